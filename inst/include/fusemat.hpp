@@ -1,0 +1,22 @@
+// fusemat for plain C++:
+//
+//   c++ -std=c++17 -O2 -I inst/include prog.cpp -llapack -lblas -ldl -pthread
+//
+// In an R package, include <fusemat.h> instead.
+#pragma once
+
+#include <iostream>
+
+#include "fusemat/backends/registry.hpp"
+#include "fusemat/core.hpp"
+#include "fusemat/runtime/table.hpp"
+
+namespace fusemat::detail {
+
+inline Setup plain_setup() { return {all_backends(), ""}; }
+
+// Emitted even where nothing calls them, for the files that include only <fusemat/core.hpp>.
+__attribute__((used)) inline const Api& api() { return Table<plain_setup>::get(); }
+__attribute__((used)) inline std::ostream& console() { return std::cout; }
+
+}  // namespace fusemat::detail

@@ -1,0 +1,97 @@
+// The `cpu` back end. The host is the device, so work is done before each call returns.
+#pragma once
+
+#include <algorithm>
+#include <cstring>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "../../runtime/device.hpp"
+#include "../../runtime/host_memory.hpp"
+#include "../../runtime/host_product.hpp"
+#include "../../runtime/types.hpp"
+#include "isa.hpp"
+#include "sweep.hpp"
+
+namespace fusemat::detail::cpu {
+
+class HostDevice final : public Device {
+ public:
+  HostDevice(Isa isa, ThreadPool& threads)
+      : Device({"host, " + std::to_string(threads.size()) +
+                    (threads.size() == 1 ? " thread" : " threads"),
+                isa_names[static_cast<int>(isa)], host_memory_size(), false, true}),
+        isa_(isa),
+        threads_(threads) {}
+
+  void* allocate(uword bytes) override { return allocate_host(bytes); }
+  void free(void* memory) noexcept override { free_host(memory); }
+
+  void upload(void* memory, uword offset, const void* from, uword bytes) override {
+    copy(static_cast<char*>(memory) + offset, static_cast<const char*>(from), bytes);
+  }
+
+  void download(void* memory, uword offset, void* to, uword bytes) override {
+    copy(static_cast<char*>(to), static_cast<const char*>(memory) + offset, bytes);
+  }
+
+  void assign(const Kernel& kernel, const Pass& pass, const Operand& target) override {
+    const Sweep sweep(kernel, pass, &target, isa_, scratch_);
+    for_each(sweep.n_tiles(), [&](uword tile) { sweep.assign_tile(tile); });
+  }
+
+  uword count_partials(const Kernel& /*kernel*/, const Pass& /*pass*/) override { return 1; }
+
+  /// The tiles depend on the pass alone, so the result does not depend on the threads.
+  void reduce(const Kernel& kernel, const Pass& pass, const Operand& result) override {
+    const Sweep sweep(kernel, pass, nullptr, isa_, scratch_);
+    const uword bytes = size_of(kernel.result);
+    uword n = sweep.n_tiles();
+    std::vector<char> partials(n * bytes);
+    for_each(n, [&](uword tile) { sweep.reduce_tile(tile, &partials[tile * bytes]); });
+    for (constexpr uword fan_in = 512; n > 1; n = divide_up(n, fan_in)) {
+      for (uword i = 0; i * fan_in < n; ++i) {
+        kernel.folds[static_cast<int>(isa_)](&partials[i * bytes], &partials[i * fan_in * bytes],
+                                             std::min(fan_in, n - i * fan_in));
+      }
+    }
+    std::memcpy(result.buffer->block.memory, partials.data(), bytes);
+  }
+
+  void multiply(const Gemm& gemm) override {
+    multiply_on_host(gemm, gemm.a.buffer->block.memory, gemm.b.buffer->block.memory,
+                     gemm.c.buffer->block.memory, threads_);
+  }
+
+  void wait() override {}
+
+ private:
+  /// Hands out neighbouring tiles together, in lots small enough to keep every thread busy.
+  template <class Action>
+  void for_each(uword n, const Action& action) {
+    const uword lot = std::clamp<uword>(n / (uword{16} * threads_.size()), 1, 32);
+    threads_.run(divide_up(n, lot), [&](uword task) {
+      for (uword i = task * lot; i < std::min(n, (task + 1) * lot); ++i) action(i);
+    });
+  }
+
+  void copy(char* to, const char* from, uword bytes) {
+    constexpr uword piece = uword{1} << 20;
+    for_each(divide_up(bytes, piece), [&](uword i) {
+      std::memcpy(to + i * piece, from + i * piece, std::min(piece, bytes - i * piece));
+    });
+  }
+
+  Isa isa_;
+  ThreadPool& threads_;
+  ScratchPool scratch_;
+};
+
+inline Discovery discover(const Services& services) {
+  Discovery found;
+  found.devices.push_back(std::make_unique<HostDevice>(chosen_isa(), services.threads));
+  return found;
+}
+
+}  // namespace fusemat::detail::cpu

@@ -1,0 +1,181 @@
+// One OpenCL device.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <mutex>
+#include <stdexcept>
+#include <string>
+#include <type_traits>
+
+#include "../../runtime/host_memory.hpp"
+#include "../../runtime/host_product.hpp"
+#include "../../runtime/kernel_device.hpp"
+#include "clblast.hpp"
+#include "library.hpp"
+#include "preamble.hpp"
+#include "queue.hpp"
+
+namespace fusemat::detail::opencl {
+
+class OpenclDevice final : public KernelDevice {
+ public:
+  OpenclDevice(cl_device_id id, KernelShape shape, const Services& services)
+      : KernelDevice(describe(id, shape), shape, limits(id), services.counters),
+        queue_(id),
+        threads_(services.threads),
+        largest_buffer_(device_value<cl_ulong>(id, CL_DEVICE_MAX_MEM_ALLOC_SIZE)) {}
+
+  /// In the CPU shape the driver is handed our own host memory, for its huge pages.
+  void* allocate(uword bytes) override {
+    cl_context context = queue_.context();
+    if (bytes > largest_buffer_) return nullptr;
+    std::unique_ptr<void, void (*)(void*)> host(nullptr, free_host);
+    if (shape() == KernelShape::cpu) {
+      host.reset(allocate_host(bytes));
+      if (!host) return nullptr;
+    }
+    cl_int status = CL_SUCCESS;
+    const cl_mem_flags flags = CL_MEM_READ_WRITE | (host ? CL_MEM_USE_HOST_PTR : 0);
+    cl_mem memory = cl().clCreateBuffer(context, flags, bytes, host.get(), &status);
+    if (status == CL_SUCCESS && host) {
+      status = cl().clSetMemObjectDestructorCallback(memory, free_behind, host.get());
+      if (status != CL_SUCCESS) cl().clReleaseMemObject(memory);
+    }
+    if (is_out_of_memory(status) || status == CL_OUT_OF_RESOURCES) return nullptr;
+    require(status, "allocating a buffer");
+    static_cast<void>(host.release());
+    return memory;
+  }
+
+  void free(void* memory) noexcept override {
+    if (usable()) cl().clReleaseMemObject(static_cast<cl_mem>(memory));
+  }
+
+  void upload(void* memory, uword offset, const void* from, uword bytes) override {
+    require(cl().clEnqueueWriteBuffer(queue_.get(), static_cast<cl_mem>(memory), CL_TRUE, offset,
+                                      bytes, from, 0, nullptr, nullptr),
+            "uploading");
+  }
+
+  void download(void* memory, uword offset, void* to, uword bytes) override {
+    require(cl().clEnqueueReadBuffer(queue_.get(), static_cast<cl_mem>(memory), CL_TRUE, offset,
+                                     bytes, to, 0, nullptr, nullptr),
+            "downloading");
+  }
+
+  void multiply(const Gemm& gemm) override {
+    if (shape() == KernelShape::cpu) {
+      const Mapping a(queue_, gemm.a, CL_MAP_READ);
+      const Mapping b(queue_, gemm.b, CL_MAP_READ);
+      const Mapping c(queue_, gemm.c, CL_MAP_READ | CL_MAP_WRITE);
+      multiply_on_host(gemm, a.host, b.host, c.host, threads_);
+    } else if (!clblast_.multiply(queue_, gemm)) {
+      KernelDevice::multiply(gemm);
+    }
+  }
+
+  void wait() override { queue_.wait(); }
+  bool usable() const override { return !queue_.inherited(); }
+
+ private:
+  /// A buffer as host memory, once the work queued before it is done.
+  struct Mapping {
+    Mapping(Queue& owner, const Operand& x, cl_map_flags flags)
+        : queue(owner.get()), buffer(static_cast<cl_mem>(memory(x))) {
+      cl_int status = CL_SUCCESS;
+      host = cl().clEnqueueMapBuffer(queue, buffer, CL_TRUE, flags, 0, x.buffer->bytes, 0, nullptr,
+                                     nullptr, &status);
+      require(status, "mapping a buffer");
+    }
+    Mapping(const Mapping&) = delete;
+    Mapping& operator=(const Mapping&) = delete;
+    ~Mapping() { cl().clEnqueueUnmapMemObject(queue, buffer, host, 0, nullptr, nullptr); }
+
+    cl_command_queue queue;
+    cl_mem buffer;
+    void* host;
+  };
+
+  static void CL_CALLBACK free_behind(cl_mem /*buffer*/, void* host) { free_host(host); }
+
+  static Description describe(cl_device_id id, KernelShape shape) {
+    const std::string extensions = device_text(id, CL_DEVICE_EXTENSIONS);
+    return {device_text(id, CL_DEVICE_NAME), shape == KernelShape::gpu ? "gpu shape" : "cpu shape",
+            device_value<cl_ulong>(id, CL_DEVICE_GLOBAL_MEM_SIZE),
+            (device_value<cl_device_type>(id, CL_DEVICE_TYPE) & CL_DEVICE_TYPE_GPU) != 0,
+            extensions.find("cl_khr_fp64") != std::string::npos};
+  }
+
+  static Limits limits(cl_device_id id) {
+    // Some drivers keep a little local memory for a kernel's own use.
+    const auto local_bytes = device_value<cl_ulong>(id, CL_DEVICE_LOCAL_MEM_SIZE);
+    return {device_value<std::size_t>(id, CL_DEVICE_MAX_WORK_GROUP_SIZE),
+            local_bytes - local_bytes / 32};
+  }
+
+  CompiledKernel compile(const KernelText& text) override {
+    const char* parts[] = {preamble, shape() == KernelShape::gpu ? text.gpu_shape : text.cpu_shape,
+                           text.source};
+    cl_int status = CL_SUCCESS;
+    const std::unique_ptr<std::remove_pointer_t<cl_program>, decltype(Library::clReleaseProgram)>
+        program(cl().clCreateProgramWithSource(queue_.context(), 3, parts, nullptr, &status),
+                cl().clReleaseProgram);
+    require(status, "reading kernel source");
+
+    // Without the option, OpenCL lets float division and roots be off by 3 in the last place.
+    cl_device_id device = queue_.device();
+    const auto float_config = device_value<cl_device_fp_config>(device, CL_DEVICE_SINGLE_FP_CONFIG);
+    const char* options = (float_config & CL_FP_CORRECTLY_ROUNDED_DIVIDE_SQRT) != 0
+                              ? "-w -cl-std=CL1.2 -cl-fp32-correctly-rounded-divide-sqrt"
+                              : "-w -cl-std=CL1.2";
+    status = cl().clBuildProgram(program.get(), 1, &device, options, nullptr, nullptr);
+    if (status == CL_BUILD_PROGRAM_FAILURE) {
+      throw std::runtime_error(
+          "the OpenCL driver could not compile a kernel:\n" +
+          query_text([&](std::size_t size, void* to, std::size_t* needed) {
+            return cl().clGetProgramBuildInfo(program.get(), device, CL_PROGRAM_BUILD_LOG, size, to,
+                                              needed);
+          }));
+    }
+    require(status, "compiling a kernel");
+    cl_kernel kernel = cl().clCreateKernel(program.get(), text.name, &status);
+    require(status, "loading a kernel");
+    std::size_t max_group_size = 0;
+    require(cl().clGetKernelWorkGroupInfo(kernel, device, CL_KERNEL_WORK_GROUP_SIZE,
+                                          sizeof max_group_size, &max_group_size, nullptr),
+            "describing a kernel");
+    return {kernel, max_group_size};
+  }
+
+  void launch(void* handle, const Grid& grid, const LaunchArguments& arguments) override {
+    cl_command_queue queue = queue_.get();
+    auto* kernel = static_cast<cl_kernel>(handle);
+    cl_uint index = 0;
+    const auto set = [&](uword bytes, const void* data) {
+      require(cl().clSetKernelArg(kernel, index++, bytes, data), "setting a kernel argument");
+    };
+    const std::lock_guard<std::mutex> lock(arguments_mutex_);
+    set(arguments.frame.bytes, arguments.frame.data);
+    set(grid.local_bytes, nullptr);
+    for (std::uint32_t i = 0; i < arguments.n_buffers; ++i) set(sizeof(void*), &arguments.buffers[i]);
+    for (std::uint32_t i = 0; i < arguments.n_values; ++i) {
+      set(arguments.values[i].bytes, arguments.values[i].data);
+    }
+    const std::size_t group_size = grid.group_size;
+    const std::size_t n_items = grid.n_groups * group_size;
+    require(cl().clEnqueueNDRangeKernel(queue, kernel, 1, nullptr, &n_items, &group_size, 0, nullptr,
+                                        nullptr),
+            "launching a kernel");
+    queue_.submit();
+  }
+
+  Queue queue_;
+  ThreadPool& threads_;
+  uword largest_buffer_;
+  Clblast clblast_;
+  std::mutex arguments_mutex_;  // a kernel holds one set of arguments for all threads
+};
+
+}  // namespace fusemat::detail::opencl

@@ -1,0 +1,59 @@
+// One element of a matrix on a device. Each access is a transfer, so prefer whole expressions.
+#pragma once
+
+#include <stdexcept>
+#include <type_traits>
+
+#include "../runtime/client.hpp"
+
+namespace fusemat::detail {
+
+template <class T>
+T read_element(Buffer* buffer, uword index) {
+  T value{};
+  download(buffer, index, &value, 1);
+  return value;
+}
+
+/// Stands in for a `T&`. It is read when it is made, and only a temporary can be written, so
+/// `auto x = A(0)` keeps its value as it does in Armadillo and never writes to `A`.
+template <class T>
+class ElementRef {
+ public:
+  ElementRef(Buffer* buffer, uword index)
+      : buffer_(buffer), index_(index), value_(read_element<T>(buffer, index)) {}
+  ElementRef(const ElementRef&) = default;
+  ~ElementRef() = default;
+
+  operator T() const { return value_; }  // NOLINT(google-explicit-constructor)
+
+  // NOLINTBEGIN(misc-unconventional-assign-operator)
+  T operator=(T value) && { return write(value); }
+  T operator=(const ElementRef& other) && { return write(other.value_); }
+  // NOLINTEND(misc-unconventional-assign-operator)
+  T operator+=(T value) && { return write(value_ + value); }
+  T operator-=(T value) && { return write(value_ - value); }
+  T operator*=(T value) && { return write(value_ * value); }
+  T operator/=(T value) && {
+    if (std::is_integral_v<T> && value == 0) {
+      throw std::domain_error("operator/=(): an integer element cannot be divided by 0");
+    }
+    return write(value_ / value);
+  }
+  T operator++() && { return write(value_ + 1); }
+  T operator--() && { return write(value_ - 1); }
+  T operator++(int) && { return write(value_ + 1), value_; }
+  T operator--(int) && { return write(value_ - 1), value_; }
+
+ private:
+  T write(T value) const {
+    upload(buffer_, index_, &value, 1);
+    return value;
+  }
+
+  Buffer* buffer_;
+  uword index_;
+  T value_;
+};
+
+}  // namespace fusemat::detail

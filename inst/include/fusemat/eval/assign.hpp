@@ -1,0 +1,131 @@
+// The one way in which values reach a matrix or a view. If it throws, the target is as it was.
+#pragma once
+
+#include <type_traits>
+#include <utility>
+
+#include "../expr/nodes.hpp"
+#include "../expr/operations.hpp"
+#include "../expr/region.hpp"
+#include "../runtime/client.hpp"
+#include "aliasing.hpp"
+#include "arguments.hpp"
+#include "chain.hpp"
+#include "factors.hpp"
+#include "kernel.hpp"
+#include "lower.hpp"
+
+namespace fusemat::detail {
+
+template <class Formula>
+const Kernel& assign_kernel() {
+  return KernelOf<Formula, Assignment>::value;
+}
+
+inline void launch(const Kernel& kernel, const Pass& pass, const Operand& target) {
+  check(api().assign(&kernel, &pass, &target));
+}
+
+template <class T>
+void fill_operand(const Operand& target, SizeMat size, T value) {
+  if (count(size) == 0) return;
+  const Value scalar{&value, sizeof value};
+  launch(assign_kernel<Parameter<Canonical<T>>>(),
+         {size.n_rows, size.n_cols, nullptr, &scalar, 0, 1}, target);
+}
+
+/// Has `write` fill the target's own buffer if `reusable` and it fits, and a new one otherwise.
+template <class Write>
+void overwrite(Storage& target, SizeMat size, Type type, Device* device, bool reusable,
+               const Write& write) {
+  reusable = reusable && count(target.size) == count(size) &&
+             device_of(target.buffer.get()) == device;
+  OwnedBuffer fresh = reusable ? nullptr : allocate(device, type, count(size));
+  write(whole_operand(reusable ? target.buffer.get() : fresh.get(), size, type));
+  if (!reusable) target.buffer = std::move(fresh);
+  target.size = size;
+}
+
+inline void assign_pass(Storage& target, const Kernel& kernel, const Pass& pass) {
+  const SizeMat size(pass.n_rows, pass.n_cols);
+  const bool reusable =
+      count(target.size) == count(size) &&
+      safe_in_place(pass, whole_operand(target.buffer.get(), size, kernel.result), target.size.n_rows);
+  overwrite(target, size, kernel.result, device_of(pass.inputs[0].buffer), reusable,
+            [&](const Operand& out) { launch(kernel, pass, out); });
+}
+
+template <class T>
+void assign_chain(Storage& target, SizeMat size, const Chain<T>& chain) {
+  overwrite(target, size, type_of<T>, chain.device(), !chain.reads(target.buffer.get()),
+            [&](const Operand& out) {
+              if (chain.has_empty_factor()) return fill_operand(out, size, T(0));
+              chain.multiply_into(out, false);
+            });
+}
+
+/// `C + product` and `C - product`, which are one call when `C` is also the target.
+template <class E>
+inline constexpr bool is_update = false;
+template <class T, class B>
+inline constexpr bool is_update<Binary<ops::plus_op, Leaf<T>, B>> = is_product<B>;
+template <class T, class B>
+inline constexpr bool is_update<Binary<ops::minus_op, Leaf<T>, B>> = is_product<B>;
+
+template <class Op, class T, class B>
+void assign_update(Storage& target, const Binary<Op, Leaf<T>, B>& node) {
+  Chain<T> chain = Factors<T>::of(node.b);
+  const Operand start = node.a.region.operand(type_of<T>);
+  const Operand own = whole_operand(target.buffer.get(), target.size, type_of<T>);
+  if (target.size == node.size && same_elements(start, own, node.size) &&
+      !chain.reads(own.buffer) && !chain.has_empty_factor()) {
+    if constexpr (std::is_same_v<Op, ops::minus_op>) {
+      chain.scale = wrapping_product(chain.scale, static_cast<T>(-1));
+    }
+    return chain.multiply_into(own, true);
+  }
+  Storage product;
+  assign_chain(product, node.size, chain);
+  const Operand inputs[] = {start, whole_operand(product.buffer.get(), node.size, type_of<T>)};
+  using Plain = Input<Canonical<T>, false>;
+  assign_pass(target, assign_kernel<Apply<Op, Plain, Plain>>(),
+              {node.size.n_rows, node.size.n_cols, inputs, nullptr, 2, 0});
+}
+
+/// The target takes the expression's size, and moves to the device of its operands.
+template <class E>
+void assign(Storage& target, const E& expression) {
+  if (count(expression.size) == 0) {
+    target = {nullptr, expression.size};
+  } else if constexpr (is_product<E>) {
+    assign_chain(target, expression.size, Factors<ElementOf<E>>::of(expression));
+  } else if constexpr (is_update<E>) {
+    assign_update(target, expression);
+  } else {
+    Arguments arguments;
+    Lower<E, false>::bind(expression, false, arguments);
+    assign_pass(target, assign_kernel<FormulaOf<E>>(), arguments.pass(expression.size));
+  }
+}
+
+/// The sizes match already.
+template <class E>
+void assign_region(const Region& target, const E& expression) {
+  using T = ElementOf<E>;
+  const SizeMat size = target.size;
+  if (count(size) == 0) return;
+  Arguments arguments;
+  Lower<E, false>::bind(expression, false, arguments);
+  const Kernel& kernel = assign_kernel<FormulaOf<E>>();
+  const Pass pass = arguments.pass(size);
+  const Operand out = target.operand(type_of<T>);
+  if (safe_in_place(pass, out, target.whole.n_rows)) return launch(kernel, pass, out);
+
+  Storage result;
+  assign_pass(result, kernel, pass);
+  const Operand input = whole_operand(result.buffer.get(), size, type_of<T>);
+  launch(assign_kernel<Input<Canonical<T>, false>>(),
+         {size.n_rows, size.n_cols, &input, nullptr, 1, 0}, out);
+}
+
+}  // namespace fusemat::detail

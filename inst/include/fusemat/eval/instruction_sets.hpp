@@ -1,0 +1,191 @@
+// The few vector steps that have to be compiled for their instruction set.
+//
+// Everything else is generic, and takes on the instruction set of the loop that it is inlined
+// into. GCC picks its code for these steps before it inlines, and would do them lane by lane.
+#pragma once
+
+#include <cmath>
+#include <cstring>
+#include <utility>
+
+#include "../runtime/compiler.hpp"
+
+#ifdef FUSEMAT_X86
+#include <immintrin.h>
+#endif
+
+// GCC would fuse a product into the sum that uses it, and so change the rounding.
+#if defined(__clang__)
+#define FUSEMAT_KEEP_ROUNDED(x) static_cast<void>(x)
+#elif defined(FUSEMAT_X86)
+#define FUSEMAT_KEEP_ROUNDED(x) __asm__("" : "+v"(x))
+#elif defined(__aarch64__)
+#define FUSEMAT_KEEP_ROUNDED(x) __asm__("" : "+w"(x))
+#else
+#define FUSEMAT_KEEP_ROUNDED(x) __asm__("" : "+m"(x))
+#endif
+
+// Vectors go by reference, which is passed the same way under every instruction set.
+#define FUSEMAT_COMMON_STEPS(TARGET)                                                 \
+  template <class R, class T>                                                        \
+  static TARGET void splat(R& out, T x) { out = x - R{}; }                           \
+  template <class M, class R>                                                        \
+  static TARGET void less(M& out, const R& a, const R& b) { out = (M)(a < b); }      \
+  template <class M, class R>                                                        \
+  static TARGET void less_equal(M& out, const R& a, const R& b) { out = (M)(a <= b); } \
+  template <class M, class R>                                                        \
+  static TARGET void equal(M& out, const R& a, const R& b) { out = (M)(a == b); }    \
+  template <class M, class R>                                                        \
+  static TARGET void select(R& out, const M& mask, const R& yes, const R& no) {      \
+    out = mask ? yes : no;                                                           \
+  }                                                                                  \
+  template <class R>                                                                 \
+  static TARGET void multiply(R& out, const R& a, const R& b) {                      \
+    R product = a * b;                                                               \
+    FUSEMAT_KEEP_ROUNDED(product);                                                   \
+    out = product;                                                                   \
+  }                                                                                  \
+  template <class To, class From>                                                    \
+  static TARGET void convert(To& out, const From& x) { out = __builtin_convertvector(x, To); } \
+  template <int... Lane, class Out, class In>                                     \
+  static TARGET void shuffle(Out& out, const In& a, const In& b) {            \
+    out = __builtin_shufflevector(a, b, Lane...);                               \
+  }                                                                                  \
+  /* The function that a loop is compiled in. */                                     \
+  template <class Body, class... Args>                                               \
+  static TARGET FUSEMAT_FLATTEN void run(Args... args) { Body::run(args...); }
+
+namespace fusemat::detail::simd {
+
+template <class R>
+inline constexpr bool has_floats = sizeof(std::declval<R&>()[0]) == 4;
+
+/// Plain vector code for any processor.
+template <int Bytes>
+struct Portable {
+  static constexpr int bytes = Bytes;
+  FUSEMAT_COMMON_STEPS()
+
+  template <class R>
+  static void sqrt(R& out, const R& x) {
+    out = x;
+    for (unsigned i = 0; i < sizeof x / sizeof x[0]; ++i) out[i] = std::sqrt(x[i]);
+  }
+
+  template <class M>
+  static bool any(const M& mask) {
+    auto all = mask[0];
+    for (unsigned i = 1; i < sizeof mask / sizeof mask[0]; ++i) all |= mask[i];
+    return all != 0;
+  }
+
+  template <class R>
+  static void stream(void* to, const R& x) {
+    std::memcpy(to, &x, sizeof x);
+  }
+};
+
+#ifdef FUSEMAT_X86
+
+// Each set takes vectors of its own width, and leaves narrower ones to the set before it.
+
+struct Baseline : Portable<16> {
+  template <class R>
+  static void sqrt(R& out, const R& x) {
+    if constexpr (sizeof x < bytes) {
+      Portable::sqrt(out, x);
+    } else if constexpr (has_floats<R>) {
+      out = _mm_sqrt_ps(x);
+    } else {
+      out = _mm_sqrt_pd(x);
+    }
+  }
+
+  template <class M>
+  static bool any(const M& mask) {
+    if constexpr (sizeof mask < bytes) {
+      return Portable::any(mask);
+    } else {
+      return _mm_movemask_ps((__m128)mask) != 0;
+    }
+  }
+
+  template <class R>
+  static void stream(void* to, const R& x) {
+    _mm_stream_si128(static_cast<__m128i*>(to), (__m128i)x);
+  }
+};
+
+struct Avx2 {
+  static constexpr int bytes = 32;
+  FUSEMAT_COMMON_STEPS(FUSEMAT_TARGET_AVX2)
+
+  template <class R>
+  static FUSEMAT_TARGET_AVX2 void sqrt(R& out, const R& x) {
+    if constexpr (sizeof x < bytes) {
+      Baseline::sqrt(out, x);
+    } else if constexpr (has_floats<R>) {
+      out = _mm256_sqrt_ps(x);
+    } else {
+      out = _mm256_sqrt_pd(x);
+    }
+  }
+
+  template <class M>
+  static FUSEMAT_TARGET_AVX2 bool any(const M& mask) {
+    if constexpr (sizeof mask < bytes) {
+      return Baseline::any(mask);
+    } else {
+      return _mm256_movemask_ps((__m256)mask) != 0;
+    }
+  }
+
+  template <class R>
+  static FUSEMAT_TARGET_AVX2 void stream(void* to, const R& x) {
+    _mm256_stream_si256(static_cast<__m256i*>(to), (__m256i)x);
+  }
+};
+
+struct Avx512 {
+  static constexpr int bytes = 64;
+  FUSEMAT_COMMON_STEPS(FUSEMAT_TARGET_AVX512)
+
+  // The masked forms, because GCC 12 warns about an undefined value inside the plain ones.
+  template <class R>
+  static FUSEMAT_TARGET_AVX512 void sqrt(R& out, const R& x) {
+    if constexpr (sizeof x < bytes) {
+      Avx2::sqrt(out, x);
+    } else if constexpr (has_floats<R>) {
+      out = _mm512_maskz_sqrt_ps(0xffff, x);
+    } else {
+      out = _mm512_maskz_sqrt_pd(0xff, x);
+    }
+  }
+
+  template <class M>
+  static FUSEMAT_TARGET_AVX512 bool any(const M& mask) {
+    if constexpr (sizeof mask < bytes) {
+      return Avx2::any(mask);
+    } else {
+      return _mm512_movepi32_mask((__m512i)mask) != 0;
+    }
+  }
+
+  template <class R>
+  static FUSEMAT_TARGET_AVX512 void stream(void* to, const R& x) {
+    _mm512_stream_si512(static_cast<__m512i*>(to), (__m512i)x);
+  }
+};
+
+#else
+
+using Baseline = Portable<16>;
+using Avx2 = Baseline;
+using Avx512 = Baseline;
+
+#endif
+
+}  // namespace fusemat::detail::simd
+
+#undef FUSEMAT_COMMON_STEPS
+#undef FUSEMAT_KEEP_ROUNDED

@@ -1,0 +1,117 @@
+// Builds nodes, with Armadillo's rules for mixing element types.
+#pragma once
+
+#include <algorithm>
+#include <limits>
+#include <string_view>
+#include <type_traits>
+#include <utility>
+
+#include "nodes.hpp"
+#include "operations.hpp"
+#include "size.hpp"
+
+namespace fusemat::detail {
+
+template <class A, class B>
+constexpr auto promoted_value() {
+  using Wider = std::conditional_t<(sizeof(A) >= sizeof(B)), A, B>;
+  if constexpr (std::is_floating_point_v<A> != std::is_floating_point_v<B>) {
+    return std::conditional_t<std::is_floating_point_v<A>, A, B>();
+  } else if constexpr (std::is_signed_v<A> != std::is_signed_v<B>) {
+    return std::make_signed_t<Wider>();
+  } else {
+    return Wider();
+  }
+}
+
+/// A real type wins over an integer, then the wider type, and a signed type over an unsigned.
+template <class A, class B>
+using Promoted = decltype(promoted_value<ElementOf<A>, ElementOf<B>>());
+
+template <class T, class A>
+auto cast(A a) {
+  if constexpr (std::is_same_v<T, ElementOf<A>>) {
+    return a;
+  } else {
+    return Cast<T, A>{{}, a.size, std::move(a)};
+  }
+}
+
+template <class T, class U, class A>
+auto cast(Truth<U, A> truth) {
+  return Truth<T, A>{{}, truth.size, std::move(truth.a)};
+}
+
+template <class Op, class A>
+auto unary(A a) {
+  return Unary<Op, A>{{}, a.size, std::move(a)};
+}
+
+template <class Op, class A>
+auto with_scalar_after(A a, ElementOf<A> value) {
+  return Binary<Op, A, Scalar<ElementOf<A>>>{{}, a.size, std::move(a), {value}};
+}
+
+template <class Op, class B>
+auto with_scalar_before(ElementOf<B> value, B b) {
+  return Binary<Op, Scalar<ElementOf<B>>, B>{{}, b.size, {value}, std::move(b)};
+}
+
+template <class Op, class A, class B>
+auto binary(std::string_view function, A a, B b) {
+  require_same_size(function, a.size, b.size);
+  auto left = cast<Promoted<A, B>>(std::move(a));
+  auto right = cast<Promoted<A, B>>(std::move(b));
+  return Binary<Op, decltype(left), decltype(right)>{
+      {}, left.size, std::move(left), std::move(right)};
+}
+
+template <class A, class B>
+auto product(A a, B b) {
+  const SizeMat size = product_size(a.size, b.size);
+  auto left = cast<Promoted<A, B>>(std::move(a));
+  auto right = cast<Promoted<A, B>>(std::move(b));
+  return Product<decltype(left), decltype(right)>{{}, size, std::move(left), std::move(right)};
+}
+
+template <class A>
+auto truth(A a) {
+  return Truth<uword, A>{{}, a.size, std::move(a)};
+}
+
+template <class T>
+using Division = std::conditional_t<std::is_integral_v<T>, ops::quotient_op, ops::divide_op>;
+
+/// The conversion of `conv_to`: what is not finite becomes 0 in an integer type, and what is
+/// negative becomes 0 in an unsigned one. A real beyond the range stops at its end.
+template <class To, class A>
+auto convert(A a) {
+  using From = ElementOf<A>;
+  using Range = std::numeric_limits<To>;
+  if constexpr (std::is_integral_v<To> && std::is_floating_point_v<From>) {
+    constexpr int lost = std::max(0, Range::digits - std::numeric_limits<From>::digits);
+    constexpr To highest = Range::max() >> lost << lost;  // exact in `From`
+    auto finite = unary<ops::finite_or_zero_op>(std::move(a));
+    auto raised = with_scalar_after<ops::at_least_op>(std::move(finite), From(Range::lowest()));
+    return cast<To>(with_scalar_after<ops::at_most_op>(std::move(raised), From(highest)));
+  } else if constexpr (std::is_unsigned_v<To> && std::is_signed_v<From>) {
+    return cast<To>(with_scalar_after<ops::at_least_op>(std::move(a), 0));
+  } else {
+    return cast<To>(std::move(a));
+  }
+}
+
+template <class Op, OnIntegers rule, class A>
+auto function(A a) {
+  using T = ElementOf<A>;
+  if constexpr (std::is_floating_point_v<T> || rule == OnIntegers::same_formula) {
+    return unary<Op>(std::move(a));
+  } else if constexpr (rule == OnIntegers::unchanged) {
+    return a;
+  } else {
+    return convert<T>(unary<Op>(cast<double>(std::move(a))));
+  }
+}
+
+}  // namespace fusemat::detail

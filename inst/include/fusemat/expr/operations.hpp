@@ -1,0 +1,151 @@
+// The table of element-wise operations.
+//
+// A row's formula is compiled as C++ for the host and quoted as kernel text for the devices, so it
+// keeps to what both accept: operators, C's math functions, and
+//   V(2)            a constant of the operands' type
+//   where(m, x, y)  x in the lanes where the comparison m holds, else y; join comparisons by & and |
+//   first(b)        the value of an operand that is the same in every lane
+#pragma once
+
+#include <math.h>  // NOLINT(modernize-deprecated-headers): for the overloads outside `std`
+
+#include <string_view>
+#include <type_traits>
+
+#include "../runtime/compiler.hpp"
+
+namespace fusemat::detail {
+
+struct Operation {
+  std::string_view name;
+  unsigned arity;
+  std::string_view formula;
+};
+
+/// What a function does with integer elements.
+enum class OnIntegers { same_formula, through_double, unchanged };
+
+}  // namespace fusemat::detail
+
+// Formulas live outside `fusemat`, where `exp` would name the function of matrices.
+#define FUSEMAT_OPERATION(name, arity, parameters, formula)                      \
+  namespace fusemat_ops {                                                        \
+  struct name##_op {                                                             \
+    static constexpr ::fusemat::detail::Operation row{#name, arity, #formula};   \
+    template <class V>                                                           \
+    static FUSEMAT_INLINE auto apply parameters -> decltype(V((formula))) {      \
+      return V((formula));                                                       \
+    }                                                                            \
+  };                                                                             \
+  }
+#define FUSEMAT_UNARY(name, formula) FUSEMAT_OPERATION(name, 1, (const V& a), formula)
+#define FUSEMAT_BINARY(name, formula) FUSEMAT_OPERATION(name, 2, (const V& a, const V& b), formula)
+
+namespace fusemat_ops {
+
+// For a formula that uses a function with no vector form, and so runs one lane at a time.
+template <class T, class = std::enable_if_t<std::is_arithmetic_v<T>>>
+constexpr T where(bool condition, T yes, T no) {
+  return condition ? yes : no;
+}
+
+template <class T, class = std::enable_if_t<std::is_arithmetic_v<T>>>
+constexpr T first(T value) {
+  return value;
+}
+
+}  // namespace fusemat_ops
+
+// clang-format off
+
+// Each of these is a function in `fusemat`, and R's function of the same name.
+#define FUSEMAT_FUNCTIONS(ROW)                                                                     \
+  ROW(abs,    same_formula,   where(a <= V(0), V(0) - a, a))                                       \
+  ROW(sign,   same_formula,   where(a > V(0), V(1), where(a < V(0), V(-1), a + V(0))))             \
+  ROW(square, same_formula,   a * a)                                                               \
+  ROW(floor,  unchanged,      floor(a))                                                            \
+  ROW(ceil,   unchanged,      ceil(a))                                                             \
+  ROW(trunc,  unchanged,      trunc(a))                                                            \
+  ROW(round,  unchanged,      round(a))                                                            \
+  ROW(sqrt,   through_double, sqrt(a))                                                             \
+  ROW(exp,    through_double, exp(a))                                                              \
+  ROW(exp2,   through_double, exp2(a))                                                             \
+  ROW(exp10,  through_double, pow(V(10), a))                                                       \
+  ROW(expm1,  through_double, expm1(a))                                                            \
+  ROW(log,    through_double, log(a))                                                              \
+  ROW(log2,   through_double, log2(a))                                                             \
+  ROW(log10,  through_double, log10(a))                                                            \
+  ROW(log1p,  through_double, log1p(a))                                                            \
+  ROW(sin,    through_double, sin(a))                                                              \
+  ROW(cos,    through_double, cos(a))                                                              \
+  ROW(tan,    through_double, tan(a))                                                              \
+  ROW(asin,   through_double, asin(a))                                                             \
+  ROW(acos,   through_double, acos(a))                                                             \
+  ROW(atan,   through_double, atan(a))                                                             \
+  ROW(sinh,   through_double, sinh(a))                                                             \
+  ROW(cosh,   through_double, cosh(a))                                                             \
+  ROW(tanh,   through_double, tanh(a))                                                             \
+  ROW(asinh,  through_double, asinh(a))                                                            \
+  ROW(acosh,  through_double, acosh(a))                                                            \
+  ROW(atanh,  through_double, atanh(a))                                                            \
+  ROW(erf,    through_double, erf(a))                                                              \
+  ROW(erfc,   through_double, erfc(a))                                                             \
+  ROW(lgamma, through_double, lgamma(a))                                                           \
+  ROW(tgamma, through_double, tgamma(a))
+
+// Each of these is an operator that gives a `umat` of ones and zeros.
+#define FUSEMAT_COMPARISONS(ROW)                                                                   \
+  ROW(equal,         ==)                                                                           \
+  ROW(not_equal,     !=)                                                                           \
+  ROW(less,          <)                                                                            \
+  ROW(less_equal,    <=)                                                                           \
+  ROW(greater,       >)                                                                            \
+  ROW(greater_equal, >=)
+
+FUSEMAT_UNARY(negate,   -a)
+FUSEMAT_BINARY(plus,    a + b)
+FUSEMAT_BINARY(minus,   a - b)
+FUSEMAT_BINARY(times,   a * b)
+FUSEMAT_BINARY(divide,  a / b)
+
+// Dividing an integer by 0, or the lowest one by -1, would trap. `a * b` gives 0 and `-a`.
+FUSEMAT_BINARY(quotient,
+               where((b == V(0)) | ((b == V(-1)) & (b < V(0))), a * b,
+                     a / where((b == V(0)) | ((b == V(-1)) & (b < V(0))), V(1), b)))
+
+// `b` is a scalar. Small whole powers are many times faster as products.
+FUSEMAT_BINARY(power,
+               first(b) == 2 ? a * a :
+               first(b) == 3 ? a * a * a :
+               first(b) == 4 ? (a * a) * (a * a) :
+               first(b) == 1 ? a :
+               first(b) == -1 ? V(1) / a : pow(a, b))
+
+// These prepare a conversion to an integer type whose range ends at `b`.
+FUSEMAT_UNARY(finite_or_zero, where(a - a == V(0), a, V(0)))
+FUSEMAT_BINARY(at_least,      where(a < b, b, a))
+FUSEMAT_BINARY(at_most,       where(a > b, b, a))
+
+// clang-format on
+
+#define FUSEMAT_ROW(name, on_integers, formula) FUSEMAT_UNARY(name, formula)
+FUSEMAT_FUNCTIONS(FUSEMAT_ROW)
+#undef FUSEMAT_ROW
+
+#define FUSEMAT_ROW(name, symbol) FUSEMAT_BINARY(name, where(a symbol b, V(1), V(0)))
+FUSEMAT_COMPARISONS(FUSEMAT_ROW)
+#undef FUSEMAT_ROW
+
+namespace fusemat::detail {
+
+namespace ops = ::fusemat_ops;
+
+/// A reduction is an operation and the value that it leaves unchanged.
+struct Sum {
+  using Combine = ops::plus_op;
+  static constexpr std::string_view identity_text = "0";
+  template <class T>
+  static constexpr T identity = 0;
+};
+
+}  // namespace fusemat::detail

@@ -1,0 +1,51 @@
+// The memory of a matrix, and a strided part of it.
+#pragma once
+
+#include <memory>
+#include <stdexcept>
+
+#include "../runtime/api.hpp"
+#include "../runtime/client.hpp"
+#include "size.hpp"
+
+namespace fusemat::detail {
+
+/// A matrix shares this with the views and expressions that mention it. They therefore see what
+/// is assigned to it later, and stay valid when it is gone.
+struct Storage {
+  OwnedBuffer buffer;
+  SizeMat size;
+};
+
+struct Region {
+  std::shared_ptr<Storage> storage;  // may be null if `whole` has no elements
+  SizeMat whole;                     // the matrix's size when the region was taken
+  SizeMat size;
+  uword offset;
+  uword row_step;
+  uword col_step;
+
+  /// A rectangle inside this region, which the caller has checked.
+  Region part(uword row, uword col, SizeMat part_size) const {
+    return {storage, whole, part_size, offset + row * row_step + col * col_step, row_step, col_step};
+  }
+
+  Operand operand(Type type) const {
+    if (storage && storage->size != whole) {
+      throw std::logic_error("a matrix changed from " + to_text(whole) + " to " +
+                             to_text(storage->size) + " while a view or expression referred to it");
+    }
+    return {storage ? storage->buffer.get() : nullptr, offset, row_step, col_step, type, false};
+  }
+};
+
+/// All of a buffer, as a matrix of the given size.
+inline Operand whole_operand(Buffer* buffer, SizeMat size, Type type) {
+  return {buffer, 0, 1, size.n_rows, type, false};
+}
+
+inline Operand transposed(const Operand& x) {
+  return {x.buffer, x.offset, x.col_step, x.row_step, x.type, x.staged};
+}
+
+}  // namespace fusemat::detail

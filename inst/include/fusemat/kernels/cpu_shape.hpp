@@ -1,0 +1,194 @@
+// The CPU shape, for OpenCL devices that are processors. One work-item sweeps a cache-sized tile
+// in explicit vectors of 16, since drivers do not vectorise math functions across work-items.
+// Every such driver is built on Clang, whose extensions this text uses.
+#pragma once
+
+#include <string_view>
+
+#include "text.hpp"
+#include "tiles.hpp"
+#include "vector_math.hpp"
+
+namespace fusemat::detail {
+
+struct CpuShape {
+  static constexpr std::string_view access_text = R"(
+#define f32_wide float16
+#define f64_wide double16
+#define s32_wide int16
+#define u32_wide uint16
+#define s64_wide long16
+#define u64_wide ulong16
+
+#define VALUE(T) T##_wide
+#define BLOCK VECTORS_PER_BLOCK
+#define SPAN (16 * BLOCK)
+#define EACH(i) for (u32 i = 0; i < BLOCK; ++i)
+#define CONVERT(T, x) __builtin_convertvector(x, T##_wide)
+#define FOLD_LANES(x)                   \
+  x = COMBINE(x, x.s89abcdef01234567);  \
+  x = COMBINE(x, x.s45670123cdef89ab);  \
+  x = COMBINE(x, x.s23016745ab89efcd);  \
+  x = COMBINE(x, x.s1032547698badcfe);
+#define first(x) ((x).s0)
+
+// Streaming stores need aligned addresses, so a column then begins with a short block.
+DEVICE Place top_block(Tile tile, u32 c, Layout out, Tiling tiling, u32 span) {
+  const u32 skew = tiling.stream ? (u32)INDEX(out, tile.row, tile.col + c) % 16 : 0;
+  return place_at(tile, 0, c, span - skew);
+}
+
+#define EACH_BLOCK(at, tile)                                                          \
+  for (u32 column = 0; column < tile.cols; ++column)                                  \
+    for (Place at = top_block(tile, column, frame.out, frame.tiling, SPAN); at.count > 0; \
+         at = place_at(tile, at.r + at.count, column, SPAN))
+
+#define LOAD_BLOCK(T, SPACE, from, step)                                              \
+  if (__builtin_expect(step == 1 && at.readable >= SPAN, 1)) {                        \
+    EACH(i) x[i] = ((SPACE const T##_loose*)from)[i];                                 \
+  } else {                                                                            \
+    union { T##_wide vectors[BLOCK]; T elements[SPAN]; } few;                         \
+    EACH(i) few.vectors[i] = 0;                                                       \
+    _Pragma("nounroll") for (u32 i = 0; i < at.count; ++i) few.elements[i] = from[i * step]; \
+    EACH(i) x[i] = few.vectors[i];                                                    \
+  }
+
+// Swaps the off-diagonal squares of side 4, 2 or 1 between two rows of an 8x8 matrix.
+#define SWAP_4(x, k) { const Row a = x[k], b = x[k + 4];                              \
+  x[k] = __builtin_shufflevector(a, b, 0, 1, 2, 3, 8, 9, 10, 11);                     \
+  x[k + 4] = __builtin_shufflevector(a, b, 4, 5, 6, 7, 12, 13, 14, 15); }
+#define SWAP_2(x, k) { const Row a = x[k], b = x[k + 2];                              \
+  x[k] = __builtin_shufflevector(a, b, 0, 1, 8, 9, 4, 5, 12, 13);                     \
+  x[k + 2] = __builtin_shufflevector(a, b, 2, 3, 10, 11, 6, 7, 14, 15); }
+#define SWAP_1(x, k) { const Row a = x[k], b = x[k + 1];                              \
+  x[k] = __builtin_shufflevector(a, b, 0, 8, 2, 10, 4, 12, 6, 14);                    \
+  x[k + 1] = __builtin_shufflevector(a, b, 1, 9, 3, 11, 5, 13, 7, 15); }
+#define EIGHT(i) _Pragma("unroll") for (u32 i = 0; i < 8; ++i)
+
+#define USE_TYPE(T)                                                                   \
+  typedef T##_wide T##_loose __attribute__((aligned(sizeof(T))));                     \
+                                                                                      \
+  DEVICE void load_##T(T##_wide* x, Place at, GLOBAL const T* data, Layout in) {      \
+    GLOBAL const T* from = data + INDEX(in, at.row, at.col);                          \
+    LOAD_BLOCK(T, GLOBAL, from, in.row_step)                                          \
+  }                                                                                   \
+                                                                                      \
+  DEVICE void store_##T(const T##_wide* x, Place at, GLOBAL T* data, Layout out,      \
+                        Tiling tiling) {                                              \
+    GLOBAL T* to = data + INDEX(out, at.row, at.col);                                 \
+    if (__builtin_expect(out.row_step != 1 || at.count < SPAN, 0)) {                  \
+      union { T##_wide vectors[BLOCK]; T elements[SPAN]; } few;                       \
+      EACH(i) few.vectors[i] = x[i];                                                  \
+      _Pragma("nounroll") for (u32 i = 0; i < at.count; ++i) {                        \
+        to[i * out.row_step] = few.elements[i];                                       \
+      }                                                                               \
+    } else if (tiling.stream && (size_t)to % sizeof(T##_wide) == 0) {                 \
+      EACH(i) __builtin_nontemporal_store(x[i], (GLOBAL T##_wide*)to + i);            \
+      __asm__ volatile(""); /* or the compiler merges this branch with the next */    \
+    } else {                                                                          \
+      EACH(i) ((GLOBAL T##_loose*)to)[i] = x[i];                                      \
+    }                                                                                 \
+  }                                                                                   \
+                                                                                      \
+  DEVICE void stage_##T(LOCAL T* area, Tile tile, GLOBAL const T* data, Layout in,    \
+                        Tiling tiling) {                                              \
+    typedef T Row __attribute__((ext_vector_type(8), aligned(sizeof(T))));            \
+    GLOBAL const T* from = data + INDEX(in, tile.row, tile.col);                      \
+    const u32 rows = in.col_step == 1 ? tile.rows / 8 * 8 : 0;                        \
+    const u32 cols = tile.cols / 8 * 8;                                               \
+    for (u32 r = 0; r < rows; r += 8) {                                               \
+      const u32 ahead = r + 16 <= rows ? r + 8 : r;                                   \
+      for (u32 c = 0; c < cols; c += 8) {                                             \
+        if (c % (64 / sizeof(T)) == 0) {                                              \
+          EIGHT(i) __builtin_prefetch((const void*)(size_t)(from + (ahead + i) * in.row_step + c), 0, 2); \
+        }                                                                             \
+        Row x[8];                                                                     \
+        EIGHT(i) x[i] = *(GLOBAL const Row*)(from + (r + i) * in.row_step + c);       \
+        SWAP_4(x, 0) SWAP_4(x, 1) SWAP_4(x, 2) SWAP_4(x, 3)                           \
+        SWAP_2(x, 0) SWAP_2(x, 1) SWAP_2(x, 4) SWAP_2(x, 5)                           \
+        SWAP_1(x, 0) SWAP_1(x, 2) SWAP_1(x, 4) SWAP_1(x, 6)                           \
+        EIGHT(i) *(LOCAL Row*)(area + r + (c + i) * tiling.stage_step) = x[i];        \
+      }                                                                               \
+    }                                                                                 \
+    for (u32 c = 0; c < tile.cols; ++c) {                                             \
+      _Pragma("nounroll") for (u32 r = c < cols ? rows : 0; r < tile.rows; ++r) {     \
+        area[r + c * tiling.stage_step] = from[r * in.row_step + c * in.col_step];    \
+      }                                                                               \
+    }                                                                                 \
+  }                                                                                   \
+                                                                                      \
+  DEVICE void load_staged_##T(T##_wide* x, Place at, LOCAL const T* area, Tiling tiling) { \
+    LOCAL const T* from = area + at.r + at.c * tiling.stage_step;                     \
+    LOAD_BLOCK(T, LOCAL, from, 1)                                                     \
+  }                                                                                   \
+                                                                                      \
+  DEVICE T##_wide inside_or_##T(T##_wide x, Place at, u32 i, T##_wide otherwise) {    \
+    if (__builtin_expect(at.count == SPAN, 1)) return x;                              \
+    const T##_wide lane = (T##_wide)(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15); \
+    return lane + (T)(16 * i) < (T)at.count ? x : otherwise;                          \
+  }
+)";
+
+  // The words that vector_math.hpp is written in, given `Real`, `Bits` and `Mask`.
+  static constexpr std::string_view dialect_text = R"(
+#define ROUTINE DEVICE __attribute__((overloadable))
+#define In const Real
+#define real(x) ((Real)((Element)(x)))
+#define bits(x) ((Bits)((Word)(x)))
+#define to_bits(x) __builtin_astype(x, Bits)
+#define from_bits(x) __builtin_astype(x, Real)
+#define single (sizeof(Element) == 4)
+
+ROUTINE bool any_lane(int16 mask) {
+  const int8 half_mask = mask.lo | mask.hi;
+  const long4 words = __builtin_astype(half_mask, long4);
+  return (words.s0 | words.s1 | words.s2 | words.s3) != 0;
+}
+ROUTINE bool any_lane(long16 mask) { return any_lane(__builtin_convertvector(mask, int16)); }
+
+#pragma OPENCL FP_CONTRACT ON
+ROUTINE float16 mul_add(float16 a, float16 b, float16 c) { return a * b + c; }
+#ifdef cl_khr_fp64
+ROUTINE double16 mul_add(double16 a, double16 b, double16 c) { return a * b + c; }
+#endif
+#pragma OPENCL FP_CONTRACT OFF
+
+#define VECTOR_MATH )";
+
+  static constexpr std::string_view math_text = R"(
+
+#define Element f32
+#define Word u32
+#define Real float16
+#define Bits uint16
+VECTOR_MATH
+#undef Element
+#undef Word
+#undef Real
+#undef Bits
+
+#ifdef cl_khr_fp64
+#define Element f64
+#define Word u64
+#define Real double16
+#define Bits ulong16
+VECTOR_MATH
+#endif
+
+// These take from half to a fifth of the time of the driver's own.
+#undef exp
+#undef log
+#undef tanh
+#undef pow
+#define exp(a) vector_exp(a)
+#define log(a) vector_log(a)
+#define tanh(a) vector_tanh(a)
+#define pow(a, b) vector_pow(a, b)
+)";
+
+  static constexpr void write(Writer& out) {
+    out << tiles_text << access_text << dialect_text << vector_math_text << math_text;
+  }
+};
+
+}  // namespace fusemat::detail

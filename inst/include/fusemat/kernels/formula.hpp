@@ -1,0 +1,80 @@
+// An expression reduced to what decides its code: operations over inputs and scalars.
+//
+// Transposes and views have moved into the inputs' strides, so expressions of one shape have one
+// formula, and one kernel. Inputs and scalars are numbered from left to right.
+#pragma once
+
+#include <array>
+
+#include "../expr/operations.hpp"
+#include "../runtime/api.hpp"
+#include "../runtime/types.hpp"
+
+namespace fusemat::detail {
+
+/// A formula as data: its nodes, each before its children.
+struct Step {
+  enum Kind { input, staged_input, scalar, convert, apply };
+  Kind kind;
+  Type type;
+  Operation operation;
+};
+
+/// A `Staged` input is transposed, and is read through a tile.
+template <class T, bool Staged>
+struct Input {
+  using Element = T;
+  static constexpr unsigned n_inputs = 1;
+  static constexpr unsigned n_scalars = 0;
+  static constexpr unsigned n_steps = 1;
+  static constexpr void list(Step*& out) {
+    *out++ = {Staged ? Step::staged_input : Step::input, type_of<T>, {}};
+  }
+};
+
+template <class T>
+struct Parameter {
+  using Element = T;
+  static constexpr unsigned n_inputs = 0;
+  static constexpr unsigned n_scalars = 1;
+  static constexpr unsigned n_steps = 1;
+  static constexpr void list(Step*& out) { *out++ = {Step::scalar, type_of<T>, {}}; }
+};
+
+template <class T, class... Children>
+struct Branch {
+  using Element = T;
+  static constexpr unsigned n_inputs = (Children::n_inputs + ...);
+  static constexpr unsigned n_scalars = (Children::n_scalars + ...);
+  static constexpr unsigned n_steps = (Children::n_steps + ... + 1);
+};
+
+template <class T, class A>
+struct Convert : Branch<T, A> {
+  static constexpr void list(Step*& out) {
+    *out++ = {Step::convert, type_of<T>, {}};
+    A::list(out);
+  }
+};
+
+template <class Op, class A, class... Rest>
+struct Apply : Branch<typename A::Element, A, Rest...> {
+  static constexpr void list(Step*& out) {
+    *out++ = {Step::apply, type_of<typename A::Element>, Op::row};
+    A::list(out);
+    (Rest::list(out), ...);
+  }
+};
+
+template <class Formula>
+constexpr auto list_steps() {
+  std::array<Step, Formula::n_steps> steps{};
+  Step* out = steps.data();
+  Formula::list(out);
+  return steps;
+}
+
+template <class Formula>
+inline constexpr auto steps_of = list_steps<Formula>();
+
+}  // namespace fusemat::detail

@@ -1,0 +1,74 @@
+// The GPU shape. A block is four scalars in one work-item, so that neighbouring work-items make
+// coalesced 16-byte accesses. A transposed input goes through a padded tile in local memory.
+#pragma once
+
+#include <string_view>
+
+#include "text.hpp"
+#include "tiles.hpp"
+
+namespace fusemat::detail {
+
+struct GpuShape {
+  static constexpr std::string_view text = R"(
+#define VALUE(T) T
+#define BLOCK 4
+#define EACH(i) _Pragma("unroll") for (u32 i = 0; i < BLOCK; ++i)
+#define CONVERT(T, x) ((T)(x))
+#define FOLD_LANES(x)
+#define first(x) (x)
+
+#define EACH_BLOCK(at, tile)                                                        \
+  for (Place at = place_at(tile, 4 * ITEM_ID & (frame.tiling.tile_rows - 1),        \
+                           4 * ITEM_ID / frame.tiling.tile_rows, 4);                \
+       at.count > 0; at.count = 0)
+
+#define USE_TYPE(T)                                                                 \
+  DEVICE void load_##T(T* x, Place at, GLOBAL const T* data, Layout in) {           \
+    const u64 index = INDEX(in, at.row, at.col);                                    \
+    if (at.count == 4 && in.row_step == 1 && index % 4 == 0) {                      \
+      const T##_quad quad = *(GLOBAL const T##_quad*)(data + index);                \
+      x[0] = quad.x, x[1] = quad.y, x[2] = quad.z, x[3] = quad.w;                   \
+    } else {                                                                        \
+      EACH(i) x[i] = i < at.count ? data[index + i * in.row_step] : (T)0;           \
+    }                                                                               \
+  }                                                                                 \
+                                                                                    \
+  DEVICE void store_##T(const T* x, Place at, GLOBAL T* data, Layout out,           \
+                        Tiling tiling) {                                            \
+    const u64 index = INDEX(out, at.row, at.col);                                   \
+    if (at.count == 4 && out.row_step == 1 && index % 4 == 0) {                     \
+      T##_quad quad;                                                                \
+      quad.x = x[0], quad.y = x[1], quad.z = x[2], quad.w = x[3];                   \
+      *(GLOBAL T##_quad*)(data + index) = quad;                                     \
+    } else {                                                                        \
+      EACH(i) if (i < at.count) data[index + i * out.row_step] = x[i];              \
+    }                                                                               \
+  }                                                                                 \
+                                                                                    \
+  /* Neighbouring work-items read along a row of the tile, which is contiguous. */  \
+  DEVICE void stage_##T(LOCAL T* area, Tile tile, GLOBAL const T* data, Layout in,  \
+                        Tiling tiling) {                                            \
+    EACH(i) {                                                                       \
+      const u32 element = i * GROUP_SIZE + ITEM_ID;                                 \
+      const u32 r = element / tiling.tile_cols;                                     \
+      const u32 c = element & (tiling.tile_cols - 1);                               \
+      if (r < tile.rows && c < tile.cols) {                                         \
+        area[r + c * tiling.stage_step] = data[INDEX(in, tile.row + r, tile.col + c)]; \
+      }                                                                             \
+    }                                                                               \
+  }                                                                                 \
+                                                                                    \
+  DEVICE void load_staged_##T(T* x, Place at, LOCAL const T* area, Tiling tiling) { \
+    EACH(i) x[i] = i < at.count ? area[at.r + i + at.c * tiling.stage_step] : (T)0; \
+  }                                                                                 \
+                                                                                    \
+  DEVICE T inside_or_##T(T x, Place at, u32 i, T otherwise) {                       \
+    return i < at.count ? x : otherwise;                                            \
+  }
+)";
+
+  static constexpr void write(Writer& out) { out << tiles_text << text; }
+};
+
+}  // namespace fusemat::detail

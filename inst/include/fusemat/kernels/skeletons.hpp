@@ -1,0 +1,68 @@
+// The kernels, each written once for both shapes and every back end.
+//
+// An expression defines what they leave open:
+//   RESULT, PARAMETERS     the element type that it gives, and its arguments
+//   STAGE(tile)            copies its transposed inputs to local memory; only if it has some
+//   EVALUATE(result, at)   computes one block
+//   STORE(result, at)      writes one block
+#pragma once
+
+#include <string_view>
+
+namespace fusemat::detail {
+
+inline constexpr std::string_view assign_skeleton = R"(
+KERNEL void assign(const Frame frame SCRATCH_PARAMETER, GLOBAL RESULT* out PARAMETERS) {
+  const Tile tile = tile_at(frame.tiling, GROUP_ID);
+#ifdef STAGE
+  STAGE(tile)
+  BARRIER();
+#endif
+  EACH_BLOCK(at, tile) {
+    Result result[BLOCK];
+    EVALUATE(result, at)
+    STORE(result, at)
+  }
+}
+)";
+
+// A reduction also defines COMBINE(a, b) and IDENTITY. No value takes part in more than about a
+// hundred steps in a row: runs join a total, totals join in a tree, and groups in the next launch.
+inline constexpr std::string_view reduce_skeleton = R"(
+KERNEL void reduce(const Frame frame SCRATCH_PARAMETER, GLOBAL RESULT* out PARAMETERS) {
+  const Result identity = (Result)((RESULT)(IDENTITY));
+  Result total = identity, run = identity;
+  u32 run_length = 0;
+  const u64 begin = GROUP_ID * frame.tiling.tiles_per_group;
+  const u64 end = LESSER(begin + frame.tiling.tiles_per_group, frame.tiling.n_tiles);
+  for (u64 index = begin; index < end; ++index) {
+    const Tile tile = tile_at(frame.tiling, index);
+#ifdef STAGE
+    STAGE(tile)
+    BARRIER();
+#endif
+    EACH_BLOCK(at, tile) {
+      Result result[BLOCK];
+      EVALUATE(result, at)
+      EACH(i) run = COMBINE(run, INSIDE_OR(result[i], at, i, identity));
+      run_length += BLOCK;
+      if (run_length >= 64) total = COMBINE(total, run), run = identity, run_length = 0;
+    }
+#ifdef STAGE
+    BARRIER();
+#endif
+  }
+  total = COMBINE(total, run);
+  FOLD_LANES(total)
+
+  LOCAL Result* totals = (LOCAL Result*)SCRATCH;
+  totals[ITEM_ID] = total;
+  for (u32 step = GROUP_SIZE / 2; step > 0; step /= 2) {
+    BARRIER();
+    if (ITEM_ID < step) totals[ITEM_ID] = COMBINE(totals[ITEM_ID], totals[ITEM_ID + step]);
+  }
+  if (ITEM_ID == 0) out[GROUP_ID] = first(totals[0]);
+}
+)";
+
+}  // namespace fusemat::detail

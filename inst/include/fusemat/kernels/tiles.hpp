@@ -1,0 +1,53 @@
+// Kernel text that both shapes begin with: how a work-group finds its part of a pass.
+#pragma once
+
+#include <string_view>
+
+namespace fusemat::detail {
+
+// `Tiling` and `Layout` are the parts of `Frame` in runtime/tiling.hpp.
+inline constexpr std::string_view tiles_text = R"(
+typedef struct {
+  u64 n_rows, n_cols, tiles_down, n_tiles;
+  u32 tile_rows, tile_cols, tiles_per_group, stage_step, stage_bytes, stream;
+} Tiling;
+
+typedef struct { u64 offset, row_step, col_step; } Layout;
+
+// Its first element in the pass, and its size there.
+typedef struct { u64 row, col; u32 rows, cols; } Tile;
+
+// A block: `count` elements down a column, from (row, col) of the pass and (r, c) of the tile.
+// `readable` counts on to the bottom of the tile.
+typedef struct { u64 row, col; u32 r, c, count, readable; } Place;
+
+#define LESSER(a, b) ((a) < (b) ? (a) : (b))
+#define INDEX(layout, row, col) \
+  ((layout).offset + (row) * (layout).row_step + (col) * (layout).col_step)
+#define STAGE_AREA(T, slot) ((LOCAL T*)(SCRATCH + (slot) * frame.tiling.stage_bytes))
+
+DEVICE Tile tile_at(Tiling tiling, u64 index) {
+  const u64 across = tiling.n_tiles == tiling.tiles_down ? 0 : index / tiling.tiles_down;
+  Tile tile;
+  tile.row = (index - across * tiling.tiles_down) * tiling.tile_rows;
+  tile.col = across * tiling.tile_cols;
+  tile.rows = (u32)LESSER(tiling.n_rows - tile.row, (u64)tiling.tile_rows);
+  tile.cols = (u32)LESSER(tiling.n_cols - tile.col, (u64)tiling.tile_cols);
+  return tile;
+}
+
+DEVICE Place place_at(Tile tile, u32 r, u32 c, u32 most) {
+  Place at;
+  at.row = tile.row + r;
+  at.col = tile.col + c;
+  at.r = r;
+  at.c = c;
+  at.readable = r < tile.rows && c < tile.cols ? tile.rows - r : 0;
+  at.count = LESSER(at.readable, most);
+  return at;
+}
+
+#define where(condition, yes, no) ((condition) ? (yes) : (no))
+)";
+
+}  // namespace fusemat::detail

@@ -1,0 +1,150 @@
+// The function table between the templates and the one runtime of a process.
+//
+// Everything here has C layout, because the two sides may be built by different compilers at
+// different times. Add entries at the end of `Api` and raise `api_version`; change nothing else.
+#pragma once
+
+#include <cstdint>
+
+namespace fusemat {
+
+using uword = unsigned long long;
+using sword = long long;
+
+/// Running totals for the process. Memory is counted as the bytes that live matrices asked for.
+struct Stats {
+  uword kernels_launched;
+  uword kernels_compiled;
+  uword bytes_uploaded;
+  uword bytes_downloaded;
+  uword bytes_in_use;
+  uword bytes_peak;
+};
+
+struct DeviceInfo {
+  const char* id;       // what `use_device` takes: "cpu", "opencl:0"
+  const char* backend;  // "cpu", "opencl"
+  const char* name;     // the vendor's name for the hardware
+  const char* kernels;  // the instruction set or kernel shape in use
+  uword memory;         // bytes, or 0 if unknown
+  bool is_gpu;
+  bool has_double;
+};
+
+namespace detail {
+
+inline constexpr std::uint32_t api_version = 1;
+
+enum class Status : std::int32_t { ok, bad_argument, out_of_memory, device_error };
+
+enum class Type : std::uint32_t { f32, f64, s32, u32, s64, u64 };
+
+/// The instruction sets for which host loops are compiled, from the narrowest to the widest.
+enum class Isa : std::uint32_t { baseline, avx2, avx512 };
+inline constexpr std::uint32_t n_isas = 3;
+
+class Device;
+struct Buffer;
+
+/// A strided window: element (row, col) is at `offset + row * row_step + col * col_step`.
+struct Operand {
+  Buffer* buffer;
+  uword offset;
+  uword row_step;
+  uword col_step;
+  Type type;
+  bool staged;  // the kernel reads it through a transposing tile
+};
+
+/// A kernel argument that is passed by value.
+struct Value {
+  const void* data;
+  uword bytes;
+};
+
+/// The arguments of one sweep over an `n_rows` by `n_cols` grid.
+struct Pass {
+  uword n_rows;
+  uword n_cols;
+  const Operand* inputs;
+  const Value* values;
+  std::uint32_t n_inputs;
+  std::uint32_t n_values;
+};
+
+/// With this many inputs a kernel's arguments still fit OpenCL's minimum of 1 KB.
+inline constexpr std::uint32_t max_inputs = 28;
+
+/// Host loops are given whole multiples of this many elements.
+inline constexpr uword host_granule = 16;
+
+/// Computes `n` contiguous results. With `stream`, `out` is aligned to 64 bytes and bypasses the
+/// cache.
+using HostLoop = void (*)(void* out, const void* const* inputs, const Value* values, uword n,
+                          bool stream);
+
+/// Combines any number of contiguous values into one.
+using HostFold = void (*)(void* out, const void* values, uword n);
+
+/// Device code. The driver compiles a back end's preamble, then one shape, then `source`.
+struct KernelText {
+  const char* name;
+  const char* source;
+  const char* gpu_shape;
+  const char* cpu_shape;
+};
+
+/// One fused expression, in the forms that the back ends run.
+struct Kernel {
+  KernelText text;
+  HostLoop loops[n_isas];
+  HostFold folds[n_isas];  // reductions only
+  const Kernel* finish;    // reductions only: reduces a plain array of partial results
+  std::uint32_t n_inputs;  // pointer parameters; a pass may use fewer
+  Type result;
+};
+
+/// `c = alpha * a * b`, or `c += ...`, for `a` of `m` by `k` and `b` of `k` by `n`; none is 0.
+struct Gemm {
+  uword m;
+  uword n;
+  uword k;
+  Operand a;
+  Operand b;
+  Operand c;  // has `row_step` 1, and overlaps neither factor
+  Value alpha;
+  bool accumulate;
+  KernelText fallback;  // for devices with no vendor product of this type
+};
+
+/// After any status but `ok`, `last_error` describes the cause to the calling thread.
+struct Api {
+  std::uint32_t version;
+  const char* (*last_error)();
+
+  Status (*device_at)(std::uint32_t index, Device** device);  // null past the last one
+  Status (*current_device)(Device** device);
+  Status (*use_device)(const char* id);
+  const DeviceInfo* (*describe)(const Device* device);
+
+  Status (*allocate)(Device* device, Type type, uword n_elem, Buffer** buffer);
+  void (*release)(Buffer* buffer);
+  Device* (*device_of)(const Buffer* buffer);
+  Status (*upload)(Buffer* buffer, uword byte_offset, const void* from, uword bytes);
+  Status (*download)(Buffer* buffer, uword byte_offset, void* to, uword bytes);
+
+  Status (*assign)(const Kernel* kernel, const Pass* pass, const Operand* target);
+  Status (*reduce)(const Kernel* kernel, const Pass* pass, void* result);
+  Status (*multiply)(const Gemm* gemm);
+  Status (*synchronise)();
+
+  void (*stats)(Stats* stats);
+  void (*seed_random)(uword seed);
+  void (*take_random)(uword n_blocks, uword* seed, uword* first_block);
+};
+
+/// Defined by the entry header: <fusemat.hpp> compiles the runtime, <fusemat.h> borrows R's.
+const Api& api();
+
+}  // namespace detail
+}  // namespace fusemat

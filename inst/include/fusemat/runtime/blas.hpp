@@ -1,0 +1,89 @@
+// The host BLAS, and how a strided operand looks to any BLAS.
+#pragma once
+
+#include <climits>
+#include <cstddef>
+#include <optional>
+
+#include "api.hpp"
+
+// Bound by assembler name, so that these prototypes cannot clash with R's or Armadillo's.
+#define FUSEMAT_QUOTE(text) #text
+#define FUSEMAT_QUOTE_VALUE(text) FUSEMAT_QUOTE(text)
+#define FUSEMAT_FORTRAN(name) __asm__(FUSEMAT_QUOTE_VALUE(__USER_LABEL_PREFIX__) #name "_")
+
+namespace fusemat::detail {
+
+template <class T>
+using GemmRoutine = void(const char*, const char*, const int*, const int*, const int*, const T*,
+                         const T*, const int*, const T*, const int*, const T*, T*, const int*,
+                         std::size_t, std::size_t);
+template <class T>
+using GemvRoutine = void(const char*, const int*, const int*, const T*, const T*, const int*,
+                         const T*, const int*, const T*, T*, const int*, std::size_t);
+
+extern "C" {
+GemmRoutine<double> fusemat_dgemm FUSEMAT_FORTRAN(dgemm);
+GemvRoutine<double> fusemat_dgemv FUSEMAT_FORTRAN(dgemv);
+GemmRoutine<float> fusemat_sgemm FUSEMAT_FORTRAN(sgemm);
+GemvRoutine<float> fusemat_sgemv FUSEMAT_FORTRAN(sgemv);
+}
+
+template <class T>
+struct Blas {
+  static constexpr bool available = false;
+};
+
+template <>
+struct Blas<double> {
+  static constexpr bool available = true;
+  static constexpr auto gemm = fusemat_dgemm;
+  static constexpr auto gemv = fusemat_dgemv;
+};
+
+// The BLAS that ships with R has double precision only.
+#ifndef FUSEMAT_NO_FLOAT_BLAS
+template <>
+struct Blas<float> {
+  static constexpr bool available = true;
+  static constexpr auto gemm = fusemat_sgemm;
+  static constexpr auto gemv = fusemat_sgemv;
+};
+#endif
+
+struct BlasMatrix {
+  bool transposed;
+  int leading;
+};
+
+/// Empty if the strides are not those of a matrix or its transpose, or need more than 32 bits.
+inline std::optional<BlasMatrix> as_blas_matrix(const Operand& x, uword rows, uword cols) {
+  const auto fit = [](bool transposed, uword inner, uword inner_step, uword outer,
+                      uword outer_step) -> std::optional<BlasMatrix> {
+    const uword leading = outer == 1 ? inner : outer_step;
+    if ((inner > 1 && inner_step != 1) || leading < inner) return std::nullopt;
+    if (leading > INT_MAX || outer > INT_MAX) return std::nullopt;
+    return BlasMatrix{transposed, static_cast<int>(leading)};
+  };
+  const auto plain = fit(false, rows, x.row_step, cols, x.col_step);
+  return plain ? plain : fit(true, cols, x.col_step, rows, x.row_step);
+}
+
+struct BlasProduct {
+  BlasMatrix a;
+  BlasMatrix b;
+  BlasMatrix c;
+};
+
+/// Empty if a BLAS cannot do the product. Given a zero `alpha` it would skip the factors, and so
+/// lose their NaNs.
+template <class T>
+std::optional<BlasProduct> as_blas_product(const Gemm& gemm) {
+  const auto a = as_blas_matrix(gemm.a, gemm.m, gemm.k);
+  const auto b = as_blas_matrix(gemm.b, gemm.k, gemm.n);
+  const auto c = as_blas_matrix(gemm.c, gemm.m, gemm.n);
+  if (!a || !b || !c || *static_cast<const T*>(gemm.alpha.data) == 0) return std::nullopt;
+  return BlasProduct{*a, *b, *c};
+}
+
+}  // namespace fusemat::detail

@@ -1,0 +1,105 @@
+// Keeps freed device memory for reuse, so that a steady loop allocates nothing.
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <mutex>
+#include <vector>
+
+#include "api.hpp"
+#include "types.hpp"
+
+namespace fusemat::detail {
+
+class Allocator {
+ public:
+  Allocator() = default;
+  Allocator(const Allocator&) = delete;
+  Allocator& operator=(const Allocator&) = delete;
+  virtual ~Allocator() = default;
+
+  /// Returns null if there is no room.
+  virtual void* allocate(uword bytes) = 0;
+  virtual void free(void* memory) noexcept = 0;
+};
+
+struct Block {
+  void* memory;
+  uword capacity;
+};
+
+/// Idle blocks never take the total more than `slack` above the most that was in use at once.
+class BufferPool {
+ public:
+  static constexpr uword slack = uword{32} << 20;
+  static constexpr std::size_t max_idle_blocks = 256;
+
+  explicit BufferPool(Allocator& allocator) : allocator_(allocator) {
+    idle_.reserve(max_idle_blocks);  // so that `give_back` cannot fail
+  }
+
+  /// The block's memory is null if there is no room, even with the pool emptied.
+  Block take(uword bytes) {
+    const std::lock_guard<std::mutex> lock(mutex_);
+    Block block{nullptr, size_class(bytes)};
+    const auto fits = [&](const Block& idle) { return idle.capacity == block.capacity; };
+    const auto newest = std::find_if(idle_.rbegin(), idle_.rend(), fits);
+    if (newest != idle_.rend()) {
+      block = *newest;
+      idle_.erase(newest.base() - 1);
+      idle_bytes_ -= block.capacity;
+    } else {
+      const uword needed = lent_bytes_ + block.capacity;
+      shrink_to(std::max(most_lent_, needed) - needed + slack);
+      block.memory = allocator_.allocate(block.capacity);
+      if (block.memory == nullptr) {
+        shrink_to(0);
+        block.memory = allocator_.allocate(block.capacity);
+      }
+      if (block.memory == nullptr) return block;
+    }
+    lent_bytes_ += block.capacity;
+    most_lent_ = std::max(most_lent_, lent_bytes_);
+    return block;
+  }
+
+  void give_back(Block block) noexcept {
+    const std::lock_guard<std::mutex> lock(mutex_);
+    if (idle_.size() == max_idle_blocks) shrink_to(idle_bytes_ - 1);
+    idle_.push_back(block);
+    idle_bytes_ += block.capacity;
+    lent_bytes_ -= block.capacity;
+  }
+
+  uword lent_bytes() {
+    const std::lock_guard<std::mutex> lock(mutex_);
+    return lent_bytes_;
+  }
+
+  /// Rounds up by at most 1/64, or to 256 bytes, so that near sizes share blocks.
+  static uword size_class(uword bytes) {
+    uword step = 256;
+    while (step * 128 <= bytes) step *= 2;
+    return round_up(bytes, step);
+  }
+
+ private:
+  /// Frees the blocks that have been idle longest.
+  void shrink_to(uword bytes) noexcept {
+    auto block = idle_.begin();
+    for (; idle_bytes_ > bytes; ++block) {
+      allocator_.free(block->memory);
+      idle_bytes_ -= block->capacity;
+    }
+    idle_.erase(idle_.begin(), block);
+  }
+
+  Allocator& allocator_;
+  std::mutex mutex_;
+  std::vector<Block> idle_;  // oldest first
+  uword idle_bytes_ = 0;
+  uword lent_bytes_ = 0;
+  uword most_lent_ = 0;
+};
+
+}  // namespace fusemat::detail

@@ -1,0 +1,26 @@
+// The compiler extensions that host vector code uses. GCC and Clang have them all.
+#pragma once
+
+#define FUSEMAT_INLINE inline __attribute__((always_inline))
+#define FUSEMAT_FLATTEN __attribute__((flatten))
+
+// Windows does not align the stack for wide vectors, so it keeps to the baseline.
+#if defined(__x86_64__) && !defined(_WIN32)
+#define FUSEMAT_X86 1
+#define FUSEMAT_TARGET_AVX2 __attribute__((target("avx2,fma")))
+#define FUSEMAT_TARGET_AVX512 __attribute__((target("avx2,fma,avx512f,avx512dq,avx512vl,avx512bw")))
+#endif
+
+namespace fusemat::detail {
+
+template <class T, int N>
+struct VectorOf {
+  // GCC drops the attribute from an alias declaration with a dependent type.
+  typedef T type __attribute__((vector_size(sizeof(T) * N)));  // NOLINT(modernize-use-using)
+};
+
+/// `N` values of `T` in one register.
+template <class T, int N>
+using Vector = typename VectorOf<T, N>::type;
+
+}  // namespace fusemat::detail

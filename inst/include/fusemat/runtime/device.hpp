@@ -1,0 +1,90 @@
+// What a back end implements. Arguments are checked before they get here, and no size is 0.
+#pragma once
+
+#include <memory>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "api.hpp"
+#include "buffer_pool.hpp"
+#include "counters.hpp"
+#include "thread_pool.hpp"
+
+namespace fusemat::detail {
+
+/// The parts of the runtime that devices share.
+struct Services {
+  Counters& counters;
+  ThreadPool& threads;
+  std::string temporary_folder;  // the host program's own, or empty
+};
+
+/// Work is done in the order given, so memory may be reused as soon as its last use is queued.
+/// Any thread may call any function.
+class Device : public Allocator {
+ public:
+  struct Description {
+    std::string name;
+    std::string kernels;
+    uword memory;
+    bool is_gpu;
+    bool has_double;
+  };
+
+  explicit Device(Description description) : description_(std::move(description)) {}
+
+  /// Both copies return once the host memory may be used again.
+  virtual void upload(void* memory, uword offset, const void* from, uword bytes) = 0;
+  virtual void download(void* memory, uword offset, void* to, uword bytes) = 0;
+
+  virtual void assign(const Kernel& kernel, const Pass& pass, const Operand& target) = 0;
+
+  /// `reduce` leaves `count_partials` partial results at the start of `partials`.
+  virtual uword count_partials(const Kernel& kernel, const Pass& pass) = 0;
+  virtual void reduce(const Kernel& kernel, const Pass& pass, const Operand& partials) = 0;
+
+  virtual void multiply(const Gemm& gemm) = 0;
+
+  /// Returns when the queue is empty, and throws if anything in it failed.
+  virtual void wait() = 0;
+
+  /// False where the device belongs to the parent of this process.
+  virtual bool usable() const { return true; }
+
+  void identify(const char* backend, std::string id) {
+    id_ = std::move(id);
+    const Description& own = description_;
+    info_ = {id_.c_str(), backend,    own.name.c_str(), own.kernels.c_str(),
+             own.memory,  own.is_gpu, own.has_double};
+  }
+
+  const DeviceInfo& info() const { return info_; }
+  BufferPool& pool() { return pool_; }
+
+ private:
+  Description description_;
+  std::string id_;
+  DeviceInfo info_{};
+  BufferPool pool_{*this};
+};
+
+struct Buffer {
+  Device* device;
+  Block block;
+  uword bytes;
+};
+
+/// What a back end finds on this machine, best device first.
+struct Discovery {
+  std::vector<std::unique_ptr<Device>> devices;
+  std::string why_none;
+};
+
+struct Backend {
+  const char* name;
+  Discovery (*discover)(const Services& services);
+  bool is_host;  // has one device, which is always there and needs no index
+};
+
+}  // namespace fusemat::detail

@@ -1,0 +1,132 @@
+// Finds devices when they are first asked for, and keeps track of the current one.
+#pragma once
+
+#include <atomic>
+#include <cstddef>
+#include <cstdint>
+#include <mutex>
+#include <optional>
+#include <stdexcept>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "device.hpp"
+#include "environment.hpp"
+
+namespace fusemat::detail {
+
+class DeviceList {
+ public:
+  /// `backends` is in order of preference, and ends with the host's.
+  DeviceList(const std::vector<Backend>& backends, Services services)
+      : services_(std::move(services)) {
+    for (const Backend& backend : backends) slots_.push_back({backend, std::nullopt});
+  }
+
+  /// Null past the last device.
+  Device* at(std::size_t index) {
+    const std::lock_guard<std::mutex> lock(mutex_);
+    for (Slot& slot : slots_) {
+      const auto& devices = discovered(slot).devices;
+      if (index < devices.size()) return devices[index].get();
+      index -= devices.size();
+    }
+    return nullptr;
+  }
+
+  Device& current() {
+    Device* device = current_;
+    if (device != nullptr && device->usable()) return *device;
+    const std::lock_guard<std::mutex> lock(mutex_);
+    if (current_ == device) current_ = device == nullptr ? &first_choice() : &host();
+    return *current_;
+  }
+
+  void use(std::string_view id) {
+    const std::lock_guard<std::mutex> lock(mutex_);
+    current_ = &find(id);
+  }
+
+  /// The devices that may have work queued. Loads no driver.
+  std::vector<Device*> known() {
+    const std::lock_guard<std::mutex> lock(mutex_);
+    std::vector<Device*> all;
+    for (const Slot& slot : slots_) {
+      if (!slot.found) continue;
+      for (const auto& device : slot.found->devices) {
+        if (device->usable()) all.push_back(device.get());
+      }
+    }
+    return all;
+  }
+
+ private:
+  struct Slot {
+    Backend backend;
+    std::optional<Discovery> found;
+  };
+
+  const Discovery& discovered(Slot& slot) {
+    if (!slot.found) {
+      slot.found = slot.backend.discover(services_);
+      const std::string name = slot.backend.name;
+      std::size_t index = 0;
+      for (const auto& device : slot.found->devices) {
+        device->identify(slot.backend.name,
+                         slot.backend.is_host ? name : name + ":" + std::to_string(index++));
+      }
+    }
+    return *slot.found;
+  }
+
+  Device& host() { return *discovered(slots_.back()).devices.front(); }
+
+  Device& first_choice() {
+    const std::string asked = environment("FUSEMAT_DEVICE");
+    if (!asked.empty()) {
+      try {
+        return find(asked);
+      } catch (const std::invalid_argument& error) {
+        throw std::invalid_argument("FUSEMAT_DEVICE is \"" + asked + "\": " + error.what());
+      }
+    }
+    for (Slot& slot : slots_) {
+      for (const auto& device : discovered(slot).devices) {
+        if (device->info().is_gpu && device->usable()) return *device;
+      }
+    }
+    return host();
+  }
+
+  Device& find(std::string_view id) {
+    const std::size_t colon = id.find(':');
+    const auto index = colon == std::string_view::npos ? 0 : parse_count(id.substr(colon + 1));
+    const std::string absent = "there is no device \"" + std::string(id) + "\": ";
+    std::string names;
+    for (Slot& slot : slots_) {
+      names += (names.empty() ? "" : ", ") + std::string(slot.backend.name);
+      if (!index || id.substr(0, colon) != slot.backend.name) continue;
+      const Discovery& found = discovered(slot);
+      const std::size_t count = found.devices.size();
+      if (count == 0) throw std::invalid_argument(absent + found.why_none);
+      if (*index >= count) {
+        throw std::invalid_argument(absent + slot.backend.name + " has " + std::to_string(count) +
+                                    (count == 1 ? " device" : " devices") + ", numbered from 0");
+      }
+      Device& device = *found.devices[*index];
+      if (!device.usable()) throw std::invalid_argument(absent + "it belongs to the parent process");
+      return device;
+    }
+    throw std::invalid_argument(absent + "a device is one of " + names +
+                                ", with an optional index after a colon");
+  }
+
+  Services services_;
+  std::mutex mutex_;
+  std::vector<Slot> slots_;
+  std::atomic<Device*> current_{nullptr};
+};
+
+}  // namespace fusemat::detail

@@ -1,0 +1,86 @@
+// Host memory laid out for streaming, for every device that computes on the CPU.
+#pragma once
+
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include <atomic>
+#include <cstdint>
+#include <cstdlib>
+#include <cstring>
+
+#include "api.hpp"
+#include "types.hpp"
+
+namespace fusemat::detail {
+
+/// Enough for any vector load, and for OpenCL drivers to use the memory where it is.
+inline constexpr uword host_alignment = 128;
+
+/// Stored just before the memory that `allocate_host` returns.
+struct HostBlock {
+  void* start;
+  uword mapped_bytes;  // 0 if the block came from `malloc`
+};
+
+/// Returns null if there is no room.
+inline void* allocate_host(uword bytes) {
+  constexpr uword huge_page = uword{2} << 20;
+  HostBlock block{};
+  uword lead = 0;
+  if (bytes < huge_page) {
+    block.start = std::malloc(bytes + sizeof block + host_alignment);
+    if (block.start == nullptr) return nullptr;
+    const auto address = reinterpret_cast<std::uintptr_t>(block.start);
+    lead = round_up(address + sizeof block, host_alignment) - address;
+  } else {
+    // Arrays that all began on a page boundary would compete for the same cache sets.
+    static std::atomic<uword> turn{0};
+    const uword stagger = host_alignment + (turn++ % 32) * (4096 + 3 * host_alignment);
+    block.mapped_bytes = huge_page + stagger + bytes;
+    block.start = mmap(nullptr, block.mapped_bytes, PROT_READ | PROT_WRITE,
+                       MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (block.start == MAP_FAILED) return nullptr;
+    const auto address = reinterpret_cast<std::uintptr_t>(block.start);
+    const uword to_page = round_up(address, huge_page) - address;
+    lead = to_page + stagger;
+#ifdef MADV_HUGEPAGE
+    // Whole huge pages only: a last, partly used one would be up to half of the block.
+    madvise(static_cast<char*>(block.start) + to_page, (stagger + bytes) / huge_page * huge_page,
+            MADV_HUGEPAGE);
+#endif
+  }
+  char* memory = static_cast<char*>(block.start) + lead;
+  std::memcpy(memory - sizeof block, &block, sizeof block);
+  return memory;
+}
+
+inline void free_host(void* memory) {
+  HostBlock block{};
+  std::memcpy(&block, static_cast<char*>(memory) - sizeof block, sizeof block);
+  if (block.mapped_bytes == 0) {
+    std::free(block.start);
+  } else {
+    munmap(block.start, block.mapped_bytes);
+  }
+}
+
+/// 0 if the system does not say.
+inline uword host_memory_size() {
+  const long pages = sysconf(_SC_PHYS_PAGES);
+  return pages > 0 ? static_cast<uword>(pages) * static_cast<uword>(sysconf(_SC_PAGESIZE)) : 0;
+}
+
+/// Whether a pass is so large that its output would leave the cache before anything reads it.
+inline bool outgrows_cache(const Pass& pass, const Operand& target) {
+  constexpr uword cache_bytes = uword{24} << 20;
+  uword bytes_per_element = size_of(target.type);
+  for (std::uint32_t i = 0; i < pass.n_inputs; ++i) {
+    // An update in place has the line in cache already.
+    if (pass.inputs[i].buffer == target.buffer) return false;
+    bytes_per_element += size_of(pass.inputs[i].type);
+  }
+  return pass.n_rows * pass.n_cols * bytes_per_element > cache_bytes;
+}
+
+}  // namespace fusemat::detail

@@ -1,0 +1,144 @@
+// Matrix products in host memory: the BLAS where it can, and our own blocked loops otherwise.
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <cstring>
+#include <vector>
+
+#include "api.hpp"
+#include "blas.hpp"
+#include "thread_pool.hpp"
+#include "types.hpp"
+
+namespace fusemat::detail {
+
+template <class T>
+class HostProduct {
+ public:
+  /// The pointers are to the start of each buffer.
+  HostProduct(const Gemm& gemm, const void* a, const void* b, void* c)
+      : gemm_(gemm),
+        a_(static_cast<const T*>(a) + gemm.a.offset),
+        b_(static_cast<const T*>(b) + gemm.b.offset),
+        c_(static_cast<T*>(c) + gemm.c.offset) {
+    std::memcpy(&alpha_, gemm.alpha.data, sizeof alpha_);
+  }
+
+  void run(ThreadPool& threads) const {
+    if constexpr (Blas<T>::available) {
+      if (const auto layout = as_blas_product<T>(gemm_)) return call_blas(*layout);
+    }
+    const uword blocks_down = divide_up(gemm_.m, block);
+    threads.run(blocks_down * divide_up(gemm_.n, block), [&](uword i) {
+      multiply_block(i % blocks_down * block, i / blocks_down * block);
+    });
+  }
+
+ private:
+  static constexpr uword block = 128;
+  static constexpr uword depth = 256;
+  static constexpr uword strip_rows = 32 / sizeof(T);
+  static constexpr uword strip_cols = 4;
+
+  void call_blas(const BlasProduct& layout) const {
+    const int m = static_cast<int>(gemm_.m);
+    const int n = static_cast<int>(gemm_.n);
+    const int k = static_cast<int>(gemm_.k);
+    const T beta = gemm_.accumulate ? 1 : 0;
+    const auto flag = [](bool transposed) { return transposed ? "T" : "N"; };
+    if (m > 1 && n > 1) {
+      Blas<T>::gemm(flag(layout.a.transposed), flag(layout.b.transposed), &m, &n, &k, &alpha_, a_,
+                    &layout.a.leading, b_, &layout.b.leading, &beta, c_, &layout.c.leading, 1, 1);
+      return;
+    }
+    // A row times a matrix is the transposed matrix times a column.
+    const bool column = n == 1;
+    const BlasMatrix& matrix = column ? layout.a : layout.b;
+    const BlasMatrix& vector = column ? layout.b : layout.a;
+    const bool transposed = matrix.transposed == column;
+    const int length = column ? m : n;
+    const int vector_step = vector.transposed == column ? vector.leading : 1;
+    const int result_step = column ? 1 : layout.c.leading;
+    // Some BLAS builds multiply the old contents by a zero beta, which keeps a NaN.
+    if (!gemm_.accumulate) {
+      for (int i = 0; i < length; ++i) c_[static_cast<uword>(i) * result_step] = 0;
+    }
+    const T one = 1;
+    Blas<T>::gemv(flag(transposed), transposed ? &k : &length, transposed ? &length : &k, &alpha_,
+                  column ? a_ : b_, &matrix.leading, column ? b_ : a_, &vector_step, &one, c_,
+                  &result_step, 1);
+  }
+
+  /// Copies `n` by `deep` elements into strips of `Width`, each contiguous and padded with zeros.
+  template <uword Width>
+  static void pack(T* to, const T* from, uword n, uword step, uword deep, uword deep_step) {
+    for (uword first = 0; first < n; first += Width) {
+      for (uword p = 0; p < deep; ++p) {
+        for (uword i = first; i < first + Width; ++i) {
+          *to++ = i < n ? from[i * step + p * deep_step] : 0;
+        }
+      }
+    }
+  }
+
+  void multiply_block(uword row, uword col) const {
+    const Operand& a = gemm_.a;
+    const Operand& b = gemm_.b;
+    const uword rows = std::min(block, gemm_.m - row);
+    const uword cols = std::min(block, gemm_.n - col);
+    std::vector<T> a_strips(round_up(rows, strip_rows) * std::min(depth, gemm_.k));
+    std::vector<T> b_strips(round_up(cols, strip_cols) * std::min(depth, gemm_.k));
+    for (uword p = 0; p < gemm_.k; p += depth) {
+      const uword deep = std::min(depth, gemm_.k - p);
+      pack<strip_rows>(a_strips.data(), a_ + row * a.row_step + p * a.col_step, rows, a.row_step,
+                       deep, a.col_step);
+      pack<strip_cols>(b_strips.data(), b_ + col * b.col_step + p * b.row_step, cols, b.col_step,
+                       deep, b.row_step);
+      for (uword j = 0; j < cols; j += strip_cols) {
+        for (uword i = 0; i < rows; i += strip_rows) {
+          multiply_strips(&a_strips[i * deep], &b_strips[j * deep], deep,
+                          c_ + row + i + (col + j) * gemm_.c.col_step,
+                          std::min(strip_rows, rows - i), std::min(strip_cols, cols - j),
+                          gemm_.accumulate || p > 0);
+        }
+      }
+    }
+  }
+
+  void multiply_strips(const T* a, const T* b, uword deep, T* c, uword rows, uword cols,
+                       bool add) const {
+    T sums[strip_cols][strip_rows] = {};
+    for (uword p = 0; p < deep; ++p, a += strip_rows, b += strip_cols) {
+#pragma GCC unroll 4
+      for (uword j = 0; j < strip_cols; ++j) {
+#pragma GCC unroll 8
+        for (uword i = 0; i < strip_rows; ++i) sums[j][i] += a[i] * b[j];
+      }
+    }
+    for (uword j = 0; j < cols; ++j, c += gemm_.c.col_step) {
+      for (uword i = 0; i < rows; ++i) c[i] = alpha_ * sums[j][i] + (add ? c[i] : 0);
+    }
+  }
+
+  const Gemm& gemm_;
+  const T* a_;
+  const T* b_;
+  T* c_;
+  T alpha_{};
+};
+
+/// Signed integers are multiplied as unsigned ones, which gives the same bits and wraps safely.
+inline void multiply_on_host(const Gemm& gemm, const void* a, const void* b, void* c,
+                             ThreadPool& threads) {
+  switch (gemm.c.type) {
+    case Type::f32: return HostProduct<float>(gemm, a, b, c).run(threads);
+    case Type::f64: return HostProduct<double>(gemm, a, b, c).run(threads);
+    case Type::s32:
+    case Type::u32: return HostProduct<std::uint32_t>(gemm, a, b, c).run(threads);
+    case Type::s64:
+    case Type::u64: return HostProduct<std::uint64_t>(gemm, a, b, c).run(threads);
+  }
+}
+
+}  // namespace fusemat::detail

@@ -1,0 +1,44 @@
+// The kernels that one device has compiled.
+#pragma once
+
+#include <memory>
+#include <mutex>
+#include <string>
+#include <string_view>
+#include <unordered_map>
+#include <utility>
+
+#include "api.hpp"
+
+namespace fusemat::detail {
+
+struct CompiledKernel {
+  void* handle;
+  uword max_group_size;
+};
+
+/// Keyed by the text and not by its address: two libraries then share a kernel, and one that is
+/// unloaded leaves nothing dangling.
+class KernelCache {
+ public:
+  template <class Compile>
+  CompiledKernel find_or(std::string_view source, const Compile& compile) {
+    const std::lock_guard<std::mutex> lock(mutex_);
+    const auto found = entries_.find(source);
+    if (found != entries_.end()) return found->second->kernel;
+    auto entry = std::make_unique<Entry>(Entry{std::string(source), compile()});
+    const std::string_view key = entry->source;
+    return entries_.emplace(key, std::move(entry)).first->second->kernel;
+  }
+
+ private:
+  struct Entry {
+    std::string source;
+    CompiledKernel kernel;
+  };
+
+  std::mutex mutex_;
+  std::unordered_map<std::string_view, std::unique_ptr<Entry>> entries_;
+};
+
+}  // namespace fusemat::detail

@@ -1,0 +1,119 @@
+// A device that runs kernel text. A back end adds `compile` and `launch`; passes, reductions and
+// the fallback product are mapped onto those two here, once.
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <utility>
+
+#include "api.hpp"
+#include "device.hpp"
+#include "host_memory.hpp"
+#include "kernel_cache.hpp"
+#include "tiling.hpp"
+
+namespace fusemat::detail {
+
+/// In the order of a kernel's parameters: the frame, local memory, buffers, then values.
+struct LaunchArguments {
+  Value frame;
+  void* const* buffers;
+  std::uint32_t n_buffers;
+  const Value* values;
+  std::uint32_t n_values;
+};
+
+/// The first argument of the product kernel; kernels/product.hpp declares its twin.
+struct ProductFrame {
+  uword m;
+  uword n;
+  uword k;
+  Frame::Layout a;
+  Frame::Layout b;
+  Frame::Layout c;
+  std::uint32_t side;
+  std::uint32_t accumulate;
+};
+
+class KernelDevice : public Device {
+ public:
+  KernelDevice(Description description, KernelShape shape, Limits limits, Counters& counters)
+      : Device(std::move(description)), shape_(shape), limits_(limits), counters_(counters) {}
+
+  void assign(const Kernel& kernel, const Pass& pass, const Operand& target) override {
+    run(kernel, pass, target, false);
+  }
+
+  uword count_partials(const Kernel& kernel, const Pass& pass) override {
+    return plan_tiles(shape_, limits_for(compiled(kernel.text)), pass, true).grid.n_groups;
+  }
+
+  void reduce(const Kernel& kernel, const Pass& pass, const Operand& partials) override {
+    run(kernel, pass, partials, true);
+  }
+
+  /// Our own tiled kernel: a square of `side` work-items each way, with 4x4 results each.
+  void multiply(const Gemm& gemm) override {
+    const CompiledKernel kernel = compiled(gemm.fallback);
+    const auto local_bytes = [&](uword side) { return round_up(2 * side * (4 * side + 1) * gemm.alpha.bytes, 128); };
+    std::uint32_t side = 16;
+    while (side > 1 && (uword{side} * side > limits_for(kernel).group_size ||
+                        local_bytes(side) > limits_.local_bytes)) {
+      side /= 2;
+    }
+    const ProductFrame frame{gemm.m,         gemm.n,         gemm.k, layout(gemm.a),
+                             layout(gemm.b), layout(gemm.c), side,   gemm.accumulate ? 1U : 0U};
+    void* const buffers[] = {memory(gemm.c), memory(gemm.a), memory(gemm.b)};
+    const uword tile = uword{4} * side;
+    const Grid grid{divide_up(gemm.m, tile) * divide_up(gemm.n, tile), uword{side} * side,
+                    local_bytes(side)};
+    launch(kernel.handle, grid, {{&frame, sizeof frame}, buffers, 3, &gemm.alpha, 1});
+  }
+
+ protected:
+  virtual CompiledKernel compile(const KernelText& text) = 0;
+  virtual void launch(void* kernel, const Grid& grid, const LaunchArguments& arguments) = 0;
+
+  KernelShape shape() const { return shape_; }
+  static void* memory(const Operand& operand) { return operand.buffer->block.memory; }
+
+ private:
+  static Frame::Layout layout(const Operand& x) { return {x.offset, x.row_step, x.col_step}; }
+
+  Limits limits_for(const CompiledKernel& kernel) const {
+    return {std::min(limits_.group_size, kernel.max_group_size), limits_.local_bytes};
+  }
+
+  CompiledKernel compiled(const KernelText& text) {
+    return cache_.find_or(text.source, [&] {
+      const CompiledKernel kernel = compile(text);
+      ++counters_.kernels_compiled;
+      return kernel;
+    });
+  }
+
+  void run(const Kernel& kernel, const Pass& pass, const Operand& out, bool reducing) {
+    const CompiledKernel code = compiled(kernel.text);
+    Tiling plan = plan_tiles(shape_, limits_for(code), pass, reducing);
+    plan.frame.out = layout(out);
+    plan.frame.stream = !reducing && out.row_step == 1 && outgrows_cache(pass, out) ? 1 : 0;
+
+    // Parameters that the pass leaves unused still need a valid buffer.
+    void* buffers[max_inputs + 1];
+    std::fill_n(buffers, kernel.n_inputs + 1, memory(out));
+    for (std::uint32_t i = 0; i < pass.n_inputs; ++i) {
+      plan.frame.in[i] = layout(pass.inputs[i]);
+      buffers[i + 1] = memory(pass.inputs[i]);
+    }
+    const Value frame{&plan.frame, Frame::bytes(kernel.n_inputs)};
+    launch(code.handle, plan.grid,
+           {frame, buffers, kernel.n_inputs + 1, pass.values, pass.n_values});
+  }
+
+  KernelShape shape_;
+  Limits limits_;
+  Counters& counters_;
+  KernelCache cache_;
+};
+
+}  // namespace fusemat::detail

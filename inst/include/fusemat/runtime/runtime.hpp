@@ -1,0 +1,134 @@
+// The state of a process, and the checks that every request passes before a device sees it.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <limits>
+#include <memory>
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+#include "api.hpp"
+#include "counters.hpp"
+#include "device.hpp"
+#include "device_list.hpp"
+#include "environment.hpp"
+#include "errors.hpp"
+#include "simple_pass.hpp"
+#include "thread_pool.hpp"
+#include "types.hpp"
+
+namespace fusemat::detail {
+
+struct Setup {
+  std::vector<Backend> backends;
+  std::string temporary_folder;
+};
+
+class Runtime {
+ public:
+  Runtime(const Setup& setup, Counters& counters)
+      : counters_(counters),
+        devices_(setup.backends, Services{counters_, threads_, setup.temporary_folder}) {}
+
+  DeviceList& devices() { return devices_; }
+
+  Buffer* allocate(Device& device, Type type, uword n_elem) {
+    const DeviceInfo& info = device.info();
+    require_type(device, type);
+    constexpr uword most_bytes = std::numeric_limits<std::size_t>::max() / 4;
+    if (n_elem > most_bytes / size_of(type)) {
+      throw OutOfMemory("cannot allocate " + std::to_string(n_elem) + " elements: too many bytes");
+    }
+    auto buffer = std::make_unique<Buffer>(Buffer{&device, {}, n_elem * size_of(type)});
+    // Systems that overcommit would grant more than they have, and kill the process later.
+    if (info.memory == 0 || buffer->bytes <= info.memory) {
+      buffer->block = device.pool().take(buffer->bytes);
+    }
+    if (buffer->block.memory == nullptr) {
+      throw OutOfMemory("cannot allocate " + std::to_string(buffer->bytes) + " bytes on " +
+                        info.id + ", where " + std::to_string(device.pool().lent_bytes()) + " of " +
+                        std::to_string(info.memory) + " bytes are in use");
+    }
+    counters_.add_in_use(buffer->bytes);
+    return buffer.release();
+  }
+
+  void release(Buffer* buffer) noexcept {
+    const std::unique_ptr<Buffer> owner(buffer);
+    counters_.bytes_in_use -= buffer->bytes;
+    buffer->device->pool().give_back(buffer->block);
+  }
+
+  void upload(Buffer& buffer, uword offset, const void* from, uword bytes) {
+    buffer.device->upload(buffer.block.memory, offset, from, bytes);
+    counters_.bytes_uploaded += bytes;
+  }
+
+  void download(Buffer& buffer, uword offset, void* to, uword bytes) {
+    buffer.device->download(buffer.block.memory, offset, to, bytes);
+    counters_.bytes_downloaded += bytes;
+  }
+
+  void assign(const Kernel& kernel, const Pass& pass, const Operand& target) {
+    Device& device = *target.buffer->device;
+    require_on(device, kernel, pass);
+    const SimplePass simple(pass, &target);
+    device.assign(kernel, simple.pass(), simple.target());
+    ++counters_.kernels_launched;
+  }
+
+  /// Reduces the pass, then its partial results, until one is left: a tree of fixed shape.
+  void reduce(const Kernel& kernel, const Pass& pass, void* result) {
+    Device& device = *pass.inputs[0].buffer->device;
+    require_on(device, kernel, pass);
+    const SimplePass simple(pass, nullptr);
+    const uword count = device.count_partials(kernel, simple.pass());
+    const auto give_back = [this](Buffer* buffer) { release(buffer); };
+    const std::unique_ptr<Buffer, decltype(give_back)> buffer(
+        allocate(device, kernel.result, count), give_back);
+    const Operand partials{buffer.get(), 0, 1, count, kernel.result, false};
+    device.reduce(kernel, simple.pass(), partials);
+    ++counters_.kernels_launched;
+    if (count == 1) return download(*buffer, 0, result, size_of(kernel.result));
+    reduce(*kernel.finish, {count, 1, &partials, nullptr, 1, 0}, result);
+  }
+
+  void multiply(const Gemm& gemm) {
+    Device& device = *gemm.c.buffer->device;
+    require_on(device, gemm.a);
+    require_on(device, gemm.b);
+    device.multiply(gemm);
+    ++counters_.kernels_launched;
+  }
+
+  void synchronise() {
+    for (Device* device : devices_.known()) device->wait();
+  }
+
+ private:
+  static void require_type(const Device& device, Type type) {
+    if (type == Type::f64 && !device.info().has_double) {
+      throw std::invalid_argument(std::string(device.info().id) + " (" + device.info().name +
+                                  ") has no double precision: use float (type = \"float\" in R)");
+    }
+  }
+
+  static void require_on(const Device& device, const Operand& x) {
+    if (x.buffer->device == &device) return;
+    throw std::invalid_argument(std::string("operands are on two devices, ") + device.info().id +
+                                " and " + x.buffer->device->info().id);
+  }
+
+  static void require_on(const Device& device, const Kernel& kernel, const Pass& pass) {
+    require_type(device, kernel.result);
+    for (std::uint32_t i = 0; i < pass.n_inputs; ++i) require_on(device, pass.inputs[i]);
+  }
+
+  Counters& counters_;
+  ThreadPool threads_{thread_count()};
+  DeviceList devices_;
+};
+
+}  // namespace fusemat::detail

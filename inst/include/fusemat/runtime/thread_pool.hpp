@@ -1,0 +1,129 @@
+// The host threads, shared by every back end that computes on the CPU.
+#pragma once
+
+#include <pthread.h>
+
+#include <atomic>
+#include <chrono>
+#include <condition_variable>
+#include <csignal>
+#include <exception>
+#include <mutex>
+#include <system_error>
+#include <thread>
+#include <utility>
+
+#include "api.hpp"
+#include "environment.hpp"
+
+namespace fusemat::detail {
+
+/// Workers start at first use and live as long as the process, so a pool is never destroyed.
+class ThreadPool {
+ public:
+  explicit ThreadPool(unsigned n_threads) : n_threads_(n_threads) {}
+
+  unsigned size() const { return n_threads_; }
+
+  /// Calls `task(i)` for each `i` below `n`, in any order, and returns when all are done. The
+  /// caller works alone if another thread has the pool, or after a fork.
+  template <class Task>
+  void run(uword n, const Task& task) {
+    run(n, &task, [](const void* self, uword i) { (*static_cast<const Task*>(self))(i); });
+  }
+
+ private:
+  using Call = void (*)(const void*, uword);
+
+  void run(uword n, const void* task, Call call) {
+    std::unique_lock<std::mutex> owner(owner_mutex_, std::defer_lock);
+    if (n < 2 || n_threads_ < 2 || fork_.forked() || !owner.try_lock()) {
+      for (uword i = 0; i < n; ++i) call(task, i);
+      return;
+    }
+    start_workers();
+    {
+      const std::lock_guard<std::mutex> lock(mutex_);
+      task_ = task;
+      call_ = call;
+      n_tasks_ = n;
+      next_ = 0;
+      open_ = true;
+      ++round_;
+    }
+    wake_.notify_all();
+    take_tasks();
+
+    // A worker that wakes late finds the round closed, and nobody waits for it.
+    spin_until([&] { return n_busy_ == 0; });
+    std::unique_lock<std::mutex> lock(mutex_);
+    open_ = false;
+    idle_.wait(lock, [&] { return n_busy_ == 0; });
+    if (error_) std::rethrow_exception(std::exchange(error_, nullptr));
+  }
+
+  void take_tasks() {
+    try {
+      for (uword i = next_++; i < n_tasks_; i = next_++) call_(task_, i);
+    } catch (...) {
+      const std::lock_guard<std::mutex> lock(mutex_);
+      error_ = std::current_exception();
+    }
+  }
+
+  [[noreturn]] void work() {
+    for (uword seen = 0;;) {
+      spin_until([&] { return round_ != seen; });
+      std::unique_lock<std::mutex> lock(mutex_);
+      wake_.wait(lock, [&] { return round_ != seen; });
+      seen = round_;
+      if (!open_) continue;
+      ++n_busy_;
+      lock.unlock();
+      take_tasks();
+      lock.lock();
+      if (--n_busy_ == 0) idle_.notify_one();
+    }
+  }
+
+  /// Waking a sleeping thread takes longer than a pass over a mid-sized matrix.
+  template <class Condition>
+  static void spin_until(const Condition& done) {
+    const auto give_up = std::chrono::steady_clock::now() + std::chrono::microseconds(100);
+    while (!done() && std::chrono::steady_clock::now() < give_up) std::this_thread::yield();
+  }
+
+  void start_workers() {
+    if (std::exchange(started_, true)) return;
+    // Workers inherit a full mask, so that R's signal handlers run on its own thread only.
+    sigset_t all;
+    sigset_t before;
+    sigfillset(&all);
+    pthread_sigmask(SIG_SETMASK, &all, &before);
+    try {
+      for (unsigned i = 1; i < n_threads_; ++i) std::thread([this] { work(); }).detach();
+    } catch (const std::system_error&) {
+      // The system has no more threads to give. Any number of workers computes the same result.
+    }
+    pthread_sigmask(SIG_SETMASK, &before, nullptr);
+  }
+
+  const unsigned n_threads_;
+  ForkWatch fork_;
+  std::mutex owner_mutex_;
+  bool started_ = false;
+
+  std::mutex mutex_;
+  std::condition_variable wake_;
+  std::condition_variable idle_;
+  const void* task_ = nullptr;
+  Call call_ = nullptr;
+  uword n_tasks_ = 0;
+  bool open_ = false;
+  std::exception_ptr error_;
+  std::atomic<uword> next_{0};
+  std::atomic<uword> round_{0};
+  std::atomic<unsigned> n_busy_{0};
+};
+
+}  // namespace fusemat::detail

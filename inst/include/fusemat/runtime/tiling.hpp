@@ -1,0 +1,138 @@
+// How a pass is cut into tiles and work-groups on a device that compiles kernels.
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <stdexcept>
+#include <string>
+
+#include "api.hpp"
+#include "types.hpp"
+
+namespace fusemat::detail {
+
+enum class KernelShape { gpu, cpu };
+
+/// The first argument of every skeleton kernel; kernels/tiles.hpp declares its twin.
+struct Frame {
+  struct Layout {
+    uword offset;
+    uword row_step;
+    uword col_step;
+  };
+
+  uword n_rows;
+  uword n_cols;
+  uword tiles_down;
+  uword n_tiles;
+  std::uint32_t tile_rows;
+  std::uint32_t tile_cols;
+  std::uint32_t tiles_per_group;
+  std::uint32_t stage_step;   // elements from one column of a staged tile to the next
+  std::uint32_t stage_bytes;  // bytes from one staged tile to the next
+  std::uint32_t stream;
+  Layout out;
+  Layout in[max_inputs];
+
+  /// A kernel's frame ends after its own inputs. C has no empty arrays.
+  static uword bytes(std::uint32_t n_inputs) {
+    return offsetof(Frame, in) + std::max(n_inputs, 1U) * sizeof(Layout);
+  }
+};
+
+struct Grid {
+  uword n_groups;
+  uword group_size;
+  uword local_bytes;
+};
+
+struct Limits {
+  uword group_size;
+  uword local_bytes;
+};
+
+struct Tiling {
+  Frame frame;
+  Grid grid;
+};
+
+constexpr uword power_of_two_above(uword n) {
+  uword power = 1;
+  while (power < n) power *= 2;
+  return power;
+}
+
+constexpr uword power_of_two_below(uword n) { return power_of_two_above(n + 1) / 2; }
+
+struct TileShape {
+  uword rows;
+  uword cols;
+  uword padding;  // elements between the columns of a staged tile
+};
+
+/// Four rows for each work-item. Staged tiles are square where the matrix allows, so that reads
+/// along rows and writes down columns both coalesce.
+inline TileShape gpu_tile(const Pass& pass, uword area, bool staged) {
+  uword rows = area;
+  if (staged) {
+    while (rows > 4 && rows * rows > area) rows /= 2;
+    rows = std::max(rows, area / power_of_two_above(pass.n_cols));
+  } else if (pass.n_cols > 1) {
+    // Shorter tiles, until no more than an eighth of the work-items fall below the last row.
+    while (rows > 32 && round_up(pass.n_rows, rows) - pass.n_rows > pass.n_rows / 8) rows /= 2;
+  }
+  rows = std::min(rows, std::max(uword{4}, power_of_two_above(pass.n_rows)));
+  return {rows, area / rows, 1};
+}
+
+/// One work-item takes the whole tile, in runs that are as long as the staged inputs allow.
+inline TileShape cpu_tile(const Pass& pass, uword area, bool staged) {
+  const uword wanted_cols = staged ? std::min({pass.n_cols, uword{128}, area / 16}) : 1;
+  const uword rows = std::min(area / power_of_two_above(wanted_cols), round_up(pass.n_rows, 16));
+  return {rows, std::min(power_of_two_below(area / rows), pass.n_cols), 16};
+}
+
+/// Fills in all of the frame but the layouts and `stream`.
+inline Tiling plan_tiles(KernelShape shape, const Limits& limits, const Pass& pass, bool reducing) {
+  uword n_staged = 0;
+  uword widest = 0;
+  for (std::uint32_t i = 0; i < pass.n_inputs; ++i) {
+    if (!pass.inputs[i].staged) continue;
+    ++n_staged;
+    widest = std::max(widest, size_of(pass.inputs[i].type));
+  }
+  const bool gpu = shape == KernelShape::gpu;
+  const uword largest =
+      gpu ? 4 * power_of_two_below(std::min(limits.group_size, uword{256})) : uword{1} << 16;
+  const uword smallest = gpu ? 4 : 16;
+
+  for (uword area = largest; area >= smallest; area /= 2) {
+    const TileShape tile = (gpu ? gpu_tile : cpu_tile)(pass, area, n_staged > 0);
+    const uword stage_bytes = round_up((tile.rows + tile.padding) * tile.cols * widest, 128);
+    const uword group_size = gpu ? area / 4 : 1;
+    // A reduction ends with one value for each work-item in the same memory.
+    const uword local_bytes =
+        std::max(n_staged * stage_bytes, round_up(group_size * sizeof(uword), 128));
+    if (local_bytes > limits.local_bytes) continue;
+
+    Tiling plan{};
+    Frame& frame = plan.frame;
+    frame.n_rows = pass.n_rows;
+    frame.n_cols = pass.n_cols;
+    frame.tiles_down = divide_up(pass.n_rows, tile.rows);
+    frame.n_tiles = frame.tiles_down * divide_up(pass.n_cols, tile.cols);
+    frame.tile_rows = static_cast<std::uint32_t>(tile.rows);
+    frame.tile_cols = static_cast<std::uint32_t>(tile.cols);
+    frame.tiles_per_group = gpu && reducing ? 32 : 1;
+    frame.stage_step = static_cast<std::uint32_t>(tile.rows + tile.padding);
+    frame.stage_bytes = static_cast<std::uint32_t>(stage_bytes);
+    plan.grid = {divide_up(frame.n_tiles, frame.tiles_per_group), group_size, local_bytes};
+    return plan;
+  }
+  throw std::runtime_error("the device's " + std::to_string(limits.local_bytes) +
+                           " bytes of local memory are too few for " + std::to_string(n_staged) +
+                           " transposed operands");
+}
+
+}  // namespace fusemat::detail
