@@ -60,8 +60,8 @@ class Dense : public Base<T, Derived> {
   T at(uword row, uword col) const { return element(row, col); }
 
 // A view of a constant matrix is constant.
-#define FUSEMAT_VIEW(name, parameters, region)                 \
-  subview<T> name parameters { return subview<T>(region); }    \
+#define FUSEMAT_VIEW(name, parameters, region)              \
+  subview<T> name parameters { return subview<T>(region); } \
   const subview<T> name parameters const { return subview<T>(region); }
 
   FUSEMAT_VIEW(submat, (uword first_row, uword first_col, uword last_row, uword last_col),
@@ -72,8 +72,10 @@ class Dense : public Base<T, Derived> {
   FUSEMAT_VIEW(operator(), (uword row, uword col, SizeMat part), rectangle(region_, row, col, part))
   FUSEMAT_VIEW(row, (uword i), rectangle("row", region_, span(i), span::all))
   FUSEMAT_VIEW(col, (uword j), rectangle("col", region_, span::all, span(j)))
-  FUSEMAT_VIEW(rows, (uword first, uword last), rectangle("rows", region_, span(first, last), span::all))
-  FUSEMAT_VIEW(cols, (uword first, uword last), rectangle("cols", region_, span::all, span(first, last)))
+  FUSEMAT_VIEW(rows, (uword first, uword last),
+               rectangle("rows", region_, span(first, last), span::all))
+  FUSEMAT_VIEW(cols, (uword first, uword last),
+               rectangle("cols", region_, span::all, span(first, last)))
   FUSEMAT_VIEW(diag, (sword k = 0), diagonal(region_, k))
 #undef FUSEMAT_VIEW
 
@@ -88,10 +90,10 @@ class Dense : public Base<T, Derived> {
     return self();
   }
 
-#define FUSEMAT_COMPOUND(assignment, symbol)                                               \
-  template <class E, IfExpression<E> = 0>                                                  \
-  Derived& operator assignment(E&& x) {                                                    \
-    return self() = node() symbol std::forward<E>(x);                                      \
+#define FUSEMAT_COMPOUND(assignment, symbol)          \
+  template <class E, IfExpression<E> = 0>             \
+  Derived& operator assignment(E&& x) {               \
+    return self() = node() symbol std::forward<E>(x); \
   }
 #define FUSEMAT_COMPOUND_SCALAR(assignment, symbol) \
   Derived& operator assignment(T value) { return self() = node() symbol value; }
@@ -152,7 +154,8 @@ class subview : public detail::Dense<T, subview<T>> {
     // A diagonal takes a row as well as a column.
     const bool turn = this->region_.row_step != 1 && node.size == detail::transposed(own);
     if (!turn) detail::require_same_size("operator=", own, node.size);
-    detail::assign_region(this->region_, detail::Oriented<decltype(node)>{{}, own, std::move(node)});
+    detail::assign_region(this->region_,
+                          detail::Oriented<decltype(node)>{{}, own, std::move(node)});
     return *this;
   }
 };

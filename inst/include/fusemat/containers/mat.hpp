@@ -132,8 +132,8 @@ class Mat : public detail::Dense<T, Mat<T>> {
   }
   Mat& operator=(const std::string& text) {
     const auto literal = detail::literal_from_text<T>(text);
-    const bool turn = form_ != detail::Form::matrix &&
-                      (literal.size.n_rows == 1 || literal.size.n_cols == 1);
+    const bool turn =
+        form_ != detail::Form::matrix && (literal.size.n_rows == 1 || literal.size.n_cols == 1);
     return load(literal.values.data(),
                 turn ? detail::vector_size(form_, literal.values.size()) : literal.size);
   }
@@ -159,8 +159,8 @@ class Mat : public detail::Dense<T, Mat<T>> {
   Mat& randn() { return fill_with(fill::randn); }
 
 // Each fill also takes the arguments of `set_size`.
-#define FUSEMAT_SIZED(name)                                              \
-  Mat& name(uword n) { return set_size(n).name(); }                      \
+#define FUSEMAT_SIZED(name)                                                 \
+  Mat& name(uword n) { return set_size(n).name(); }                         \
   Mat& name(uword rows, uword cols) { return set_size(rows, cols).name(); } \
   Mat& name(SizeMat size) { return set_size(size).name(); }
 
@@ -176,7 +176,8 @@ class Mat : public detail::Dense<T, Mat<T>> {
 
  protected:
   explicit Mat(detail::Form form) noexcept
-      : Dense({nullptr, detail::empty_size(form), detail::empty_size(form), 0, 1, 0}), form_(form) {}
+      : Dense({nullptr, detail::empty_size(form), detail::empty_size(form), 0, 1, 0}),
+        form_(form) {}
 
   /// Takes over another matrix's storage, along with the views of it.
   void take(Mat& other) noexcept {
@@ -212,7 +213,8 @@ class Mat : public detail::Dense<T, Mat<T>> {
 
   detail::Storage& storage() {
     auto& shared = this->region_.storage;
-    if (!shared) shared = std::make_shared<detail::Storage>(detail::Storage{{}, this->region_.size});
+    if (!shared)
+      shared = std::make_shared<detail::Storage>(detail::Storage{{}, this->region_.size});
     return *shared;
   }
 

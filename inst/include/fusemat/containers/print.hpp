@@ -31,7 +31,8 @@ PrintFormat choose_format(const std::vector<T>& values) {
     const double size = std::fabs(static_cast<double>(value));
     if (!std::isfinite(size)) continue;
     if (std::is_integral_v<T> && size >= 1e10) return {21, false};
-    if (size >= 100 || (size > 0 && static_cast<T>(size) <= static_cast<T>(1e-4))) return {13, true};
+    if (size >= 100 || (size > 0 && static_cast<T>(size) <= static_cast<T>(1e-4)))
+      return {13, true};
     if (size >= 10) format.width = 10;
   }
   return format;

@@ -21,7 +21,8 @@ class VectorOfForm : public Mat<T> {
   VectorOfForm(const VectorOfForm& other) : Mat<T>(form) { *this = other; }
   VectorOfForm(VectorOfForm&& other) noexcept : Mat<T>(form) { this->take(other); }
   VectorOfForm& operator=(const VectorOfForm&) = default;
-  VectorOfForm& operator=(VectorOfForm&&) = default;  // NOLINT(performance-noexcept-move-constructor)
+  VectorOfForm& operator=(VectorOfForm&&) =
+      default;  // NOLINT(performance-noexcept-move-constructor)
   ~VectorOfForm() = default;
 
   explicit VectorOfForm(uword n) : VectorOfForm(n, fill::zeros) {}
@@ -81,10 +82,10 @@ using u32 = std::uint32_t;
 using s64 = long long;
 using u64 = unsigned long long;
 
-#define FUSEMAT_NAMES(prefix, T)  \
-  using prefix##mat = Mat<T>;     \
-  using prefix##vec = Col<T>;     \
-  using prefix##colvec = Col<T>;  \
+#define FUSEMAT_NAMES(prefix, T) \
+  using prefix##mat = Mat<T>;    \
+  using prefix##vec = Col<T>;    \
+  using prefix##colvec = Col<T>; \
   using prefix##rowvec = Row<T>;
 
 FUSEMAT_NAMES(, double)

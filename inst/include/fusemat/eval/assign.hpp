@@ -38,8 +38,8 @@ void fill_operand(const Operand& target, SizeMat size, T value) {
 template <class Write>
 void overwrite(Storage& target, SizeMat size, Type type, Device* device, bool reusable,
                const Write& write) {
-  reusable = reusable && count(target.size) == count(size) &&
-             device_of(target.buffer.get()) == device;
+  reusable =
+      reusable && count(target.size) == count(size) && device_of(target.buffer.get()) == device;
   OwnedBuffer fresh = reusable ? nullptr : allocate(device, type, count(size));
   write(whole_operand(reusable ? target.buffer.get() : fresh.get(), size, type));
   if (!reusable) target.buffer = std::move(fresh);
@@ -48,9 +48,9 @@ void overwrite(Storage& target, SizeMat size, Type type, Device* device, bool re
 
 inline void assign_pass(Storage& target, const Kernel& kernel, const Pass& pass) {
   const SizeMat size(pass.n_rows, pass.n_cols);
-  const bool reusable =
-      count(target.size) == count(size) &&
-      safe_in_place(pass, whole_operand(target.buffer.get(), size, kernel.result), target.size.n_rows);
+  const bool reusable = count(target.size) == count(size) &&
+                        safe_in_place(pass, whole_operand(target.buffer.get(), size, kernel.result),
+                                      target.size.n_rows);
   overwrite(target, size, kernel.result, device_of(pass.inputs[0].buffer), reusable,
             [&](const Operand& out) { launch(kernel, pass, out); });
 }

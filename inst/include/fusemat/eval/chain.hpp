@@ -88,8 +88,8 @@ struct Chain {
     const std::size_t split = order.split(first, last);
     const Factor a = partial(order, first, split);
     const Factor b = partial(order, split + 1, last);
-    const Gemm gemm{a.size.n_rows,          b.size.n_cols, a.size.n_cols,  a.operand, b.operand, target,
-                    {&alpha, sizeof alpha}, accumulate,    product_text<T>};
+    const Gemm gemm{a.size.n_rows, b.size.n_cols,          a.size.n_cols, a.operand,      b.operand,
+                    target,        {&alpha, sizeof alpha}, accumulate,    product_text<T>};
     check(api().multiply(&gemm));
   }
 

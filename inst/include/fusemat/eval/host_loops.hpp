@@ -1,6 +1,7 @@
 // A formula as a loop on the host, in registers, once for each instruction set.
 #pragma once
 
+#include <algorithm>
 #include <cstring>
 #include <type_traits>
 #include <utility>
@@ -71,9 +72,10 @@ struct Evaluate<Parameter<T>> {
 template <class T, class A>
 struct Evaluate<Convert<T, A>> {
   template <int N, class Set>
-  static FUSEMAT_INLINE Pack<T, N, Set> at(const void* const* inputs, const uword* scalars, uword i) {
-    if constexpr (N * sizeof(typename A::Element) > Set::bytes) {
-      // The wider type would not fit a register, so it is computed in two halves.
+  static FUSEMAT_INLINE Pack<T, N, Set> at(const void* const* inputs, const uword* scalars,
+                                           uword i) {
+    if constexpr (N * std::max(sizeof(T), sizeof(typename A::Element)) > Set::bytes) {
+      // Converts one register of the wider type at a time.
       return join(at<N / 2, Set>(inputs, scalars, i), at<N / 2, Set>(inputs, scalars, i + N / 2),
                   std::make_integer_sequence<int, N>());
     } else {
@@ -95,7 +97,8 @@ struct Evaluate<Apply<Op, A, Second...>> {
 template <class Formula, class Set>
 struct Loop {
   using T = typename Formula::Element;
-  static constexpr int lanes = Set::bytes / sizeof(T);
+  static constexpr int lanes =
+      std::min(host_granule, uword{Set::registers_per_step * Set::bytes / sizeof(T)});
 
   static FUSEMAT_INLINE void run(void* out, const void* const* given, const Value* values, uword n,
                                  bool stream) {
@@ -107,7 +110,7 @@ struct Loop {
     for (uword i = 0; i < n; i += lanes) {
       const auto result = Evaluate<Formula>::template at<lanes, Set>(inputs, scalars, i);
       if (stream) {
-        Set::stream(static_cast<T*>(out) + i, result.raw);
+        result.stream(static_cast<T*>(out) + i);
       } else {
         result.store(static_cast<T*>(out) + i);
       }
@@ -178,7 +181,8 @@ struct Fold {
   }
 
   template <int Half, int... Lane>
-  static FUSEMAT_INLINE Register across(const Register& x, std::integer_sequence<int, Lane...> all) {
+  static FUSEMAT_INLINE Register across(const Register& x,
+                                        std::integer_sequence<int, Lane...> all) {
     if constexpr (Half == 0) {
       return x;
     } else {

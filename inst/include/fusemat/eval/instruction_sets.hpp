@@ -26,34 +26,46 @@
 #endif
 
 // Vectors go by reference, which is passed the same way under every instruction set.
-#define FUSEMAT_COMMON_STEPS(TARGET)                                                 \
-  template <class R, class T>                                                        \
-  static TARGET void splat(R& out, T x) { out = x - R{}; }                           \
-  template <class M, class R>                                                        \
-  static TARGET void less(M& out, const R& a, const R& b) { out = (M)(a < b); }      \
-  template <class M, class R>                                                        \
-  static TARGET void less_equal(M& out, const R& a, const R& b) { out = (M)(a <= b); } \
-  template <class M, class R>                                                        \
-  static TARGET void equal(M& out, const R& a, const R& b) { out = (M)(a == b); }    \
-  template <class M, class R>                                                        \
-  static TARGET void select(R& out, const M& mask, const R& yes, const R& no) {      \
-    out = mask ? yes : no;                                                           \
-  }                                                                                  \
-  template <class R>                                                                 \
-  static TARGET void multiply(R& out, const R& a, const R& b) {                      \
-    R product = a * b;                                                               \
-    FUSEMAT_KEEP_ROUNDED(product);                                                   \
-    out = product;                                                                   \
-  }                                                                                  \
-  template <class To, class From>                                                    \
-  static TARGET void convert(To& out, const From& x) { out = __builtin_convertvector(x, To); } \
-  template <int... Lane, class Out, class In>                                     \
-  static TARGET void shuffle(Out& out, const In& a, const In& b) {            \
+#define FUSEMAT_COMMON_STEPS(TARGET)                                            \
+  template <class R, class T>                                                   \
+  static TARGET void splat(R& out, T x) {                                       \
+    out = x - R{};                                                              \
+  }                                                                             \
+  template <class M, class R>                                                   \
+  static TARGET void less(M& out, const R& a, const R& b) {                     \
+    out = (M)(a < b);                                                           \
+  }                                                                             \
+  template <class M, class R>                                                   \
+  static TARGET void less_equal(M& out, const R& a, const R& b) {               \
+    out = (M)(a <= b);                                                          \
+  }                                                                             \
+  template <class M, class R>                                                   \
+  static TARGET void equal(M& out, const R& a, const R& b) {                    \
+    out = (M)(a == b);                                                          \
+  }                                                                             \
+  template <class M, class R>                                                   \
+  static TARGET void select(R& out, const M& mask, const R& yes, const R& no) { \
+    out = mask ? yes : no;                                                      \
+  }                                                                             \
+  template <class R>                                                            \
+  static TARGET void multiply(R& out, const R& a, const R& b) {                 \
+    R product = a * b;                                                          \
+    FUSEMAT_KEEP_ROUNDED(product);                                              \
+    out = product;                                                              \
+  }                                                                             \
+  template <class To, class From>                                               \
+  static TARGET void convert(To& out, const From& x) {                          \
+    out = __builtin_convertvector(x, To);                                       \
+  }                                                                             \
+  template <int... Lane, class Out, class In>                                   \
+  static TARGET void shuffle(Out& out, const In& a, const In& b) {              \
     out = __builtin_shufflevector(a, b, Lane...);                               \
-  }                                                                                  \
-  /* The function that a loop is compiled in. */                                     \
-  template <class Body, class... Args>                                               \
-  static TARGET FUSEMAT_FLATTEN void run(Args... args) { Body::run(args...); }
+  }                                                                             \
+  /* The function that a loop is compiled in. */                                \
+  template <class Body, class... Args>                                          \
+  static TARGET FUSEMAT_FLATTEN void run(Args... args) {                        \
+    Body::run(args...);                                                         \
+  }
 
 namespace fusemat::detail::simd {
 
@@ -64,6 +76,7 @@ inline constexpr bool has_floats = sizeof(std::declval<R&>()[0]) == 4;
 template <int Bytes>
 struct Portable {
   static constexpr int bytes = Bytes;
+  static constexpr int registers_per_step = 2;
   FUSEMAT_COMMON_STEPS()
 
   template <class R>
@@ -90,6 +103,8 @@ struct Portable {
 // Each set takes vectors of its own width, and leaves narrower ones to the set before it.
 
 struct Baseline : Portable<16> {
+  static constexpr int registers_per_step = 1;  // few processors run it, and it halves the code
+
   template <class R>
   static void sqrt(R& out, const R& x) {
     if constexpr (sizeof x < bytes) {
@@ -118,6 +133,7 @@ struct Baseline : Portable<16> {
 
 struct Avx2 {
   static constexpr int bytes = 32;
+  static constexpr int registers_per_step = 2;
   FUSEMAT_COMMON_STEPS(FUSEMAT_TARGET_AVX2)
 
   template <class R>
@@ -148,6 +164,7 @@ struct Avx2 {
 
 struct Avx512 {
   static constexpr int bytes = 64;
+  static constexpr int registers_per_step = 1;
   FUSEMAT_COMMON_STEPS(FUSEMAT_TARGET_AVX512)
 
   // The masked forms, because GCC 12 warns about an undefined value inside the plain ones.

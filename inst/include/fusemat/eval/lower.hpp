@@ -115,7 +115,7 @@ struct Lower<Truth<T, A>, Staged> : LowerChild<A, Staged> {
 };
 
 template <class Formula>
-inline constexpr unsigned argument_cost = Formula::n_inputs * scalars_per_input + Formula::n_scalars;
+inline constexpr unsigned argument_cost = Formula::n_inputs* scalars_per_input + Formula::n_scalars;
 
 /// Where the arguments would not fit one kernel, a child with more than half of them runs first.
 template <class Op, class A, class B, bool Staged>

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <cstdint>
-#include <cstring>
 #include <type_traits>
 #include <utility>
 
@@ -15,8 +14,9 @@ namespace fusemat::detail::simd {
 template <class T>
 using SignedLike = std::conditional_t<sizeof(T) == 4, std::int32_t, std::int64_t>;
 
-/// A comparison gives a `Mask`, with every bit set in the lanes where it holds.
-template <class T, int N, class Set>
+/// `N` elements under the instruction set `Set`. A comparison gives a `Mask`, with every bit set in
+/// the lanes where it holds.
+template <class T, int N, class Set, bool Split = (N * sizeof(T) > Set::bytes)>
 struct Pack {
   using Element = T;
   using Raw = Vector<T, N>;
@@ -27,6 +27,15 @@ struct Pack {
   Raw raw;
 
   Pack() = default;
+
+  // GCC would send the default copies through memory, in pieces of the baseline's width.
+  // NOLINTBEGIN(modernize-use-equals-default, bugprone-unhandled-self-assignment)
+  FUSEMAT_INLINE Pack(const Pack& other) : raw(other.raw) {}
+  FUSEMAT_INLINE Pack& operator=(const Pack& other) {
+    raw = other.raw;
+    return *this;
+  }
+  // NOLINTEND(modernize-use-equals-default, bugprone-unhandled-self-assignment)
 
   template <class U, class = std::enable_if_t<std::is_arithmetic_v<U>>>
   FUSEMAT_INLINE explicit Pack(U value) {
@@ -48,6 +57,8 @@ struct Pack {
   }
 
   FUSEMAT_INLINE void store(void* to) const { static_cast<Unaligned*>(to)->raw = raw; }
+
+  FUSEMAT_INLINE void stream(void* to) const { Set::stream(to, raw); }
 
   friend FUSEMAT_INLINE Pack operator+(const Pack& a, const Pack& b) {
     return of((Wrapping)a.raw + (Wrapping)b.raw);
@@ -88,9 +99,6 @@ struct Pack {
     Set::equal(mask.raw, a.raw, b.raw);
     return mask;
   }
-  friend FUSEMAT_INLINE Mask operator>(const Pack& a, const Pack& b) { return b < a; }
-  friend FUSEMAT_INLINE Mask operator>=(const Pack& a, const Pack& b) { return b <= a; }
-  friend FUSEMAT_INLINE Mask operator!=(const Pack& a, const Pack& b) { return !(a == b); }
 
   friend FUSEMAT_INLINE Pack where(const Mask& mask, const Pack& yes, const Pack& no) {
     Pack x;
@@ -115,42 +123,134 @@ struct Pack {
     Set::sqrt(x.raw, a.raw);
     return x;
   }
-  friend FUSEMAT_INLINE Pack exp(const Pack& a) { return Math::vector_exp(a); }
-  friend FUSEMAT_INLINE Pack log(const Pack& a) { return Math::vector_log(a); }
-  friend FUSEMAT_INLINE Pack tanh(const Pack& a) { return Math::vector_tanh(a); }
-  friend FUSEMAT_INLINE Pack rint(const Pack& a) { return Math::vector_rint(a); }
-  friend FUSEMAT_INLINE Pack floor(const Pack& a) { return Math::vector_floor(a); }
-  friend FUSEMAT_INLINE Pack ceil(const Pack& a) { return Math::vector_ceil(a); }
-  friend FUSEMAT_INLINE Pack trunc(const Pack& a) { return Math::vector_trunc(a); }
-  friend FUSEMAT_INLINE Pack round(const Pack& a) { return Math::vector_round(a); }
-
-  /// Too long to repeat in every loop, so it is called through a pointer that stops inlining.
-  friend FUSEMAT_INLINE Pack pow(const Pack& a, const Pack& b) {
-    void (*volatile const call)(T*) = Set::template run<Pow, T*>;
-    T values[2 * N];
-    a.store(values);
-    b.store(values + N);
-    call(values);
-    return load(values);
-  }
 
  private:
-  using Math = VectorMath<Pack, Bits>;
-
   /// Signed integers compute as unsigned ones, so that overflow wraps.
   using Wrapping = Vector<std::conditional_t<is_real, T, std::make_unsigned_t<SignedLike<T>>>, N>;
 
   struct __attribute__((packed, may_alias)) Unaligned {
     Raw raw;
   };
-
-  struct Pow {
-    static FUSEMAT_INLINE void run(T* values) {
-      Math::vector_pow(load(values), load(values + N)).store(values);
-    }
-  };
 };
 
+/// Two registers that take each step in turn. While one waits for a result the other works.
+template <class T, int N, class Set>
+struct Pack<T, N, Set, true> {
+  using Element = T;
+  using Half = Pack<T, N / 2, Set>;
+  using Mask = Pack<SignedLike<T>, N, Set>;
+  using Bits = Pack<std::make_unsigned_t<SignedLike<T>>, N, Set>;
+  using Real = Pack<std::conditional_t<sizeof(T) == 4, float, double>, N, Set>;
+
+  Half low;
+  Half high;
+
+  FUSEMAT_INLINE Pack(const Half& first_half, const Half& second_half)
+      : low(first_half), high(second_half) {}
+  FUSEMAT_INLINE Pack(const Pack&) = default;
+  FUSEMAT_INLINE Pack& operator=(const Pack&) = default;
+
+  template <class U, class = std::enable_if_t<std::is_arithmetic_v<U>>>
+  FUSEMAT_INLINE explicit Pack(U value) : low(value), high(low) {}
+
+  static FUSEMAT_INLINE Pack load(const void* from) {
+    return {Half::load(from), Half::load(static_cast<const T*>(from) + N / 2)};
+  }
+  FUSEMAT_INLINE void store(void* to) const {
+    low.store(to);
+    high.store(static_cast<T*>(to) + N / 2);
+  }
+  FUSEMAT_INLINE void stream(void* to) const {
+    low.stream(to);
+    high.stream(static_cast<T*>(to) + N / 2);
+  }
+
+#define FUSEMAT_BOTH(Result, symbol)                                           \
+  friend FUSEMAT_INLINE Result operator symbol(const Pack& a, const Pack& b) { \
+    return {a.low symbol b.low, a.high symbol b.high};                         \
+  }
+  FUSEMAT_BOTH(Pack, +)
+  FUSEMAT_BOTH(Pack, -)
+  FUSEMAT_BOTH(Pack, *)
+  FUSEMAT_BOTH(Pack, /)
+  FUSEMAT_BOTH(Pack, &)
+  FUSEMAT_BOTH(Pack, |)
+  FUSEMAT_BOTH(Mask, <)
+  FUSEMAT_BOTH(Mask, <=)
+  FUSEMAT_BOTH(Mask, ==)
+#undef FUSEMAT_BOTH
+
+  friend FUSEMAT_INLINE Pack operator-(const Pack& a) { return {-a.low, -a.high}; }
+  friend FUSEMAT_INLINE Pack operator!(const Pack& a) { return {!a.low, !a.high}; }
+  friend FUSEMAT_INLINE Pack operator<<(const Pack& a, int n) { return {a.low << n, a.high << n}; }
+  friend FUSEMAT_INLINE Pack operator>>(const Pack& a, int n) { return {a.low >> n, a.high >> n}; }
+  friend FUSEMAT_INLINE Pack where(const Mask& mask, const Pack& yes, const Pack& no) {
+    return {where(mask.low, yes.low, no.low), where(mask.high, yes.high, no.high)};
+  }
+  friend FUSEMAT_INLINE bool any_lane(const Pack& mask) { return any_lane(mask.low | mask.high); }
+  friend FUSEMAT_INLINE T first(const Pack& a) { return first(a.low); }
+  friend FUSEMAT_INLINE Pack mul_add(const Pack& a, const Pack& b, const Pack& c) {
+    return {mul_add(a.low, b.low, c.low), mul_add(a.high, b.high, c.high)};
+  }
+  friend FUSEMAT_INLINE Bits to_bits(const Pack& a) { return {to_bits(a.low), to_bits(a.high)}; }
+  friend FUSEMAT_INLINE Real from_bits(const Pack& a) {
+    return {from_bits(a.low), from_bits(a.high)};
+  }
+  friend FUSEMAT_INLINE Pack sqrt(const Pack& a) { return {sqrt(a.low), sqrt(a.high)}; }
+};
+
+template <class P>
+using MathOf = VectorMath<P, typename P::Bits>;
+
+// `typename P::Mask` limits these to packs.
+template <class P>
+FUSEMAT_INLINE typename P::Mask operator>(const P& a, const P& b) {
+  return b < a;
+}
+template <class P>
+FUSEMAT_INLINE typename P::Mask operator>=(const P& a, const P& b) {
+  return b <= a;
+}
+template <class P>
+FUSEMAT_INLINE typename P::Mask operator!=(const P& a, const P& b) {
+  return !(a == b);
+}
+
+#define FUSEMAT_VECTOR_FORM(name)              \
+  template <class P, class = typename P::Mask> \
+  FUSEMAT_INLINE P name(const P& a) {          \
+    return MathOf<P>::vector_##name(a);        \
+  }
+FUSEMAT_VECTOR_FORM(exp)
+FUSEMAT_VECTOR_FORM(log)
+FUSEMAT_VECTOR_FORM(tanh)
+FUSEMAT_VECTOR_FORM(rint)
+FUSEMAT_VECTOR_FORM(floor)
+FUSEMAT_VECTOR_FORM(ceil)
+FUSEMAT_VECTOR_FORM(trunc)
+FUSEMAT_VECTOR_FORM(round)
+#undef FUSEMAT_VECTOR_FORM
+
+template <class T, int N, class Set>
+struct PowInMemory {
+  using P = Pack<T, N, Set>;
+  static FUSEMAT_INLINE void run(T* values) {
+    MathOf<P>::vector_pow(P::load(values), P::load(values + N)).store(values);
+  }
+};
+
+/// Too long to repeat in every loop, so it is called through a pointer that stops inlining.
+template <class T, int N, class Set>
+FUSEMAT_INLINE Pack<T, N, Set> pow(const Pack<T, N, Set>& a, const Pack<T, N, Set>& b) {
+  void (*volatile const call)(T*) = Set::template run<PowInMemory<T, N, Set>, T*>;
+  T values[2 * N];
+  a.store(values);
+  b.store(values + N);
+  call(values);
+  return Pack<T, N, Set>::load(values);
+}
+
+/// Both types fit one register.
 template <class To, class From, int N, class Set>
 FUSEMAT_INLINE Pack<To, N, Set> convert(const Pack<From, N, Set>& x) {
   using Source = Pack<From, N, Set>;
@@ -169,9 +269,13 @@ FUSEMAT_INLINE Pack<To, N, Set> convert(const Pack<From, N, Set>& x) {
 template <class T, int N, class Set, int... Lane>
 FUSEMAT_INLINE Pack<T, 2 * N, Set> join(const Pack<T, N, Set>& low, const Pack<T, N, Set>& high,
                                         std::integer_sequence<int, Lane...> /*all*/) {
-  Pack<T, 2 * N, Set> both;
-  Set::template shuffle<Lane...>(both.raw, low.raw, high.raw);
-  return both;
+  if constexpr (2 * N * sizeof(T) > Set::bytes) {
+    return {low, high};
+  } else {
+    Pack<T, 2 * N, Set> both;
+    Set::template shuffle<Lane...>(both.raw, low.raw, high.raw);
+    return both;
+  }
 }
 
 }  // namespace fusemat::detail::simd

@@ -3,8 +3,8 @@
 // A row's formula is compiled as C++ for the host and quoted as kernel text for the devices, so it
 // keeps to what both accept: operators, C's math functions, and
 //   V(2)            a constant of the operands' type
-//   where(m, x, y)  x in the lanes where the comparison m holds, else y; join comparisons by & and |
-//   first(b)        the value of an operand that is the same in every lane
+//   where(m, x, y)  x in the lanes where the comparison m holds, else y; join comparisons by & and
+//   | first(b)        the value of an operand that is the same in every lane
 #pragma once
 
 #include <math.h>  // NOLINT(modernize-deprecated-headers): for the overloads outside `std`
@@ -28,15 +28,15 @@ enum class OnIntegers { same_formula, through_double, unchanged };
 }  // namespace fusemat::detail
 
 // Formulas live outside `fusemat`, where `exp` would name the function of matrices.
-#define FUSEMAT_OPERATION(name, arity, parameters, formula)                      \
-  namespace fusemat_ops {                                                        \
-  struct name##_op {                                                             \
-    static constexpr ::fusemat::detail::Operation row{#name, arity, #formula};   \
-    template <class V>                                                           \
-    static FUSEMAT_INLINE auto apply parameters -> decltype(V((formula))) {      \
-      return V((formula));                                                       \
-    }                                                                            \
-  };                                                                             \
+#define FUSEMAT_OPERATION(name, arity, parameters, formula)                    \
+  namespace fusemat_ops {                                                      \
+  struct name##_op {                                                           \
+    static constexpr ::fusemat::detail::Operation row{#name, arity, #formula}; \
+    template <class V>                                                         \
+    static FUSEMAT_INLINE auto apply parameters->decltype(V((formula))) {      \
+      return V((formula));                                                     \
+    }                                                                          \
+  };                                                                           \
   }
 #define FUSEMAT_UNARY(name, formula) FUSEMAT_OPERATION(name, 1, (const V& a), formula)
 #define FUSEMAT_BINARY(name, formula) FUSEMAT_OPERATION(name, 2, (const V& a, const V& b), formula)

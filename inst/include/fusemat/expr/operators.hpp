@@ -10,21 +10,21 @@
 #include "operations.hpp"
 
 // `wrap` is applied to each finished node.
-#define FUSEMAT_MATRIX_OPERATOR(symbol, Op, wrap)                                             \
-  template <class A, class B, detail::IfExpression<A, B> = 0>                                 \
-  auto operator symbol(A&& a, B&& b) {                                                        \
-    return wrap(detail::binary<Op>("operator" #symbol, detail::as_node(std::forward<A>(a)),   \
-                                   detail::as_node(std::forward<B>(b))));                     \
+#define FUSEMAT_MATRIX_OPERATOR(symbol, Op, wrap)                                           \
+  template <class A, class B, detail::IfExpression<A, B> = 0>                               \
+  auto operator symbol(A&& a, B&& b) {                                                      \
+    return wrap(detail::binary<Op>("operator" #symbol, detail::as_node(std::forward<A>(a)), \
+                                   detail::as_node(std::forward<B>(b))));                   \
   }
-#define FUSEMAT_SCALAR_AFTER(symbol, Op, wrap)                                                \
-  template <class A, detail::IfExpression<A> = 0>                                             \
-  auto operator symbol(A&& a, detail::ElementOf<A> value) {                                   \
-    return wrap(detail::with_scalar_after<Op>(detail::as_node(std::forward<A>(a)), value));   \
+#define FUSEMAT_SCALAR_AFTER(symbol, Op, wrap)                                              \
+  template <class A, detail::IfExpression<A> = 0>                                           \
+  auto operator symbol(A&& a, detail::ElementOf<A> value) {                                 \
+    return wrap(detail::with_scalar_after<Op>(detail::as_node(std::forward<A>(a)), value)); \
   }
-#define FUSEMAT_SCALAR_BEFORE(symbol, Op, wrap)                                               \
-  template <class B, detail::IfExpression<B> = 0>                                             \
-  auto operator symbol(detail::ElementOf<B> value, B&& b) {                                   \
-    return wrap(detail::with_scalar_before<Op>(value, detail::as_node(std::forward<B>(b))));  \
+#define FUSEMAT_SCALAR_BEFORE(symbol, Op, wrap)                                              \
+  template <class B, detail::IfExpression<B> = 0>                                            \
+  auto operator symbol(detail::ElementOf<B> value, B&& b) {                                  \
+    return wrap(detail::with_scalar_before<Op>(value, detail::as_node(std::forward<B>(b)))); \
   }
 
 namespace fusemat {

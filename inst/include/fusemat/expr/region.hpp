@@ -27,7 +27,8 @@ struct Region {
 
   /// A rectangle inside this region, which the caller has checked.
   Region part(uword row, uword col, SizeMat part_size) const {
-    return {storage, whole, part_size, offset + row * row_step + col * col_step, row_step, col_step};
+    return {storage,  whole,   part_size, offset + row * row_step + col * col_step,
+            row_step, col_step};
   }
 
   Operand operand(Type type) const {

@@ -12,7 +12,7 @@
 namespace fusemat::detail {
 
 struct CpuShape {
-  static constexpr std::string_view access_text = R"(
+  static constexpr std::string_view access_text = R"cl(
 #define f32_wide float16
 #define f64_wide double16
 #define s32_wide int16
@@ -32,26 +32,48 @@ struct CpuShape {
   x = COMBINE(x, x.s1032547698badcfe);
 #define first(x) ((x).s0)
 
-// Streaming stores need aligned addresses, so a column then begins with a short block.
-DEVICE Place top_block(Tile tile, u32 c, Layout out, Tiling tiling, u32 span) {
-  const u32 skew = tiling.stream ? (u32)INDEX(out, tile.row, tile.col + c) % 16 : 0;
-  return place_at(tile, 0, c, span - skew);
+// The rows of a column that whole blocks cover. They begin where a streaming store is aligned.
+typedef struct { u32 begin, end; } Middle;
+
+DEVICE Middle middle_of(Tile tile, u32 c, Layout out, Tiling tiling, u32 span) {
+  const u32 to_aligned = -(u32)INDEX(out, tile.row, tile.col + c) % 16;
+  Middle middle;
+  middle.begin = tiling.stream ? LESSER(to_aligned, tile.rows) : 0;
+  middle.end = middle.begin + (tiling.contiguous ? (tile.rows - middle.begin) / span * span : 0);
+  return middle;
 }
 
-#define EACH_BLOCK(at, tile)                                                          \
-  for (u32 column = 0; column < tile.cols; ++column)                                  \
-    for (Place at = top_block(tile, column, frame.out, frame.tiling, SPAN); at.count > 0; \
-         at = place_at(tile, at.r + at.count, column, SPAN))
+// The block at row r: in the middle if `whole`, and otherwise the next one above or below it.
+DEVICE Place block_at(Tile tile, Middle middle, u32 r, u32 c, bool whole, u32 span) {
+  if (whole) return place_at(tile, r, c, r < middle.end ? span : 0, true);
+  if (r == middle.begin) r = middle.end;
+  const u32 end = r < middle.begin ? middle.begin : tile.rows;
+  return place_at(tile, r, c, LESSER(end - r, span), false);
+}
+
+// Unrolling gives whole blocks a loop with no tests in it. Large blocks do not need one.
+#define EACH_BLOCK(at, tile)                                                            \
+  _Pragma("clang loop unroll_count(BLOCK == 1 ? 2 : 1)")                                \
+  for (int whole = 1; whole >= 0; --whole)                                              \
+    for (u32 column = 0; column < tile.cols; ++column)                                  \
+      for (Middle middle = middle_of(tile, column, frame.out, frame.tiling, SPAN), *once = &middle; \
+           once; once = 0)                                                              \
+        for (Place at = block_at(tile, middle, whole ? middle.begin : 0, column, whole, SPAN); \
+             at.count > 0; at = block_at(tile, middle, at.r + at.count, column, whole, SPAN))
 
 #define LOAD_BLOCK(T, SPACE, from, step)                                              \
-  if (__builtin_expect(step == 1 && at.readable >= SPAN, 1)) {                        \
+  if (at.whole) {                                                                     \
     EACH(i) x[i] = ((SPACE const T##_loose*)from)[i];                                 \
   } else {                                                                            \
     union { T##_wide vectors[BLOCK]; T elements[SPAN]; } few;                         \
     EACH(i) few.vectors[i] = 0;                                                       \
-    _Pragma("nounroll") for (u32 i = 0; i < at.count; ++i) few.elements[i] = from[i * step]; \
+    ONE_BY_ONE(i) few.elements[i] = from[i * step];                                   \
     EACH(i) x[i] = few.vectors[i];                                                    \
   }
+#define ONE_BY_ONE(i) _Pragma("clang loop unroll(disable) vectorize(disable)") \
+  for (u32 i = 0; i < at.count; ++i)
+#define FIRST_OF(at, layout) \
+  ((layout).offset + (at).row * ((at).whole ? 1 : (layout).row_step) + (at).col * (layout).col_step)
 
 // Swaps the off-diagonal squares of side 4, 2 or 1 between two rows of an 8x8 matrix.
 #define SWAP_4(x, k) { const Row a = x[k], b = x[k + 4];                              \
@@ -67,23 +89,22 @@ DEVICE Place top_block(Tile tile, u32 c, Layout out, Tiling tiling, u32 span) {
 
 #define USE_TYPE(T)                                                                   \
   typedef T##_wide T##_loose __attribute__((aligned(sizeof(T))));                     \
+  typedef T##_wide T##_lined __attribute__((aligned(64)));                            \
                                                                                       \
   DEVICE void load_##T(T##_wide* x, Place at, GLOBAL const T* data, Layout in) {      \
-    GLOBAL const T* from = data + INDEX(in, at.row, at.col);                          \
+    GLOBAL const T* from = data + FIRST_OF(at, in);                                   \
     LOAD_BLOCK(T, GLOBAL, from, in.row_step)                                          \
   }                                                                                   \
                                                                                       \
   DEVICE void store_##T(const T##_wide* x, Place at, GLOBAL T* data, Layout out,      \
                         Tiling tiling) {                                              \
-    GLOBAL T* to = data + INDEX(out, at.row, at.col);                                 \
-    if (__builtin_expect(out.row_step != 1 || at.count < SPAN, 0)) {                  \
+    GLOBAL T* to = data + FIRST_OF(at, out);                                          \
+    if (!at.whole) {                                                                  \
       union { T##_wide vectors[BLOCK]; T elements[SPAN]; } few;                       \
       EACH(i) few.vectors[i] = x[i];                                                  \
-      _Pragma("nounroll") for (u32 i = 0; i < at.count; ++i) {                        \
-        to[i * out.row_step] = few.elements[i];                                       \
-      }                                                                               \
-    } else if (tiling.stream && (size_t)to % sizeof(T##_wide) == 0) {                 \
-      EACH(i) __builtin_nontemporal_store(x[i], (GLOBAL T##_wide*)to + i);            \
+      ONE_BY_ONE(i) to[i * out.row_step] = few.elements[i];                           \
+    } else if (tiling.stream && (size_t)to % 64 == 0) {                               \
+      EACH(i) __builtin_nontemporal_store(x[i], (GLOBAL T##_lined*)to + i);           \
       __asm__ volatile(""); /* or the compiler merges this branch with the next */    \
     } else {                                                                          \
       EACH(i) ((GLOBAL T##_loose*)to)[i] = x[i];                                      \
@@ -111,7 +132,8 @@ DEVICE Place top_block(Tile tile, u32 c, Layout out, Tiling tiling, u32 span) {
       }                                                                               \
     }                                                                                 \
     for (u32 c = 0; c < tile.cols; ++c) {                                             \
-      _Pragma("nounroll") for (u32 r = c < cols ? rows : 0; r < tile.rows; ++r) {     \
+      _Pragma("clang loop unroll(disable) vectorize(disable)")                        \
+      for (u32 r = c < cols ? rows : 0; r < tile.rows; ++r) {     \
         area[r + c * tiling.stage_step] = from[r * in.row_step + c * in.col_step];    \
       }                                                                               \
     }                                                                                 \
@@ -123,11 +145,11 @@ DEVICE Place top_block(Tile tile, u32 c, Layout out, Tiling tiling, u32 span) {
   }                                                                                   \
                                                                                       \
   DEVICE T##_wide inside_or_##T(T##_wide x, Place at, u32 i, T##_wide otherwise) {    \
-    if (__builtin_expect(at.count == SPAN, 1)) return x;                              \
+    if (at.whole) return x;                                                           \
     const T##_wide lane = (T##_wide)(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15); \
     return lane + (T)(16 * i) < (T)at.count ? x : otherwise;                          \
   }
-)";
+)cl";
 
   // The words that vector_math.hpp is written in, given `Real`, `Bits` and `Mask`.
   static constexpr std::string_view dialect_text = R"(
@@ -140,11 +162,15 @@ DEVICE Place top_block(Tile tile, u32 c, Layout out, Tiling tiling, u32 span) {
 #define single (sizeof(Element) == 4)
 
 ROUTINE bool any_lane(int16 mask) {
-  const int8 half_mask = mask.lo | mask.hi;
-  const long4 words = __builtin_astype(half_mask, long4);
+  const int8 eight = mask.lo | mask.hi;
+#ifdef __AVX__
+  return __builtin_ia32_movmskps256(__builtin_astype(eight, float8)) != 0;
+#else
+  const long4 words = __builtin_astype(eight, long4);
   return (words.s0 | words.s1 | words.s2 | words.s3) != 0;
+#endif
 }
-ROUTINE bool any_lane(long16 mask) { return any_lane(__builtin_convertvector(mask, int16)); }
+ROUTINE bool any_lane(long16 mask) { return any_lane(__builtin_astype(mask.lo | mask.hi, int16)); }
 
 #pragma OPENCL FP_CONTRACT ON
 ROUTINE float16 mul_add(float16 a, float16 b, float16 c) { return a * b + c; }
@@ -175,6 +201,14 @@ VECTOR_MATH
 VECTOR_MATH
 #endif
 
+// Too long to repeat wherever it is used.
+#define LONG_POW(T) \
+  static __attribute__((overloadable, noinline)) T long_pow(T a, T b) { return vector_pow(a, b); }
+LONG_POW(float16)
+#ifdef cl_khr_fp64
+LONG_POW(double16)
+#endif
+
 // These take from half to a fifth of the time of the driver's own.
 #undef exp
 #undef log
@@ -183,7 +217,7 @@ VECTOR_MATH
 #define exp(a) vector_exp(a)
 #define log(a) vector_log(a)
 #define tanh(a) vector_tanh(a)
-#define pow(a, b) vector_pow(a, b)
+#define pow(a, b) long_pow(a, b)
 )";
 
   static constexpr void write(Writer& out) {

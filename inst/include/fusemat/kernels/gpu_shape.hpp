@@ -18,15 +18,20 @@ struct GpuShape {
 #define FOLD_LANES(x)
 #define first(x) (x)
 
-#define EACH_BLOCK(at, tile)                                                        \
-  for (Place at = place_at(tile, 4 * ITEM_ID & (frame.tiling.tile_rows - 1),        \
-                           4 * ITEM_ID / frame.tiling.tile_rows, 4);                \
-       at.count > 0; at.count = 0)
+DEVICE Place own_block(Tile tile, Tiling tiling) {
+  const u32 r = 4 * ITEM_ID & (tiling.tile_rows - 1);
+  const u32 c = 4 * ITEM_ID / tiling.tile_rows;
+  const u32 count = r < tile.rows && c < tile.cols ? LESSER(tile.rows - r, 4u) : 0;
+  return place_at(tile, r, c, count, count == 4 && tiling.contiguous);
+}
+
+#define EACH_BLOCK(at, tile) \
+  for (Place at = own_block(tile, frame.tiling); at.count > 0; at.count = 0)
 
 #define USE_TYPE(T)                                                                 \
   DEVICE void load_##T(T* x, Place at, GLOBAL const T* data, Layout in) {           \
     const u64 index = INDEX(in, at.row, at.col);                                    \
-    if (at.count == 4 && in.row_step == 1 && index % 4 == 0) {                      \
+    if (at.whole && index % 4 == 0) {                                               \
       const T##_quad quad = *(GLOBAL const T##_quad*)(data + index);                \
       x[0] = quad.x, x[1] = quad.y, x[2] = quad.z, x[3] = quad.w;                   \
     } else {                                                                        \
@@ -37,7 +42,7 @@ struct GpuShape {
   DEVICE void store_##T(const T* x, Place at, GLOBAL T* data, Layout out,           \
                         Tiling tiling) {                                            \
     const u64 index = INDEX(out, at.row, at.col);                                   \
-    if (at.count == 4 && out.row_step == 1 && index % 4 == 0) {                     \
+    if (at.whole && index % 4 == 0) {                                               \
       T##_quad quad;                                                                \
       quad.x = x[0], quad.y = x[1], quad.z = x[2], quad.w = x[3];                   \
       *(GLOBAL T##_quad*)(data + index) = quad;                                     \

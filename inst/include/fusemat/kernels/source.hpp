@@ -92,10 +92,12 @@ class FormulaWriter {
   constexpr void write_parameters() {
     out_ << "#define PARAMETERS";
     for (unsigned i = 0, input = 0; i < n_steps_; ++i) {
-      if (is_input(steps_[i])) out_ << " , GLOBAL const " << name_of(steps_[i].type) << "* in" << input++;
+      if (is_input(steps_[i]))
+        out_ << " , GLOBAL const " << name_of(steps_[i].type) << "* in" << input++;
     }
     for (unsigned i = 0, scalar = 0; i < n_steps_; ++i) {
-      if (steps_[i].kind == Step::scalar) out_ << " , " << name_of(steps_[i].type) << " s" << scalar++;
+      if (steps_[i].kind == Step::scalar)
+        out_ << " , " << name_of(steps_[i].type) << " s" << scalar++;
     }
     out_ << "\n";
   }
@@ -121,7 +123,8 @@ class FormulaWriter {
       const std::string_view t = name_of(steps_[i].type);
       out_ << " \\\n  VALUE(" << t << ") x" << input << "[BLOCK]; ";
       if (steps_[i].kind == Step::input) {
-        out_ << "load_" << t << "(x" << input << ", at, in" << input << ", frame.in[" << input << "]);";
+        out_ << "load_" << t << "(x" << input << ", at, in" << input << ", frame.in[" << input
+             << "]);";
       } else {
         out_ << "load_staged_" << t << "(x" << input << ", at, STAGE_AREA(" << t << ", " << slot++
              << "), frame.tiling);";

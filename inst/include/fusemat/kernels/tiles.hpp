@@ -9,7 +9,8 @@ namespace fusemat::detail {
 inline constexpr std::string_view tiles_text = R"(
 typedef struct {
   u64 n_rows, n_cols, tiles_down, n_tiles;
-  u32 tile_rows, tile_cols, tiles_per_group, stage_step, stage_bytes, stream;
+  u32 tile_rows, tile_cols, tiles_per_group, stage_step, stage_bytes;
+  u32 stream, contiguous;
 } Tiling;
 
 typedef struct { u64 offset, row_step, col_step; } Layout;
@@ -18,8 +19,8 @@ typedef struct { u64 offset, row_step, col_step; } Layout;
 typedef struct { u64 row, col; u32 rows, cols; } Tile;
 
 // A block: `count` elements down a column, from (row, col) of the pass and (r, c) of the tile.
-// `readable` counts on to the bottom of the tile.
-typedef struct { u64 row, col; u32 r, c, count, readable; } Place;
+// A `whole` block is full, and contiguous in every operand that is not staged.
+typedef struct { u64 row, col; u32 r, c, count; bool whole; } Place;
 
 #define LESSER(a, b) ((a) < (b) ? (a) : (b))
 #define INDEX(layout, row, col) \
@@ -36,14 +37,14 @@ DEVICE Tile tile_at(Tiling tiling, u64 index) {
   return tile;
 }
 
-DEVICE Place place_at(Tile tile, u32 r, u32 c, u32 most) {
+DEVICE Place place_at(Tile tile, u32 r, u32 c, u32 count, bool whole) {
   Place at;
   at.row = tile.row + r;
   at.col = tile.col + c;
   at.r = r;
   at.c = c;
-  at.readable = r < tile.rows && c < tile.cols ? tile.rows - r : 0;
-  at.count = LESSER(at.readable, most);
+  at.count = count;
+  at.whole = whole;
   return at;
 }
 

@@ -11,15 +11,15 @@
 #include "../runtime/compiler.hpp"
 
 // `Real` and `Bits` are vectors of reals and of their bits; `real(x)` and `bits(x)` are constants.
-#define FUSEMAT_VECTOR_MATH(...)                                       \
-  inline constexpr std::string_view vector_math_text = #__VA_ARGS__;   \
-  template <class Real, class Bits>                                    \
-  struct VectorMath {                                                  \
-    using In = const Real&;                                            \
-    using real = Real;                                                 \
-    using bits = Bits;                                                 \
+#define FUSEMAT_VECTOR_MATH(...)                                        \
+  inline constexpr std::string_view vector_math_text = #__VA_ARGS__;    \
+  template <class Real, class Bits>                                     \
+  struct VectorMath {                                                   \
+    using In = const Real&;                                             \
+    using real = Real;                                                  \
+    using bits = Bits;                                                  \
     static constexpr bool single = sizeof(typename Real::Element) == 4; \
-    __VA_ARGS__                                                        \
+    __VA_ARGS__                                                         \
   };
 
 #pragma push_macro("ROUTINE")
@@ -127,7 +127,8 @@ ROUTINE Real vector_exp(In x) {
   return mul_add(expm1_near_zero(times_ln2_low(minus_n, times_ln2_high(minus_n, x))), scale, scale);
 }
 
-// tanh(|x|) = e / (e + 2) for e = exp(2|x|) - 1, which keeps its accuracy near 0.
+// tanh(|x|) = e / (e + 2) for e = exp(2|x|) - 1, which keeps its accuracy near 0. One part of log(2)
+// is enough, since the result depends less on e as n grows.
 ROUTINE Real vector_tanh(In x) {
   const Real limit = real(single ? 20 : 40);
   const Real size = magnitude(x + x);
@@ -135,7 +136,7 @@ ROUTINE Real vector_tanh(In x) {
   const Real k = shifted(bounded, real(1.4426950408889634));
   const Real minus_n = minus_unshifted(k);
   const Real scale = two_to(k);
-  const Real near = expm1_near_zero(times_ln2_low(minus_n, times_ln2_high(minus_n, bounded)));
+  const Real near = expm1_near_zero(mul_add(minus_n, real(0.6931471805599453), bounded));
   const Real e = mul_add(near, scale, scale - real(1));
   return with_sign_of(e / (e + real(2)), x);
 }

@@ -116,7 +116,8 @@ class DeviceList {
                                     (count == 1 ? " device" : " devices") + ", numbered from 0");
       }
       Device& device = *found.devices[*index];
-      if (!device.usable()) throw std::invalid_argument(absent + "it belongs to the parent process");
+      if (!device.usable())
+        throw std::invalid_argument(absent + "it belongs to the parent process");
       return device;
     }
     throw std::invalid_argument(absent + "a device is one of " + names +

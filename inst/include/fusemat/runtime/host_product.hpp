@@ -30,9 +30,8 @@ class HostProduct {
       if (const auto layout = as_blas_product<T>(gemm_)) return call_blas(*layout);
     }
     const uword blocks_down = divide_up(gemm_.m, block);
-    threads.run(blocks_down * divide_up(gemm_.n, block), [&](uword i) {
-      multiply_block(i % blocks_down * block, i / blocks_down * block);
-    });
+    threads.run(blocks_down * divide_up(gemm_.n, block),
+                [&](uword i) { multiply_block(i % blocks_down * block, i / blocks_down * block); });
   }
 
  private:

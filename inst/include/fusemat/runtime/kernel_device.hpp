@@ -55,7 +55,9 @@ class KernelDevice : public Device {
   /// Our own tiled kernel: a square of `side` work-items each way, with 4x4 results each.
   void multiply(const Gemm& gemm) override {
     const CompiledKernel kernel = compiled(gemm.fallback);
-    const auto local_bytes = [&](uword side) { return round_up(2 * side * (4 * side + 1) * gemm.alpha.bytes, 128); };
+    const auto local_bytes = [&](uword side) {
+      return round_up(2 * side * (4 * side + 1) * gemm.alpha.bytes, 128);
+    };
     std::uint32_t side = 16;
     while (side > 1 && (uword{side} * side > limits_for(kernel).group_size ||
                         local_bytes(side) > limits_.local_bytes)) {
@@ -96,13 +98,15 @@ class KernelDevice : public Device {
     const CompiledKernel code = compiled(kernel.text);
     Tiling plan = plan_tiles(shape_, limits_for(code), pass, reducing);
     plan.frame.out = layout(out);
-    plan.frame.stream = !reducing && out.row_step == 1 && outgrows_cache(pass, out) ? 1 : 0;
+    plan.frame.contiguous = out.row_step == 1 ? 1 : 0;
+    plan.frame.stream = !reducing && outgrows_cache(pass, out) ? 1 : 0;
 
     // Parameters that the pass leaves unused still need a valid buffer.
     void* buffers[max_inputs + 1];
     std::fill_n(buffers, kernel.n_inputs + 1, memory(out));
     for (std::uint32_t i = 0; i < pass.n_inputs; ++i) {
       plan.frame.in[i] = layout(pass.inputs[i]);
+      if (pass.inputs[i].row_step != 1 && !pass.inputs[i].staged) plan.frame.contiguous = 0;
       buffers[i + 1] = memory(pass.inputs[i]);
     }
     const Value frame{&plan.frame, Frame::bytes(kernel.n_inputs)};

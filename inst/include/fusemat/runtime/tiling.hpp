@@ -31,7 +31,8 @@ struct Frame {
   std::uint32_t tiles_per_group;
   std::uint32_t stage_step;   // elements from one column of a staged tile to the next
   std::uint32_t stage_bytes;  // bytes from one staged tile to the next
-  std::uint32_t stream;
+  std::uint32_t stream;       // stores should bypass the cache
+  std::uint32_t contiguous;   // every operand that is not staged has a row step of 1
   Layout out;
   Layout in[max_inputs];
 
@@ -93,7 +94,7 @@ inline TileShape cpu_tile(const Pass& pass, uword area, bool staged) {
   return {rows, std::min(power_of_two_below(area / rows), pass.n_cols), 16};
 }
 
-/// Fills in all of the frame but the layouts and `stream`.
+/// Fills in all of the frame but what depends on the operands' strides.
 inline Tiling plan_tiles(KernelShape shape, const Limits& limits, const Pass& pass, bool reducing) {
   uword n_staged = 0;
   uword widest = 0;

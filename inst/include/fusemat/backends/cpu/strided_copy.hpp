@@ -70,8 +70,10 @@ class StridedCopy {
     if constexpr ((K & Side) == 0) {
       const Row upper = x[K];
       const Row lower = x[K + Side];
-      x[K] = __builtin_shufflevector(upper, lower, ((Lane & Side) == 0 ? Lane : N + Lane - Side)...);
-      x[K + Side] = __builtin_shufflevector(upper, lower, ((Lane & Side) == 0 ? Lane + Side : N + Lane)...);
+      x[K] =
+          __builtin_shufflevector(upper, lower, ((Lane & Side) == 0 ? Lane : N + Lane - Side)...);
+      x[K + Side] =
+          __builtin_shufflevector(upper, lower, ((Lane & Side) == 0 ? Lane + Side : N + Lane)...);
     }
   }
 

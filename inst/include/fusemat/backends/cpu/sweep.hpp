@@ -57,7 +57,8 @@ class Sweep {
   static constexpr uword max_tile = uword{1} << 16;
 
   /// `target` is null for a reduction.
-  Sweep(const Kernel& kernel, const Pass& pass, const Operand* target, Isa isa, ScratchPool& scratch)
+  Sweep(const Kernel& kernel, const Pass& pass, const Operand* target, Isa isa,
+        ScratchPool& scratch)
       : pass_(pass),
         isa_(isa),
         loop_(kernel.loops[static_cast<int>(isa)]),
@@ -143,7 +144,8 @@ class Sweep {
 
   void choose_tile() {
     // Half of the scratch memory, which leaves room for padding and suits a second-level cache.
-    const uword area = std::min(max_tile, ScratchPool::bytes / 2 / std::max(staged_bytes_, uword{1}));
+    const uword area =
+        std::min(max_tile, ScratchPool::bytes / 2 / std::max(staged_bytes_, uword{1}));
     const uword wanted_cols = transposing_ ? std::min({pass_.n_cols, uword{128}, area / 128}) : 1;
     const uword longest = area / wanted_cols / host_granule * host_granule;
     tile_rows_ = std::min(pass_.n_rows, longest);
@@ -180,7 +182,8 @@ class Sweep {
     for (std::uint32_t i = 0; i < pass_.n_inputs; ++i) {
       const Source& x = inputs_[i];
       tile.inputs[i] = x.staged ? stage(x, tile) : place(x, tile);
-      if (x.staged) copy_strided(isa_, x.bytes, tile.inputs[i], place(x, tile), tile.rows, tile.cols);
+      if (x.staged)
+        copy_strided(isa_, x.bytes, tile.inputs[i], place(x, tile), tile.rows, tile.cols);
     }
     return tile;
   }

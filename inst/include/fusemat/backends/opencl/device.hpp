@@ -132,12 +132,11 @@ class OpenclDevice final : public KernelDevice {
                               : "-w -cl-std=CL1.2";
     status = cl().clBuildProgram(program.get(), 1, &device, options, nullptr, nullptr);
     if (status == CL_BUILD_PROGRAM_FAILURE) {
-      throw std::runtime_error(
-          "the OpenCL driver could not compile a kernel:\n" +
-          query_text([&](std::size_t size, void* to, std::size_t* needed) {
-            return cl().clGetProgramBuildInfo(program.get(), device, CL_PROGRAM_BUILD_LOG, size, to,
-                                              needed);
-          }));
+      throw std::runtime_error("the OpenCL driver could not compile a kernel:\n" +
+                               query_text([&](std::size_t size, void* to, std::size_t* needed) {
+                                 return cl().clGetProgramBuildInfo(
+                                     program.get(), device, CL_PROGRAM_BUILD_LOG, size, to, needed);
+                               }));
     }
     require(status, "compiling a kernel");
     cl_kernel kernel = cl().clCreateKernel(program.get(), text.name, &status);
@@ -159,14 +158,15 @@ class OpenclDevice final : public KernelDevice {
     const std::lock_guard<std::mutex> lock(arguments_mutex_);
     set(arguments.frame.bytes, arguments.frame.data);
     set(grid.local_bytes, nullptr);
-    for (std::uint32_t i = 0; i < arguments.n_buffers; ++i) set(sizeof(void*), &arguments.buffers[i]);
+    for (std::uint32_t i = 0; i < arguments.n_buffers; ++i)
+      set(sizeof(void*), &arguments.buffers[i]);
     for (std::uint32_t i = 0; i < arguments.n_values; ++i) {
       set(arguments.values[i].bytes, arguments.values[i].data);
     }
     const std::size_t group_size = grid.group_size;
     const std::size_t n_items = grid.n_groups * group_size;
-    require(cl().clEnqueueNDRangeKernel(queue, kernel, 1, nullptr, &n_items, &group_size, 0, nullptr,
-                                        nullptr),
+    require(cl().clEnqueueNDRangeKernel(queue, kernel, 1, nullptr, &n_items, &group_size, 0,
+                                        nullptr, nullptr),
             "launching a kernel");
     queue_.submit();
   }

@@ -46,7 +46,8 @@ inline void confine_pocl(const Services& services) {
 inline bool gpu_shape_forced() {
   const std::string asked = environment("FUSEMAT_KERNEL_SHAPE");
   if (asked.empty() || asked == "gpu") return !asked.empty();
-  throw std::invalid_argument("FUSEMAT_KERNEL_SHAPE must be \"gpu\" or unset, not \"" + asked + "\"");
+  throw std::invalid_argument("FUSEMAT_KERNEL_SHAPE must be \"gpu\" or unset, not \"" + asked +
+                              "\"");
 }
 
 /// Calls one of the `clGet...IDs` functions. An error there means that there are none.
