@@ -31,21 +31,32 @@ class ElementRef {
   T operator=(T value) && { return write(value); }
   T operator=(const ElementRef& other) && { return write(other.value_); }
   // NOLINTEND(misc-unconventional-assign-operator)
-  T operator+=(T value) && { return write(value_ + value); }
-  T operator-=(T value) && { return write(value_ - value); }
-  T operator*=(T value) && { return write(value_ * value); }
+  T operator+=(T value) && { return write(wrapping(value_) + value); }
+  T operator-=(T value) && { return write(wrapping(value_) - value); }
+  T operator*=(T value) && { return write(wrapping(value_) * value); }
   T operator/=(T value) && {
     if (std::is_integral_v<T> && value == 0) {
       throw std::domain_error("operator/=(): an integer element cannot be divided by 0");
     }
+    // The lowest integer over -1 would trap.
+    if (std::is_signed_v<T> && value == static_cast<T>(-1)) return write(-wrapping(value_));
     return write(value_ / value);
   }
-  T operator++() && { return write(value_ + 1); }
-  T operator--() && { return write(value_ - 1); }
-  T operator++(int) && { return write(value_ + 1), value_; }
-  T operator--(int) && { return write(value_ - 1), value_; }
+  T operator++() && { return write(wrapping(value_) + 1); }
+  T operator--() && { return write(wrapping(value_) - 1); }
+  T operator++(int) && { return write(wrapping(value_) + 1), value_; }
+  T operator--(int) && { return write(wrapping(value_) - 1), value_; }
 
  private:
+  /// Integers overflow by wrapping, as they do in kernels.
+  static auto wrapping(T value) {
+    if constexpr (std::is_integral_v<T>) {
+      return static_cast<std::make_unsigned_t<T>>(value);
+    } else {
+      return value;
+    }
+  }
+
   T write(T value) const {
     upload(buffer_, index_, &value, 1);
     return value;
