@@ -26,7 +26,7 @@
 #endif
 
 // Vectors go by reference, which is passed the same way under every instruction set.
-#define FUSEMAT_COMMON_STEPS(TARGET)                                            \
+#define FUSEMAT_COMMON_STEPS(TARGET, REGISTER_BYTES)                            \
   template <class R, class T>                                                   \
   static TARGET void splat(R& out, T x) {                                       \
     out = x - R{};                                                              \
@@ -50,7 +50,11 @@
   template <class R>                                                            \
   static TARGET void multiply(R& out, const R& a, const R& b) {                 \
     R product = a * b;                                                          \
-    FUSEMAT_KEEP_ROUNDED(product);                                              \
+    if constexpr (sizeof product > (REGISTER_BYTES)) {                          \
+      __asm__("" : "+m"(product));                                              \
+    } else {                                                                    \
+      FUSEMAT_KEEP_ROUNDED(product);                                            \
+    }                                                                           \
     out = product;                                                              \
   }                                                                             \
   template <class To, class From>                                               \
@@ -77,7 +81,7 @@ template <int Bytes>
 struct Portable {
   static constexpr int bytes = Bytes;
   static constexpr int registers_per_step = 2;
-  FUSEMAT_COMMON_STEPS()
+  FUSEMAT_COMMON_STEPS(, 16)
 
   template <class R>
   static void sqrt(R& out, const R& x) {
@@ -134,7 +138,7 @@ struct Baseline : Portable<16> {
 struct Avx2 {
   static constexpr int bytes = 32;
   static constexpr int registers_per_step = 2;
-  FUSEMAT_COMMON_STEPS(FUSEMAT_TARGET_AVX2)
+  FUSEMAT_COMMON_STEPS(FUSEMAT_TARGET_AVX2, bytes)
 
   template <class R>
   static FUSEMAT_TARGET_AVX2 void sqrt(R& out, const R& x) {
@@ -165,7 +169,7 @@ struct Avx2 {
 struct Avx512 {
   static constexpr int bytes = 64;
   static constexpr int registers_per_step = 1;
-  FUSEMAT_COMMON_STEPS(FUSEMAT_TARGET_AVX512)
+  FUSEMAT_COMMON_STEPS(FUSEMAT_TARGET_AVX512, bytes)
 
   // The masked forms, because GCC 12 warns about an undefined value inside the plain ones.
   template <class R>
