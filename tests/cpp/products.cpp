@@ -1,0 +1,140 @@
+// Matrix products. Whole-number operands make every order of summation give the same result.
+#include "oracle.hpp"
+
+namespace {
+
+struct ProductSize {
+  uword m, k, n;
+};
+
+const std::vector<ProductSize> small_products{{1, 1, 1},   {1, 67, 1},  {67, 1, 33},
+                                              {1, 33, 65}, {65, 33, 1}, {33, 65, 17},
+                                              {2, 0, 3},   {0, 3, 2},   {3, 300, 5}};
+
+/// `A * B` has the size of `Z` and of `C`.
+template <class T>
+HostOperands<T> product_operands(ProductSize size) {
+  const auto make = [](uword rows, uword cols, unsigned seed) {
+    return sample<T>(fm::size(rows, cols), seed, Values::whole);
+  };
+  return {make(size.m, size.n, 1), make(size.m, size.k, 2), make(size.k, size.n, 3),
+          make(size.m, size.n, 4)};
+}
+
+template <class T>
+void check_products(const Cases<T>& cases, const std::vector<ProductSize>& sizes) {
+  for (const ProductSize size : sizes) {
+    INFO("B has ", size.n, " columns");
+    check_cases(cases, product_operands<T>(size), same_value);
+  }
+}
+
+template <class T>
+Cases<T> plain_cases() {
+  return {CASE(Z = A * B), CASE(Z += 3 * A * B), CASE(Z -= A * B)};
+}
+
+template <class T>
+Cases<T> transposed_cases() {
+  return { CASE(A = A.t(); Z = A.t() * B), CASE(B = B.t(); Z = A * B.t()), CASE(Z = (A * B).t()), };
+}
+
+const Cases<float> compound_cases{
+    CASE(Z = (2 * A) * (B * 0.5F) * -3),
+    CASE(Z = C + A * B),
+    CASE(Z = A * B - C),
+    CASE(Z = (A + A) * B),
+    CASE(A *= B),
+    CASE(Z = A * B * C.t() * Z),
+    CASE(Z = 2 * (C.t() * (A * B)).t()),
+};
+
+const Cases<float> square_cases {
+  CASE(A = A * A), CASE(A += step(A * B)), CASE(A -= step(B * A.t())),
+      CASE(Z = A.submat(1, 2, 9, 6) * B.submat(3, 1, 7, 8)),
+      CASE(Z = A.submat(1, 2, 9, 6).t() * B.submat(2, 1, 10, 4)),
+      CASE(Z = A * B.diag(); C = A.diag().t() * B),
+      CASE(Z = A.diag(1) * B.diag(-2).t(); C = A.diag().t() * B.diag()),
+      CASE(Z = A.row(2) * B; C = A * B.row(3).t()),
+      CASE(Z = A.t() * B.col(2); C = A.col(1).t() * B.t()),
+      CASE(Z = A.row(1) * B.col(2); C = A.col(1) * B.row(2)),
+      CASE(Z.cols(1, 2) = A * B.cols(3, 4); C.row(1) += A.row(2) * B),
+      CASE(A.col(0) = step(A * A.col(0))), CASE(Col x = A.col(0); x = B * x; x += C * x; Z = x),
+};
+
+template <class T>
+void check_type(const std::vector<ProductSize>& sizes) {
+  check_products(plain_cases<T>(), sizes);
+}
+
+}  // namespace
+
+TEST_CASE_TEMPLATE("products agree with Armadillo", T, float, double, s32, uword) {
+  check_type<T>(small_products);
+}
+
+TEST_CASE_TEMPLATE("transposed factors agree with Armadillo", T, float, s32) {
+  check_products(transposed_cases<T>(), small_products);
+}
+
+TEST_CASE("products inside expressions agree with Armadillo") {
+  check_products(compound_cases, small_products);
+}
+
+TEST_CASE("views and aliased targets in products agree with Armadillo") {
+  check_cases(square_cases, sample_operands<float>(fm::size(19, 19), Values::whole), same_value);
+}
+
+LARGE_TEST_CASE("products of many blocks agree with Armadillo") {
+  const std::vector<ProductSize> sizes{{131, 300, 259}};
+  check_type<float>(sizes);
+  check_type<s32>(sizes);
+  check_products(transposed_cases<s32>(), sizes);
+}
+
+TEST_CASE("factors of two types are promoted") {
+  const auto a = sample<double>(fm::size(5, 7), 1, Values::whole);
+  const auto b = sample<float>(fm::size(7, 3), 2, Values::whole);
+  check_same<double>(to_device(a) * to_device(b), a * b, same_value);
+}
+
+TEST_CASE("a NaN in the target's memory does not reach a product") {
+  for (const ProductSize size : small_products) {
+    const auto host = product_operands<float>(size);
+    const fm::fmat a = to_device(host.A);
+    const fm::fmat b = to_device(host.B);
+    poison_pool(size.m * size.n);
+    check_same<float>(a * b, host.A * host.B, same_value);
+  }
+}
+
+TEST_CASE("a NaN or an infinity in a factor reaches the product, even at a scale of 0") {
+  for (const ProductSize size : {ProductSize{9, 7, 5}, {9, 7, 1}, {1, 7, 5}}) {
+    auto operands = product_operands<float>(size);
+    operands.A(0, 1) = fm::fdatum::inf;
+    operands.B(2, size.n - 1) = fm::fdatum::nan;
+    check_cases<float>({CASE(Z = A * B), CASE(Z = 0 * step(A * B)), CASE(Z += 0 * step(A * B))},
+                       operands, same_value);
+  }
+}
+
+TEST_CASE("transposes, scales and updates fold into one product") {
+  const fm::fmat a(9, 9, fm::fill::ones);
+  fm::fmat z(9, 9);
+  const Usage usage;
+  z = 2 * a.t() * (a * 3);
+  z += a * a.t();
+  z -= 2 * (a * a);
+  CHECK_EQ(usage.launches(), 3);
+  CHECK_EQ(usage.bytes_at_peak(), 0);
+}
+
+TEST_CASE("a chain is multiplied in the cheapest order") {
+  const fm::fmat a(30, 30, fm::fill::ones);
+  const fm::fvec x(30, fm::fill::ones);
+  fm::fmat z(30, 1);
+  const Usage usage;
+  z = a * a * x;
+  z = x.t() * (a * a);
+  CHECK_EQ(usage.bytes_at_peak(), x.n_elem * sizeof(float));
+}

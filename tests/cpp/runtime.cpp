@@ -1,0 +1,153 @@
+// The parts of the runtime that need no device: the buffer pool, tiling and the kernel cache.
+#include <fusemat/runtime/buffer_pool.hpp>
+#include <fusemat/runtime/kernel_cache.hpp>
+#include <fusemat/runtime/tiling.hpp>
+#include <map>
+#include <memory>
+#include <stdexcept>
+
+#include "support.hpp"
+
+using namespace fusemat::detail;
+
+namespace {
+
+constexpr uword megabyte = uword{1} << 20;
+
+/// Keeps accounts, and hands out one byte whatever the size.
+class MockAllocator : public Allocator {
+ public:
+  void* allocate(uword bytes) override {
+    ++n_requests;
+    if (held + bytes > room) return nullptr;
+    auto memory = std::make_unique<char>();
+    void* address = memory.get();
+    blocks[address] = {std::move(memory), bytes};
+    held += bytes;
+    return address;
+  }
+
+  void free(void* memory) noexcept override {
+    held -= blocks.at(memory).second;
+    blocks.erase(memory);
+  }
+
+  uword room = ~uword{0};
+  uword held = 0;
+  uword n_requests = 0;
+  std::map<void*, std::pair<std::unique_ptr<char>, uword>> blocks;
+};
+
+Tiling plan(KernelShape shape, Limits limits, fm::SizeMat size, unsigned n_staged, bool reducing) {
+  const std::vector<Operand> inputs(n_staged, {nullptr, 0, size.n_cols, 1, Type::f64, true});
+  return plan_tiles(shape, limits, {size.n_rows, size.n_cols, inputs.data(), nullptr, n_staged, 0},
+                    reducing);
+}
+
+void check_plan(KernelShape shape, Limits limits, fm::SizeMat size, unsigned n_staged,
+                bool reducing) {
+  INFO(size, " with ", n_staged, " staged, in groups of ", limits.group_size, " and ",
+       limits.local_bytes, " bytes");
+  const Tiling tiling = plan(shape, limits, size, n_staged, reducing);
+  const Frame& frame = tiling.frame;
+  const Grid& grid = tiling.grid;
+  const auto just_covers = [](uword count, uword each, uword total) {
+    return count * each >= total && (count - 1) * each < total;
+  };
+  CHECK(just_covers(frame.tiles_down, frame.tile_rows, size.n_rows));
+  CHECK(just_covers(frame.n_tiles / frame.tiles_down, frame.tile_cols, size.n_cols));
+  CHECK(just_covers(grid.n_groups, frame.tiles_per_group, frame.n_tiles));
+  CHECK_LE(grid.group_size, limits.group_size);
+  CHECK_LE(grid.local_bytes, limits.local_bytes);
+  CHECK_GE(grid.local_bytes, uword{n_staged} * frame.stage_bytes);
+  CHECK_GE(frame.stage_step, frame.tile_rows);
+  if (n_staged > 0)
+    CHECK_GE(frame.stage_bytes, sizeof(double) * frame.stage_step * frame.tile_cols);
+  if (reducing) CHECK_GE(grid.local_bytes, grid.group_size * sizeof(double));
+  if (shape == KernelShape::gpu) {
+    CHECK_EQ(uword{frame.tile_rows} * frame.tile_cols, 4 * grid.group_size);
+    CHECK_EQ(frame.tile_rows % 4, 0);
+  }
+}
+
+}  // namespace
+
+TEST_CASE("the pool reuses a block for a size that is near, but never lends one twice") {
+  MockAllocator allocator;
+  BufferPool pool(allocator);
+  const Block first = pool.take(megabyte);
+  pool.give_back(first);
+  CHECK_EQ(pool.take(megabyte - 100).memory, first.memory);
+  CHECK_EQ(allocator.n_requests, 1);
+  CHECK_NE(pool.take(megabyte).memory, first.memory);
+  CHECK_EQ(pool.lent_bytes(), allocator.held);
+}
+
+TEST_CASE("a block is large enough, and wastes little") {
+  for (uword bytes = 1; bytes < uword{1} << 60; bytes += bytes / 3 + 1) {
+    CHECK_GE(BufferPool::size_class(bytes), bytes);
+    CHECK_LE(BufferPool::size_class(bytes), bytes + std::max<uword>(255, bytes / 64));
+  }
+}
+
+TEST_CASE("the pool bounds its idle memory") {
+  MockAllocator allocator;
+  BufferPool pool(allocator);
+  for (uword size = 1; size <= 300; ++size) {
+    const Block block = pool.take(size * megabyte);
+    pool.give_back(block);
+    CHECK_LE(allocator.held, block.capacity + BufferPool::slack);
+  }
+  std::vector<Block> blocks(1000);
+  for (Block& block : blocks) block = pool.take(8);
+  for (const Block& block : blocks) pool.give_back(block);
+  CHECK_EQ(allocator.blocks.size(), BufferPool::max_idle_blocks);
+}
+
+TEST_CASE("the pool empties itself before it gives up") {
+  MockAllocator allocator;
+  allocator.room = 4 * megabyte;
+  BufferPool pool(allocator);
+  pool.give_back(pool.take(3 * megabyte));
+  CHECK(pool.take(2 * megabyte).memory != nullptr);
+  CHECK_EQ(allocator.held, 2 * megabyte);
+  CHECK(pool.take(3 * megabyte).memory == nullptr);
+  CHECK_EQ(pool.lent_bytes(), 2 * megabyte);
+}
+
+TEST_CASE("tiles cover a pass and keep within a device's limits") {
+  const uword beyond = (uword{1} << 33) + 1;
+  const Shapes sizes{fm::size(1, 1),          fm::size(67, 1),     fm::size(3, 700),
+                     fm::size(1025, 1023),    fm::size(beyond, 1), fm::size(2, beyond),
+                     fm::size(100003, 100003)};
+  const Limits all_limits[] = {{1, 1024}, {3, 1024}, {48, 4096}, {256, 16384}, {4096, 1 << 20}};
+  for (const KernelShape shape : {KernelShape::gpu, KernelShape::cpu}) {
+    for (const Limits limits : all_limits) {
+      for (const fm::SizeMat size : sizes) {
+        for (const unsigned n_staged : {0U, 1U, limits.local_bytes > 4096 ? max_inputs : 2}) {
+          check_plan(shape, limits, size, n_staged, false);
+          check_plan(shape, limits, size, n_staged, true);
+        }
+      }
+    }
+  }
+}
+
+TEST_CASE("too little local memory is an error") {
+  CHECK_THROWS_AS(plan(KernelShape::gpu, {256, 256}, fm::size(9, 9), 3, false), std::runtime_error);
+}
+
+TEST_CASE("the kernel cache compiles each text once, wherever the text lies") {
+  KernelCache cache;
+  uword n_compiled = 0;
+  const auto compile = [&] { return CompiledKernel{nullptr, ++n_compiled}; };
+  std::string source = "first";
+  CHECK_EQ(cache.find_or(source, compile).max_group_size, 1);
+  source = "other";
+  CHECK_EQ(cache.find_or(source, compile).max_group_size, 2);
+  CHECK_EQ(cache.find_or("first", compile).max_group_size, 1);
+
+  const auto fail = []() -> CompiledKernel { throw std::runtime_error("no compiler"); };
+  CHECK_THROWS_AS(cache.find_or("third", fail), std::runtime_error);
+  CHECK_EQ(cache.find_or("third", compile).max_group_size, 3);
+}
