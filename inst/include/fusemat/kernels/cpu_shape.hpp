@@ -13,6 +13,8 @@ namespace fusemat::detail {
 
 struct CpuShape {
   static constexpr std::string_view access_text = R"cl(
+#define CPU_SHAPE
+
 #define f32_wide float16
 #define f64_wide double16
 #define s32_wide int16
@@ -200,6 +202,13 @@ VECTOR_MATH
 #define Bits ulong16
 VECTOR_MATH
 #endif
+
+#undef Real
+#undef Bits
+#undef In
+#undef real
+#undef bits
+#undef single
 
 // Too long to repeat wherever it is used.
 #define LONG_POW(T) \

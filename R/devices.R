@@ -1,0 +1,73 @@
+#' List and choose devices
+#'
+#' New gpu objects are made on the current device. At first that is the one
+#' that the environment variable `FUSEMAT_DEVICE` names, or else the first GPU,
+#' or else `"cpu"`. Objects stay on the device that they were made on;
+#' [gpu_matrix()] moves one.
+#'
+#' @param device `"cpu"`, `"opencl"`, or a back end and an index from 0, as in
+#'   `"opencl:1"`. A device that is not there is an error, and changes nothing.
+#' @return `gpu_devices()` returns a data frame with a row for each device: its
+#'   `id`, `backend` and `name`, the instruction set or kernel shape that its
+#'   `kernels` use, its `memory` in bytes, and whether it is a `gpu`, has
+#'   `double` precision and is the `current` one.
+#'
+#'   `gpu_use()` invisibly returns the id of the device that was current, or
+#'   `NULL` if `FUSEMAT_DEVICE` names none.
+#' @examples
+#' gpu_devices()
+#' before <- gpu_use("cpu")
+#' gpu_use(before)
+#' @export
+gpu_devices <- function() {
+  devices <- do.call(rbind, lapply(.Call(native_devices), as.data.frame))
+  devices$current <- devices$id %in% current_device()
+  devices
+}
+
+current_device <- function() {
+  tryCatch(.Call(native_device), fusemat_error_argument = function(error) NULL)
+}
+
+#' @rdname gpu_devices
+#' @export
+gpu_use <- function(device) {
+  if (!is_string(device)) {
+    abort("`device` must be one name, such as \"cpu\" or \"opencl:0\", not ", deparse1(device))
+  }
+  before <- current_device()
+  .Call(native_use, device)
+  invisible(before)
+}
+
+#' Finish deferred work, and count it
+#'
+#' `gpu_sync()` evaluates the given objects and waits for every device. Results
+#' never need it, but timings do.
+#'
+#' @param ... Gpu objects. Other values are ignored.
+#' @return `gpu_sync()` invisibly returns its first argument, or `NULL`.
+#'
+#'   `gpu_stats()` returns a list of running totals for the process:
+#'   `kernels_launched` (a pass on `cpu` counts as one), `kernels_compiled` by a
+#'   driver, `bytes_uploaded`, `bytes_downloaded`, the `bytes_in_use` by objects
+#'   that R has not yet collected, and their highest level, `bytes_peak`.
+#' @examples
+#' x <- gpu_matrix(volcano)
+#' before <- gpu_stats()$kernels_launched
+#' system.time(gpu_sync(sqrt(x) * 2 + 1))
+#' gpu_stats()$kernels_launched - before
+#' @export
+gpu_sync <- function(...) {
+  for (x in list(...)) {
+    if (is_gpu(x)) .Call(native_evaluate, x)
+  }
+  .Call(native_synchronise)
+  invisible(if (...length() > 0) ..1)
+}
+
+#' @rdname gpu_sync
+#' @export
+gpu_stats <- function() {
+  .Call(native_stats)
+}

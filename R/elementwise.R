@@ -1,0 +1,92 @@
+#' Deferred arithmetic on gpu objects
+#'
+#' The operators of the groups `Arith`, `Compare` and `Logic`, `!`, the `Math`
+#' functions, [t()] and `%*%` check their operands at once and record the work.
+#' It runs when a value is needed. An element-wise expression, with any
+#' transposes and scalars, is then one pass over the data with no intermediate
+#' matrix, and [sum()] reads it in that same pass. [gpu_explain()] shows the
+#' passes.
+#'
+#' Values, types, dimensions and names are those of base R. Float with double
+#' gives double, but a plain R value beside a float object is rounded to float:
+#' `x > 0.1` compares with the float nearest to 0.1.
+#'
+#' @section Differences from base R:
+#' * Deferred work cannot warn, so `log(-1)` and integer overflow give `NaN`
+#'   and `NA` in silence.
+#' * `+`, `-`, `*`, `/` and `sqrt` round exactly as base R does. Other
+#'   functions, sums and products may differ in the last digits.
+#' * On a GPU, arithmetic on `NA` may give `NaN`. `is.na()` is `TRUE` for both.
+#' * A vector recycles on the device if it is one element, one column or as
+#'   long as the other operand. Other lengths, and the functions `cumsum`,
+#'   `cumprod`, `cummax`, `cummin`, `cospi`, `sinpi`, `tanpi`, `digamma` and
+#'   `trigamma`, are computed by base R after a download.
+#'
+#' @param e1,e2,x,y A gpu object, or beside one a plain number, vector or matrix.
+#' @param ... For `log()`, the `base`. For `sum()`, more values.
+#' @param na.rm Whether `sum()` leaves out `NA` and `NaN`.
+#' @return A gpu object. `sum()` returns a plain number.
+#' @examples
+#' x <- gpu_matrix(volcano)
+#' y <- 1 / (1 + exp(-(x - 130) / 25))
+#' sum(y > 0.5)
+#' t(y) %*% y
+#' @name gpu-arithmetic
+#' @include object.R
+#' @exportMethod Ops Math log "!"
+NULL
+
+# Base R's answer, back on the device if it is numbers.
+compute_on_host <- function(generic, ...) {
+  operands <- list(...)
+  types <- vapply(Filter(is_gpu, operands), gpu_type, character(1))
+  value <- do.call(generic, lapply(operands, gpu_download), envir = baseenv())
+  if (is.object(value) || !is_numbers(value) || length(dim(value)) > 2) {
+    return(value)
+  }
+  upload(value, if (is.double(value) && "float" %in% types && !"double" %in% types) "float")
+}
+
+binary_method <- function(e1, e2) {
+  result <- .Call(native_binary, .Generic, e1, e2)
+  if (is.null(result)) compute_on_host(.Generic, e1, e2) else result
+}
+
+apply_unary <- function(generic, x) {
+  result <- .Call(native_unary, generic, x)
+  if (is.null(result)) compute_on_host(generic, x) else result
+}
+
+# The Math group would drop the base.
+log_method <- function(x, ...) {
+  if (...length() == 0) {
+    return(apply_unary("log", x))
+  }
+  base <- (function(base) base)(...)
+  if (!is.numeric(base) || length(base) != 1 || !is.null(attributes(base)) || is.na(base)) {
+    return(compute_on_host("log", x, base))
+  }
+  if (base %in% c(2, 10)) apply_unary(paste0("log", base), x) else log(x) / log(base)
+}
+
+# Calls `define(first, second)` for each signature of two operands with a gpu object in it. "ANY"
+# alone would lose to the methods package's own methods for arrays.
+for_each_pair <- function(define) {
+  for (own in gpu_classes) {
+    for (other in gpu_classes) define(own, other)
+    for (other in c("vector", "structure", "array", "matrix", "ANY")) {
+      define(own, other)
+      define(other, own)
+    }
+  }
+}
+
+local({
+  for_each_pair(function(...) setMethod("Ops", c(...), binary_method))
+  for (own in gpu_classes) {
+    setMethod("Ops", c(own, "missing"), function(e1, e2) apply_unary(.Generic, e1))
+    setMethod("!", own, function(x) apply_unary("!", x))
+    setMethod("Math", own, function(x) apply_unary(.Generic, x))
+    setMethod("log", own, log_method)
+  }
+})

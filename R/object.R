@@ -1,0 +1,138 @@
+#' Matrices and vectors on a device
+#'
+#' `gpu_matrix()` and `gpu_vector()` copy data to the current device (see
+#' [gpu_use()]). The result is an R matrix or vector whose storage is there.
+#' Functions with a [method][gpu-arithmetic] stay on the device. Any other
+#' function sees an ordinary matrix or vector, at the price of one download.
+#'
+#' `saveRDS()` and `save()` store the values, the names and the type. The
+#' object opens on any device.
+#'
+#' @param x For `gpu_matrix()` and `gpu_vector()`, numbers or logical values: a
+#'   vector, a matrix, a data frame of such columns, or a gpu object, which is
+#'   converted or moved to the current device. For the others, a gpu object.
+#' @param type `"double"`, `"float"`, `"integer"` or `"logical"`. The default is
+#'   the type of `x`. A float has about 7 digits, takes half the memory, and
+#'   appears in R as a double.
+#' @param mode,... As for [as.vector()] and [as.matrix()].
+#' @return `gpu_matrix()` and `gpu_vector()` return an object of the S4 class of
+#'   the same name. `gpu_download()` returns the plain R object, with its
+#'   dimensions and names, and leaves anything else as it is. `is_gpu()` returns
+#'   `TRUE` or `FALSE`, and `gpu_type()` the element type.
+#' @examples
+#' heights <- gpu_matrix(volcano, type = "float")
+#' gpu_type(heights)
+#' steepness <- abs(heights - 130) / 65
+#' gpu_download(steepness)[1:2, 1:4]
+#' @aliases gpu_matrix-class gpu_vector-class
+#' @exportClass gpu_matrix gpu_vector
+#' @export
+gpu_matrix <- function(x, type = NULL) {
+  x <- as_numbers(x)
+  if (length(dim(x)) > 2) {
+    abort("`x` must have at most two dimensions, not ", length(dim(x)))
+  }
+  if (length(dim(x)) < 2) {
+    row_names <- names(x)
+    dim(x) <- c(length(x), 1L)
+    rownames(x) <- row_names
+  }
+  upload(x, type)
+}
+
+#' @rdname gpu_matrix
+#' @export
+gpu_vector <- function(x, type = NULL) {
+  x <- as_numbers(x)
+  if (!is.null(dim(x))) {
+    element_names <- names(x)
+    dim(x) <- NULL
+    names(x) <- element_names
+  }
+  upload(x, type)
+}
+
+setClass("gpu_matrix", contains = "matrix")
+setClass("gpu_vector", contains = "vector")
+
+gpu_classes <- c("gpu_matrix", "gpu_vector")
+element_types <- c("double", "float", "integer", "logical")
+
+is_numbers <- function(x) {
+  is.numeric(x) || is.logical(x)
+}
+
+as_numbers <- function(x, call = sys.call(-1)) {
+  if (is.data.frame(x)) {
+    usable <- vapply(x, is_numbers, logical(1))
+    if (!all(usable)) {
+      first <- which(!usable)[[1]]
+      abort(
+        "column \"", names(x)[[first]], "\" must be numeric or logical, not ",
+        describe_value(x[[first]]),
+        call = call
+      )
+    }
+    x <- as.matrix(x)
+  }
+  # The bits of a 64-bit integer from the bit64 package are not the double that they look like.
+  if (!is_numbers(x) || !is.atomic(x) || inherits(x, "integer64")) {
+    abort("`x` must be numeric or logical, not ", describe_value(x), call = call)
+  }
+  if (is.object(x) && !is_gpu(x)) unclass(x) else x
+}
+
+upload <- function(x, type, call = sys.call(-1)) {
+  if (is.null(type)) {
+    type <- if (is_gpu(x)) gpu_type(x) else typeof(x)
+  }
+  if (!is_string(type) || !type %in% element_types) {
+    abort(
+      "`type` must be one of ", toString(dQuote(element_types, FALSE)), ", not ", deparse1(type),
+      call = call
+    )
+  }
+  mode <- if (type == "float") "double" else type
+  if (typeof(x) != mode) {
+    x <- gpu_download(x)
+    storage.mode(x) <- mode
+  }
+  .Call(native_upload, x, type)
+}
+
+#' @rdname gpu_matrix
+#' @export
+gpu_download <- function(x) {
+  .Call(native_download, x)
+}
+
+#' @rdname gpu_matrix
+#' @export
+is_gpu <- function(x) {
+  inherits(x, gpu_classes)
+}
+
+#' @rdname gpu_matrix
+#' @export
+gpu_type <- function(x) {
+  require_gpu(x)
+  .Call(native_type, x)
+}
+
+#' @rdname gpu_matrix
+#' @export
+as.matrix.gpu_matrix <- function(x, ...) {
+  as.matrix(gpu_download(x), ...)
+}
+
+#' @export
+as.matrix.gpu_vector <- as.matrix.gpu_matrix
+
+#' @rdname gpu_matrix
+#' @export
+as.vector.gpu_matrix <- function(x, mode = "any") {
+  as.vector(gpu_download(x), mode)
+}
+
+#' @export
+as.vector.gpu_vector <- as.vector.gpu_matrix

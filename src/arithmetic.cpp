@@ -1,0 +1,108 @@
+#include "arithmetic.h"
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <utility>
+
+namespace fusemat::r {
+namespace {
+
+#define FUSEMAT_ROW(name, symbol) {#symbol, opcode<ops::r_##name##_op>, Operator::comparison},
+constexpr Operator operators[] = {{"+", opcode<ops::plus_op>, Operator::arithmetic},
+                                  {"-", opcode<ops::minus_op>, Operator::arithmetic},
+                                  {"*", opcode<ops::times_op>, Operator::arithmetic},
+                                  {"/", opcode<ops::divide_op>, Operator::real_arithmetic},
+                                  {"^", opcode<ops::r_power_op>, Operator::real_arithmetic},
+                                  {"%%", opcode<ops::r_fmod_op>, Operator::arithmetic},
+                                  {"%/%", opcode<ops::r_quotient_op>, Operator::arithmetic},
+                                  {"&", opcode<ops::r_and_op>, Operator::logic},
+                                  {"|", opcode<ops::r_or_op>, Operator::logic},
+                                  FUSEMAT_COMPARISONS(FUSEMAT_ROW)};
+#undef FUSEMAT_ROW
+
+/// The functions whose R name is not that of their row.
+constexpr std::pair<std::string_view, Opcode> renamed[] = {{"-", opcode<ops::negate_op>},
+                                                           {"!", opcode<ops::r_not_op>},
+                                                           {"ceiling", opcode<ops::ceil_op>},
+                                                           {"gamma", opcode<ops::r_gamma_op>}};
+
+std::optional<Opcode> find_function(std::string_view name) {
+  for (const auto& [r_name, op] : renamed) {
+    if (r_name == name) return op;
+  }
+  return find_operation(name);
+}
+
+NodePtr checked_integer(const NodePtr& a) {
+  return make_operation(opcode<ops::r_integer_op>, Element::integer, a);
+}
+
+}  // namespace
+
+const Operator* find_operator(std::string_view symbol) {
+  for (const Operator& each : operators) {
+    if (each.symbol == symbol) return &each;
+  }
+  return nullptr;
+}
+
+std::string_view r_name(Opcode op) {
+  if (op == opcode<ops::power_op>) return "^";
+  for (const Operator& each : operators) {
+    if (each.op == op) return each.symbol;
+  }
+  for (const auto& [name, renamed_op] : renamed) {
+    if (renamed_op == op) return name;
+  }
+  const std::string_view name = Operations::rows[op].name;
+  return name.substr(0, 2) == "r_" ? "" : name;
+}
+
+Element real_type(Element a, Element b) {
+  return std::max(a, b) == Element::single ? Element::single : Element::real;
+}
+
+NodePtr apply_operator(const Operator& what, NodePtr a, NodePtr b) {
+  if (what.group == Operator::comparison || what.group == Operator::logic) {
+    return make_operation(what.op, Element::logical, a, b);
+  }
+  const bool whole =
+      is_whole(a->element) && is_whole(b->element) && what.group == Operator::arithmetic;
+  const Element element = whole ? Element::integer : real_type(a->element, b->element);
+  if (!whole) {
+    a = make_convert(a, element);
+    b = make_convert(b, element);
+  }
+
+  Opcode op = what.op;
+  // As in the C++ library, so that both orders find the same catalogue entry.
+  const bool commutes = op == opcode<ops::plus_op> || op == opcode<ops::times_op>;
+  if (commutes && a->kind == Node::scalar) std::swap(a, b);
+  // R's powers and C's agree for these exponents.
+  if (op == opcode<ops::r_power_op> && b->kind == Node::scalar && b->value >= 0 &&
+      std::isfinite(b->value) && b->value == std::floor(b->value)) {
+    op = opcode<ops::power_op>;
+  }
+  NodePtr result = make_operation(op, element, a, b);
+  if (op == opcode<ops::r_fmod_op>) {
+    result = make_operation(opcode<ops::r_floored_op>, element, result, b);
+  }
+  return whole ? checked_integer(result) : result;
+}
+
+bool has_function(std::string_view name) { return name == "+" || find_function(name); }
+
+NodePtr apply_function(std::string_view name, const NodePtr& a) {
+  const Element numeric = std::max(a->element, Element::integer);
+  if (name == "+") return make_convert(a, numeric);
+  const Opcode op = *find_function(name);
+  if (op == opcode<ops::r_not_op>) return make_operation(op, Element::logical, a);
+  if (is_whole(a->element) && (op == opcode<ops::negate_op> || op == opcode<ops::abs_op>)) {
+    return checked_integer(make_operation(op, numeric, a));
+  }
+  const Element element = real_type(a->element, a->element);
+  return make_operation(op, element, make_convert(a, element));
+}
+
+}  // namespace fusemat::r

@@ -1,0 +1,33 @@
+// R's operators and Math functions as graph nodes, with R's rules for the type of the result.
+#pragma once
+
+#include <string_view>
+
+#include "graph.h"
+
+namespace fusemat::r {
+
+struct Operator {
+  enum Group { arithmetic, real_arithmetic, comparison, logic };
+  std::string_view symbol;
+  Opcode op;
+  Group group;
+};
+
+/// Every member of R's Arith, Compare and Logic groups has one.
+const Operator* find_operator(std::string_view symbol);
+
+/// The symbol or function by which R knows an operation, or empty if it has none.
+std::string_view r_name(Opcode op);
+
+/// Both operands have one size, or one of them is a scalar.
+NodePtr apply_operator(const Operator& what, NodePtr a, NodePtr b);
+
+/// Whether `apply_function` knows this unary operator or member of the Math group.
+bool has_function(std::string_view name);
+NodePtr apply_function(std::string_view name, const NodePtr& a);
+
+/// The type in which reals are computed from these two: float only if no double is involved.
+Element real_type(Element a, Element b);
+
+}  // namespace fusemat::r

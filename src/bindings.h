@@ -1,0 +1,30 @@
+// The functions that R calls, with the number of their arguments. init.cpp registers them.
+#pragma once
+
+#include <Rinternals.h>
+
+#define FUSEMAT_ARGUMENTS_0 void
+#define FUSEMAT_ARGUMENTS_1 SEXP
+#define FUSEMAT_ARGUMENTS_2 SEXP, SEXP
+#define FUSEMAT_ARGUMENTS_3 SEXP, SEXP, SEXP
+#define FUSEMAT_ARGUMENTS_4 SEXP, SEXP, SEXP, SEXP
+
+// clang-format off
+#define FUSEMAT_BINDINGS(ROW)                                                                      \
+  /* object.cpp */                                                                                 \
+  ROW(upload, 2) ROW(download, 1) ROW(corner, 3) ROW(type, 1) ROW(device_of, 1) ROW(evaluate, 1)   \
+  /* elementwise.cpp */                                                                            \
+  ROW(binary, 3) ROW(unary, 2)                                                                     \
+  /* algebra.cpp */                                                                                \
+  ROW(transpose, 2) ROW(product, 4) ROW(sum, 2)                                                    \
+  /* explain.cpp */                                                                                \
+  ROW(explain, 1)                                                                                  \
+  /* devices.cpp */                                                                                \
+  ROW(devices, 0) ROW(device, 0) ROW(use, 1) ROW(synchronise, 0) ROW(stats, 0)                     \
+  /* runtime.cpp */                                                                                \
+  ROW(set_temporary_folder, 1)
+// clang-format on
+
+#define FUSEMAT_ROW(name, n) extern "C" SEXP fusemat_##name(FUSEMAT_ARGUMENTS_##n);
+FUSEMAT_BINDINGS(FUSEMAT_ROW)
+#undef FUSEMAT_ROW

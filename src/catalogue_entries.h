@@ -1,0 +1,62 @@
+// The catalogue itself. An entry is written as R code would be, with `%` for R's `*` between two
+// matrices. `X` stands for any matrix and `s` for any scalar, and no two need be the same.
+#pragma once
+
+#include <string>
+#include <utility>
+
+#include <fusemat/core.hpp>
+
+#include "catalogue.h"
+#include "operations.h"
+
+namespace fusemat::r {
+
+template <class E>
+void add_entry(Catalogue& catalogue, const char* name) {
+  using Formula = FormulaOf<decltype(as_node(std::declval<E>()))>;
+  std::string key;
+  for (const Step& step : steps_of<Formula>) append_to_key(key, step);
+  catalogue.emplace(key, CatalogueEntry{name, &KernelOf<Formula, Assignment>::value,
+                                        &KernelOf<Formula, Sum>::value});
+}
+
+/// R's `X > s` where a real is needed: NA stays NA.
+template <class T>
+auto is_above(const Mat<T>& X, T s) {
+  return with_scalar_after<ops::r_nan_to_op>(with_scalar_after<ops::r_greater_op>(X.node(), s), s);
+}
+
+template <class T>
+void add_entries(Catalogue& catalogue) {
+  const Mat<T> X;
+  const T s = 1;
+#define FUSEMAT_ENTRY(name, expression) add_entry<decltype(expression)>(catalogue, name)
+  FUSEMAT_ENTRY("copy", X);
+  FUSEMAT_ENTRY("transpose", X.t());
+  FUSEMAT_ENTRY("add", X + X);
+  FUSEMAT_ENTRY("subtract", X - X);
+  FUSEMAT_ENTRY("multiply", X % X);
+  FUSEMAT_ENTRY("divide", X / X);
+  FUSEMAT_ENTRY("add a scalar", X + s);
+  FUSEMAT_ENTRY("subtract a scalar", X - s);
+  FUSEMAT_ENTRY("multiply by a scalar", X * s);
+  FUSEMAT_ENTRY("divide by a scalar", X / s);
+  FUSEMAT_ENTRY("add three", X + X + X);
+  FUSEMAT_ENTRY("add four", X + X + X + X);
+  FUSEMAT_ENTRY("add a multiple", X + s * X);
+  FUSEMAT_ENTRY("subtract a multiple", X - s * X);
+  FUSEMAT_ENTRY("multiply and add", X % X + X);
+  FUSEMAT_ENTRY("standardise", (X - s) / s);
+  FUSEMAT_ENTRY("power", pow(X, s));
+  FUSEMAT_ENTRY("power of a difference", pow(X - X, s));
+  FUSEMAT_ENTRY("exp", exp(X));
+  FUSEMAT_ENTRY("log", log(X));
+  FUSEMAT_ENTRY("relu", X % is_above(X, s));
+  FUSEMAT_ENTRY("sigmoid", s / (s + exp(-X)));
+  FUSEMAT_ENTRY("swish", X / (s + exp(s * X)));
+  FUSEMAT_ENTRY("gelu", (X / s) % (s + tanh(s * (X + s * pow(X, s)))));
+#undef FUSEMAT_ENTRY
+}
+
+}  // namespace fusemat::r

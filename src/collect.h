@@ -1,0 +1,28 @@
+// Runs R's collector on behalf of device memory, which it cannot see.
+#pragma once
+
+#include <fusemat/runtime/api.hpp>
+
+#include "errors.h"
+
+namespace fusemat::r {
+
+/// Collects if enough has been allocated since the last time, counting `bytes` more.
+void collect_if_due(uword bytes);
+
+void collect_fully();
+
+/// `guarded`, for an action that may allocate about `bytes` and can be repeated.
+template <class Action>
+void with_memory(uword bytes, const Action& action) {
+  collect_if_due(bytes);
+  Failure failure;
+  attempt(failure, action);
+  if (failure.kind == Failure::memory) {
+    collect_fully();
+    attempt(failure, action);
+  }
+  signal_failure(failure);
+}
+
+}  // namespace fusemat::r

@@ -1,0 +1,176 @@
+#include "fusion.h"
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+
+namespace fusemat::r {
+namespace {
+
+/// Orders terms and gives them registers. Loads and constants are repeated at each use, so only
+/// an operation that is used twice holds a register for long.
+class Assembler {
+ public:
+  Assembler(const std::vector<Fusion::Term>& terms, Program& program)
+      : terms_(terms), program_(program), states_(terms.size()) {
+    for (std::size_t i = 0; i < terms.size(); ++i) {
+      const Fusion::Term& term = terms[i];
+      const unsigned a = term.a == Fusion::none ? 0 : states_[term.a].need;
+      const unsigned b = term.b == Fusion::none ? 0 : states_[term.b].need;
+      states_[i].need = a == b ? a + 1 : std::max(a, b);
+      if (term.a != Fusion::none) ++states_[term.a].uses_left;
+      if (term.b != Fusion::none) ++states_[term.b].uses_left;
+    }
+  }
+
+  /// False if the program needs too many registers or instructions.
+  bool run() {
+    emit(static_cast<int>(terms_.size()) - 1);
+    return fits_;
+  }
+
+ private:
+  struct State {
+    unsigned need = 0;  // registers, by Sethi and Ullman's count
+    unsigned uses_left = 0;
+    int held_in = Fusion::none;
+  };
+
+  /// Returns the register that has the term's value.
+  unsigned emit(int index) {
+    const Fusion::Term& term = terms_[index];
+    if (states_[index].held_in != Fusion::none) return states_[index].held_in;
+    if (term.a == Fusion::none) return append(term.op, term.number);
+
+    const bool b_first = term.b != Fusion::none && states_[term.b].need > states_[term.a].need;
+    unsigned b = b_first ? emit(term.b) : 0;
+    const unsigned a = emit(term.a);
+    if (!b_first) b = term.b == Fusion::none ? a : emit(term.b);
+    release(term.a, a);
+    if (term.b != Fusion::none) release(term.b, b);
+    const unsigned target = append(term.op, a << 3 | b);
+    states_[index].held_in = static_cast<int>(target);
+    return target;
+  }
+
+  void release(int index, unsigned in) {
+    if (terms_[index].a == Fusion::none || --states_[index].uses_left == 0) busy_[in] = false;
+  }
+
+  unsigned append(Opcode op, unsigned operand) {
+    const auto target = static_cast<unsigned>(std::find(busy_, std::end(busy_), false) - busy_);
+    fits_ = fits_ && target < Program::n_registers && program_.length < Program::max_length;
+    if (!fits_) return 0;
+    busy_[target] = true;
+    program_.code[program_.length++] = Program::instruction(op, target, operand);
+    return target;
+  }
+
+  const std::vector<Fusion::Term>& terms_;
+  Program& program_;
+  std::vector<State> states_;
+  bool busy_[Program::n_registers] = {};
+  bool fits_ = true;
+};
+
+}  // namespace
+
+Node* heavier_operand(const Node& node, const Ready& ready) {
+  const auto weight = [&](const NodePtr& x) {
+    return x && !is_ready(*x, ready) ? x->n_terms + x->n_passes : 0;
+  };
+  const NodePtr& heavier = weight(node.b) > weight(node.a) ? node.b : node.a;
+  return weight(heavier) > 0 ? heavier.get() : nullptr;
+}
+
+Fusion::Fusion(const Node& root, const Ready& ready, bool exact) : root_(root), ready_(ready) {
+  std::unordered_set<const Node*> seen;
+  wide_ = exact || needs_double(root, seen);
+  add(root, false);
+  fits_ = inputs_.size() <= Program::max_inputs && constants_.size() <= Program::max_constants &&
+          Assembler(terms_, program_).run();
+  if (fits_) write_program();
+}
+
+bool Fusion::is_input(const Node& node) const {
+  return node.kind == Node::stored || node.kind == Node::product || ready_.count(&node) > 0;
+}
+
+/// A float holds a logical value exactly, but not every integer.
+bool Fusion::needs_double(const Node& node, std::unordered_set<const Node*>& seen) const {
+  if (node.element == Element::real || node.element == Element::integer) return true;
+  if (is_input(node) || node.kind == Node::view || !seen.insert(&node).second) return false;
+  return (node.a && needs_double(*node.a, seen)) || (node.b && needs_double(*node.b, seen));
+}
+
+int Fusion::add(const Node& node, bool flip) {
+  const auto found = known_.find({&node, flip});
+  if (found != known_.end()) return found->second;
+  const int index = add_new(node, flip);
+  known_.emplace(std::pair(&node, flip), index);
+  return index;
+}
+
+int Fusion::add_new(const Node& node, bool flip) {
+  if (is_input(node)) return add_input(node, 1, node.size.n_rows, flip);
+  if (node.kind == Node::view) return add_input(*node.a, node.row_step, node.col_step, flip);
+  if (node.kind == Node::transpose) return add(*node.a, !flip);
+  if (node.kind == Node::scalar) {
+    const auto same = [&](double x) {
+      return with_bits<std::uint64_t>(x) == with_bits<std::uint64_t>(node.value);
+    };
+    const auto number =
+        std::find_if(constants_.begin(), constants_.end(), same) - constants_.begin();
+    if (static_cast<std::size_t>(number) == constants_.size()) constants_.push_back(node.value);
+    return add_term(Program::constant, none, none, number);
+  }
+  int index = add(*node.a, flip);
+  if (node.kind == Node::operation) {
+    const int b = node.b ? add(*node.b, flip) : none;
+    index = add_term(node.op, index, b);
+  }
+  const bool rounds = wide_ && node.element == Element::single;
+  return rounds ? add_term(Program::round_to_float, index) : index;
+}
+
+int Fusion::add_input(const Node& node, uword row_step, uword col_step, bool flip) {
+  if (flip) std::swap(row_step, col_step);
+  const auto same = [&](const Source& x) {
+    return x.node == &node && x.row_step == row_step && x.col_step == col_step;
+  };
+  const auto number = std::find_if(inputs_.begin(), inputs_.end(), same) - inputs_.begin();
+  if (static_cast<std::size_t>(number) == inputs_.size()) {
+    // A pass over one row runs along it.
+    const bool staged = (size().n_rows == 1 ? col_step : row_step) != 1 && count(size()) > 1;
+    inputs_.push_back({&node, row_step, col_step, staged});
+  }
+  return add_term(Program::load, none, none, number);
+}
+
+int Fusion::add_term(Opcode op, int a, int b, unsigned number) {
+  terms_.push_back({op, a, b, number});
+  return static_cast<int>(terms_.size()) - 1;
+}
+
+Program::Storage Fusion::storage(Element element) const {
+  if (is_whole(element)) return Program::whole;
+  return wide_ && element == Element::single ? Program::narrower : Program::computed_type;
+}
+
+void Fusion::write_program() {
+  unsigned n_staged = 0;
+  for (const Source& input : inputs_) {
+    program_.inputs[program_.n_inputs++] =
+        Program::input(storage(input.node->element), input.staged ? ++n_staged : 0);
+  }
+  for (const double value : constants_) {
+    if (wide_) {
+      program_.constants.f64[program_.n_constants++] = value;
+    } else {
+      program_.constants.f32[program_.n_constants++] = to_float(value);
+    }
+  }
+  program_.result = storage(root_.element);
+}
+
+}  // namespace fusemat::r

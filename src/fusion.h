@@ -1,0 +1,80 @@
+// The part of a graph that runs as one pass, as a list of terms and as a program.
+#pragma once
+
+#include <map>
+#include <unordered_set>
+#include <utility>
+#include <vector>
+
+#include "graph.h"
+#include "program.h"
+
+namespace fusemat::r {
+
+/// The deferred nodes that an earlier pass of a plan will have stored.
+using Ready = std::unordered_set<const Node*>;
+
+inline bool is_ready(const Node& node, const Ready& ready) {
+  return !node.is_deferred() || ready.count(&node) > 0;
+}
+
+/// Null if both are ready.
+Node* heavier_operand(const Node& node, const Ready& ready);
+
+class Fusion {
+ public:
+  static constexpr int none = -1;
+
+  /// An operation, `Program::round_to_float`, or a `Program::load` or `constant` by its number.
+  struct Term {
+    Opcode op;
+    int a;
+    int b;
+    unsigned number;
+  };
+
+  struct Source {
+    const Node* node;
+    uword row_step;
+    uword col_step;
+    bool staged;
+  };
+
+  /// Products, and what views refer to, are inputs whether they are ready or not. With `exact`,
+  /// sums of logical values must count beyond what a float can.
+  Fusion(const Node& root, const Ready& ready, bool exact = false);
+
+  /// Whether it is within the limits of a `Program`. Nothing else may be used if it is not.
+  bool fits() const { return fits_; }
+
+  /// Computed in double. Float operations in such a pass are rounded one by one.
+  bool is_wide() const { return wide_; }
+
+  SizeMat size() const { return root_.size; }
+  const std::vector<Term>& terms() const { return terms_; }  // each after its operands
+  const std::vector<Source>& inputs() const { return inputs_; }
+  const std::vector<double>& constants() const { return constants_; }
+  const Program& program() const { return program_; }
+
+ private:
+  bool is_input(const Node& node) const;
+  bool needs_double(const Node& node, std::unordered_set<const Node*>& seen) const;
+  int add(const Node& node, bool flip);
+  int add_new(const Node& node, bool flip);
+  int add_input(const Node& node, uword row_step, uword col_step, bool flip);
+  int add_term(Opcode op, int a, int b = none, unsigned number = 0);
+  Program::Storage storage(Element element) const;
+  void write_program();
+
+  const Node& root_;
+  const Ready& ready_;  // during construction only
+  bool wide_ = false;
+  bool fits_ = true;
+  std::map<std::pair<const Node*, bool>, int> known_;
+  std::vector<Term> terms_;
+  std::vector<Source> inputs_;
+  std::vector<double> constants_;
+  Program program_{};
+};
+
+}  // namespace fusemat::r

@@ -1,0 +1,108 @@
+// The general kernel on the host: each instruction is one of the library's own loops, run on a
+// block that stays in the first-level cache.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cstdint>
+#include <type_traits>
+
+#include <fusemat/eval/host_loops.hpp>
+
+#include "operations.h"
+#include "program.h"
+#include "types.h"
+
+namespace fusemat::r {
+
+template <class T, class Set>
+class HostInterpreter {
+ public:
+  static void run(void* out, const void* const* inputs, const Value* values, uword n, bool stream) {
+    const auto& program = *static_cast<const Program*>(values[0].data);
+    alignas(64) T constants[Program::max_constants][block];
+    for (unsigned i = 0; i < program.n_constants; ++i) {
+      const Value value{reinterpret_cast<const T*>(&program.constants) + i, sizeof(T)};
+      loop<Parameter<T>>(constants[i], nullptr, &value, std::min(n, block), false);
+    }
+    for (uword done = 0; done < n; done += block) {
+      run_block(program, constants, inputs, out, done, std::min(block, n - done), stream);
+    }
+  }
+
+ private:
+  static constexpr uword block = 1024 / sizeof(T);
+
+  using X = Input<T, false>;
+  using Whole = Input<std::int32_t, false>;
+
+  template <class Formula>
+  static constexpr HostLoop loop = simd::host_loop<Formula, Set>;
+
+  template <class... Ops>
+  static constexpr std::array<HostLoop, sizeof...(Ops)> loops_of(OperationList<Ops...> /*all*/) {
+    return {loop<std::conditional_t<Ops::row.arity == 1, Apply<Ops, X>, Apply<Ops, X, X>>>...};
+  }
+
+  static void run_block(const Program& program, const T (*constants)[block],
+                        const void* const* inputs, void* out, uword first, uword n, bool stream) {
+    static constexpr auto loops = loops_of(Operations());
+    alignas(64) T memory[Program::n_registers][block];
+    const T* registers[Program::n_registers] = {};  // into `memory`, an input or a constant
+    const T* last = nullptr;
+    for (unsigned i = 0; i < program.length; ++i) {
+      const Opcode op = program.code[i] >> 9;
+      const unsigned target = program.code[i] >> 6 & 7;
+      const unsigned operand = program.code[i] & 63;
+      T* own = memory[target];
+      last = own;
+      if (op == Program::load) {
+        last = load(own, inputs[operand], program.inputs[operand] & 3, first, n);
+      } else if (op == Program::constant) {
+        last = constants[operand];
+      } else if (op == Program::round_to_float) {
+        const T* x = registers[operand >> 3];
+        for (uword k = 0; k < n; ++k) own[k] = x[k] == x[k] ? static_cast<float>(x[k]) : x[k];
+      } else {
+        const void* operands[] = {registers[operand >> 3], registers[operand & 7]};
+        if (i + 1 == program.length && program.result == Program::computed_type) {
+          return loops[op](static_cast<T*>(out) + first, operands, nullptr, n, stream);
+        }
+        loops[op](own, operands, nullptr, n, false);
+      }
+      registers[target] = last;
+    }
+    store(out, last, program.result, first, n, stream);
+  }
+
+  static const T* load(T* own, const void* input, unsigned storage, uword first, uword n) {
+    if (storage == Program::computed_type) {
+      // The other instructions would leave memory idle.
+      const T* from = static_cast<const T*>(input) + first;
+      for (uword k = 0; k < n; k += 64 / sizeof(T)) __builtin_prefetch(from + block + k);
+      return from;
+    }
+    if (storage == Program::whole) {
+      const void* from = static_cast<const std::int32_t*>(input) + first;
+      loop<Apply<ops::r_from_int_op, Convert<T, Whole>>>(own, &from, nullptr, n, false);
+    } else {
+      std::transform(static_cast<const float*>(input) + first,
+                     static_cast<const float*>(input) + first + n, own, to_double);
+    }
+    return own;
+  }
+
+  static void store(void* out, const T* x, unsigned storage, uword first, uword n, bool stream) {
+    const void* from = x;
+    if (storage == Program::computed_type) {
+      loop<X>(static_cast<T*>(out) + first, &from, nullptr, n, stream);
+    } else if (storage == Program::whole) {
+      loop<Convert<std::int32_t, Apply<ops::r_to_int_op, X>>>(
+          static_cast<std::int32_t*>(out) + first, &from, nullptr, n, stream);
+    } else {
+      std::transform(x, x + n, static_cast<float*>(out) + first, to_float);
+    }
+  }
+};
+
+}  // namespace fusemat::r

@@ -1,0 +1,197 @@
+// The general kernel as device text, for the library's own skeletons.
+#pragma once
+
+#include <array>
+#include <string_view>
+
+#include <fusemat/eval/host_loops.hpp>
+#include <fusemat/kernels/source.hpp>
+
+#include "operations.h"
+#include "program.h"
+
+namespace fusemat::r {
+
+template <class Op, class P = simd::Pack<float, 4, simd::Baseline>>
+inline constexpr bool is_common =
+    Op::row.arity == 1 ? simd::has_vector_form<Op, P> : simd::has_vector_form<Op, P, P>;
+
+template <class... Ops>
+constexpr std::array<bool, sizeof...(Ops)> find_common(OperationList<Ops...> /*all*/) {
+  return {is_common<Ops>...};
+}
+
+/// The rarer functions take a driver long to compile and a GPU many registers, so programs without
+/// them get a kernel without them. They are those that also have no vector form on the host.
+inline constexpr auto common_operations = find_common(Operations());
+
+// Given REAL, the numbers of program.h, `operate`, and for double the conversions from float.
+inline constexpr std::string_view general_text = R"(
+typedef struct {
+  REAL constants[MAX_CONSTANTS * 8 / sizeof(REAL)];
+  unsigned short code[MAX_LENGTH];
+  unsigned char inputs[16];
+  unsigned short length, n_inputs, n_constants, result;
+} Program;
+
+#define EACH_INPUT(DO) DO(0) DO(1) DO(2) DO(3) DO(4) DO(5) DO(6) DO(7) \
+                       DO(8) DO(9) DO(10) DO(11) DO(12) DO(13) DO(14) DO(15)
+#define INPUT_PARAMETER(k) , GLOBAL const char* in##k
+#define PARAMETERS EACH_INPUT(INPUT_PARAMETER), const Program program
+#define INPUT_CASE(k) case k: data = in##k; break;
+#define FIND_INPUT(k) \
+  GLOBAL const char* data = in0; \
+  switch (k) { EACH_INPUT(INPUT_CASE) } \
+  const u32 storage = program.inputs[k] & 3, slot = program.inputs[k] >> 2;
+
+// A tile is copied as bits, whatever they mean.
+#define STAGE_AS(T, k) \
+  stage_##T(STAGE_AREA(T, slot - 1), tile, (GLOBAL const T*)data, frame.in[k], frame.tiling)
+#define STAGE(tile) \
+  for (u32 k = 0; k < program.n_inputs; ++k) { \
+    FIND_INPUT(k) \
+    if (slot == 0) continue; \
+    if (sizeof(REAL) == 8 && storage == COMPUTED_TYPE) WITH_REAL(STAGE_AS, k); \
+    else STAGE_AS(f32, k); \
+  }
+
+#define LOAD_AS(T, x) \
+  if (slot == 0) load_##T(x, at, (GLOBAL const T*)data, frame.in[operand]); \
+  else load_staged_##T(x, at, STAGE_AREA(T, slot - 1), frame.tiling);
+#define STORE_AS(T, x) store_##T(x, at, (GLOBAL T*)out, frame.out, frame.tiling);
+
+// On a GPU a register must be named by a constant, or all of them end up in slow memory.
+#ifdef CPU_SHAPE
+#define READ(x, index) const Lanes* x = registers[index];
+#define OPEN(x, index) Lanes* x = registers[index];
+#define CLOSE(x, index)
+#else
+#define EACH_REGISTER(DO, x) DO(x, 0) DO(x, 1) DO(x, 2) DO(x, 3) DO(x, 4) DO(x, 5) DO(x, 6) DO(x, 7)
+#define READ_CASE(x, k) EACH(i) x[i] = chosen == k ? registers[k][i] : x[i];
+#define WRITE_CASE(x, k) EACH(i) registers[k][i] = chosen == k ? x[i] : registers[k][i];
+#define READ(x, index) Lanes x[BLOCK] = {0}; { const u32 chosen = index; EACH_REGISTER(READ_CASE, x) }
+#define OPEN(x, index) Lanes x[BLOCK] = {0};
+#define CLOSE(x, index) { const u32 chosen = index; EACH_REGISTER(WRITE_CASE, x) }
+#endif
+
+#define EVALUATE(result, at) \
+  Lanes registers[8][BLOCK]; \
+  for (u32 step = 0; step < program.length; ++step) { \
+    const u32 word = program.code[step], op = word >> 9, operand = word & 63; \
+    OPEN(r, word >> 6 & 7) \
+    if (op == LOAD) { \
+      FIND_INPUT(operand) \
+      if (storage == WHOLE) { \
+        VALUE(s32) x[BLOCK]; \
+        LOAD_AS(s32, x) \
+        EACH(i) r[i] = from_whole(x[i]); \
+      } else if (sizeof(REAL) == 8 && storage == NARROWER) { \
+        VALUE(f32) x[BLOCK]; \
+        LOAD_AS(f32, x) \
+        EACH(i) r[i] = from_narrower(x[i]); \
+      } else { \
+        WITH_REAL(LOAD_AS, r) \
+      } \
+    } else if (op == CONSTANT) { \
+      EACH(i) r[i] = (Lanes)program.constants[operand]; \
+    } else { \
+      READ(a, operand >> 3) \
+      READ(b, operand & 7) \
+      operate(op, r, a, b); \
+    } \
+    CLOSE(r, word >> 6 & 7) \
+  } \
+  READ(last, program.code[program.length - 1] >> 6 & 7) \
+  EACH(i) result[i] = last[i];
+
+#define STORE(values, at) \
+  if (program.result == WHOLE) { \
+    VALUE(s32) x[BLOCK]; \
+    EACH(i) x[i] = to_whole(values[i]); \
+    STORE_AS(s32, x) \
+  } else if (sizeof(REAL) == 8 && program.result == NARROWER) { \
+    VALUE(f32) x[BLOCK]; \
+    EACH(i) x[i] = to_narrower(values[i]); \
+    STORE_AS(f32, x) \
+  } else { \
+    WITH_REAL(STORE_AS, values) \
+  }
+)";
+
+inline constexpr std::string_view float_conversions = R"(
+#define from_narrower(x) (x)
+#define to_narrower(x) (x)
+#define round_to_float(x) (x)
+)";
+
+// The twins of `to_double` and `to_float` in types.h.
+inline constexpr std::string_view double_conversions = R"(
+USE_TYPE(f64)
+typedef union { VALUE(f32) value; VALUE(u32) word; } Narrow;
+typedef union { VALUE(f64) value; VALUE(u64) word; } Wide;
+
+DEVICE Lanes from_narrower(VALUE(f32) x) {
+  Narrow in;
+  Wide na;
+  in.value = x;
+  na.word = (VALUE(u64))0x7ff80000000007a2;
+  return where(CONVERT(u64, in.word | 0x80400000u) == (u64)0xffc007a2u, na.value, CONVERT(f64, x));
+}
+
+DEVICE VALUE(f32) to_narrower(Lanes x) {
+  Wide in;
+  Narrow na;
+  in.value = x;
+  na.word = (VALUE(u32))0x7fc007a2u;
+  const VALUE(f32) rounded = CONVERT(f32, x);
+  return where((rounded != rounded) & (CONVERT(u32, in.word) == 1954u), na.value, rounded);
+}
+
+DEVICE Lanes round_to_float(Lanes x) { return where(x == x, CONVERT(f64, CONVERT(f32, x)), x); }
+)";
+
+template <Type type, bool all_operations, class Purpose>
+struct GeneralSource {
+  static constexpr void write(Writer& out) {
+    static_assert(Program::max_inputs == 16 && Program::n_registers == 8, "as in the text");
+    const std::string_view t = detail::name_of(type);
+    out << "#define VECTORS_PER_BLOCK " << (type == Type::f32 ? 8U : 4U) << "\n#define REAL " << t
+        << "\n#define WITH_REAL(DO, x) DO(" << t << ", x)\ntypedef VALUE(" << t << ") Lanes;\n"
+        << "enum { MAX_CONSTANTS = " << Program::max_constants
+        << ", MAX_LENGTH = " << Program::max_length << ", LOAD = " << Program::load
+        << ", CONSTANT = " << Program::constant << ", COMPUTED_TYPE = " << Program::computed_type
+        << ", WHOLE = " << Program::whole << ", NARROWER = " << Program::narrower << " };\n"
+        << "USE_TYPE(s32)\nUSE_TYPE(f32)\n"
+        << (type == Type::f32 ? float_conversions : double_conversions);
+    write_operation(out, ops::r_from_int_op::row, type);
+    write_operation(out, ops::r_to_int_op::row, type);
+    out << "#define from_whole(x) r_from_int_" << t << "(CONVERT(" << t << ", x))\n"
+        << "#define to_whole(x) CONVERT(s32, r_to_int_" << t << "(x))\n";
+    write_operate(out);
+    out << general_text;
+    write_skeleton<Purpose>(out, type, Program::max_inputs);
+  }
+
+ private:
+  static constexpr bool has(Opcode op) { return all_operations || common_operations[op]; }
+
+  static constexpr void write_operate(Writer& out) {
+    for (Opcode op = 0; op < Operations::size; ++op) {
+      if (has(op)) write_operation(out, Operations::rows[op], type);
+    }
+    out << "DEVICE void operate(u32 op, Lanes* r, const Lanes* a, const Lanes* b) {\n"
+           "  switch (op) {\n";
+    for (Opcode op = 0; op < Operations::size; ++op) {
+      if (!has(op)) continue;
+      // A driver's own functions may turn NA into another NaN.
+      const bool keep_na = Operations::rows[op].arity == 1 && !common_operations[op];
+      out << "    case " << op << ": EACH(i) r[i] = " << (keep_na ? "where(a[i] == a[i], " : "");
+      write_name(out, Operations::rows[op], type);
+      out << (Operations::rows[op].arity == 1 ? "(a[i])" : "(a[i], b[i])")
+          << (keep_na ? ", a[i])" : "") << "; break;\n";
+    }
+    out << "    default: EACH(i) r[i] = round_to_float(a[i]);\n  }\n}\n";
+  }
+};
+
+}  // namespace fusemat::r

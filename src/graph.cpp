@@ -1,0 +1,131 @@
+#include "graph.h"
+
+#include <algorithm>
+#include <stdexcept>
+#include <string>
+#include <utility>
+
+#include "evaluate.h"
+#include "fusion.h"
+
+namespace fusemat::r {
+namespace {
+
+/// A tree of this many terms has few enough inputs, constants and instructions for any kernel.
+constexpr unsigned always_fits = 2 * Program::max_inputs - 1;
+constexpr unsigned max_waiting_passes = 8;
+
+Device* common_device(const Node& a, const Node* b) {
+  if (b == nullptr || b->device == nullptr || a.device == b->device) return a.device;
+  if (a.device == nullptr) return b->device;
+  throw std::invalid_argument(
+      std::string("the operands are on two devices, ") + api().describe(a.device)->id + " and " +
+      api().describe(b->device)->id + ": gpu_matrix(x) moves x to the current one");
+}
+
+/// Keeps the graph under `node` small, so that loops run in bounded memory.
+void limit(Node& node) {
+  const auto count_operands = [&] {
+    const bool fuses = node.kind != Node::product && node.kind != Node::view;
+    node.n_terms = 1;
+    node.n_passes = fuses ? 0 : 1;
+    for (const Node* operand : {node.a.get(), node.b.get()}) {
+      if (operand == nullptr) continue;
+      if (fuses) node.n_terms = std::min(node.n_terms + operand->n_terms, 1U << 16);
+      node.n_passes += operand->n_passes;
+    }
+  };
+  count_operands();
+  while (node.n_passes > max_waiting_passes ||
+         (node.n_terms > always_fits && !Fusion(node, {}).fits())) {
+    Node* operand = heavier_operand(node, {});
+    if (operand == nullptr) break;
+    evaluate(*operand);
+    count_operands();
+  }
+}
+
+NodePtr record(Node node) {
+  if (count(node.size) == 0) return make_stored(node.element, node.size, nullptr);
+  node.device = common_device(*node.a, node.b.get());
+  ++node.a->n_uses;
+  if (node.b) ++node.b->n_uses;
+  limit(node);
+  return std::make_shared<Node>(std::move(node));
+}
+
+Node recipe(Node::Kind kind, Element element, SizeMat size, NodePtr a, NodePtr b = nullptr) {
+  Node node;
+  node.kind = kind;
+  node.element = element;
+  node.size = size;
+  node.a = std::move(a);
+  node.b = std::move(b);
+  return node;
+}
+
+NodePtr make_view(const NodePtr& a, SizeMat size, uword row_step, uword col_step) {
+  Node node = recipe(Node::view, a->element, size, a);
+  node.row_step = row_step;
+  node.col_step = col_step;
+  return record(std::move(node));
+}
+
+}  // namespace
+
+NodePtr make_stored(Element element, SizeMat size, std::shared_ptr<Buffer> buffer) {
+  Node node = recipe(Node::stored, element, size, nullptr);
+  node.device = device_of(buffer.get());
+  node.buffer = std::move(buffer);
+  return std::make_shared<Node>(std::move(node));
+}
+
+NodePtr make_scalar(Element element, double value) {
+  Node node = recipe(Node::scalar, element, SizeMat(1, 1), nullptr);
+  node.value = element == Element::single ? to_double(to_float(value)) : value;
+  return std::make_shared<Node>(std::move(node));
+}
+
+NodePtr make_operation(Opcode op, Element element, const NodePtr& a, const NodePtr& b) {
+  Node node = recipe(Node::operation, element, a->kind == Node::scalar ? b->size : a->size, a, b);
+  node.op = op;
+  return record(std::move(node));
+}
+
+NodePtr make_convert(const NodePtr& a, Element element) {
+  if (a->element == element) return a;
+  if (a->kind == Node::scalar) return make_scalar(element, a->value);
+  if (is_whole(a->element) && !is_whole(element)) {
+    return make_operation(opcode<ops::r_nan_to_op>, element, a, make_scalar(element, double_na()));
+  }
+  return record(recipe(Node::convert, element, a->size, a));
+}
+
+NodePtr make_transpose(const NodePtr& a) {
+  const SizeMat size = transposed(a->size);
+  const bool is_vector = size.n_rows == 1 || size.n_cols == 1;
+  if (is_vector && a->kind == Node::stored) return make_stored(a->element, size, a->buffer);
+  return record(recipe(Node::transpose, a->element, size, a));
+}
+
+NodePtr make_product(const NodePtr& a, const NodePtr& b) {
+  const SizeMat size = product_size(a->size, b->size);
+  NodePtr node = record(recipe(Node::product, a->element, size, a, b));
+  // With an inner size of 0 neither factor has a device.
+  if (node->is_deferred() && node->device == nullptr) node->device = current_device();
+  return node;
+}
+
+NodePtr make_reshape(const NodePtr& a, SizeMat size) {
+  if (a->size == size) return a;
+  if (a->kind == Node::stored) return make_stored(a->element, size, a->buffer);
+  const bool is_vector = size.n_rows == 1 || size.n_cols == 1;
+  if (is_vector && size == transposed(a->size)) return make_transpose(a);
+  return make_view(a, size, 1, size.n_rows);
+}
+
+NodePtr make_repeat(const NodePtr& a, SizeMat size) {
+  return make_view(a, size, count(a->size) == 1 ? 0 : 1, 0);
+}
+
+}  // namespace fusemat::r

@@ -1,0 +1,170 @@
+#include "object.h"
+
+#include <algorithm>
+#include <cstring>
+#include <string_view>
+
+#include "bindings.h"
+#include "collect.h"
+#include "evaluate.h"
+#include "transfer.h"
+
+namespace fusemat::r {
+namespace {
+
+/// The class attribute itself carries `type = "float"`. It thus goes wherever the class does: into
+/// files, and onto the host data that base functions return.
+SEXP class_attribute(bool matrix, bool single) {
+  static SEXP classes[2][2];
+  SEXP& attribute = classes[matrix][single];
+  if (attribute != nullptr) return attribute;
+  SEXP made = PROTECT(Rf_mkString(matrix ? "gpu_matrix" : "gpu_vector"));
+  const auto add = [&](const char* name, const char* value) {
+    Rf_setAttrib(made, Rf_install(name), PROTECT(Rf_mkString(value)));
+    UNPROTECT(1);
+  };
+  add("package", "fusemat");
+  if (single) add("type", "float");
+  R_PreserveObject(made);
+  MARK_NOT_MUTABLE(made);
+  UNPROTECT(1);
+  return attribute = made;
+}
+
+bool is_marked_float(SEXP x) {
+  static SEXP type = Rf_install("type");
+  return Rf_getAttrib(Rf_getAttrib(x, R_ClassSymbol), type) != R_NilValue;
+}
+
+Element element_named(SEXP name) {
+  const std::string_view text = CHAR(STRING_ELT(name, 0));
+  const auto* found = std::find(std::begin(element_names), std::end(element_names), text);
+  return static_cast<Element>(found - std::begin(element_names));
+}
+
+SEXP with_attributes_of(SEXP vector, SEXP from) {
+  PROTECT(vector);
+  Rf_setAttrib(vector, R_DimSymbol, Rf_getAttrib(from, R_DimSymbol));
+  Rf_setAttrib(vector, R_DimNamesSymbol, Rf_getAttrib(from, R_DimNamesSymbol));
+  Rf_setAttrib(vector, R_NamesSymbol, Rf_getAttrib(from, R_NamesSymbol));
+  UNPROTECT(1);
+  return vector;
+}
+
+}  // namespace
+
+Object::Object(SEXP value) {
+  const int type = TYPEOF(value);
+  if (type != REALSXP && type != INTSXP && type != LGLSXP) return;
+  is_gpu = Rf_inherits(value, "gpu_matrix") || Rf_inherits(value, "gpu_vector");
+  is_numeric = is_gpu || !Rf_isObject(value);
+  if (!is_numeric) return;
+
+  if (type != REALSXP) element = type == INTSXP ? Element::integer : Element::logical;
+  if (type == REALSXP && is_gpu && is_marked_float(value)) element = Element::single;
+  SEXP dim = Rf_getAttrib(value, R_DimSymbol);
+  size = Rf_length(dim) == 2 ? SizeMat(INTEGER_ELT(dim, 0), INTEGER_ELT(dim, 1))
+                             : SizeMat(XLENGTH(value), 1);
+  if (is_gpu) handle = find_handle(value);
+  if (handle == nullptr) values = DATAPTR_RO(value);
+}
+
+Element Object::element_beside(const Object& other) const {
+  return !is_gpu && other.element == Element::single ? Element::single : element;
+}
+
+NodePtr Object::node_beside(const Object& other) const {
+  const Element wanted = element_beside(other);
+  const NodePtr node =
+      handle != nullptr
+          ? make_reshape(handle->current(), size)
+          : upload_values(values, is_whole(element) ? element : wanted, size, other.device());
+  return make_convert(node, wanted);
+}
+
+SEXP mark_as_gpu(SEXP vector) {
+  PROTECT(vector);
+  const bool single = find_handle(vector)->element == Element::single;
+  Rf_setAttrib(vector, R_ClassSymbol, class_attribute(Rf_isMatrix(vector), single));
+  vector = Rf_asS4(vector, TRUE, 0);
+  UNPROTECT(1);
+  return vector;
+}
+
+}  // namespace fusemat::r
+
+using namespace fusemat;     // NOLINT(google-build-using-namespace)
+using namespace fusemat::r;  // NOLINT(google-build-using-namespace)
+
+/// `x` has the storage mode of `type`. The result is on the current device.
+SEXP fusemat_upload(SEXP x, SEXP type) {
+  const Object object(x);
+  const Element element = element_named(type);
+  Device* device = nullptr;
+  guarded([&] { device = current_device(); });
+  const bool stays = object.handle != nullptr && object.device() == device;
+  const void* values = stays ? nullptr : DATAPTR_RO(x);
+  bool overflowed = false;
+  SEXP result = PROTECT(new_vector(object.bytes(), [&] {
+    return stays ? make_convert(object.node(), element)
+                 : upload_values(values, element, object.size, device, &overflowed);
+  }));
+  result = PROTECT(mark_as_gpu(with_attributes_of(result, x)));
+  if (overflowed) Rf_warning("values beyond the range of float became infinite");
+  UNPROTECT(2);
+  return result;
+}
+
+SEXP fusemat_download(SEXP x) {
+  const Object object(x);
+  if (!object.is_gpu) return x;
+  const uword n = count(object.size);
+  SEXP result = PROTECT(Rf_allocVector(TYPEOF(x), XLENGTH(x)));
+  void* to = writable_elements(result);
+  const void* on_host = object.handle != nullptr ? object.handle->copy : object.values;
+  if (on_host == nullptr && n > 0) {
+    with_memory(object.bytes(), [&] { download_values(*object.handle->current(), 0, n, to); });
+  } else if (n > 0) {
+    std::memcpy(to, on_host, n * (is_whole(object.element) ? sizeof(int) : sizeof(double)));
+  }
+  with_attributes_of(result, x);
+  Rf_copyMostAttrib(x, result);
+  Rf_setAttrib(result, R_ClassSymbol, R_NilValue);
+  result = Rf_asS4(result, FALSE, 0);
+  UNPROTECT(1);
+  return result;
+}
+
+/// The first `rows` and `cols` of `x`, as a plain vector.
+SEXP fusemat_corner(SEXP x, SEXP rows, SEXP cols) {
+  const Object object(x);
+  const uword height = Rf_asInteger(rows);
+  const uword width = Rf_asInteger(cols);
+  SEXP result = PROTECT(Rf_allocVector(TYPEOF(x), static_cast<R_xlen_t>(height * width)));
+  auto* to = static_cast<char*>(writable_elements(result));
+  const uword column_bytes = height * (is_whole(object.element) ? sizeof(int) : sizeof(double));
+  with_memory(object.bytes(), [&] {
+    const NodePtr node = object.handle != nullptr ? object.handle->current() : object.node();
+    for (uword col = 0; col < width; ++col) {
+      download_values(*node, col * object.size.n_rows, height, to + col * column_bytes);
+    }
+  });
+  UNPROTECT(1);
+  return result;
+}
+
+SEXP fusemat_type(SEXP x) { return Rf_mkString(r::name_of(Object(x).element)); }
+
+/// NULL if the elements are in R's memory, or there are none.
+SEXP fusemat_device_of(SEXP x) {
+  const Device* device = Object(x).device();
+  return device != nullptr ? Rf_mkString(api().describe(device)->id) : R_NilValue;
+}
+
+SEXP fusemat_evaluate(SEXP x) {
+  const Object object(x);
+  if (object.handle != nullptr && object.handle->node && object.handle->node->is_deferred()) {
+    with_memory(object.bytes(), [&] { evaluate(*object.handle->current()); });
+  }
+  return R_NilValue;
+}

@@ -1,0 +1,38 @@
+// Reads R values as operands, and marks vectors as gpu objects.
+#pragma once
+
+#include <Rinternals.h>
+
+#include "altrep.h"
+#include "graph.h"
+
+namespace fusemat::r {
+
+/// What an action needs to know of an R value, read beforehand.
+struct Object {
+  explicit Object(SEXP value);
+
+  /// Uploads the elements to the current device, if they are in R's memory.
+  NodePtr node() const { return node_beside(*this); }
+
+  /// As the other operand of `other`: plain values go to its device, and are float if it is.
+  NodePtr node_beside(const Object& other) const;
+  Element element_beside(const Object& other) const;
+
+  /// Null unless the elements are on a device.
+  Device* device() const { return handle != nullptr ? handle->device : nullptr; }
+
+  uword bytes() const { return count(size) * size_of(storage_of(element)); }
+
+  bool is_gpu = false;
+  bool is_numeric = false;  // a gpu object, or numbers or logicals with no class
+  Element element = Element::real;
+  SizeMat size;  // a column, unless it has two dimensions
+  Handle* handle = nullptr;
+  const void* values = nullptr;  // if it has no handle
+};
+
+/// Gives `vector` the class that suits its dimensions, and returns it.
+SEXP mark_as_gpu(SEXP vector);
+
+}  // namespace fusemat::r

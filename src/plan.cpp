@@ -1,0 +1,71 @@
+#include "plan.h"
+
+#include <unordered_map>
+#include <utility>
+
+namespace fusemat::r {
+namespace {
+
+/// The deferred nodes that could fuse into a root, each before its users, and how often those
+/// users read them.
+struct Reach {
+  std::vector<Node*> nodes;
+  std::unordered_map<const Node*, unsigned> reads;
+
+  void visit(Node& node, const Ready& ready) {
+    if (is_ready(node, ready) || reads[&node]++ > 0) return;
+    if (node.kind != Node::product && node.kind != Node::view) {
+      visit(*node.a, ready);
+      if (node.b) visit(*node.b, ready);
+    }
+    nodes.push_back(&node);
+  }
+};
+
+/// Whether reading a node costs no more than reading a stored copy of it would.
+bool only_moves_indices(const Node& node, const Ready& ready) {
+  if (node.kind != Node::transpose) return is_ready(node, ready) || node.kind == Node::view;
+  return only_moves_indices(*node.a, ready);
+}
+
+}  // namespace
+
+void Plan::store(Node& node) {
+  if (is_ready(node, ready_)) return;
+  Stage stage{&node, {}};
+  if (node.kind == Node::product) {
+    add_factors(*node.a, false, stage.factors);
+    add_factors(*node.b, false, stage.factors);
+  } else {
+    prepare(node, false);
+  }
+  stages_.push_back(std::move(stage));
+  ready_.insert(&node);
+}
+
+void Plan::prepare(Node& node, bool exact) {
+  Reach reach;
+  reach.visit(node, ready_);
+  for (Node* part : reach.nodes) {
+    if (part->kind == Node::view) store(*part->a);
+    const bool reused = part != &node && part->n_uses > reach.reads[part];
+    if (part->kind == Node::product || (reused && !only_moves_indices(*part, ready_))) store(*part);
+  }
+  while (!Fusion(node, ready_, exact).fits()) store(*heavier_operand(node, ready_));
+}
+
+/// Products that nothing else uses join the chain, so that it can take the cheapest order.
+void Plan::add_factors(Node& node, bool transposed, std::vector<ProductFactor>& factors) {
+  const bool deferred = !is_ready(node, ready_);
+  if (deferred && node.kind == Node::transpose && (node.n_uses == 1 || is_ready(*node.a, ready_))) {
+    add_factors(*node.a, !transposed, factors);
+  } else if (deferred && node.kind == Node::product && node.n_uses == 1) {
+    add_factors(transposed ? *node.b : *node.a, transposed, factors);
+    add_factors(transposed ? *node.a : *node.b, transposed, factors);
+  } else {
+    store(node);
+    factors.push_back({&node, transposed});
+  }
+}
+
+}  // namespace fusemat::r

@@ -1,0 +1,50 @@
+// The element types of gpu objects, and how R's missing value is kept in each.
+#pragma once
+
+#include <cstdint>
+#include <cstring>
+
+#include <fusemat/expr/size.hpp>
+#include <fusemat/runtime/types.hpp>
+
+namespace fusemat::r {
+
+using namespace detail;  // NOLINT(google-build-using-namespace): this is the core's own binding
+
+/// In the order of promotion.
+enum class Element { logical, integer, single, real };
+
+inline constexpr const char* element_names[] = {"logical", "integer", "float", "double"};
+
+constexpr const char* name_of(Element element) { return element_names[static_cast<int>(element)]; }
+constexpr bool is_whole(Element element) { return element <= Element::integer; }
+
+constexpr Type storage_of(Element element) {
+  return is_whole(element) ? Type::s32 : element == Element::single ? Type::f32 : Type::f64;
+}
+
+// NA is a NaN whose low bits are 1954. A cast between precisions would lose or move them.
+inline constexpr std::uint64_t double_na_bits = 0x7ff80000000007a2;
+inline constexpr std::uint32_t float_na_bits = 0x7fc007a2;
+
+template <class To, class From>
+To with_bits(From from) {
+  static_assert(sizeof(To) == sizeof(From));
+  To to;
+  std::memcpy(&to, &from, sizeof to);
+  return to;
+}
+
+inline double double_na() { return with_bits<double>(double_na_bits); }
+
+inline float to_float(double x) {
+  const bool is_na = x != x && static_cast<std::uint32_t>(with_bits<std::uint64_t>(x)) == 1954;
+  return is_na ? with_bits<float>(float_na_bits) : static_cast<float>(x);
+}
+
+inline double to_double(float x) {
+  const bool is_na = (with_bits<std::uint32_t>(x) | 0x80400000) == (float_na_bits | 0x80400000);
+  return is_na ? double_na() : x;
+}
+
+}  // namespace fusemat::r
