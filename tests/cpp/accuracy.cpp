@@ -83,7 +83,8 @@ class WorstError {
   template <class T, class Exact>
   void add(const std::vector<T>& x, const std::vector<T>& got, const Exact& exact, T y = 0) {
     for (std::size_t i = 0; i < x.size(); ++i) {
-      const double error = error_of(got[i], exact(x[i]));
+      double error = error_of(got[i], exact(x[i]));
+      if (error > 0 && std::isinf(x[i])) error = fm::datum::inf;  // C fixes these results
       if (error <= error_) continue;
       error_ = error;
       std::ostringstream text;

@@ -38,6 +38,43 @@ typedef ulong u64;
 
 // A constant of the type that an operation works on.
 #define V(x) ((V)((T)(x)))
+
+// Two faults in PoCL's math library.
+#ifdef POCL_DEVICE_ADDRESS_BITS
+#define OVERLOAD DEVICE __attribute__((overloadable))
+#ifdef cl_khr_fp64
+#define IF_DOUBLE(code) code
+#else
+#define IF_DOUBLE(code)
+#endif
+
+// One float of 2^23 or more spoils the small ones in its vector, so they are computed apart.
+#define KEEP_LANES_APART(f)                                              \
+  OVERLOAD float16 mended_##f(float16 a) {                               \
+    const int16 large = fabs(a) >= 0x1p23f;                              \
+    const float16 usual = f(large ? (float16)0 : a);                     \
+    return any(large) ? (large ? f(a) : usual) : usual;                  \
+  }                                                                      \
+  OVERLOAD float mended_##f(float a) { return f(a); }                    \
+  IF_DOUBLE(OVERLOAD double16 mended_##f(double16 a) { return f(a); })   \
+  IF_DOUBLE(OVERLOAD double mended_##f(double a) { return f(a); })
+KEEP_LANES_APART(sin)
+KEEP_LANES_APART(cos)
+KEEP_LANES_APART(tan)
+
+// tanh stops short of 1, so that x * (1 + tanh(x)) would grow without limit as x falls.
+OVERLOAD float mended_tanh(float a) { return fabs(a) > 10 ? sign(a) : tanh(a); }
+IF_DOUBLE(OVERLOAD double mended_tanh(double a) { return fabs(a) > 20 ? sign(a) : tanh(a); })
+
+#undef sin
+#undef cos
+#undef tan
+#undef tanh
+#define sin mended_sin
+#define cos mended_cos
+#define tan mended_tan
+#define tanh mended_tanh
+#endif
 )";
 
 }  // namespace fusemat::detail::opencl
