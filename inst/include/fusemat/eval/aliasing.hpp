@@ -31,9 +31,9 @@ inline bool safe_in_place(const Pass& pass, const Operand& target, uword height)
   const SizeMat size(pass.n_rows, pass.n_cols);
   for (std::uint32_t i = 0; i < pass.n_inputs; ++i) {
     const Operand& input = pass.inputs[i];
-    if (may_overlap(input, target, size, height) && !same_elements(input, target, size)) {
-      return false;
-    }
+    // A staged element is read by one work-item and written by another.
+    const bool reads_itself = !input.staged && same_elements(input, target, size);
+    if (!reads_itself && may_overlap(input, target, size, height)) return false;
   }
   return true;
 }
