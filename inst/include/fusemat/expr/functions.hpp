@@ -24,8 +24,13 @@ template <class A, detail::IfExpression<A> = 0>
 auto pow(A&& a, detail::ElementOf<A> exponent) {
   using T = detail::ElementOf<A>;
   using Real = std::conditional_t<std::is_integral_v<T>, double, T>;
-  return detail::convert<T>(detail::with_scalar_after<fusemat_ops::power_op>(
-      detail::cast<Real>(detail::as_node(std::forward<A>(a))), static_cast<Real>(exponent)));
+  auto power = detail::with_scalar_after<fusemat_ops::power_op>(
+      detail::cast<Real>(detail::as_node(std::forward<A>(a))), static_cast<Real>(exponent));
+  if constexpr (std::is_integral_v<T>) {
+    return detail::convert<T>(detail::unary<fusemat_ops::past_whole_op>(std::move(power)));
+  } else {
+    return power;
+  }
 }
 
 template <class A, detail::IfExpression<A> = 0>

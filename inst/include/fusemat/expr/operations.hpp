@@ -121,6 +121,9 @@ FUSEMAT_BINARY(power,
                first(b) == 1 ? a :
                first(b) == -1 ? V(1) / a : pow(a, b))
 
+// A driver's power of an integer may fall just short of the whole number that it should be.
+FUSEMAT_UNARY(past_whole, where(a < V(0), a - V(0.25), a + V(0.25)))
+
 // These prepare a conversion to an integer type whose range ends at `b`.
 FUSEMAT_UNARY(finite_or_zero, where(a - a == V(0), a, V(0)))
 FUSEMAT_BINARY(at_least,      where(a < b, b, a))

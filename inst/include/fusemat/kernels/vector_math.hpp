@@ -84,14 +84,13 @@ ROUTINE Real two_to(In k) {
   return from_bits((to_bits(k) << (single ? 23 : 52)) + to_bits(real(1)));
 }
 
-// exp(r) - 1 for |r| <= log(2) / 2. Terms are paired, which halves the chain of dependent steps.
-ROUTINE Real expm1_near_zero(In r) {
-  const Real r2 = r * r;
+// (exp(r) - 1 - r) / r^2 for |r| <= log(2) / 2. Terms are paired, to halve the chain of steps.
+ROUTINE Real exp_polynomial(In r, In r2) {
   if (single) {
     const Real low = mul_add(r, real(0.166665763), real(0.5));
     const Real high = mul_add(r2, real(0.00139262504),
                               mul_add(r, real(0.00836323295), real(0.0416665524)));
-    return mul_add(mul_add(high, r2, low), r2, r);
+    return mul_add(high, r2, low);
   }
   const Real r4 = r2 * r2;
   const Real low = mul_add(mul_add(r, real(0.008333333333326084), real(0.04166666666666667)), r2,
@@ -101,30 +100,51 @@ ROUTINE Real expm1_near_zero(In r) {
               mul_add(r, real(0.0001984126987500228), real(0.0013888888888883711)));
   const Real high = mul_add(r2, real(2.09147553258932e-09),
                             mul_add(r, real(2.5105312729622103e-08), real(2.755727347871858e-07)));
-  return mul_add(mul_add(mul_add(high, r4, middle), r4, low), r2, r);
+  return mul_add(mul_add(high, r4, middle), r4, low);
 }
 
-// exp(x + low) for any x, subnormal results included: 2^n is applied in two halves.
-ROUTINE Real exp_anywhere(In x, In low) {
+ROUTINE Real expm1_near_zero(In r) {
+  const Real r2 = r * r;
+  return mul_add(exp_polynomial(r, r2), r2, r);
+}
+
+// Beyond these bounds exp is 0 or infinite.
+ROUTINE Real bounded_exponent(In x) {
   const Real limit = real(single ? 110 : 760);
-  const Real bounded = where(x > limit, limit, where(x < -limit, -limit, x));
-  const Real minus_n = minus_unshifted(shifted(bounded, real(1.4426950408889634)));
-  const Real r = times_ln2_low(minus_n, times_ln2_high(minus_n, bounded)) +
-                 where(bounded == x, low, real(0));
+  return where(x > limit, limit, where(x < -limit, -limit, x));
+}
+
+// x * 2^n in two steps, which reach subnormal and infinite results too.
+ROUTINE Real scaled(In x, In minus_n) {
   const Real half_k = shifted(minus_n, real(-0.5));
-  const Real rest_k = shifted(minus_unshifted(half_k) - minus_n, real(1));
-  return where(x == x, (expm1_near_zero(r) + real(1)) * two_to(half_k) * two_to(rest_k), x);
+  return x * two_to(half_k) * two_to(shifted(minus_unshifted(half_k) - minus_n, real(1)));
 }
 
 // exp(x) = 2^n * exp(r), for x = n * log(2) + r. Both ways give the same result where both apply.
 ROUTINE Real vector_exp(In x) {
-  if (__builtin_expect(any_lane(!(magnitude(x) < real(single ? 87 : 708))), 0)) {
-    return exp_anywhere(x, real(0));
+  if (__builtin_expect(any_lane(!(magnitude(x) < real(single ? 86 : 707))), 0)) {
+    const Real bounded = bounded_exponent(x);
+    const Real minus_n = minus_unshifted(shifted(bounded, real(1.4426950408889634)));
+    const Real r = times_ln2_low(minus_n, times_ln2_high(minus_n, bounded));
+    return where(x == x, scaled(expm1_near_zero(r) + real(1), minus_n), x);
   }
   const Real k = shifted(x, real(1.4426950408889634));
   const Real minus_n = minus_unshifted(k);
-  const Real scale = two_to(k);
-  return mul_add(expm1_near_zero(times_ln2_low(minus_n, times_ln2_high(minus_n, x))), scale, scale);
+  const Real r = times_ln2_low(minus_n, times_ln2_high(minus_n, x));
+  return (expm1_near_zero(r) + real(1)) * two_to(k);
+}
+
+// exp(x + low) with one rounding that matters, so that a result such as 10^3 comes out exact.
+ROUTINE Real exp_of_sum(In x, In low) {
+  const Real bounded = bounded_exponent(x);
+  const Real minus_n = minus_unshifted(shifted(bounded, real(1.4426950408889634)));
+  const Real r_high = times_ln2_high(minus_n, bounded);
+  const Real r_low = times_ln2_low(minus_n, where(bounded == x, low, real(0)));
+  const Real r = r_high + r_low;
+  const Real r2 = r * r;
+  const Real most = real(1) + r_high;
+  const Real rest = mul_add(exp_polynomial(r, r2), r2, ((real(1) - most) + r_high) + r_low);
+  return scaled(most + rest, minus_n);
 }
 
 // tanh(|x|) = e / (e + 2) for e = exp(2|x|) - 1, which keeps its accuracy near 0. One part of log(2)
@@ -241,7 +261,7 @@ ROUTINE Real positive_pow(In x, In y) {
   const Real log_low = (total - log_high) + small;
 
   const Real w = y * log_high;
-  return exp_anywhere(w, mul_add(y, log_low, product_error(y, log_high, w)));
+  return exp_of_sum(w, mul_add(y, log_low, product_error(y, log_high, w)));
 }
 
 // The special cases are those of C.
