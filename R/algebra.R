@@ -2,14 +2,15 @@
 #' @exportMethod "%*%" sum
 NULL
 
+is_matrix_or_short_vector <- function(x) {
+  is.matrix(x) || (is.null(dim(x)) && length(x) <= .Machine$integer.max)
+}
+
 #' @rdname gpu-arithmetic
 #' @export
 t.gpu_matrix <- function(x) {
-  if (length(dim(x)) > 2) {
-    abort("`x` must have at most two dimensions, not ", length(dim(x)))
-  }
-  if (length(x) > .Machine$integer.max && !is.matrix(x)) {
-    abort("a vector of ", format(length(x)), " elements is too long for a row")
+  if (!is_numbers(x) || !is_matrix_or_short_vector(x)) {
+    return(compute_on_host("t", x))
   }
   labels <- if (is.matrix(x)) rev(dimnames(x)) else if (!is.null(names(x))) list(NULL, names(x))
   .Call(native_transpose, x, labels)
@@ -31,7 +32,7 @@ factor_dims <- function(x, y) {
   } else if (n == 1) {
     c(1, 1, 1, m)
   } else {
-    c(if (m == 1) c(n, 1) else c(1, n), m, 1)
+    c(1, n, m, 1)
   }
 }
 
@@ -39,11 +40,14 @@ product_dimnames <- function(x, y) {
   side <- function(factor, which) {
     if (is.matrix(factor) && !is.null(dimnames(factor))) dimnames(factor)[which] else list(NULL)
   }
-  if (!is.null(dimnames(x)) || !is.null(dimnames(y))) c(side(x, 1), side(y, 2))
+  labels <- c(side(x, 1), side(y, 2))
+  if (any(lengths(labels) > 0)) labels
 }
 
 product_method <- function(x, y) {
-  usable <- function(factor) is_numbers(factor) && (is_gpu(factor) || !is.object(factor))
+  usable <- function(z) {
+    is_numbers(z) && (is_gpu(z) || !is.object(z)) && is_matrix_or_short_vector(z)
+  }
   if (!usable(x) || !usable(y)) {
     return(compute_on_host("%*%", x, y))
   }
@@ -54,9 +58,6 @@ product_method <- function(x, y) {
       "non-conformable arguments: x is ", text[[1]], "x", text[[2]], ", so y needs ", text[[2]],
       " rows, but it is ", text[[3]], "x", text[[4]]
     )
-  }
-  if (max(dims[c(1, 4)]) > .Machine$integer.max) {
-    abort("the product would have more rows or columns than a matrix can")
   }
   .Call(native_product, x, y, dims[-2], product_dimnames(x, y))
 }

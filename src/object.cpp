@@ -42,6 +42,8 @@ Element element_named(SEXP name) {
   return static_cast<Element>(found - std::begin(element_names));
 }
 
+uword host_bytes(Element element) { return is_whole(element) ? sizeof(int) : sizeof(double); }
+
 SEXP with_attributes_of(SEXP vector, SEXP from) {
   PROTECT(vector);
   Rf_setAttrib(vector, R_DimSymbol, Rf_getAttrib(from, R_DimSymbol));
@@ -55,9 +57,10 @@ SEXP with_attributes_of(SEXP vector, SEXP from) {
 
 Object::Object(SEXP value) {
   const int type = TYPEOF(value);
-  if (type != REALSXP && type != INTSXP && type != LGLSXP) return;
   is_gpu = Rf_inherits(value, "gpu_matrix") || Rf_inherits(value, "gpu_vector");
-  is_numeric = is_gpu || !Rf_isObject(value);
+  // Base R keeps the class when an assignment turns the elements into text.
+  is_numeric =
+      (type == REALSXP || type == INTSXP || type == LGLSXP) && (is_gpu || !Rf_isObject(value));
   if (!is_numeric) return;
 
   if (type != REALSXP) element = type == INTSXP ? Element::integer : Element::logical;
@@ -118,17 +121,20 @@ SEXP fusemat_upload(SEXP x, SEXP type) {
 SEXP fusemat_download(SEXP x) {
   const Object object(x);
   if (!object.is_gpu) return x;
-  const uword n = count(object.size);
-  SEXP result = PROTECT(Rf_allocVector(TYPEOF(x), XLENGTH(x)));
-  void* to = writable_elements(result);
-  const void* on_host = object.handle != nullptr ? object.handle->copy : object.values;
-  if (on_host == nullptr && n > 0) {
-    with_memory(object.bytes(), [&] { download_values(*object.handle->current(), 0, n, to); });
-  } else if (n > 0) {
-    std::memcpy(to, on_host, n * (is_whole(object.element) ? sizeof(int) : sizeof(double)));
+  SEXP result = nullptr;
+  if (object.handle == nullptr) {
+    result = PROTECT(Rf_shallow_duplicate(x));
+  } else {
+    result = PROTECT(Rf_allocVector(TYPEOF(x), XLENGTH(x)));
+    void* to = writable_elements(result);
+    const uword n = count(object.size);
+    if (object.handle->copy == nullptr) {
+      with_memory(object.bytes(), [&] { download_values(*object.handle->current(), 0, n, to); });
+    } else if (n > 0) {
+      std::memcpy(to, object.handle->copy, n * host_bytes(object.element));
+    }
+    SHALLOW_DUPLICATE_ATTRIB(result, x);
   }
-  with_attributes_of(result, x);
-  Rf_copyMostAttrib(x, result);
   Rf_setAttrib(result, R_ClassSymbol, R_NilValue);
   result = Rf_asS4(result, FALSE, 0);
   UNPROTECT(1);
@@ -142,7 +148,7 @@ SEXP fusemat_corner(SEXP x, SEXP rows, SEXP cols) {
   const uword width = Rf_asInteger(cols);
   SEXP result = PROTECT(Rf_allocVector(TYPEOF(x), static_cast<R_xlen_t>(height * width)));
   auto* to = static_cast<char*>(writable_elements(result));
-  const uword column_bytes = height * (is_whole(object.element) ? sizeof(int) : sizeof(double));
+  const uword column_bytes = height * host_bytes(object.element);
   with_memory(object.bytes(), [&] {
     const NodePtr node = object.handle != nullptr ? object.handle->current() : object.node();
     for (uword col = 0; col < width; ++col) {
@@ -153,7 +159,10 @@ SEXP fusemat_corner(SEXP x, SEXP rows, SEXP cols) {
   return result;
 }
 
-SEXP fusemat_type(SEXP x) { return Rf_mkString(r::name_of(Object(x).element)); }
+SEXP fusemat_type(SEXP x) {
+  const Object object(x);
+  return Rf_mkString(object.is_numeric ? r::name_of(object.element) : Rf_type2char(TYPEOF(x)));
+}
 
 /// NULL if the elements are in R's memory, or there are none.
 SEXP fusemat_device_of(SEXP x) {

@@ -1,0 +1,4 @@
+library(testthat)
+library(fusemat)
+
+test_check("fusemat")

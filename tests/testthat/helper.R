@@ -1,0 +1,86 @@
+shapes <- list(c(0, 3), c(1, 1), c(1, 67), c(67, 1), c(33, 65), c(1025, 1023))
+
+# Values that a float holds exactly, so that base R starts from the same ones.
+random_matrix <- function(rows, cols, special = c(NaN, Inf, -Inf, 0)) {
+  values <- round(rnorm(rows * cols) * 1024) / 1024
+  holes <- sample.int(length(values), min(length(values) %/% 4, 3 * length(special)))
+  values[holes] <- rep_len(special, length(holes))
+  matrix(values, rows, cols)
+}
+
+round_to_float <- function(x) {
+  x[] <- readBin(writeBin(as.double(x), raw(), size = 4), "double", length(x), size = 4)
+  x
+}
+
+to_gpu <- function(x, type = "double") {
+  upload <- if (is.matrix(x)) gpu_matrix else gpu_vector
+  upload(x, if (is.double(x)) type)
+}
+
+# How much each counter grows while `code` runs.
+cost_of <- function(code) {
+  before <- unlist(gpu_stats())
+  force(code)
+  as.list(unlist(gpu_stats()) - before)
+}
+
+launches <- function(code) {
+  cost_of(gpu_sync(code))$kernels_launched
+}
+
+tolerance_of <- function(type) {
+  if (type == "float") 2e-5 else 1e-13
+}
+
+# Compares each element on its own. An average, as in `all.equal`, would hide one wrong value.
+difference <- function(got, want, tolerance) {
+  if (!identical(typeof(got), typeof(want))) {
+    return(paste("the type is", typeof(got), "and not", typeof(want)))
+  }
+  sorted <- function(x) attributes(x)[sort(names(attributes(x)))]
+  if (length(got) != length(want) || !identical(sorted(got), sorted(want))) {
+    return("the attributes differ")
+  }
+  close <- is.finite(want) & abs(as.double(got) - want) <= tolerance * pmax(abs(want), 1)
+  wrong <- which(!((is.na(got) & is.na(want)) | (got == want | close) %in% TRUE))
+  if (length(wrong) > 0) {
+    sprintf("element %d is %.17g and not %.17g", wrong[[1]], got[wrong[[1]]], want[wrong[[1]]])
+  }
+}
+
+expect_values <- function(got, want, tolerance = 0, label = deparse1(substitute(got))) {
+  force(label)
+  problem <- difference(gpu_download(got), want, tolerance)
+  testthat::expect(is.null(problem), paste0(label, ": ", problem))
+}
+
+# Evaluates each of `cases` on `inputs` in base R and on the device.
+expect_like_base <- function(cases, inputs, type = "double", tolerance = tolerance_of(type),
+                             passes = NULL) {
+  on_device <- lapply(inputs, to_gpu, type)
+  for (case in cases) {
+    want <- suppressWarnings(eval(case, inputs, globalenv()))
+    cost <- cost_of(got <- gpu_sync(suppressWarnings(eval(case, on_device, globalenv()))))
+    label <- paste0(deparse1(case), " in ", type, ", ", length(want), " elements")
+    expect_values(got, want, tolerance, label)
+    if (!is.null(passes)) {
+      testthat::expect_true(is_gpu(got), label = label)
+      testthat::expect_equal(cost$kernels_launched, passes * (length(want) > 0), label = label)
+      testthat::expect_equal(cost$bytes_downloaded, 0, label = label)
+    }
+  }
+}
+
+# Runs `code` in a new R process that has attached the package.
+in_new_process <- function(code, ..., env = character()) {
+  environment(code) <- globalenv()
+  callr::r(
+    function(code, ...) {
+      library(fusemat)
+      code(...)
+    },
+    list(code, ...),
+    env = c(callr::rcmd_safe_env(), env), timeout = 300
+  )
+}

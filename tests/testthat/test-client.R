@@ -1,0 +1,16 @@
+test_that("code built on <fusemat.h> shares the package's runtime", {
+  source <- normalizePath(test_path("client.cpp"))
+  withr::local_dir(withr::local_tempdir())
+  file.copy(source, ".")
+  include <- shQuote(system.file("include", package = "fusemat"))
+  writeLines(c("CXX_STD = CXX17", paste0("PKG_CPPFLAGS = -I", include)), "Makevars")
+  built <- callr::rcmd("SHLIB", "client.cpp")
+  expect_equal(built$status, 0, info = built$stderr)
+
+  library <- dyn.load(normalizePath(paste0("client", .Platform$dynlib.ext)))
+  routine <- getNativeSymbolInfo("sum_of_squares", library)
+  cost <- cost_of(expect_output(total <- .Call(routine, c(1, 2, 3)), "values\n +1.0000 +2.0000"))
+  expect_identical(total, 14)
+  expect_equal(cost$bytes_uploaded, 3 * 8)
+  expect_gt(cost$kernels_launched, 0)
+})

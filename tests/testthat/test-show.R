@@ -1,0 +1,23 @@
+test_that("a small object prints as base R's does, under its size, type and device", {
+  device <- with(gpu_devices(), id[current])
+  x <- matrix(c(1.5, NA, 3, Inf), 2, dimnames = list(row = c("a", "b"), col = NULL))
+  expect_identical(
+    capture.output(gpu_matrix(x)),
+    c(paste0("<gpu_matrix 2 x 2 double on ", device, ">"), capture.output(x))
+  )
+  expect_identical(
+    capture.output(print(gpu_vector(c(a = 1, b = 2)) > 1)),
+    c(paste0("<gpu_vector 2 logical on ", device, ">"), capture.output(c(a = FALSE, b = TRUE)))
+  )
+  expect_identical(capture.output(gpu_vector(0.1, "float"))[[2]], "[1] 0.1")
+  expect_identical(capture.output(gpu_matrix(x[0, ]))[[1]], "<gpu_matrix 0 x 2 double>")
+})
+
+test_that("a large object prints a corner, and downloads only that", {
+  x <- gpu_matrix(volcano) + 1
+  expect_equal(cost_of(lines <- capture.output(x))$bytes_downloaded, 8 * 10 * 6)
+  expect_identical(
+    lines[-1],
+    c(capture.output(volcano[1:10, 1:6] + 1), "... and 5 247 more values")
+  )
+})
