@@ -12,10 +12,11 @@ test_that("transposes agree with base R, names included", {
 
 test_that("products agree with base R", {
   set.seed(2)
-  for (size in list(c(0, 3, 2), c(2, 0, 3), c(1, 1, 1), c(1, 67, 5), c(33, 65, 17), c(130, 70, 129))) {
+  sizes <- list(c(0, 3, 2), c(2, 0, 3), c(1, 1, 1), c(1, 67, 5), c(33, 65, 17), c(130, 70, 129))
+  for (size in sizes) {
     inputs <- list(
-      a = random_matrix(size[[1]], size[[2]], numeric()), b = random_matrix(size[[2]], size[[3]], NaN),
-      v = round(rnorm(size[[2]]), 0)
+      a = random_matrix(size[[1]], size[[2]], numeric()),
+      b = random_matrix(size[[2]], size[[3]], NaN), v = round(rnorm(size[[2]]), 0)
     )
     expect_like_base(alist(a %*% b, t(b) %*% t(a), a %*% v, v %*% b), inputs, passes = 1)
     expect_like_base(alist((a + 1) %*% b - 1, (a > 0) %*% (b > 0), t(a %*% b) %*% a), inputs)

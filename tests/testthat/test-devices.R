@@ -26,7 +26,7 @@ test_that("objects stay on their device, and gpu_matrix() moves them", {
 
 test_that("attaching opens no device, and a bad variable is named at first use", {
   attempt <- function() tryCatch(gpu_download(gpu_vector(1)), fusemat_error = conditionMessage)
-  expect_match(in_new_process(attempt, env = c(FUSEMAT_DEVICE = "tpu")), "FUSEMAT_DEVICE is \"tpu\"")
+  expect_match(in_new_process(attempt, env = c(FUSEMAT_DEVICE = "tpu")), "FUSEMAT_DEVICE is .tpu")
   expect_match(in_new_process(attempt, env = c(FUSEMAT_THREADS = "0")), "FUSEMAT_THREADS must")
 })
 

@@ -39,14 +39,17 @@ test_that("every operator agrees with base R on every pair of types and special 
 test_that("integers are exact, and overflow to NA", {
   big <- .Machine$integer.max
   inputs <- list(k = c(big, -big, 46341L, 16777217L, NA), f = c(1, 2, 3, 4, 5))
-  cases <- alist(k + 1L, k - 1L, k * k, k %/% 7L, k %% -3L, k / 2L, abs(-k), k + 1L - 1L, k == k - 1L)
+  cases <- alist(
+    k + 1L, k - 1L, k * k, k %/% 7L, k %% -3L, k / 2L, abs(-k), k + 1L - 1L, k == k - 1L
+  )
   expect_like_base(cases, inputs, tolerance = 0, passes = 1)
   expect_like_base(alist((k - (k - 1L)) * f), inputs, "float", tolerance = 0, passes = 1)
 })
 
 test_that("whole powers and remainders are exact where base R's are", {
   inputs <- list(a = rep(2:11, 12) + 0, b = rep(1:12, each = 10) + 0)
-  if (gpu_devices()$kernels[gpu_devices()$current] == "gpu shape") tolerance <- 4e-15 else tolerance <- 0
+  # A GPU has its own power function, which may be off in the last place.
+  tolerance <- if (with(gpu_devices(), kernels[current]) == "gpu shape") 4e-15 else 0
   expect_like_base(alist(a^b, 10^b, a^7, (a * a)^0.5), inputs, tolerance = tolerance)
   expect_like_base(alist(b %/% 0.1, (a * 1e15) %% 7, -b %/% a, a %% -b), inputs, tolerance = 0)
   expect_like_base(alist(b %% 0.1), inputs)
@@ -54,7 +57,7 @@ test_that("whole powers and remainders are exact where base R's are", {
 
 test_that("every Math function agrees with base R", {
   x <- c(NA, NaN, Inf, -Inf, 0, 1, -1, seq(-5.875, 6, by = 0.25), 20, 1 / 1024)
-  on_host <- c("cummax", "cummin", "cumprod", "cumsum", "cospi", "sinpi", "tanpi", "digamma", "trigamma")
+  on_host <- grep("^cum|pi$|igamma", getGroupMembers("Math"), value = TRUE)
   as_cases <- function(names) lapply(names, function(name) call(name, quote(x)))
   on_device <- c(
     as_cases(setdiff(getGroupMembers("Math"), on_host)),
@@ -91,13 +94,13 @@ test_that("float stays float beside plain values, and gives way to a double obje
 test_that("operands recycle as in base R", {
   set.seed(2)
   inputs <- list(a = random_matrix(6, 4), u = rnorm(6), w = rnorm(24), one = 2, three = 1:3)
-  plain <- inputs
-  fused <- alist(a - u, u / a, a * w, one - a, a / seq_len(6), matrix(2, 6, 4) - a, t(a - u), u * one)
+  fused <- alist(a - u, u / a, a * w, one - a, a / 1:6, matrix(2, 6, 4) - a, t(a - u), u * one)
   expect_like_base(fused, inputs, passes = 1)
-  expect_like_base(alist(a + three, u * three, a - exp(u), a + w * 2, a + numeric(), u > NULL), inputs)
+  others <- alist(a + three, u * three, a - exp(u), a + w * 2, a + numeric(), u > NULL)
+  expect_like_base(others, inputs)
   expect_warning(gpu_vector(1:3) + 1:2, "not a multiple")
   expect_error(gpu_matrix(diag(2)) + 1:8, "4.*8")
-  expect_values(plain$a + gpu_vector(plain$u), plain$a + plain$u)
+  expect_values(inputs$a + gpu_vector(inputs$u), inputs$a + inputs$u)
 })
 
 test_that("names come from the operands as in base R", {

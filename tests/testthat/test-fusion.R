@@ -3,7 +3,7 @@ random_expression <- function(depth) {
     return(sample(alist(a, b, t(d), k, flags), 1)[[1]])
   }
   operand <- function() random_expression(depth - 1)
-  operator <- sample(c("+", "-", "*", "/", ">", "<=", "!=", "&"), 1, prob = c(4, 4, 4, 2, 1, 1, 1, 1))
+  operator <- sample(c(rep(c("+", "-", "*"), 4), "/", "/", ">", "<=", "!=", "&"), 1)
   scalar <- sample(list(2, -0.5, 3L, 0.125), 1)[[1]]
   switch(sample(6, 1, prob = c(6, 1, 1, 2, 1, 1)),
     call(operator, operand(), operand()),

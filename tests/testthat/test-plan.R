@@ -36,5 +36,5 @@ test_that("a part that a loop keeps using is stored at its second use", {
 test_that("a transpose of stored values is never copied to be used again", {
   x <- gpu_matrix(volcano)
   turned <- t(x)
-  expect_equal(vapply(1:3, function(i) launches(turned * i) + launches(turned %*% x), 0), c(2, 2, 2))
+  for (i in 1:3) expect_equal(launches(turned * i) + launches(turned %*% x), 2)
 })

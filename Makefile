@@ -1,0 +1,57 @@
+# make demo       installs the package and runs the main job beside base R
+# make test       every test and linter; `make quick` is the subset for daily work
+# make bench      the benchmark table; ROWS=2000 makes it short
+# make check-X    one check of `make test`; tests/checks.mk lists them
+# make format, make document
+
+BUILD := build
+WARNINGS := -Wall -Wextra -pedantic -Werror
+JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
+ROWS ?= 10000
+
+CPP_FILES := $(sort $(shell find inst src tests bench -name '*.cpp' -o -name '*.hpp' -o -name '*.h'))
+HEADERS := $(filter inst/%,$(CPP_FILES))
+PACKAGE_FILES := DESCRIPTION NAMESPACE configure src/Makevars.in $(wildcard R/*.R man/*.Rd) \
+  $(filter inst/% src/%,$(CPP_FILES))
+
+LIBRARY := $(abspath $(BUILD))/lib
+INSTALLED := $(BUILD)/installed
+export POCL_CACHE_DIR ?= $(abspath $(BUILD))/pocl
+
+.PHONY: demo test quick bench format document clean
+demo:
+	@tools/setup.sh demo
+	@mkdir -p $(BUILD) && echo "Installing fusemat, which takes about a minute"
+	@MAKEFLAGS=-j$(JOBS) tools/install.sh $(BUILD)/package "" > $(BUILD)/install.log 2>&1 || \
+	  { cat $(BUILD)/install.log; exit 1; }
+	@sed -n '/^fusemat back ends/,/BLAS:/p' $(BUILD)/install.log
+	@Rscript tools/demo.R
+
+test quick:
+	@tools/setup.sh test
+	@rm -rf $(RESULTS)
+	-@$(MAKE) --no-print-directory --silent --keep-going -j$(JOBS) $($@_checks:%=check-%)
+	@tools/total.sh $(RESULTS) $($@_checks)
+
+bench:
+	@tools/setup.sh bench
+	@$(MAKE) --no-print-directory --silent -j$(JOBS) $(BENCH_PROGRAMS) $(INSTALLED)
+	@R_LIBS="$(LIBRARY)" Rscript bench/run.R $(BUILD)/bench $(ROWS) $(ONLY)
+
+format:
+	@clang-format -i $(CPP_FILES)
+
+document: $(INSTALLED)
+	R_LIBS="$(LIBRARY)" Rscript -e 'roxygen2::roxygenise(load_code = "installed")'
+
+clean:
+	rm -rf $(BUILD)
+
+$(INSTALLED): $(PACKAGE_FILES)
+	@mkdir -p $(BUILD)
+	@MAKEFLAGS= tools/install.sh $(BUILD)/package "$(LIBRARY)" > $@.log 2>&1 || { cat $@.log; exit 1; }
+	@touch $@
+
+include tests/cpp/tests.mk
+include bench/bench.mk
+include tests/checks.mk

@@ -1,0 +1,146 @@
+// Times one benchmark expression with fusemat or, from the same text, with Armadillo.
+//
+// Usage: expressions NAME ROWS
+// Prints: milliseconds, a checksum, the peak resident bytes, and for fusemat the limit in GB/s.
+#include <sys/resource.h>
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <cstdio>
+#include <exception>
+#include <stdexcept>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "timing.hpp"
+
+#ifdef WITH_ARMADILLO
+#include <armadillo>
+using namespace arma;
+void synchronise() {}
+#else
+#include <fusemat.hpp>
+
+#include "limit.hpp"
+using namespace fusemat;
+#endif
+
+namespace {
+
+/// Operand `k`: values from 0.5 to 1.5 times `scale`, in a pattern that repeats after 16 columns
+/// so that making it takes next to no memory. bench/from_r.R makes the same values.
+template <class T = float>
+Mat<T> operand(int k, uword rows, uword cols, double scale = 1) {
+  const uword period = 16;
+  std::vector<T> values(rows * period);
+  for (uword i = 0; i < values.size(); ++i) {
+    values[i] =
+        static_cast<T>(scale * (0.5 + std::fmod(0.618034 * static_cast<double>(i) + 0.37 * k, 1)));
+  }
+  const Mat<T> block(values.data(), rows, period);
+  Mat<T> x(rows, cols, fill::none);
+  for (uword col = 0; col < cols; col += period) {
+    const uword width = std::min(period, cols - col);
+    x.cols(col, col + width - 1) = block.cols(0, width - 1);
+  }
+  return x;
+}
+
+uword full_size = 0;
+
+/// Runs `job`, which leaves its result in `Z`.
+void report(const fmat& Z, const Job& job) {
+  std::vector<Job> jobs{[&] {
+    job();
+    synchronise();
+  }};
+  jobs[0]();
+  jobs[0]();
+  rusage usage{};
+  getrusage(RUSAGE_SELF, &usage);
+  double checksum = 0;
+  for (uword i = 0; i < 101; ++i) checksum += Z((Z.n_elem - 1) * i * i / 10000);
+
+  std::vector<double> bytes{0};
+#ifndef WITH_ARMADILLO
+  for (const StreamingKernel& kernel :
+       streaming_kernels(full_size, Z.n_elem == 1, device().is_gpu)) {
+    jobs.push_back(kernel.run);
+    bytes.push_back(kernel.bytes);
+  }
+#endif
+  const std::vector<double> times = median_milliseconds(jobs);
+  double limit = 0;
+  for (std::size_t i = 0; i < jobs.size(); ++i) limit = std::max(limit, bytes[i] / times[i] / 1e6);
+  std::printf("%g %.9g %.0f %g\n", times[0], checksum, static_cast<double>(usage.ru_maxrss) * 1024,
+              limit);
+}
+
+template <int... K>
+void add_many(uword n, std::integer_sequence<int, K...> /*all*/) {
+  const fmat X[] = {operand(K, n, n)...};
+  fmat Z;
+  report(Z, [&] { Z = (... + X[K]); });
+}
+
+void run(const std::string& name, uword n) {
+  full_size = n * n;
+  const auto square = [n](int k) { return operand(k, n, n); };
+  const auto centre = [n](const fmat& x) { return x.submat(n / 4, n / 4, size(n / 2, n / 2)); };
+  const float a = 3;
+  const float alpha = 0.044715F;
+  const float beta = 1.5;
+  const double pi = datum::pi;
+  fmat Z;
+
+  if (name == "add2") return add_many(n, std::make_integer_sequence<int, 2>());
+  if (name == "add4") return add_many(n, std::make_integer_sequence<int, 4>());
+  if (name == "add8") return add_many(n, std::make_integer_sequence<int, 8>());
+  if (name == "add12") return add_many(n, std::make_integer_sequence<int, 12>());
+  if (name == "add16") return add_many(n, std::make_integer_sequence<int, 16>());
+  if (name == "chain") {
+    const fmat A = operand(0, n, n / 2), B = operand(1, n / 2, n / 4);
+    const fmat C = operand(2, n / 4, n / 8), D = operand(3, n / 8, n / 16);
+    return report(Z, [&] { Z = A * B * C * D; });
+  }
+  if (name == "addsub4" || name == "expr2") {
+    const fmat A = square(0), B = square(1), C = square(2), D = square(3);
+    if (name == "expr2") return report(Z, [&] { Z = a * A + (B + C).t() + log(pow(D, 2)); });
+    return report(Z, [&] { Z = centre(A) + centre(B) + centre(C) + centre(D); });
+  }
+  fmat X = square(0);
+  if (name == "expr3") {
+    const Mat<s32> Y = operand<s32>(1, n, n, 10);
+    const fmat W = square(2);
+    return report(Z, [&] { Z = 1 / (X % conv_to<fmat>::from(Y) + log(log(X + 2) % W)); });
+  }
+  if (name == "relu" || name == "sigmoid" || name == "swish" || name == "gelu") {
+    X -= 0.9F;
+    if (name == "relu") return report(Z, [&] { Z = X % (X > 0); });
+    if (name == "sigmoid") return report(Z, [&] { Z = 1 / (1 + exp(-X)); });
+    if (name == "swish") return report(Z, [&] { Z = X / (1 + exp(-beta * X)); });
+    return report(Z, [&] { Z = (X / 2) % (1 + tanh(sqrt(2 / pi) * (X + alpha * pow(X, 3)))); });
+  }
+  const fmat Y = square(1);
+  if (name == "addsub2") return report(Z, [&] { Z = centre(X) + centre(Y); });
+  if (name == "expr1") return report(Z, [&] { Z = 2 * (X.t() + Y) + 2 * (X + Y.t()); });
+  if (name == "accu") return report(Z, [&] { Z = accu(X % Y); });
+  if (name == "diagsum") {
+    return report(Z, [&] { Z = (X.diag(-1) + X.diag(1)) % (Y.diag(-1) + Y.diag(1)); });
+  }
+  throw std::invalid_argument("no expression is called " + name);
+}
+
+}  // namespace
+
+int main(int argc, char** argv) {
+  try {
+    if (argc != 3) throw std::invalid_argument("usage: expressions NAME ROWS");
+    run(argv[1], std::stoull(argv[2]));
+  } catch (const std::exception& error) {
+    std::fprintf(stderr, "%s\n", error.what());
+    return 1;
+  }
+}

@@ -1,0 +1,65 @@
+# Times one benchmark expression in R: in base R, or on float matrices of the current device.
+# Usage: Rscript bench/from_r.R base|fusemat NAME ROWS
+# Prints: milliseconds and a checksum, as bench/expressions.cpp does.
+arguments <- commandArgs(trailingOnly = TRUE)
+name <- arguments[[2]]
+n <- as.numeric(arguments[[3]])
+upload <- identity
+finish <- identity
+if (arguments[[1]] == "fusemat") {
+  upload <- function(x) fusemat::gpu_matrix(x, "float")
+  finish <- fusemat::gpu_sync
+}
+
+operand <- function(k, rows = n, cols = n, change = identity) {
+  block <- change(0.5 + (0.618034 * (seq_len(rows * 16) - 1) + 0.37 * k) %% 1)
+  upload(`dim<-`(rep_len(block, rows * cols), c(rows, cols)))
+}
+
+# Each operand is made when the expression first uses it.
+for (k in 0:15) {
+  local({
+    own <- k
+    delayedAssign(paste0("x", own), operand(own), assign.env = globalenv())
+  })
+}
+delayedAssign("centred", operand(0, change = function(x) x - 0.9))
+delayedAssign("whole", operand(1, change = function(x) floor(10 * x)))
+delayedAssign("links", lapply(0:3, function(k) operand(k, n %/% 2^k, n %/% 2^(k + 1))))
+
+middle <- n %/% 4 + seq_len(n %/% 2)
+centre <- function(x) x[middle, middle]
+beside_diagonal <- function(x) x[cbind(2:n, 1:(n - 1))] + x[cbind(1:(n - 1), 2:n)]
+sum_of <- function(count) str2lang(paste0("x", seq_len(count) - 1, collapse = " + "))
+
+expression <- switch(name,
+  addsub2 = quote(centre(x0) + centre(x1)),
+  addsub4 = quote(centre(x0) + centre(x1) + centre(x2) + centre(x3)),
+  chain = quote(links[[1]] %*% links[[2]] %*% links[[3]] %*% links[[4]]),
+  expr1 = quote(2 * (t(x0) + x1) + 2 * (x0 + t(x1))),
+  expr2 = quote(3 * x0 + t(x1 + x2) + log(x3^2)),
+  expr3 = quote(1 / (x0 * whole + log(log(x0 + 2) * x2))),
+  diagsum = quote(beside_diagonal(x0) * beside_diagonal(x1)),
+  relu = quote(centred * (centred > 0)),
+  sigmoid = quote(1 / (1 + exp(-centred))),
+  swish = quote(centred / (1 + exp(-1.5 * centred))),
+  gelu = quote((centred / 2) * (1 + tanh(sqrt(2 / pi) * (centred + 0.044715 * centred^3)))),
+  accu = quote(sum(x0 * x1)),
+  sum_of(as.numeric(sub("add", "", name)))
+)
+
+repeat_for <- function(rounds) {
+  times <- numeric()
+  while (length(times) < rounds && sum(times) < 3) {
+    start <- Sys.time()
+    result <<- finish(eval(expression))
+    times <- c(times, as.numeric(Sys.time() - start, units = "secs"))
+  }
+  times
+}
+for (variable in all.vars(expression)) get(variable)
+result <- NULL
+invisible(repeat_for(5))
+milliseconds <- 1000 * median(repeat_for(15))
+checksum <- sum(result[1 + ((length(result) - 1) * (0:100)^2) %/% 10000])
+cat(milliseconds, format(checksum, digits = 9), "\n")

@@ -1,0 +1,42 @@
+#!/bin/sh
+# Installs the Debian packages that a make target needs and that are missing.
+# Usage: tools/setup.sh demo|bench|test
+set -eu
+
+packages="r-base-core r-base-dev libopenblas-dev ocl-icd-opencl-dev pocl-opencl-icd libclblast-dev"
+needs="R 4.2 or later and a C++17 compiler; optionally the OpenCL headers, a driver and CLBlast"
+if [ "$1" != demo ]; then
+  packages="$packages libarmadillo-dev"
+  needs="R 4.2 or later, a C++17 compiler, BLAS, Armadillo, OpenCL with a driver, and CLBlast"
+fi
+if [ "$1" = test ]; then
+  packages="$packages doctest-dev clang clang-format clang-tidy r-cran-testthat
+    r-cran-callr r-cran-withr r-cran-lintr r-cran-codetools r-cran-roxygen2"
+  [ "$(uname -m)" = aarch64 ] || packages="$packages g++-aarch64-linux-gnu libc6-dev-arm64-cross"
+  packages="$packages qemu-user"
+  needs="$needs; doctest, Clang with clang-format and clang-tidy, an aarch64 g++ and qemu-user;
+  and the R packages testthat, callr, withr, lintr, codetools and roxygen2"
+fi
+
+if ! command -v apt-get > /dev/null || ! command -v dpkg-query > /dev/null; then
+  echo "This system has no apt, so nothing is installed for you. 'make $1' needs $needs."
+  command -v Rscript > /dev/null || { echo "R was not found." >&2; exit 1; }
+  exit 0
+fi
+
+missing=
+for package in $packages; do
+  dpkg-query -W -f '${Status}\n' "$package" 2> /dev/null | grep -q 'ok installed' ||
+    missing="$missing $package"
+done
+[ -n "$missing" ] || exit 0
+
+echo "Installing:$missing"
+as_root=
+if [ "$(id -u)" != 0 ]; then
+  command -v sudo > /dev/null || { echo "As root, run: apt-get install$missing" >&2; exit 1; }
+  as_root=sudo
+fi
+$as_root apt-get update -qq
+$as_root env DEBIAN_FRONTEND=noninteractive \
+  apt-get install -y -qq --no-install-recommends $missing > /dev/null
