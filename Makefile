@@ -1,5 +1,6 @@
 # make demo       installs the package and runs the main job beside base R
 # make test       every test and linter; `make quick` is the subset for daily work
+# make test-cuda  the CUDA checks of `make test`, which need the toolkit and no GPU
 # make bench      the benchmark table; ROWS=2000 makes it short
 # make check-X    one check of `make test`; tests/checks.mk lists them
 # make format, make document
@@ -16,9 +17,12 @@ PACKAGE_FILES := DESCRIPTION NAMESPACE configure src/Makevars.in $(wildcard R/*.
 
 LIBRARY := $(abspath $(BUILD))/lib
 INSTALLED := $(BUILD)/installed
+RSCRIPT := env R_LIBS="$(LIBRARY)" Rscript
+CUDA_HOME ?= $(or $(patsubst %/bin/nvcc,%,$(realpath $(shell command -v nvcc))),/usr/local/cuda)
+CUDA_FLAGS := $(if $(filter /usr,$(CUDA_HOME)),,-isystem $(CUDA_HOME)/include)
 export POCL_CACHE_DIR ?= $(abspath $(BUILD))/pocl
 
-.PHONY: demo test quick bench format document clean
+.PHONY: demo test quick test-cuda bench format document clean
 demo:
 	@tools/setup.sh demo
 	@mkdir -p $(BUILD) && echo "Installing fusemat, which takes about a minute"
@@ -27,7 +31,7 @@ demo:
 	@sed -n '/^fusemat back ends/,/BLAS:/p' $(BUILD)/install.log
 	@Rscript tools/demo.R
 
-test quick:
+test quick test-cuda:
 	@tools/setup.sh test
 	@rm -rf $(RESULTS)
 	-@$(MAKE) --no-print-directory --silent --keep-going -j$(JOBS) $($@_checks:%=check-%)
@@ -36,13 +40,15 @@ test quick:
 bench:
 	@tools/setup.sh bench
 	@$(MAKE) --no-print-directory --silent -j$(JOBS) $(BENCH_PROGRAMS) $(INSTALLED)
-	@R_LIBS="$(LIBRARY)" Rscript bench/run.R $(BUILD)/bench $(ROWS) $(ONLY)
+	@$(RSCRIPT) bench/run.R $(BUILD)/bench $(ROWS) $(ONLY)
 
 format:
 	@clang-format -i $(CPP_FILES)
 
-document: $(INSTALLED)
-	R_LIBS="$(LIBRARY)" Rscript -e 'roxygen2::roxygenise(load_code = "installed")'
+document:
+	Rscript -e 'roxygen2::update_collate(".")'
+	@$(MAKE) --no-print-directory $(INSTALLED)
+	$(RSCRIPT) -e 'roxygen2::roxygenise(load_code = "installed")'
 
 clean:
 	rm -rf $(BUILD)
@@ -54,4 +60,5 @@ $(INSTALLED): $(PACKAGE_FILES)
 
 include tests/cpp/tests.mk
 include bench/bench.mk
+include tests/cuda/tests.mk
 include tests/checks.mk

@@ -1,12 +1,12 @@
 #' List and choose devices
 #'
 #' New gpu objects are made on the current device. At first that is the one
-#' that the environment variable `FUSEMAT_DEVICE` names, or else the first GPU,
-#' or else `"cpu"`. Objects stay on the device that they were made on;
-#' [gpu_matrix()] moves one.
+#' that the environment variable `FUSEMAT_DEVICE` names, or else the first CUDA
+#' GPU, the first OpenCL GPU, or `"cpu"`. Objects stay on the device that they
+#' were made on; [gpu_matrix()] moves one.
 #'
-#' @param device `"cpu"`, `"opencl"`, or a back end and an index from 0, as in
-#'   `"opencl:1"`. A device that is not there is an error, and changes nothing.
+#' @param device `"cpu"`, `"cuda"`, `"opencl"`, or with an index from 0, as in
+#'   `"cuda:1"`. A device that is not there is an error, and changes nothing.
 #' @return `gpu_devices()` returns a data frame with a row for each device: its
 #'   `id`, `backend` and `name`, the instruction set or kernel shape that its
 #'   `kernels` use, its `memory` in bytes, and whether it is a `gpu`, has
@@ -20,9 +20,13 @@
 #' gpu_use(before)
 #' @export
 gpu_devices <- function() {
-  devices <- do.call(rbind, lapply(.Call(native_devices), as.data.frame))
+  devices <- as_rows(.Call(native_devices))
   devices$current <- devices$id %in% current_device()
   devices
+}
+
+as_rows <- function(records) {
+  do.call(rbind, lapply(records, as.data.frame))
 }
 
 current_device <- function() {
@@ -36,7 +40,10 @@ gpu_use <- function(device) {
     abort("`device` must be one name, such as \"cpu\" or \"opencl:0\", not ", deparse1(device))
   }
   before <- current_device()
-  .Call(native_use, device)
+  call <- sys.call()
+  tryCatch(.Call(native_use, device), fusemat_error_argument = function(error) {
+    abort(conditionMessage(error), ". See gpu_sitrep() for how to mend it", call = call)
+  })
   invisible(before)
 }
 

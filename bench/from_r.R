@@ -59,7 +59,9 @@ repeat_for <- function(rounds) {
 }
 for (variable in all.vars(expression)) get(variable)
 result <- NULL
-invisible(repeat_for(5))
-milliseconds <- 1000 * median(repeat_for(15))
+warm_up <- repeat_for(5)
+# Base R has nothing to warm up, so one slow run is enough.
+is_slow <- arguments[[1]] == "base" && length(warm_up) <= 2
+milliseconds <- 1000 * median(if (is_slow) warm_up else repeat_for(15))
 checksum <- sum(result[1 + ((length(result) - 1) * (0:100)^2) %/% 10000])
 cat(milliseconds, format(checksum, digits = 9), "\n")

@@ -10,8 +10,8 @@ gpu_devices()
 gpu_use(device)
 }
 \arguments{
-\item{device}{\code{"cpu"}, \code{"opencl"}, or a back end and an index from 0, as in
-\code{"opencl:1"}. A device that is not there is an error, and changes nothing.}
+\item{device}{\code{"cpu"}, \code{"cuda"}, \code{"opencl"}, or with an index from 0, as in
+\code{"cuda:1"}. A device that is not there is an error, and changes nothing.}
 }
 \value{
 \code{gpu_devices()} returns a data frame with a row for each device: its
@@ -24,9 +24,9 @@ gpu_use(device)
 }
 \description{
 New gpu objects are made on the current device. At first that is the one
-that the environment variable \code{FUSEMAT_DEVICE} names, or else the first GPU,
-or else \code{"cpu"}. Objects stay on the device that they were made on;
-\code{\link[=gpu_matrix]{gpu_matrix()}} moves one.
+that the environment variable \code{FUSEMAT_DEVICE} names, or else the first CUDA
+GPU, the first OpenCL GPU, or \code{"cpu"}. Objects stay on the device that they
+were made on; \code{\link[=gpu_matrix]{gpu_matrix()}} moves one.
 }
 \examples{
 gpu_devices()

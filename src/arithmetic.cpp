@@ -80,7 +80,7 @@ NodePtr apply_operator(const Operator& what, NodePtr a, NodePtr b) {
   const bool commutes = op == opcode<ops::plus_op> || op == opcode<ops::times_op>;
   if (commutes && a->kind == Node::scalar) std::swap(a, b);
   // R's powers and C's agree for these exponents.
-  if (op == opcode<ops::r_power_op> && b->kind == Node::scalar && b->value >= 0 &&
+  if (op == opcode<ops::r_power_op> && b->kind == Node::scalar && b->value > 0 &&
       std::isfinite(b->value) && b->value == std::floor(b->value)) {
     op = opcode<ops::power_op>;
   }

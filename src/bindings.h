@@ -21,6 +21,9 @@
   ROW(explain, 1)                                                                                  \
   /* devices.cpp */                                                                                \
   ROW(devices, 0) ROW(device, 0) ROW(use, 1) ROW(synchronise, 0) ROW(stats, 0)                     \
+  ROW(backends, 0) ROW(libraries, 1)                                                               \
+  /* selftest.cpp */                                                                               \
+  ROW(run_family, 2) ROW(bandwidth, 1)                                                             \
   /* runtime.cpp */                                                                                \
   ROW(set_temporary_folder, 1)
 // clang-format on

@@ -40,6 +40,41 @@ SEXP fusemat_devices() {
   return list;
 }
 
+SEXP fusemat_backends() {
+  const auto backend_at = [](R_xlen_t index) {
+    detail::BackendInfo info{};
+    guarded([&] { detail::check(detail::api().backend_at(index, &info)); });
+    return info;
+  };
+  R_xlen_t n = 0;
+  while (backend_at(n).name != nullptr) ++n;
+  SEXP list = PROTECT(Rf_allocVector(VECSXP, n));
+  for (R_xlen_t i = 0; i < n; ++i) {
+    const detail::BackendInfo info = backend_at(i);
+    const char* names[] = {"name", "problem", "remedy", "built_in", ""};
+    SEXP record = SET_VECTOR_ELT(list, i, Rf_mkNamed(VECSXP, names));
+    R_xlen_t field = 0;
+    for (const char* text : {info.name, info.problem, info.remedy}) {
+      SET_VECTOR_ELT(record, field++, Rf_mkString(text));
+    }
+    SET_VECTOR_ELT(record, field, Rf_ScalarLogical(info.built_in));
+  }
+  UNPROTECT(1);
+  return list;
+}
+
+/// `index` counts from 0 in the list of `fusemat_devices`.
+SEXP fusemat_libraries(SEXP index) {
+  const int position = Rf_asInteger(index);
+  char text[512] = "";
+  guarded([&] {
+    detail::Device* device = nullptr;
+    detail::check(detail::api().device_at(position, &device));
+    if (device != nullptr) detail::check(detail::api().list_libraries(device, text, sizeof text));
+  });
+  return Rf_mkString(text);
+}
+
 SEXP fusemat_device() {
   const char* id = nullptr;
   guarded([&] { id = device().id; });

@@ -155,8 +155,9 @@ struct GeneralSource {
   static constexpr void write(Writer& out) {
     static_assert(Program::max_inputs == 16 && Program::n_registers == 8, "as in the text");
     const std::string_view t = detail::name_of(type);
-    out << "#define VECTORS_PER_BLOCK " << (type == Type::f32 ? 8U : 4U) << "\n#define REAL " << t
-        << "\n#define WITH_REAL(DO, x) DO(" << t << ", x)\ntypedef VALUE(" << t << ") Lanes;\n"
+    out << "#define VECTORS_PER_BLOCK " << (type == Type::f32 ? 8U : 4U)
+        << "\n#define BODY_COPIES 1\n#define REAL " << t << "\n#define WITH_REAL(DO, x) DO(" << t
+        << ", x)\ntypedef VALUE(" << t << ") Lanes;\n"
         << "enum { MAX_CONSTANTS = " << Program::max_constants
         << ", MAX_LENGTH = " << Program::max_length << ", LOAD = " << Program::load
         << ", CONSTANT = " << Program::constant << ", COMPUTED_TYPE = " << Program::computed_type

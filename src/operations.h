@@ -26,10 +26,11 @@ FUSEMAT_BINARY(r_or,  where(((a == a) & (a != V(0))) | ((b == b) & (b != V(0))),
                             where((a == a) & (b == b), V(0), V(NAN))))
 
 // Unlike C, R has no power of a negative base where either side is infinite, whole powers of -Inf
-// excepted, and takes no sign from a zero.
+// excepted, and takes no sign from a zero. NA is a signalling NaN, for which C's NaN^0 and 1^NaN
+// need not be 1.
 FUSEMAT_BINARY(r_power,
                where((a < V(0)) & (b == b) & ((b - b != V(0)) | ((a - a != V(0)) & (floor(b) != b))),
-                     V(NAN), pow(a + V(0), b) + V(0)))
+                     V(NAN), where((a == V(1)) | (b == V(0)), V(1), pow(a + V(0), b) + V(0))))
 
 // `a %% b` is `r_floored(r_fmod(a, b), b)`.
 FUSEMAT_BINARY(r_fmod,    fmod(a, b))

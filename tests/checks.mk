@@ -14,8 +14,10 @@ HAS = $(shell grep -qw $(1) /proc/cpuinfo 2> /dev/null && echo $(2))
 NARROWER_ISAS := $(call HAS,avx2,baseline) $(call HAS,avx512bw,avx2)
 
 quick_checks := cpp-cpu r-cpu format
-test_checks := $(foreach path,$(PATHS),cpp-$(path) r-$(path)) tidy $(NARROWER_ISAS:%=isa-%) \
-  own-products without-opencl plain arm demo bench warnings-g++ warnings-clang++ lint format layers
+CONFIGURATIONS := only-cuda only-opencl only-cpu
+test_checks := $(foreach path,$(PATHS),cpp-$(path) r-$(path)) cpp-oclgrind r-oclgrind \
+  $(test-cuda_checks) tidy $(NARROWER_ISAS:%=isa-%) own-products $(CONFIGURATIONS) configure plain \
+  arm windows demo bench warnings-g++ warnings-clang++ lint format layers
 
 .PHONY: $(test_checks:%=check-%)
 
@@ -23,7 +25,7 @@ $(PATHS:%=check-cpp-%): check-cpp-%: $(CPP_TESTS)
 	$(CHECK) env $(path_$*) $<
 
 $(PATHS:%=check-r-%): check-r-%: $(INSTALLED)
-	$(CHECK) env $(path_$*) R_LIBS="$(LIBRARY)" Rscript tools/run_testthat.R
+	$(CHECK) env $(path_$*) $(RSCRIPT) tools/run_testthat.R tests/testthat
 
 $(NARROWER_ISAS:%=check-isa-%): check-isa-%: $(CPP_TESTS)
 	$(CHECK) env $(path_cpu) FUSEMAT_ISA=$* FUSEMAT_THREADS=3 $<
@@ -36,8 +38,24 @@ $(CPP_TESTS)-lean: tests/cpp/main.cpp $(CPP_TEST_OBJECTS)
 check-own-products: $(CPP_TESTS)-lean
 	$(CHECK) sh -c '$(path_cpu) $< -sf="*product*" && $(path_opencl-gpu) $< -sf="*product*"'
 
-check-without-opencl: $(INSTALLED)
-	$(CHECK) env MAKEFLAGS= tests/scripts/without_opencl.sh $(BUILD)/package $(abspath $(BUILD))/bare
+# The lean program, because CLBlast's kernels are not ours to check and would take hours.
+check-cpp-oclgrind: $(CPP_TESTS)-lean
+	$(CHECK) tests/scripts/with_oclgrind.sh $(BUILD)/oclgrind-cpp.log $< --test-suite-exclude=large,process
+
+check-r-oclgrind: check-only-opencl
+	$(CHECK) env R_LIBS=$(abspath $(BUILD))/only-opencl/lib tests/scripts/with_oclgrind.sh \
+	  $(BUILD)/oclgrind-r.log Rscript tests/scripts/general_kernel.R
+
+# The other three combinations of CUDA and OpenCL.
+only-cuda := cuda --without-opencl
+only-opencl := opencl --without-cuda --without-clblast
+only-cpu := cpu --without-cuda --without-opencl
+$(CONFIGURATIONS:%=check-%): check-%: $(INSTALLED) $(STAND_IN)/kernels/made
+	$(CHECK) env MAKEFLAGS= $(WITH_STAND_IN) tests/scripts/configuration.sh $(BUILD)/package \
+	  $(abspath $(BUILD))/$* $($*)
+
+check-configure:
+	$(CHECK) tests/scripts/configure_cases.sh $(BUILD)/configure
 
 check-plain:
 	$(CHECK) sh -c 'c++ -std=c++17 -O2 -I inst/include tests/scripts/plain.cpp \
@@ -51,19 +69,25 @@ check-arm:
 	  -Iinst/include tests/scripts/plain.cpp -pthread $(NO_BLAS) \
 	  -o $(BUILD)/plain-arm && $(path_cpu) qemu-aarch64 -L /usr/aarch64-linux-gnu $(BUILD)/plain-arm'
 
+# Compiles and links with every back end. Only the SDKs' own folders are taken from this system.
+check-windows:
+	@mkdir -p $(BUILD)/windows && ln -sf /usr/include/CL /usr/include/clblast_c.h $(BUILD)/windows
+	$(CHECK) x86_64-w64-mingw32-g++-posix -std=c++17 -O2 $(WARNINGS) -Iinst/include $(CUDA_FLAGS) \
+	  -isystem $(BUILD)/windows tests/scripts/plain.cpp -static $(NO_BLAS) -o $(BUILD)/plain.exe
+
 check-demo: $(INSTALLED)
-	$(CHECK) env R_LIBS="$(LIBRARY)" Rscript tools/demo.R 300
+	$(CHECK) $(RSCRIPT) tools/demo.R 300
 
 # Small, for its comparison of results. No time is judged.
 check-bench: $(BENCH_PROGRAMS) $(INSTALLED)
-	$(CHECK) env R_LIBS="$(LIBRARY)" Rscript bench/run.R $(BUILD)/bench 96 add4 expr3 accu chain
+	$(CHECK) $(RSCRIPT) bench/run.R $(BUILD)/bench 96 add4 expr3 accu chain
 
 SOURCE_FLAGS = -std=c++17 -Iinst/include -isystem "$(shell Rscript -e 'cat(R.home("include"))')" \
-  -DR_NO_REMAP
+  $(CUDA_FLAGS) -DR_NO_REMAP -DSTAND_IN_SOURCES=\"\"
 
 # Each header must compile alone.
 check-warnings-g++ check-warnings-clang++: check-warnings-%:
-	$(CHECK) sh -c 'for file in $(filter inst/% src/%.cpp,$(CPP_FILES)); do \
+	$(CHECK) sh -c 'for file in $(filter-out %windows.hpp,$(filter inst/% src/%.cpp,$(CPP_FILES))); do \
 	  echo "#include \"$$file\"" | $* $(SOURCE_FLAGS) $(WARNINGS) -fsyntax-only -xc++ - || exit 1; done'
 
 check-tidy:
@@ -74,7 +98,7 @@ check-format:
 	$(CHECK) clang-format --dry-run -Werror $(CPP_FILES)
 
 check-lint: $(INSTALLED)
-	$(CHECK) env R_LIBS="$(LIBRARY)" Rscript tools/lint.R
+	$(CHECK) $(RSCRIPT) tools/lint.R
 
 check-layers:
 	$(CHECK) tools/check_layers.sh

@@ -15,6 +15,6 @@ if [ -z "$library" ]; then
 fi
 mkdir -p "$copy/src" "$library"
 (cd "$copy" && rm -rf R man inst src/*.cpp src/*.h)
-cp -Rp DESCRIPTION NAMESPACE LICENSE configure R man inst "$copy"
+cp -Rp DESCRIPTION NAMESPACE LICENSE configure configure.win R man inst "$copy"
 cp -p src/*.cpp src/*.h src/Makevars.in "$copy/src"
 R CMD INSTALL --library="$library" --configure-args="$*" "$copy"

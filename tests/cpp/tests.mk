@@ -1,11 +1,11 @@
-# Builds the C++ tests. Included by the top-level Makefile, which sets BUILD and WARNINGS.
+# Builds the C++ tests. Included by the top-level Makefile, which sets BUILD and the flags.
 
 CPP_TEST_SOURCES := $(wildcard tests/cpp/*.cpp)
 CPP_TEST_OBJECTS := $(CPP_TEST_SOURCES:%.cpp=$(BUILD)/%.o)
 CPP_TESTS := $(BUILD)/tests/cpp/run
 
 # R's own flags: every check must hold under NDEBUG.
-CPP_TEST_FLAGS := -std=c++17 -O2 -DNDEBUG $(WARNINGS) -Iinst/include
+CPP_TEST_FLAGS := -std=c++17 -O2 -DNDEBUG $(WARNINGS) -Iinst/include $(CUDA_FLAGS)
 
 $(BUILD)/tests/cpp/%.o: tests/cpp/%.cpp
 	@mkdir -p $(@D)

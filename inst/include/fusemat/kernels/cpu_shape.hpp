@@ -53,9 +53,9 @@ DEVICE Place block_at(Tile tile, Middle middle, u32 r, u32 c, bool whole, u32 sp
   return place_at(tile, r, c, LESSER(end - r, span), false);
 }
 
-// Unrolling gives whole blocks a loop with no tests in it. Large blocks do not need one.
+// With two copies of the body, whole blocks get a loop with no tests in it.
 #define EACH_BLOCK(at, tile)                                                            \
-  _Pragma("clang loop unroll_count(BLOCK == 1 ? 2 : 1)")                                \
+  _Pragma("clang loop unroll_count(BODY_COPIES)")                                       \
   for (int whole = 1; whole >= 0; --whole)                                              \
     for (u32 column = 0; column < tile.cols; ++column)                                  \
       for (Middle middle = middle_of(tile, column, frame.out, frame.tiling, SPAN), *once = &middle; \

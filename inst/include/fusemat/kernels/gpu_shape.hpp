@@ -18,20 +18,25 @@ struct GpuShape {
 #define FOLD_LANES(x)
 #define first(x) (x)
 
-DEVICE Place own_block(Tile tile, Tiling tiling) {
+// With two copies of the body, the first takes the whole blocks and has no branch among its loads.
+DEVICE Place own_block(Tile tile, Tiling tiling, u32 copy, u32 n_copies) {
   const u32 r = 4 * ITEM_ID & (tiling.tile_rows - 1);
   const u32 c = 4 * ITEM_ID / tiling.tile_rows;
   const u32 count = r < tile.rows && c < tile.cols ? LESSER(tile.rows - r, 4u) : 0;
-  return place_at(tile, r, c, count, count == 4 && tiling.contiguous);
+  const bool whole = count == 4 && tiling.contiguous;
+  if (n_copies == 1) return place_at(tile, r, c, count, whole);
+  if (copy == 0) return place_at(tile, r, c, whole ? 4 : 0, true);
+  return place_at(tile, r, c, whole ? 0 : count, false);
 }
 
-#define EACH_BLOCK(at, tile) \
-  for (Place at = own_block(tile, frame.tiling); at.count > 0; at.count = 0)
+#define EACH_BLOCK(at, tile)                                                        \
+  _Pragma("unroll") for (u32 copy = 0; copy < BODY_COPIES; ++copy)                  \
+    for (Place at = own_block(tile, frame.tiling, copy, BODY_COPIES); at.count > 0; at.count = 0)
 
 #define USE_TYPE(T)                                                                 \
   DEVICE void load_##T(T* x, Place at, GLOBAL const T* data, Layout in) {           \
     const u64 index = INDEX(in, at.row, at.col);                                    \
-    if (at.whole && index % 4 == 0) {                                               \
+    if (at.whole) {                                                                 \
       const T##_quad quad = *(GLOBAL const T##_quad*)(data + index);                \
       x[0] = quad.x, x[1] = quad.y, x[2] = quad.z, x[3] = quad.w;                   \
     } else {                                                                        \
@@ -42,7 +47,7 @@ DEVICE Place own_block(Tile tile, Tiling tiling) {
   DEVICE void store_##T(const T* x, Place at, GLOBAL T* data, Layout out,           \
                         Tiling tiling) {                                            \
     const u64 index = INDEX(out, at.row, at.col);                                   \
-    if (at.whole && index % 4 == 0) {                                               \
+    if (at.whole) {                                                                 \
       T##_quad quad;                                                                \
       quad.x = x[0], quad.y = x[1], quad.z = x[2], quad.w = x[3];                   \
       *(GLOBAL T##_quad*)(data + index) = quad;                                     \

@@ -57,7 +57,7 @@ class FormulaWriter {
       : out_(out), steps_(steps), n_steps_(n_steps) {}
 
   constexpr void write() {
-    out_ << "#define VECTORS_PER_BLOCK 1\n";
+    out_ << "#define VECTORS_PER_BLOCK 1\n#define BODY_COPIES 2\n";
     write_definitions();
     write_parameters();
     write_stage();

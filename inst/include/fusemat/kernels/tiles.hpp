@@ -19,7 +19,7 @@ typedef struct { u64 offset, row_step, col_step; } Layout;
 typedef struct { u64 row, col; u32 rows, cols; } Tile;
 
 // A block: `count` elements down a column, from (row, col) of the pass and (r, c) of the tile.
-// A `whole` block is full, and contiguous in every operand that is not staged.
+// A `whole` block is full, and one vector access reaches it in every operand that is not staged.
 typedef struct { u64 row, col; u32 r, c, count; bool whole; } Place;
 
 #define LESSER(a, b) ((a) < (b) ? (a) : (b))

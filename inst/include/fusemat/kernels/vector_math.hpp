@@ -71,18 +71,18 @@ ROUTINE Real times_ln2_low(In n, In plus) {
   return mul_add(n, real(single ? 1.4286068203094173e-06 : 2.8235290563031577e-13), plus);
 }
 
-// Rounds the small value `x * factor`, and leaves that whole number in the lowest bits.
+// Rounds the small value `x * factor`, and leaves it in the lowest bits as a biased exponent.
 ROUTINE Real shifted(In x, In factor) {
-  return mul_add(x, factor, real(single ? 0x1.8p23 : 0x1.8p52));
+  return mul_add(x, factor, real(single ? 0x1.8p23 + 127 : 0x1.8p52 + 1023));
 }
 
 // The negative of the whole number in a result of `shifted`.
-ROUTINE Real minus_unshifted(In k) { return real(single ? 0x1.8p23 : 0x1.8p52) - k; }
+ROUTINE Real minus_unshifted(In k) {
+  return real(single ? 0x1.8p23 + 127 : 0x1.8p52 + 1023) - k;
+}
 
 // 2^n, for the whole number n in a result of `shifted`.
-ROUTINE Real two_to(In k) {
-  return from_bits((to_bits(k) << (single ? 23 : 52)) + to_bits(real(1)));
-}
+ROUTINE Real two_to(In k) { return from_bits(to_bits(k) << (single ? 23 : 52)); }
 
 // (exp(r) - 1 - r) / r^2 for |r| <= log(2) / 2. Terms are paired, to halve the chain of steps.
 ROUTINE Real exp_polynomial(In r, In r2) {
@@ -120,9 +120,10 @@ ROUTINE Real scaled(In x, In minus_n) {
   return x * two_to(half_k) * two_to(shifted(minus_unshifted(half_k) - minus_n, real(1)));
 }
 
-// exp(x) = 2^n * exp(r), for x = n * log(2) + r. Both ways give the same result where both apply.
+// exp(x) = 2^n * exp(r), for x = n * log(2) + r. Both ways give the same result where both apply,
+// since the short one stops where a product in it could be subnormal.
 ROUTINE Real vector_exp(In x) {
-  if (__builtin_expect(any_lane(!(magnitude(x) < real(single ? 86 : 707))), 0)) {
+  if (__builtin_expect(any_lane(!(magnitude(x) < real(single ? 68 : 670))), 0)) {
     const Real bounded = bounded_exponent(x);
     const Real minus_n = minus_unshifted(shifted(bounded, real(1.4426950408889634)));
     const Real r = times_ln2_low(minus_n, times_ln2_high(minus_n, bounded));
@@ -131,7 +132,8 @@ ROUTINE Real vector_exp(In x) {
   const Real k = shifted(x, real(1.4426950408889634));
   const Real minus_n = minus_unshifted(k);
   const Real r = times_ln2_low(minus_n, times_ln2_high(minus_n, x));
-  return (expm1_near_zero(r) + real(1)) * two_to(k);
+  const Real scale = two_to(k);
+  return mul_add(expm1_near_zero(r), scale, scale);
 }
 
 // exp(x + low) with one rounding that matters, so that a result such as 10^3 comes out exact.
@@ -156,8 +158,8 @@ ROUTINE Real vector_tanh(In x) {
   const Real k = shifted(bounded, real(1.4426950408889634));
   const Real minus_n = minus_unshifted(k);
   const Real scale = two_to(k);
-  const Real near = expm1_near_zero(mul_add(minus_n, real(0.6931471805599453), bounded));
-  const Real e = mul_add(near, scale, scale - real(1));
+  const Real fraction = expm1_near_zero(mul_add(minus_n, real(0.6931471805599453), bounded));
+  const Real e = mul_add(fraction, scale, scale - real(1));
   return with_sign_of(e / (e + real(2)), x);
 }
 
@@ -256,9 +258,9 @@ ROUTINE Real positive_pow(In x, In y) {
   const Real sum = whole + (s + s);
   const Real total = sum + third;
   const Real rest = mul_add(cube * z, q, mul_add(s_low + s_low, real(1) + z + z2, third_low));
-  const Real small = times_ln2_low(e, rest + (((whole - sum) + (s + s)) + ((sum - total) + third)));
-  const Real log_high = total + small;
-  const Real log_low = (total - log_high) + small;
+  const Real tail = times_ln2_low(e, rest + (((whole - sum) + (s + s)) + ((sum - total) + third)));
+  const Real log_high = total + tail;
+  const Real log_low = (total - log_high) + tail;
 
   const Real w = y * log_high;
   return exp_of_sum(w, mul_add(y, log_low, product_error(y, log_high, w)));

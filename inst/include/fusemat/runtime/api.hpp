@@ -22,8 +22,8 @@ struct Stats {
 };
 
 struct DeviceInfo {
-  const char* id;       // what `use_device` takes: "cpu", "opencl:0"
-  const char* backend;  // "cpu", "opencl"
+  const char* id;       // what `use_device` takes: "cpu", "cuda:0"
+  const char* backend;  // "cpu", "cuda", "opencl"
   const char* name;     // the vendor's name for the hardware
   const char* kernels;  // the instruction set or kernel shape in use
   uword memory;         // bytes, or 0 if unknown
@@ -32,6 +32,14 @@ struct DeviceInfo {
 };
 
 namespace detail {
+
+/// The texts are empty where nothing is wrong.
+struct BackendInfo {
+  const char* name;
+  const char* problem;
+  const char* remedy;
+  bool built_in;
+};
 
 inline constexpr std::uint32_t api_version = 1;
 
@@ -126,6 +134,8 @@ struct Api {
   Status (*current_device)(Device** device);
   Status (*use_device)(const char* id);
   const DeviceInfo* (*describe)(const Device* device);
+  Status (*list_libraries)(Device* device, char* text, uword capacity);
+  Status (*backend_at)(std::uint32_t index, BackendInfo* info);  // no name past the last one
 
   Status (*allocate)(Device* device, Type type, uword n_elem, Buffer** buffer);
   void (*release)(Buffer* buffer);

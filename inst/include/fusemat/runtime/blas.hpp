@@ -6,10 +6,9 @@
 #include <optional>
 
 #include "api.hpp"
+#include "compiler.hpp"
 
 // Bound by assembler name, so that these prototypes cannot clash with R's or Armadillo's.
-#define FUSEMAT_QUOTE(text) #text
-#define FUSEMAT_QUOTE_VALUE(text) FUSEMAT_QUOTE(text)
 #define FUSEMAT_FORTRAN(name) __asm__(FUSEMAT_QUOTE_VALUE(__USER_LABEL_PREFIX__) #name "_")
 
 namespace fusemat::detail {

@@ -73,7 +73,7 @@ inline std::vector<DeviceInfo> devices() {
 /// The device on which new matrices are made.
 inline DeviceInfo device() { return *detail::api().describe(detail::current_device()); }
 
-/// Makes new matrices on "cpu", "opencl" or "opencl:1". Existing ones stay where they are.
+/// Makes new matrices on "cpu", "opencl" or "cuda:1". Existing ones stay where they are.
 inline void use_device(const std::string& id) {
   detail::check(detail::api().use_device(id.c_str()));
 }

@@ -1,5 +1,8 @@
-// The compiler extensions that host vector code uses. GCC and Clang have them all.
+// The compiler extensions that the library uses. GCC and Clang have them all.
 #pragma once
+
+#define FUSEMAT_QUOTE(text) #text
+#define FUSEMAT_QUOTE_VALUE(text) FUSEMAT_QUOTE(text)
 
 #define FUSEMAT_INLINE inline __attribute__((always_inline))
 #define FUSEMAT_FLATTEN __attribute__((flatten))

@@ -49,6 +49,9 @@ class Device : public Allocator {
   /// Returns when the queue is empty, and throws if anything in it failed.
   virtual void wait() = 0;
 
+  /// The compiler and libraries that it uses or lacks, for a report.
+  virtual std::string libraries() = 0;
+
   /// False where the device belongs to the parent of this process.
   virtual bool usable() const { return true; }
 
@@ -78,12 +81,14 @@ struct Buffer {
 /// What a back end finds on this machine, best device first.
 struct Discovery {
   std::vector<std::unique_ptr<Device>> devices;
-  std::string why_none;
+  std::string problem;  // why there is no device, or one is left out
+  std::string remedy;
 };
 
 struct Backend {
   const char* name;
   Discovery (*discover)(const Services& services);
+  bool built_in;
   bool is_host;  // has one device, which is always there and needs no index
 };
 

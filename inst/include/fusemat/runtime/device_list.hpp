@@ -36,6 +36,14 @@ class DeviceList {
     return nullptr;
   }
 
+  BackendInfo backend_at(std::size_t index) {
+    const std::lock_guard<std::mutex> lock(mutex_);
+    if (index >= slots_.size()) return {};
+    const Backend& backend = slots_[index].backend;
+    const Discovery& found = discovered(slots_[index]);
+    return {backend.name, found.problem.c_str(), found.remedy.c_str(), backend.built_in};
+  }
+
   Device& current() {
     Device* device = current_;
     if (device != nullptr && device->usable()) return *device;
@@ -110,7 +118,7 @@ class DeviceList {
       if (!index || id.substr(0, colon) != slot.backend.name) continue;
       const Discovery& found = discovered(slot);
       const std::size_t count = found.devices.size();
-      if (count == 0) throw std::invalid_argument(absent + found.why_none);
+      if (count == 0) throw std::invalid_argument(absent + found.problem);
       if (*index >= count) {
         throw std::invalid_argument(absent + slot.backend.name + " has " + std::to_string(count) +
                                     (count == 1 ? " device" : " devices") + ", numbered from 0");

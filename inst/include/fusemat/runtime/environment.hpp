@@ -1,9 +1,6 @@
 // What the runtime learns from the process around it.
 #pragma once
 
-#include <pthread.h>
-#include <sched.h>
-
 #include <algorithm>
 #include <atomic>
 #include <charconv>
@@ -12,7 +9,8 @@
 #include <stdexcept>
 #include <string>
 #include <string_view>
-#include <thread>
+
+#include "system.hpp"
 
 namespace fusemat::detail {
 
@@ -30,14 +28,6 @@ inline std::optional<unsigned> parse_count(std::string_view text) {
   return value;
 }
 
-inline unsigned available_cores() {
-#ifdef CPU_COUNT
-  cpu_set_t allowed;
-  if (sched_getaffinity(0, sizeof allowed, &allowed) == 0) return CPU_COUNT(&allowed);
-#endif
-  return std::max(1U, std::thread::hardware_concurrency());
-}
-
 inline unsigned thread_count() {
   constexpr unsigned most = 1024;
   const std::string asked = environment("FUSEMAT_THREADS");
@@ -45,7 +35,7 @@ inline unsigned thread_count() {
     // R's package checks set this where a package may take two cores only.
     const std::string limit = environment("_R_CHECK_LIMIT_CORES_");
     const bool limited = !limit.empty() && limit != "false" && limit != "FALSE";
-    return std::min(available_cores(), limited ? 2 : most);
+    return std::min(system::available_cores(), limited ? 2 : most);
   }
   const unsigned count = parse_count(asked).value_or(0);
   if (count < 1 || count > most) {
@@ -61,11 +51,18 @@ class ForkWatch {
   /// Whether this is a child of the process that made the watch.
   bool forked() const { return generation() != born_; }
 
+  /// Comes before every call to a driver.
+  void require_same_process() const {
+    if (!forked()) return;
+    throw std::runtime_error(
+        "this matrix is on a device of the parent process: download it before forking");
+  }
+
  private:
   static std::atomic<unsigned>& generation() {
     static std::atomic<unsigned> count{0};
-    [[maybe_unused]] static const int registered =
-        pthread_atfork(nullptr, nullptr, [] { ++count; });
+    [[maybe_unused]] static const bool registered =
+        (system::call_in_forked_children([] { ++count; }), true);
     return count;
   }
 

@@ -1,15 +1,13 @@
 // Host memory laid out for streaming, for every device that computes on the CPU.
 #pragma once
 
-#include <sys/mman.h>
-#include <unistd.h>
-
 #include <atomic>
 #include <cstdint>
 #include <cstdlib>
 #include <cstring>
 
 #include "api.hpp"
+#include "system.hpp"
 #include "types.hpp"
 
 namespace fusemat::detail {
@@ -38,17 +36,14 @@ inline void* allocate_host(uword bytes) {
     static std::atomic<uword> turn{0};
     const uword stagger = host_alignment + (turn++ % 32) * (4096 + 3 * host_alignment);
     block.mapped_bytes = huge_page + stagger + bytes;
-    block.start = mmap(nullptr, block.mapped_bytes, PROT_READ | PROT_WRITE,
-                       MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-    if (block.start == MAP_FAILED) return nullptr;
+    block.start = system::map_memory(block.mapped_bytes);
+    if (block.start == nullptr) return nullptr;
     const auto address = reinterpret_cast<std::uintptr_t>(block.start);
     const uword to_page = round_up(address, huge_page) - address;
     lead = to_page + stagger;
-#ifdef MADV_HUGEPAGE
     // Whole huge pages only: a last, partly used one would be up to half of the block.
-    madvise(static_cast<char*>(block.start) + to_page, (stagger + bytes) / huge_page * huge_page,
-            MADV_HUGEPAGE);
-#endif
+    system::ask_for_huge_pages(static_cast<char*>(block.start) + to_page,
+                               (stagger + bytes) / huge_page * huge_page);
   }
   char* memory = static_cast<char*>(block.start) + lead;
   std::memcpy(memory - sizeof block, &block, sizeof block);
@@ -61,14 +56,8 @@ inline void free_host(void* memory) {
   if (block.mapped_bytes == 0) {
     std::free(block.start);
   } else {
-    munmap(block.start, block.mapped_bytes);
+    system::unmap_memory(block.start, block.mapped_bytes);
   }
-}
-
-/// 0 if the system does not say.
-inline uword host_memory_size() {
-  const long pages = sysconf(_SC_PHYS_PAGES);
-  return pages > 0 ? static_cast<uword>(pages) * static_cast<uword>(sysconf(_SC_PAGESIZE)) : 0;
 }
 
 /// Whether a pass is so large that its output would leave the cache before anything reads it.

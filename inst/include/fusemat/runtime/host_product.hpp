@@ -127,6 +127,12 @@ class HostProduct {
   T alpha_{};
 };
 
+inline const char* describe_host_products() {
+  return Blas<float>::available
+             ? "BLAS"
+             : "BLAS for double only (one such as OpenBLAS makes float products faster)";
+}
+
 /// Signed integers are multiplied as unsigned ones, which gives the same bits and wraps safely.
 inline void multiply_on_host(const Gemm& gemm, const void* a, const void* b, void* c,
                              ThreadPool& threads) {

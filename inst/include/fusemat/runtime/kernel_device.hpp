@@ -82,6 +82,12 @@ class KernelDevice : public Device {
  private:
   static Frame::Layout layout(const Operand& x) { return {x.offset, x.row_step, x.col_step}; }
 
+  /// A GPU's vector accesses must also be aligned.
+  bool takes_vectors(const Operand& x, const Pass& pass) const {
+    const bool aligned = x.offset % 4 == 0 && (pass.n_cols == 1 || x.col_step % 4 == 0);
+    return x.row_step == 1 && (aligned || shape_ == KernelShape::cpu);
+  }
+
   Limits limits_for(const CompiledKernel& kernel) const {
     return {std::min(limits_.group_size, kernel.max_group_size), limits_.local_bytes};
   }
@@ -98,7 +104,7 @@ class KernelDevice : public Device {
     const CompiledKernel code = compiled(kernel.text);
     Tiling plan = plan_tiles(shape_, limits_for(code), pass, reducing);
     plan.frame.out = layout(out);
-    plan.frame.contiguous = out.row_step == 1 ? 1 : 0;
+    plan.frame.contiguous = reducing || takes_vectors(out, pass) ? 1 : 0;
     plan.frame.stream = !reducing && outgrows_cache(pass, out) ? 1 : 0;
 
     // Parameters that the pass leaves unused still need a valid buffer.
@@ -106,7 +112,7 @@ class KernelDevice : public Device {
     std::fill_n(buffers, kernel.n_inputs + 1, memory(out));
     for (std::uint32_t i = 0; i < pass.n_inputs; ++i) {
       plan.frame.in[i] = layout(pass.inputs[i]);
-      if (pass.inputs[i].row_step != 1 && !pass.inputs[i].staged) plan.frame.contiguous = 0;
+      if (!pass.inputs[i].staged && !takes_vectors(pass.inputs[i], pass)) plan.frame.contiguous = 0;
       buffers[i + 1] = memory(pass.inputs[i]);
     }
     const Value frame{&plan.frame, Frame::bytes(kernel.n_inputs)};

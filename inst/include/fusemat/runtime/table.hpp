@@ -30,6 +30,14 @@ class Table {
         },
         [](const char* id) { return call([&](Runtime& self) { self.devices().use(id); }); },
         [](const Device* device) { return &device->info(); },
+        [](Device* device, char* text, uword capacity) {
+          return call([&](Runtime& /*self*/) {
+            text[device->libraries().copy(text, capacity - 1)] = '\0';
+          });
+        },
+        [](std::uint32_t index, BackendInfo* info) {
+          return call([&](Runtime& self) { *info = self.devices().backend_at(index); });
+        },
         [](Device* device, Type type, uword n_elem, Buffer** buffer) {
           return call([&](Runtime& self) { *buffer = self.allocate(*device, type, n_elem); });
         },

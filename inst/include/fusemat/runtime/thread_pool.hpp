@@ -1,12 +1,9 @@
 // The host threads, shared by every back end that computes on the CPU.
 #pragma once
 
-#include <pthread.h>
-
 #include <atomic>
 #include <chrono>
 #include <condition_variable>
-#include <csignal>
 #include <exception>
 #include <mutex>
 #include <system_error>
@@ -15,6 +12,7 @@
 
 #include "api.hpp"
 #include "environment.hpp"
+#include "system.hpp"
 
 namespace fusemat::detail {
 
@@ -95,17 +93,14 @@ class ThreadPool {
 
   void start_workers() {
     if (std::exchange(started_, true)) return;
-    // Workers inherit a full mask, so that R's signal handlers run on its own thread only.
-    sigset_t all;
-    sigset_t before;
-    sigfillset(&all);
-    pthread_sigmask(SIG_SETMASK, &all, &before);
     try {
-      for (unsigned i = 1; i < n_threads_; ++i) std::thread([this] { work(); }).detach();
+      // R's signal handlers must run on its own thread.
+      system::with_signals_blocked([&] {
+        for (unsigned i = 1; i < n_threads_; ++i) std::thread([this] { work(); }).detach();
+      });
     } catch (const std::system_error&) {
       // The system has no more threads to give. Any number of workers computes the same result.
     }
-    pthread_sigmask(SIG_SETMASK, &before, nullptr);
   }
 
   const unsigned n_threads_;

@@ -32,7 +32,7 @@ struct Frame {
   std::uint32_t stage_step;   // elements from one column of a staged tile to the next
   std::uint32_t stage_bytes;  // bytes from one staged tile to the next
   std::uint32_t stream;       // stores should bypass the cache
-  std::uint32_t contiguous;   // every operand that is not staged has a row step of 1
+  std::uint32_t contiguous;   // every operand that is not staged can be read in vectors
   Layout out;
   Layout in[max_inputs];
 

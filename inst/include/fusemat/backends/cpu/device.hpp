@@ -10,6 +10,7 @@
 #include "../../runtime/device.hpp"
 #include "../../runtime/host_memory.hpp"
 #include "../../runtime/host_product.hpp"
+#include "../../runtime/system.hpp"
 #include "../../runtime/types.hpp"
 #include "isa.hpp"
 #include "sweep.hpp"
@@ -21,7 +22,7 @@ class HostDevice final : public Device {
   HostDevice(Isa isa, ThreadPool& threads)
       : Device({"host, " + std::to_string(threads.size()) +
                     (threads.size() == 1 ? " thread" : " threads"),
-                isa_names[static_cast<int>(isa)], host_memory_size(), false, true}),
+                isa_names[static_cast<int>(isa)], system::memory_size(), false, true}),
         isa_(isa),
         threads_(threads) {}
 
@@ -65,6 +66,8 @@ class HostDevice final : public Device {
   }
 
   void wait() override {}
+
+  std::string libraries() override { return describe_host_products(); }
 
  private:
   /// Hands out neighbouring tiles together, in lots small enough to keep every thread busy.

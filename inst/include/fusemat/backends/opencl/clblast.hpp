@@ -44,7 +44,8 @@ class Clblast {
 
  private:
   struct Functions {
-    SharedLibrary library{"libclblast.so.1", "libclblast.so", "libclblast.1.dylib"};
+    SharedLibrary library{
+        {"libclblast.so.1", "libclblast.so", "libclblast.1.dylib", "clblast.dll"}};
     FUSEMAT_IMPORT(CLBlastSgemm);
     FUSEMAT_IMPORT(CLBlastDgemm);
   };

@@ -76,6 +76,14 @@ class OpenclDevice final : public KernelDevice {
     }
   }
 
+  std::string libraries() override {
+    const char* products = shape() == KernelShape::cpu ? describe_host_products()
+                           : Clblast::installed()
+                               ? "CLBlast"
+                               : "no CLBlast (install it, then fusemat again, for faster products)";
+    return "driver " + device_text(queue_.device(), CL_DRIVER_VERSION) + ", " + products;
+  }
+
   void wait() override { queue_.wait(); }
   bool usable() const override { return !queue_.inherited(); }
 

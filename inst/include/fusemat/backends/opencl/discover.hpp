@@ -1,11 +1,6 @@
 // Finds the OpenCL devices of every platform.
 #pragma once
 
-#include <sys/stat.h>
-#include <unistd.h>
-
-#include <algorithm>
-#include <cstdlib>
 #include <memory>
 #include <stdexcept>
 #include <string>
@@ -13,34 +8,23 @@
 
 #include "../../runtime/device.hpp"
 #include "../../runtime/environment.hpp"
+#include "../../runtime/system.hpp"
 #include "device.hpp"
 #include "library.hpp"
 
 namespace fusemat::detail::opencl {
-
-/// A folder under the system's temporary one that only this user can write.
-inline std::string private_folder() {
-  const std::string root = environment("TMPDIR");
-  std::string path = (root.empty() ? "/tmp" : root) + "/fusemat-" + std::to_string(geteuid());
-  mkdir(path.c_str(), S_IRWXU);
-  struct stat state {};
-  const bool ours = lstat(path.c_str(), &state) == 0 && S_ISDIR(state.st_mode) &&
-                    state.st_uid == geteuid() && (state.st_mode & (S_IWGRP | S_IWOTH)) == 0;
-  if (!ours && mkdtemp(path.append("-XXXXXX").data()) == nullptr) {
-    throw std::runtime_error("cannot make a temporary folder like " + path);
-  }
-  return path;
-}
 
 /// Left alone, PoCL writes under the home folder and takes every core.
 inline void confine_pocl(const Services& services) {
   if (environment("POCL_CACHE_DIR").empty()) {
     std::string folder = environment("FUSEMAT_CACHE_DIR");
     if (folder.empty()) folder = services.temporary_folder;
-    if (folder.empty()) folder = private_folder();
-    setenv("POCL_CACHE_DIR", (folder + "/pocl").c_str(), 1);
+    if (folder.empty()) folder = system::private_folder();
+    system::set_environment("POCL_CACHE_DIR", folder + "/pocl");
   }
-  setenv("POCL_MAX_PTHREAD_COUNT", std::to_string(services.threads.size()).c_str(), 0);
+  if (environment("POCL_MAX_PTHREAD_COUNT").empty()) {
+    system::set_environment("POCL_MAX_PTHREAD_COUNT", std::to_string(services.threads.size()));
+  }
 }
 
 inline bool gpu_shape_forced() {
@@ -62,7 +46,7 @@ std::vector<Id> query_ids(const Query& query) {
 
 inline Discovery discover(const Services& services) {
   const bool forced = gpu_shape_forced();
-  Discovery found{{}, "no OpenCL driver is installed, or none has a device"};
+  Discovery found;
   std::vector<cl_device_id> ids;
   try {
     const Library& library = cl();
@@ -74,7 +58,7 @@ inline Discovery discover(const Services& services) {
       ids.insert(ids.end(), own.begin(), own.end());
     }
   } catch (const std::runtime_error& error) {
-    found.why_none = std::string("OpenCL could not be loaded (") + error.what() + ")";
+    found.problem = std::string("OpenCL could not be loaded (") + error.what() + ")";
   }
   // GPUs first, whichever platform has them. One broken driver does not hide the others.
   for (const bool want_gpu : {true, false}) {
@@ -86,9 +70,16 @@ inline Discovery discover(const Services& services) {
         found.devices.push_back(std::make_unique<OpenclDevice>(
             id, cpu_shape ? KernelShape::cpu : KernelShape::gpu, services));
       } catch (const std::runtime_error& error) {
-        found.why_none = error.what();
+        found.problem = error.what();
       }
     }
+  }
+  if (ids.empty() && found.problem.empty())
+    found.problem = "no OpenCL driver is installed, or none has a device";
+  if (!found.problem.empty()) {
+    found.remedy =
+        "Install the OpenCL loader (ocl-icd-libopencl1 on Debian) and the card's OpenCL driver, or "
+        "pocl-opencl-icd for the processor. Then check that clinfo lists the device.";
   }
   return found;
 }

@@ -17,15 +17,26 @@
 #include <cstddef>
 #include <stdexcept>
 #include <string>
+#include <vector>
 
 #include "../../runtime/errors.hpp"
 #include "../../runtime/shared_library.hpp"
 
 namespace fusemat::detail::opencl {
 
+inline std::vector<std::string> loader_names() {
+#if defined(_WIN32)
+  return {"OpenCL.dll"};
+#elif defined(__APPLE__)
+  return {"/System/Library/Frameworks/OpenCL.framework/OpenCL"};
+#else
+  return {"libOpenCL.so.1", "libOpenCL.so"};
+#endif
+}
+
 struct Library {
-  SharedLibrary library{"libOpenCL.so.1", "libOpenCL.so",
-                        "/System/Library/Frameworks/OpenCL.framework/OpenCL"};
+  // The program's own OpenCL comes first, since tools such as Oclgrind preload theirs.
+  SharedLibrary library = SharedLibrary::program_or("clGetPlatformIDs", loader_names());
   FUSEMAT_IMPORT(clGetPlatformIDs);
   FUSEMAT_IMPORT(clGetDeviceIDs);
   FUSEMAT_IMPORT(clGetDeviceInfo);

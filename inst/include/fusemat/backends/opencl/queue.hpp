@@ -4,7 +4,6 @@
 #include <algorithm>
 #include <atomic>
 #include <mutex>
-#include <stdexcept>
 #include <vector>
 
 #include "../../runtime/environment.hpp"
@@ -56,10 +55,7 @@ class Queue {
   };
 
   void open() {
-    if (inherited()) {
-      throw std::runtime_error(
-          "this matrix is on an OpenCL device of the parent process: download it before forking");
-    }
+    fork_.require_same_process();
     if (queue_ != nullptr) return;
     const std::lock_guard<std::mutex> lock(mutex_);
     if (queue_ != nullptr) return;

@@ -1,0 +1,52 @@
+#' Report what was built in, found and missing
+#'
+#' Opens every driver and library that there is, and prints for each back end
+#' its devices or, if something is missing, what and how to mend it.
+#'
+#' @return Invisibly, a data frame with a row for each back end: its `name`,
+#'   whether it is `built_in`, the number of its `devices`, and a `problem` and
+#'   its `remedy`, which are empty if there is none.
+#' @seealso [gpu_selftest()]
+#' @examples
+#' gpu_sitrep()
+#' @export
+gpu_sitrep <- function() {
+  backends <- as_rows(.Call(native_backends))
+  devices <- gpu_devices()
+  backends$devices <- vapply(backends$name, function(name) sum(devices$backend == name), 1L)
+  paragraph <- function(...) writeLines(strwrap(paste0(...), indent = 2, exdent = 4))
+
+  cat(describe_build(), "\n", sep = "")
+  for (i in seq_len(nrow(backends))) {
+    backend <- backends[i, ]
+    cat("\n", backend$name, if (backend$built_in) ": built in\n" else ": not built in\n", sep = "")
+    for (own in which(devices$backend == backend$name)) {
+      paragraph(describe_device(devices, own), if (devices$current[[own]]) " [current]")
+    }
+    if (nzchar(backend$problem)) {
+      paragraph("Problem: ", backend$problem, ".")
+      paragraph("To mend it: ", backend$remedy)
+    }
+  }
+  variables <- Sys.getenv()
+  variables <- variables[startsWith(names(variables), "FUSEMAT_") & nzchar(variables)]
+  cat(sprintf("\n%s=%s", names(variables), variables), if (length(variables) > 0) "\n", sep = "")
+  tryCatch(.Call(native_device), fusemat_error = function(error) {
+    paragraph("Problem: ", conditionMessage(error), ".")
+  })
+  invisible(backends[c("name", "built_in", "devices", "problem", "remedy")])
+}
+
+describe_build <- function() {
+  paste0(
+    "fusemat ", getNamespaceVersion("fusemat"), ", R ", getRversion(), ", ", R.version$platform
+  )
+}
+
+describe_device <- function(devices, index) {
+  device <- devices[index, ]
+  sprintf(
+    "%s: %s, %.1f GB, %s%s; %s", device$id, device$name, device$memory / 1e9, device$kernels,
+    if (device$double) "" else ", no double", .Call(native_libraries, index - 1L)
+  )
+}

@@ -1,0 +1,148 @@
+// One CUDA device.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <exception>
+#include <stdexcept>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "../../runtime/kernel_device.hpp"
+#include "context.hpp"
+#include "cublas.hpp"
+#include "driver.hpp"
+#include "nvrtc.hpp"
+
+namespace fusemat::detail::cuda {
+
+/// A toolkit that suits a device and its driver.
+struct Compiler {
+  const Toolkit* toolkit;
+  Nvrtc nvrtc;
+  Target target;
+};
+
+class CudaDevice final : public KernelDevice {
+ public:
+  CudaDevice(CUdevice id, Compiler compiler, const Services& services)
+      : KernelDevice(describe(id), KernelShape::gpu, limits(id), services.counters),
+        compiler_(std::move(compiler)),
+        context_(id),
+        cublas_(*compiler_.toolkit),
+        max_groups_(attribute(id, CU_DEVICE_ATTRIBUTE_MAX_GRID_DIM_X)) {}
+
+  void* allocate(uword bytes) override {
+    const Context::Scope scope(context_);
+    CUdeviceptr memory = 0;
+    const CUresult status = driver().cuMemAlloc(&memory, bytes);
+    if (status == CUDA_ERROR_OUT_OF_MEMORY) return nullptr;
+    require(status, "allocating a buffer");
+    return reinterpret_cast<void*>(memory);  // NOLINT(performance-no-int-to-ptr)
+  }
+
+  /// The driver need not wait for queued work that still uses the memory, so we do.
+  void free(void* memory) noexcept override {
+    try {
+      const Context::Scope scope(context_);
+      scope.wait();
+      driver().cuMemFree(address(memory));
+    } catch (const std::exception&) {
+      // The memory is the parent process's, or the context has failed and the next wait says so.
+    }
+  }
+
+  void upload(void* memory, uword offset, const void* from, uword bytes) override {
+    const Context::Scope scope(context_);
+    require(driver().cuMemcpyHtoDAsync(address(memory) + offset, from, bytes, scope.stream()),
+            "uploading");
+    scope.wait();
+  }
+
+  void download(void* memory, uword offset, void* to, uword bytes) override {
+    const Context::Scope scope(context_);
+    require(driver().cuMemcpyDtoHAsync(to, address(memory) + offset, bytes, scope.stream()),
+            "downloading");
+    scope.wait();
+  }
+
+  void multiply(const Gemm& gemm) override {
+    if (!cublas_.multiply(context_, gemm)) KernelDevice::multiply(gemm);
+  }
+
+  void wait() override {
+    if (context_.is_open()) Context::Scope(context_).wait();
+  }
+
+  bool usable() const override { return !context_.inherited(); }
+
+  std::string libraries() override {
+    return "NVRTC " + compiler_.nvrtc.version() + " for " + compiler_.target.name() +
+           (cublas_.installed() ? ", cuBLAS"
+                                : ", no cuBLAS (install it beside NVRTC for faster products)");
+  }
+
+ private:
+  static CUdeviceptr address(void* memory) { return reinterpret_cast<CUdeviceptr>(memory); }
+
+  static Description describe(CUdevice id) {
+    char name[256] = "";
+    std::size_t memory = 0;
+    require(driver().cuDeviceGetName(name, sizeof name - 1, id), "describing a device");
+    require(driver().cuDeviceTotalMem(&memory, id), "describing a device");
+    return {name, "gpu shape", memory, true, true};
+  }
+
+  static Limits limits(CUdevice id) {
+    return {static_cast<uword>(attribute(id, CU_DEVICE_ATTRIBUTE_MAX_THREADS_PER_BLOCK)),
+            static_cast<uword>(attribute(id, CU_DEVICE_ATTRIBUTE_MAX_SHARED_MEMORY_PER_BLOCK))};
+  }
+
+  CompiledKernel compile(const KernelText& text) override {
+    const Context::Scope scope(context_);
+    const Nvrtc::Output code = compiler_.nvrtc.compile(whole_source(text), compiler_.target);
+    CUmodule module = nullptr;
+    CUfunction function = nullptr;
+    int max_group_size = 0;
+    require(driver().cuModuleLoadData(&module,
+                                      (compiler_.target.is_cubin ? code.cubin : code.ptx).c_str()),
+            "loading a kernel");
+    require(driver().cuModuleGetFunction(&function, module, text.name), "loading a kernel");
+    require(driver().cuFuncGetAttribute(&max_group_size, CU_FUNC_ATTRIBUTE_MAX_THREADS_PER_BLOCK,
+                                        function),
+            "describing a kernel");
+    return {function, static_cast<uword>(max_group_size)};
+  }
+
+  /// The grid is one-dimensional, since its other sides end at 65,535.
+  void launch(void* kernel, const Grid& grid, const LaunchArguments& arguments) override {
+    if (grid.n_groups > max_groups_) {
+      throw std::length_error("this pass needs " + std::to_string(grid.n_groups) +
+                              " blocks, but a CUDA launch has at most " +
+                              std::to_string(max_groups_));
+    }
+    // The driver copies the parameters and changes none.
+    std::vector<void*> parameters;
+    parameters.reserve(1 + arguments.n_buffers + arguments.n_values);
+    const auto add = [&](const void* value) { parameters.push_back(const_cast<void*>(value)); };
+    add(arguments.frame.data);
+    for (std::uint32_t i = 0; i < arguments.n_buffers; ++i) add(&arguments.buffers[i]);
+    for (std::uint32_t i = 0; i < arguments.n_values; ++i) add(arguments.values[i].data);
+
+    const Context::Scope scope(context_);
+    require(driver().cuLaunchKernel(static_cast<CUfunction>(kernel),
+                                    static_cast<unsigned>(grid.n_groups), 1, 1,
+                                    static_cast<unsigned>(grid.group_size), 1, 1,
+                                    static_cast<unsigned>(grid.local_bytes), scope.stream(),
+                                    parameters.data(), nullptr),
+            "launching a kernel");
+  }
+
+  Compiler compiler_;
+  Context context_;
+  Cublas cublas_;
+  uword max_groups_;
+};
+
+}  // namespace fusemat::detail::cuda

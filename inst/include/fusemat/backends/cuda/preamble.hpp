@@ -1,0 +1,49 @@
+// The words that kernels use where CUDA and OpenCL C differ.
+#pragma once
+
+namespace fusemat::detail::cuda {
+
+inline constexpr const char* preamble = R"(
+typedef float f32;
+typedef double f64;
+typedef int s32;
+typedef unsigned int u32;
+typedef long long s64;
+typedef unsigned long long u64;
+
+#define KERNEL extern "C" __global__ __launch_bounds__(256)
+#define DEVICE __device__ __forceinline__
+#define GLOBAL
+#define LOCAL
+extern __shared__ __align__(16) char scratch_memory[];
+#define SCRATCH_PARAMETER
+#define SCRATCH scratch_memory
+#define BARRIER() __syncthreads()
+#define GROUP_ID ((u64)blockIdx.x)
+#define GROUP_SIZE blockDim.x
+#define ITEM_ID threadIdx.x
+
+// Four values that load and store together, as fields x, y, z and w.
+template <class T>
+struct __align__(16) Quad { T x, y, z, w; };
+#define f32_quad Quad<f32>
+#define f64_quad Quad<f64>
+#define s32_quad Quad<s32>
+#define u32_quad Quad<u32>
+#define s64_quad Quad<s64>
+#define u64_quad Quad<u64>
+
+// A constant of the type that an operation works on. It is a call, or the compiler would warn of
+// each formula that asks whether an unsigned value is below 0.
+template <class T, class U>
+DEVICE T constant_of(U value) { return (T)value; }
+#define V(x) constant_of<T>(x)
+
+// NVRTC has the math functions, but no <math.h>.
+#ifndef NAN
+#define NAN __int_as_float(0x7fc00000)
+#define INFINITY __int_as_float(0x7f800000)
+#endif
+)";
+
+}  // namespace fusemat::detail::cuda

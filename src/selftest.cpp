@@ -1,0 +1,80 @@
+// The parts of `gpu_selftest()` that R's operators do not reach. They run on the current device.
+#include <algorithm>
+#include <chrono>
+#include <fusemat/core.hpp>
+#include <stdexcept>
+#include <string>
+#include <string_view>
+
+#include "bindings.h"
+#include "errors.h"
+
+using namespace fusemat;  // NOLINT(google-build-using-namespace)
+
+namespace {
+
+/// R/selftest.R has the same in R. Each result has the size of `K`.
+s32_mat run_family(std::string_view name, const s32_mat& K) {
+  const uword rows = K.n_rows;
+  const uword cols = K.n_cols;
+  s32_mat result = K;
+  if (name == "submatrix") {
+    result.submat(1, 1, size(rows - 2, cols - 1)) += K.submat(2, 0, size(rows - 2, cols - 1));
+  } else if (name == "diagonal") {
+    result.diag() += K.diag();
+  } else if (name == "conversion") {
+    result = conv_to<s32_mat>::from(conv_to<fmat>::from(K) / 4);
+  } else if (name == "product") {
+    result = K * (K.t() * K);
+  } else {
+    throw std::invalid_argument("no kernel family is called " + std::string(name));
+  }
+  return result;
+}
+
+/// The best of several rounds, in GB/s.
+template <class Job>
+double bandwidth(const fmat& X, int n_arrays, const Job& job) {
+  constexpr int runs = 4;
+  double best = 0;
+  for (int round = 0; round < 4; ++round) {
+    const auto start = std::chrono::steady_clock::now();
+    for (int run = 0; run < runs; ++run) job();
+    synchronise();
+    const std::chrono::duration<double, std::nano> time = std::chrono::steady_clock::now() - start;
+    best = std::max(best,
+                    static_cast<double>(X.n_elem * sizeof(float)) * n_arrays * runs / time.count());
+  }
+  return best;
+}
+
+}  // namespace
+
+SEXP fusemat_run_family(SEXP name, SEXP x) {
+  const char* text = CHAR(STRING_ELT(name, 0));
+  const int rows = Rf_nrows(x);
+  const int cols = Rf_ncols(x);
+  SEXP result = PROTECT(Rf_allocMatrix(INTSXP, rows, cols));
+  const int* from = INTEGER_RO(x);
+  int* to = INTEGER(result);
+  r::guarded([&] { run_family(text, s32_mat(from, rows, cols)).copy_to(to); });
+  UNPROTECT(1);
+  return result;
+}
+
+SEXP fusemat_bandwidth(SEXP rows) {
+  const uword n = Rf_asInteger(rows);
+  const char* names[] = {"add", "transpose", "sum", ""};
+  SEXP result = PROTECT(Rf_mkNamed(REALSXP, names));
+  double* speeds = REAL(result);
+  r::guarded([&] {
+    const fmat X(n, n, fill::ones);
+    const fmat Y(n, n, fill::ones);
+    fmat Z;
+    speeds[0] = bandwidth(X, 3, [&] { Z = X + Y; });
+    speeds[1] = bandwidth(X, 2, [&] { Z = X.t(); });
+    speeds[2] = bandwidth(X, 2, [&] { accu(X % Y); });
+  });
+  UNPROTECT(1);
+  return result;
+}

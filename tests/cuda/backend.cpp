@@ -1,0 +1,239 @@
+// What only the CUDA back end has to get right, and that the stand-in would notice if it did not.
+#define DOCTEST_CONFIG_IMPLEMENT_WITH_MAIN
+#include <doctest/doctest.h>
+
+#include <climits>
+#include <fusemat.hpp>
+#include <new>
+#include <string>
+#include <thread>
+#include <vector>
+
+namespace {
+
+using namespace fusemat;          // NOLINT(google-build-using-namespace)
+using namespace fusemat::detail;  // NOLINT(google-build-using-namespace)
+
+/// Calls the libraries as other CUDA code in the process would.
+struct Other {
+  SharedLibrary library{{"libcuda.so.1"}};
+  FUSEMAT_IMPORT(cuCtxGetCurrent);
+  FUSEMAT_IMPORT(cublasCreate);
+  FUSEMAT_IMPORT(cublasSetStream);
+  FUSEMAT_IMPORT(cublasSgemm);
+
+  const cuda::Driver& cu = cuda::driver();
+  CUcontext context = nullptr;
+  CUstream stream = nullptr;
+
+  explicit Other(int device) {
+    REQUIRE_EQ(cu.cuInit(0), CUDA_SUCCESS);
+    REQUIRE_EQ(cu.cuDevicePrimaryCtxRetain(&context, device), CUDA_SUCCESS);
+    REQUIRE_EQ(cu.cuCtxPushCurrent(context), CUDA_SUCCESS);
+    REQUIRE_EQ(cu.cuStreamCreate(&stream, 0), CUDA_SUCCESS);
+  }
+  Other(const Other&) = delete;
+  Other& operator=(const Other&) = delete;
+  ~Other() { cu.cuCtxPopCurrent(&context); }
+
+  CUcontext current() const {
+    CUcontext found = nullptr;
+    cuCtxGetCurrent(&found);
+    return found;
+  }
+
+  CUdeviceptr allocate(std::size_t bytes) const {
+    CUdeviceptr address = 0;
+    REQUIRE_EQ(cu.cuMemAlloc(&address, bytes), CUDA_SUCCESS);
+    return address;
+  }
+
+  /// A kernel with the parameter `u32* out` and the shared array `shared`.
+  CUfunction kernel(const std::string& body) const {
+    const std::string source = cuda::preamble + ("KERNEL void probe(u32* out) {\n"
+                                                 "u32* shared = (u32*)SCRATCH;\n" +
+                                                 body + "}");
+    const auto code = cuda::Nvrtc(cuda::toolkits[0]).compile(source, {75, false});
+    CUmodule module = nullptr;
+    CUfunction function = nullptr;
+    REQUIRE_EQ(cu.cuModuleLoadData(&module, code.ptx.c_str()), CUDA_SUCCESS);
+    REQUIRE_EQ(cu.cuModuleGetFunction(&function, module, "probe"), CUDA_SUCCESS);
+    return function;
+  }
+
+  CUresult launch(CUfunction function, CUdeviceptr out, unsigned n_blocks = 1,
+                  unsigned block_size = 4, unsigned shared_bytes = 16) const {
+    void* parameters[] = {&out};
+    return cu.cuLaunchKernel(function, n_blocks, 1, 1, block_size, 1, 1, shared_bytes, stream,
+                             parameters, nullptr);
+  }
+
+  CUresult wait() const { return cu.cuStreamSynchronize(stream); }
+
+  template <class T>
+  std::vector<T> read(CUdeviceptr address, std::size_t n) const {
+    std::vector<T> values(n);
+    REQUIRE_EQ(cu.cuMemcpyDtoHAsync(values.data(), address, n * sizeof(T), stream), CUDA_SUCCESS);
+    REQUIRE_EQ(wait(), CUDA_SUCCESS);
+    return values;
+  }
+};
+
+CUdeviceptr address_of(const fmat& x) {
+  return reinterpret_cast<CUdeviceptr>(x.node().region.storage->buffer->block.memory);
+}
+
+}  // namespace
+
+TEST_SUITE("back end") {
+  TEST_CASE("the default device is the first CUDA GPU") {
+    CHECK_EQ(std::string(device().id), "cuda:0");
+    CHECK_EQ(std::string(devices()[1].name), "stand-in sm_75");
+  }
+
+  TEST_CASE("functions are looked up by their versioned names") {
+    const SharedLibrary& library = cuda::driver().library;
+    CHECK_EQ(library.find<void*>("cuMemAlloc_v2"),
+             reinterpret_cast<void*>(cuda::driver().cuMemAlloc));
+    CHECK_THROWS(library.find<void*>("cuMemAlloc"));
+  }
+
+  TEST_CASE("other code shares the primary context, and keeps its own current one") {
+    use_device("cuda:0");
+    const fmat A = {{1, 2}, {3, 4}};
+    fmat B;
+    {
+      const Other other(1);
+      B = A * A + 1;
+      synchronise();
+      CHECK_EQ(other.current(), other.context);
+    }
+    CHECK_EQ(Other(0).read<float>(address_of(B), 4), std::vector<float>{8, 16, 11, 23});
+  }
+
+  TEST_CASE("any thread can work on either device") {
+    std::vector<fmat> matrices;
+    for (const char* id : {"cuda:0", "cuda:1", "cuda:0", "cuda:1"}) {
+      use_device(id);
+      matrices.emplace_back(5, 5, fill::ones);
+    }
+    std::vector<std::thread> threads;
+    threads.reserve(matrices.size());
+    for (fmat& A : matrices) threads.emplace_back([&A] { A = A * A + 1; });
+    for (std::thread& thread : threads) thread.join();
+    for (const fmat& A : matrices) CHECK_EQ(accu(A), 150);
+    CHECK_THROWS_WITH(accu(matrices[0] + matrices[1]), doctest::Contains("cuda:0 and cuda:1"));
+  }
+
+  TEST_CASE("a pass may have more than 65,535 blocks and columns") {
+    use_device("cuda:0");
+    fmat A(1025, 66000, fill::none);
+    A.rows(0, 1023).ones();
+    CHECK_EQ(A(1023, 65999), 1);
+    CHECK_EQ(accu(A.row(517)), 66000);
+  }
+
+  TEST_CASE("a product beyond 32-bit sizes is kept from cuBLAS") {
+    const float alpha = 1;
+    const auto suits_blas = [&](uword m, uword leading) {
+      const Operand tall{nullptr, 0, 1, leading, Type::f32, false};
+      const Operand small{nullptr, 0, 1, 2, Type::f32, false};
+      return as_blas_product<float>({m, 2, 2, tall, small, tall, {&alpha, 4}, false, {}})
+          .has_value();
+    };
+    CHECK(suits_blas(INT_MAX, INT_MAX));
+    CHECK_FALSE(suits_blas(uword{INT_MAX} + 1, uword{INT_MAX} + 1));
+    CHECK_FALSE(suits_blas(2, uword{INT_MAX} + 1));
+  }
+
+  TEST_CASE("a full device is an error, and the pool makes room while work is queued") {
+    use_device("cuda:1");
+    const uword most = device().memory / sizeof(float) * 6 / 10;
+    fmat kept(2, 1);
+    {
+      fmat large(most, 1, fill::none);
+      CHECK_THROWS_AS(fmat(most, 1, fill::none), std::bad_alloc);
+      large.rows(0, 1).fill(3);
+      kept = large.rows(0, 1) + 1;
+    }
+    const fmat larger(most + most / 8, 1, fill::none);
+    CHECK_EQ(accu(kept), 8);
+  }
+}
+
+// A failure loses its context, so each case has a device of its own.
+TEST_SUITE("stand-in") {
+  TEST_CASE("threads meet at barriers, and a missing one shows") {
+    const Other other(0);
+    const CUdeviceptr out = other.allocate(16);
+    const std::string write = "shared[ITEM_ID] = ITEM_ID;";
+    const std::string read = "out[ITEM_ID] = shared[3 - ITEM_ID];";
+    const std::vector<unsigned> reversed{3, 2, 1, 0};
+    REQUIRE_EQ(other.launch(other.kernel(write + "BARRIER();" + read), out), CUDA_SUCCESS);
+    CHECK_EQ(other.read<unsigned>(out, 4), reversed);
+    REQUIRE_EQ(other.launch(other.kernel(write + read), out), CUDA_SUCCESS);
+    CHECK_NE(other.read<unsigned>(out, 4), reversed);
+  }
+
+  TEST_CASE("bad launch sizes are refused") {
+    const Other other(0);
+    CUfunction kernel = other.kernel("");
+    const CUdeviceptr out = other.allocate(16);
+    CHECK_EQ(other.launch(kernel, out, 0), CUDA_ERROR_INVALID_VALUE);
+    CHECK_EQ(other.launch(kernel, out, 0x80000000), CUDA_ERROR_INVALID_VALUE);
+    CHECK_EQ(other.launch(kernel, out, 1, 0), CUDA_ERROR_INVALID_VALUE);
+    CHECK_EQ(other.launch(kernel, out, 1, 257), CUDA_ERROR_INVALID_VALUE);
+    CHECK_EQ(other.launch(kernel, out, 1, 4, 48 * 1024 + 1), CUDA_ERROR_INVALID_VALUE);
+  }
+
+  TEST_CASE("a wrong or missing context is refused") {
+    const Other owner(0);
+    CUfunction kernel = owner.kernel("");
+    const CUdeviceptr out = owner.allocate(16);
+    std::thread([&] { CHECK_EQ(owner.launch(kernel, out), CUDA_ERROR_INVALID_CONTEXT); }).join();
+    const Other intruder(1);
+    CHECK_EQ(owner.launch(kernel, out), CUDA_ERROR_INVALID_HANDLE);
+    CHECK_EQ(owner.cu.cuMemFree(out), CUDA_ERROR_INVALID_HANDLE);
+  }
+
+  TEST_CASE("bad leading dimensions are refused") {
+    const Other other(1);
+    cublasHandle_t handle = nullptr;
+    REQUIRE_EQ(other.cublasCreate(&handle), CUBLAS_STATUS_SUCCESS);
+    REQUIRE_EQ(other.cublasSetStream(handle, other.stream), CUBLAS_STATUS_SUCCESS);
+    auto* x = reinterpret_cast<float*>(other.allocate(64));  // NOLINT(performance-no-int-to-ptr)
+    const auto gemm = [&](int lda, int ldb, int ldc) {
+      const float one = 1;
+      return other.cublasSgemm(handle, CUBLAS_OP_T, CUBLAS_OP_N, 2, 2, 3, &one, x, lda, x, ldb,
+                               &one, x, ldc);
+    };
+    CHECK_EQ(gemm(3, 3, 2), CUBLAS_STATUS_SUCCESS);
+    CHECK_EQ(gemm(2, 3, 2), CUBLAS_STATUS_INVALID_VALUE);
+    CHECK_EQ(gemm(3, 2, 2), CUBLAS_STATUS_INVALID_VALUE);
+    CHECK_EQ(gemm(3, 3, 1), CUBLAS_STATUS_INVALID_VALUE);
+    CHECK_EQ(gemm(3, 3, 15), CUBLAS_STATUS_SUCCESS);
+    CHECK_EQ(other.wait(), CUDA_ERROR_ILLEGAL_ADDRESS);
+  }
+
+  TEST_CASE("a barrier that only some threads reach is refused") {
+    const Other other(2);
+    REQUIRE_EQ(other.launch(other.kernel("if (ITEM_ID != 2) BARRIER();"), other.allocate(16)),
+               CUDA_SUCCESS);
+    CHECK_EQ(other.wait(), CUDA_ERROR_LAUNCH_FAILED);
+  }
+
+  TEST_CASE("a write beyond shared memory is refused") {
+    const Other other(3);
+    REQUIRE_EQ(other.launch(other.kernel("shared[4] = 0;"), other.allocate(16)), CUDA_SUCCESS);
+    CHECK_EQ(other.wait(), CUDA_ERROR_ILLEGAL_ADDRESS);
+  }
+
+  TEST_CASE("a freed pointer fails queued work, and the back end says so at the next wait") {
+    use_device("cuda:4");
+    fmat A(3, 3, fill::ones);
+    const Other other(4);
+    CHECK_EQ(other.cu.cuMemFree(address_of(A)), CUDA_SUCCESS);
+    CHECK_EQ(other.cu.cuMemFree(address_of(A)), CUDA_ERROR_INVALID_VALUE);
+    CHECK_THROWS_WITH(synchronise(), doctest::Contains("CUDA_ERROR_ILLEGAL_ADDRESS"));
+  }
+}

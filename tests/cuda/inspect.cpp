@@ -1,0 +1,219 @@
+// Compiles kernels with the real NVRTC, through the back end's own code, and reads its output.
+//
+// They are all the kernels of the R package, the benchmark's, and those that the tests have left in
+// STAND_IN_FOLDER. INSPECT_TOOLKIT picks a major version; by default it is that of the headers.
+#define DOCTEST_CONFIG_IMPLEMENT_WITH_MAIN
+#include <doctest/doctest.h>
+
+#include <filesystem>
+#include <fstream>
+#include <fusemat.hpp>
+#include <map>
+#include <regex>
+#include <set>
+#include <sstream>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "../../src/catalogue.h"
+#include "../../src/general.h"
+
+namespace {
+
+using namespace fusemat;          // NOLINT(google-build-using-namespace)
+using namespace fusemat::detail;  // NOLINT(google-build-using-namespace)
+
+constexpr int architectures[] = {75, 89};
+
+int count_of(const std::string& text, const std::string& part) {
+  int n = 0;
+  for (auto at = text.find(part); at != std::string::npos; at = text.find(part, at + 1)) ++n;
+  return n;
+}
+
+struct Report : cuda::Nvrtc::Output {
+  /// The largest number that the assembler printed before `unit`.
+  int figure(const std::string& unit) const {
+    const std::regex pattern("([0-9]+) " + unit);
+    int most = -1;
+    for (std::sregex_iterator match(log.begin(), log.end(), pattern), end; match != end; ++match) {
+      most = std::max(most, std::stoi((*match)[1]));
+    }
+    REQUIRE_MESSAGE(most >= 0, "no figure for ", unit, " in ", log);
+    return most;
+  }
+
+  int registers() const { return figure("registers"); }
+  int spilled() const { return figure("bytes spill stores") + figure("bytes spill loads"); }
+  int stack() const { return figure("bytes stack frame"); }
+};
+
+const cuda::Nvrtc& nvrtc() {
+  static const cuda::Nvrtc library = [] {
+    const int major = parse_count(environment("INSPECT_TOOLKIT")).value_or(CUDA_VERSION / 1000);
+    for (const cuda::Toolkit& toolkit : cuda::toolkits) {
+      if (toolkit.major == major) return cuda::Nvrtc(toolkit);
+    }
+    throw std::runtime_error("no toolkit has the major version " + std::to_string(major));
+  }();
+  return library;
+}
+
+const Report& compiled(const std::string& source, int architecture) {
+  static std::map<std::pair<std::string, int>, Report> reports;
+  Report& report = reports[{source, architecture}];
+  if (report.cubin.empty()) {
+    report = {nvrtc().compile(source, {architecture, true}, {"--ptxas-options=-v"})};
+  }
+  return report;
+}
+
+/// The part of a source that tells kernels apart.
+std::string own_part(const std::string& source) {
+  const std::size_t start = source.find("#define VECTORS_PER_BLOCK");
+  return start == std::string::npos ? "product" : source.substr(start, 1200);
+}
+
+std::string general_source(bool wide, bool rare, bool summing) {
+  r::Program program{};
+  program.code[program.length++] =
+      r::Program::instruction(rare ? r::opcode<ops::sin_op> : r::opcode<ops::plus_op>, 0, 0);
+  return cuda::whole_source(r::general_kernel(wide, program, summing).text);
+}
+
+template <class E, class Purpose = Assignment>
+std::string source_of() {
+  return cuda::whole_source(skeleton_text<FormulaSource<FormulaOf<E>, Purpose>, Purpose>);
+}
+
+template <std::size_t... Term>
+auto sum_of(const fmat& X, std::index_sequence<Term...> /*terms*/) {
+  return (... + (static_cast<void>(Term), X));
+}
+
+template <std::size_t... N>
+void add_sums(std::map<std::string, std::string>& sources, std::index_sequence<N...> /*sizes*/) {
+  ((sources["add" + std::to_string(N + 2)] =
+        source_of<decltype(sum_of(fmat(), std::make_index_sequence<N + 2>()))>()),
+   ...);
+}
+
+/// Submatrices and diagonals have the kernels of whole matrices.
+std::map<std::string, std::string> benchmark_sources() {
+  const fmat X;
+  std::map<std::string, std::string> sources;
+  add_sums(sources, std::make_index_sequence<15>());
+#define ROW(name, expression) sources[name] = source_of<decltype(expression)>()
+  ROW("expr1", 2 * (X.t() + X) + 2 * (X + X.t()));
+  ROW("expr2", 3 * X + (X + X).t() + log(pow(X, 2)));
+  ROW("expr3", 1 / (X % conv_to<fmat>::from(s32_mat()) + log(log(X + 2) % X)));
+  ROW("diagsum", (X.diag(-1) + X.diag(1)) % (X.diag(-1) + X.diag(1)));
+  ROW("relu", X % (X > 0));
+  ROW("sigmoid", 1 / (1 + exp(-X)));
+  ROW("swish", X / (1 + exp(-2 * X)));
+  ROW("gelu", (X / 2) % (1 + tanh(2 * (X + 2 * pow(X, 3)))));
+#undef ROW
+  sources["accu"] = source_of<decltype(X % X), Sum>();
+  return sources;
+}
+
+std::set<std::string> gather_sources() {
+  std::set<std::string> sources;
+  for (const auto& file : std::filesystem::directory_iterator(environment("STAND_IN_FOLDER"))) {
+    if (file.path().extension() != ".cu") continue;
+    std::ostringstream text;
+    text << std::ifstream(file.path()).rdbuf();
+    sources.insert(text.str());
+  }
+  REQUIRE_MESSAGE(sources.size() > 100, "the tests must run on the stand-in first");
+
+  r::Catalogue catalogue;
+  r::add_entries<float>(catalogue);
+  r::add_entries<double>(catalogue);
+  for (const auto& [key, entry] : catalogue) {
+    sources.insert({cuda::whole_source(entry.assign->text), cuda::whole_source(entry.sum->text)});
+  }
+  for (int bits = 0; bits < 8; ++bits) sources.insert(general_source(bits & 1, bits & 2, bits & 4));
+  for (const auto& [name, source] : benchmark_sources()) sources.insert(source);
+  return sources;
+}
+
+template <class Check>
+void for_each_kernel(const Check& check) {
+  static const std::set<std::string> sources = gather_sources();
+  for (const std::string& source : sources) {
+    for (const int architecture : architectures) {
+      INFO("sm_", architecture, "\n", own_part(source));
+      check(source, compiled(source, architecture));
+    }
+  }
+}
+
+}  // namespace
+
+TEST_CASE("every kernel compiles to machine code with no warning") {
+  int n = 0;
+  for_each_kernel([&](const std::string& /*source*/, const Report& report) {
+    CHECK_EQ(report.cubin.substr(0, 4), "\177ELF");
+    CHECK_MESSAGE(count_of(report.log, "warning") == 0, report.log);
+    ++n;
+  });
+  MESSAGE("NVRTC ", nvrtc().version(), " compiled ", n / 2, " kernels for each architecture");
+}
+
+TEST_CASE("a warning would be seen, and an error carries the compiler's words") {
+  const std::string unused = "extern \"C\" __global__ void f() { int unused; }";
+  CHECK_GT(count_of(compiled(unused, 89).log, "warning"), 0);
+  CHECK_THROWS_WITH(nvrtc().compile("nonsense", {89, true}), doctest::Contains("fusemat.cu(1)"));
+}
+
+TEST_CASE("contiguous floats are loaded and stored 16 bytes at a time") {
+  int n_loads = 0;
+  for_each_kernel([&](const std::string& source, const Report& report) {
+    const int inputs = count_of(source, "load_f32(x");
+    CHECK_GE(count_of(report.ptx, "ld.global.v4.") + count_of(report.ptx, "ld.global.nc.v4."),
+             inputs);
+    if (count_of(source, "#define RESULT f32") > 0 && count_of(source, "void assign(") > 0) {
+      CHECK_GE(count_of(report.ptx, "st.global.v4."), 1);
+    }
+    n_loads += inputs;
+  });
+  CHECK_GT(n_loads, 100);
+}
+
+TEST_CASE("float kernels have no double arithmetic") {
+  int n = 0;
+  for_each_kernel([&](const std::string& source, const Report& report) {
+    if (count_of(source, "USE_TYPE(f64)") + count_of(source, "typedef f64 T") > 0) return;
+    CHECK_EQ(count_of(report.ptx, ".f64"), 0);
+    ++n;
+  });
+  CHECK_GT(n, 100);
+}
+
+TEST_CASE("the benchmark kernels do not spill, and use at most 64 registers") {
+  for (const auto& row : benchmark_sources()) {
+    for (const int architecture : architectures) {
+      const Report& report = compiled(row.second, architecture);
+      MESSAGE(row.first, " for sm_", architecture, ": ", report.registers(), " registers");
+      CHECK_LE(report.registers(), 64);
+      CHECK_EQ(report.spilled() + report.stack(), 0);
+    }
+  }
+}
+
+TEST_CASE("the general kernel keeps its operands out of local memory") {
+  for (int bits = 0; bits < 8; ++bits) {
+    const bool rare = bits & 2;
+    for (const int architecture : architectures) {
+      const Report& report = compiled(general_source(bits & 1, rare, bits & 4), architecture);
+      MESSAGE(std::string(bits & 1 ? "double" : "float"),
+              std::string(rare ? ", all functions" : ""), std::string(bits & 4 ? ", sum" : ""),
+              " for sm_", architecture, ": ", report.registers(), " registers, ", report.stack(),
+              " bytes of stack");
+      CHECK_EQ(report.spilled(), 0);
+      CHECK_EQ(report.stack(), 0);
+    }
+  }
+}

@@ -1,0 +1,59 @@
+# The checks of `make test-cuda`. They need the toolkit's headers and NVRTC, and no GPU.
+
+STAND_IN := $(abspath $(BUILD))/stand-in
+STAND_IN_SOURCES := $(addprefix tests/cuda/stand_in/,machine.cpp kernels.cpp driver.cpp cublas.cpp)
+STAND_IN_FLAGS = -std=c++17 -O2 $(WARNINGS) $(CUDA_FLAGS) -shared -fPIC \
+  -DSTAND_IN_SOURCES='"$(abspath tests/cuda/stand_in)"'
+
+$(STAND_IN)/libcuda.so.1: $(wildcard tests/cuda/stand_in/*)
+	@test -f "$(CUDA_HOME)/include/nvrtc.h" || { echo "No CUDA toolkit was found: set CUDA_HOME."; exit 1; }
+	@rm -rf $(@D) && mkdir -p $(@D)
+	$(CXX) $(STAND_IN_FLAGS) -DSTAND_IN_TOOLKIT=13000 tests/cuda/stand_in/nvrtc.cpp -o $(@D)/libnvrtc.so.13
+	$(CXX) $(STAND_IN_FLAGS) -DSTAND_IN_TOOLKIT=12090 tests/cuda/stand_in/nvrtc.cpp -o $(@D)/libnvrtc.so.12
+	$(CXX) $(STAND_IN_FLAGS) -DSTAND_IN_TOOLKIT=11080 tests/cuda/stand_in/nvrtc.cpp -o $(@D)/libnvrtc.so.11.2
+	for major in 12 13; do ln -s $(@F) $(@D)/libcublas.so.$$major; done
+	$(CXX) $(STAND_IN_FLAGS) $(STAND_IN_SOURCES) -o $@ -lboost_context -ldl -pthread
+
+# Kernels pile up here as tests run. Those of an older text must not be inspected.
+$(STAND_IN)/kernels/made: $(STAND_IN)/libcuda.so.1 $(HEADERS) $(wildcard src/*.h)
+	@rm -rf $(@D) && mkdir -p $(@D) && touch $@
+
+WITH_STAND_IN = tests/cuda/with_stand_in.sh $(STAND_IN)
+
+$(BUILD)/tests/cuda/backend: tests/cuda/backend.cpp $(HEADERS)
+	@mkdir -p $(@D)
+	$(CXX) $(CPP_TEST_FLAGS) $< -o $@ -lblas -ldl -pthread
+
+$(BUILD)/tests/cuda/inspect: tests/cuda/inspect.cpp $(INSTALLED)
+	@mkdir -p $(@D)
+	$(CXX) $(CPP_TEST_FLAGS) -O1 $< $(BUILD)/package/src/kernels_*.o -o $@ -lblas -ldl -pthread
+
+test-cuda_checks := cpp-cuda r-cuda cuda-backend cuda-stand-in cuda-toolkits cuda-compiler
+
+check-cpp-cuda: $(CPP_TESTS) $(STAND_IN)/kernels/made
+	$(CHECK) env FUSEMAT_DEVICE=cuda $(WITH_STAND_IN) $<
+
+check-r-cuda: $(INSTALLED) $(STAND_IN)/kernels/made
+	$(CHECK) env FUSEMAT_DEVICE=cuda $(WITH_STAND_IN) $(RSCRIPT) tools/run_testthat.R tests/testthat
+
+check-cuda-backend: $(BUILD)/tests/cuda/backend $(STAND_IN)/kernels/made
+	$(CHECK) env FUSEMAT_DEVICE= $(WITH_STAND_IN) $< --test-suite="back end"
+
+# These provoke refusals, and leave their kernels elsewhere.
+check-cuda-stand-in: $(BUILD)/tests/cuda/backend $(STAND_IN)/libcuda.so.1
+	$(CHECK) env LD_LIBRARY_PATH=$(STAND_IN) STAND_IN_FOLDER=$(STAND_IN) \
+	  STAND_IN_GPUS="89 89 89 89 89" $< --test-suite=stand-in
+
+check-cuda-toolkits: $(INSTALLED) $(STAND_IN)/kernels/made
+	$(CHECK) env FUSEMAT_DEVICE= $(WITH_STAND_IN) $(RSCRIPT) tools/run_testthat.R tests/cuda
+
+INSPECT = env STAND_IN_FOLDER=$(STAND_IN)/kernels $(BUILD)/tests/cuda/inspect
+
+check-cuda-compiler: $(BUILD)/tests/cuda/inspect check-cpp-cuda check-r-cuda
+	$(CHECK) env CUDA_HOME="$(CUDA_HOME)" $(INSPECT)
+
+# Not part of `make test`: the same with the NVRTC of CUDA 11.8 and 12, from PyPI.
+.PHONY: check-nvrtc-11 check-nvrtc-12
+check-nvrtc-11 check-nvrtc-12: check-nvrtc-%: $(BUILD)/tests/cuda/inspect check-cpp-cuda check-r-cuda
+	test -d $(BUILD)/nvrtc-$* || python3 -m pip install -q --target $(BUILD)/nvrtc-$* nvidia-cuda-nvrtc-cu$*
+	$(CHECK) env CUDA_HOME=$(abspath $(BUILD))/nvrtc-$*/nvidia/cuda_nvrtc INSPECT_TOOLKIT=$* $(INSPECT)

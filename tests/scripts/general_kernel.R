@@ -1,0 +1,17 @@
+# The families of the self-test, which reach the general kernel, at sizes that suit a simulator.
+library(fusemat)
+internal <- asNamespace("fusemat")
+wrong <- logical()
+for (type in c("float", "double")) {
+  for (family in names(internal$real_families)) {
+    for (size in list(c(3, 2), c(36, 33))) {
+      error <- internal$largest_error(
+        internal$run_family(family, type, size, "opencl"),
+        internal$run_family(family, type, size, NULL)
+      )
+      if (error > 1e-5) cat(family, "in", type, "is off by", error, "\n")
+      wrong <- c(wrong, error > 1e-5)
+    }
+  }
+}
+cat(sprintf("%d passed, %d failed\n", sum(!wrong), sum(wrong)))
