@@ -3,6 +3,7 @@
 
 #include <array>
 #include <string_view>
+#include <type_traits>
 
 #include <fusemat/eval/host_loops.hpp>
 #include <fusemat/kernels/source.hpp>
@@ -156,8 +157,8 @@ struct GeneralSource {
     static_assert(Program::max_inputs == 16 && Program::n_registers == 8, "as in the text");
     const std::string_view t = detail::name_of(type);
     out << "#define VECTORS_PER_BLOCK " << (type == Type::f32 ? 8U : 4U)
-        << "\n#define BODY_COPIES 1\n#define REAL " << t << "\n#define WITH_REAL(DO, x) DO(" << t
-        << ", x)\ntypedef VALUE(" << t << ") Lanes;\n"
+        << "\n#define BODY_COPIES 1\n#define GROUPS_AT_ONCE " << groups_at_once << "\n#define REAL "
+        << t << "\n#define WITH_REAL(DO, x) DO(" << t << ", x)\ntypedef VALUE(" << t << ") Lanes;\n"
         << "enum { MAX_CONSTANTS = " << Program::max_constants
         << ", MAX_LENGTH = " << Program::max_length << ", LOAD = " << Program::load
         << ", CONSTANT = " << Program::constant << ", COMPUTED_TYPE = " << Program::computed_type
@@ -174,6 +175,11 @@ struct GeneralSource {
   }
 
  private:
+  /// The most that leave enough registers for none to spill.
+  static constexpr unsigned groups_at_once = type == Type::f32                     ? 3
+                                             : std::is_same_v<Purpose, Assignment> ? 2
+                                                                                   : 1;
+
   static constexpr bool has(Opcode op) { return all_operations || common_operations[op]; }
 
   static constexpr void write_operate(Writer& out) {

@@ -16,21 +16,21 @@
 // clang-format off
 
 #define FUSEMAT_ROW(name, symbol) \
-  FUSEMAT_BINARY(r_##name, where((a == a) & (b == b), where(a symbol b, V(1), V(0)), V(NAN)))
+  FUSEMAT_BINARY(r_##name, where((a == a) & (b == b), where(a symbol b, V(1), V(0)), V(not_a_number)))
 FUSEMAT_COMPARISONS(FUSEMAT_ROW)
 #undef FUSEMAT_ROW
 
 FUSEMAT_UNARY(r_not,  where(a == a, where(a == V(0), V(1), V(0)), a))
-FUSEMAT_BINARY(r_and, where((a == V(0)) | (b == V(0)), V(0), where((a == a) & (b == b), V(1), V(NAN))))
+FUSEMAT_BINARY(r_and, where((a == V(0)) | (b == V(0)), V(0), where((a == a) & (b == b), V(1), V(not_a_number))))
 FUSEMAT_BINARY(r_or,  where(((a == a) & (a != V(0))) | ((b == b) & (b != V(0))), V(1),
-                            where((a == a) & (b == b), V(0), V(NAN))))
+                            where((a == a) & (b == b), V(0), V(not_a_number))))
 
 // Unlike C, R has no power of a negative base where either side is infinite, whole powers of -Inf
 // excepted, and takes no sign from a zero. NA is a signalling NaN, for which C's NaN^0 and 1^NaN
 // need not be 1.
 FUSEMAT_BINARY(r_power,
                where((a < V(0)) & (b == b) & ((b - b != V(0)) | ((a - a != V(0)) & (floor(b) != b))),
-                     V(NAN), where((a == V(1)) | (b == V(0)), V(1), pow(a + V(0), b) + V(0))))
+                     V(not_a_number), where((a == V(1)) | (b == V(0)), V(1), pow(a + V(0), b) + V(0))))
 
 // `a %% b` is `r_floored(r_fmod(a, b), b)`.
 FUSEMAT_BINARY(r_fmod,    fmod(a, b))
@@ -41,16 +41,16 @@ FUSEMAT_BINARY(r_quotient,
                floor(a / b) - where((fma(-floor(a / b), fabs(b), where(b < V(0), -a, a)) < V(0)) |
                                     ((a / b == V(0)) & (a * b < V(0))), V(1), V(0)))
 
-FUSEMAT_UNARY(r_gamma,    where(a == V(0), V(NAN), tgamma(a)))
+FUSEMAT_UNARY(r_gamma,    where(a == V(0), V(not_a_number), tgamma(a)))
 
 // An integer result: NA on overflow, and never a negative zero.
-FUSEMAT_UNARY(r_integer,  where((a <= V(2147483647)) & (a >= V(-2147483647)), a + V(0), V(NAN)))
+FUSEMAT_UNARY(r_integer,  where((a <= V(2147483647)) & (a >= V(-2147483647)), a + V(0), V(not_a_number)))
 
 // Puts the scalar `b` for what is missing: R's NA when a whole number becomes a real, 0 for `na.rm`.
 FUSEMAT_BINARY(r_nan_to,  where(a == a, a, b))
 
 // On the way in from, and out to, R's 32-bit integers.
-FUSEMAT_UNARY(r_from_int, where(a == V(-2147483648.0), V(NAN), a))
+FUSEMAT_UNARY(r_from_int, where(a == V(-2147483648.0), V(not_a_number), a))
 FUSEMAT_UNARY(r_to_int,   where(a == a, a, V(-2147483648.0)))
 
 // clang-format on

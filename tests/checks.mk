@@ -38,9 +38,13 @@ $(CPP_TESTS)-lean: tests/cpp/main.cpp $(CPP_TEST_OBJECTS)
 check-own-products: $(CPP_TESTS)-lean
 	$(CHECK) sh -c '$(path_cpu) $< -sf="*product*" && $(path_opencl-gpu) $< -sf="*product*"'
 
-# The lean program, because CLBlast's kernels are not ours to check and would take hours.
+# The lean program, because CLBlast's kernels are not ours to check. Small groups, and one type for
+# the cases that differ only in that, keep it to minutes; the R check has groups of full size.
+OCLGRIND_REPEATS := products agree*<double>,products agree*<int>,transposed factors*<int>
+OCLGRIND_REPEATS := $(OCLGRIND_REPEATS),products inside*,fills agree*int>
 check-cpp-oclgrind: $(CPP_TESTS)-lean
-	$(CHECK) tests/scripts/with_oclgrind.sh $(BUILD)/oclgrind-cpp.log $< --test-suite-exclude=large,process
+	$(CHECK) tests/scripts/with_oclgrind.sh $(BUILD)/oclgrind-cpp.log --max-wgsize 32 $< \
+	  --test-suite-exclude=large,process --test-case-exclude="$(OCLGRIND_REPEATS)"
 
 check-r-oclgrind: check-only-opencl
 	$(CHECK) env R_LIBS=$(abspath $(BUILD))/only-opencl/lib tests/scripts/with_oclgrind.sh \

@@ -50,9 +50,10 @@ struct Other {
 
   /// A kernel with the parameter `u32* out` and the shared array `shared`.
   CUfunction kernel(const std::string& body) const {
-    const std::string source = cuda::preamble + ("KERNEL void probe(u32* out) {\n"
-                                                 "u32* shared = (u32*)SCRATCH;\n" +
-                                                 body + "}");
+    const std::string source =
+        cuda::preamble + ("#define GROUPS_AT_ONCE 1\nKERNEL void probe(u32* out) {\n"
+                          "u32* shared = (u32*)SCRATCH;\n" +
+                          body + "}");
     const auto code = cuda::Nvrtc(cuda::toolkits[0]).compile(source, {75, false});
     CUmodule module = nullptr;
     CUfunction function = nullptr;

@@ -99,7 +99,7 @@ void add_sums(std::map<std::string, std::string>& sources, std::index_sequence<N
    ...);
 }
 
-/// Submatrices and diagonals have the kernels of whole matrices.
+/// Submatrices have the kernels of whole matrices.
 std::map<std::string, std::string> benchmark_sources() {
   const fmat X;
   std::map<std::string, std::string> sources;
@@ -186,7 +186,15 @@ TEST_CASE("float kernels have no double arithmetic") {
   int n = 0;
   for_each_kernel([&](const std::string& source, const Report& report) {
     if (count_of(source, "USE_TYPE(f64)") + count_of(source, "typedef f64 T") > 0) return;
-    CHECK_EQ(count_of(report.ptx, ".f64"), 0);
+    // NVIDIA's own sin, cos and tan reduce a huge angle by one product with pi / 2^65, between two
+    // conversions. Nothing else may so much as name a double.
+    const int huge_angles = count_of(report.ptx, "0d3BF921FB54442D19");
+    const int declarations = count_of(report.ptx, ".reg .f64");
+    CHECK_EQ(count_of(report.ptx, ".f64") - declarations, 3 * huge_angles);
+    if (count_of(source, "sin_f32") + count_of(source, "cos_f32") + count_of(source, "tan_f32") ==
+        0) {
+      CHECK_EQ(huge_angles, 0);
+    }
     ++n;
   });
   CHECK_GT(n, 100);
@@ -213,7 +221,8 @@ TEST_CASE("the general kernel keeps its operands out of local memory") {
               " for sm_", architecture, ": ", report.registers(), " registers, ", report.stack(),
               " bytes of stack");
       CHECK_EQ(report.spilled(), 0);
-      CHECK_EQ(report.stack(), 0);
+      // NVIDIA's sin, cos and tan keep seven floats or five doubles there, for huge angles.
+      CHECK_LE(report.stack(), rare ? 40 : 0);
     }
   }
 }

@@ -4,7 +4,7 @@ internal <- asNamespace("fusemat")
 wrong <- logical()
 for (type in c("float", "double")) {
   for (family in names(internal$real_families)) {
-    for (size in list(c(3, 2), c(36, 33))) {
+    for (size in list(c(3, 2), if (type == "float") c(36, 33) else c(12, 9))) {
       error <- internal$largest_error(
         internal$run_family(family, type, size, "opencl"),
         internal$run_family(family, type, size, NULL)

@@ -1,6 +1,6 @@
 #!/bin/sh
 # Runs a command on Oclgrind's device, and fails on any race, uninitialised value or bad access.
-# Usage: with_oclgrind.sh LOG COMMAND...
+# Usage: with_oclgrind.sh LOG [OCLGRIND_OPTION...] COMMAND...
 # Oclgrind calls itself a GPU, so it gets the GPU shape.
 log=$1
 shift

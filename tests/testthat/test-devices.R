@@ -40,6 +40,7 @@ test_that("with no OpenCL driver the default is cpu, and opencl says what is mis
 })
 
 test_that("a forked child computes on cpu, and the parent goes on", {
+  skip_on_os("windows")
   sums <- in_new_process(function() {
     x <- gpu_sync(gpu_matrix(matrix(1, 600, 600)) + 1)
     child <- function(i) sum(gpu_matrix(matrix(i, 600, 600)) * 2)

@@ -3,8 +3,9 @@
 // A row's formula is compiled as C++ for the host and quoted as kernel text for the devices, so it
 // keeps to what both accept: operators, C's math functions, and
 //   V(2)            a constant of the operands' type
-//   where(m, x, y)  x in the lanes where the comparison m holds, else y; join comparisons by & and
-//   | first(b)        the value of an operand that is the same in every lane
+//   where(m, x, y)  x in the lanes where m holds, else y; m is comparisons joined by & and |
+//   first(b)        the value of an operand that is the same in every lane
+//   not_a_number    C's NAN, which as a macro would be quoted in the host compiler's words
 #pragma once
 
 #include <math.h>  // NOLINT(modernize-deprecated-headers): for the overloads outside `std`
@@ -42,6 +43,8 @@ enum class OnIntegers { same_formula, through_double, unchanged };
 #define FUSEMAT_BINARY(name, formula) FUSEMAT_OPERATION(name, 2, (const V& a, const V& b), formula)
 
 namespace fusemat_ops {
+
+inline constexpr float not_a_number = NAN;
 
 // For a formula that uses a function with no vector form, and so runs one lane at a time.
 template <class T, class = std::enable_if_t<std::is_arithmetic_v<T>>>

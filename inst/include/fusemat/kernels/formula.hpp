@@ -18,6 +18,8 @@ struct Step {
   Kind kind;
   Type type;
   Operation operation;
+  unsigned n_steps = 1;  // these count the step and all below it
+  unsigned n_inputs = 0;
 };
 
 /// A `Staged` input is transposed, and is read through a tile.
@@ -28,7 +30,7 @@ struct Input {
   static constexpr unsigned n_scalars = 0;
   static constexpr unsigned n_steps = 1;
   static constexpr void list(Step*& out) {
-    *out++ = {Staged ? Step::staged_input : Step::input, type_of<T>, {}};
+    *out++ = {Staged ? Step::staged_input : Step::input, type_of<T>, {}, 1, 1};
   }
 };
 
@@ -52,7 +54,7 @@ struct Branch {
 template <class T, class A>
 struct Convert : Branch<T, A> {
   static constexpr void list(Step*& out) {
-    *out++ = {Step::convert, type_of<T>, {}};
+    *out++ = {Step::convert, type_of<T>, {}, Convert::n_steps, Convert::n_inputs};
     A::list(out);
   }
 };
@@ -60,7 +62,7 @@ struct Convert : Branch<T, A> {
 template <class Op, class A, class... Rest>
 struct Apply : Branch<typename A::Element, A, Rest...> {
   static constexpr void list(Step*& out) {
-    *out++ = {Step::apply, type_of<typename A::Element>, Op::row};
+    *out++ = {Step::apply, type_of<typename A::Element>, Op::row, Apply::n_steps, Apply::n_inputs};
     A::list(out);
     (Rest::list(out), ...);
   }

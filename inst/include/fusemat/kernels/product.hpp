@@ -68,7 +68,7 @@ template <Type type>
 struct ProductSource {
   static constexpr void write(Writer& out) {
     const bool real = type == Type::f32 || type == Type::f64;
-    out << "typedef " << name_of(type) << " T;\n#define MUL_ADD(a, b, c) "
+    out << "#define GROUPS_AT_ONCE 2\ntypedef " << name_of(type) << " T;\n#define MUL_ADD(a, b, c) "
         << (real ? "fma(a, b, c)" : "((a) * (b) + (c))") << "\n"
         << product_skeleton;
   }

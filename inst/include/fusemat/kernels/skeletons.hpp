@@ -4,6 +4,7 @@
 //   RESULT, PARAMETERS     the element type that it gives, and its arguments
 //   VECTORS_PER_BLOCK      the size of a block in the CPU shape
 //   BODY_COPIES            2 if it is short enough to compile for whole blocks and again for others
+//   GROUPS_AT_ONCE         how many groups a GPU's compute unit should have registers for
 //   STAGE(tile)            copies its transposed inputs to local memory; only if it has some
 //   EVALUATE(result, at)   computes one block
 //   STORE(result, at)      writes one block

@@ -57,20 +57,45 @@ class FormulaWriter {
       : out_(out), steps_(steps), n_steps_(n_steps) {}
 
   constexpr void write() {
-    out_ << "#define VECTORS_PER_BLOCK 1\n#define BODY_COPIES 2\n";
+    bool wide = false;
+    for (unsigned i = 0; i < n_steps_; ++i) wide = wide || size_of(steps_[i].type) > 4;
+    out_ << "#define VECTORS_PER_BLOCK 1\n#define BODY_COPIES 2\n#define GROUPS_AT_ONCE "
+         << (wide ? 2U : 4U) << "\n";
     write_definitions();
     write_parameters();
     write_stage();
-    write_loads();
+    out_ << "#define EVALUATE(result, at)";
+    write_statements(0);
     out_ << " \\\n  EACH(i) result[i] = ";
-    write_value();
-    out_ << ";\n#define STORE(result, at) store_" << name_of(steps_[0].type)
+    write_value(0);
+    out_ << ";\n#define STORE(result, at) store_" << type(0)
          << "(result, at, out, frame.out, frame.tiling);\n";
   }
 
  private:
-  static constexpr bool is_input(const Step& step) {
-    return step.kind == Step::input || step.kind == Step::staged_input;
+  constexpr std::string_view type(unsigned i) const { return name_of(steps_[i].type); }
+  constexpr bool is_input(unsigned i) const { return steps_[i].kind <= Step::staged_input; }
+
+  /// How many steps before step `i` are of this kind.
+  constexpr unsigned rank(unsigned i, Step::Kind kind) const {
+    unsigned n = 0;
+    for (unsigned j = 0; j < i; ++j) n += steps_[j].kind == kind ? 1 : 0;
+    return n;
+  }
+  constexpr unsigned input(unsigned i) const {
+    return rank(i, Step::input) + rank(i, Step::staged_input);
+  }
+
+  /// The children of a step are `i + 1`, `after(i + 1)` and so on, until `after(i)`.
+  constexpr unsigned after(unsigned i) const { return i + steps_[i].n_steps; }
+
+  /// A part gets a variable for every four inputs. All loads at once would take a GPU's registers.
+  constexpr bool has_variable(unsigned i) const {
+    if (i == 0 || steps_[i].n_inputs < 4) return false;
+    for (unsigned child = i + 1; child < after(i); child = after(child)) {
+      if (steps_[child].n_inputs / 4 == steps_[i].n_inputs / 4) return false;
+    }
+    return true;
   }
 
   /// Each type and each operation once, at its first use.
@@ -84,82 +109,89 @@ class FormulaWriter {
         new_type = false;
         new_operation = new_operation && steps_[j].operation.name != step.operation.name;
       }
-      if (new_type) out_ << "USE_TYPE(" << name_of(step.type) << ")\n";
+      if (new_type) out_ << "USE_TYPE(" << type(i) << ")\n";
       if (new_operation) write_operation(out_, step.operation, step.type);
     }
   }
 
   constexpr void write_parameters() {
     out_ << "#define PARAMETERS";
-    for (unsigned i = 0, input = 0; i < n_steps_; ++i) {
-      if (is_input(steps_[i]))
-        out_ << " , GLOBAL const " << name_of(steps_[i].type) << "* in" << input++;
+    for (unsigned i = 0; i < n_steps_; ++i) {
+      if (is_input(i)) out_ << " , GLOBAL const " << type(i) << "* in" << input(i);
     }
-    for (unsigned i = 0, scalar = 0; i < n_steps_; ++i) {
-      if (steps_[i].kind == Step::scalar)
-        out_ << " , " << name_of(steps_[i].type) << " s" << scalar++;
+    for (unsigned i = 0; i < n_steps_; ++i) {
+      if (steps_[i].kind == Step::scalar) out_ << " , " << type(i) << " s" << rank(i, Step::scalar);
     }
     out_ << "\n";
   }
 
+  constexpr void write_stage_area(unsigned i) {
+    out_ << "STAGE_AREA(" << type(i) << ", " << rank(i, Step::staged_input) << ")";
+  }
+
   constexpr void write_stage() {
-    unsigned slot = 0;
-    for (unsigned i = 0, input = 0; i < n_steps_; ++i) {
-      if (steps_[i].kind == Step::staged_input) {
-        const std::string_view t = name_of(steps_[i].type);
-        if (slot == 0) out_ << "#define STAGE(tile)";
-        out_ << " \\\n  stage_" << t << "(STAGE_AREA(" << t << ", " << slot++ << "), tile, in"
-             << input << ", frame.in[" << input << "], frame.tiling);";
-      }
-      if (is_input(steps_[i])) ++input;
+    if (rank(n_steps_, Step::staged_input) == 0) return;
+    out_ << "#define STAGE(tile)";
+    for (unsigned i = 0; i < n_steps_; ++i) {
+      if (steps_[i].kind != Step::staged_input) continue;
+      out_ << " \\\n  stage_" << type(i) << "(";
+      write_stage_area(i);
+      out_ << ", tile, in" << input(i) << ", frame.in[" << input(i) << "], frame.tiling);";
     }
-    if (slot > 0) out_ << "\n";
+    out_ << "\n";
   }
 
-  constexpr void write_loads() {
-    out_ << "#define EVALUATE(result, at)";
-    for (unsigned i = 0, input = 0, slot = 0; i < n_steps_; ++i) {
-      if (!is_input(steps_[i])) continue;
-      const std::string_view t = name_of(steps_[i].type);
-      out_ << " \\\n  VALUE(" << t << ") x" << input << "[BLOCK]; ";
-      if (steps_[i].kind == Step::input) {
-        out_ << "load_" << t << "(x" << input << ", at, in" << input << ", frame.in[" << input
-             << "]);";
-      } else {
-        out_ << "load_staged_" << t << "(x" << input << ", at, STAGE_AREA(" << t << ", " << slot++
-             << "), frame.tiling);";
-      }
-      ++input;
+  constexpr void write_load(unsigned i) {
+    const unsigned k = input(i);
+    out_ << " \\\n  VALUE(" << type(i) << ") x" << k << "[BLOCK]; ";
+    if (steps_[i].kind == Step::input) {
+      out_ << "load_" << type(i) << "(x" << k << ", at, in" << k << ", frame.in[" << k << "]);";
+    } else {
+      out_ << "load_staged_" << type(i) << "(x" << k << ", at, ";
+      write_stage_area(i);
+      out_ << ", frame.tiling);";
     }
   }
 
-  /// Writes the next step, with its children inside it.
-  constexpr void write_value() {
-    const Step& step = steps_[next_step_++];
-    if (is_input(step)) {
-      out_ << "x" << next_input_++ << "[i]";
-    } else if (step.kind == Step::scalar) {
-      out_ << "(VALUE(" << name_of(step.type) << "))s" << next_scalar_++;
-    } else if (step.kind == Step::convert) {
-      out_ << "CONVERT(" << name_of(step.type) << ", ";
-      write_value();
-      out_ << ")";
+  /// The loads and variables that the value of step `i` needs.
+  constexpr void write_statements(unsigned i) {
+    if (is_input(i)) write_load(i);
+    for (unsigned child = i + 1; child < after(i); child = after(child)) write_statements(child);
+    if (!has_variable(i)) return;
+    out_ << " \\\n  VALUE(" << type(i) << ") t" << i << "[BLOCK]; EACH(i) t" << i << "[i] = ";
+    write_value(i);
+    out_ << ";";
+  }
+
+  constexpr void write_value(unsigned i) {
+    const Step& step = steps_[i];
+    if (is_input(i)) {
+      out_ << "x" << input(i) << "[i]";
+      return;
+    }
+    if (step.kind == Step::scalar) {
+      out_ << "(VALUE(" << type(i) << "))s" << rank(i, Step::scalar);
+      return;
+    }
+    if (step.kind == Step::convert) {
+      out_ << "CONVERT(" << type(i) << ", ";
     } else {
       write_name(out_, step.operation, step.type);
-      for (unsigned i = 0; i < step.operation.arity; ++i) {
-        out_ << (i == 0 ? "(" : ", ");
-        write_value();
+      out_ << "(";
+    }
+    for (unsigned child = i + 1; child < after(i); child = after(child)) {
+      if (has_variable(child)) {
+        out_ << "t" << child << "[i]";
+      } else {
+        write_value(child);
       }
-      out_ << ")";
+      out_ << (after(child) < after(i) ? ", " : ")");
     }
   }
 
   Writer& out_;
   const Step* steps_;
   unsigned n_steps_;
-  unsigned next_step_ = 0;
-  unsigned next_input_ = 0;
-  unsigned next_scalar_ = 0;
 };
 
 template <class Formula, class Purpose>

@@ -48,6 +48,7 @@ DEVICE Place place_at(Tile tile, u32 r, u32 c, u32 count, bool whole) {
   return at;
 }
 
+#define not_a_number NAN
 #define where(condition, yes, no) ((condition) ? (yes) : (no))
 )";
 

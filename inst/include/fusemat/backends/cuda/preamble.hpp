@@ -11,7 +11,7 @@ typedef unsigned int u32;
 typedef long long s64;
 typedef unsigned long long u64;
 
-#define KERNEL extern "C" __global__ __launch_bounds__(256)
+#define KERNEL extern "C" __global__ __launch_bounds__(256, GROUPS_AT_ONCE)
 #define DEVICE __device__ __forceinline__
 #define GLOBAL
 #define LOCAL

@@ -25,7 +25,8 @@ class OpenclDevice final : public KernelDevice {
       : KernelDevice(describe(id, shape), shape, limits(id), services.counters),
         queue_(id),
         threads_(services.threads),
-        largest_buffer_(device_value<cl_ulong>(id, CL_DEVICE_MAX_MEM_ALLOC_SIZE)) {}
+        largest_buffer_(device_value<cl_ulong>(id, CL_DEVICE_MAX_MEM_ALLOC_SIZE)),
+        simulated_(device_text(id, CL_DEVICE_NAME) == "Oclgrind Simulator") {}
 
   /// In the CPU shape the driver is handed our own host memory, for its huge pages.
   void* allocate(uword bytes) override {
@@ -50,7 +51,7 @@ class OpenclDevice final : public KernelDevice {
   }
 
   void free(void* memory) noexcept override {
-    if (usable()) cl().clReleaseMemObject(static_cast<cl_mem>(memory));
+    if (usable() && !simulated_) cl().clReleaseMemObject(static_cast<cl_mem>(memory));
   }
 
   void upload(void* memory, uword offset, const void* from, uword bytes) override {
@@ -123,6 +124,18 @@ class OpenclDevice final : public KernelDevice {
             local_bytes - local_bytes / 32};
   }
 
+  std::string build_options() const {
+    std::string options = "-w -cl-std=CL1.2";
+    // Without this, OpenCL lets float division and roots be off by 3 in the last place.
+    const auto float_config =
+        device_value<cl_device_fp_config>(queue_.device(), CL_DEVICE_SINGLE_FP_CONFIG);
+    if ((float_config & CL_FP_CORRECTLY_ROUNDED_DIVIDE_SQRT) != 0) {
+      options += " -cl-fp32-correctly-rounded-divide-sqrt";
+    }
+    if (simulated_) options += " -cl-opt-disable -DSIMULATED";
+    return options;
+  }
+
   CompiledKernel compile(const KernelText& text) override {
     const char* parts[] = {preamble, shape() == KernelShape::gpu ? text.gpu_shape : text.cpu_shape,
                            text.source};
@@ -132,13 +145,9 @@ class OpenclDevice final : public KernelDevice {
                 cl().clReleaseProgram);
     require(status, "reading kernel source");
 
-    // Without the option, OpenCL lets float division and roots be off by 3 in the last place.
     cl_device_id device = queue_.device();
-    const auto float_config = device_value<cl_device_fp_config>(device, CL_DEVICE_SINGLE_FP_CONFIG);
-    const char* options = (float_config & CL_FP_CORRECTLY_ROUNDED_DIVIDE_SQRT) != 0
-                              ? "-w -cl-std=CL1.2 -cl-fp32-correctly-rounded-divide-sqrt"
-                              : "-w -cl-std=CL1.2";
-    status = cl().clBuildProgram(program.get(), 1, &device, options, nullptr, nullptr);
+    status =
+        cl().clBuildProgram(program.get(), 1, &device, build_options().c_str(), nullptr, nullptr);
     if (status == CL_BUILD_PROGRAM_FAILURE) {
       throw std::runtime_error("the OpenCL driver could not compile a kernel:\n" +
                                query_text([&](std::size_t size, void* to, std::size_t* needed) {
@@ -182,6 +191,9 @@ class OpenclDevice final : public KernelDevice {
   Queue queue_;
   ThreadPool& threads_;
   uword largest_buffer_;
+  // Oclgrind cannot interpret all that its optimiser produces, and reports uninitialised values in
+  // a buffer that takes the place of a smaller one. It gets plain code, and nothing is freed.
+  bool simulated_;
   Clblast clblast_;
   std::mutex arguments_mutex_;  // a kernel holds one set of arguments for all threads
 };

@@ -18,7 +18,11 @@ typedef ulong u64;
 #pragma OPENCL FP_CONTRACT OFF
 
 #define KERNEL __kernel
+#ifdef SIMULATED
+#define DEVICE static
+#else
 #define DEVICE static inline __attribute__((always_inline))
+#endif
 #define GLOBAL __global
 #define LOCAL __local
 #define SCRATCH_PARAMETER , __local ulong16* scratch_memory
