@@ -25,7 +25,8 @@ struct CpuShape {
 #define VALUE(T) T##_wide
 #define BLOCK VECTORS_PER_BLOCK
 #define SPAN (16 * BLOCK)
-#define EACH(i) for (u32 i = 0; i < BLOCK; ++i)
+#define EACH(i) \
+  _Pragma("clang loop unroll_count(BODY_COPIES == 2 ? BLOCK : 1)") for (u32 i = 0; i < BLOCK; ++i)
 #define CONVERT(T, x) __builtin_convertvector(x, T##_wide)
 #define FOLD_LANES(x)                   \
   x = COMBINE(x, x.s89abcdef01234567);  \
@@ -46,11 +47,11 @@ DEVICE Middle middle_of(Tile tile, u32 c, Layout out, Tiling tiling, u32 span) {
 }
 
 // The block at row r: in the middle if `whole`, and otherwise the next one above or below it.
-DEVICE Place block_at(Tile tile, Middle middle, u32 r, u32 c, bool whole, u32 span) {
+DEVICE Place block_at(Tile tile, Middle middle, u64 r, u32 c, bool whole, u32 span) {
   if (whole) return place_at(tile, r, c, r < middle.end ? span : 0, true);
   if (r == middle.begin) r = middle.end;
   const u32 end = r < middle.begin ? middle.begin : tile.rows;
-  return place_at(tile, r, c, LESSER(end - r, span), false);
+  return place_at(tile, r, c, LESSER(end - (u32)r, span), false);
 }
 
 // With two copies of the body, whole blocks get a loop with no tests in it.
@@ -105,7 +106,7 @@ DEVICE Place block_at(Tile tile, Middle middle, u32 r, u32 c, bool whole, u32 sp
       union { T##_wide vectors[BLOCK]; T elements[SPAN]; } few;                       \
       EACH(i) few.vectors[i] = x[i];                                                  \
       ONE_BY_ONE(i) to[i * out.row_step] = few.elements[i];                           \
-    } else if (tiling.stream && (size_t)to % 64 == 0) {                               \
+    } else if (tiling.stream) {                                                       \
       EACH(i) __builtin_nontemporal_store(x[i], (GLOBAL T##_lined*)to + i);           \
       __asm__ volatile(""); /* or the compiler merges this branch with the next */    \
     } else {                                                                          \

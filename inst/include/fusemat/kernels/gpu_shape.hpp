@@ -70,7 +70,7 @@ DEVICE Place own_block(Tile tile, Tiling tiling, u32 copy, u32 n_copies) {
   }                                                                                 \
                                                                                     \
   DEVICE void load_staged_##T(T* x, Place at, LOCAL const T* area, Tiling tiling) { \
-    EACH(i) x[i] = i < at.count ? area[at.r + i + at.c * tiling.stage_step] : (T)0; \
+    EACH(i) x[i] = i < at.count ? area[(u32)at.r + i + at.c * tiling.stage_step] : (T)0; \
   }                                                                                 \
                                                                                     \
   DEVICE T inside_or_##T(T x, Place at, u32 i, T otherwise) {                       \

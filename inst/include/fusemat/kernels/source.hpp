@@ -58,9 +58,19 @@ class FormulaWriter {
 
   constexpr void write() {
     bool wide = false;
-    for (unsigned i = 0; i < n_steps_; ++i) wide = wide || size_of(steps_[i].type) > 4;
-    out_ << "#define VECTORS_PER_BLOCK 1\n#define BODY_COPIES 2\n#define GROUPS_AT_ONCE "
-         << (wide ? 2U : 4U) << "\n";
+    unsigned n_long = 0;
+    for (unsigned i = 0; i < n_steps_; ++i) {
+      wide = wide || size_of(steps_[i].type) > 4;
+      n_long += is_long(i) ? 1 : 0;
+    }
+    // A processor overlaps long functions if it is given several in a row. With many in a formula,
+    // or the short columns of staged tiles, that would only lengthen the compile.
+    const bool overlap = n_long > 0 && n_long <= 2 && rank(n_steps_, Step::staged_input) == 0;
+    out_ << "#define VECTORS_PER_BLOCK "
+         << (!overlap ? 1U
+             : wide   ? 2U
+                      : 4U)
+         << "\n#define BODY_COPIES 2\n#define GROUPS_AT_ONCE " << (wide ? 2U : 4U) << "\n";
     write_definitions();
     write_parameters();
     write_stage();
@@ -89,9 +99,17 @@ class FormulaWriter {
   /// The children of a step are `i + 1`, `after(i + 1)` and so on, until `after(i)`.
   constexpr unsigned after(unsigned i) const { return i + steps_[i].n_steps; }
 
-  /// A part gets a variable for every four inputs. All loads at once would take a GPU's registers.
+  /// Whether the step is a long chain of dependent instructions.
+  constexpr bool is_long(unsigned i) const {
+    const std::string_view name = steps_[i].operation.name;
+    return name == "exp" || name == "log" || name == "tanh";
+  }
+
+  /// A long function and its argument are each computed for the whole block in turn. So is a part
+  /// for every four inputs, since all loads at once would take a GPU's registers.
   constexpr bool has_variable(unsigned i) const {
-    if (i == 0 || steps_[i].n_inputs < 4) return false;
+    if (i == 0 || steps_[i].kind != Step::apply) return false;
+    if (is_long(i) || is_long(i - 1)) return true;
     for (unsigned child = i + 1; child < after(i); child = after(child)) {
       if (steps_[child].n_inputs / 4 == steps_[i].n_inputs / 4) return false;
     }

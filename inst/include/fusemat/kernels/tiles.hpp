@@ -20,7 +20,7 @@ typedef struct { u64 row, col; u32 rows, cols; } Tile;
 
 // A block: `count` elements down a column, from (row, col) of the pass and (r, c) of the tile.
 // A `whole` block is full, and one vector access reaches it in every operand that is not staged.
-typedef struct { u64 row, col; u32 r, c, count; bool whole; } Place;
+typedef struct { u64 row, col, r; u32 c, count; bool whole; } Place;
 
 #define LESSER(a, b) ((a) < (b) ? (a) : (b))
 #define INDEX(layout, row, col) \
@@ -37,7 +37,7 @@ DEVICE Tile tile_at(Tiling tiling, u64 index) {
   return tile;
 }
 
-DEVICE Place place_at(Tile tile, u32 r, u32 c, u32 count, bool whole) {
+DEVICE Place place_at(Tile tile, u64 r, u32 c, u32 count, bool whole) {
   Place at;
   at.row = tile.row + r;
   at.col = tile.col + c;
