@@ -49,8 +49,8 @@ gpu_use <- function(device) {
 
 #' Finish deferred work, and count it
 #'
-#' `gpu_sync()` evaluates the given objects and waits for every device. Results
-#' never need it, but timings do.
+#' `gpu_sync()` evaluates the given objects and waits for every device. Values
+#' are computed when they are needed, so this is mostly for timing.
 #'
 #' @param ... Gpu objects. Other values are ignored.
 #' @return `gpu_sync()` invisibly returns its first argument, or `NULL`.

@@ -16,6 +16,9 @@
 #'   and `NA` in silence.
 #' * `+`, `-`, `*`, `/` and `sqrt` round exactly as base R does. Other
 #'   functions, sums and products may differ in the last digits.
+#' * `a %*% b %*% c` is multiplied in the cheapest order, which can change its
+#'   rounding and, with infinite values, whether it gives `NaN`. `a %*% (b %*% c)`
+#'   and `gpu_sync(a %*% b) %*% c` fix the order.
 #' * On a GPU, arithmetic on `NA` may give `NaN`. `is.na()` is `TRUE` for both.
 #' * A vector recycles on the device if it is one element, one column or as
 #'   long as the other operand. Other lengths, and the functions `cumsum`,
@@ -74,7 +77,7 @@ log_method <- function(x, ...) {
 for_each_pair <- function(define) {
   for (own in gpu_classes) {
     for (other in gpu_classes) define(own, other)
-    for (other in c("vector", "structure", "array", "matrix", "ANY")) {
+    for (other in c("vector", "numeric", "structure", "array", "matrix", "ANY")) {
       define(own, other)
       define(other, own)
     }

@@ -14,4 +14,5 @@ utils::globalVariables(".Generic")
 
 .onLoad <- function(libname, pkgname) { # nolint: object_name_linter.
   .Call(native_set_temporary_folder, tempdir())
+  register_plain_methods()
 }

@@ -5,6 +5,12 @@
 #' Functions with a [method][gpu-arithmetic] stay on the device. Any other
 #' function sees an ordinary matrix or vector, at the price of one download.
 #'
+#' Many base functions ask for memory that they could write to. From then on
+#' the object's values are in R's memory, and each operation uploads them;
+#' `x <- gpu_matrix(x)` puts them back for good. A float object that base R has
+#' given values beyond a float's precision is a double object. As for any object
+#' with a class, `is.vector()` is `FALSE`: use `as.vector()` first.
+#'
 #' `saveRDS()` and `save()` store the values, the names and the type. The
 #' object opens on any device.
 #'
@@ -54,6 +60,7 @@ gpu_vector <- function(x, type = NULL) {
 
 setClass("gpu_matrix", contains = "matrix")
 setClass("gpu_vector", contains = "vector")
+setIs("gpu_vector", "numeric")
 
 gpu_classes <- c("gpu_matrix", "gpu_vector")
 element_types <- c("double", "float", "integer", "logical")

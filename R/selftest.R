@@ -107,7 +107,8 @@ check_family <- function(family, type, device) {
   on.exit(gpu_use(device))
   error_at <- function(size) {
     got <- run_family(family, type, size, device)
-    vapply(list("cpu", NULL), function(on) largest_error(got, run_family(family, type, size, on)), 1)
+    wanted <- lapply(list("cpu", NULL), run_family, family = family, type = type, size = size)
+    vapply(wanted, largest_error, numeric(1), got = got)
   }
   sizes <- list(c(3, 2), c(3, 130), c(33, 65), c(64, 64), c(259, 131))
   outcome <- tryCatch(

@@ -22,18 +22,26 @@ corner <- function(x) {
   array(.Call(native_corner, x, size[[1]], size[[2]]), size, labels)
 }
 
-show_method <- function(object) {
-  if (!is_numbers(object)) {
-    return(invisible(print(gpu_download(object))))
+#' @export
+print.gpu_matrix <- function(x, digits = NULL, ...) {
+  if (!is_numbers(x)) {
+    print(gpu_download(x), digits = digits, ...)
+    return(invisible(x))
   }
-  shown <- corner(object)
-  cat(describe_object(object), "\n", sep = "")
-  print(shown, digits = min(getOption("digits"), if (gpu_type(object) == "float") 6))
-  if (length(shown) < length(object)) {
-    hidden <- format(length(object) - length(shown), big.mark = " ", scientific = FALSE)
+  if (is.null(digits)) {
+    digits <- min(getOption("digits"), if (gpu_type(x) == "float") 6)
+  }
+  shown <- corner(x)
+  cat(describe_object(x), "\n", sep = "")
+  print(shown, digits = digits, ...)
+  if (length(shown) < length(x)) {
+    hidden <- format(length(x) - length(shown), big.mark = " ", scientific = FALSE)
     cat("... and", hidden, "more values\n")
   }
-  invisible()
+  invisible(x)
 }
 
-local(for (own in gpu_classes) setMethod("show", own, show_method))
+#' @export
+print.gpu_vector <- print.gpu_matrix
+
+local(for (own in gpu_classes) setMethod("show", own, function(object) print.gpu_matrix(object)))

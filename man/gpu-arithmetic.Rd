@@ -37,6 +37,9 @@ gives double, but a plain R value beside a float object is rounded to float:
 and \code{NA} in silence.
 \item \code{+}, \code{-}, \code{*}, \code{/} and \code{sqrt} round exactly as base R does. Other
 functions, sums and products may differ in the last digits.
+\item \code{a \%*\% b \%*\% c} is multiplied in the cheapest order, which can change its
+rounding and, with infinite values, whether it gives \code{NaN}. \code{a \%*\% (b \%*\% c)}
+and \code{gpu_sync(a \%*\% b) \%*\% c} fix the order.
 \item On a GPU, arithmetic on \code{NA} may give \code{NaN}. \code{is.na()} is \code{TRUE} for both.
 \item A vector recycles on the device if it is one element, one column or as
 long as the other operand. Other lengths, and the functions \code{cumsum},

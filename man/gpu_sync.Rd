@@ -21,8 +21,8 @@ driver, \code{bytes_uploaded}, \code{bytes_downloaded}, the \code{bytes_in_use} 
 that R has not yet collected, and their highest level, \code{bytes_peak}.
 }
 \description{
-\code{gpu_sync()} evaluates the given objects and waits for every device. Results
-never need it, but timings do.
+\code{gpu_sync()} evaluates the given objects and waits for every device. Values
+are computed when they are needed, so this is mostly for timing.
 }
 \examples{
 x <- gpu_matrix(volcano)

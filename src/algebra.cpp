@@ -5,8 +5,8 @@
 #include "evaluate.h"
 #include "object.h"
 
-using namespace fusemat;     // NOLINT(google-build-using-namespace)
-using namespace fusemat::r;  // NOLINT(google-build-using-namespace)
+using namespace fusemat;
+using namespace fusemat::r;
 
 namespace {
 
@@ -53,7 +53,7 @@ SEXP fusemat_product(SEXP x, SEXP y, SEXP sizes, SEXP dimnames) {
 /// Always a double.
 SEXP fusemat_sum(SEXP x, SEXP na_rm) {
   const Object a(x);
-  const bool skip_missing = Rf_asLogical(na_rm) == TRUE;
+  const bool skip_missing = Rf_asLogical(na_rm) != FALSE;
   double sum = 0;
   with_memory(a.bytes(), [&] {
     NodePtr node = a.node();

@@ -15,7 +15,7 @@ R_altrep_class_t real_class;
 /// The last of our vectors that was asked whether it has a pointer.
 SEXP last_asked = nullptr;
 
-Handle& handle_of(SEXP x) { return *static_cast<Handle*>(R_ExternalPtrAddr(R_altrep_data1(x))); }
+Handle& handle_of(SEXP x) { return handle_in(R_altrep_data1(x)); }
 
 bool is_ours(SEXP x) {
   return R_altrep_inherits(x, real_class) || R_altrep_inherits(x, logical_class) ||
@@ -73,11 +73,6 @@ void set_common_methods(R_altrep_class_t of) {
 
 }  // namespace
 
-const NodePtr& Handle::current() {
-  if (!node) node = upload_values(copy, element, size, device);
-  return node;
-}
-
 // There is no serialisation method, so R stores the elements as it does any vector's, and a file
 // opens on any device or without this package.
 void register_altrep_classes(DllInfo* library) {
@@ -113,18 +108,8 @@ void* writable_elements(SEXP plain_vector) {
   return TYPEOF(plain_vector) == LGLSXP ? LOGICAL(plain_vector) : INTEGER(plain_vector);
 }
 
-SEXP new_handle_owner() {
-  SEXP owner = PROTECT(R_MakeExternalPtr(nullptr, R_NilValue, R_NilValue));
-  R_RegisterCFinalizer(owner, [](SEXP self) {
-    delete static_cast<Handle*>(R_ExternalPtrAddr(self));
-    R_ClearExternalPtr(self);
-  });
-  UNPROTECT(1);
-  return owner;
-}
-
 SEXP vector_for(SEXP handle_owner) {
-  const SEXPTYPE type = r_type(static_cast<Handle*>(R_ExternalPtrAddr(handle_owner))->element);
+  const SEXPTYPE type = r_type(handle_in(handle_owner).element);
   return R_new_altrep(type == REALSXP  ? real_class
                       : type == LGLSXP ? logical_class
                                        : integer_class,

@@ -1,40 +1,23 @@
 // R vectors whose elements are a node's. R reads them through a copy, made when it first asks.
 #pragma once
 
-#include <utility>
-
 #include <Rinternals.h>
 
 #include <R_ext/Rdynload.h>
 
 #include "collect.h"
-#include "graph.h"
+#include "handle.h"
 
 namespace fusemat::r {
 
-struct Handle {
-  explicit Handle(NodePtr value)
-      : node(std::move(value)), element(node->element), size(node->size), device(node->device) {}
-
-  /// The node, uploaded again if R may have written to the copy.
-  const NodePtr& current();
-
-  NodePtr node;  // null from the time that R is given a pointer to write through
-  Element element;
-  SizeMat size;
-  Device* device;
-  void* copy = nullptr;  // the elements of the vector's second data field
-};
-
 void register_altrep_classes(DllInfo* library);
 
-/// Null if the elements of `x` are in R's own memory.
+/// Null if `x` is not one of these vectors.
 Handle* find_handle(SEXP x);
 
 SEXPTYPE r_type(Element element);
 void* writable_elements(SEXP plain_vector);
 
-SEXP new_handle_owner();
 SEXP vector_for(SEXP handle_owner);
 
 /// A vector with no attributes, for the node that `make` returns. It may allocate `bytes`.

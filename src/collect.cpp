@@ -4,6 +4,8 @@
 
 #include <fusemat/runtime/client.hpp>
 
+#include "handle.h"
+
 namespace fusemat::r {
 namespace {
 
@@ -11,7 +13,9 @@ namespace {
 uword after_any = 0;
 uword after_full = 0;
 
+/// The cheap kind. After another it deletes the handles that that one found dead.
 void collect_young() {
+  sweep_at_next_collection();
   SEXP no = PROTECT(Rf_ScalarLogical(FALSE));
   SEXP call = PROTECT(Rf_lang4(Rf_install("gc"), no, no, no));
   Rf_eval(call, R_BaseEnv);
@@ -23,7 +27,8 @@ void collect_young() {
 
 void collect_fully() {
   R_gc();
-  after_any = after_full = stats().bytes_in_use;
+  collect_young();
+  after_full = after_any;
 }
 
 void collect_if_due(uword bytes) {
@@ -33,6 +38,7 @@ void collect_if_due(uword bytes) {
   // A full collection takes as long as a pass over hundreds of megabytes, so each must free much.
   const uword allowance = std::max({uword{128} << 20, 2 * bytes, after_full / 2});
   if (in_use <= after_any + allowance) return;
+  collect_young();
   collect_young();
   if (after_any > after_full + allowance) collect_fully();
 }

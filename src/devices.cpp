@@ -5,8 +5,9 @@
 
 #include "bindings.h"
 #include "errors.h"
+#include "handle.h"
 
-using namespace fusemat;  // NOLINT(google-build-using-namespace)
+using namespace fusemat;
 using r::guarded;
 
 namespace {
@@ -100,6 +101,7 @@ SEXP fusemat_stats() {
                          "bytes_in_use",
                          "bytes_peak",
                          ""};
+  r::delete_dead_handles();
   const Stats now = stats();
   SEXP list = PROTECT(Rf_mkNamed(VECSXP, names));
   R_xlen_t i = 0;

@@ -10,8 +10,8 @@
 #include "bindings.h"
 #include "object.h"
 
-using namespace fusemat;     // NOLINT(google-build-using-namespace)
-using namespace fusemat::r;  // NOLINT(google-build-using-namespace)
+using namespace fusemat;
+using namespace fusemat::r;
 
 namespace {
 

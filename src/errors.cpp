@@ -2,16 +2,22 @@
 
 namespace fusemat::r {
 
+SEXP call_own_function(const char* name, SEXP first, SEXP second) {
+  SEXP package = PROTECT(R_FindNamespace(PROTECT(Rf_mkString("fusemat"))));
+  SEXP function = Rf_install(name);
+  SEXP call =
+      PROTECT(second != nullptr ? Rf_lang3(function, first, second) : Rf_lang2(function, first));
+  SEXP result = Rf_eval(call, package);
+  UNPROTECT(3);
+  return result;
+}
+
 void signal_failure(const Failure& failure) {
   if (failure.kind == Failure::none) return;
   const char* const kinds[] = {"", "argument", "memory", "device"};
-  SEXP name = PROTECT(Rf_mkString("fusemat"));
-  SEXP package = PROTECT(R_FindNamespace(name));
   SEXP message = PROTECT(Rf_mkString(failure.message));
-  SEXP kind = PROTECT(Rf_mkString(kinds[failure.kind]));
-  SEXP call = PROTECT(Rf_lang3(Rf_install("abort_from_native"), message, kind));
-  Rf_eval(call, package);
-  UNPROTECT(5);
+  call_own_function("abort_from_native", message, PROTECT(Rf_mkString(kinds[failure.kind])));
+  UNPROTECT(2);
 }
 
 }  // namespace fusemat::r

@@ -37,6 +37,9 @@ void attempt(Failure& failure, const Action& action) noexcept {
   }
 }
 
+/// Calls an R function of this package, with one or two arguments that evaluate to themselves.
+SEXP call_own_function(const char* name, SEXP first, SEXP second = nullptr);
+
 /// Signals the classed R error for a failure, if there was one.
 void signal_failure(const Failure& failure);
 

@@ -1,5 +1,6 @@
 #include "evaluate.h"
 
+#include <algorithm>
 #include <memory>
 #include <utility>
 #include <vector>
@@ -90,11 +91,30 @@ void run(const Stage& stage) {
   node = std::move(*make_stored(node.element, node.size, std::move(buffer)));
 }
 
+/// The sum over the part of the pass that begins at (row, col).
 template <class T>
-T reduce(const BoundPass& bound, SizeMat size) {
-  const Pass pass = bound.pass(size);
+T reduce(const BoundPass& bound, uword row, uword col, SizeMat size) {
+  Pass pass = bound.pass(size);
+  std::vector<Operand> inputs(pass.inputs, pass.inputs + pass.n_inputs);
+  for (Operand& x : inputs) x.offset += row * x.row_step + col * x.col_step;
+  pass.inputs = inputs.data();
   T sum = 0;
   check(api().reduce(&bound.kernel(), &pass, &sum));
+  return sum;
+}
+
+/// A float counts exactly up to 2^24, so logical values are counted that many at a time.
+double count_in_pieces(const BoundPass& bound, SizeMat size) {
+  constexpr uword most = uword{1} << 24;
+  const uword rows = std::min(size.n_rows, most);
+  double sum = 0;
+  for (uword col = 0; col < size.n_cols; col += most / rows) {
+    for (uword row = 0; row < size.n_rows; row += rows) {
+      const SizeMat piece(std::min(rows, size.n_rows - row),
+                          std::min(most / rows, size.n_cols - col));
+      sum += reduce<float>(bound, row, col, piece);
+    }
+  }
   return sum;
 }
 
@@ -108,17 +128,17 @@ void evaluate(Node& node) {
 
 double evaluate_sum(Node& node) {
   if (count(node.size) == 0) return 0;
-  const bool exact = node.element == Element::logical && count(node.size) > (uword{1} << 24);
   Plan plan;
   if (node.n_uses > 0 && node.kind != Node::transpose) plan.store(node);
-  plan.prepare(node, exact);
+  plan.prepare(node);
   for (const Stage& stage : plan.stages()) run(stage);
   ++node.n_uses;
 
-  const Fusion fusion(node, {}, exact);
+  const Fusion fusion(node, {});
   const BoundPass bound(fusion, true);
-  return fusion.is_wide() ? reduce<double>(bound, node.size)
-                          : to_double(reduce<float>(bound, node.size));
+  if (fusion.is_wide()) return reduce<double>(bound, 0, 0, node.size);
+  if (node.element == Element::logical) return count_in_pieces(bound, node.size);
+  return to_double(reduce<float>(bound, 0, 0, node.size));
 }
 
 }  // namespace fusemat::r

@@ -12,8 +12,8 @@
 #include "object.h"
 #include "plan.h"
 
-using namespace fusemat;     // NOLINT(google-build-using-namespace)
-using namespace fusemat::r;  // NOLINT(google-build-using-namespace)
+using namespace fusemat;
+using namespace fusemat::r;
 
 namespace {
 
@@ -109,7 +109,7 @@ SEXP fusemat_explain(SEXP x) {
   const Object object(x);
   guarded([&] {
     cells.clear();
-    if (object.handle != nullptr && object.handle->node) {
+    if (object.handle != nullptr) {
       cells = Explainer().explain(*object.handle->node);
     }
   });

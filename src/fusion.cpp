@@ -83,9 +83,9 @@ Node* heavier_operand(const Node& node, const Ready& ready) {
   return weight(heavier) > 0 ? heavier.get() : nullptr;
 }
 
-Fusion::Fusion(const Node& root, const Ready& ready, bool exact) : root_(root), ready_(ready) {
+Fusion::Fusion(const Node& root, const Ready& ready) : root_(root), ready_(ready) {
   std::unordered_set<const Node*> seen;
-  wide_ = exact || needs_double(root, seen);
+  wide_ = needs_double(root, seen);
   add(root, false);
   fits_ = inputs_.size() <= Program::max_inputs && constants_.size() <= Program::max_constants &&
           Assembler(terms_, program_).run();

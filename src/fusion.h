@@ -40,9 +40,8 @@ class Fusion {
     bool staged;
   };
 
-  /// Products, and what views refer to, are inputs whether they are ready or not. With `exact`,
-  /// sums of logical values must count beyond what a float can.
-  Fusion(const Node& root, const Ready& ready, bool exact = false);
+  /// Products, and what views refer to, are inputs whether they are ready or not.
+  Fusion(const Node& root, const Ready& ready);
 
   /// Whether it is within the limits of a `Program`. Nothing else may be used if it is not.
   bool fits() const { return fits_; }

@@ -36,6 +36,20 @@ bool is_marked_float(SEXP x) {
   return Rf_getAttrib(Rf_getAttrib(x, R_ClassSymbol), type) != R_NilValue;
 }
 
+bool are_floats(const void* values, uword n) {
+  const auto* x = static_cast<const double*>(values);
+  return std::all_of(x, x + n,
+                     [](double each) { return each != each || static_cast<float>(each) == each; });
+}
+
+bool has_gpu_class(SEXP x) {
+  if (!Rf_isObject(x)) return false;
+  if (Rf_inherits(x, "gpu_matrix") || Rf_inherits(x, "gpu_vector")) return true;
+  if (!Rf_isS4(x)) return false;
+  // R's own test also knows S4 subclasses.
+  return Rf_asLogical(call_own_function("is_gpu", x)) == TRUE;
+}
+
 Element element_named(SEXP name) {
   const std::string_view text = CHAR(STRING_ELT(name, 0));
   const auto* found = std::find(std::begin(element_names), std::end(element_names), text);
@@ -55,21 +69,30 @@ SEXP with_attributes_of(SEXP vector, SEXP from) {
 
 }  // namespace
 
-Object::Object(SEXP value) {
-  const int type = TYPEOF(value);
-  is_gpu = Rf_inherits(value, "gpu_matrix") || Rf_inherits(value, "gpu_vector");
+Object::Object(SEXP value) : is_gpu(has_gpu_class(value)) {
   // Base R keeps the class when an assignment turns the elements into text.
+  const int type = TYPEOF(value);
   is_numeric =
       (type == REALSXP || type == INTSXP || type == LGLSXP) && (is_gpu || !Rf_isObject(value));
   if (!is_numeric) return;
 
-  if (type != REALSXP) element = type == INTSXP ? Element::integer : Element::logical;
-  if (type == REALSXP && is_gpu && is_marked_float(value)) element = Element::single;
   SEXP dim = Rf_getAttrib(value, R_DimSymbol);
   size = Rf_length(dim) == 2 ? SizeMat(INTEGER_ELT(dim, 0), INTEGER_ELT(dim, 1))
                              : SizeMat(XLENGTH(value), 1);
-  if (is_gpu) handle = find_handle(value);
-  if (handle == nullptr) values = DATAPTR_RO(value);
+  if (Handle* found = is_gpu ? find_handle(value) : nullptr) {
+    device = found->device;
+    if (found->node) handle = found;
+  }
+  if (handle != nullptr) {
+    element = handle->element;
+    return;
+  }
+  values = DATAPTR_RO(value);
+  if (type != REALSXP) element = type == INTSXP ? Element::integer : Element::logical;
+  // Base functions also pass the mark on to results that a float cannot hold.
+  if (type == REALSXP && is_gpu && is_marked_float(value) && are_floats(values, count(size))) {
+    element = Element::single;
+  }
 }
 
 Element Object::element_beside(const Object& other) const {
@@ -78,10 +101,10 @@ Element Object::element_beside(const Object& other) const {
 
 NodePtr Object::node_beside(const Object& other) const {
   const Element wanted = element_beside(other);
-  const NodePtr node =
-      handle != nullptr
-          ? make_reshape(handle->current(), size)
-          : upload_values(values, is_whole(element) ? element : wanted, size, other.device());
+  const NodePtr node = handle != nullptr
+                           ? make_reshape(handle->node, size)
+                           : upload_values(values, is_whole(element) ? element : wanted, size,
+                                           other.device != nullptr ? other.device : device);
   return make_convert(node, wanted);
 }
 
@@ -96,8 +119,8 @@ SEXP mark_as_gpu(SEXP vector) {
 
 }  // namespace fusemat::r
 
-using namespace fusemat;     // NOLINT(google-build-using-namespace)
-using namespace fusemat::r;  // NOLINT(google-build-using-namespace)
+using namespace fusemat;
+using namespace fusemat::r;
 
 /// `x` has the storage mode of `type`. The result is on the current device.
 SEXP fusemat_upload(SEXP x, SEXP type) {
@@ -105,7 +128,7 @@ SEXP fusemat_upload(SEXP x, SEXP type) {
   const Element element = element_named(type);
   Device* device = nullptr;
   guarded([&] { device = current_device(); });
-  const bool stays = object.handle != nullptr && object.device() == device;
+  const bool stays = object.handle != nullptr && object.device == device;
   const void* values = stays ? nullptr : DATAPTR_RO(x);
   bool overflowed = false;
   SEXP result = PROTECT(new_vector(object.bytes(), [&] {
@@ -129,7 +152,7 @@ SEXP fusemat_download(SEXP x) {
     void* to = writable_elements(result);
     const uword n = count(object.size);
     if (object.handle->copy == nullptr) {
-      with_memory(object.bytes(), [&] { download_values(*object.handle->current(), 0, n, to); });
+      with_memory(object.bytes(), [&] { download_values(*object.handle->node, 0, n, to); });
     } else if (n > 0) {
       std::memcpy(to, object.handle->copy, n * host_bytes(object.element));
     }
@@ -150,7 +173,7 @@ SEXP fusemat_corner(SEXP x, SEXP rows, SEXP cols) {
   auto* to = static_cast<char*>(writable_elements(result));
   const uword column_bytes = height * host_bytes(object.element);
   with_memory(object.bytes(), [&] {
-    const NodePtr node = object.handle != nullptr ? object.handle->current() : object.node();
+    const NodePtr node = object.handle != nullptr ? object.handle->node : object.node();
     for (uword col = 0; col < width; ++col) {
       download_values(*node, col * object.size.n_rows, height, to + col * column_bytes);
     }
@@ -166,14 +189,15 @@ SEXP fusemat_type(SEXP x) {
 
 /// NULL if the elements are in R's memory, or there are none.
 SEXP fusemat_device_of(SEXP x) {
-  const Device* device = Object(x).device();
+  const Object object(x);
+  const Device* device = object.handle != nullptr ? object.device : nullptr;
   return device != nullptr ? Rf_mkString(api().describe(device)->id) : R_NilValue;
 }
 
 SEXP fusemat_evaluate(SEXP x) {
   const Object object(x);
-  if (object.handle != nullptr && object.handle->node && object.handle->node->is_deferred()) {
-    with_memory(object.bytes(), [&] { evaluate(*object.handle->current()); });
+  if (object.handle != nullptr && object.handle->node->is_deferred()) {
+    with_memory(object.bytes(), [&] { evaluate(*object.handle->node); });
   }
   return R_NilValue;
 }

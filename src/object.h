@@ -12,23 +12,21 @@ namespace fusemat::r {
 struct Object {
   explicit Object(SEXP value);
 
-  /// Uploads the elements to the current device, if they are in R's memory.
+  /// Uploads the elements if they are in R's memory.
   NodePtr node() const { return node_beside(*this); }
 
   /// As the other operand of `other`: plain values go to its device, and are float if it is.
   NodePtr node_beside(const Object& other) const;
   Element element_beside(const Object& other) const;
 
-  /// Null unless the elements are on a device.
-  Device* device() const { return handle != nullptr ? handle->device : nullptr; }
-
   uword bytes() const { return count(size) * size_of(storage_of(element)); }
 
   bool is_gpu = false;
   bool is_numeric = false;  // a gpu object, or numbers or logicals with no class
   Element element = Element::real;
-  SizeMat size;  // a column, unless it has two dimensions
-  Handle* handle = nullptr;
+  SizeMat size;                  // a column, unless it has two dimensions
+  Device* device = nullptr;      // where the elements are or last were, if anywhere
+  Handle* handle = nullptr;      // if its node has the elements
   const void* values = nullptr;  // if it has no handle
 };
 

@@ -34,16 +34,15 @@ void Plan::store(Node& node) {
   if (is_ready(node, ready_)) return;
   Stage stage{&node, {}};
   if (node.kind == Node::product) {
-    add_factors(*node.a, false, stage.factors);
-    add_factors(*node.b, false, stage.factors);
+    add_product(node, false, stage.factors);
   } else {
-    prepare(node, false);
+    prepare(node);
   }
   stages_.push_back(std::move(stage));
   ready_.insert(&node);
 }
 
-void Plan::prepare(Node& node, bool exact) {
+void Plan::prepare(Node& node) {
   Reach reach;
   reach.visit(node, ready_);
   for (Node* part : reach.nodes) {
@@ -51,17 +50,25 @@ void Plan::prepare(Node& node, bool exact) {
     const bool reused = part != &node && part->n_uses > reach.reads[part];
     if (part->kind == Node::product || (reused && !only_moves_indices(*part, ready_))) store(*part);
   }
-  while (!Fusion(node, ready_, exact).fits()) store(*heavier_operand(node, ready_));
+  while (!Fusion(node, ready_).fits()) store(*heavier_operand(node, ready_));
 }
 
-/// Products that nothing else uses join the chain, so that it can take the cheapest order.
-void Plan::add_factors(Node& node, bool transposed, std::vector<ProductFactor>& factors) {
+void Plan::add_product(Node& node, bool transposed, std::vector<ProductFactor>& factors) {
+  if (transposed) add_factor(*node.b, true, false, factors);
+  add_factor(*node.a, transposed, true, factors);
+  if (!transposed) add_factor(*node.b, false, false, factors);
+}
+
+/// A product that nothing else uses joins the chain, which can then take the cheapest order. One
+/// on the right was put there by parentheses, and one of zeros must still meet the NaNs beside it.
+void Plan::add_factor(Node& node, bool transposed, bool may_join,
+                      std::vector<ProductFactor>& factors) {
   const bool deferred = !is_ready(node, ready_);
   if (deferred && node.kind == Node::transpose && (node.n_uses == 1 || is_ready(*node.a, ready_))) {
-    add_factors(*node.a, !transposed, factors);
-  } else if (deferred && node.kind == Node::product && node.n_uses == 1) {
-    add_factors(transposed ? *node.b : *node.a, transposed, factors);
-    add_factors(transposed ? *node.a : *node.b, transposed, factors);
+    add_factor(*node.a, !transposed, may_join, factors);
+  } else if (deferred && node.kind == Node::product && node.n_uses == 1 && may_join &&
+             count(node.a->size) > 0) {
+    add_product(node, transposed, factors);
   } else {
     store(node);
     factors.push_back({&node, transposed});

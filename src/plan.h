@@ -27,12 +27,13 @@ class Plan {
   void store(Node& node);
 
   /// Adds the stages after which `node` is ready or can be read by one pass.
-  void prepare(Node& node, bool exact);
+  void prepare(Node& node);
 
   const std::vector<Stage>& stages() const { return stages_; }
 
  private:
-  void add_factors(Node& node, bool transposed, std::vector<ProductFactor>& factors);
+  void add_product(Node& node, bool transposed, std::vector<ProductFactor>& factors);
+  void add_factor(Node& node, bool transposed, bool may_join, std::vector<ProductFactor>& factors);
 
   std::vector<Stage> stages_;
   Ready ready_;

@@ -9,7 +9,7 @@
 #include "bindings.h"
 #include "errors.h"
 
-using namespace fusemat;  // NOLINT(google-build-using-namespace)
+using namespace fusemat;
 
 namespace {
 

@@ -9,7 +9,7 @@
 
 namespace fusemat::r {
 
-using namespace detail;  // NOLINT(google-build-using-namespace): this is the core's own binding
+using namespace detail;
 
 /// In the order of promotion.
 enum class Element { logical, integer, single, real };

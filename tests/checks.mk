@@ -89,14 +89,16 @@ check-bench: $(BENCH_PROGRAMS) $(INSTALLED)
 SOURCE_FLAGS = -std=c++17 -Iinst/include -isystem "$(shell Rscript -e 'cat(R.home("include"))')" \
   $(CUDA_FLAGS) -DR_NO_REMAP -DSTAND_IN_SOURCES=\"\"
 
-# Each header must compile alone.
+# With Clang each header must also compile alone.
+warnings-g++ := inst/include/fusemat.h inst/include/fusemat.hpp $(filter src/%.cpp,$(CPP_FILES))
+warnings-clang++ := $(sort $(warnings-g++) $(filter-out %windows.hpp,$(HEADERS)))
 check-warnings-g++ check-warnings-clang++: check-warnings-%:
-	$(CHECK) sh -c 'for file in $(filter-out %windows.hpp,$(filter inst/% src/%.cpp,$(CPP_FILES))); do \
-	  echo "#include \"$$file\"" | $* $(SOURCE_FLAGS) $(WARNINGS) -fsyntax-only -xc++ - || exit 1; done'
+	$(CHECK) sh -c 'for file in $(warnings-$*); do echo "#include \"$$file\"" | \
+	  $* $(SOURCE_FLAGS) $(WARNINGS) -fsyntax-only -xc++ - || exit 1; done'
 
 check-tidy:
 	$(CHECK) sh -c 'printf "%s\n" $(filter %.cpp,$(CPP_FILES)) | \
-	  xargs -P $(JOBS) -I FILE clang-tidy --quiet FILE -- $(SOURCE_FLAGS)'
+	  xargs -I FILE clang-tidy --quiet FILE -- $(SOURCE_FLAGS)'
 
 check-format:
 	$(CHECK) clang-format --dry-run -Werror $(CPP_FILES)

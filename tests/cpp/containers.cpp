@@ -114,10 +114,22 @@ TEST_CASE("a move takes the memory and leaves an empty matrix that can be used a
   c = std::move(b);
   CHECK_EQ(usage.launches(), 0);
   CHECK_EQ(usage.bytes_at_peak(), 0);
+  // NOLINTBEGIN(bugprone-use-after-move)
   CHECK_EQ(fm::size(a), fm::size(0, 1));
   CHECK_EQ(fm::size(b), fm::size(0, 1));
   a = c;
   check_values(a, {1, 2, 3});
+  // NOLINTEND(bugprone-use-after-move)
+}
+
+TEST_CASE("a view stays with its matrix when the memory moves to another") {
+  fm::fvec a{1, 2};
+  fm::fvec b{3, 4};
+  auto top = a.row(0);
+  std::swap(a, b);
+  top.fill(0);
+  check_values(a, {0, 4});
+  check_values(b, {1, 2});
 }
 
 TEST_CASE("a new matrix is zeros, whatever its memory held") {

@@ -19,6 +19,7 @@ const Cases<float> view_cases {
       CASE(Z.row(1) = A.row(2); Z.col(3) = A.col(0); Z.diag(1) = A.diag(1)),
       CASE(Z.diag() = A.diag().t(); B.cols(1, 9).rows(2, 3) = C.submat(0, 0, 8, 1).t()),
       CASE(Z.row(1).fill(2); A.diag(-1).zeros(); B.cols(1, 3).ones(); C.submat(1, 2, 5, 9).eye()),
+      CASE(Z.diag() += A.diag().t()),
       CASE(Z.row(1) += A.row(2); A.diag() -= B.diag(); B.cols(1, 2) %= C.cols(3, 4)),
       CASE(Z.rows(1, 4) /= A.rows(2, 5); A.diag(2) += 1; B.row(3) *= 2; C.col(1) /= 3),
       CASE(auto view = Z.cols(1, 2); view = A.cols(3, 4); view -= 1; B = view),

@@ -11,8 +11,8 @@
 
 namespace {
 
-using namespace fusemat;          // NOLINT(google-build-using-namespace)
-using namespace fusemat::detail;  // NOLINT(google-build-using-namespace)
+using namespace fusemat;
+using namespace fusemat::detail;
 
 /// Calls the libraries as other CUDA code in the process would.
 struct Other {
@@ -145,6 +145,15 @@ TEST_SUITE("back end") {
     CHECK(suits_blas(INT_MAX, INT_MAX));
     CHECK_FALSE(suits_blas(uword{INT_MAX} + 1, uword{INT_MAX} + 1));
     CHECK_FALSE(suits_blas(2, uword{INT_MAX} + 1));
+  }
+
+  TEST_CASE("the pool makes room for cuBLAS") {
+    use_device("cuda:2");
+    const fmat A(2, 2, fill::ones);
+    fmat Z(2, 2);
+    { const fmat freed(device().memory / sizeof(float) / 64 * 63, 1, fill::none); }
+    Z = A * A;
+    CHECK_EQ(accu(Z), 8);
   }
 
   TEST_CASE("a full device is an error, and the pool makes room while work is queued") {

@@ -21,8 +21,8 @@
 
 namespace {
 
-using namespace fusemat;          // NOLINT(google-build-using-namespace)
-using namespace fusemat::detail;  // NOLINT(google-build-using-namespace)
+using namespace fusemat;
+using namespace fusemat::detail;
 
 constexpr int architectures[] = {75, 89};
 

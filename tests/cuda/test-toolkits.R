@@ -25,7 +25,7 @@ test_that("each card gets the newest toolkit that it and its driver can use", {
     c("12000", "89", "NVRTC 12.9 for sm_89, cuBLAS"), # this driver would reject the PTX
     c("11080", "75", "NVRTC 11.8 for sm_75, no cuBLAS"),
     c("13000", "61", "NVRTC 12.9 for sm_61"),
-    c("13000", "87", "NVRTC 13.0 for sm_86"),
+    c("13000", "87", "NVRTC 13.0 for sm_80"),
     c("14000", "130", "NVRTC 13.0 for compute_120"),
     c("13000", "35 89", "GPU 0 cannot be used")
   )

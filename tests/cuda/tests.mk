@@ -37,7 +37,7 @@ check-r-cuda: $(INSTALLED) $(STAND_IN)/kernels/made
 	$(CHECK) env FUSEMAT_DEVICE=cuda $(WITH_STAND_IN) $(RSCRIPT) tools/run_testthat.R tests/testthat
 
 check-cuda-backend: $(BUILD)/tests/cuda/backend $(STAND_IN)/kernels/made
-	$(CHECK) env FUSEMAT_DEVICE= $(WITH_STAND_IN) $< --test-suite="back end"
+	$(CHECK) env FUSEMAT_DEVICE= STAND_IN_GPUS="89 75 80" $(WITH_STAND_IN) $< --test-suite="back end"
 
 # These provoke refusals, and leave their kernels elsewhere.
 check-cuda-stand-in: $(BUILD)/tests/cuda/backend $(STAND_IN)/libcuda.so.1

@@ -3,7 +3,7 @@
 #include <cstdio>
 #include <fusemat.hpp>
 
-using namespace fusemat;  // NOLINT(google-build-using-namespace)
+using namespace fusemat;
 
 template <class T>
 int count_wrong(double tolerance) {

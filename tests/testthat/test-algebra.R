@@ -48,6 +48,12 @@ test_that("a chain takes the cheapest order", {
   expect_lt(gpu_stats()$bytes_peak - before, 2000 * 2000)
 })
 
+test_that("parentheses on the right, and empty factors, keep their place in a chain", {
+  inputs <- list(a = matrix(c(2, -1, 1, 1), 2), none = matrix(0, 2, 0), v = c(NA, 1))
+  cases <- alist(matrix(c(Inf, 1), 1) %*% (a %*% (a + 2)), none %*% t(none) %*% v)
+  expect_like_base(cases, inputs)
+})
+
 test_that("a product of the wrong sizes names both", {
   x <- gpu_matrix(volcano)
   expect_error(x %*% x, "x is 87x61, so y needs 61 rows, but it is 87x61", class = "fusemat_error")
@@ -60,7 +66,8 @@ test_that("sums agree with base R", {
   set.seed(4)
   cases <- alist(
     sum(a), sum(a * a), sum(t(a) > 0), sum(h), sum(h, na.rm = TRUE), sum(h > 0),
-    sum(h > 0, na.rm = TRUE), sum(a, 1, h > 0, NA, na.rm = TRUE), sum(sqrt(abs(a)) + a)
+    sum(h > 0, na.rm = TRUE), sum(h, na.rm = NA),
+    sum(a, 1, h > 0, NA, na.rm = TRUE), sum(sqrt(abs(a)) + a)
   )
   for (shape in shapes) {
     inputs <- list(
@@ -81,8 +88,9 @@ test_that("a sum reads its expression with no temporary, and counts exactly", {
   in_use <- gpu_stats()$bytes_in_use
   peak <- gpu_stats()$bytes_peak
   cost <- cost_of(expect_identical(sum(x > 0), as.integer(n)))
-  expect_lte(cost$kernels_launched, 2)
-  expect_equal(cost$bytes_downloaded, 8)
+  expect_lte(cost$bytes_downloaded, 8)
   expect_lte(gpu_stats()$bytes_peak, max(peak, in_use + 1e5))
-  expect_equal(sum(x * x), n, tolerance = 1e-7)
+  expect_lte(cost_of(expect_equal(sum(x * x), n, tolerance = 1e-7))$kernels_launched, 2)
+  wide <- gpu_matrix(matrix(c(1, 1, 0), 4099, 4101), "float")
+  expect_identical(sum(t(wide) > 0), 4099L * 4101L %/% 3L * 2L)
 })

@@ -44,6 +44,23 @@ test_that("writing to an object changes that object alone, and later arithmetic 
   }
 })
 
+test_that("C code that keeps writing through a pointer is always seen", {
+  b <- gpu_vector(c(1, 2, 3))
+  slopes <- attr(numericDeriv(quote(b * b), "b", environment()), "gradient")
+  expect_equal(slopes, diag(c(2, 4, 6)), tolerance = 1e-6)
+  x <- gpu_matrix(volcano)
+  x[1] <- 0
+  x <- gpu_matrix(x)
+  expect_equal(cost_of(gpu_sync(x + 1))$bytes_uploaded, 0)
+})
+
+test_that("values that base R puts into a float object are not rounded behind its back", {
+  x <- gpu_vector(c(20, 30), "float")
+  expect_values(log(dnorm(x)), dnorm(c(20, 30), log = TRUE), 1e-13)
+  x[1] <- 1e300
+  expect_identical(list(gpu_type(x), sum(x)), list("double", 1e300))
+})
+
 test_that("an object whose type base R has changed still computes rightly", {
   x <- gpu_matrix(volcano) > 150
   x[1] <- 0.5

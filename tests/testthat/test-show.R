@@ -21,3 +21,7 @@ test_that("a large object prints a corner, and downloads only that", {
     c(capture.output(volcano[1:10, 1:6] + 1), "... and 5 247 more values")
   )
 })
+
+test_that("print() takes base R's options", {
+  expect_identical(capture.output(print(gpu_vector(pi), digits = 3))[-1], "[1] 3.14")
+})

@@ -71,7 +71,12 @@ void gemm(cublasHandle_t handle, int m, int n, int k, T alpha, Matrix<T> a, Matr
 }  // namespace
 
 cublasStatus_t cublasCreate(cublasHandle_t* handle) {
-  return call(__func__, [&] { *handle = new cublasContext{Machine::current(), nullptr}; });
+  CUdeviceptr workspace = 0;
+  const cublasStatus_t status = call(__func__, [&] {
+    workspace = Machine::get().allocate(std::size_t{64} << 20);
+    if (workspace != 0) *handle = new cublasContext{Machine::current(), nullptr};
+  });
+  return status == CUBLAS_STATUS_SUCCESS && workspace == 0 ? CUBLAS_STATUS_ALLOC_FAILED : status;
 }
 
 cublasStatus_t cublasSetStream(cublasHandle_t handle, cudaStream_t stream) {

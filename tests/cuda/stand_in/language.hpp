@@ -8,7 +8,7 @@
 
 #include "module.hpp"
 
-// NOLINTBEGIN(bugprone-reserved-identifier, misc-definitions-in-headers)
+// NOLINTBEGIN(misc-definitions-in-headers)
 #define __global__
 #define __device__
 #define __shared__
@@ -23,7 +23,7 @@ inline stand_in::Position position;
 #define blockIdx position.block
 #define blockDim position.block_size
 #define __syncthreads() position.barrier()
-// NOLINTEND(bugprone-reserved-identifier, misc-definitions-in-headers)
+// NOLINTEND(misc-definitions-in-headers)
 
 namespace stand_in {
 

@@ -3,6 +3,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cstdlib>
 #include <cstring>
 #include <fstream>
@@ -86,7 +87,7 @@ CUdeviceptr Machine::allocate(std::size_t bytes) {
       mmap(nullptr, usable + 2 * page, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0));
   if (mapping == MAP_FAILED || mprotect(mapping + page, usable, PROT_READ | PROT_WRITE) != 0)
     return 0;
-  std::memset(mapping + page, 0xff, usable);
+  std::memset(mapping + page, 0xff, std::min(usable, std::size_t{32} << 20));
   const auto address =
       reinterpret_cast<CUdeviceptr>(mapping + page + (usable - bytes) / 256 * 256) | device_bit;
   allocations_[address] = {context, bytes, mapping, usable + 2 * page};

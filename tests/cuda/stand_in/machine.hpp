@@ -19,7 +19,6 @@
 
 #include "module.hpp"
 
-// NOLINTBEGIN(bugprone-reserved-identifier): the names behind cuda.h's handles
 struct CUctx_st {
   int architecture;
   std::size_t bytes_used = 0;
@@ -41,7 +40,6 @@ struct CUfunc_st {
   CUcontext context;
   stand_in::Module module;
 };
-// NOLINTEND(bugprone-reserved-identifier)
 
 namespace stand_in {
 
@@ -73,7 +71,7 @@ class Machine {
   static CUcontext current();
   static void require_current(CUcontext owner, const char* reason);
 
-  /// 0 if there is no room. The host crashes if it uses the address, and new memory is all NaN.
+  /// 0 if there is no room. The host crashes if it uses the address, and the first 32 MB are NaN.
   CUdeviceptr allocate(std::size_t bytes);
   void free(CUdeviceptr address);
 

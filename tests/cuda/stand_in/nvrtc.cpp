@@ -11,7 +11,7 @@
 #define STAND_IN_TOOLKIT 13000
 #endif
 
-struct _nvrtcProgram {  // NOLINT(bugprone-reserved-identifier): the name behind nvrtc.h's handle
+struct _nvrtcProgram {
   std::string source;
   std::string cubin;
   std::string ptx;

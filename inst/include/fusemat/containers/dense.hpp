@@ -90,17 +90,16 @@ class Dense : public Base<T, Derived> {
     return self();
   }
 
-#define FUSEMAT_COMPOUND(assignment, symbol)          \
-  template <class E, IfExpression<E> = 0>             \
-  Derived& operator assignment(E&& x) {               \
-    return self() = node() symbol std::forward<E>(x); \
+#define FUSEMAT_COMPOUND(assignment, symbol)                                          \
+  template <class E, IfExpression<E> = 0>                                             \
+  Derived& operator assignment(E&& x) {                                               \
+    return self() = node() symbol Derived::fit(region_, as_node(std::forward<E>(x))); \
   }
 #define FUSEMAT_COMPOUND_SCALAR(assignment, symbol) \
   Derived& operator assignment(T value) { return self() = node() symbol value; }
 
   FUSEMAT_COMPOUND(+=, +)
   FUSEMAT_COMPOUND(-=, -)
-  FUSEMAT_COMPOUND(*=, *)
   FUSEMAT_COMPOUND(%=, %)
   FUSEMAT_COMPOUND(/=, /)
   FUSEMAT_COMPOUND_SCALAR(+=, +)
@@ -110,10 +109,21 @@ class Dense : public Base<T, Derived> {
 #undef FUSEMAT_COMPOUND
 #undef FUSEMAT_COMPOUND_SCALAR
 
+  template <class E, IfExpression<E> = 0>
+  Derived& operator*=(E&& x) {
+    return self() = node() * std::forward<E>(x);
+  }
+
  protected:
   explicit Dense(Region region) noexcept
       : region_(std::move(region)), n_elem_(count(region_.size)) {}
   ~Dense() = default;
+
+  /// An operand as it is combined with this region. Views have their own.
+  template <class Node>
+  static Node fit(const Region& /*region*/, Node operand) {
+    return operand;
+  }
 
   template <class E>
   static constexpr void require_element_type() {
@@ -149,14 +159,20 @@ class subview : public detail::Dense<T, subview<T>> {
   template <class E, detail::IfExpression<E> = 0>
   subview& operator=(E&& x) {
     this->template require_element_type<E>();
-    auto node = detail::as_node(std::forward<E>(x));
-    const SizeMat own = this->region_.size;
-    // A diagonal takes a row as well as a column.
-    const bool turn = this->region_.row_step != 1 && node.size == detail::transposed(own);
-    if (!turn) detail::require_same_size("operator=", own, node.size);
-    detail::assign_region(this->region_,
-                          detail::Oriented<decltype(node)>{{}, own, std::move(node)});
+    const auto node = fit(this->region_, detail::as_node(std::forward<E>(x)));
+    detail::require_same_size("operator=", this->region_.size, node.size);
+    detail::assign_region(this->region_, node);
     return *this;
+  }
+
+ private:
+  friend class detail::Dense<T, subview>;
+
+  /// A diagonal takes a row as well as a column.
+  template <class Node>
+  static detail::Oriented<Node> fit(const detail::Region& region, Node operand) {
+    const bool turn = region.row_step != 1 && operand.size == detail::transposed(region.size);
+    return {{}, turn ? region.size : operand.size, std::move(operand)};
   }
 };
 

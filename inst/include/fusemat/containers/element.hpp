@@ -27,10 +27,9 @@ class ElementRef {
 
   operator T() const { return value_; }  // NOLINT(google-explicit-constructor)
 
-  // NOLINTBEGIN(misc-unconventional-assign-operator)
   T operator=(T value) && { return write(value); }
+  // NOLINTNEXTLINE(bugprone-unhandled-self-assignment): it writes a value
   T operator=(const ElementRef& other) && { return write(other.value_); }
-  // NOLINTEND(misc-unconventional-assign-operator)
   T operator+=(T value) && { return write(wrapping(value_) + value); }
   T operator-=(T value) && { return write(wrapping(value_) - value); }
   T operator*=(T value) && { return write(wrapping(value_) * value); }

@@ -95,7 +95,7 @@ class Mat : public detail::Dense<T, Mat<T>> {
   }
 
   /// Throws if this is a `Col` or `Row` and the size does not suit it.
-  Mat& operator=(Mat&& other) {  // NOLINT(performance-noexcept-move-constructor)
+  Mat& operator=(Mat&& other) {
     if (this == &other) return *this;
     if (other.is_empty()) return *this = other.node();
     const SizeMat size = detail::size_in_form(form_, other.region_.size);
@@ -179,11 +179,17 @@ class Mat : public detail::Dense<T, Mat<T>> {
       : Dense({nullptr, detail::empty_size(form), detail::empty_size(form), 0, 1, 0}),
         form_(form) {}
 
-  /// Takes over another matrix's storage, along with the views of it.
+  /// Takes over another matrix's memory. Views of that matrix stay with it.
   void take(Mat& other) noexcept {
-    this->region_.storage = std::move(other.region_.storage);
+    auto& theirs = other.region_.storage;
+    const SizeMat nothing = detail::empty_size(other.form_);
+    if (theirs.use_count() > 1) {
+      storage() = std::exchange(*theirs, {nullptr, nothing});
+    } else {
+      this->region_.storage = std::move(theirs);
+    }
     mirror(other.region_.size);
-    other.mirror(detail::empty_size(other.form_));
+    other.mirror(nothing);
   }
 
   Mat& load(const T* values, SizeMat size) {

@@ -21,8 +21,7 @@ class VectorOfForm : public Mat<T> {
   VectorOfForm(const VectorOfForm& other) : Mat<T>(form) { *this = other; }
   VectorOfForm(VectorOfForm&& other) noexcept : Mat<T>(form) { this->take(other); }
   VectorOfForm& operator=(const VectorOfForm&) = default;
-  VectorOfForm& operator=(VectorOfForm&&) =
-      default;  // NOLINT(performance-noexcept-move-constructor)
+  VectorOfForm& operator=(VectorOfForm&&) = default;
   ~VectorOfForm() = default;
 
   explicit VectorOfForm(uword n) : VectorOfForm(n, fill::zeros) {}

@@ -29,13 +29,13 @@ struct Pack {
   Pack() = default;
 
   // GCC would send the default copies through memory, in pieces of the baseline's width.
-  // NOLINTBEGIN(modernize-use-equals-default, bugprone-unhandled-self-assignment)
+  // NOLINTBEGIN(bugprone-unhandled-self-assignment)
   FUSEMAT_INLINE Pack(const Pack& other) : raw(other.raw) {}
   FUSEMAT_INLINE Pack& operator=(const Pack& other) {
     raw = other.raw;
     return *this;
   }
-  // NOLINTEND(modernize-use-equals-default, bugprone-unhandled-self-assignment)
+  // NOLINTEND(bugprone-unhandled-self-assignment)
 
   template <class U, class = std::enable_if_t<std::is_arithmetic_v<U>>>
   FUSEMAT_INLINE explicit Pack(U value) {

@@ -71,6 +71,14 @@ class BufferPool {
     lent_bytes_ -= block.capacity;
   }
 
+  /// Frees the idle blocks, and returns whether there were any.
+  bool clear() {
+    const std::lock_guard<std::mutex> lock(mutex_);
+    const bool any = !idle_.empty();
+    shrink_to(0);
+    return any;
+  }
+
   uword lent_bytes() {
     const std::lock_guard<std::mutex> lock(mutex_);
     return lent_bytes_;

@@ -75,8 +75,7 @@ class Runtime {
     Device& device = *target.buffer->device;
     require_on(device, kernel, pass);
     const SimplePass simple(pass, &target);
-    device.assign(kernel, simple.pass(), simple.target());
-    ++counters_.kernels_launched;
+    launch(device, [&] { device.assign(kernel, simple.pass(), simple.target()); });
   }
 
   /// Reduces the pass, then its partial results, until one is left: a tree of fixed shape.
@@ -89,8 +88,7 @@ class Runtime {
     const std::unique_ptr<Buffer, decltype(give_back)> buffer(
         allocate(device, kernel.result, count), give_back);
     const Operand partials{buffer.get(), 0, 1, count, kernel.result, false};
-    device.reduce(kernel, simple.pass(), partials);
-    ++counters_.kernels_launched;
+    launch(device, [&] { device.reduce(kernel, simple.pass(), partials); });
     if (count == 1) return download(*buffer, 0, result, size_of(kernel.result));
     reduce(*kernel.finish, {count, 1, &partials, nullptr, 1, 0}, result);
   }
@@ -99,8 +97,7 @@ class Runtime {
     Device& device = *gemm.c.buffer->device;
     require_on(device, gemm.a);
     require_on(device, gemm.b);
-    device.multiply(gemm);
-    ++counters_.kernels_launched;
+    launch(device, [&] { device.multiply(gemm); });
   }
 
   void synchronise() {
@@ -108,6 +105,18 @@ class Runtime {
   }
 
  private:
+  /// Drivers and libraries allocate too, and the pool may be holding what they need.
+  template <class Action>
+  void launch(Device& device, const Action& action) {
+    try {
+      action();
+    } catch (const OutOfMemory&) {
+      if (!device.pool().clear()) throw;
+      action();
+    }
+    ++counters_.kernels_launched;
+  }
+
   static void require_type(const Device& device, Type type) {
     if (type == Type::f64 && !device.info().has_double) {
       throw std::invalid_argument(std::string(device.info().id) + " (" + device.info().name +

@@ -27,12 +27,14 @@ struct Target {
   }
 };
 
-/// A cubin runs on its own and later minor versions, under any driver of its toolkit's major
-/// version. PTX needs a driver as new as the toolkit, so it is only for a device that is newer.
+/// A cubin loads under any driver of its toolkit's major version, and one for x.0 runs on every
+/// x.y. Other minor versions may be Tegra's, whose code does not. PTX needs a driver as new as the
+/// toolkit, so it is only for a device that is newer.
 inline std::optional<Target> choose_target(const std::vector<int>& supported, int device) {
   int best = 0;
   for (const int architecture : supported) {
-    if (architecture <= device && architecture > best) best = architecture;
+    const bool runs = architecture == device || (architecture < device && architecture % 10 == 0);
+    if (runs && architecture > best) best = architecture;
   }
   if (best == 0) return std::nullopt;
   return Target{best, best / 10 == device / 10};

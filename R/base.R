@@ -1,0 +1,52 @@
+# Base functions that would otherwise be misled by the class of a gpu object.
+
+#' @include object.R
+NULL
+
+# These S3 generics choose their method by shape or type. The class cannot be trusted for that:
+# `drop()` leaves a gpu_matrix with no dimensions, and a gpu_vector may hold any type.
+plain_generics <- list(
+  base = c(
+    "anyDuplicated", "as.data.frame", "as.Date", "as.POSIXct", "as.POSIXlt", "as.table",
+    "determinant", "duplicated", "isSymmetric", "subset", "summary", "unique"
+  ),
+  graphics = c("barplot", "boxplot"),
+  stats = "as.ts",
+  utils = c("head", "tail")
+)
+
+# A method that downloads the generic's first argument, and dispatches again.
+plain_method <- function(name, home) {
+  first <- names(formals(home[[name]]))[[1]]
+  generic <- paste0(environmentName(home), "::", name)
+  template <- "function(%1$s, ...) { %1$s <- gpu_download(%1$s); %2$s(%1$s, ...) }"
+  eval(str2lang(sprintf(template, first, generic)), topenv())
+}
+
+register_plain_methods <- function() {
+  for (package in names(plain_generics)) {
+    home <- asNamespace(package)
+    for (name in plain_generics[[package]]) {
+      for (own in gpu_classes) registerS3method(name, own, plain_method(name, home), home)
+    }
+  }
+}
+
+#' @method all.equal gpu_matrix
+#' @export
+all.equal.gpu_matrix <- function(target, current, ...) {
+  all.equal(gpu_download(target), gpu_download(current), ...)
+}
+
+#' @method all.equal gpu_vector
+#' @export
+all.equal.gpu_vector <- all.equal.gpu_matrix
+
+# `ts()` replaces the class but leaves the object marked as S4, and R then no longer aligns two
+# series by their times. R dispatches here only if one of them has that mark.
+setMethod("Ops", c("ts", "ts"), function(e1, e2) {
+  if (!is.null(attr(class(e1), "package")) || !is.null(attr(class(e2), "package"))) {
+    return(callNextMethod())
+  }
+  callGeneric(asS4(e1, FALSE, FALSE), asS4(e2, FALSE, FALSE))
+})
