@@ -3,11 +3,13 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <cstring>
 #include <memory>
 #include <mutex>
 #include <stdexcept>
 #include <string>
 #include <type_traits>
+#include <vector>
 
 #include "../../runtime/host_memory.hpp"
 #include "../../runtime/host_product.hpp"
@@ -55,9 +57,15 @@ class OpenclDevice final : public KernelDevice {
   }
 
   void upload(void* memory, uword offset, const void* from, uword bytes) override {
-    require(cl().clEnqueueWriteBuffer(queue_.get(), static_cast<cl_mem>(memory), CL_TRUE, offset,
-                                      bytes, from, 0, nullptr, nullptr),
+    if (!simulated_) return write(memory, offset, from, bytes);
+    std::size_t size = 0;
+    require(cl().clGetMemObjectInfo(static_cast<cl_mem>(memory), CL_MEM_SIZE, sizeof size, &size,
+                                    nullptr),
             "uploading");
+    std::vector<char> whole(size);
+    download(memory, 0, whole.data(), size);
+    std::memcpy(whole.data() + offset, from, bytes);
+    write(memory, 0, whole.data(), size);
   }
 
   void download(void* memory, uword offset, void* to, uword bytes) override {
@@ -106,6 +114,12 @@ class OpenclDevice final : public KernelDevice {
     cl_mem buffer;
     void* host;
   };
+
+  void write(void* memory, uword offset, const void* from, uword bytes) {
+    require(cl().clEnqueueWriteBuffer(queue_.get(), static_cast<cl_mem>(memory), CL_TRUE, offset,
+                                      bytes, from, 0, nullptr, nullptr),
+            "uploading");
+  }
 
   static void CL_CALLBACK free_behind(cl_mem /*buffer*/, void* host) { free_host(host); }
 
@@ -191,8 +205,9 @@ class OpenclDevice final : public KernelDevice {
   Queue queue_;
   ThreadPool& threads_;
   uword largest_buffer_;
-  // Oclgrind cannot interpret all that its optimiser produces, and reports uninitialised values in
-  // a buffer that takes the place of a smaller one. It gets plain code, and nothing is freed.
+  // Oclgrind 21.10 cannot interpret all that its optimiser produces. It also loses track of what is
+  // initialised in a buffer that is written in part, or that takes the place of a smaller one. So
+  // it gets plain code and whole uploads, and nothing is freed.
   bool simulated_;
   Clblast clblast_;
   std::mutex arguments_mutex_;  // a kernel holds one set of arguments for all threads

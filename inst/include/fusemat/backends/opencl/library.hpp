@@ -45,6 +45,7 @@ struct Library {
   FUSEMAT_IMPORT(clCreateCommandQueue);
   FUSEMAT_IMPORT(clCreateBuffer);
   FUSEMAT_IMPORT(clSetMemObjectDestructorCallback);
+  FUSEMAT_IMPORT(clGetMemObjectInfo);
   FUSEMAT_IMPORT(clReleaseMemObject);
   FUSEMAT_IMPORT(clEnqueueWriteBuffer);
   FUSEMAT_IMPORT(clEnqueueReadBuffer);
