@@ -3,7 +3,7 @@
 cd inst/include/fusemat || exit 1
 status=0
 above=
-for layer in containers eval kernels expr backends runtime; do
+for layer in interop algorithms containers eval kernels expr backends runtime; do
   for forbidden in $above $([ "$layer" = backends ] || echo backends); do
     grep -rnE "#include \"(\.\./)+$forbidden/" "$layer" && status=1
   done

@@ -41,7 +41,7 @@ class MockAllocator : public Allocator {
 Tiling plan(KernelShape shape, Limits limits, fm::SizeMat size, unsigned n_staged, bool reducing) {
   const std::vector<Operand> inputs(n_staged, {nullptr, 0, size.n_cols, 1, Type::f64, true});
   return plan_tiles(shape, limits, {size.n_rows, size.n_cols, inputs.data(), nullptr, n_staged, 0},
-                    reducing);
+                    reducing ? std::optional(Direction::whole) : std::nullopt);
 }
 
 void check_plan(KernelShape shape, Limits limits, fm::SizeMat size, unsigned n_staged,

@@ -37,7 +37,8 @@ std::vector<T> sample_values(uword n, unsigned seed, Values kind) {
     if (kind == Values::whole) {
       value = static_cast<T>(sign * static_cast<int>(random() % 5));
     } else if constexpr (std::is_integral_v<T>) {
-      value = static_cast<T>(sign * static_cast<int>(1 + random() % (1U << random() % 11)));
+      value = static_cast<T>(
+          sign * static_cast<int>(1 + random() % (1U << random() % (sizeof(T) == 1 ? 7 : 11))));
     } else {
       const T special[] = {fm::Datum<T>::nan, fm::Datum<T>::inf, 0, 1};
       const auto pick = random() % 32;
@@ -52,7 +53,8 @@ std::string first_difference(const T* got, const T* expected, uword n, Tolerance
   for (uword i = 0; i < n; ++i) {
     if (matches(got[i], expected[i], tolerance)) continue;
     std::ostringstream text;
-    text << std::setprecision(17) << "element " << i << " is " << got[i] << ", not " << expected[i];
+    text << std::setprecision(17) << "element " << i << " is " << +got[i] << ", not "
+         << +expected[i];
     return text.str();
   }
   return "";
@@ -63,6 +65,10 @@ std::string first_difference(const T* got, const T* expected, uword n, Tolerance
   template std::string first_difference<T>(const T*, const T*, uword, Tolerance);
 INSTANTIATE(float)
 INSTANTIATE(double)
+INSTANTIATE(fm::s8)
+INSTANTIATE(fm::u8)
+INSTANTIATE(fm::s16)
+INSTANTIATE(fm::u16)
 INSTANTIATE(s32)
 INSTANTIATE(u32)
 INSTANTIATE(sword)

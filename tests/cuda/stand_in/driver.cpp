@@ -157,6 +157,13 @@ CUresult cuMemcpyDtoHAsync(void* to, CUdeviceptr from, size_t bytes, CUstream st
   }));
 }
 
+CUresult cuMemcpyDtoDAsync(CUdeviceptr to, CUdeviceptr from, size_t bytes, CUstream stream) {
+  return CALL(Machine::enqueue(stream, [=] {
+    std::memcpy(Machine::get().resolve(stream->context, to, bytes),
+                Machine::get().resolve(stream->context, from, bytes), bytes);
+  }));
+}
+
 CUresult cuModuleLoadData(CUmodule* module, const void* image) {
   return CALL(*module = load(static_cast<const char*>(image)));
 }

@@ -1,11 +1,13 @@
-// Conversions between element types, and to and from `std::vector`.
+// Conversions between element types, and to and from `std::vector` and other libraries' matrices.
 #pragma once
 
-#include <stdexcept>
+#include <type_traits>
 #include <utility>
 #include <vector>
 
+#include "../eval/transfer.hpp"
 #include "../expr/build.hpp"
+#include "../expr/indexing.hpp"
 #include "../expr/nodes.hpp"
 #include "mat.hpp"
 #include "vectors.hpp"
@@ -16,17 +18,15 @@ namespace detail {
 /// A conversion is a node like any other, so it fuses with the expression around it.
 template <class T, Form form>
 struct ConvertTo {
-  template <class E, IfExpression<E> = 0>
-  static auto from(E&& x) {
-    auto node = convert<T>(as_node(std::forward<E>(x)));
+  template <class E, IfMatrix<E> = 0>
+  static auto from(const E& x) {
+    auto node = convert<T>(as_node(x));
     if constexpr (form == Form::matrix) {
-      return node;
+      return formed<form>(std::move(node));
     } else {
-      const SizeMat size = node.size;
-      if (count(size) > 0 && size.n_rows != 1 && size.n_cols != 1) {
-        throw std::logic_error("conv_to(): needs a vector, but got a " + to_text(size) + " matrix");
-      }
-      return Oriented<decltype(node)>{{}, vector_size(form, count(size)), std::move(node)};
+      require_vector("conv_to", node.size);
+      const SizeMat size = vector_size(form, count(node.size));
+      return formed<form>(Oriented<decltype(node)>{{}, size, std::move(node)});
     }
   }
 
@@ -34,12 +34,24 @@ struct ConvertTo {
   static auto from(const std::vector<U>& values) {
     return from(Col<U>(values));
   }
+
+  template <class X, class Host = typename ForeignResult<X>::type>
+  static auto from(const X& x) {
+    return from(Mat<typename Foreign<Host>::Element>(x));
+  }
 };
 
 }  // namespace detail
 
+/// This form makes another library's matrix.
 template <class Out>
-struct conv_to;
+struct conv_to {
+  template <class E, detail::IfMatrix<E> = 0>
+  static Out from(const E& x) {
+    using Host = detail::Foreign<Out>;
+    return static_cast<Out>(detail::ConvertTo<typename Host::Element, Host::form>::from(x));
+  }
+};
 
 template <class T>
 struct conv_to<Mat<T>> : detail::ConvertTo<T, detail::Form::matrix> {};
@@ -52,12 +64,10 @@ struct conv_to<Row<T>> : detail::ConvertTo<T, detail::Form::row> {};
 
 template <class T>
 struct conv_to<std::vector<T>> {
-  template <class E, detail::IfExpression<E> = 0>
-  static std::vector<T> from(E&& x) {
-    const Col<T> column = conv_to<Col<T>>::from(std::forward<E>(x));
-    std::vector<T> values(column.n_elem);
-    column.copy_to(values.data());
-    return values;
+  template <class E, detail::IfMatrix<E> = 0>
+  static std::vector<T> from(const E& x) {
+    detail::require_vector("conv_to", size(x));
+    return detail::downloaded(detail::convert<T>(detail::as_node(x)));
   }
 };
 

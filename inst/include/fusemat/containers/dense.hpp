@@ -1,34 +1,60 @@
-// What matrices and views share: size, element access, views, fills and compound assignment.
+// What a matrix and a rectangle of one share: size, elements, iterators and views.
 #pragma once
 
+#include <type_traits>
 #include <utility>
 
 #include "../eval/assign.hpp"
+#include "../eval/random.hpp"
+#include "../eval/transfer.hpp"
+#include "../expr/indexing.hpp"
 #include "../expr/nodes.hpp"
 #include "../expr/operators.hpp"
 #include "../expr/region.hpp"
 #include "../runtime/types.hpp"
+#include "each.hpp"
 #include "element.hpp"
+#include "iterator.hpp"
 #include "parts.hpp"
+#include "selection.hpp"
+#include "writable.hpp"
+
+// Defines a function that gives a view, and its twin for a constant matrix, whose views are
+// constant.
+#define FUSEMAT_VIEW(View, name, parameters, argument) \
+  View name parameters { return View(argument); }      \
+  const View name parameters const { return View(argument); }
 
 namespace fusemat {
 
 template <class T>
 class subview;
+template <class T>
+class subview_col;
+template <class T>
+class subview_row;
 
 namespace detail {
 
-/// `Derived` supplies `operator=` for expressions.
-template <class T, class Derived>
-class Dense : public Base<T, Derived> {
-  static_assert(is_element<T>, "elements must be float, double, or 32- or 64-bit integers");
+template <class F>
+using IfFunction = std::enable_if_t<!is_expression<F>, long>;
 
+template <class View>
+std::add_const_t<View> read_only(View view) {
+  return view;
+}
+
+template <class T, class Derived>
+class Dense : public Writable<T, Derived> {
  protected:
   Region region_;
   uword n_elem_;
 
  public:
-  static constexpr bool is_node = false;
+  using value_type = T;
+  using const_iterator = Iterator<T>;
+  using const_col_iterator = Iterator<T>;
+  using const_row_iterator = Iterator<T>;
 
   const uword& n_rows = region_.size.n_rows;
   const uword& n_cols = region_.size.n_cols;
@@ -41,77 +67,154 @@ class Dense : public Base<T, Derived> {
 
   uword size() const { return n_elem; }
   bool empty() const { return n_elem == 0; }
-  bool is_empty() const { return n_elem == 0; }
-  bool is_vec() const { return n_rows == 1 || n_cols == 1; }
-  bool is_colvec() const { return n_cols == 1; }
-  bool is_rowvec() const { return n_rows == 1; }
-  bool is_square() const { return n_rows == n_cols; }
+
+  bool in_range(uword i) const { return i < n_elem; }
+  bool in_range(uword row, uword col) const { return row < n_rows && col < n_cols; }
+  bool in_range(span elements) const { return fits(elements, n_elem); }
+  bool in_range(span rows, span cols) const { return fits(rows, n_rows) && fits(cols, n_cols); }
+  bool in_range(span rows, uword col) const { return in_range(rows, span(col)); }
+  bool in_range(uword row, span cols) const { return in_range(span(row), cols); }
+  bool in_range(uword row, uword col, SizeMat part) const {
+    return fits(region_.size, row, col, part);
+  }
 
   // Every form of access checks its indices.
-  ElementRef<T> operator()(uword i) { return element(i); }
-  ElementRef<T> operator()(uword row, uword col) { return element(row, col); }
-  ElementRef<T> operator[](uword i) { return element(i); }
-  ElementRef<T> at(uword i) { return element(i); }
-  ElementRef<T> at(uword row, uword col) { return element(row, col); }
-  T operator()(uword i) const { return element(i); }
-  T operator()(uword row, uword col) const { return element(row, col); }
-  T operator[](uword i) const { return element(i); }
-  T at(uword i) const { return element(i); }
-  T at(uword row, uword col) const { return element(row, col); }
+#define FUSEMAT_ELEMENT(name, parameters, ...)                   \
+  ElementRef<T> name parameters { return element(__VA_ARGS__); } \
+  T name parameters const { return element(__VA_ARGS__); }
+  FUSEMAT_ELEMENT(operator(), (uword i), i)
+  FUSEMAT_ELEMENT(operator(), (uword row, uword col), row, col)
+  FUSEMAT_ELEMENT(operator[], (uword i), i)
+  FUSEMAT_ELEMENT(at, (uword i), i)
+  FUSEMAT_ELEMENT(at, (uword row, uword col), row, col)
+  FUSEMAT_ELEMENT(front, (), uword{0})
+  FUSEMAT_ELEMENT(back, (), n_elem - 1)
+#undef FUSEMAT_ELEMENT
 
-// A view of a constant matrix is constant.
-#define FUSEMAT_VIEW(name, parameters, region)              \
-  subview<T> name parameters { return subview<T>(region); } \
-  const subview<T> name parameters const { return subview<T>(region); }
+  Iterator<T> begin() const { return {region_, 0}; }
+  Iterator<T> end() const { return {region_, n_elem}; }
+  Iterator<T> cbegin() const { return begin(); }
+  Iterator<T> cend() const { return end(); }
+  Iterator<T> begin_col(uword j) const {
+    return {region_, checked_line("begin_col", region_.size, 1, j) * n_rows};
+  }
+  Iterator<T> end_col(uword j) const {
+    return {region_, (checked_line("end_col", region_.size, 1, j) + 1) * n_rows};
+  }
+  Iterator<T> begin_row(uword i) const {
+    return {region_.transposed(), checked_line("begin_row", region_.size, 0, i) * n_cols};
+  }
+  Iterator<T> end_row(uword i) const {
+    return {region_.transposed(), (checked_line("end_row", region_.size, 0, i) + 1) * n_cols};
+  }
 
-  FUSEMAT_VIEW(submat, (uword first_row, uword first_col, uword last_row, uword last_col),
+  FUSEMAT_VIEW(subview<T>, submat,
+               (uword first_row, uword first_col, uword last_row, uword last_col),
                rectangle("submat", region_, span(first_row, last_row), span(first_col, last_col)))
-  FUSEMAT_VIEW(submat, (span rows, span cols), rectangle("submat", region_, rows, cols))
-  FUSEMAT_VIEW(operator(), (span rows, span cols), rectangle("submat", region_, rows, cols))
-  FUSEMAT_VIEW(submat, (uword row, uword col, SizeMat part), rectangle(region_, row, col, part))
-  FUSEMAT_VIEW(operator(), (uword row, uword col, SizeMat part), rectangle(region_, row, col, part))
-  FUSEMAT_VIEW(row, (uword i), rectangle("row", region_, span(i), span::all))
-  FUSEMAT_VIEW(col, (uword j), rectangle("col", region_, span::all, span(j)))
-  FUSEMAT_VIEW(rows, (uword first, uword last),
+  FUSEMAT_VIEW(subview<T>, submat, (span rows, span cols), rectangle("submat", region_, rows, cols))
+  FUSEMAT_VIEW(subview<T>, operator(), (span rows, span cols),
+               rectangle("submat", region_, rows, cols))
+  FUSEMAT_VIEW(subview<T>, submat, (uword row, uword col, SizeMat part),
+               rectangle("submat", region_, row, col, part))
+  FUSEMAT_VIEW(subview<T>, operator(), (uword row, uword col, SizeMat part),
+               rectangle("submat", region_, row, col, part))
+  FUSEMAT_VIEW(subview<T>, rows, (uword first, uword last),
                rectangle("rows", region_, span(first, last), span::all))
-  FUSEMAT_VIEW(cols, (uword first, uword last),
+  FUSEMAT_VIEW(subview<T>, cols, (uword first, uword last),
                rectangle("cols", region_, span::all, span(first, last)))
-  FUSEMAT_VIEW(diag, (sword k = 0), diagonal(region_, k))
-#undef FUSEMAT_VIEW
+  FUSEMAT_VIEW(subview<T>, rows, (span rows), rectangle("rows", region_, rows, span::all))
+  FUSEMAT_VIEW(subview<T>, cols, (span cols), rectangle("cols", region_, span::all, cols))
+  FUSEMAT_VIEW(subview<T>, head_rows, (uword n), end_part("head_rows", region_, 0, End::head, n))
+  FUSEMAT_VIEW(subview<T>, tail_rows, (uword n), end_part("tail_rows", region_, 0, End::tail, n))
+  FUSEMAT_VIEW(subview<T>, head_cols, (uword n), end_part("head_cols", region_, 1, End::head, n))
+  FUSEMAT_VIEW(subview<T>, tail_cols, (uword n), end_part("tail_cols", region_, 1, End::tail, n))
+  FUSEMAT_VIEW(subview_row<T>, row, (uword i), rectangle("row", region_, span(i), span::all))
+  FUSEMAT_VIEW(subview_row<T>, operator(), (uword i, span cols),
+               rectangle("row", region_, span(i), cols))
+  FUSEMAT_VIEW(subview_col<T>, col, (uword j), rectangle("col", region_, span::all, span(j)))
+  FUSEMAT_VIEW(subview_col<T>, operator(), (span rows, uword j),
+               rectangle("col", region_, rows, span(j)))
+  FUSEMAT_VIEW(subview_col<T>, diag, (sword k = 0), diagonal(region_, k))
+
+// The same for views whose type depends on that of their indices.
+#define FUSEMAT_PICK(Indices, name, parameters, ...) \
+  template <FUSEMAT_UNWRAP Indices>                  \
+  auto name parameters {                             \
+    return __VA_ARGS__;                              \
+  }                                                  \
+  template <FUSEMAT_UNWRAP Indices>                  \
+  decltype(auto) name parameters const {             \
+    return read_only(__VA_ARGS__);                   \
+  }
+#define FUSEMAT_UNWRAP(...) __VA_ARGS__
+  FUSEMAT_PICK((class I, IfMatrix<I> = 0), elem, (const I& i), pick_elements(i))
+  FUSEMAT_PICK((class I, IfMatrix<I> = 0), operator(), (const I& i), pick_elements(i))
+  FUSEMAT_PICK((class I, IfMatrix<I> = 0), rows, (const I& i),
+               pick<maps::PickRows>("rows", node(), i))
+  FUSEMAT_PICK((class I, IfMatrix<I> = 0), cols, (const I& j),
+               pick<maps::PickCols>("cols", node(), j))
+  FUSEMAT_PICK((class I, class J, IfMatrix<I, J> = 0), submat, (const I& i, const J& j),
+               pick_both(i, j))
+  FUSEMAT_PICK((class I, class J, IfMatrix<I, J> = 0), elem, (const I& i, const J& j),
+               pick_both(i, j))
+  FUSEMAT_PICK((class I, class J, IfMatrix<I, J> = 0), operator(), (const I& i, const J& j),
+               pick_both(i, j))
+  FUSEMAT_PICK((class View = subview<T>), each_col, (), Each<View, 0>(View(region_)))
+  FUSEMAT_PICK((class View = subview<T>), each_row, (), Each<View, 1>(View(region_)))
+  FUSEMAT_PICK((class I, IfMatrix<I> = 0), each_col, (const I& j),
+               each<0>(pick<maps::PickCols>("each_col", node(), j)))
+  FUSEMAT_PICK((class I, IfMatrix<I> = 0), each_row, (const I& i),
+               each<1>(pick<maps::PickRows>("each_row", node(), i)))
+#undef FUSEMAT_PICK
+#undef FUSEMAT_UNWRAP
+
+// These give a function a copy of each column or row in turn, and keep what it changes.
+#define FUSEMAT_EACH(name, Vector, n, line) \
+  template <class F, IfFunction<F> = 0>     \
+  Derived& name(F visit) {                  \
+    for (uword i = 0; i < (n); ++i) {       \
+      Vector copy = line(i);                \
+      visit(copy);                          \
+      line(i) = copy;                       \
+    }                                       \
+    return this->self();                    \
+  }                                         \
+  template <class F, IfFunction<F> = 0>     \
+  const Derived& name(F visit) const {      \
+    for (uword i = 0; i < (n); ++i) {       \
+      const Vector copy = line(i);          \
+      visit(copy);                          \
+    }                                       \
+    return this->get_ref();                 \
+  }
+  FUSEMAT_EACH(each_col, Col<T>, n_cols, col)
+  FUSEMAT_EACH(each_row, Row<T>, n_rows, row)
+#undef FUSEMAT_EACH
 
   Derived& fill(T value) {
     fill_operand(region_.operand(type_of<T>), region_.size, value);
-    return self();
+    return this->self();
   }
-  Derived& zeros() { return fill(0); }
-  Derived& ones() { return fill(1); }
   Derived& eye() {
-    zeros().diag().ones();
-    return self();
+    this->zeros().diag().ones();
+    return this->self();
+  }
+  Derived& randu() {
+    fill_random<T>(region_, false);
+    return this->self();
+  }
+  Derived& randn() {
+    fill_random<T>(region_, true);
+    return this->self();
   }
 
-#define FUSEMAT_COMPOUND(assignment, symbol)                                          \
-  template <class E, IfExpression<E> = 0>                                             \
-  Derived& operator assignment(E&& x) {                                               \
-    return self() = node() symbol Derived::fit(region_, as_node(std::forward<E>(x))); \
-  }
-#define FUSEMAT_COMPOUND_SCALAR(assignment, symbol) \
-  Derived& operator assignment(T value) { return self() = node() symbol value; }
+  void swap_rows(uword i, uword j) { swap_regions(row(i).node(), row(j).node()); }
+  void swap_cols(uword i, uword j) { swap_regions(col(i).node(), col(j).node()); }
 
-  FUSEMAT_COMPOUND(+=, +)
-  FUSEMAT_COMPOUND(-=, -)
-  FUSEMAT_COMPOUND(%=, %)
-  FUSEMAT_COMPOUND(/=, /)
-  FUSEMAT_COMPOUND_SCALAR(+=, +)
-  FUSEMAT_COMPOUND_SCALAR(-=, -)
-  FUSEMAT_COMPOUND_SCALAR(*=, *)
-  FUSEMAT_COMPOUND_SCALAR(/=, /)
-#undef FUSEMAT_COMPOUND
-#undef FUSEMAT_COMPOUND_SCALAR
-
-  template <class E, IfExpression<E> = 0>
-  Derived& operator*=(E&& x) {
-    return self() = node() * std::forward<E>(x);
+  using Writable<T, Derived>::operator*=;
+  template <class E, IfMatrix<E> = 0>
+  Derived& operator*=(const E& x) {
+    return this->self() = node() * x;
   }
 
  protected:
@@ -119,61 +222,49 @@ class Dense : public Base<T, Derived> {
       : region_(std::move(region)), n_elem_(count(region_.size)) {}
   ~Dense() = default;
 
-  /// An operand as it is combined with this region. Views have their own.
-  template <class Node>
-  static Node fit(const Region& /*region*/, Node operand) {
-    return operand;
+  Derived& store(const T* values) {
+    upload_to(region_, values);
+    return this->self();
   }
 
-  template <class E>
-  static constexpr void require_element_type() {
-    static_assert(std::is_same_v<ElementOf<E>, T>,
-                  "the two sides of an assignment need one element type: use conv_to");
+  template <class Node>
+  static void swap_regions(const Node& a, const Node& b) {
+    const auto first = copied(a);
+    assign_region(a.region, b);
+    assign_region(b.region, first);
   }
 
  private:
-  Derived& self() { return static_cast<Derived&>(*this); }
+  friend class Writable<T, Derived>;
 
   template <class... Index>
   ElementRef<T> element(Index... index) const {
     const Operand x = region_.operand(type_of<T>);
     return {x.buffer, x.offset + element_index(region_.size, x.row_step, x.col_step, index...)};
   }
+
+  template <class Map, class A, class I>
+  auto pick(const char* function, A a, const I& indices) const {
+    return Selection(picked<Map>(function, region_, std::move(a), indices));
+  }
+
+  template <class I>
+  auto pick_elements(const I& indices) const {
+    const auto all = refolded(this->get_ref(), SizeMat(n_elem, 1));
+    return Selection(formed<Form::column>(picked<maps::PickRows>("elem", region_, all, indices)));
+  }
+
+  template <class I, class J>
+  auto pick_both(const I& rows, const J& cols) const {
+    return pick<maps::PickRows>("submat", picked<maps::PickCols>("submat", region_, node(), cols),
+                                rows);
+  }
+
+  template <uword dim, class View>
+  auto each(const View& view) const {
+    return EachPicked<T, View, dim>(node(), view);
+  }
 };
 
 }  // namespace detail
-
-/// A rectangle or a diagonal of a matrix. Assigning to it writes into that matrix.
-template <class T>
-class subview : public detail::Dense<T, subview<T>> {
- public:
-  explicit subview(detail::Region region) : subview::Dense(std::move(region)) {}
-  subview(const subview& other) : subview::Dense(other.region_) {}
-  ~subview() = default;
-
-  subview& operator=(const subview& other) {  // NOLINT(bugprone-unhandled-self-assignment)
-    *this = other.node();
-    return *this;
-  }
-
-  template <class E, detail::IfExpression<E> = 0>
-  subview& operator=(E&& x) {
-    this->template require_element_type<E>();
-    const auto node = fit(this->region_, detail::as_node(std::forward<E>(x)));
-    detail::require_same_size("operator=", this->region_.size, node.size);
-    detail::assign_region(this->region_, node);
-    return *this;
-  }
-
- private:
-  friend class detail::Dense<T, subview>;
-
-  /// A diagonal takes a row as well as a column.
-  template <class Node>
-  static detail::Oriented<Node> fit(const detail::Region& region, Node operand) {
-    const bool turn = region.row_step != 1 && operand.size == detail::transposed(region.size);
-    return {{}, turn ? region.size : operand.size, std::move(operand)};
-  }
-};
-
 }  // namespace fusemat

@@ -48,11 +48,12 @@ T parse_element(const std::string& word) {
   }
   std::istringstream in(word);
   in.imbue(std::locale::classic());
-  T value{};
-  if (!(in >> value) || !in.eof() || (std::is_unsigned_v<T> && word[0] == '-')) {
+  decltype(+T()) value{};  // a stream would read an 8-bit integer as a letter
+  if (!(in >> value) || !in.eof() || (std::is_unsigned_v<T> && word[0] == '-') ||
+      static_cast<T>(value) != value) {
     throw std::invalid_argument("Mat(): \"" + word + "\" is not a number of the matrix's type");
   }
-  return value;
+  return static_cast<T>(value);
 }
 
 /// Semicolons part the rows, and spaces or commas the elements.

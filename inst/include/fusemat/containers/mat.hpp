@@ -1,6 +1,7 @@
 // The dense matrix, stored column by column on a device.
 #pragma once
 
+#include <exception>
 #include <initializer_list>
 #include <memory>
 #include <stdexcept>
@@ -10,39 +11,17 @@
 #include <vector>
 
 #include "../eval/assign.hpp"
-#include "../eval/random.hpp"
+#include "../eval/transfer.hpp"
 #include "../expr/region.hpp"
 #include "../expr/size.hpp"
 #include "../runtime/client.hpp"
 #include "dense.hpp"
 #include "fill.hpp"
 #include "literal.hpp"
+#include "views.hpp"
 
 namespace fusemat {
 namespace detail {
-
-/// A `Col` stays a column when it is changed through a `Mat&`.
-enum class Form { matrix, column, row };
-
-constexpr SizeMat vector_size(Form form, uword n) {
-  return form == Form::row ? SizeMat(1, n) : SizeMat(n, 1);
-}
-
-constexpr SizeMat empty_size(Form form) {
-  return form == Form::matrix ? SizeMat() : vector_size(form, 0);
-}
-
-/// The size that a container of this form takes for `size`.
-inline SizeMat size_in_form(Form form, SizeMat size) {
-  if (size == SizeMat()) return empty_size(form);
-  if (form == Form::column && size.n_cols != 1) {
-    throw std::logic_error("Col(): the size must be Nx1, but is " + to_text(size));
-  }
-  if (form == Form::row && size.n_rows != 1) {
-    throw std::logic_error("Row(): the size must be 1xN, but is " + to_text(size));
-  }
-  return size;
-}
 
 template <class F>
 using IfFill = std::enable_if_t<fill::is_fill<F>, int>;
@@ -50,16 +29,34 @@ using IfFill = std::enable_if_t<fill::is_fill<F>, int>;
 template <class E, class T>
 using IfExpressionOf = std::enable_if_t<is_expression<E> && std::is_same_v<ElementOf<E>, T>, int>;
 
+/// Asks for a matrix that is a fixed part of other storage, such as a slice of a cube.
+struct Borrowed {
+  Region region;  // contiguous
+};
+
+/// A container that takes over a result's memory, or copies it if something else refers to that.
+template <Form form, class T>
+Container<T, form> contain(Leaf<T> result);
+
 }  // namespace detail
+
+/// Memory that a driver owns: a `CUdeviceptr` or a `cl_mem`, and on `cpu` a host pointer.
+struct device_memory {
+  void* handle;
+};
 
 template <class T>
 class Mat : public detail::Dense<T, Mat<T>> {
   using Dense = detail::Dense<T, Mat>;
 
  public:
+  static constexpr bool is_contiguous = true;
+
   Mat() noexcept : Mat(detail::Form::matrix) {}
   Mat(const Mat& other) : Mat() { *this = other; }
   Mat(Mat&& other) noexcept : Mat() { take(other); }
+  explicit Mat(detail::Borrowed part)
+      : Dense(std::move(part.region)), form_(detail::Form::matrix), borrowed_(true) {}
   ~Mat() = default;
 
   explicit Mat(uword rows, uword cols) : Mat(rows, cols, fill::zeros) {}
@@ -73,7 +70,20 @@ class Mat : public detail::Dense<T, Mat<T>> {
   Mat(SizeMat size, F how) : Mat(size.n_rows, size.n_cols, how) {}
 
   /// Copies `rows * cols` values, column by column.
-  Mat(const T* values, uword rows, uword cols) : Mat() { load(values, SizeMat(rows, cols)); }
+  Mat(const T* values, uword rows, uword cols, bool copy_aux_mem = true, bool /*strict*/ = false)
+      : Mat() {
+    copy_from(values, SizeMat(rows, cols), copy_aux_mem);
+  }
+
+  /// The same from memory on the current device, once the caller's work on it has finished.
+  Mat(device_memory values, uword rows, uword cols) : Mat() {
+    copy_from(values, SizeMat(rows, cols));
+  }
+
+  /// Evaluates another library's expression or view.
+  template <class X, class Host = typename detail::ForeignResult<X>::type,
+            detail::IfForeign<Host, T> = 0, std::enable_if_t<!detail::is_foreign<X>, int> = 0>
+  explicit Mat(const X& x) : Mat(Host(x)) {}
 
   // NOLINTBEGIN(google-explicit-constructor): these convert in Armadillo
   Mat(std::initializer_list<T> row) : Mat() { *this = row; }
@@ -81,6 +91,16 @@ class Mat : public detail::Dense<T, Mat<T>> {
   Mat(const std::vector<T>& column) : Mat() { *this = column; }
   Mat(const std::string& text) : Mat() { *this = text; }
   Mat(const char* text) : Mat() { *this = text; }
+
+  template <class X, detail::IfForeign<X, T> = 0>
+  Mat(const X& x) : Mat() {
+    *this = x;
+  }
+
+  template <class X, detail::IfForeign<X, T> = 0>
+  operator X() const {
+    return static_cast<X>(this->node());
+  }
 
   template <class E, detail::IfExpressionOf<E, T> = 0,
             std::enable_if_t<!std::is_base_of_v<Mat, std::decay_t<E>>, int> = 0>
@@ -97,7 +117,7 @@ class Mat : public detail::Dense<T, Mat<T>> {
   /// Throws if this is a `Col` or `Row` and the size does not suit it.
   Mat& operator=(Mat&& other) {
     if (this == &other) return *this;
-    if (other.is_empty()) return *this = other.node();
+    if (other.is_empty() || borrowed_ || other.borrowed_) return *this = other.node();
     const SizeMat size = detail::size_in_form(form_, other.region_.size);
     storage() = std::exchange(other.storage(), {nullptr, detail::empty_size(other.form_)});
     other.mirror(detail::empty_size(other.form_));
@@ -107,56 +127,105 @@ class Mat : public detail::Dense<T, Mat<T>> {
   template <class E, detail::IfExpression<E> = 0,
             std::enable_if_t<!std::is_base_of_v<Mat, std::decay_t<E>>, int> = 0>
   Mat& operator=(E&& x) {
-    this->template require_element_type<E>();
-    const auto node = detail::as_node(std::forward<E>(x));
-    const SizeMat size = detail::size_in_form(form_, node.size);
+    detail::require_element_type<T, E>();
+    const auto node = detail::as_matrix(detail::as_node(std::forward<E>(x)), form_);
+    const SizeMat size = checked_size(node.size);
+    if (borrowed_) {
+      detail::assign_region(this->region_, node);
+      return *this;
+    }
     detail::assign(storage(), node);
-    storage().size = size;
-    return mirror(size);
+    return take_size(size);
+  }
+
+  template <class X, detail::IfForeign<X, T> = 0>
+  Mat& operator=(const X& x) {
+    return copy_from(detail::Foreign<X>::values(x), detail::Foreign<X>::size(x));
   }
 
   /// Makes the matrix 1x1.
-  Mat& operator=(T value) { return load(&value, SizeMat(1, 1)); }
+  Mat& operator=(T value) { return copy_from(&value, SizeMat(1, 1)); }
 
   Mat& operator=(std::initializer_list<T> list) {
     if (list.size() == 0) return reset();
     const auto form = form_ == detail::Form::column ? form_ : detail::Form::row;
-    return load(list.begin(), detail::vector_size(form, list.size()));
+    return copy_from(list.begin(), detail::vector_size(form, list.size()));
   }
   Mat& operator=(std::initializer_list<std::initializer_list<T>> rows) {
     const auto literal = detail::literal_from_rows<T>(rows);
-    return load(literal.values.data(), literal.size);
+    return copy_from(literal.values.data(), literal.size);
   }
   Mat& operator=(const std::vector<T>& values) {
-    return load(values.data(), detail::vector_size(form_, values.size()));
+    return copy_from(values.data(), detail::vector_size(form_, values.size()));
   }
   Mat& operator=(const std::string& text) {
     const auto literal = detail::literal_from_text<T>(text);
     const bool turn =
         form_ != detail::Form::matrix && (literal.size.n_rows == 1 || literal.size.n_cols == 1);
-    return load(literal.values.data(),
-                turn ? detail::vector_size(form_, literal.values.size()) : literal.size);
+    return copy_from(literal.values.data(),
+                     turn ? detail::vector_size(form_, literal.values.size()) : literal.size);
   }
   Mat& operator=(const char* text) { return *this = std::string(text); }
 
   /// Keeps the memory if the number of elements is the same. Otherwise the values are unspecified.
   Mat& set_size(uword rows, uword cols) {
-    const SizeMat size = detail::size_in_form(form_, SizeMat(rows, cols));
-    if (detail::checked_count(size) != this->n_elem) {
+    const SizeMat size = checked_size(SizeMat(rows, cols));
+    if (borrowed_) return *this;
+    if (detail::checked_count(size) != detail::count(storage().size)) {
       storage().buffer = detail::allocate(nullptr, detail::type_of<T>, detail::count(size));
     }
-    storage().size = size;
-    return mirror(size);
+    return take_size(size);
   }
   Mat& set_size(SizeMat size) { return set_size(size.n_rows, size.n_cols); }
   Mat& set_size(uword n) { return set_size(detail::vector_size(form_, n)); }
   Mat& reset() { return set_size(0, 0); }
+  void clear() { reset(); }
+
+  template <class E, detail::IfMatrix<E> = 0>
+  Mat& copy_size(const E& x) {
+    return set_size(detail::size_of_expression(x));
+  }
+
+  // These keep the values, and are defined in editing.hpp. What they add is 0.
+  Mat& reshape(uword rows, uword cols);
+  Mat& reshape(SizeMat size) { return reshape(size.n_rows, size.n_cols); }
+  Mat& resize(uword rows, uword cols);
+  Mat& resize(SizeMat size) { return resize(size.n_rows, size.n_cols); }
+  Mat& resize(uword n) { return resize(detail::vector_size(form_, n)); }
+  void swap(Mat& other);
+
+#define FUSEMAT_LINES(line, dim)                                                           \
+  template <class E, detail::IfMatrix<E> = 0>                                              \
+  void insert_##line##s(uword before, const E& x) {                                        \
+    insert("insert_" #line "s", dim, before, detail::as_node(x));                          \
+  }                                                                                        \
+  void insert_##line##s(uword before, uword n, bool /*set_to_zero*/ = true) {              \
+    const SizeMat size = (dim) == 0 ? SizeMat(n, this->n_cols) : SizeMat(this->n_rows, n); \
+    insert_##line##s(before, detail::constant<T>(size, 0));                                \
+  }                                                                                        \
+  void shed_##line(uword i) { shed("shed_" #line, dim, span(i)); }                         \
+  void shed_##line##s(uword first, uword last) {                                           \
+    shed("shed_" #line "s", dim, span(first, last));                                       \
+  }                                                                                        \
+  template <class E, detail::IfMatrix<E> = 0>                                              \
+  void shed_##line##s(const E& indices) {                                                  \
+    shed<dim>("shed_" #line "s", indices);                                                 \
+  }
+  FUSEMAT_LINES(row, 0)
+  FUSEMAT_LINES(col, 1)
+#undef FUSEMAT_LINES
+
+  // These pass their arguments to Armadillo's, and are defined in interop/armadillo.hpp.
+  template <class... Arguments>
+  bool save(Arguments&&... arguments) const;
+  template <class... Arguments>
+  bool load(Arguments&&... arguments);
 
   using Dense::eye;
   using Dense::ones;
+  using Dense::randn;
+  using Dense::randu;
   using Dense::zeros;
-  Mat& randu() { return fill_with(fill::randu); }
-  Mat& randn() { return fill_with(fill::randn); }
 
 // Each fill also takes the arguments of `set_size`.
 #define FUSEMAT_SIZED(name)                                                 \
@@ -172,7 +241,16 @@ class Mat : public detail::Dense<T, Mat<T>> {
 #undef FUSEMAT_SIZED
 
   /// Downloads all `n_elem` values, column by column. Armadillo would offer `memptr`.
-  void copy_to(T* host) const { detail::download(buffer(), 0, host, this->n_elem); }
+  void copy_to(T* host) const {
+    detail::download(buffer(), this->region_.offset, host, this->n_elem);
+  }
+
+  /// The matrix's own memory, once queued work has finished. Assignment may replace it.
+  device_memory get_dev_mem() const {
+    if (borrowed_) throw std::logic_error("get_dev_mem(): a slice has no memory of its own");
+    synchronise();
+    return {this->is_empty() ? nullptr : detail::api().memory_of(buffer())};
+  }
 
  protected:
   explicit Mat(detail::Form form) noexcept
@@ -181,6 +259,7 @@ class Mat : public detail::Dense<T, Mat<T>> {
 
   /// Takes over another matrix's memory. Views of that matrix stay with it.
   void take(Mat& other) noexcept {
+    if (other.borrowed_) return copy_or_spoil(other);
     auto& theirs = other.region_.storage;
     const SizeMat nothing = detail::empty_size(other.form_);
     if (theirs.use_count() > 1) {
@@ -192,9 +271,19 @@ class Mat : public detail::Dense<T, Mat<T>> {
     other.mirror(nothing);
   }
 
-  Mat& load(const T* values, SizeMat size) {
+  Mat& copy_from(const T* values, SizeMat size, bool copy_aux_mem = true) {
+    if (!copy_aux_mem) {
+      throw std::logic_error(
+          "Mat(): a device cannot share the host's memory, so copy_aux_mem must be true");
+    }
     set_size(size);
-    detail::upload(buffer(), 0, values, this->n_elem);
+    detail::upload(buffer(), this->region_.offset, values, this->n_elem);
+    return *this;
+  }
+
+  Mat& copy_from(device_memory values, SizeMat size) {
+    set_size(size);
+    if (!this->is_empty()) detail::check(detail::api().copy_in(buffer(), values.handle));
     return *this;
   }
 
@@ -203,9 +292,8 @@ class Mat : public detail::Dense<T, Mat<T>> {
     if constexpr (kind == fill::Kind::zeros) zeros();
     if constexpr (kind == fill::Kind::ones) ones();
     if constexpr (kind == fill::Kind::eye) eye();
-    if constexpr (kind == fill::Kind::randu || kind == fill::Kind::randn) {
-      detail::fill_random<T>(buffer(), this->n_elem, kind == fill::Kind::randn);
-    }
+    if constexpr (kind == fill::Kind::randu) randu();
+    if constexpr (kind == fill::Kind::randn) randn();
     return *this;
   }
 
@@ -215,6 +303,38 @@ class Mat : public detail::Dense<T, Mat<T>> {
   }
 
  private:
+  template <detail::Form form, class U>
+  friend detail::Container<U, form> detail::contain(detail::Leaf<U> result);
+
+  template <class Node>
+  void splice(uword dim, uword first, uword n_removed, const Node& added);
+  template <class Node>
+  void insert(const char* function, uword dim, uword before, const Node& added);
+  void shed(const char* function, uword dim, span lines);
+  template <uword dim, class Indices>
+  void shed(const char* function, const Indices& indices);
+
+  /// The size that this matrix takes for `size`.
+  SizeMat checked_size(SizeMat size) const {
+    if (borrowed_) detail::require_same_size("slice", this->region_.size, size);
+    return detail::size_in_form(form_, size);
+  }
+
+  /// A move cannot throw. If there is no memory for the copy, the size is left at odds with the
+  /// storage, so that every use of the values throws.
+  void copy_or_spoil(const Mat& other) noexcept {
+    try {
+      *this = other.node();
+    } catch (const std::exception&) {
+      mirror(other.region_.size);
+    }
+  }
+
+  Mat& take_size(SizeMat size) {
+    storage().size = size;
+    return mirror(size);
+  }
+
   detail::Buffer* buffer() const { return this->region_.operand(detail::type_of<T>).buffer; }
 
   detail::Storage& storage() {
@@ -232,7 +352,33 @@ class Mat : public detail::Dense<T, Mat<T>> {
     return *this;
   }
 
-  detail::Form form_;
+  detail::Form form_;  // a `Col` stays a column when it is changed through a `Mat&`
+  bool borrowed_ = false;
 };
+
+template <detail::Form form, class T>
+detail::Container<T, form> detail::contain(Leaf<T> result) {
+  Container<T, form> out;
+  Mat<T>& matrix = out;
+  const Region& region = result.region;
+  if (region.storage.use_count() != 1 || count(region.whole) != count(region.size) ||
+      !region.is_contiguous()) {
+    matrix = result;
+  } else {
+    const SizeMat size = matrix.checked_size(result.size);
+    matrix.region_.storage = region.storage;
+    matrix.take_size(size);
+  }
+  return out;
+}
+
+template <class T, class Derived>
+template <class X, detail::IfForeign<X, T>>
+Base<T, Derived>::operator X() const {
+  const auto x = detail::as_node(get_ref());
+  X host;
+  detail::download_to(detail::Foreign<X>::resize(host, x.size), x);
+  return host;
+}
 
 }  // namespace fusemat

@@ -1,12 +1,12 @@
 // Finds elements, rectangles and diagonals in a region, and refuses those that lie outside it.
 #pragma once
 
-#include <algorithm>
 #include <stdexcept>
 #include <string>
 
 #include "../expr/region.hpp"
 #include "../expr/size.hpp"
+#include "../expr/structure.hpp"
 
 namespace fusemat::detail {
 
@@ -24,43 +24,66 @@ inline uword element_index(SizeMat size, uword row_step, uword col_step, uword i
   return index % size.n_rows * row_step + index / size.n_rows * col_step;
 }
 
-inline Region rectangle(const char* function, const Region& region, span rows, span cols) {
-  const auto fits = [](span s, uword n) { return s.whole || (s.a <= s.b && s.b < n); };
-  const auto length = [](span s, uword n) { return s.whole ? n : s.b - s.a + 1; };
-  const auto text = [](const std::string& name, span s) {
-    return s.whole ? "all " + name
-                   : name + " " + std::to_string(s.a) + " to " + std::to_string(s.b);
-  };
-  const SizeMat size = region.size;
-  if (!fits(rows, size.n_rows) || !fits(cols, size.n_cols)) {
-    throw std::out_of_range(std::string(function) + "(): " + text("rows", rows) + " and " +
-                            text("columns", cols) + " are not a part of a " + to_text(size) +
-                            " matrix");
-  }
-  return region.part(rows.a, cols.a, SizeMat(length(rows, size.n_rows), length(cols, size.n_cols)));
+/// The index of a row, or with `dim` 1 of a column.
+inline uword checked_line(const char* function, SizeMat size, uword dim, uword index) {
+  if (index >= size[dim])
+    throw_out_of_range(function, (dim == 0 ? "row " : "column ") + std::to_string(index), size);
+  return index;
 }
 
-inline Region rectangle(const Region& region, uword row, uword col, SizeMat part) {
+constexpr bool fits(span s, uword n) { return s.whole || (s.a <= s.b && s.b < n); }
+
+constexpr bool fits(SizeMat size, uword row, uword col, SizeMat part) {
+  return row < size.n_rows && col < size.n_cols && part.n_rows <= size.n_rows - row &&
+         part.n_cols <= size.n_cols - col;
+}
+
+constexpr uword length_of(span s, uword n) { return s.whole ? n : s.b - s.a + 1; }
+
+inline std::string to_text(const std::string& name, span s) {
+  return s.whole ? "all " + name : name + " " + std::to_string(s.a) + " to " + std::to_string(s.b);
+}
+
+inline Region rectangle(const char* function, const Region& region, span rows, span cols) {
   const SizeMat size = region.size;
-  if (row >= size.n_rows || col >= size.n_cols || part.n_rows > size.n_rows - row ||
-      part.n_cols > size.n_cols - col) {
-    throw_out_of_range("submat",
+  if (!fits(rows, size.n_rows) || !fits(cols, size.n_cols)) {
+    throw std::out_of_range(std::string(function) + "(): " + to_text("rows", rows) + " and " +
+                            to_text("columns", cols) + " are not a part of a " + to_text(size) +
+                            " matrix");
+  }
+  return region.part(rows.a, cols.a,
+                     SizeMat(length_of(rows, size.n_rows), length_of(cols, size.n_cols)));
+}
+
+inline Region rectangle(const char* function, const Region& region, uword row, uword col,
+                        SizeMat part) {
+  if (!fits(region.size, row, col, part)) {
+    throw_out_of_range(function,
                        "a " + to_text(part) + " part at (" + std::to_string(row) + ", " +
                            std::to_string(col) + ")",
-                       size);
+                       region.size);
   }
   return region.part(row, col, part);
 }
 
-/// A column vector. Diagonals above the main one are positive.
-inline Region diagonal(const Region& region, sword k) {
-  const uword row = k < 0 ? uword{0} - static_cast<uword>(k) : 0;
-  const uword col = k > 0 ? static_cast<uword>(k) : 0;
+enum class End { head, tail };
+
+/// The first or last `n` rows, or with `dim` 1 columns.
+inline Region end_part(const char* function, const Region& region, uword dim, End end, uword n) {
   const SizeMat size = region.size;
-  if ((row > 0 && row >= size.n_rows) || (col > 0 && col >= size.n_cols)) {
-    throw_out_of_range("diag", "diagonal " + std::to_string(k), size);
-  }
-  Region part = region.part(row, col, SizeMat(std::min(size.n_rows - row, size.n_cols - col), 1));
+  if (n > size[dim])
+    throw_out_of_range(function,
+                       "a part of " + std::to_string(n) + (dim == 0 ? " rows" : " columns"), size);
+  const uword first = end == End::head ? 0 : size[dim] - n;
+  return dim == 0 ? region.part(first, 0, SizeMat(n, size.n_cols))
+                  : region.part(0, first, SizeMat(size.n_rows, n));
+}
+
+/// A column vector.
+inline Region diagonal(const Region& region, sword k) {
+  const Corner corner(k);
+  Region part =
+      region.part(corner.row, corner.col, SizeMat(corner.length_in("diag", region.size), 1));
   part.row_step += part.col_step;
   return part;
 }

@@ -60,7 +60,7 @@ void print_matrix(std::ostream& out, const Mat<T>& matrix) {
       } else if (std::isnan(static_cast<double>(value))) {
         line << "nan";
       } else {
-        line << value;
+        line << +value;
       }
     }
     out << line.str() + "\n";

@@ -8,18 +8,21 @@
 #include <utility>
 #include <vector>
 
+#include "as_vector.hpp"
 #include "fill.hpp"
 #include "mat.hpp"
 
 namespace fusemat {
 namespace detail {
 
-template <class T, Form form>
-class VectorOfForm : public Mat<T> {
+template <class T, Form given>
+class VectorOfForm : public AsVector<Mat<T>, given> {
+  using Parent = AsVector<Mat<T>, given>;
+
  public:
-  VectorOfForm() noexcept : Mat<T>(form) {}
-  VectorOfForm(const VectorOfForm& other) : Mat<T>(form) { *this = other; }
-  VectorOfForm(VectorOfForm&& other) noexcept : Mat<T>(form) { this->take(other); }
+  VectorOfForm() noexcept : Parent(given) {}
+  VectorOfForm(const VectorOfForm& other) : Parent(given) { *this = other; }
+  VectorOfForm(VectorOfForm&& other) noexcept : Parent(given) { this->take(other); }
   VectorOfForm& operator=(const VectorOfForm&) = default;
   VectorOfForm& operator=(VectorOfForm&&) = default;
   ~VectorOfForm() = default;
@@ -29,30 +32,43 @@ class VectorOfForm : public Mat<T> {
   explicit VectorOfForm(SizeMat size) : VectorOfForm(size, fill::zeros) {}
 
   template <class F, IfFill<F> = 0>
-  VectorOfForm(uword n, F how) : VectorOfForm(vector_size(form, n), how) {}
+  VectorOfForm(uword n, F how) : VectorOfForm(vector_size(given, n), how) {}
   template <class F, IfFill<F> = 0>
   VectorOfForm(uword rows, uword cols, F how) : VectorOfForm(SizeMat(rows, cols), how) {}
   template <class F, IfFill<F> = 0>
-  VectorOfForm(SizeMat size, F how) : Mat<T>(form) {
+  VectorOfForm(SizeMat size, F how) : Parent(given) {
     this->set_size(size);
     this->fill_with(how);
   }
 
   /// Copies `n` values. A template, so that the 0 in `vec(0, 1)` is no pointer.
   template <class P, std::enable_if_t<std::is_convertible_v<P*, const T*>, int> = 0>
-  VectorOfForm(P* values, uword n) : Mat<T>(form) {
-    this->load(values, vector_size(form, n));
+  VectorOfForm(P* values, uword n, bool copy_aux_mem = true, bool /*strict*/ = false)
+      : Parent(given) {
+    this->copy_from(values, vector_size(given, n), copy_aux_mem);
+  }
+  VectorOfForm(device_memory values, uword n) : Parent(given) {
+    this->copy_from(values, vector_size(given, n));
   }
 
+  template <class X, class Host = typename ForeignResult<X>::type, IfForeign<Host, T> = 0,
+            std::enable_if_t<!is_foreign<X>, int> = 0>
+  explicit VectorOfForm(const X& x) : VectorOfForm(Host(x)) {}
+
   // NOLINTBEGIN(google-explicit-constructor): these convert in Armadillo
-  VectorOfForm(std::initializer_list<T> list) : Mat<T>(form) { Mat<T>::operator=(list); }
-  VectorOfForm(const std::vector<T>& values) : Mat<T>(form) { Mat<T>::operator=(values); }
-  VectorOfForm(const std::string& text) : Mat<T>(form) { Mat<T>::operator=(text); }
-  VectorOfForm(const char* text) : Mat<T>(form) { Mat<T>::operator=(text); }
+  VectorOfForm(std::initializer_list<T> list) : Parent(given) { Mat<T>::operator=(list); }
+  VectorOfForm(const std::vector<T>& values) : Parent(given) { Mat<T>::operator=(values); }
+  VectorOfForm(const std::string& text) : Parent(given) { Mat<T>::operator=(text); }
+  VectorOfForm(const char* text) : Parent(given) { Mat<T>::operator=(text); }
+
+  template <class X, IfForeign<X, T> = 0>
+  VectorOfForm(const X& x) : Parent(given) {
+    Mat<T>::operator=(x);
+  }
 
   template <class E, IfExpressionOf<E, T> = 0,
             std::enable_if_t<!std::is_base_of_v<VectorOfForm, std::decay_t<E>>, int> = 0>
-  VectorOfForm(E&& x) : Mat<T>(form) {  // NOLINT(bugprone-forwarding-reference-overload)
+  VectorOfForm(E&& x) : Parent(given) {  // NOLINT(bugprone-forwarding-reference-overload)
     Mat<T>::operator=(std::forward<E>(x));
   }
   // NOLINTEND(google-explicit-constructor)
@@ -76,6 +92,10 @@ class Row : public detail::VectorOfForm<T, detail::Form::row> {
   using detail::VectorOfForm<T, detail::Form::row>::operator=;
 };
 
+using s8 = std::int8_t;
+using u8 = std::uint8_t;
+using s16 = std::int16_t;
+using u16 = std::uint16_t;
 using s32 = std::int32_t;
 using u32 = std::uint32_t;
 using s64 = long long;
@@ -92,6 +112,7 @@ FUSEMAT_NAMES(d, double)
 FUSEMAT_NAMES(f, float)
 FUSEMAT_NAMES(i, sword)
 FUSEMAT_NAMES(u, uword)
+FUSEMAT_NAMES(uchar_, u8)
 FUSEMAT_NAMES(s32_, s32)
 FUSEMAT_NAMES(u32_, u32)
 #undef FUSEMAT_NAMES

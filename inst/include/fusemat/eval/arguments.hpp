@@ -1,6 +1,7 @@
 // The run-time half of an expression: the buffers, strides and scalars that its formula is given.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <utility>
 #include <vector>
@@ -10,10 +11,6 @@
 #include "../runtime/client.hpp"
 
 namespace fusemat::detail {
-
-/// An input is a pointer and three strides; a scalar is at most a quarter of that.
-inline constexpr unsigned scalars_per_input = 4;
-inline constexpr unsigned max_scalars = max_inputs * scalars_per_input;
 
 class Arguments {
  public:
@@ -28,15 +25,32 @@ class Arguments {
     values_[n_values_++] = {&value, sizeof value};
   }
 
+  void add_words(const uword* words, unsigned n) {
+    std::copy_n(words, n, words_ + n_words_);
+    n_words_ += n;
+  }
+  void add_table(Buffer* table) { tables_[n_tables_++] = table; }
+
+  std::uint32_t n_words() const { return n_words_; }
+  std::uint32_t n_tables() const { return n_tables_; }
+
+  /// The input that was added last becomes the target. Its words and tables stay.
+  Operand take_target() { return inputs_[--n_inputs_]; }
+
   void keep(OwnedBuffer temporary) { temporaries_.push_back(std::move(temporary)); }
 
   Pass pass(SizeMat size) const {
-    return {size.n_rows, size.n_cols, inputs_, values_, n_inputs_, n_values_};
+    return {size.n_rows, size.n_cols, inputs_, values_,  n_inputs_,
+            n_values_,   words_,      tables_, n_words_, n_tables_};
   }
 
  private:
   Operand inputs_[max_inputs];
-  Value values_[max_scalars];
+  Value values_[max_arguments];
+  uword words_[max_arguments];
+  Buffer* tables_[max_arguments];
+  std::uint32_t n_words_ = 0;
+  std::uint32_t n_tables_ = 0;
   std::uint32_t n_inputs_ = 0;
   std::uint32_t n_values_ = 0;
   std::vector<OwnedBuffer> temporaries_;

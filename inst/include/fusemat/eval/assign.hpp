@@ -34,6 +34,12 @@ void fill_operand(const Operand& target, SizeMat size, T value) {
          {size.n_rows, size.n_cols, nullptr, &scalar, 0, 1}, target);
 }
 
+/// A pass that reads no memory runs on the current device.
+inline Device* device_for(const Pass& pass) {
+  const Buffer* buffer = first_buffer(pass);
+  return buffer != nullptr ? device_of(buffer) : current_device();
+}
+
 /// Has `write` fill the target's own buffer if `reusable` and it fits, and a new one otherwise.
 template <class Write>
 void overwrite(Storage& target, SizeMat size, Type type, Device* device, bool reusable,
@@ -51,7 +57,7 @@ inline void assign_pass(Storage& target, const Kernel& kernel, const Pass& pass)
   const bool reusable = count(target.size) == count(size) &&
                         safe_in_place(pass, whole_operand(target.buffer.get(), size, kernel.result),
                                       target.size.n_rows);
-  overwrite(target, size, kernel.result, device_of(pass.inputs[0].buffer), reusable,
+  overwrite(target, size, kernel.result, device_for(pass), reusable,
             [&](const Operand& out) { launch(kernel, pass, out); });
 }
 
@@ -67,13 +73,13 @@ void assign_chain(Storage& target, SizeMat size, const Chain<T>& chain) {
 /// `C + product` and `C - product`, which are one call when `C` is also the target.
 template <class E>
 inline constexpr bool is_update = false;
-template <class T, class B>
-inline constexpr bool is_update<Binary<ops::plus_op, Leaf<T>, B>> = is_product<B>;
-template <class T, class B>
-inline constexpr bool is_update<Binary<ops::minus_op, Leaf<T>, B>> = is_product<B>;
+template <class T, Form form, class B>
+inline constexpr bool is_update<Binary<ops::plus_op, Leaf<T, form>, B>> = is_product<B>;
+template <class T, Form form, class B>
+inline constexpr bool is_update<Binary<ops::minus_op, Leaf<T, form>, B>> = is_product<B>;
 
-template <class Op, class T, class B>
-void assign_update(Storage& target, const Binary<Op, Leaf<T>, B>& node) {
+template <class Op, class T, Form form, class B>
+void assign_update(Storage& target, const Binary<Op, Leaf<T, form>, B>& node) {
   Chain<T> chain = Factors<T>::of(node.b);
   const Operand start = node.a.region.operand(type_of<T>);
   const Operand own = whole_operand(target.buffer.get(), target.size, type_of<T>);
@@ -103,7 +109,7 @@ void assign(Storage& target, const E& expression) {
     assign_update(target, expression);
   } else {
     Arguments arguments;
-    Lower<E, false>::bind(expression, false, arguments);
+    bind_all(expression, arguments);
     assign_pass(target, assign_kernel<FormulaOf<E>>(), arguments.pass(expression.size));
   }
 }
@@ -115,7 +121,7 @@ void assign_region(const Region& target, const E& expression) {
   const SizeMat size = target.size;
   if (count(size) == 0) return;
   Arguments arguments;
-  Lower<E, false>::bind(expression, false, arguments);
+  bind_all(expression, arguments);
   const Kernel& kernel = assign_kernel<FormulaOf<E>>();
   const Pass pass = arguments.pass(size);
   const Operand out = target.operand(type_of<T>);
@@ -126,6 +132,30 @@ void assign_region(const Region& target, const E& expression) {
   const Operand input = whole_operand(result.buffer.get(), size, type_of<T>);
   launch(assign_kernel<Input<Canonical<T>, false>>(),
          {size.n_rows, size.n_cols, &input, nullptr, 1, 0}, out);
+}
+
+/// A new matrix with unspecified values. A null `device` stands for the current one.
+template <class T>
+Leaf<T> new_leaf(Device* device, SizeMat size) {
+  return leaf_of<T>({allocate(device, type_of<T>, checked_count(size)), size});
+}
+
+/// The expression's values in a buffer of their own.
+template <class E>
+Leaf<ElementOf<E>> copied(const E& expression) {
+  Storage result;
+  assign(result, expression);
+  return leaf_of<ElementOf<E>>(std::move(result));
+}
+
+/// The expression's values, in order from the start of a buffer, which may be a matrix's own.
+template <class E>
+Leaf<ElementOf<E>> stored(const E& expression) {
+  if constexpr (is_leaf<E>) {
+    const Region& region = expression.region;
+    if (region.offset == 0 && region.is_contiguous()) return {{}, region.size, region};
+  }
+  return copied(expression);
 }
 
 }  // namespace fusemat::detail

@@ -23,6 +23,8 @@ template <class A>
 inline constexpr bool is_product<Transpose<A>> = is_product<A>;
 template <class A, class T>
 inline constexpr bool is_product<Scaled<A, T>> = is_product<A>;
+template <class A, Form form>
+inline constexpr bool is_product<Formed<A, form>> = is_product<A>;
 
 template <class T>
 T wrapping_product(T a, T b) {
@@ -58,13 +60,19 @@ class Factors {
     add(node.a, !flip);
   }
 
+  template <class A, Form form>
+  void add(const Formed<A, form>& node, bool flip) {
+    add(node.a, flip);
+  }
+
   template <class A>
   void add(const Scaled<A, T>& node, bool flip) {
     chain_.scale = wrapping_product(chain_.scale, node.b.value);
     add(node.a, flip);
   }
 
-  void add(const Leaf<T>& leaf, bool flip) {
+  template <Form form>
+  void add(const Leaf<T, form>& leaf, bool flip) {
     append(leaf.region.operand(type_of<T>), leaf.size, flip, nullptr);
   }
 

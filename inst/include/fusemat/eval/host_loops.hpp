@@ -51,8 +51,8 @@ FUSEMAT_INLINE Pack<T, N, Set> operate(const Pack<T, N, Set>& a, const Second&..
 template <class Formula>
 struct Evaluate;
 
-template <class T, bool Staged>
-struct Evaluate<Input<T, Staged>> {
+template <class T>
+struct Evaluate<Input<T, false>> {
   template <int N, class Set>
   static FUSEMAT_INLINE auto at(const void* const* inputs, const uword* /*scalars*/, uword i) {
     return Pack<T, N, Set>::load(static_cast<const T*>(*inputs) + i);
@@ -94,6 +94,18 @@ struct Evaluate<Apply<Op, A, Second...>> {
   }
 };
 
+template <class Op, class A, class B, class C>
+struct Evaluate<Apply<Op, A, B, C>> {
+  template <int N, class Set>
+  static FUSEMAT_INLINE auto at(const void* const* inputs, const uword* scalars, uword i) {
+    return Op::apply(
+        Evaluate<A>::template at<N, Set>(inputs, scalars, i),
+        Evaluate<B>::template at<N, Set>(inputs + A::n_inputs, scalars + A::n_scalars, i),
+        Evaluate<C>::template at<N, Set>(inputs + A::n_inputs + B::n_inputs,
+                                         scalars + A::n_scalars + B::n_scalars, i));
+  }
+};
+
 template <class Formula, class Set>
 struct Loop {
   using T = typename Formula::Element;
@@ -101,7 +113,7 @@ struct Loop {
       std::min(host_granule, uword{Set::registers_per_step * Set::bytes / sizeof(T)});
 
   static FUSEMAT_INLINE void run(void* out, const void* const* given, const Value* values, uword n,
-                                 bool stream) {
+                                 [[maybe_unused]] bool stream) {
     // Local copies, which the compiler knows that no store changes.
     const void* inputs[Formula::n_inputs + 1];
     uword scalars[Formula::n_scalars + 1];
@@ -109,11 +121,13 @@ struct Loop {
     copy(scalars, values, std::make_integer_sequence<unsigned, Formula::n_scalars>());
     for (uword i = 0; i < n; i += lanes) {
       const auto result = Evaluate<Formula>::template at<lanes, Set>(inputs, scalars, i);
-      if (stream) {
-        result.stream(static_cast<T*>(out) + i);
-      } else {
-        result.store(static_cast<T*>(out) + i);
+      if constexpr (sizeof(T) >= 4) {
+        if (stream) {
+          result.stream(static_cast<T*>(out) + i);
+          continue;
+        }
       }
+      result.store(static_cast<T*>(out) + i);
     }
   }
 

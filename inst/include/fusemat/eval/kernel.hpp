@@ -15,27 +15,40 @@ struct KernelOf {
   static const Kernel value;
 };
 
-/// A kernel that computes `T` from the text that `Source` writes, or in the given host loops.
-template <class T, class Source, class Purpose>
+/// A kernel that computes `T` from the text that `Author` writes, or in the given host loops.
+template <class T, class Author, class Purpose>
 constexpr Kernel make_kernel(unsigned n_inputs, HostLoop baseline, HostLoop avx2, HostLoop avx512) {
-  Kernel kernel{
-      skeleton_text<Source, Purpose>, {baseline, avx2, avx512}, {}, nullptr, n_inputs, type_of<T>};
-  if constexpr (!std::is_same_v<Purpose, Assignment>) {
-    kernel.folds[0] = simd::host_fold<Purpose, T, simd::Baseline>;
-    kernel.folds[1] = simd::host_fold<Purpose, T, simd::Avx2>;
-    kernel.folds[2] = simd::host_fold<Purpose, T, simd::Avx512>;
+  Kernel kernel{skeleton_text<Author, Purpose>,
+                {baseline, avx2, avx512},
+                {},
+                {},
+                nullptr,
+                n_inputs,
+                type_of<T>};
+  if constexpr (!is_assignment<Purpose>) {
+    using Reduction = typename Purpose::Reduction;
+    kernel.folds[0] = simd::host_fold<Reduction, T, simd::Baseline>;
+    kernel.folds[1] = simd::host_fold<Reduction, T, simd::Avx2>;
+    kernel.folds[2] = simd::host_fold<Reduction, T, simd::Avx512>;
     kernel.finish = &KernelOf<Input<T, false>, Purpose>::value;
+  }
+  if constexpr (is_along<Purpose>) {
+    using Pair = Apply<typename Purpose::Combine, Input<T, false>, Input<T, false>>;
+    kernel.combines[0] = simd::host_loop<Pair, simd::Baseline>;
+    kernel.combines[1] = simd::host_loop<Pair, simd::Avx2>;
+    kernel.combines[2] = simd::host_loop<Pair, simd::Avx512>;
   }
   return kernel;
 }
 
-/// The host stages by strides alone, so formulas that differ only in transposes share its loops.
+/// The host stages every input that is not contiguous, so formulas that differ only in how they
+/// reach their inputs share its loops.
 template <class Formula>
 struct Unstaged {
   using type = Formula;
 };
-template <class T>
-struct Unstaged<Input<T, true>> {
+template <class T, Step::Kind kind, class Maps>
+struct Unstaged<Source<T, kind, Maps>> {
   using type = Input<T, false>;
 };
 template <class T, class A>

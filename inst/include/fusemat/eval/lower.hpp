@@ -1,17 +1,18 @@
 // Splits an expression into a formula, which is a type, and the arguments for it.
 #pragma once
 
-#include <cstdint>
 #include <string_view>
 #include <type_traits>
 #include <utility>
 
+#include "../expr/maps.hpp"
 #include "../expr/nodes.hpp"
 #include "../expr/region.hpp"
 #include "../kernels/formula.hpp"
 #include "../kernels/source.hpp"
 #include "../runtime/types.hpp"
 #include "arguments.hpp"
+#include "route.hpp"
 
 namespace fusemat {
 namespace detail {
@@ -20,118 +21,185 @@ namespace detail {
 template <class E>
 void assign(Storage& target, const E& expression);
 
-/// One type for each `Type`, so that `long` and `long long` share their kernels.
-template <class T>
-using Canonical = std::conditional_t<
-    std::is_floating_point_v<T>, T,
-    std::conditional_t<sizeof(T) == 4,
-                       std::conditional_t<std::is_signed_v<T>, std::int32_t, std::uint32_t>,
-                       std::conditional_t<std::is_signed_v<T>, std::int64_t, std::uint64_t>>>;
+/// Defined in reduce.hpp: throws unless every index is in range.
+template <class Map, class A>
+void check_indices(const Picked<Map, A>& node);
 
-/// `Staged` says that the node lies under an odd number of transposes. `bind` is told again by
-/// `flip`, which also knows the vectors that are turned at run time.
-template <class E, bool Staged>
+/// `Way` is the `Path` down to the node, and `bind` is given its `Route`.
+template <class E, class Way>
 struct Lower;
 
-template <class E, bool Staged = false>
-using FormulaOf = typename Lower<E, Staged>::Formula;
+template <class E, class Way = Path<>>
+using FormulaOf = typename Lower<E, Way>::Formula;
 
-template <class T, bool Staged>
-struct Lower<Leaf<T>, Staged> {
-  using Formula = Input<Canonical<T>, Staged>;
-  static void bind(const Leaf<T>& leaf, bool flip, Arguments& out) {
-    const Operand operand = leaf.region.operand(type_of<T>);
-    out.add_input(flip ? transposed(operand) : operand, Staged);
+template <class E>
+void bind_all(const E& expression, Arguments& out) {
+  Lower<E, Path<>>::bind(expression, {}, out);
+}
+
+template <class T, Form form, class Way>
+struct Lower<Leaf<T, form>, Way> {
+  using Formula = Source<Canonical<T>, Way::kind, typename Way::Maps>;
+  static void bind(const Leaf<T, form>& leaf, const Route& route, Arguments& out) {
+    route.arrive<Canonical<T>, Way::kind, Way>(leaf.region.operand(type_of<T>), out);
   }
 };
 
-template <class T, bool Staged>
-struct Lower<Scalar<T>, Staged> {
+template <class T, class Way>
+struct Lower<Position<T>, Way> {
+  using Formula = Source<Canonical<T>, Step::position, typename Way::Maps>;
+  static void bind(const Position<T>& node, const Route& route, Arguments& out) {
+    route.arrive<Canonical<T>, Step::position, Way>(
+        {nullptr, node.first, node.row_step, node.col_step, type_of<T>, false}, out);
+  }
+};
+
+template <class T, class Way>
+struct Lower<Scalar<T>, Way> {
   using Formula = Parameter<Canonical<T>>;
-  static void bind(const Scalar<T>& scalar, bool /*flip*/, Arguments& out) {
+  static void bind(const Scalar<T>& scalar, const Route& /*route*/, Arguments& out) {
     out.add_value(scalar.value);
   }
 };
 
-template <class E, bool Staged>
+template <class E, class Way>
 struct Temporary {
-  using Formula = Input<Canonical<ElementOf<E>>, Staged>;
-  static void bind(const E& node, bool flip, Arguments& out) {
+  using T = ElementOf<E>;
+  using Formula = FormulaOf<Leaf<T>, Way>;
+  static void bind(const E& node, const Route& route, Arguments& out) {
     Storage result;
     assign(result, node);
-    const Operand operand = whole_operand(result.buffer.get(), node.size, type_of<ElementOf<E>>);
-    out.add_input(flip ? transposed(operand) : operand, Staged);
+    route.arrive<Canonical<T>, Way::kind, Way>(
+        whole_operand(result.buffer.get(), node.size, type_of<T>), out);
     out.keep(std::move(result.buffer));
   }
 };
 
-template <class A, class B, bool Staged>
-struct Lower<Product<A, B>, Staged> : Temporary<Product<A, B>, Staged> {};
-
-template <class A, bool Staged>
-struct Lower<Transpose<A>, Staged> {
-  using Formula = FormulaOf<A, !Staged>;
-  static void bind(const Transpose<A>& node, bool flip, Arguments& out) {
-    Lower<A, !Staged>::bind(node.a, !flip, out);
-  }
-};
-
-template <class A, bool Staged>
-struct Lower<Oriented<A>, Staged> {
-  using Formula = FormulaOf<A, Staged>;
-  static void bind(const Oriented<A>& node, bool flip, Arguments& out) {
-    Lower<A, Staged>::bind(node.a, flip != (node.size != node.a.size), out);
-  }
-};
+template <class A, class B, class Way>
+struct Lower<Product<A, B>, Way> : Temporary<Product<A, B>, Way> {};
 
 /// For a node that passes its arguments through from its one child.
-template <class A, bool Staged>
+template <class A, class Way>
 struct LowerChild {
+  using Formula = FormulaOf<A, Way>;
   template <class Node>
-  static void bind(const Node& node, bool flip, Arguments& out) {
-    Lower<A, Staged>::bind(node.a, flip, out);
+  static void bind(const Node& node, const Route& route, Arguments& out) {
+    Lower<A, Way>::bind(node.a, route, out);
   }
 };
+
+template <class T, class Way>
+struct Lower<Constant<T>, Way> : LowerChild<Scalar<T>, Way> {};
+
+template <class A, Form form, class Way>
+struct Lower<Formed<A, form>, Way> : LowerChild<A, Way> {};
+
+/// A vector needs no tile to be read the other way.
+template <class A, class Way>
+struct Lower<Transpose<A>, Way> {
+  using Next =
+      std::conditional_t<is_vector(A::form), typename Way::Turned, typename Way::Transposed>;
+  using Formula = FormulaOf<A, Next>;
+  static void bind(const Transpose<A>& node, const Route& route, Arguments& out) {
+    Lower<A, Next>::bind(node.a, route.then(transposition), out);
+  }
+};
+
+template <class A, class Way>
+struct Lower<Oriented<A>, Way> {
+  using Formula = FormulaOf<A, typename Way::Turned>;
+  static void bind(const Oriented<A>& node, const Route& route, Arguments& out) {
+    Lower<A, typename Way::Turned>::bind(
+        node.a, node.size != node.a.size ? route.then(transposition) : route, out);
+  }
+};
+
+template <class A, class Way>
+struct Lower<Strided<A>, Way> {
+  using Formula = FormulaOf<A, typename Way::Loosened>;
+  static void bind(const Strided<A>& node, const Route& route, Arguments& out) {
+    Lower<A, typename Way::Loosened>::bind(node.a, route.then(node.affine), out);
+  }
+};
+
+template <class Map, class A, class Way>
+struct LowerMap {
+  using Next = typename Way::template Through<Map>;
+  using Formula = FormulaOf<A, Next>;
+
+  static void bind(const Mapped<Map, A>& node, const Route& route, Arguments& out) {
+    route.through<Way>({nullptr, node.words.data(), Map::info.n_words, nullptr},
+                       [&](const Route& next) { Lower<A, Next>::bind(node.a, next, out); });
+  }
+
+  static void bind(const Picked<Map, A>& node, const Route& route, Arguments& out) {
+    check_indices(node);
+    route.through<Way>({nullptr, nullptr, 0, node.indices.buffer()},
+                       [&](const Route& next) { Lower<A, Next>::bind(node.a, next, out); });
+  }
+};
+
+/// An input takes at most a third of a kernel's arguments, so a longer path starts anew.
+template <class Node, class Map, class A, class Way>
+using LowerMapOrStop = std::conditional_t<
+    3 * FormulaOf<Leaf<float>, typename Way::template Through<Map>>::n_arguments <= max_arguments,
+    LowerMap<Map, A, Way>, Temporary<Node, Way>>;
+
+template <class Map, class A, class Way>
+struct Lower<Mapped<Map, A>, Way> : LowerMapOrStop<Mapped<Map, A>, Map, A, Way> {};
+
+template <class Map, class A, class Way>
+struct Lower<Picked<Map, A>, Way> : LowerMapOrStop<Picked<Map, A>, Map, A, Way> {};
 
 template <class T, class Formula>
 using Converted = std::conditional_t<std::is_same_v<Canonical<T>, typename Formula::Element>,
                                      Formula, Convert<Canonical<T>, Formula>>;
 
-template <class Op, class A, bool Staged>
-struct Lower<Unary<Op, A>, Staged> : LowerChild<A, Staged> {
-  using Formula = Apply<Op, FormulaOf<A, Staged>>;
+template <class Op, class A, class Way>
+struct Lower<Unary<Op, A>, Way> : LowerChild<A, Way> {
+  using Formula = Apply<Op, FormulaOf<A, Way>>;
 };
 
-template <class T, class A, bool Staged>
-struct Lower<Cast<T, A>, Staged> : LowerChild<A, Staged> {
-  using Formula = Converted<T, FormulaOf<A, Staged>>;
+template <class T, class A, class Way>
+struct Lower<Cast<T, A>, Way> : LowerChild<A, Way> {
+  using Formula = Converted<T, FormulaOf<A, Way>>;
 };
 
 /// Between reals and integers, the way through a 32-bit integer has vector instructions.
-template <class T, class A, bool Staged>
-struct Lower<Truth<T, A>, Staged> : LowerChild<A, Staged> {
+template <class T, class A, class Way>
+struct Lower<Truth<T, A>, Way> : LowerChild<A, Way> {
   using Via = std::conditional_t<std::is_integral_v<T> == std::is_integral_v<ElementOf<A>>, T, int>;
-  using Formula = Converted<T, Converted<Via, FormulaOf<A, Staged>>>;
+  using Formula = Converted<T, Converted<Via, FormulaOf<A, Way>>>;
 };
 
-template <class Formula>
-inline constexpr unsigned argument_cost = Formula::n_inputs* scalars_per_input + Formula::n_scalars;
-
-/// Where the arguments would not fit one kernel, a child with more than half of them runs first.
-template <class Op, class A, class B, bool Staged>
-struct Lower<Binary<Op, A, B>, Staged> {
-  static constexpr bool fits =
-      argument_cost<FormulaOf<A, Staged>> + argument_cost<FormulaOf<B, Staged>> <= max_scalars;
+/// Where the arguments would not fit one kernel, a child with more than its share runs first.
+template <class Op, class Way, class... Children>
+struct LowerChildren {
+  static constexpr bool fits = (FormulaOf<Children, Way>::n_arguments + ...) <= max_arguments;
 
   template <class E>
-  using Child = std::conditional_t<fits || 2 * argument_cost<FormulaOf<E, Staged>> <= max_scalars,
-                                   Lower<E, Staged>, Temporary<E, Staged>>;
+  using Child = std::conditional_t<fits || sizeof...(Children) * FormulaOf<E, Way>::n_arguments <=
+                                               max_arguments,
+                                   Lower<E, Way>, Temporary<E, Way>>;
 
-  using Formula = Apply<Op, typename Child<A>::Formula, typename Child<B>::Formula>;
+  using Formula = Apply<Op, typename Child<Children>::Formula...>;
 
-  static void bind(const Binary<Op, A, B>& node, bool flip, Arguments& out) {
-    Child<A>::bind(node.a, flip, out);
-    Child<B>::bind(node.b, flip, out);
+  static void bind_each(const Route& route, Arguments& out, const Children&... children) {
+    (Child<Children>::bind(children, route, out), ...);
+  }
+};
+
+template <class Op, class A, class B, class Way>
+struct Lower<Binary<Op, A, B>, Way> : LowerChildren<Op, Way, A, B> {
+  static void bind(const Binary<Op, A, B>& node, const Route& route, Arguments& out) {
+    Lower::bind_each(route, out, node.a, node.b);
+  }
+};
+
+template <class Op, class A, class B, class C, class Way>
+struct Lower<Ternary<Op, A, B, C>, Way> : LowerChildren<Op, Way, A, B, C> {
+  static void bind(const Ternary<Op, A, B, C>& node, const Route& route, Arguments& out) {
+    Lower::bind_each(route, out, node.a, node.b, node.c);
   }
 };
 

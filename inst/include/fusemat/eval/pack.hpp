@@ -7,12 +7,10 @@
 
 #include "../kernels/vector_math.hpp"
 #include "../runtime/compiler.hpp"
+#include "../runtime/types.hpp"
 #include "instruction_sets.hpp"
 
 namespace fusemat::detail::simd {
-
-template <class T>
-using SignedLike = std::conditional_t<sizeof(T) == 4, std::int32_t, std::int64_t>;
 
 /// `N` elements under the instruction set `Set`. A comparison gives a `Mask`, with every bit set in
 /// the lanes where it holds.
@@ -21,7 +19,7 @@ struct Pack {
   using Element = T;
   using Raw = Vector<T, N>;
   using Mask = Pack<SignedLike<T>, N, Set>;
-  using Bits = Pack<std::make_unsigned_t<SignedLike<T>>, N, Set>;
+  using Bits = Pack<UnsignedLike<T>, N, Set>;
   static constexpr bool is_real = std::is_floating_point_v<T>;
 
   Raw raw;
@@ -126,7 +124,7 @@ struct Pack {
 
  private:
   /// Signed integers compute as unsigned ones, so that overflow wraps.
-  using Wrapping = Vector<std::conditional_t<is_real, T, std::make_unsigned_t<SignedLike<T>>>, N>;
+  using Wrapping = Vector<std::conditional_t<is_real, T, UnsignedLike<T>>, N>;
 
   struct __attribute__((packed, may_alias)) Unaligned {
     Raw raw;
@@ -139,7 +137,7 @@ struct Pack<T, N, Set, true> {
   using Element = T;
   using Half = Pack<T, N / 2, Set>;
   using Mask = Pack<SignedLike<T>, N, Set>;
-  using Bits = Pack<std::make_unsigned_t<SignedLike<T>>, N, Set>;
+  using Bits = Pack<UnsignedLike<T>, N, Set>;
   using Real = Pack<std::conditional_t<sizeof(T) == 4, float, double>, N, Set>;
 
   Half low;

@@ -11,6 +11,7 @@
 
 #include "../runtime/client.hpp"
 #include "../runtime/types.hpp"
+#include "transfer.hpp"
 
 namespace fusemat {
 namespace detail {
@@ -52,23 +53,21 @@ void make_normal(T* pair) {
 }
 
 template <class T>
-void fill_random(Buffer* buffer, uword n, bool normal) {
+void fill_random(const Region& target, bool normal) {
   static_assert(std::is_floating_point_v<T>, "randu and randn fill float and double matrices only");
   constexpr uword per_block = 16 / sizeof(T);
+  const uword n = count(target.size);
   uword seed = 0;
   uword block = 0;
   api().take_random(divide_up(n, per_block), &seed, &block);
-  std::vector<T> values(std::min(round_up(n, per_block), uword{1} << 18));
-  for (uword done = 0; done < n; done += values.size()) {
-    const uword length = std::min<uword>(values.size(), n - done);
-    for (uword i = 0; i < length; i += per_block, ++block) {
-      const RandomBlock counter{static_cast<std::uint32_t>(block),
-                                static_cast<std::uint32_t>(block >> 32), 0, 0};
-      write_uniform(&values[i], philox(counter, seed));
-    }
-    for (uword i = 0; normal && i < length; i += 2) make_normal(&values[i]);
-    upload(buffer, done, values.data(), length);
+  std::vector<T> values(round_up(n, per_block));
+  for (uword i = 0; i < n; i += per_block, ++block) {
+    const RandomBlock counter{static_cast<std::uint32_t>(block),
+                              static_cast<std::uint32_t>(block >> 32), 0, 0};
+    write_uniform(&values[i], philox(counter, seed));
   }
+  for (uword i = 0; normal && i < n; i += 2) make_normal(&values[i]);
+  upload_to(target, values.data());
 }
 
 }  // namespace detail

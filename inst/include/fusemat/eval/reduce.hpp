@@ -1,36 +1,68 @@
-// Reductions of a whole expression, which read it directly and make no temporary.
+// Reductions of an expression, which read it directly and make no temporary.
 #pragma once
 
-#include <utility>
+#include <stdexcept>
+#include <string>
+#include <type_traits>
 
+#include "../expr/maps.hpp"
 #include "../expr/nodes.hpp"
-#include "../expr/operations.hpp"
+#include "../expr/reductions.hpp"
 #include "../runtime/client.hpp"
 #include "arguments.hpp"
 #include "assign.hpp"
 #include "kernel.hpp"
 #include "lower.hpp"
 
-namespace fusemat {
-namespace detail {
+namespace fusemat::detail {
+
+// What a reduction runs over. A statistic is written once for both: over the `Whole` its steps are
+// numbers, and along a `Dim` they are vectors on the device.
+
+struct Whole {};
+
+/// 0 for each column, and 1 for each row.
+struct Dim {
+  uword dim;
+};
 
 template <class Reduction, class E>
-ElementOf<E> reduce_all(const E& expression) {
+ElementOf<E> reduce(const E& expression, Whole /*all*/ = {}) {
   auto result = Reduction::template identity<ElementOf<E>>;
   if (count(expression.size) == 0) return result;
   Arguments arguments;
-  Lower<E, false>::bind(expression, false, arguments);
+  bind_all(expression, arguments);
   const Pass pass = arguments.pass(expression.size);
   check(api().reduce(&KernelOf<FormulaOf<E>, Reduction>::value, &pass, &result));
   return result;
 }
 
-}  // namespace detail
-
-/// The sum of all elements, added in a tree whose shape depends on the size and device alone.
-template <class A, detail::IfExpression<A> = 0>
-detail::ElementOf<A> accu(A&& a) {
-  return detail::reduce_all<detail::Sum>(detail::as_node(std::forward<A>(a)));
+template <class Reduction, class E>
+Leaf<ElementOf<E>> reduce(const E& expression, Dim along) {
+  using T = ElementOf<E>;
+  const SizeMat given = expression.size;
+  const SizeMat size = along.dim == 0 ? SizeMat(1, given.n_cols) : SizeMat(given.n_rows, 1);
+  if (count(given) == 0) {
+    return copied(Constant<T>{{}, size, {Reduction::template identity<T>}});
+  }
+  Arguments arguments;
+  bind_all(expression, arguments);
+  const Pass pass = arguments.pass(given);
+  Leaf<T> result = new_leaf<T>(device_for(pass), size);
+  check(api().reduce_into(&KernelOf<FormulaOf<E>, Along<Reduction>>::value, &pass,
+                          along.dim == 0 ? Direction::down : Direction::across, result.buffer()));
+  return result;
 }
 
-}  // namespace fusemat
+template <class Map, class A>
+void check_indices(const Picked<Map, A>& node) {
+  if (count(node.indices.size) == 0) return;
+  const uword largest = reduce<Max>(node.indices);
+  const uword n = node.a.size[std::is_same_v<Map, maps::PickRows> ? 0 : 1];
+  if (largest >= n) {
+    throw std::out_of_range(std::string(node.function) + "(): the indices must be below " +
+                            std::to_string(n) + ", but one is " + std::to_string(largest));
+  }
+}
+
+}  // namespace fusemat::detail

@@ -2,7 +2,10 @@
 #pragma once
 
 #include <algorithm>
+#include <cstdint>
 #include <limits>
+#include <stdexcept>
+#include <string>
 #include <string_view>
 #include <type_traits>
 #include <utility>
@@ -43,6 +46,17 @@ auto cast(Truth<U, A> truth) {
   return Truth<T, A>{{}, truth.size, std::move(truth.a)};
 }
 
+template <Form form, class A>
+auto formed(A a) {
+  if constexpr (form == A::form) {
+    return a;
+  } else if constexpr (is_leaf<A>) {
+    return Leaf<ElementOf<A>, form>{{}, a.size, std::move(a.region)};
+  } else {
+    return Formed<A, form>{{}, a.size, std::move(a)};
+  }
+}
+
 template <class Op, class A>
 auto unary(A a) {
   return Unary<Op, A>{{}, a.size, std::move(a)};
@@ -60,6 +74,9 @@ auto with_scalar_before(ElementOf<B> value, B b) {
 
 template <class Op, class A, class B>
 auto binary(std::string_view function, A a, B b) {
+  static_assert(
+      (A::form == Form::cube) == (B::form == Form::cube),
+      "a cube and a matrix cannot be combined: use each_slice(), or assign the cube to a matrix");
   require_same_size(function, a.size, b.size);
   auto left = cast<Promoted<A, B>>(std::move(a));
   auto right = cast<Promoted<A, B>>(std::move(b));
@@ -67,12 +84,23 @@ auto binary(std::string_view function, A a, B b) {
       {}, left.size, std::move(left), std::move(right)};
 }
 
+/// `b` and `c` are scalars, or have the size and type of `a`.
+template <class Op, class A, class B, class C>
+auto ternary(A a, B b, C c) {
+  return Ternary<Op, A, B, C>{{}, a.size, std::move(a), std::move(b), std::move(c)};
+}
+
+/// Narrow integers are multiplied in 32 bits, which wraps to the same result.
 template <class A, class B>
 auto product(A a, B b) {
+  static_assert(A::form != Form::cube && B::form != Form::cube, "cubes have no matrix product");
+  using T = Promoted<A, B>;
+  using Wide = std::conditional_t<(sizeof(T) < 4), std::uint32_t, T>;
   const SizeMat size = product_size(a.size, b.size);
-  auto left = cast<Promoted<A, B>>(std::move(a));
-  auto right = cast<Promoted<A, B>>(std::move(b));
-  return Product<decltype(left), decltype(right)>{{}, size, std::move(left), std::move(right)};
+  auto left = cast<Wide>(cast<T>(std::move(a)));
+  auto right = cast<Wide>(cast<T>(std::move(b)));
+  return cast<T>(
+      Product<decltype(left), decltype(right)>{{}, size, std::move(left), std::move(right)});
 }
 
 template <class A>
@@ -82,6 +110,14 @@ auto truth(A a) {
 
 template <class T>
 using Division = std::conditional_t<std::is_integral_v<T>, ops::quotient_op, ops::divide_op>;
+
+template <class T>
+T divisor(T value) {
+  if (std::is_integral_v<T> && value == 0) {
+    throw std::domain_error("operator/(): an integer matrix cannot be divided by 0");
+  }
+  return value;
+}
 
 /// The conversion of `conv_to`: what is not finite becomes 0 in an integer type, and what is
 /// negative becomes 0 in an unsigned one. A real beyond the range stops at its end.
@@ -100,6 +136,30 @@ auto convert(A a) {
   } else {
     return cast<To>(std::move(a));
   }
+}
+
+/// The type in which functions of reals are computed for `T`.
+template <class T>
+using RealFor = std::conditional_t<std::is_integral_v<T>, double, T>;
+
+template <class A>
+auto as_real(A a) {
+  return cast<RealFor<ElementOf<A>>>(std::move(a));
+}
+
+template <class A>
+auto clamped(std::string_view function, A a, ElementOf<A> low, ElementOf<A> high) {
+  if (low > high) {
+    refuse(function, "the lower limit first", std::to_string(low) + " and " + std::to_string(high));
+  }
+  return with_scalar_after<ops::at_most_op>(with_scalar_after<ops::at_least_op>(std::move(a), low),
+                                            high);
+}
+
+/// A NaN as `old_value` stands for every NaN.
+template <class A, class T = ElementOf<A>>
+auto replaced(A a, ElementOf<A> old_value, ElementOf<A> new_value) {
+  return ternary<ops::replaced_op>(std::move(a), Scalar<T>{old_value}, Scalar<T>{new_value});
 }
 
 template <class Op, OnIntegers rule, class A>

@@ -1,115 +1,115 @@
 // The syntax tree. A node holds its children by value, knows its size, and runs nothing.
 #pragma once
 
-#include <iosfwd>
-#include <string>
-#include <type_traits>
+#include <array>
+#include <memory>
 #include <utility>
 
+#include "../runtime/types.hpp"
+#include "base.hpp"
+#include "form.hpp"
 #include "region.hpp"
 #include "size.hpp"
 
-namespace fusemat {
-
-template <class T>
-class Mat;
-
-namespace detail {
-
-template <class E>
-struct Transpose;
-
-struct ExpressionTag {};
-
-template <class E>
-inline constexpr bool is_expression = std::is_base_of_v<ExpressionTag, std::decay_t<E>>;
-
-template <class... E>
-using IfExpression = std::enable_if_t<(is_expression<E> && ...), int>;
-
-template <class E>
-using ElementOf = typename std::decay_t<E>::elem_type;
-
-/// Matrices and views turn into a `Leaf`; a node is passed on as it is.
-template <class E>
-auto as_node(E&& x) {
-  if constexpr (std::decay_t<E>::is_node) {
-    return std::forward<E>(x);
-  } else {
-    return x.node();
-  }
-}
-
-}  // namespace detail
-
-/// What matrices, views and expressions have in common.
-template <class T, class Derived>
-struct Base : detail::ExpressionTag {
-  using elem_type = T;
-  using pod_type = T;
-  static constexpr bool is_node = true;
-
-  const Derived& get_ref() const { return static_cast<const Derived&>(*this); }
-
-  auto t() const {
-    auto node = detail::as_node(get_ref());
-    const SizeMat size = detail::transposed(node.size);
-    return detail::Transpose<decltype(node)>{{}, size, std::move(node)};
-  }
-  auto st() const { return t(); }
-
-  Mat<T> eval() const { return Mat<T>(get_ref()); }
-
-  void print(const std::string& header = "") const;
-  void print(std::ostream& out, const std::string& header = "") const;
-};
-
-namespace detail {
+namespace fusemat::detail {
 
 /// Elements in memory.
-template <class T>
-struct Leaf : Base<T, Leaf<T>> {
-  SizeMat size;
+template <class T, Form given = Form::matrix>
+struct Leaf : Base<T, Leaf<T, given>> {
+  static constexpr Form form = given;
+  Shape<form> size;
   Region region;
+
+  Buffer* buffer() const { return region.operand(type_of<T>).buffer; }
 };
+
+template <class E>
+inline constexpr bool is_leaf = false;
+template <class T, Form form>
+inline constexpr bool is_leaf<Leaf<T, form>> = true;
+
+template <class T>
+Leaf<T> leaf_of(Storage storage) {
+  const SizeMat size = storage.size;
+  return {{}, size, {std::make_shared<Storage>(std::move(storage)), size, size, 0, 1, size.n_rows}};
+}
 
 /// One value for every element. It is a kernel argument, and never part of the kernel's text.
 template <class T>
 struct Scalar {
   using elem_type = T;
+  static constexpr Form form = Form::matrix;
   T value;
+};
+
+/// A matrix full of one value.
+template <class T>
+struct Constant : Base<T, Constant<T>> {
+  SizeMat size;
+  Scalar<T> a;
+};
+
+/// Element (row, col) is the number `first + row * row_step + col * col_step`.
+template <class T>
+struct Position : Base<T, Position<T>> {
+  SizeMat size;
+  uword first;
+  uword row_step;
+  uword col_step;
 };
 
 template <class Op, class A>
 struct Unary : Base<ElementOf<A>, Unary<Op, A>> {
-  SizeMat size;
+  static constexpr Form form = A::form;
+  Shape<form> size;
   A a;
 };
 
 /// Both operands have one element type.
 template <class Op, class A, class B>
 struct Binary : Base<ElementOf<A>, Binary<Op, A, B>> {
-  SizeMat size;
+  static constexpr Form form = common_form(A::form, B::form);
+  Shape<form> size;
   A a;
   B b;
+};
+
+template <class Op, class A, class B, class C>
+struct Ternary : Base<ElementOf<A>, Ternary<Op, A, B, C>> {
+  static constexpr Form form = A::form;
+  Shape<form> size;
+  A a;
+  B b;
+  C c;
 };
 
 /// C's conversion to `T`.
 template <class T, class A>
 struct Cast : Base<T, Cast<T, A>> {
-  SizeMat size;
+  static constexpr Form form = A::form;
+  Shape<form> size;
   A a;
 };
 
 /// The ones and zeros of a comparison as `T`. No cast changes them, so casts merge into this node.
 template <class T, class A>
 struct Truth : Base<T, Truth<T, A>> {
-  SizeMat size;
+  static constexpr Form form = A::form;
+  Shape<form> size;
+  A a;
+};
+
+/// The same elements under another form.
+template <class A, Form given>
+struct Formed : Base<ElementOf<A>, Formed<A, given>> {
+  static constexpr Form form = given;
+  Shape<form> size;
   A a;
 };
 
 template <class A>
 struct Transpose : Base<ElementOf<A>, Transpose<A>> {
+  static constexpr Form form = transposed(A::form);
   SizeMat size;
   A a;
 };
@@ -121,13 +121,56 @@ struct Oriented : Base<ElementOf<A>, Oriented<A>> {
   A a;
 };
 
+/// Element (r, c) is the source's (row + r * row_by_row + c * row_by_col, col + r * col_by_row +
+/// ...). The numbers wrap where they are negative.
+struct Affine {
+  uword row = 0;
+  uword row_by_row = 1;
+  uword row_by_col = 0;
+  uword col = 0;
+  uword col_by_row = 0;
+  uword col_by_col = 1;
+};
+
+inline constexpr Affine transposition{0, 0, 1, 0, 1, 0};
+
+/// A part, flip or broadcast, which ends up in the strides of its inputs.
+template <class A>
+struct Strided : Base<ElementOf<A>, Strided<A>> {
+  SizeMat size;
+  A a;
+  Affine affine;
+};
+
+/// Reaches its child through one of the maps of maps.hpp.
+template <class Map, class A>
+struct Mapped : Base<ElementOf<A>, Mapped<Map, A>> {
+  SizeMat size;
+  A a;
+  std::array<uword, Map::info.n_words> words;
+};
+
+/// The rows or columns of its child that a vector of indices names.
+template <class Map, class A>
+struct Picked : Base<ElementOf<A>, Picked<Map, A>> {
+  SizeMat size;
+  A a;
+  Leaf<uword> indices;  // in order from the start of a buffer
+  const char* function;
+};
+
+template <class E>
+inline constexpr bool is_picked = false;
+template <class Map, class A>
+inline constexpr bool is_picked<Picked<Map, A>> = true;
+
 /// The matrix product.
 template <class A, class B>
 struct Product : Base<ElementOf<A>, Product<A, B>> {
+  static constexpr Form form = product_form(A::form, B::form);
   SizeMat size;
   A a;
   B b;
 };
 
-}  // namespace detail
-}  // namespace fusemat
+}  // namespace fusemat::detail

@@ -41,6 +41,8 @@ enum class OnIntegers { same_formula, through_double, unchanged };
   }
 #define FUSEMAT_UNARY(name, formula) FUSEMAT_OPERATION(name, 1, (const V& a), formula)
 #define FUSEMAT_BINARY(name, formula) FUSEMAT_OPERATION(name, 2, (const V& a, const V& b), formula)
+#define FUSEMAT_TERNARY(name, formula) \
+  FUSEMAT_OPERATION(name, 3, (const V& a, const V& b, const V& c), formula)
 
 namespace fusemat_ops {
 
@@ -132,6 +134,27 @@ FUSEMAT_UNARY(finite_or_zero, where(a - a == V(0), a, V(0)))
 FUSEMAT_BINARY(at_least,      where(a < b, b, a))
 FUSEMAT_BINARY(at_most,       where(a > b, b, a))
 
+FUSEMAT_UNARY(cbrt,           cbrt(a))
+FUSEMAT_UNARY(sine_ratio,     where(a == V(0), V(1), sin(a) / a))
+FUSEMAT_BINARY(any_power,     pow(a, b))
+FUSEMAT_BINARY(atan2,         atan2(a, b))
+FUSEMAT_BINARY(hypot,         hypot(a, b))
+FUSEMAT_BINARY(gap_towards,   nextafter(a, b) - a)
+FUSEMAT_BINARY(positive_or,   where(a <= V(0), b, a))
+FUSEMAT_BINARY(distance,      where(a == b, V(0), where(a > b, a - b, b - a)))
+FUSEMAT_BINARY(cleaned,       where((a <= b) & ((a >= V(0)) | (V(0) - a <= b)), V(0), a))
+FUSEMAT_BINARY(second,        where(a == a, b, b))
+FUSEMAT_TERNARY(replaced,     where((a == b) | ((a != a) & (b != b)), c, a))
+FUSEMAT_TERNARY(select,       where(a != V(0), b, c))
+
+// These give ones and zeros.
+FUSEMAT_BINARY(both,          where((a != V(0)) & (b != V(0)), V(1), V(0)))
+FUSEMAT_BINARY(either,        where((a != V(0)) | (b != V(0)), V(1), V(0)))
+FUSEMAT_UNARY(is_finite,      where(a - a == V(0), V(1), V(0)))
+FUSEMAT_TERNARY(between,      where((a >= b) & (a <= c), V(1), V(0)))
+FUSEMAT_UNARY(is_nan,         where(a != a, V(1), V(0)))
+FUSEMAT_UNARY(is_infinite,    where((a == a) & (a - a != V(0)), V(1), V(0)))
+
 // clang-format on
 
 #define FUSEMAT_ROW(name, on_integers, formula) FUSEMAT_UNARY(name, formula)
@@ -143,15 +166,5 @@ FUSEMAT_COMPARISONS(FUSEMAT_ROW)
 #undef FUSEMAT_ROW
 
 namespace fusemat::detail {
-
 namespace ops = ::fusemat_ops;
-
-/// A reduction is an operation and the value that it leaves unchanged.
-struct Sum {
-  using Combine = ops::plus_op;
-  static constexpr std::string_view identity_text = "0";
-  template <class T>
-  static constexpr T identity = 0;
-};
-
 }  // namespace fusemat::detail

@@ -1,7 +1,6 @@
 // The operators of matrices, views and expressions. Each checks sizes and builds a node.
 #pragma once
 
-#include <stdexcept>
 #include <type_traits>
 #include <utility>
 
@@ -48,6 +47,9 @@ FUSEMAT_SCALAR_BEFORE(/, detail::Division<detail::ElementOf<B>>, )
 FUSEMAT_COMPARISONS(FUSEMAT_ROW)
 #undef FUSEMAT_ROW
 
+FUSEMAT_MATRIX_OPERATOR(&&, fusemat_ops::both_op, detail::truth)
+FUSEMAT_MATRIX_OPERATOR(||, fusemat_ops::either_op, detail::truth)
+
 // These two commute, so both orders share a kernel.
 template <class B, detail::IfExpression<B> = 0>
 auto operator+(detail::ElementOf<B> value, B&& b) {
@@ -67,11 +69,8 @@ auto operator/(A&& a, B&& b) {
 
 template <class A, detail::IfExpression<A> = 0>
 auto operator/(A&& a, detail::ElementOf<A> value) {
-  using T = detail::ElementOf<A>;
-  if (std::is_integral_v<T> && value == 0) {
-    throw std::domain_error("operator/(): an integer matrix cannot be divided by 0");
-  }
-  return detail::with_scalar_after<detail::Division<T>>(detail::as_node(std::forward<A>(a)), value);
+  return detail::with_scalar_after<detail::Division<detail::ElementOf<A>>>(
+      detail::as_node(std::forward<A>(a)), detail::divisor(value));
 }
 
 /// The matrix product.

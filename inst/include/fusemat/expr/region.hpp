@@ -31,6 +31,17 @@ struct Region {
             row_step, col_step};
   }
 
+  Region transposed() const {
+    return {storage, whole, detail::transposed(size), offset, col_step, row_step};
+  }
+
+  bool is_contiguous() const {
+    return (size.n_rows <= 1 || row_step == 1) && (size.n_cols <= 1 || col_step == size.n_rows);
+  }
+
+  /// The elements of a contiguous region, as a matrix of another size.
+  Region reshaped(SizeMat other) const { return {storage, whole, other, offset, 1, other.n_rows}; }
+
   Operand operand(Type type) const {
     if (storage && storage->size != whole) {
       throw std::logic_error("a matrix changed from " + to_text(whole) + " to " +

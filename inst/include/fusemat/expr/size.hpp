@@ -25,9 +25,62 @@ struct SizeMat {
   friend std::ostream& operator<<(std::ostream& out, SizeMat size) {
     return out << size.n_rows << 'x' << size.n_cols;
   }
+
+  uword operator[](uword dim) const { return dim == 0 ? n_rows : dim == 1 ? n_cols : 1; }
+  uword operator()(uword dim) const {
+    if (dim > 1)
+      throw std::out_of_range("size(): a matrix has no dimension " + std::to_string(dim));
+    return (*this)[dim];
+  }
+};
+
+struct SizeCube {
+  uword n_rows = 0;
+  uword n_cols = 0;
+  uword n_slices = 0;
+
+  constexpr SizeCube() = default;
+  constexpr explicit SizeCube(uword rows, uword cols, uword slices)
+      : n_rows(rows), n_cols(cols), n_slices(slices) {}
+
+  friend constexpr bool operator==(SizeCube a, SizeCube b) {
+    return a.n_rows == b.n_rows && a.n_cols == b.n_cols && a.n_slices == b.n_slices;
+  }
+  friend constexpr bool operator!=(SizeCube a, SizeCube b) { return !(a == b); }
+  friend std::ostream& operator<<(std::ostream& out, SizeCube size) {
+    return out << size.n_rows << 'x' << size.n_cols << 'x' << size.n_slices;
+  }
+
+  uword operator[](uword dim) const { return dim == 2 ? n_slices : SizeMat(n_rows, n_cols)[dim]; }
+  uword operator()(uword dim) const {
+    if (dim > 2) throw std::out_of_range("size(): a cube has no dimension " + std::to_string(dim));
+    return (*this)[dim];
+  }
 };
 
 constexpr SizeMat size(uword n_rows, uword n_cols) { return SizeMat(n_rows, n_cols); }
+constexpr SizeCube size(uword n_rows, uword n_cols, uword n_slices) {
+  return SizeCube(n_rows, n_cols, n_slices);
+}
+
+// Arithmetic on sizes works on each dimension, and subtraction stops at 0.
+#define FUSEMAT_SIZE_OPERATOR(symbol, formula)                                          \
+  inline SizeMat operator symbol(SizeMat x, SizeMat y) {                                \
+    const auto each = [](uword a, uword b) { return formula; };                         \
+    return SizeMat(each(x.n_rows, y.n_rows), each(x.n_cols, y.n_cols));                 \
+  }                                                                                     \
+  inline SizeCube operator symbol(SizeCube x, SizeCube y) {                             \
+    const auto each = [](uword a, uword b) { return formula; };                         \
+    return SizeCube(each(x.n_rows, y.n_rows), each(x.n_cols, y.n_cols),                 \
+                    each(x.n_slices, y.n_slices));                                      \
+  }                                                                                     \
+  inline SizeMat operator symbol(SizeMat x, uword y) { return x symbol SizeMat(y, y); } \
+  inline SizeCube operator symbol(SizeCube x, uword y) { return x symbol SizeCube(y, y, y); }
+FUSEMAT_SIZE_OPERATOR(+, a + b)
+FUSEMAT_SIZE_OPERATOR(-, a > b ? a - b : 0)
+FUSEMAT_SIZE_OPERATOR(*, a* b)
+FUSEMAT_SIZE_OPERATOR(/, b > 0 ? a / b : throw std::domain_error("a size cannot be divided by 0"))
+#undef FUSEMAT_SIZE_OPERATOR
 
 /// The indices from `a` to `b`, both included.
 struct span {
@@ -53,6 +106,12 @@ inline std::string to_text(SizeMat size) {
   return std::to_string(size.n_rows) + "x" + std::to_string(size.n_cols);
 }
 
+inline std::string to_text(SizeCube size) {
+  return to_text(SizeMat(size.n_rows, size.n_cols)) + "x" + std::to_string(size.n_slices);
+}
+
+constexpr bool is_vector(SizeMat size) { return size.n_rows == 1 || size.n_cols == 1; }
+
 /// `count`, for a size that has not been checked yet.
 inline uword checked_count(SizeMat size) {
   uword n = 0;
@@ -62,13 +121,54 @@ inline uword checked_count(SizeMat size) {
   return n;
 }
 
-[[noreturn]] inline void throw_size_mismatch(std::string_view function, SizeMat a, SizeMat b) {
+/// In an expression a cube is the matrix of its slices side by side.
+struct CubeShape : SizeMat {
+  explicit CubeShape(SizeCube size)
+      : SizeMat(size.n_rows, checked_count(SizeMat(size.n_cols, size.n_slices))), cube(size) {}
+  SizeCube cube;
+};
+
+template <class Size>
+[[noreturn]] void throw_size_mismatch(std::string_view function, Size a, Size b) {
   throw std::logic_error(std::string(function) + "(): the sizes must match, but are " + to_text(a) +
                          " and " + to_text(b));
 }
 
 inline void require_same_size(std::string_view function, SizeMat a, SizeMat b) {
   if (a != b) throw_size_mismatch(function, a, b);
+}
+
+inline void require_same_size(std::string_view function, const CubeShape& a, const CubeShape& b) {
+  if (a.cube != b.cube) throw_size_mismatch(function, a.cube, b.cube);
+}
+
+/// Throws Armadillo's error for an argument that does not suit: `function(): needs ..., but got
+/// ...`.
+[[noreturn]] inline void refuse(std::string_view function, std::string_view needs,
+                                const std::string& got) {
+  throw std::logic_error(std::string(function) + "(): needs " + std::string(needs) + ", but got " +
+                         got);
+}
+
+[[noreturn]] inline void refuse(std::string_view function, std::string_view needs, SizeMat got) {
+  refuse(function, needs, "a " + to_text(got) + " matrix");
+}
+
+inline void require_dim(std::string_view function, uword dim) {
+  if (dim > 1) refuse(function, "a dimension of 0 or 1", std::to_string(dim));
+}
+
+inline void require_square(std::string_view function, SizeMat size) {
+  if (size.n_rows != size.n_cols) refuse(function, "a square matrix", size);
+}
+
+/// An empty matrix passes.
+inline void require_vector(std::string_view function, SizeMat size) {
+  if (count(size) > 0 && !is_vector(size)) refuse(function, "a vector", size);
+}
+
+inline void require_elements(std::string_view function, SizeMat size) {
+  if (count(size) == 0) refuse(function, "at least one element", size);
 }
 
 inline SizeMat product_size(SizeMat a, SizeMat b) {

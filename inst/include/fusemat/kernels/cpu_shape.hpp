@@ -17,6 +17,10 @@ struct CpuShape {
 
 #define f32_wide float16
 #define f64_wide double16
+#define s8_wide char16
+#define u8_wide uchar16
+#define s16_wide short16
+#define u16_wide ushort16
 #define s32_wide int16
 #define u32_wide uint16
 #define s64_wide long16
@@ -55,10 +59,11 @@ DEVICE Place block_at(Tile tile, Middle middle, u64 r, u32 c, bool whole, u32 sp
 }
 
 // With two copies of the body, whole blocks get a loop with no tests in it.
-#define EACH_BLOCK(at, tile)                                                            \
+#define EACH_BLOCK(at, tile) EACH_BLOCK_OF_COLUMNS(at, tile, 0, tile.cols)
+#define EACH_BLOCK_OF_COLUMNS(at, tile, first_column, end_column)                       \
   _Pragma("clang loop unroll_count(BODY_COPIES)")                                       \
   for (int whole = 1; whole >= 0; --whole)                                              \
-    for (u32 column = 0; column < tile.cols; ++column)                                  \
+    for (u32 column = first_column; column < end_column; ++column)                      \
       for (Middle middle = middle_of(tile, column, frame.out, frame.tiling, SPAN), *once = &middle; \
            once; once = 0)                                                              \
         for (Place at = block_at(tile, middle, whole ? middle.begin : 0, column, whole, SPAN); \
@@ -73,8 +78,10 @@ DEVICE Place block_at(Tile tile, Middle middle, u64 r, u32 c, bool whole, u32 sp
     ONE_BY_ONE(i) few.elements[i] = from[i * step];                                   \
     EACH(i) x[i] = few.vectors[i];                                                    \
   }
-#define ONE_BY_ONE(i) _Pragma("clang loop unroll(disable) vectorize(disable)") \
-  for (u32 i = 0; i < at.count; ++i)
+#define ONE_BY_ONE(i) EACH_IN(i, at)
+#define EACH_IN(i, run) _Pragma("clang loop unroll(disable) vectorize(disable)") \
+  for (u32 i = 0; i < run.count; ++i)
+#define LANES(T) (T##_wide)(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15)
 #define FIRST_OF(at, layout) \
   ((layout).offset + (at).row * ((at).whole ? 1 : (layout).row_step) + (at).col * (layout).col_step)
 
@@ -114,6 +121,30 @@ DEVICE Place block_at(Tile tile, Middle middle, u64 r, u32 c, bool whole, u32 sp
     }                                                                                 \
   }                                                                                   \
                                                                                       \
+  DEVICE void read_##T(T##_wide* x, Run run, GLOBAL const T* data) {                  \
+    if (run.count == SPAN && run.step == 1) {                                         \
+      EACH(i) x[i] = ((GLOBAL const T##_loose*)(data + run.index))[i];                \
+    } else if (run.count == SPAN && run.step == 0) {                                  \
+      EACH(i) x[i] = (T##_wide)data[run.index];                                       \
+    } else {                                                                          \
+      EACH_IN(i, run) ((T*)x)[run.first + i] = data[run.index + i * run.step];        \
+    }                                                                                 \
+  }                                                                                   \
+  DEVICE void count_##T(T##_wide* x, Run run) {                                       \
+    if (run.count == SPAN && (run.step == 0 || (T)0.5f == 0)) {                       \
+      EACH(i) x[i] = (T)(run.index + 16 * i * run.step) + LANES(T) * (T)run.step;     \
+    } else {                                                                          \
+      EACH_IN(i, run) ((T*)x)[run.first + i] = (T)(s64)(run.index + i * run.step);    \
+    }                                                                                 \
+  }                                                                                   \
+  DEVICE void write_##T(const T##_wide* x, Run run, GLOBAL T* data) {                 \
+    if (run.count == SPAN && run.step == 1) {                                         \
+      EACH(i) ((GLOBAL T##_loose*)(data + run.index))[i] = x[i];                      \
+    } else {                                                                          \
+      EACH_IN(i, run) data[run.index + i * run.step] = ((const T*)x)[run.first + i];  \
+    }                                                                                 \
+  }                                                                                   \
+                                                                                      \
   DEVICE void stage_##T(LOCAL T* area, Tile tile, GLOBAL const T* data, Layout in,    \
                         Tiling tiling) {                                              \
     typedef T Row __attribute__((ext_vector_type(8), aligned(sizeof(T))));            \
@@ -149,8 +180,7 @@ DEVICE Place block_at(Tile tile, Middle middle, u64 r, u32 c, bool whole, u32 sp
                                                                                       \
   DEVICE T##_wide inside_or_##T(T##_wide x, Place at, u32 i, T##_wide otherwise) {    \
     if (at.whole) return x;                                                           \
-    const T##_wide lane = (T##_wide)(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15); \
-    return lane + (T)(16 * i) < (T)at.count ? x : otherwise;                          \
+    return LANES(T) + (T)(16 * i) < (T)at.count ? x : otherwise;                      \
   }
 )cl";
 
@@ -231,7 +261,8 @@ LONG_POW(double16)
 )";
 
   static constexpr void write(Writer& out) {
-    out << tiles_text << access_text << dialect_text << vector_math_text << math_text;
+    write_common_text(out);
+    out << access_text << dialect_text << vector_math_text << math_text;
   }
 };
 

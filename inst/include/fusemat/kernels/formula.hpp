@@ -6,6 +6,7 @@
 
 #include <array>
 
+#include "../expr/maps.hpp"
 #include "../expr/operations.hpp"
 #include "../runtime/api.hpp"
 #include "../runtime/types.hpp"
@@ -14,31 +15,37 @@ namespace fusemat::detail {
 
 /// A formula as data: its nodes, each before its children.
 struct Step {
-  enum Kind { input, staged_input, scalar, convert, apply };
+  // A loose input may have any strides. A position is a mapped input whose value is its own index.
+  enum Kind { input, staged_input, loose_input, mapped_input, position, scalar, convert, apply };
   Kind kind;
   Type type;
   Operation operation;
   unsigned n_steps = 1;  // these count the step and all below it
   unsigned n_inputs = 0;
+  const maps::Info* maps = nullptr;  // of a mapped input or a position; the last has no name
+};
+
+template <class T, Step::Kind kind, class Maps = maps::List<>>
+struct Source {
+  using Element = T;
+  using MapList = Maps;
+  static constexpr unsigned n_inputs = 1;
+  static constexpr unsigned n_scalars = 0;
+  static constexpr unsigned n_arguments = arguments_per_input + Maps::n_words + Maps::n_tables;
+  static constexpr unsigned n_steps = 1;
+  static constexpr void list(Step*& out) { *out++ = {kind, type_of<T>, {}, 1, 1, Maps::infos}; }
 };
 
 /// A `Staged` input is transposed, and is read through a tile.
 template <class T, bool Staged>
-struct Input {
-  using Element = T;
-  static constexpr unsigned n_inputs = 1;
-  static constexpr unsigned n_scalars = 0;
-  static constexpr unsigned n_steps = 1;
-  static constexpr void list(Step*& out) {
-    *out++ = {Staged ? Step::staged_input : Step::input, type_of<T>, {}, 1, 1};
-  }
-};
+using Input = Source<T, Staged ? Step::staged_input : Step::input>;
 
 template <class T>
 struct Parameter {
   using Element = T;
   static constexpr unsigned n_inputs = 0;
   static constexpr unsigned n_scalars = 1;
+  static constexpr unsigned n_arguments = 1;
   static constexpr unsigned n_steps = 1;
   static constexpr void list(Step*& out) { *out++ = {Step::scalar, type_of<T>, {}}; }
 };
@@ -48,6 +55,7 @@ struct Branch {
   using Element = T;
   static constexpr unsigned n_inputs = (Children::n_inputs + ...);
   static constexpr unsigned n_scalars = (Children::n_scalars + ...);
+  static constexpr unsigned n_arguments = (Children::n_arguments + ...);
   static constexpr unsigned n_steps = (Children::n_steps + ... + 1);
 };
 

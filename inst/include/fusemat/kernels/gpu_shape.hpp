@@ -14,6 +14,7 @@ struct GpuShape {
 #define VALUE(T) T
 #define BLOCK 4
 #define EACH(i) _Pragma("unroll") for (u32 i = 0; i < BLOCK; ++i)
+#define EACH_IN(i, run) EACH(i) if (i - run.first < run.count)
 #define CONVERT(T, x) ((T)(x))
 #define FOLD_LANES(x)
 #define first(x) (x)
@@ -56,6 +57,16 @@ DEVICE Place own_block(Tile tile, Tiling tiling, u32 copy, u32 n_copies) {
     }                                                                               \
   }                                                                                 \
                                                                                     \
+  DEVICE void read_##T(T* x, Run run, GLOBAL const T* data) {                       \
+    EACH_IN(i, run) x[i] = data[run.index + (i - run.first) * run.step];            \
+  }                                                                                 \
+  DEVICE void count_##T(T* x, Run run) {                                            \
+    EACH_IN(i, run) x[i] = (T)(s64)(run.index + (i - run.first) * run.step);        \
+  }                                                                                 \
+  DEVICE void write_##T(const T* x, Run run, GLOBAL T* data) {                      \
+    EACH_IN(i, run) data[run.index + (i - run.first) * run.step] = x[i];            \
+  }                                                                                 \
+                                                                                    \
   /* Neighbouring work-items read along a row of the tile, which is contiguous. */  \
   DEVICE void stage_##T(LOCAL T* area, Tile tile, GLOBAL const T* data, Layout in,  \
                         Tiling tiling) {                                            \
@@ -78,7 +89,10 @@ DEVICE Place own_block(Tile tile, Tiling tiling, u32 copy, u32 n_copies) {
   }
 )";
 
-  static constexpr void write(Writer& out) { out << tiles_text << text; }
+  static constexpr void write(Writer& out) {
+    write_common_text(out);
+    out << text;
+  }
 };
 
 }  // namespace fusemat::detail

@@ -47,9 +47,7 @@ KERNEL void reduce(const Frame frame SCRATCH_PARAMETER, GLOBAL RESULT* out PARAM
     EACH_BLOCK(at, tile) {
       Result result[BLOCK];
       EVALUATE(result, at)
-      EACH(i) run = COMBINE(run, INSIDE_OR(result[i], at, i, identity));
-      run_length += BLOCK;
-      if (run_length >= 64) total = COMBINE(total, run), run = identity, run_length = 0;
+      ADD_BLOCK(result, at)
     }
 #ifdef STAGE
     BARRIER();
@@ -65,6 +63,89 @@ KERNEL void reduce(const Frame frame SCRATCH_PARAMETER, GLOBAL RESULT* out PARAM
     if (ITEM_ID < step) totals[ITEM_ID] = COMBINE(totals[ITEM_ID], totals[ITEM_ID + step]);
   }
   if (ITEM_ID == 0) out[GROUP_ID] = first(totals[0]);
+}
+)";
+
+// Reduces each column, or each row. A group takes a line of tiles, and leaves one partial result
+// for each column or row that they cross. LOAD_TOTALS and STORE_TOTALS move a block of results.
+inline constexpr std::string_view reduce_along_skeleton = R"(
+KERNEL void reduce_along(const Frame frame SCRATCH_PARAMETER, GLOBAL RESULT* out PARAMETERS) {
+  const Result identity = (Result)((RESULT)(IDENTITY));
+  const Tiling tiling = frame.tiling;
+  const bool across = tiling.across != 0;
+  const u64 n = tiling.tiles_per_group;
+  const u64 groups_down = across ? tiling.tiles_down : (tiling.tiles_down + n - 1) / n;
+  const u64 group_row = GROUP_ID % groups_down, group_col = GROUP_ID / groups_down;
+  const u64 begin = across ? group_row + group_col * n * tiling.tiles_down
+                           : group_row * n + group_col * tiling.tiles_down;
+  const Tile head = tile_at(tiling, begin);
+  out += frame.out.offset + (across ? group_col * tiling.n_rows : group_row * tiling.n_cols);
+
+#ifdef CPU_SHAPE
+#ifdef STAGE
+  STAGE(head)
+#endif
+  const Layout totals = {0, 1, 0};
+  if (across) for (u32 r = 0; r < head.rows; ++r) out[head.row + r] = first(identity);
+  for (u32 c = 0; c < head.cols; ++c) {
+    Result total = identity, run = identity;
+    u32 run_length = 0;
+    EACH_BLOCK_OF_COLUMNS(at, head, c, c + 1) {
+      Result result[BLOCK];
+      EVALUATE(result, at)
+      if (across) {
+        Result before[BLOCK];
+        LOAD_TOTALS(before, at, out, totals);
+        EACH(i) result[i] = COMBINE(before[i], result[i]);
+        STORE_TOTALS(result, at, out, totals, tiling);
+      } else {
+        ADD_BLOCK(result, at)
+      }
+    }
+    if (across) continue;
+    total = COMBINE(total, run);
+    FOLD_LANES(total)
+    out[head.col + c] = first(total);
+  }
+#else
+  Result own[BLOCK];
+  EACH(i) own[i] = identity;
+  const u64 step = across ? tiling.tiles_down : 1;
+  const u64 end = LESSER(begin + n * step, across ? tiling.n_tiles : (group_col + 1) * tiling.tiles_down);
+  for (u64 index = begin; index < end; index += step) {
+    const Tile tile = tile_at(tiling, index);
+#ifdef STAGE
+    STAGE(tile)
+    BARRIER();
+#endif
+    EACH_BLOCK(at, tile) {
+      Result result[BLOCK];
+      EVALUATE(result, at)
+      EACH(i) own[i] = COMBINE(own[i], INSIDE_OR(result[i], at, i, identity));
+    }
+#ifdef STAGE
+    BARRIER();
+#endif
+  }
+
+  // The totals are a tile, which is folded in half until one column or one row is left.
+  LOCAL Result* totals = (LOCAL Result*)SCRATCH;
+  EACH(i) totals[BLOCK * ITEM_ID + i] = own[i];
+  const u32 period = across ? BLOCK * GROUP_SIZE : tiling.tile_rows;
+  for (u32 gap = period / 2; gap >= (across ? tiling.tile_rows : 1); gap /= 2) {
+    BARRIER();
+    EACH(i) {
+      const u32 k = i * GROUP_SIZE + ITEM_ID;
+      if ((k & (period - 1)) < gap) totals[k] = COMBINE(totals[k], totals[k + gap]);
+    }
+  }
+  BARRIER();
+  EACH(i) {
+    const u32 k = i * GROUP_SIZE + ITEM_ID;
+    if (across && k < head.rows) out[head.row + k] = totals[k];
+    if (!across && k < head.cols) out[head.col + k] = totals[k * tiling.tile_rows];
+  }
+#endif
 }
 )";
 

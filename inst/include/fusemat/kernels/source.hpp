@@ -4,7 +4,9 @@
 #include <string_view>
 #include <type_traits>
 
+#include "../expr/maps.hpp"
 #include "../expr/operations.hpp"
+#include "../expr/reductions.hpp"
 #include "../runtime/api.hpp"
 #include "../runtime/types.hpp"
 #include "cpu_shape.hpp"
@@ -15,8 +17,30 @@
 
 namespace fusemat::detail {
 
-/// Stands where a reduction would, for a kernel that stores every element.
+// A kernel's purpose is a reduction, which then runs over the whole, or one of these.
+
 struct Assignment {};
+
+/// An assignment to a mapped target.
+template <class Maps>
+struct Scatter : Assignment {};
+
+/// Reduces each column or each row.
+template <class Reduction>
+struct Along : Reduction {};
+
+template <class Purpose>
+inline constexpr bool is_assignment = std::is_base_of_v<Assignment, Purpose>;
+
+template <class Purpose>
+inline constexpr bool is_along = false;
+template <class Reduction>
+inline constexpr bool is_along<Along<Reduction>> = true;
+
+template <class Purpose>
+inline constexpr const maps::Info* target_maps = nullptr;
+template <class Maps>
+inline constexpr const maps::Info* target_maps<Scatter<Maps>> = Maps::infos;
 
 constexpr void write_name(Writer& out, const Operation& operation, Type type) {
   out << operation.name << "_" << name_of(type);
@@ -28,7 +52,8 @@ constexpr void write_operation(Writer& out, const Operation& operation, Type typ
   out << "DEVICE VALUE(" << t << ") ";
   write_name(out, operation, type);
   out << "(VALUE(" << t << ") a";
-  if (operation.arity == 2) out << ", VALUE(" << t << ") b";
+  if (operation.arity > 1) out << ", VALUE(" << t << ") b";
+  if (operation.arity > 2) out << ", VALUE(" << t << ") c";
   out << ") { typedef " << t << " T; typedef VALUE(" << t << ") V; return " << operation.formula
       << "; }\n";
 }
@@ -40,21 +65,24 @@ constexpr void write_skeleton(Writer& out, Type result, unsigned n_inputs) {
   out << "#define RESULT " << t << "\ntypedef VALUE(" << t << ") Result;\n"
       << "typedef struct { Tiling tiling; Layout out, in[" << (n_inputs > 0 ? n_inputs : 1)
       << "]; } Frame;\n";
-  if constexpr (std::is_same_v<Purpose, Assignment>) {
+  if constexpr (is_assignment<Purpose>) {
     out << assign_skeleton;
   } else {
     write_operation(out, {"combine", 2, Purpose::Combine::row.formula}, result);
     out << "#define COMBINE combine_" << t << "\n#define INSIDE_OR inside_or_" << t
-        << "\n#define IDENTITY " << Purpose::identity_text << "\n"
-        << reduce_skeleton;
+        << "\n#define IDENTITY " << Purpose::identity_text(info_of(result)) << "\n";
+    if (is_along<Purpose>)
+      out << "#define LOAD_TOTALS load_" << t << "\n#define STORE_TOTALS store_" << t;
+    out << (is_along<Purpose> ? reduce_along_skeleton : reduce_skeleton);
   }
 }
 
 /// The part of a kernel that differs from one formula to the next.
 class FormulaWriter {
  public:
-  constexpr FormulaWriter(Writer& out, const Step* steps, unsigned n_steps)
-      : out_(out), steps_(steps), n_steps_(n_steps) {}
+  constexpr FormulaWriter(Writer& out, const Step* steps, unsigned n_steps,
+                          const maps::Info* target)
+      : out_(out), steps_(steps), n_steps_(n_steps), target_(target) {}
 
   constexpr void write() {
     bool wide = false;
@@ -66,11 +94,12 @@ class FormulaWriter {
     // A processor overlaps long functions if it is given several in a row. With many in a formula,
     // or the short columns of staged tiles, that would only lengthen the compile.
     const bool overlap = n_long > 0 && n_long <= 2 && rank(n_steps_, Step::staged_input) == 0;
-    out_ << "#define VECTORS_PER_BLOCK "
-         << (!overlap ? 1U
-             : wide   ? 2U
-                      : 4U)
-         << "\n#define BODY_COPIES 2\n#define GROUPS_AT_ONCE " << (wide ? 2U : 4U) << "\n";
+    // Maps are long too, and are followed once for a block.
+    const bool mapped = target_ != nullptr ||
+                        rank(n_steps_, Step::mapped_input) + rank(n_steps_, Step::position) > 0;
+    const unsigned vectors = mapped ? 4 : !overlap ? 1 : wide ? 2 : 4;
+    out_ << "#define VECTORS_PER_BLOCK " << vectors << "\n#define BODY_COPIES "
+         << (mapped ? 1U : 2U) << "\n#define GROUPS_AT_ONCE " << (wide || mapped ? 2U : 4U) << "\n";
     write_definitions();
     write_parameters();
     write_stage();
@@ -78,13 +107,19 @@ class FormulaWriter {
     write_statements(0);
     out_ << " \\\n  EACH(i) result[i] = ";
     write_value(0);
-    out_ << ";\n#define STORE(result, at) store_" << type(0)
-         << "(result, at, out, frame.out, frame.tiling);\n";
+    out_ << ";\n#define STORE(result, at) ";
+    if (target_ == nullptr) {
+      out_ << "store_" << type(0) << "(result, at, out, frame.out, frame.tiling);\n";
+    } else {
+      out_ << "FOLLOW(at, frame.out,";
+      write_maps(target_);
+      out_ << ", write_" << type(0) << "(result, run, out))\n";
+    }
   }
 
  private:
   constexpr std::string_view type(unsigned i) const { return name_of(steps_[i].type); }
-  constexpr bool is_input(unsigned i) const { return steps_[i].kind <= Step::staged_input; }
+  constexpr bool is_input(unsigned i) const { return steps_[i].kind <= Step::position; }
 
   /// How many steps before step `i` are of this kind.
   constexpr unsigned rank(unsigned i, Step::Kind kind) const {
@@ -93,7 +128,9 @@ class FormulaWriter {
     return n;
   }
   constexpr unsigned input(unsigned i) const {
-    return rank(i, Step::input) + rank(i, Step::staged_input);
+    unsigned n = 0;
+    for (unsigned j = 0; j < i; ++j) n += is_input(j) ? 1 : 0;
+    return n;
   }
 
   /// The children of a step are `i + 1`, `after(i + 1)` and so on, until `after(i)`.
@@ -137,10 +174,31 @@ class FormulaWriter {
     for (unsigned i = 0; i < n_steps_; ++i) {
       if (is_input(i)) out_ << " , GLOBAL const " << type(i) << "* in" << input(i);
     }
+    unsigned n_words = 0;
+    unsigned n_tables = 0;
+    for (unsigned i = 0; i <= n_steps_; ++i) {
+      const maps::Info* map = i < n_steps_ ? steps_[i].maps : target_;
+      for (; map != nullptr && !map->name.empty(); ++map) {
+        n_words += map->n_words;
+        if (map->n_tables > 0) out_ << " , Table table" << n_tables++;
+      }
+    }
     for (unsigned i = 0; i < n_steps_; ++i) {
       if (steps_[i].kind == Step::scalar) out_ << " , " << type(i) << " s" << rank(i, Step::scalar);
     }
+    if (n_words > 0)
+      out_ << " , const Words words\ntypedef struct { u64 w[" << n_words << "]; } Words;";
     out_ << "\n";
+  }
+
+  /// Each map takes the next words and tables.
+  constexpr void write_maps(const maps::Info* map) {
+    for (; !map->name.empty(); ++map) {
+      out_ << " if (c.inside) c = " << map->name << "(c";
+      for (unsigned i = 0; i < map->n_words; ++i) out_ << ", words.w[" << next_word_++ << "]";
+      if (map->n_tables > 0) out_ << ", table" << next_table_++;
+      out_ << ");";
+    }
   }
 
   constexpr void write_stage_area(unsigned i) {
@@ -164,10 +222,26 @@ class FormulaWriter {
     out_ << " \\\n  VALUE(" << type(i) << ") x" << k << "[BLOCK]; ";
     if (steps_[i].kind == Step::input) {
       out_ << "load_" << type(i) << "(x" << k << ", at, in" << k << ", frame.in[" << k << "]);";
-    } else {
+      return;
+    }
+    if (steps_[i].kind == Step::staged_input) {
       out_ << "load_staged_" << type(i) << "(x" << k << ", at, ";
       write_stage_area(i);
       out_ << ", frame.tiling);";
+      return;
+    }
+    out_ << "EACH(i) x" << k << "[i] = 0; ";
+    if (steps_[i].kind == Step::loose_input) {
+      out_ << "read_" << type(i) << "(x" << k << ", LOOSE(at, frame.in[" << k << "]), in" << k
+           << ");";
+      return;
+    }
+    out_ << "FOLLOW(at, frame.in[" << k << "],";
+    write_maps(steps_[i].maps);
+    if (steps_[i].kind == Step::position) {
+      out_ << ", count_" << type(i) << "(x" << k << ", run))";
+    } else {
+      out_ << ", read_" << type(i) << "(x" << k << ", run, in" << k << "))";
     }
   }
 
@@ -210,19 +284,24 @@ class FormulaWriter {
   Writer& out_;
   const Step* steps_;
   unsigned n_steps_;
+  const maps::Info* target_;
+  unsigned next_word_ = 0;
+  unsigned next_table_ = 0;
 };
 
 template <class Formula, class Purpose>
 struct FormulaSource {
   static constexpr void write(Writer& out) {
-    FormulaWriter(out, steps_of<Formula>.data(), Formula::n_steps).write();
+    FormulaWriter(out, steps_of<Formula>.data(), Formula::n_steps, target_maps<Purpose>).write();
     write_skeleton<Purpose>(out, type_of<typename Formula::Element>, Formula::n_inputs);
   }
 };
 
-template <class Source, class Purpose>
-inline constexpr KernelText skeleton_text{std::is_same_v<Purpose, Assignment> ? "assign" : "reduce",
-                                          text_by<Source>.chars, text_by<GpuShape>.chars,
+template <class Author, class Purpose>
+inline constexpr KernelText skeleton_text{is_assignment<Purpose> ? "assign"
+                                          : is_along<Purpose>    ? "reduce_along"
+                                                                 : "reduce",
+                                          text_by<Author>.chars, text_by<GpuShape>.chars,
                                           text_by<CpuShape>.chars};
 
 }  // namespace fusemat::detail

@@ -3,6 +3,9 @@
 
 #include <string_view>
 
+#include "../expr/maps.hpp"
+#include "text.hpp"
+
 namespace fusemat::detail {
 
 // `Tiling` and `Layout` are the parts of `Frame` in runtime/tiling.hpp.
@@ -10,7 +13,7 @@ inline constexpr std::string_view tiles_text = R"(
 typedef struct {
   u64 n_rows, n_cols, tiles_down, n_tiles;
   u32 tile_rows, tile_cols, tiles_per_group, stage_step, stage_bytes;
-  u32 stream, contiguous;
+  u32 stream, contiguous, turned, across;
 } Tiling;
 
 typedef struct { u64 offset, row_step, col_step; } Layout;
@@ -48,8 +51,45 @@ DEVICE Place place_at(Tile tile, u64 r, u32 c, u32 count, bool whole) {
   return at;
 }
 
+// For reductions: joins a block to the `run`, and now and then the run to the `total`.
+#define ADD_BLOCK(result, at)                                           \
+  EACH(i) run = COMBINE(run, INSIDE_OR(result[i], at, i, identity));    \
+  run_length += BLOCK;                                                  \
+  if (run_length >= 64) total = COMBINE(total, run), run = identity, run_length = 0;
+
 #define not_a_number NAN
 #define where(condition, yes, no) ((condition) ? (yes) : (no))
+
+#define FUSEMAT_INLINE DEVICE
+typedef GLOBAL const u64* Table;
 )";
+
+// Follows the text of expr/maps.hpp.
+inline constexpr std::string_view runs_text = R"(
+// Evenly spaced elements in memory, which belong at `first` in a block.
+typedef struct { u64 index, step; u32 first, count; } Run;
+
+DEVICE Run run_at(Cursor c, Layout layout, u32 first) {
+  Run run;
+  run.index = INDEX(layout, c.row, c.col);
+  run.step = c.row_step * layout.row_step + c.col_step * layout.col_step;
+  run.first = first;
+  run.count = (u32)c.count;
+  return run;
+}
+
+// Does `action` for each `run` of a block. MAPS moves the cursor `c`, and ends early outside.
+#define FOLLOW(at, layout, MAPS, action)                                   \
+  for (u32 done = 0, step = 0; done < at.count; done += step) {            \
+    Cursor c = cursor_at(at.row + done, at.col, at.count - done, frame.tiling.turned != 0); \
+    MAPS                                                                   \
+    const Run run = run_at(c, layout, done);                               \
+    if (c.inside) action;                                                  \
+    step = run.count;                                                      \
+  }
+#define LOOSE(at, layout) run_at(cursor_at(at.row, at.col, at.count, false), layout, 0)
+)";
+
+constexpr void write_common_text(Writer& out) { out << tiles_text << maps::maps_text << runs_text; }
 
 }  // namespace fusemat::detail

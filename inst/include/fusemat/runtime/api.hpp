@@ -45,7 +45,7 @@ inline constexpr std::uint32_t api_version = 1;
 
 enum class Status : std::int32_t { ok, bad_argument, out_of_memory, device_error };
 
-enum class Type : std::uint32_t { f32, f64, s32, u32, s64, u64 };
+enum class Type : std::uint32_t { f32, f64, s32, u32, s64, u64, s8, u8, s16, u16 };
 
 /// The instruction sets for which host loops are compiled, from the narrowest to the widest.
 enum class Isa : std::uint32_t { baseline, avx2, avx512 };
@@ -54,14 +54,40 @@ inline constexpr std::uint32_t n_isas = 3;
 class Device;
 struct Buffer;
 
-/// A strided window: element (row, col) is at `offset + row * row_step + col * col_step`.
+struct Transfer;
+
+/// Moves a tile between the memory of a mapped operand and a plain array.
+using HostMap = void (*)(const Transfer* transfer);
+
+/// A strided window: element (row, col) is at `offset + row * row_step + col * col_step`, which
+/// wraps for a negative step. A mapped operand first sends (row, col) through its index maps.
 struct Operand {
-  Buffer* buffer;
+  Buffer* buffer;  // null for a mapped operand that is empty, or whose values are its positions
   uword offset;
   uword row_step;
   uword col_step;
   Type type;
-  bool staged;  // the kernel reads it through a transposing tile
+  bool staged;           // the kernel reads it through a transposing tile
+  bool loose = false;    // the kernel looks at its strides, so others may still be read in vectors
+  bool crossed = false;  // it is mapped, and also transposed
+  std::uint8_t first_word = 0;  // where its maps' arguments begin among those of the pass
+  std::uint8_t first_table = 0;
+  HostMap map = nullptr;
+};
+
+struct Transfer {
+  const Operand* operand;
+  void* memory;
+  const uword* words;
+  const uword* const* tables;
+  void* tile;
+  uword tile_step;  // elements from one of its columns to the next
+  uword row;
+  uword col;
+  uword n_rows;
+  uword n_cols;
+  bool turned;
+  bool store;  // from the tile to the memory
 };
 
 /// A kernel argument that is passed by value.
@@ -78,10 +104,21 @@ struct Pass {
   const Value* values;
   std::uint32_t n_inputs;
   std::uint32_t n_values;
+  const uword* words = nullptr;     // the numbers that index maps take
+  Buffer* const* tables = nullptr;  // and their arrays of indices
+  std::uint32_t n_words = 0;
+  std::uint32_t n_tables = 0;
+  bool turned = false;  // index maps are given (col, row)
 };
 
-/// With this many inputs a kernel's arguments still fit OpenCL's minimum of 1 KB.
-inline constexpr std::uint32_t max_inputs = 28;
+/// What a reduction runs over: every element, each column, or each row.
+enum class Direction : std::uint32_t { whole, down, across };
+
+/// A kernel's arguments, in units of 8 bytes, that fit OpenCL's minimum of 1 KB beside its frame.
+/// An input is a pointer and three strides.
+inline constexpr std::uint32_t max_arguments = 112;
+inline constexpr std::uint32_t arguments_per_input = 4;
+inline constexpr std::uint32_t max_inputs = max_arguments / arguments_per_input;
 
 /// Host loops are given whole multiples of this many elements.
 inline constexpr uword host_granule = 16;
@@ -106,11 +143,33 @@ struct KernelText {
 struct Kernel {
   KernelText text;
   HostLoop loops[n_isas];
-  HostFold folds[n_isas];  // reductions only
-  const Kernel* finish;    // reductions only: reduces a plain array of partial results
-  std::uint32_t n_inputs;  // pointer parameters; a pass may use fewer
+  HostFold folds[n_isas];     // reductions only
+  HostLoop combines[n_isas];  // reductions along a dimension only: combines two arrays
+  const Kernel* finish;       // reductions only: reduces a plain array of partial results
+  std::uint32_t n_inputs;     // pointer parameters; a pass may use fewer
   Type result;
 };
+
+/// Does the units of a routine from `begin` to before `end`.
+using HostRoutine = void (*)(uword begin, uword end, void* const* buffers, const Value* values);
+
+/// Scalar code for work that is no formula, in units that may run in any order.
+struct Routine {
+  KernelText text;
+  HostRoutine loops[n_isas];
+};
+
+/// The first buffer decides the device. Any other may be null if the routine does not touch it.
+struct Call {
+  uword n_units;
+  uword unit_cost;  // about how many elements a unit visits
+  Buffer* const* buffers;
+  const Value* values;
+  std::uint32_t n_buffers;
+  std::uint32_t n_values;
+};
+
+inline constexpr std::uint32_t max_routine_buffers = 8;
 
 /// `c = alpha * a * b`, or `c += ...`, for `a` of `m` by `k` and `b` of `k` by `n`; none is 0.
 struct Gemm {
@@ -142,10 +201,15 @@ struct Api {
   Device* (*device_of)(const Buffer* buffer);
   Status (*upload)(Buffer* buffer, uword byte_offset, const void* from, uword bytes);
   Status (*download)(Buffer* buffer, uword byte_offset, void* to, uword bytes);
+  void* (*memory_of)(const Buffer* buffer);         // the driver's own handle
+  Status (*copy_in)(Buffer* buffer, void* memory);  // fills the buffer from such a handle
 
   Status (*assign)(const Kernel* kernel, const Pass* pass, const Operand* target);
   Status (*reduce)(const Kernel* kernel, const Pass* pass, void* result);
+  Status (*reduce_into)(const Kernel* kernel, const Pass* pass, Direction direction, Buffer* out);
   Status (*multiply)(const Gemm* gemm);
+  Status (*run)(const Routine* routine, const Call* call);
+  uword (*grain)(const Device* device);  // how many elements in a row suit one unit of a routine
   Status (*synchronise)();
 
   void (*stats)(Stats* stats);

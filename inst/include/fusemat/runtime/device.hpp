@@ -38,13 +38,26 @@ class Device : public Allocator {
   virtual void upload(void* memory, uword offset, const void* from, uword bytes) = 0;
   virtual void download(void* memory, uword offset, void* to, uword bytes) = 0;
 
+  /// Between two of the driver's allocations. Returns once `from` may be used again.
+  virtual void copy(void* to, void* from, uword bytes) = 0;
+
   virtual void assign(const Kernel& kernel, const Pass& pass, const Operand& target) = 0;
 
-  /// `reduce` leaves `count_partials` partial results at the start of `partials`.
-  virtual uword count_partials(const Kernel& kernel, const Pass& pass) = 0;
-  virtual void reduce(const Kernel& kernel, const Pass& pass, const Operand& partials) = 0;
+  /// `reduce` leaves `count_partials` arrays of partial results end to end. An array has one value,
+  /// or one for each column or row.
+  virtual uword count_partials(const Kernel& kernel, const Pass& pass, Direction direction) = 0;
+  virtual void reduce(const Kernel& kernel, const Pass& pass, Direction direction,
+                      const Operand& partials) = 0;
+
+  /// Columns shorter than this are reduced faster as the rows of a turned pass.
+  virtual uword shortest_column() const { return 64; }
 
   virtual void multiply(const Gemm& gemm) = 0;
+
+  virtual void run(const Routine& routine, const Call& call) = 0;
+
+  /// A processor's thread wants a long run of elements, and a GPU's a few.
+  virtual uword grain() const { return uword{1} << 14; }
 
   /// Returns when the queue is empty, and throws if anything in it failed.
   virtual void wait() = 0;

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cstdint>
 #include <cstring>
+#include <stdexcept>
 #include <vector>
 
 #include "api.hpp"
@@ -143,6 +144,7 @@ inline void multiply_on_host(const Gemm& gemm, const void* a, const void* b, voi
     case Type::u32: return HostProduct<std::uint32_t>(gemm, a, b, c).run(threads);
     case Type::s64:
     case Type::u64: return HostProduct<std::uint64_t>(gemm, a, b, c).run(threads);
+    default: throw std::invalid_argument("products need elements of at least 32 bits");
   }
 }
 

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <optional>
 #include <utility>
 
 #include "api.hpp"
@@ -41,15 +42,20 @@ class KernelDevice : public Device {
       : Device(std::move(description)), shape_(shape), limits_(limits), counters_(counters) {}
 
   void assign(const Kernel& kernel, const Pass& pass, const Operand& target) override {
-    run(kernel, pass, target, false);
+    sweep(kernel, pass, target, std::nullopt);
   }
 
-  uword count_partials(const Kernel& kernel, const Pass& pass) override {
-    return plan_tiles(shape_, limits_for(compiled(kernel.text)), pass, true).grid.n_groups;
+  uword count_partials(const Kernel& kernel, const Pass& pass, Direction direction) override {
+    return plan_tiles(shape_, limits_for(compiled(kernel.text)), pass, direction).n_partials;
   }
 
-  void reduce(const Kernel& kernel, const Pass& pass, const Operand& partials) override {
-    run(kernel, pass, partials, true);
+  void reduce(const Kernel& kernel, const Pass& pass, Direction direction,
+              const Operand& partials) override {
+    sweep(kernel, pass, partials, direction);
+  }
+
+  uword shortest_column() const override {
+    return shape_ == KernelShape::gpu ? 4 : Device::shortest_column();
   }
 
   /// Our own tiled kernel: a square of `side` work-items each way, with 4x4 results each.
@@ -71,6 +77,23 @@ class KernelDevice : public Device {
                     local_bytes(side)};
     launch(kernel.handle, grid, {{&frame, sizeof frame}, buffers, 3, &gemm.alpha, 1});
   }
+
+  void run(const Routine& routine, const Call& call) override {
+    const CompiledKernel kernel = compiled(routine.text);
+    const bool gpu = shape_ == KernelShape::gpu;
+    const uword lot = gpu ? 1 : divide_up(grain(), call.unit_cost);
+    const uword group_size =
+        gpu ? power_of_two_below(std::min(limits_for(kernel).group_size, uword{256})) : 1;
+    const uword frame[] = {call.n_units, lot};
+    void* buffers[max_routine_buffers];
+    for (std::uint32_t i = 0; i < call.n_buffers; ++i) {
+      buffers[i] = call.buffers[call.buffers[i] != nullptr ? i : 0]->block.memory;
+    }
+    launch(kernel.handle, {divide_up(call.n_units, lot * group_size), group_size, 128},
+           {{frame, sizeof frame}, buffers, call.n_buffers, call.values, call.n_values});
+  }
+
+  uword grain() const override { return shape_ == KernelShape::gpu ? 16 : Device::grain(); }
 
  protected:
   virtual CompiledKernel compile(const KernelText& text) = 0;
@@ -100,24 +123,34 @@ class KernelDevice : public Device {
     });
   }
 
-  void run(const Kernel& kernel, const Pass& pass, const Operand& out, bool reducing) {
+  void sweep(const Kernel& kernel, const Pass& pass, const Operand& out,
+             std::optional<Direction> direction) {
     const CompiledKernel code = compiled(kernel.text);
-    Tiling plan = plan_tiles(shape_, limits_for(code), pass, reducing);
+    Tiling plan = plan_tiles(shape_, limits_for(code), pass, direction);
     plan.frame.out = layout(out);
-    plan.frame.contiguous = reducing || takes_vectors(out, pass) ? 1 : 0;
-    plan.frame.stream = !reducing && outgrows_cache(pass, out) ? 1 : 0;
+    plan.frame.contiguous = direction || out.loose || takes_vectors(out, pass) ? 1 : 0;
+    plan.frame.stream = !direction && !out.loose && outgrows_cache(pass, out) ? 1 : 0;
 
     // Parameters that the pass leaves unused still need a valid buffer.
-    void* buffers[max_inputs + 1];
-    std::fill_n(buffers, kernel.n_inputs + 1, memory(out));
+    void* buffers[max_arguments + 1];
+    const std::uint32_t n_buffers = 1 + kernel.n_inputs + pass.n_tables;
+    std::fill_n(buffers, n_buffers, memory(out));
     for (std::uint32_t i = 0; i < pass.n_inputs; ++i) {
-      plan.frame.in[i] = layout(pass.inputs[i]);
-      if (!pass.inputs[i].staged && !takes_vectors(pass.inputs[i], pass)) plan.frame.contiguous = 0;
-      buffers[i + 1] = memory(pass.inputs[i]);
+      const Operand& x = pass.inputs[i];
+      plan.frame.in[i] = layout(x);
+      if (!x.staged && !x.loose && !takes_vectors(x, pass)) plan.frame.contiguous = 0;
+      if (x.buffer != nullptr) buffers[i + 1] = memory(x);
     }
+    for (std::uint32_t i = 0; i < pass.n_tables; ++i) {
+      if (pass.tables[i] != nullptr)
+        buffers[1 + kernel.n_inputs + i] = pass.tables[i]->block.memory;
+    }
+    Value values[max_arguments + 1];
+    Value* end = std::copy_n(pass.values, pass.n_values, values);
+    if (pass.n_words > 0) *end++ = {pass.words, pass.n_words * sizeof(uword)};
     const Value frame{&plan.frame, Frame::bytes(kernel.n_inputs)};
     launch(code.handle, plan.grid,
-           {frame, buffers, kernel.n_inputs + 1, pass.values, pass.n_values});
+           {frame, buffers, n_buffers, values, static_cast<std::uint32_t>(end - values)});
   }
 
   KernelShape shape_;

@@ -15,6 +15,7 @@
 #include "device_list.hpp"
 #include "environment.hpp"
 #include "errors.hpp"
+#include "reduction_plan.hpp"
 #include "simple_pass.hpp"
 #include "thread_pool.hpp"
 #include "types.hpp"
@@ -71,33 +72,59 @@ class Runtime {
     counters_.bytes_downloaded += bytes;
   }
 
+  static void copy_in(Buffer& buffer, void* memory) {
+    if (memory == nullptr) throw std::invalid_argument("Mat(): the device memory is null");
+    buffer.device->copy(buffer.block.memory, memory, buffer.bytes);
+  }
+
   void assign(const Kernel& kernel, const Pass& pass, const Operand& target) {
     Device& device = *target.buffer->device;
     require_on(device, kernel, pass);
-    const SimplePass simple(pass, &target);
+    SimplePass simple;
+    simple.copy(pass, &target);
+    simple.lengthen();
     launch(device, [&] { device.assign(kernel, simple.pass(), simple.target()); });
   }
 
-  /// Reduces the pass, then its partial results, until one is left: a tree of fixed shape.
   void reduce(const Kernel& kernel, const Pass& pass, void* result) {
-    Device& device = *pass.inputs[0].buffer->device;
+    const Buffer* input = first_buffer(pass);
+    const Loan value =
+        borrow(input != nullptr ? *input->device : devices_.current(), kernel.result, 1);
+    reduce_into(kernel, pass, Direction::whole, *value);
+    download(*value, 0, result, size_of(kernel.result));
+  }
+
+  /// Reduces the pass, then its partial results, until one array is left: a tree of fixed shape.
+  void reduce_into(const Kernel& kernel, const Pass& pass, Direction direction, Buffer& out) {
+    Device& device = *out.device;
     require_on(device, kernel, pass);
-    const SimplePass simple(pass, nullptr);
-    const uword count = device.count_partials(kernel, simple.pass());
-    const auto give_back = [this](Buffer* buffer) { release(buffer); };
-    const std::unique_ptr<Buffer, decltype(give_back)> buffer(
-        allocate(device, kernel.result, count), give_back);
-    const Operand partials{buffer.get(), 0, 1, count, kernel.result, false};
-    launch(device, [&] { device.reduce(kernel, simple.pass(), partials); });
-    if (count == 1) return download(*buffer, 0, result, size_of(kernel.result));
-    reduce(*kernel.finish, {count, 1, &partials, nullptr, 1, 0}, result);
+    const ReductionPlan plan(device, kernel, pass, direction);
+    const uword length = plan.length();
+    const uword count = plan.n_partials();
+    const Loan partials =
+        count == 1 ? Loan(nullptr, {this}) : borrow(device, kernel.result, length * count);
+    Operand target{count == 1 ? &out : partials.get(), 0, 1, length, kernel.result, false};
+    for (const ReductionPlan::Part& part : plan) {
+      launch(device, [&] { device.reduce(kernel, part.simple.pass(), part.direction, target); });
+      target.offset += part.n_partials * length;
+    }
+    if (count == 1) return;
+    target.offset = 0;
+    reduce_into(*kernel.finish, {length, count, &target, nullptr, 1, 0},
+                direction == Direction::whole ? direction : Direction::across, out);
   }
 
   void multiply(const Gemm& gemm) {
     Device& device = *gemm.c.buffer->device;
-    require_on(device, gemm.a);
-    require_on(device, gemm.b);
+    require_on(device, gemm.a.buffer);
+    require_on(device, gemm.b.buffer);
     launch(device, [&] { device.multiply(gemm); });
+  }
+
+  void run(const Routine& routine, const Call& call) {
+    Device& device = *call.buffers[0]->device;
+    for (std::uint32_t i = 1; i < call.n_buffers; ++i) require_on(device, call.buffers[i]);
+    launch(device, [&] { device.run(routine, call); });
   }
 
   void synchronise() {
@@ -105,6 +132,16 @@ class Runtime {
   }
 
  private:
+  struct GiveBack {
+    Runtime* runtime;
+    void operator()(Buffer* buffer) const { runtime->release(buffer); }
+  };
+  using Loan = std::unique_ptr<Buffer, GiveBack>;
+
+  Loan borrow(Device& device, Type type, uword n_elem) {
+    return Loan(allocate(device, type, n_elem), {this});
+  }
+
   /// Drivers and libraries allocate too, and the pool may be holding what they need.
   template <class Action>
   void launch(Device& device, const Action& action) {
@@ -124,15 +161,16 @@ class Runtime {
     }
   }
 
-  static void require_on(const Device& device, const Operand& x) {
-    if (x.buffer->device == &device) return;
+  static void require_on(const Device& device, const Buffer* buffer) {
+    if (buffer == nullptr || buffer->device == &device) return;
     throw std::invalid_argument(std::string("operands are on two devices, ") + device.info().id +
-                                " and " + x.buffer->device->info().id);
+                                " and " + buffer->device->info().id);
   }
 
   static void require_on(const Device& device, const Kernel& kernel, const Pass& pass) {
     require_type(device, kernel.result);
-    for (std::uint32_t i = 0; i < pass.n_inputs; ++i) require_on(device, pass.inputs[i]);
+    for (std::uint32_t i = 0; i < pass.n_inputs; ++i) require_on(device, pass.inputs[i].buffer);
+    for (std::uint32_t i = 0; i < pass.n_tables; ++i) require_on(device, pass.tables[i]);
   }
 
   Counters& counters_;

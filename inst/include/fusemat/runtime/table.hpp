@@ -49,13 +49,24 @@ class Table {
         [](Buffer* buffer, uword offset, void* to, uword bytes) {
           return call([&](Runtime& self) { self.download(*buffer, offset, to, bytes); });
         },
+        [](const Buffer* buffer) { return buffer->block.memory; },
+        [](Buffer* buffer, void* memory) {
+          return call([&](Runtime& /*self*/) { Runtime::copy_in(*buffer, memory); });
+        },
         [](const Kernel* kernel, const Pass* pass, const Operand* target) {
           return call([&](Runtime& self) { self.assign(*kernel, *pass, *target); });
         },
         [](const Kernel* kernel, const Pass* pass, void* result) {
           return call([&](Runtime& self) { self.reduce(*kernel, *pass, result); });
         },
+        [](const Kernel* kernel, const Pass* pass, Direction direction, Buffer* out) {
+          return call([&](Runtime& self) { self.reduce_into(*kernel, *pass, direction, *out); });
+        },
         [](const Gemm* gemm) { return call([&](Runtime& self) { self.multiply(*gemm); }); },
+        [](const Routine* routine, const Call* given) {
+          return call([&](Runtime& self) { self.run(*routine, *given); });
+        },
+        [](const Device* device) { return device->grain(); },
         [] { return call([](Runtime& self) { self.synchronise(); }); },
         [](Stats* stats) { *stats = counters.read(); },
         [](uword seed) {

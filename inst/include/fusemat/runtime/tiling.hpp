@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <stdexcept>
 #include <string>
 
@@ -33,6 +34,8 @@ struct Frame {
   std::uint32_t stage_bytes;  // bytes from one staged tile to the next
   std::uint32_t stream;       // stores should bypass the cache
   std::uint32_t contiguous;   // every operand that is not staged can be read in vectors
+  std::uint32_t turned;       // as in `Pass`
+  std::uint32_t across;       // a reduction along a dimension runs over each row
   Layout out;
   Layout in[max_inputs];
 
@@ -56,6 +59,7 @@ struct Limits {
 struct Tiling {
   Frame frame;
   Grid grid;
+  uword n_partials;  // of a reduction
 };
 
 constexpr uword power_of_two_above(uword n) {
@@ -72,13 +76,23 @@ struct TileShape {
   uword padding;  // elements between the columns of a staged tile
 };
 
+/// What decides the shape of a tile.
+struct Reading {
+  bool staged;
+  bool strided;  // some operand's neighbours in memory lie along a row
+  bool down;     // reductions along a dimension
+  bool across;
+};
+
 /// Four rows for each work-item. Staged tiles are square where the matrix allows, so that reads
 /// along rows and writes down columns both coalesce.
-inline TileShape gpu_tile(const Pass& pass, uword area, bool staged) {
+inline TileShape gpu_tile(const Pass& pass, uword area, Reading reading) {
   uword rows = area;
-  if (staged) {
+  if (reading.staged || reading.strided) {
     while (rows > 4 && rows * rows > area) rows /= 2;
     rows = std::max(rows, area / power_of_two_above(pass.n_cols));
+  } else if (reading.down || reading.across) {
+    rows = std::max(std::min(area, uword{128}), area / power_of_two_above(pass.n_cols));
   } else if (pass.n_cols > 1) {
     // Shorter tiles, until no more than an eighth of the work-items fall below the last row.
     while (rows > 32 && round_up(pass.n_rows, rows) - pass.n_rows > pass.n_rows / 8) rows /= 2;
@@ -88,18 +102,32 @@ inline TileShape gpu_tile(const Pass& pass, uword area, bool staged) {
 }
 
 /// One work-item takes the whole tile, in runs that are as long as the staged inputs allow.
-inline TileShape cpu_tile(const Pass& pass, uword area, bool staged) {
-  const uword wanted_cols = staged ? std::min({pass.n_cols, uword{128}, area / 16}) : 1;
+inline TileShape cpu_tile(const Pass& pass, uword area, Reading reading) {
+  const bool wide = reading.staged || reading.strided || reading.across;
+  const uword wanted_cols = wide ? std::min({pass.n_cols, uword{128}, area / 16}) : 1;
+  if (reading.across && !reading.staged && !reading.strided) {
+    // Long runs, whose totals stay in the first-level cache.
+    return {round_up(divide_up(pass.n_rows, divide_up(pass.n_rows, 4096)), 64), wanted_cols, 16};
+  }
   const uword rows = std::min(area / power_of_two_above(wanted_cols), round_up(pass.n_rows, 16));
-  return {rows, std::min(power_of_two_below(area / rows), pass.n_cols), 16};
+  return {rows,
+          std::min(power_of_two_below(area / rows), reading.across ? wanted_cols : pass.n_cols),
+          16};
 }
 
-/// Fills in all of the frame but what depends on the operands' strides.
-inline Tiling plan_tiles(KernelShape shape, const Limits& limits, const Pass& pass, bool reducing) {
+/// Fills in all of the frame but the operands. An assignment has no `direction`.
+inline Tiling plan_tiles(KernelShape shape, const Limits& limits, const Pass& pass,
+                         std::optional<Direction> direction) {
+  Reading reading{false, false, direction == Direction::down, direction == Direction::across};
+  const bool along = reading.down || reading.across;
   uword n_staged = 0;
   uword widest = 0;
   for (std::uint32_t i = 0; i < pass.n_inputs; ++i) {
-    if (!pass.inputs[i].staged) continue;
+    if (!pass.inputs[i].staged) {
+      reading.strided = reading.strided || reads_along_rows(pass.inputs[i], pass);
+      continue;
+    }
+    reading.staged = true;
     ++n_staged;
     widest = std::max(widest, size_of(pass.inputs[i].type));
   }
@@ -109,12 +137,13 @@ inline Tiling plan_tiles(KernelShape shape, const Limits& limits, const Pass& pa
   const uword smallest = gpu ? 4 : 16;
 
   for (uword area = largest; area >= smallest; area /= 2) {
-    const TileShape tile = (gpu ? gpu_tile : cpu_tile)(pass, area, n_staged > 0);
+    const TileShape tile = (gpu ? gpu_tile : cpu_tile)(pass, area, reading);
     const uword stage_bytes = round_up((tile.rows + tile.padding) * tile.cols * widest, 128);
     const uword group_size = gpu ? area / 4 : 1;
-    // A reduction ends with one value for each work-item in the same memory.
+    // A reduction ends with each work-item's totals in the same memory.
+    const uword n_totals = gpu && along ? area : group_size;
     const uword local_bytes =
-        std::max(n_staged * stage_bytes, round_up(group_size * sizeof(uword), 128));
+        std::max(n_staged * stage_bytes, round_up(n_totals * sizeof(uword), 128));
     if (local_bytes > limits.local_bytes) continue;
 
     Tiling plan{};
@@ -125,10 +154,20 @@ inline Tiling plan_tiles(KernelShape shape, const Limits& limits, const Pass& pa
     frame.n_tiles = frame.tiles_down * divide_up(pass.n_cols, tile.cols);
     frame.tile_rows = static_cast<std::uint32_t>(tile.rows);
     frame.tile_cols = static_cast<std::uint32_t>(tile.cols);
-    frame.tiles_per_group = gpu && reducing ? 32 : 1;
+    frame.tiles_per_group =
+        !gpu || !direction ? 1
+        : along ? static_cast<std::uint32_t>(std::clamp<uword>(frame.n_tiles / 1024, 8, 32))
+                : 32;
+    frame.turned = pass.turned ? 1 : 0;
+    frame.across = reading.across ? 1 : 0;
     frame.stage_step = static_cast<std::uint32_t>(tile.rows + tile.padding);
     frame.stage_bytes = static_cast<std::uint32_t>(stage_bytes);
-    plan.grid = {divide_up(frame.n_tiles, frame.tiles_per_group), group_size, local_bytes};
+    // A group takes tiles that lie in a line.
+    const uword line = reading.down     ? frame.tiles_down
+                       : reading.across ? frame.n_tiles / frame.tiles_down
+                                        : frame.n_tiles;
+    plan.n_partials = divide_up(line, frame.tiles_per_group);
+    plan.grid = {plan.n_partials * (frame.n_tiles / line), group_size, local_bytes};
     return plan;
   }
   throw std::runtime_error("the device's " + std::to_string(limits.local_bytes) +

@@ -9,27 +9,82 @@
 
 namespace fusemat::detail {
 
+/// The texts are as written in kernel source.
 struct TypeInfo {
-  std::string_view name;  // as written in kernel source
+  std::string_view name;
   std::uint32_t bytes;
+  std::string_view lowest;
+  std::string_view highest;
 };
 
 /// In the order of `Type`.
-inline constexpr TypeInfo type_table[] = {{"f32", 4}, {"f64", 8}, {"s32", 4},
-                                          {"u32", 4}, {"s64", 8}, {"u64", 8}};
+inline constexpr TypeInfo type_table[] = {
+    {"f32", 4, "-INFINITY", "INFINITY"},
+    {"f64", 8, "-INFINITY", "INFINITY"},
+    {"s32", 4, "-0x7fffffff - 1", "0x7fffffff"},
+    {"u32", 4, "0", "0xffffffff"},
+    {"s64", 8, "-0x7fffffffffffffff - 1", "0x7fffffffffffffff"},
+    {"u64", 8, "0", "0xffffffffffffffff"},
+    {"s8", 1, "-128", "127"},
+    {"u8", 1, "0", "255"},
+    {"s16", 2, "-32768", "32767"},
+    {"u16", 2, "0", "65535"}};
 
-constexpr std::string_view name_of(Type type) { return type_table[static_cast<int>(type)].name; }
-constexpr uword size_of(Type type) { return type_table[static_cast<int>(type)].bytes; }
+constexpr const TypeInfo& info_of(Type type) { return type_table[static_cast<int>(type)]; }
+constexpr std::string_view name_of(Type type) { return info_of(type).name; }
+constexpr uword size_of(Type type) { return info_of(type).bytes; }
 
 template <class T>
 inline constexpr bool is_element = std::is_same_v<T, float> || std::is_same_v<T, double> ||
-                                   (std::is_integral_v<T> && (sizeof(T) == 4 || sizeof(T) == 8));
+                                   (std::is_integral_v<T> && !std::is_same_v<T, bool> &&
+                                    sizeof(T) <= 8);
 
 template <class T>
-inline constexpr Type type_of = std::is_floating_point_v<T>
-                                    ? (sizeof(T) == 4 ? Type::f32 : Type::f64)
-                                : std::is_signed_v<T> ? (sizeof(T) == 4 ? Type::s32 : Type::s64)
-                                                      : (sizeof(T) == 4 ? Type::u32 : Type::u64);
+constexpr Type find_type() {
+  if (std::is_floating_point_v<T>) return sizeof(T) == 4 ? Type::f32 : Type::f64;
+  constexpr bool sign = std::is_signed_v<T>;
+  switch (sizeof(T)) {
+    case 1: return sign ? Type::s8 : Type::u8;
+    case 2: return sign ? Type::s16 : Type::u16;
+    case 4: return sign ? Type::s32 : Type::u32;
+    default: return sign ? Type::s64 : Type::u64;
+  }
+}
+
+template <class T>
+inline constexpr Type type_of = find_type<T>();
+
+/// The signed integer as wide as `T`.
+template <class T>
+using SignedLike = std::conditional_t<
+    sizeof(T) == 1, std::int8_t,
+    std::conditional_t<sizeof(T) == 2, std::int16_t,
+                       std::conditional_t<sizeof(T) == 4, std::int32_t, std::int64_t>>>;
+
+template <class T>
+using UnsignedLike = std::make_unsigned_t<SignedLike<T>>;
+
+/// One type for each `Type`, so that `long` and `long long` share their kernels.
+template <class T>
+using Canonical =
+    std::conditional_t<std::is_floating_point_v<T>, T,
+                       std::conditional_t<std::is_signed_v<T>, SignedLike<T>, UnsignedLike<T>>>;
+
+/// Whether a square tile serves the operand better than a long column.
+inline bool reads_along_rows(const Operand& x, const Pass& pass) {
+  const auto length = [](uword step) { return step < 0 - step ? step : 0 - step; };
+  if (x.buffer == nullptr || pass.n_cols == 1) return false;
+  if (x.map != nullptr) return x.crossed != pass.turned;
+  return length(x.row_step) > 1 && length(x.col_step) == 1;
+}
+
+/// Null if the pass reads no memory.
+inline Buffer* first_buffer(const Pass& pass) {
+  for (std::uint32_t i = 0; i < pass.n_inputs; ++i) {
+    if (pass.inputs[i].buffer != nullptr) return pass.inputs[i].buffer;
+  }
+  return pass.n_tables > 0 ? pass.tables[0] : nullptr;
+}
 
 constexpr uword divide_up(uword a, uword b) { return a / b + (a % b != 0 ? 1 : 0); }
 constexpr uword round_up(uword a, uword b) { return divide_up(a, b) * b; }

@@ -30,25 +30,38 @@ class HostDevice final : public Device {
   void free(void* memory) noexcept override { free_host(memory); }
 
   void upload(void* memory, uword offset, const void* from, uword bytes) override {
-    copy(static_cast<char*>(memory) + offset, static_cast<const char*>(from), bytes);
+    copy_bytes(static_cast<char*>(memory) + offset, static_cast<const char*>(from), bytes);
   }
 
   void download(void* memory, uword offset, void* to, uword bytes) override {
-    copy(static_cast<char*>(to), static_cast<const char*>(memory) + offset, bytes);
+    copy_bytes(static_cast<char*>(to), static_cast<const char*>(memory) + offset, bytes);
   }
 
+  void copy(void* to, void* from, uword bytes) override { upload(to, 0, from, bytes); }
+
   void assign(const Kernel& kernel, const Pass& pass, const Operand& target) override {
-    const Sweep sweep(kernel, pass, &target, isa_, scratch_);
+    const Sweep sweep(kernel, pass, &target, Direction::whole, isa_, scratch_);
     for_each(sweep.n_tiles(), [&](uword tile) { sweep.assign_tile(tile); });
   }
 
-  uword count_partials(const Kernel& /*kernel*/, const Pass& /*pass*/) override { return 1; }
+  uword count_partials(const Kernel& kernel, const Pass& pass, Direction direction) override {
+    if (direction == Direction::whole) return 1;
+    return Sweep(kernel, pass, nullptr, direction, isa_, scratch_).n_partials();
+  }
 
   /// The tiles depend on the pass alone, so the result does not depend on the threads.
-  void reduce(const Kernel& kernel, const Pass& pass, const Operand& result) override {
-    const Sweep sweep(kernel, pass, nullptr, isa_, scratch_);
+  void reduce(const Kernel& kernel, const Pass& pass, Direction direction,
+              const Operand& result) override {
+    const Sweep sweep(kernel, pass, nullptr, direction, isa_, scratch_);
     const uword bytes = size_of(kernel.result);
     uword n = sweep.n_tiles();
+    char* out = static_cast<char*>(result.buffer->block.memory) + result.offset * bytes;
+    if (direction == Direction::down) {
+      return for_each(n, [&](uword tile) { sweep.reduce_columns(tile, out); });
+    }
+    if (direction == Direction::across) {
+      return for_each(n, [&](uword tile) { sweep.reduce_rows(tile, out); });
+    }
     std::vector<char> partials(n * bytes);
     for_each(n, [&](uword tile) { sweep.reduce_tile(tile, &partials[tile * bytes]); });
     for (constexpr uword fan_in = 512; n > 1; n = divide_up(n, fan_in)) {
@@ -57,12 +70,24 @@ class HostDevice final : public Device {
                                              std::min(fan_in, n - i * fan_in));
       }
     }
-    std::memcpy(result.buffer->block.memory, partials.data(), bytes);
+    std::memcpy(out, partials.data(), bytes);
   }
 
   void multiply(const Gemm& gemm) override {
     multiply_on_host(gemm, gemm.a.buffer->block.memory, gemm.b.buffer->block.memory,
                      gemm.c.buffer->block.memory, threads_);
+  }
+
+  void run(const Routine& routine, const Call& call) override {
+    void* buffers[max_routine_buffers] = {};
+    for (std::uint32_t i = 0; i < call.n_buffers; ++i) {
+      if (call.buffers[i] != nullptr) buffers[i] = call.buffers[i]->block.memory;
+    }
+    const uword lot = divide_up(grain(), call.unit_cost);
+    for_each(divide_up(call.n_units, lot), [&](uword i) {
+      routine.loops[static_cast<int>(isa_)](i * lot, std::min(call.n_units, (i + 1) * lot), buffers,
+                                            call.values);
+    });
   }
 
   void wait() override {}
@@ -79,7 +104,7 @@ class HostDevice final : public Device {
     });
   }
 
-  void copy(char* to, const char* from, uword bytes) {
+  void copy_bytes(char* to, const char* from, uword bytes) {
     constexpr uword piece = uword{1} << 20;
     for_each(divide_up(bytes, piece), [&](uword i) {
       std::memcpy(to + i * piece, from + i * piece, std::min(piece, bytes - i * piece));

@@ -29,6 +29,10 @@ class StridedCopy {
       }
       return;
     }
+    if (to.row_step == 1 && from.row_step == 0) {
+      for (uword col = 0; col < cols; ++col) repeat(at(to, 0, col), at(from, 0, col), rows);
+      return;
+    }
     const bool transposing = to.row_step == 1 && from.col_step == 1;
     const uword whole_rows = transposing ? rows / N * N : 0;
     const uword whole_cols = transposing ? cols / N * N : 0;
@@ -52,7 +56,15 @@ class StridedCopy {
   static constexpr uword line = 64 / sizeof(Word);
 
   static FUSEMAT_INLINE char* at(const Strided& x, uword row, uword col) {
-    return x.data + (row * x.row_step + col * x.col_step) * sizeof(Word);
+    return x.data + static_cast<sword>((row * x.row_step + col * x.col_step) * sizeof(Word));
+  }
+
+  static FUSEMAT_INLINE void repeat(char* to, const char* from, uword n) {
+    Word word;
+    std::memcpy(&word, from, sizeof word);
+    const Row words = word - Row{};
+    for (; n >= N; n -= N, to += sizeof words) std::memcpy(to, &words, sizeof words);
+    for (; n > 0; --n, to += sizeof word) std::memcpy(to, &word, sizeof word);
   }
 
   static FUSEMAT_INLINE void copy_each(Strided to, Strided from, uword first_row, uword end_row,
@@ -97,7 +109,7 @@ class StridedCopy {
 
 template <class Word>
 void copy_narrow(const Strided& to, const Strided& from, uword rows, uword cols) {
-  StridedCopy<Word, 16 / sizeof(Word)>::run(to, from, rows, cols);
+  StridedCopy<Word, std::min<int>(8, 16 / sizeof(Word))>::run(to, from, rows, cols);
 }
 
 #ifdef FUSEMAT_X86
@@ -109,6 +121,8 @@ FUSEMAT_TARGET_AVX2 void copy_wide(const Strided& to, const Strided& from, uword
 
 inline void copy_strided([[maybe_unused]] Isa isa, uword element_bytes, const Strided& to,
                          const Strided& from, uword rows, uword cols) {
+  if (element_bytes == 1) return copy_narrow<std::uint8_t>(to, from, rows, cols);
+  if (element_bytes == 2) return copy_narrow<std::uint16_t>(to, from, rows, cols);
   auto* copy = element_bytes == 4 ? copy_narrow<std::uint32_t> : copy_narrow<std::uint64_t>;
 #ifdef FUSEMAT_X86
   if (isa != Isa::baseline) {

@@ -1,71 +1,40 @@
 // Drives a host loop over a pass. The loop only ever sees contiguous runs: whatever is transposed,
-// strided or in short columns is first copied into a tile that stays in the cache.
+// strided, mapped or in short columns is first copied into a tile that stays in the cache.
 #pragma once
 
 #include <algorithm>
 #include <cstdint>
 #include <cstring>
-#include <memory>
-#include <mutex>
-#include <new>
 #include <utility>
-#include <vector>
 
 #include "../../runtime/api.hpp"
 #include "../../runtime/device.hpp"
 #include "../../runtime/host_memory.hpp"
 #include "../../runtime/types.hpp"
+#include "scratch_pool.hpp"
 #include "strided_copy.hpp"
 
 namespace fusemat::detail::cpu {
-
-/// Working memory for tiles, kept between passes.
-class ScratchPool {
- public:
-  static constexpr uword bytes = uword{1} << 20;
-
-  struct GiveBack {
-    ScratchPool* pool;
-    void operator()(char* memory) const {
-      const std::lock_guard<std::mutex> lock(pool->mutex_);
-      std::memcpy(memory, &pool->idle_, sizeof pool->idle_);
-      pool->idle_ = memory;
-    }
-  };
-  using Loan = std::unique_ptr<char, GiveBack>;
-
-  Loan take() {
-    const std::lock_guard<std::mutex> lock(mutex_);
-    char* memory = idle_;
-    if (memory != nullptr) {
-      std::memcpy(&idle_, memory, sizeof idle_);
-    } else {
-      memory = static_cast<char*>(allocate_host(bytes));
-      if (memory == nullptr) throw std::bad_alloc();
-    }
-    return Loan(memory, {this});
-  }
-
- private:
-  std::mutex mutex_;
-  char* idle_ = nullptr;  // each idle block begins with the address of the next
-};
 
 class Sweep {
  public:
   /// The most elements in a tile, and so the most that one call of `fold` has to combine.
   static constexpr uword max_tile = uword{1} << 16;
 
-  /// `target` is null for a reduction.
-  Sweep(const Kernel& kernel, const Pass& pass, const Operand* target, Isa isa,
+  /// `target` is null for a reduction. An assignment runs over the whole.
+  Sweep(const Kernel& kernel, const Pass& pass, const Operand* target, Direction direction, Isa isa,
         ScratchPool& scratch)
       : pass_(pass),
         isa_(isa),
         loop_(kernel.loops[static_cast<int>(isa)]),
+        combine_(kernel.combines[static_cast<int>(isa)]),
         fold_(kernel.folds[static_cast<int>(isa)]),
         scratch_(scratch),
         result_bytes_(size_of(target != nullptr ? target->type : kernel.result)),
-        packed_(pass.n_rows < short_column && pass.n_cols > 1) {
+        across_(direction == Direction::across),
+        is_copy_(kernel.finish != nullptr && kernel.finish->loops[0] == kernel.loops[0]),
+        packed_(direction == Direction::whole && pass.n_rows < short_column && pass.n_cols > 1) {
+    for (std::uint32_t i = 0; i < pass.n_tables; ++i) tables_[i] = memory_of<uword>(pass.tables[i]);
     for (std::uint32_t i = 0; i < pass.n_inputs; ++i) inputs_[i] = add(pass.inputs[i]);
     if (target != nullptr) {
       target_ = add(*target);
@@ -76,45 +45,71 @@ class Sweep {
 
   uword n_tiles() const { return tiles_down_ * divide_up(pass_.n_cols, tile_cols_); }
 
+  uword n_partials() const { return across_ ? n_tiles() / tiles_down_ : tiles_down_; }
+
   void assign_tile(uword index) const {
     Tile tile = open(index);
-    const Strided in_place = place(target_, tile);
-    const Strided out = target_.staged ? stage(target_, tile) : in_place;
+    const Strided out = target_.staged ? stage(target_, tile) : place(target_, tile);
     for (uword run = 0; run < tile.n_runs; ++run) {
       const void* inputs[max_inputs];
       start_run(tile, run, inputs);
       compute(out.data + run * out.col_step * result_bytes_, inputs, tile.run_length, stream_);
     }
-    if (target_.staged) copy_strided(isa_, result_bytes_, in_place, out, tile.rows, tile.cols);
+    if (target_.staged) transfer(target_, tile, true);
 #ifdef FUSEMAT_X86
     if (stream_) __builtin_ia32_sfence();
 #endif
   }
 
-  /// Folds pieces that fit the first-level cache, then the results of those.
   void reduce_tile(uword index, void* result) const {
-    constexpr uword piece = 512;
-    alignas(64) char values[piece * sizeof(uword)];
-    alignas(64) char partials[(max_tile / short_column + max_tile / piece) * sizeof(uword)];
-    uword n_partials = 0;
-    Tile tile = open(index);
-    for (uword run = 0; run < tile.n_runs; ++run) {
+    const Tile tile = open(index);
+    fold_runs(tile, 0, tile.n_runs, result);
+  }
+
+  void reduce_columns(uword index, char* partials) const {
+    const Tile tile = open(index);
+    char* out = partials + (tile.col + index % tiles_down_ * pass_.n_cols) * result_bytes_;
+    for (uword col = 0; col < tile.cols; ++col) {
+      fold_runs(tile, col, col + 1, out + col * result_bytes_);
+    }
+  }
+
+  void reduce_rows(uword index, char* partials) const {
+    const Tile tile = open(index);
+    alignas(64) char values[piece * sizeof(uword)] = {};
+    alignas(64) char totals[longest_totals * sizeof(uword)];
+    fold_(totals, values, 0);  // the identity
+    copy_strided(isa_, result_bytes_, {totals, 1, 0}, {totals, 0, 0},
+                 round_up(tile.rows, host_granule), 1);
+    for (uword col = 0; col < tile.cols; ++col) {
       const void* inputs[max_inputs];
-      start_run(tile, run, inputs);
-      for (uword done = 0; done < tile.run_length; done += piece) {
-        const uword n = std::min(piece, tile.run_length - done);
-        compute(values, inputs, n, false);
-        fold_(partials + n_partials++ * result_bytes_, values, n);
+      start_run(tile, col, inputs);
+      for (uword done = 0, n = 0; done < tile.rows; done += n) {
+        const uword left = tile.rows - done;
+        n = is_copy_ && left >= host_granule ? left - left % host_granule : std::min(piece, left);
+        const void* pair[] = {totals + done * result_bytes_, values};
+        if (n % host_granule == 0) {
+          pair[1] = next_values(values, inputs, n);
+        } else {
+          compute(values, inputs, n, false);
+        }
+        combine_(totals + done * result_bytes_, pair, nullptr, round_up(n, host_granule), false);
       }
     }
-    fold_(result, partials, n_partials);
+    std::memcpy(partials + (tile.row + index / tiles_down_ * pass_.n_rows) * result_bytes_, totals,
+                tile.rows * result_bytes_);
   }
 
  private:
   /// Below this length a call for each column costs more than packing the columns together.
   static constexpr uword short_column = 64;
 
+  /// These many elements fit the first-level cache.
+  static constexpr uword piece = 512;
+  static constexpr uword longest_totals = 4096;
+
   struct Source {
+    const Operand* operand;
     Strided whole;
     uword bytes;
     bool staged;
@@ -132,24 +127,35 @@ class Sweep {
     Strided inputs[max_inputs];
   };
 
+  template <class T>
+  static T* memory_of(const Buffer* buffer) {
+    return buffer != nullptr ? static_cast<T*>(buffer->block.memory) : nullptr;
+  }
+
   Source add(const Operand& x) {
     const uword bytes = size_of(x.type);
-    char* data = static_cast<char*>(x.buffer->block.memory) + x.offset * bytes;
-    const bool staged = x.row_step != 1 || (packed_ && x.col_step != pass_.n_rows);
-    const Source source{{data, x.row_step, x.col_step}, bytes, staged, staged_bytes_};
+    char* data = x.map != nullptr ? nullptr : memory_of<char>(x.buffer) + x.offset * bytes;
+    const bool staged =
+        x.map != nullptr || x.row_step != 1 || (packed_ && x.col_step != pass_.n_rows);
+    const Source source{&x, {data, x.row_step, x.col_step}, bytes, staged, staged_bytes_};
     if (staged) staged_bytes_ += bytes;
-    transposing_ = transposing_ || (x.row_step > 1 && x.col_step == 1);
+    transposing_ = transposing_ || reads_along_rows(x, pass_);
     return source;
   }
 
   void choose_tile() {
     // Half of the scratch memory, which leaves room for padding and suits a second-level cache.
+    const uword most = across_ ? 128 * longest_totals : max_tile;
     const uword area =
-        std::min(max_tile, ScratchPool::bytes / 2 / std::max(staged_bytes_, uword{1}));
-    const uword wanted_cols = transposing_ ? std::min({pass_.n_cols, uword{128}, area / 128}) : 1;
+        staged_bytes_ == 0 ? most : std::min(most, ScratchPool::bytes / 2 / staged_bytes_);
+    const uword wanted_cols =
+        transposing_ || across_ ? std::min({pass_.n_cols, uword{128}, area / 128}) : 1;
     const uword longest = area / wanted_cols / host_granule * host_granule;
-    tile_rows_ = std::min(pass_.n_rows, longest);
-    tile_cols_ = std::min(pass_.n_cols, area / tile_rows_);
+    tile_rows_ = std::min({pass_.n_rows, longest, across_ ? longest_totals : longest});
+    // Columns that are staged one by one are padded.
+    const uword height =
+        packed_ || staged_bytes_ == 0 ? tile_rows_ : std::max(tile_rows_, short_column);
+    tile_cols_ = across_ ? wanted_cols : std::min(pass_.n_cols, area / height);
     if (tile_cols_ > host_granule && tile_cols_ < pass_.n_cols) {
       tile_cols_ -= tile_cols_ % host_granule;
     }
@@ -160,13 +166,37 @@ class Sweep {
 
   static Strided place(const Source& x, const Tile& tile) {
     const Strided& whole = x.whole;
-    return {whole.data + (tile.row * whole.row_step + tile.col * whole.col_step) * x.bytes,
-            whole.row_step, whole.col_step};
+    const uword bytes = (tile.row * whole.row_step + tile.col * whole.col_step) * x.bytes;
+    return {whole.data + static_cast<sword>(bytes), whole.row_step, whole.col_step};
   }
 
   Strided stage(const Source& x, const Tile& tile) const {
     const uword area = round_up(stage_step_ * tile_cols_, host_granule);
     return {tile.scratch.get() + x.bytes_before * area, 1, stage_step_};
+  }
+
+  /// Fills an operand's staged tile, or with `store` empties it.
+  void transfer(const Source& x, const Tile& tile, bool store) const {
+    const Operand& operand = *x.operand;
+    const Strided staged = stage(x, tile);
+    if (operand.map == nullptr) {
+      const Strided home = place(x, tile);
+      return copy_strided(isa_, x.bytes, store ? home : staged, store ? staged : home, tile.rows,
+                          tile.cols);
+    }
+    const Transfer job{&operand,
+                       memory_of<void>(operand.buffer),
+                       pass_.words + operand.first_word,
+                       tables_ + operand.first_table,
+                       staged.data,
+                       staged.col_step,
+                       tile.row,
+                       tile.col,
+                       tile.rows,
+                       tile.cols,
+                       pass_.turned,
+                       store};
+    operand.map(&job);
   }
 
   /// Locates a tile and stages its inputs.
@@ -182,16 +212,42 @@ class Sweep {
     for (std::uint32_t i = 0; i < pass_.n_inputs; ++i) {
       const Source& x = inputs_[i];
       tile.inputs[i] = x.staged ? stage(x, tile) : place(x, tile);
-      if (x.staged)
-        copy_strided(isa_, x.bytes, tile.inputs[i], place(x, tile), tile.rows, tile.cols);
+      if (x.staged) transfer(x, tile, false);
     }
     return tile;
   }
 
   void start_run(const Tile& tile, uword run, const void** inputs) const {
     for (std::uint32_t i = 0; i < pass_.n_inputs; ++i) {
-      inputs[i] = tile.inputs[i].data + run * tile.inputs[i].col_step * inputs_[i].bytes;
+      const Strided& x = tile.inputs[i];
+      inputs[i] = x.data + static_cast<sword>(run * x.col_step * inputs_[i].bytes);
     }
+  }
+
+  /// Folds pieces of the runs, then the results of those.
+  void fold_runs(const Tile& tile, uword first, uword end, void* result) const {
+    alignas(64) char values[piece * sizeof(uword)];
+    alignas(64) char partials[(max_tile / short_column + max_tile / piece) * sizeof(uword)];
+    uword n_partials = 0;
+    for (uword run = first; run < end; ++run) {
+      const void* inputs[max_inputs];
+      start_run(tile, run, inputs);
+      for (uword done = 0; done < tile.run_length; done += piece) {
+        const uword n = std::min(piece, tile.run_length - done);
+        if (end - first == 1 && n == tile.run_length)
+          return fold_(result, next_values(values, inputs, n), n);
+        fold_(partials + n_partials++ * result_bytes_, next_values(values, inputs, n), n);
+      }
+    }
+    fold_(result, partials, n_partials);
+  }
+
+  /// As `compute`, but a formula that only copies leaves the results where they are.
+  const void* next_values(char* out, const void** inputs, uword n) const {
+    if (is_copy_)
+      return std::exchange(*inputs, static_cast<const char*>(*inputs) + n * result_bytes_);
+    compute(out, inputs, n, false);
+    return out;
   }
 
   /// Computes `n` results and moves `inputs` past them.
@@ -233,15 +289,19 @@ class Sweep {
   const Pass& pass_;
   Isa isa_;
   HostLoop loop_;
+  HostLoop combine_;
   HostFold fold_;
   ScratchPool& scratch_;
   uword result_bytes_;
+  bool across_;
+  bool is_copy_;
   bool packed_;  // a tile's columns lie end to end, and are one run
   bool transposing_ = false;
   bool stream_ = false;
   uword staged_bytes_ = 0;  // for each element
   Source inputs_[max_inputs];
   Source target_{};
+  const uword* tables_[max_arguments];
   uword tile_rows_ = 0;
   uword tile_cols_ = 0;
   uword tiles_down_ = 0;

@@ -67,6 +67,13 @@ class CudaDevice final : public KernelDevice {
     scope.wait();
   }
 
+  void copy(void* to, void* from, uword bytes) override {
+    const Context::Scope scope(context_);
+    require(driver().cuMemcpyDtoDAsync(address(to), address(from), bytes, scope.stream()),
+            "copying device memory");
+    scope.wait();
+  }
+
   void multiply(const Gemm& gemm) override {
     if (!cublas_.multiply(context_, gemm)) KernelDevice::multiply(gemm);
   }

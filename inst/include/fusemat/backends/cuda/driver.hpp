@@ -35,6 +35,7 @@ struct Driver {
   FUSEMAT_IMPORT(cuMemFree);
   FUSEMAT_IMPORT(cuMemcpyHtoDAsync);
   FUSEMAT_IMPORT(cuMemcpyDtoHAsync);
+  FUSEMAT_IMPORT(cuMemcpyDtoDAsync);
   FUSEMAT_IMPORT(cuModuleLoadData);
   FUSEMAT_IMPORT(cuModuleGetFunction);
   FUSEMAT_IMPORT(cuFuncGetAttribute);

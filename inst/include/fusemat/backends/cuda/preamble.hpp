@@ -6,6 +6,10 @@ namespace fusemat::detail::cuda {
 inline constexpr const char* preamble = R"(
 typedef float f32;
 typedef double f64;
+typedef signed char s8;
+typedef unsigned char u8;
+typedef short s16;
+typedef unsigned short u16;
 typedef int s32;
 typedef unsigned int u32;
 typedef long long s64;
@@ -25,9 +29,13 @@ extern __shared__ __align__(16) char scratch_memory[];
 
 // Four values that load and store together, as fields x, y, z and w.
 template <class T>
-struct __align__(16) Quad { T x, y, z, w; };
+struct __align__(sizeof(T) < 4 ? 4 * sizeof(T) : 16) Quad { T x, y, z, w; };
 #define f32_quad Quad<f32>
 #define f64_quad Quad<f64>
+#define s8_quad Quad<s8>
+#define u8_quad Quad<u8>
+#define s16_quad Quad<s16>
+#define u16_quad Quad<u16>
 #define s32_quad Quad<s32>
 #define u32_quad Quad<u32>
 #define s64_quad Quad<s64>

@@ -74,6 +74,13 @@ class OpenclDevice final : public KernelDevice {
             "downloading");
   }
 
+  void copy(void* to, void* from, uword bytes) override {
+    require(cl().clEnqueueCopyBuffer(queue_.get(), static_cast<cl_mem>(from),
+                                     static_cast<cl_mem>(to), 0, 0, bytes, 0, nullptr, nullptr),
+            "copying device memory");
+    wait();
+  }
+
   void multiply(const Gemm& gemm) override {
     if (shape() == KernelShape::cpu) {
       const Mapping a(queue_, gemm.a, CL_MAP_READ);

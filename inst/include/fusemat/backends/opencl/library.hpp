@@ -49,6 +49,7 @@ struct Library {
   FUSEMAT_IMPORT(clReleaseMemObject);
   FUSEMAT_IMPORT(clEnqueueWriteBuffer);
   FUSEMAT_IMPORT(clEnqueueReadBuffer);
+  FUSEMAT_IMPORT(clEnqueueCopyBuffer);
   FUSEMAT_IMPORT(clEnqueueMapBuffer);
   FUSEMAT_IMPORT(clEnqueueUnmapMemObject);
   FUSEMAT_IMPORT(clCreateProgramWithSource);

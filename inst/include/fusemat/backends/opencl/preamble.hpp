@@ -9,6 +9,10 @@ inline constexpr const char* preamble = R"(
 typedef double f64;
 #endif
 typedef float f32;
+typedef char s8;
+typedef uchar u8;
+typedef short s16;
+typedef ushort u16;
 typedef int s32;
 typedef uint u32;
 typedef long s64;
@@ -35,6 +39,10 @@ typedef ulong u64;
 // Four values that load and store together, as fields x, y, z and w.
 #define f32_quad float4
 #define f64_quad double4
+#define s8_quad char4
+#define u8_quad uchar4
+#define s16_quad short4
+#define u16_quad ushort4
 #define s32_quad int4
 #define u32_quad uint4
 #define s64_quad long4

@@ -1,0 +1,59 @@
+// Turns a matrix or a view into a vector: its type says so, and it has a vector's own views.
+#pragma once
+
+#include "../expr/indexing.hpp"
+#include "../expr/rearrange.hpp"
+#include "dense.hpp"
+#include "parts.hpp"
+
+namespace fusemat::detail {
+
+template <class Parent, Form given>
+class AsVector : public Parent {
+  using T = ElementOf<Parent>;
+  using Part = std::conditional_t<given == Form::row, subview_row<T>, subview_col<T>>;
+  using RowsPart = std::conditional_t<given == Form::column, Part, subview<T>>;
+  using ColsPart = std::conditional_t<given == Form::row, Part, subview<T>>;
+
+ public:
+  static constexpr Form form = given;
+
+  using Parent::operator=;
+
+  Leaf<T, form> node() const { return formed<form>(Parent::node()); }
+
+  auto t() const { return trans(*this); }
+  auto st() const { return t(); }
+  auto as_col() const { return flattened<Form::column>(*this); }
+  auto as_row() const { return flattened<Form::row>(*this); }
+  auto eval() const { return Container<T, form>(node()); }
+
+  using Parent::operator();
+  using Parent::cols;
+  using Parent::rows;
+  FUSEMAT_VIEW(Part, operator(), (span elements), vector_part("subvec", elements))
+  FUSEMAT_VIEW(Part, subvec, (span elements), vector_part("subvec", elements))
+  FUSEMAT_VIEW(Part, subvec, (uword first, uword last), vector_part("subvec", span(first, last)))
+  FUSEMAT_VIEW(Part, subvec, (uword first, SizeMat part),
+               rectangle("subvec", this->region_, dim == 0 ? first : 0, dim == 0 ? 0 : first,
+                         size_in_form(form, part)))
+  FUSEMAT_VIEW(Part, head, (uword n), end_part("head", this->region_, dim, End::head, n))
+  FUSEMAT_VIEW(Part, tail, (uword n), end_part("tail", this->region_, dim, End::tail, n))
+  FUSEMAT_VIEW(RowsPart, rows, (uword first, uword last), Parent::rows(first, last).node().region)
+  FUSEMAT_VIEW(ColsPart, cols, (uword first, uword last), Parent::cols(first, last).node().region)
+
+ protected:
+  explicit AsVector(Form own) noexcept : Parent(own) {}
+  explicit AsVector(Region region) : Parent(std::move(region)) {}
+
+ private:
+  static constexpr uword dim = form == Form::row ? 1 : 0;
+
+  Region vector_part(const char* function, span elements) const {
+    static_assert(form != Form::vector, "assign this result to a vec or rowvec first");
+    return rectangle(function, this->region_, dim == 0 ? elements : span::all,
+                     dim == 0 ? span::all : elements);
+  }
+};
+
+}  // namespace fusemat::detail

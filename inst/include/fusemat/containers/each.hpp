@@ -1,0 +1,115 @@
+// `each_col()` and `each_row()`, which combine one vector with every column or row.
+#pragma once
+
+#include <stdexcept>
+#include <type_traits>
+#include <utility>
+
+#include "../expr/functions.hpp"
+#include "../expr/indexing.hpp"
+#include "../expr/operators.hpp"
+
+namespace fusemat {
+namespace detail {
+
+/// The columns of a view, or with `dim` 1 its rows.
+template <class View, uword dim>
+class Each {
+ public:
+  explicit Each(View view) : view_(std::move(view)) {}
+
+// NOLINTBEGIN(misc-unconventional-assign-operator): as in Armadillo
+#define FUSEMAT_ASSIGNMENT(symbol)    \
+  template <class V, IfMatrix<V> = 0> \
+  void operator symbol(const V& v) {  \
+    view_ symbol repeated(v);         \
+  }
+  FUSEMAT_ASSIGNMENT(=)
+  FUSEMAT_ASSIGNMENT(+=)
+  FUSEMAT_ASSIGNMENT(-=)
+  FUSEMAT_ASSIGNMENT(%=)
+  FUSEMAT_ASSIGNMENT(/=)
+#undef FUSEMAT_ASSIGNMENT
+  // NOLINTEND(misc-unconventional-assign-operator)
+
+  /// `operation(view, vector)`, which fuses.
+  template <class V, class Operation>
+  auto combined(const V& v, const Operation& operation) const {
+    return operation(view_.node(), repeated(v));
+  }
+
+ protected:
+  /// A vector that has to be computed is computed once, not for each column.
+  template <class V>
+  auto repeated(const V& v) const {
+    const SizeMat size = view_.node().size;
+    const SizeMat needed = dim == 0 ? SizeMat(size.n_rows, 1) : SizeMat(1, size.n_cols);
+    const auto x = as_node(v);
+    if (x.size != needed)
+      refuse(dim == 0 ? "each_col" : "each_row", "a " + to_text(needed) + " vector", x.size);
+    if constexpr (only_reads<std::decay_t<decltype(x)>>) {
+      return spread(x, size);
+    } else {
+      return spread(copied(x), size);
+    }
+  }
+
+ private:
+  View view_;
+};
+
+/// Some columns or rows of a matrix. An operator gives the whole matrix with those changed.
+template <class T, class View, uword dim>
+class EachPicked : public Each<View, dim> {
+ public:
+  EachPicked(Leaf<T> whole, View view)
+      : Each<View, dim>(view), whole_(std::move(whole)), picked_(view.node()) {}
+  using Each<View, dim>::operator=;
+
+  template <class V, class Operation>
+  Mat<T> combined(const V& v, const Operation& operation) const {
+    Mat<T> result = whole_;
+    auto target = picked_;
+    target.a = result.node();
+    View{target} = Each<View, dim>::combined(v, operation);
+    return result;
+  }
+
+ private:
+  Leaf<T> whole_;
+  decltype(std::declval<View>().node()) picked_;
+};
+
+template <class E>
+inline constexpr bool is_each = false;
+template <class View, uword dim>
+inline constexpr bool is_each<Each<View, dim>> = true;
+template <class T, class View, uword dim>
+inline constexpr bool is_each<EachPicked<T, View, dim>> = true;
+
+template <class E, class V>
+using IfEach = std::enable_if_t<is_each<E> && is_expression<V>, long>;
+
+}  // namespace detail
+
+#define FUSEMAT_EACH_OPERATOR(symbol)                                                 \
+  template <class E, class V, detail::IfEach<E, V> = 0>                               \
+  auto operator symbol(const E& each, const V& v) {                                   \
+    return each.combined(v, [](const auto& a, const auto& b) { return a symbol b; }); \
+  }                                                                                   \
+  template <class E, class V, detail::IfEach<E, V> = 0>                               \
+  auto operator symbol(const V& v, const E& each) {                                   \
+    return each.combined(v, [](const auto& a, const auto& b) { return b symbol a; }); \
+  }
+FUSEMAT_EACH_OPERATOR(+)
+FUSEMAT_EACH_OPERATOR(-)
+FUSEMAT_EACH_OPERATOR(%)
+FUSEMAT_EACH_OPERATOR(/)
+#undef FUSEMAT_EACH_OPERATOR
+
+template <class E, class V, detail::IfEach<E, V> = 0>
+auto pow(const E& each, const V& v) {
+  return each.combined(v, [](const auto& a, const auto& b) { return pow(a, b); });
+}
+
+}  // namespace fusemat

@@ -1,0 +1,125 @@
+// The members of `Mat` that change its size and keep its values.
+#pragma once
+
+#include <algorithm>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "../eval/transfer.hpp"
+#include "../expr/indexing.hpp"
+#include "../expr/rearrange.hpp"
+#include "mat.hpp"
+#include "parts.hpp"
+
+namespace fusemat {
+
+template <class T>
+Mat<T>& Mat<T>::reshape(uword rows, uword cols) {
+  if (detail::checked_count(SizeMat(rows, cols)) == this->n_elem) return set_size(rows, cols);
+  return *this = fusemat::reshape(*this, rows, cols);
+}
+
+template <class T>
+Mat<T>& Mat<T>::resize(uword rows, uword cols) {
+  if (SizeMat(rows, cols) == this->region_.size) return *this;
+  return *this = fusemat::resize(*this, rows, cols);
+}
+
+/// Puts `added` in the place of `n_removed` rows from `first`, or with `dim` 1 columns.
+template <class T>
+template <class Node>
+void Mat<T>::splice(uword dim, uword first, uword n_removed, const Node& added) {
+  using namespace detail;
+  const SizeMat old = this->region_.size;
+  const uword n_added = added.size[dim];
+  const uword n_after = old[dim] - first - n_removed;
+  const uword breadth = std::max(old[1 - dim], added.size[1 - dim]);
+  const auto lines = [&](const Region& region, uword start, uword n) {
+    return dim == 0 ? region.part(start, 0, SizeMat(n, breadth))
+                    : region.part(0, start, SizeMat(breadth, n));
+  };
+  if (n_added > ~old[dim]) refuse("insert", "fewer elements", added.size);
+  const uword length = first + n_added + n_after;
+  const SizeMat size =
+      size_in_form(form_, dim == 0 ? SizeMat(length, breadth) : SizeMat(breadth, length));
+  if (this->n_elem == 0 && count(added.size) > 0) {
+    *this = added;
+    return;
+  }
+  Leaf<T> result = new_leaf<T>(device_of(buffer()), size);
+  const auto keep = [&](uword from, uword to, uword n) {
+    const Region source = lines(this->region_, from, n);
+    assign_region(lines(result.region, to, n), Leaf<T>{{}, source.size, source});
+  };
+  keep(0, 0, first);
+  keep(first + n_removed, first + n_added, n_after);
+  assign_region(lines(result.region, first, n_added), added);
+  *this = detail::contain<Form::matrix>(std::move(result));
+}
+
+template <class T>
+template <class Node>
+void Mat<T>::insert(const char* function, uword dim, uword before, const Node& added) {
+  using namespace detail;
+  require_element_type<T, Node>();
+  const SizeMat own = this->region_.size;
+  if (before > own[dim]) checked_line(function, own, dim, before);
+  if (own[1 - dim] != added.size[1 - dim] && own != SizeMat() && added.size != SizeMat()) {
+    refuse(function, std::to_string(own[1 - dim]) + (dim == 0 ? " columns" : " rows"), added.size);
+  }
+  if (added.size[dim] > 0) splice(dim, before, 0, added);
+}
+
+template <class T>
+void Mat<T>::shed(const char* function, uword dim, span lines) {
+  detail::rectangle(function, this->region_, dim == 0 ? lines : span::all,
+                    dim == 0 ? span::all : lines);
+  splice(dim, lines.a, lines.b - lines.a + 1, detail::constant<T>(SizeMat(), 0));
+}
+
+/// The indices that stay are worked out on the host.
+template <class T>
+template <uword dim, class Indices>
+void Mat<T>::shed(const char* function, const Indices& indices) {
+  using namespace detail;
+  require_vector(function, fusemat::size(indices));
+  const SizeMat own = this->region_.size;
+  std::vector<bool> goes(own[dim]);
+  for (const uword index : downloaded(as_node(indices)))
+    goes[checked_line(function, own, dim, index)] = true;
+  std::vector<uword> staying;
+  for (uword i = 0; i < own[dim]; ++i) {
+    if (!goes[i]) staying.push_back(i);
+  }
+  using Map = std::conditional_t<dim == 0, maps::PickRows, maps::PickCols>;
+  *this = picked<Map>(function, this->region_, this->node(),
+                      uploaded(device_of(buffer()), staying.data(), SizeMat(staying.size(), 1)));
+}
+
+template <class T>
+void Mat<T>::swap(Mat& other) {
+  if (borrowed_ || other.borrowed_) {
+    detail::require_same_size("swap", this->region_.size, other.region_.size);
+    return this->swap_regions(this->node(), other.node());
+  }
+  const SizeMat own = detail::size_in_form(form_, other.region_.size);
+  const SizeMat theirs = detail::size_in_form(other.form_, this->region_.size);
+  std::swap(storage().buffer, other.storage().buffer);
+  take_size(own);
+  other.take_size(theirs);
+}
+
+// The method says how to save memory, which the device has no use for.
+
+template <class T>
+void inplace_trans(Mat<T>& x, const char* /*method*/ = "std") {
+  x = x.t();
+}
+
+template <class T>
+void inplace_strans(Mat<T>& x, const char* method = "std") {
+  inplace_trans(x, method);
+}
+
+}  // namespace fusemat

@@ -1,0 +1,111 @@
+// Views that index maps pick out of a matrix, such as `X.elem(indices)`.
+#pragma once
+
+#include <type_traits>
+#include <utility>
+
+#include "../eval/assign.hpp"
+#include "../eval/scatter.hpp"
+#include "../eval/transfer.hpp"
+#include "../expr/indexing.hpp"
+#include "../expr/maps.hpp"
+#include "../expr/nodes.hpp"
+#include "writable.hpp"
+
+namespace fusemat::detail {
+
+/// Picks from `a`, which lies in `home`.
+template <class Map, class A, class Indices>
+auto picked(const char* function, const Region& home, A a, const Indices& given) {
+  static_assert(std::is_same_v<Canonical<ElementOf<Indices>>, Canonical<uword>>,
+                "indices need uword elements: use a uvec");
+  require_vector(function, size_of_expression(given));
+  Leaf<uword> indices = stored(cast<uword>(as_node(given)));
+  if (indices.region.storage == home.storage) indices = copied(indices);
+  const uword n = count(indices.size);
+  indices = {{}, SizeMat(n, 1), indices.region.reshaped(SizeMat(n, 1))};
+  const SizeMat size =
+      std::is_same_v<Map, maps::PickRows> ? SizeMat(n, a.size.n_cols) : SizeMat(a.size.n_rows, n);
+  checked_count(size);
+  return Picked<Map, A>{{}, size, std::move(a), std::move(indices), function};
+}
+
+/// Where an element is picked twice, the last assignment stays and compound ones add up.
+template <class Node>
+class Selection : public Writable<ElementOf<Node>, Selection<Node>> {
+  using T = ElementOf<Node>;
+  friend class Writable<T, Selection>;
+
+ public:
+  static constexpr Form form = Node::form;
+
+  explicit Selection(Node node) : node_(std::move(node)) {}
+  Selection(const Selection&) = default;
+  ~Selection() = default;
+
+  Node node() const { return node_; }
+
+  Selection& operator=(const Selection& other) {  // NOLINT(bugprone-unhandled-self-assignment)
+    *this = other.node();
+    return *this;
+  }
+
+  template <class E, IfExpression<E> = 0>
+  Selection& operator=(const E& x) {
+    return update<ops::second_op>("operator=", as_node(x));
+  }
+
+  Selection& fill(T value) {
+    scatter(node_, constant(node_.size, value));
+    return *this;
+  }
+
+ private:
+  Selection& store(const T* values) {
+    return write<ops::second_op>(uploaded(device_under(node_), values, node_.size));
+  }
+
+  template <class Op, class X>
+  Selection& update(const char* function, X x) {
+    require_element_type<T, X>();
+    if constexpr (is_vector(form)) {
+      const auto column = oriented(std::move(x), node_.size);
+      require_same_size(function, node_.size, column.size);
+      return write<Op>(column);
+    } else {
+      require_same_size(function, node_.size, x.size);
+      return write<Op>(formed<Form::matrix>(std::move(x)));
+    }
+  }
+
+  template <class Op>
+  Selection& update(T value) {
+    return write<Op>(constant(node_.size, value));
+  }
+
+  template <class Op, class X>
+  Selection& write(const X& x) {
+    const auto target = formed<Form::matrix>(node_);
+    if (!picks_each_once(target)) {
+      scatter_in_order<Op>(target, x);
+    } else if constexpr (std::is_same_v<Op, ops::second_op>) {
+      scatter(target, x);
+    } else {
+      scatter(target, binary<Op>("", target, x));
+    }
+    return *this;
+  }
+
+  template <class E>
+  static Device* device_under(const E& node) {
+    if constexpr (is_leaf<E>) {
+      return device_of(node.buffer());
+    } else {
+      return device_under(node.a);
+    }
+  }
+
+  Node node_;
+};
+
+}  // namespace fusemat::detail

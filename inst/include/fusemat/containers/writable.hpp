@@ -1,0 +1,100 @@
+// What can be assigned to: fills, compound assignment and the other changes made in place.
+#pragma once
+
+#include <cstddef>
+#include <stdexcept>
+#include <type_traits>
+#include <utility>
+#include <vector>
+
+#include "../eval/transfer.hpp"
+#include "../expr/build.hpp"
+#include "../expr/nodes.hpp"
+#include "../expr/operators.hpp"
+#include "../runtime/types.hpp"
+
+namespace fusemat::detail {
+
+template <class T, class E>
+constexpr void require_element_type() {
+  static_assert(std::is_same_v<ElementOf<E>, T>,
+                "the two sides of an assignment need one element type: use conv_to");
+}
+
+/// `Derived` supplies `node()`, `fill(value)`, `store(host values)` and `operator=` for
+/// expressions.
+template <class T, class Derived>
+class Writable : public Base<T, Derived> {
+  static_assert(is_element<T>, "elements must be float, double, or integers of 8 to 64 bits");
+
+ public:
+  static constexpr bool is_node = false;
+
+  Derived& zeros() { return self().fill(0); }
+  Derived& ones() { return self().fill(1); }
+
+  /// A NaN as `old_value` stands for every NaN.
+  Derived& replace(T old_value, T new_value) {
+    return self() = replaced(self().node(), old_value, new_value);
+  }
+  Derived& clamp(T low, T high) { return self() = clamped("clamp", self().node(), low, high); }
+
+  /// Makes 0 of the elements whose size is at most `threshold`.
+  Derived& clean(T threshold) {
+    return self() = with_scalar_after<ops::cleaned_op>(self().node(), threshold);
+  }
+
+#define FUSEMAT_COMPOUND(symbol, Op)                                   \
+  template <class E, IfExpression<E> = 0>                              \
+  Derived& operator symbol(const E& x) {                               \
+    return self().template update<Op>("operator" #symbol, as_node(x)); \
+  }
+  FUSEMAT_COMPOUND(+=, ops::plus_op)
+  FUSEMAT_COMPOUND(-=, ops::minus_op)
+  FUSEMAT_COMPOUND(%=, ops::times_op)
+  FUSEMAT_COMPOUND(/=, Division<T>)
+#undef FUSEMAT_COMPOUND
+
+  Derived& operator+=(T value) { return self().template update<ops::plus_op>(value); }
+  Derived& operator-=(T value) { return self().template update<ops::minus_op>(value); }
+  Derived& operator*=(T value) { return self().template update<ops::times_op>(value); }
+  Derived& operator/=(T value) { return self().template update<Division<T>>(divisor(value)); }
+
+  // These call host code for each element, so the elements travel to the host and back.
+
+  template <class F>
+  Derived& for_each(F visit) {
+    std::vector<T> values = downloaded(self().node());
+    for (T& value : values) visit(value);
+    return self().store(values.data());
+  }
+  template <class F>
+  const Derived& for_each(F visit) const {
+    for (const T& value : downloaded(this->get_ref().node())) visit(value);
+    return this->get_ref();
+  }
+  template <class F>
+  Derived& transform(F change) {
+    return for_each([&](T& value) { value = static_cast<T>(change(value)); });
+  }
+  template <class F>
+  Derived& imbue(F make) {
+    std::vector<T> values(count(self().node().size));
+    for (T& value : values) value = static_cast<T>(make());
+    return self().store(values.data());
+  }
+
+ protected:
+  Derived& self() { return static_cast<Derived&>(*this); }
+
+  template <class Op, class Node>
+  Derived& update(const char* function, Node x) {
+    return self() = binary<Op>(function, self().node(), std::move(x));
+  }
+  template <class Op>
+  Derived& update(T value) {
+    return self() = with_scalar_after<Op>(self().node(), value);
+  }
+};
+
+}  // namespace fusemat::detail

@@ -1,0 +1,89 @@
+// Runs a routine on the device that holds its arrays.
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <cstring>
+#include <type_traits>
+#include <utility>
+
+#include "../kernels/routine.hpp"
+#include "../runtime/api.hpp"
+#include "../runtime/client.hpp"
+#include "instruction_sets.hpp"
+
+namespace fusemat::detail {
+
+template <class R, class Run = decltype(&R::run)>
+class Runner;
+
+template <class R, class... Parameters>
+class Runner<R, void (R::*)(std::uint64_t, Parameters...)> {
+  static constexpr std::uint32_t n_buffers = (std::is_pointer_v<Parameters> + ... + 0);
+  static_assert(n_buffers >= 1 && n_buffers <= max_routine_buffers);
+
+ public:
+  static void launch(
+      uword n_units, uword unit_cost,
+      std::conditional_t<std::is_pointer_v<Parameters>, Buffer*, Parameters>... given) {
+    if (n_units == 0) return;
+    static constexpr HostRoutine wide = on_host<simd::Avx2>;
+    static constexpr Routine routine{
+        {"routine", text_by<RoutineSource<R>>.chars, routine_shape, routine_shape},
+        {on_host<simd::Baseline>, wide, wide}};
+    Buffer* buffers[n_buffers];
+    Value values[sizeof...(Parameters)];
+    Call call{n_units, std::max(unit_cost, uword{1}), buffers, values, 0, 0};
+    const auto add = [&](const auto& argument) {
+      if constexpr (std::is_pointer_v<std::decay_t<decltype(argument)>>) {
+        buffers[call.n_buffers++] = argument;
+      } else {
+        values[call.n_values++] = {&argument, sizeof argument};
+      }
+    };
+    (add(given), ...);
+    check(api().run(&routine, &call));
+  }
+
+  static FUSEMAT_INLINE void run(uword begin, uword end, void* const* buffers,
+                                 const Value* values) {
+    unpack(begin, end, buffers, values, std::index_sequence_for<Parameters...>());
+  }
+
+ private:
+  template <class Set>
+  static constexpr HostRoutine on_host =
+      Set::template run<Runner, uword, uword, void* const*, const Value*>;
+
+  template <class P, std::size_t index>
+  static FUSEMAT_INLINE P argument(void* const* buffers, const Value* values) {
+    static_assert(std::is_pointer_v<P> == (index < n_buffers), "arrays come before scalars");
+    if constexpr (std::is_pointer_v<P>) {
+      return static_cast<P>(buffers[index]);
+    } else {
+      P value;
+      std::memcpy(&value, values[index - n_buffers].data, sizeof value);
+      return value;
+    }
+  }
+
+  template <std::size_t... Index>
+  static FUSEMAT_INLINE void unpack(uword begin, uword end, void* const* buffers,
+                                    const Value* values, std::index_sequence<Index...> /*all*/) {
+    loop(begin, end, argument<Parameters, Index>(buffers, values)...);
+  }
+
+  static FUSEMAT_INLINE void loop(uword begin, uword end, Parameters... arguments) {
+    for (uword unit = begin; unit < end; ++unit) R().run(unit, arguments...);
+  }
+};
+
+/// `run_routine<R>(n_units, unit_cost, buffers..., scalars...)`; `Call` describes the first two.
+template <class R>
+inline constexpr auto run_routine = Runner<R>::launch;
+
+/// How many elements in a row one unit should take on the buffer's device: a power of two.
+inline uword grain_of(const Buffer* buffer) { return api().grain(device_of(buffer)); }
+
+}  // namespace fusemat::detail

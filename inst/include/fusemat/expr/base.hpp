@@ -1,0 +1,159 @@
+// What matrices, views and expressions have in common.
+#pragma once
+
+#include <iosfwd>
+#include <string>
+#include <type_traits>
+#include <utility>
+
+#include "form.hpp"
+#include "size.hpp"
+
+namespace fusemat {
+
+template <class T>
+class Mat;
+template <class T>
+class Col;
+template <class T>
+class Row;
+template <class T>
+class Cube;
+
+namespace detail {
+
+template <class T, Form form>
+class VectorOfForm;
+
+/// What holds the values of an expression of this form.
+template <class T, Form form>
+using Container = std::conditional_t<
+    form == Form::matrix, Mat<T>,
+    std::conditional_t<form == Form::column, Col<T>,
+                       std::conditional_t<form == Form::row, Row<T>,
+                                          std::conditional_t<form == Form::cube, Cube<T>,
+                                                             VectorOfForm<T, form>>>>>;
+
+/// For another library's matrix, interop/ gives its `Element` and `form`, and reaches its memory.
+template <class X>
+struct Foreign {};
+
+/// The foreign matrix that `X` is, or evaluates to.
+template <class X, class = void>
+struct ForeignResult {};
+
+template <class X, class = void>
+inline constexpr bool is_foreign = false;
+template <class X>
+inline constexpr bool is_foreign<X, std::void_t<typename Foreign<X>::Element>> = true;
+
+template <class X, class T>
+using IfForeign = std::enable_if_t<std::is_same_v<typename Foreign<X>::Element, T>, int>;
+
+struct ExpressionTag {};
+
+template <class E, class = void>
+inline constexpr bool is_expression = false;
+template <class E>
+inline constexpr bool
+    is_expression<E, std::enable_if_t<std::is_base_of_v<ExpressionTag, std::decay_t<E>>>> = true;
+
+template <class E>
+using ElementOf = typename std::decay_t<E>::elem_type;
+
+template <class E>
+inline constexpr Form form_of = std::decay_t<E>::form;
+
+/// Matrices or cubes.
+template <class... E>
+using IfExpression = std::enable_if_t<(is_expression<E> && ...), int>;
+
+template <class... E>
+using IfMatrix =
+    std::enable_if_t<((is_expression<E> && std::decay_t<E>::form != Form::cube) && ...), int>;
+
+template <class... E>
+using IfCube =
+    std::enable_if_t<((is_expression<E> && std::decay_t<E>::form == Form::cube) && ...), int>;
+
+/// Matrices and views turn into a node; a node is passed on as it is.
+template <class E>
+auto as_node(E&& x) {
+  if constexpr (std::decay_t<E>::is_node) {
+    return std::forward<E>(x);
+  } else {
+    return x.node();
+  }
+}
+
+template <class E>
+SizeMat size_of_expression(const E& x) {
+  if constexpr (E::is_node) {
+    return x.size;
+  } else {
+    return x.node().size;
+  }
+}
+
+}  // namespace detail
+
+/// The members that compute are defined in the layers that can: see algorithms/members.hpp.
+template <class T, class Derived>
+struct Base : detail::ExpressionTag {
+  using elem_type = T;
+  using pod_type = T;
+  static constexpr bool is_node = true;
+  static constexpr bool is_contiguous = false;
+  static constexpr detail::Form form = detail::Form::matrix;
+
+  const Derived& get_ref() const { return static_cast<const Derived&>(*this); }
+
+  auto t() const { return trans(get_ref()); }
+  auto st() const { return t(); }
+  auto as_col() const { return vectorise(get_ref()); }
+  auto as_row() const { return trans(vectorise(t())); }
+  auto eval() const { return detail::Container<T, Derived::form>(get_ref()); }
+
+  template <class X, detail::IfForeign<X, T> = 0>
+  explicit operator X() const;
+
+  bool is_empty() const { return detail::count(shape()) == 0; }
+  bool is_vec() const { return detail::is_vector(shape()); }
+  bool is_colvec() const { return shape().n_cols == 1; }
+  bool is_rowvec() const { return shape().n_rows == 1; }
+  bool is_square() const { return shape().n_rows == shape().n_cols; }
+
+  T min() const;
+  T max() const;
+  T min(uword& index) const;
+  T max(uword& index) const;
+  T min(uword& row, uword& col) const;
+  T max(uword& row, uword& col) const;
+  uword index_min() const;
+  uword index_max() const;
+
+  bool is_finite() const;
+  bool has_nonfinite() const { return !is_finite(); }
+  bool has_nan() const;
+  bool has_inf() const;
+  bool is_zero(T tolerance = 0) const;
+  bool is_symmetric(T tolerance = 0) const;
+  bool is_hermitian(T tolerance = 0) const { return is_symmetric(tolerance); }
+  bool is_trimatu() const;
+  bool is_trimatl() const;
+  bool is_diagmat() const;
+  bool is_sorted(const char* direction = "ascend") const;
+  bool is_sorted(const char* direction, uword dim) const;
+
+  void print(const std::string& header = "") const;
+  void print(std::ostream& out, const std::string& header = "") const;
+  void raw_print(const std::string& header = "") const;
+  void raw_print(std::ostream& out, const std::string& header = "") const;
+  void brief_print(const std::string& header = "") const;
+  void brief_print(std::ostream& out, const std::string& header = "") const;
+
+ private:
+  SizeMat shape() const { return detail::size_of_expression(get_ref()); }
+};
+
+}  // namespace fusemat
