@@ -24,7 +24,10 @@ fm::Mat<T> to_device(const arma::Mat<T>& x) {
 template <class T>
 __attribute__((noinline)) void check_same(const fm::Mat<T>& got, const arma::Mat<T>& expected,
                                           Tolerance tolerance = same_bits) {
-  REQUIRE_EQ(fm::size(got), fm::size(expected.n_rows, expected.n_cols));
+  if (fm::size(got) != fm::size(expected.n_rows, expected.n_cols)) {
+    FAIL_CHECK("the size is ", fm::size(got), ", not ", arma::size(expected));
+    return;
+  }
   CHECK_EQ(first_difference(values_of(got).data(), expected.memptr(), got.n_elem, tolerance), "");
 }
 

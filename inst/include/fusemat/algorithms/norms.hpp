@@ -3,7 +3,6 @@
 
 #include <cmath>
 #include <limits>
-#include <stdexcept>
 #include <string>
 #include <string_view>
 #include <type_traits>
@@ -204,10 +203,7 @@ detail::ElementOf<A> trace(const A& a) {
 template <class A, detail::IfExpression<A> = 0>
 detail::ElementOf<A> as_scalar(const A& a) {
   const auto x = detail::as_node(a);
-  if (detail::count(x.size) != 1) {
-    throw std::out_of_range("as_scalar(): needs exactly one element, but got a " +
-                            detail::to_text(x.size) + " matrix");
-  }
+  if (detail::count(x.size) != 1) detail::refuse("as_scalar", "exactly one element", x.size);
   return detail::read_element<detail::ElementOf<A>>(detail::stored(x).buffer(), 0);
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <stdexcept>
 #include <string>
 #include <utility>
 #include <vector>
@@ -66,7 +67,8 @@ void Mat<T>::insert(const char* function, uword dim, uword before, const Node& a
   const SizeMat own = this->region_.size;
   if (before > own[dim]) checked_line(function, own, dim, before);
   if (own[1 - dim] != added.size[1 - dim] && own != SizeMat() && added.size != SizeMat()) {
-    refuse(function, std::to_string(own[1 - dim]) + (dim == 0 ? " columns" : " rows"), added.size);
+    throw std::out_of_range(std::string(function) + "(): a " + to_text(added.size) +
+                            " matrix does not fit into a " + to_text(own) + " one");
   }
   if (added.size[dim] > 0) splice(dim, before, 0, added);
 }

@@ -68,15 +68,26 @@ FUSEMAT_ROW(atan2)
 FUSEMAT_ROW(hypot)
 #undef FUSEMAT_ROW
 
+namespace detail {
+
+/// The second operand wins where either is NaN, as in Armadillo.
+template <class Op, class A, class B>
+auto extreme(const char* function, A a, B b) {
+  require_same_size(function, a.size, b.size);
+  return binary<Op>(function, std::move(b), std::move(a));
+}
+
+}  // namespace detail
+
 // The second form of each is chosen over `std::min` and `std::max`.
 #define FUSEMAT_ROW(name, Op)                                                          \
   template <class A, class B, detail::IfExpression<A, B> = 0>                          \
   auto name(const A& a, const B& b) {                                                  \
-    return detail::binary<Op>(#name, detail::as_node(a), detail::as_node(b));          \
+    return detail::extreme<Op>(#name, detail::as_node(a), detail::as_node(b));         \
   }                                                                                    \
   template <template <class> class Dense, class T, detail::IfExpression<Dense<T>> = 0> \
   auto name(const Dense<T>& a, const Dense<T>& b) {                                    \
-    return detail::binary<Op>(#name, detail::as_node(a), detail::as_node(b));          \
+    return detail::extreme<Op>(#name, detail::as_node(a), detail::as_node(b));         \
   }
 FUSEMAT_ROW(min, fusemat_ops::at_most_op)
 FUSEMAT_ROW(max, fusemat_ops::at_least_op)
