@@ -50,8 +50,9 @@ Mat<T> operand(int k, uword rows, uword cols, double scale = 1) {
 
 uword full_size = 0;
 
-/// Runs `job`, which leaves its result in `Z`.
-void report(const fmat& Z, const Job& job) {
+/// Runs `job`, which leaves its result in `Z`. The limit of a reduction is a kernel that only
+/// reads.
+void report(const fmat& Z, const Job& job, [[maybe_unused]] bool reduces = false) {
   std::vector<Job> jobs{[&] {
     job();
     synchronise();
@@ -65,8 +66,7 @@ void report(const fmat& Z, const Job& job) {
 
   std::vector<double> bytes{0};
 #ifndef WITH_ARMADILLO
-  for (const StreamingKernel& kernel :
-       streaming_kernels(full_size, Z.n_elem == 1, device().is_gpu)) {
+  for (const StreamingKernel& kernel : streaming_kernels(full_size, reduces, device().is_gpu)) {
     jobs.push_back(kernel.run);
     bytes.push_back(kernel.bytes);
   }
@@ -85,8 +85,35 @@ void add_many(uword n, std::integer_sequence<int, K...> /*all*/) {
   report(Z, [&] { Z = (... + X[K]); });
 }
 
+/// The rows named like `sum0_tall`: a function, a dimension and a shape.
+void run_along(const std::string& function, uword dim, const std::string& shape, uword n) {
+  fmat X = operand(0, n, n);
+  if (shape == "_tall") X.reshape(n * n / 16, 16);
+  if (shape == "_wide") X.reshape(16, n * n / 16);
+  fmat Z;
+  if (function == "sum")
+    return report(
+        Z, [&] { Z = sum(X, dim); }, true);
+  if (function == "max")
+    return report(
+        Z, [&] { Z = max(X, dim); }, true);
+  if (function == "var")
+    return report(
+        Z, [&] { Z = var(X, 0, dim); }, true);
+  if (function == "dots") {
+    const fmat Y = operand(1, n, n);
+    return report(
+        Z, [&] { Z = sum(X % Y, dim); }, true);
+  }
+  throw std::invalid_argument("no function is called " + function);
+}
+
 void run(const std::string& name, uword n) {
   full_size = n * n;
+  const std::size_t digit = name.find_first_of("01");
+  if (digit != std::string::npos && name.rfind("add", 0) != 0 && name != "expr1") {
+    return run_along(name.substr(0, digit), name[digit] == '1', name.substr(digit + 1), n);
+  }
   const auto square = [n](int k) { return operand(k, n, n); };
   const auto centre = [n](const fmat& x) { return x.submat(n / 4, n / 4, size(n / 2, n / 2)); };
   const float a = 3;
@@ -126,7 +153,9 @@ void run(const std::string& name, uword n) {
   const fmat Y = square(1);
   if (name == "addsub2") return report(Z, [&] { Z = centre(X) + centre(Y); });
   if (name == "expr1") return report(Z, [&] { Z = 2 * (X.t() + Y) + 2 * (X + Y.t()); });
-  if (name == "accu") return report(Z, [&] { Z = accu(X % Y); });
+  if (name == "accu")
+    return report(
+        Z, [&] { Z = accu(X % Y); }, true);
   if (name == "diagsum") {
     return report(Z, [&] { Z = (X.diag(-1) + X.diag(1)) % (Y.diag(-1) + Y.diag(1)); });
   }

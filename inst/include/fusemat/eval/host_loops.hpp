@@ -162,6 +162,7 @@ struct Fold {
   static constexpr uword width = 128 / sizeof(T);
   static constexpr uword lanes = Set::bytes / sizeof(T);
   static constexpr uword n_registers = width / lanes;
+  static constexpr uword run_length = 16 * width;
 
   static FUSEMAT_INLINE void run(void* out, const void* values, uword n) {
     const Register identity(Reduction::template identity<T>);
@@ -170,16 +171,30 @@ struct Fold {
 #pragma GCC unroll 8
     for (uword k = 0; k < n_registers; ++k) running[k] = identity;
     const T* x = static_cast<const T*>(values);
-    for (; n >= width; n -= width, x += width) add(running, x);
+    // A long array is read as two streams, which is faster, and in runs, which is more accurate.
+    const uword half = n / (2 * run_length) * run_length;
+    for (const T* const middle = x + half; x != middle;) {
+      Register run[n_registers];
+#pragma GCC unroll 8
+      for (uword k = 0; k < n_registers; ++k) run[k] = identity;
+      for (const T* const end = x + run_length; x != end; x += width) {
+        add(run, x);
+        add(run, x + half);
+      }
+#pragma GCC unroll 8
+      for (uword k = 0; k < n_registers; ++k) running[k] = operate<Op>(running[k], run[k]);
+    }
+    x += half;
+    for (n -= 2 * half; n >= width; n -= width, x += width) add(running, x);
     if (n > 0) {
       for (uword k = 0; k < n_registers; ++k) identity.store(last + k * lanes);
       std::memcpy(last, x, n * sizeof(T));
       add(running, last);
     }
 #pragma GCC unroll 4
-    for (uword half = n_registers / 2; half > 0; half /= 2) {
+    for (uword gap = n_registers / 2; gap > 0; gap /= 2) {
 #pragma GCC unroll 4
-      for (uword k = 0; k < half; ++k) running[k] = operate<Op>(running[k], running[k + half]);
+      for (uword k = 0; k < gap; ++k) running[k] = operate<Op>(running[k], running[k + gap]);
     }
     const Register total = across<lanes / 2>(running[0], std::make_integer_sequence<int, lanes>());
     const T result = first(total);

@@ -15,6 +15,16 @@ struct KernelOf {
   static const Kernel value;
 };
 
+/// Combines one input with `n` more, in turn.
+template <class Op, class T, unsigned n>
+struct Combined {
+  using type = Apply<Op, typename Combined<Op, T, n - 1>::type, Input<T, false>>;
+};
+template <class Op, class T>
+struct Combined<Op, T, 0> {
+  using type = Input<T, false>;
+};
+
 /// A kernel that computes `T` from the text that `Author` writes, or in the given host loops.
 template <class T, class Author, class Purpose>
 constexpr Kernel make_kernel(unsigned n_inputs, HostLoop baseline, HostLoop avx2, HostLoop avx512) {
@@ -33,10 +43,10 @@ constexpr Kernel make_kernel(unsigned n_inputs, HostLoop baseline, HostLoop avx2
     kernel.finish = &KernelOf<Input<T, false>, Purpose>::value;
   }
   if constexpr (is_along<Purpose>) {
-    using Pair = Apply<typename Purpose::Combine, Input<T, false>, Input<T, false>>;
-    kernel.combines[0] = simd::host_loop<Pair, simd::Baseline>;
-    kernel.combines[1] = simd::host_loop<Pair, simd::Avx2>;
-    kernel.combines[2] = simd::host_loop<Pair, simd::Avx512>;
+    using Chain = typename Combined<typename Purpose::Combine, T, combined_at_once>::type;
+    kernel.combines[0] = simd::host_loop<Chain, simd::Baseline>;
+    kernel.combines[1] = simd::host_loop<Chain, simd::Avx2>;
+    kernel.combines[2] = simd::host_loop<Chain, simd::Avx512>;
   }
   return kernel;
 }

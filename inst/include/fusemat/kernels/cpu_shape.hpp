@@ -69,6 +69,23 @@ DEVICE Place block_at(Tile tile, Middle middle, u64 r, u32 c, bool whole, u32 sp
         for (Place at = block_at(tile, middle, whole ? middle.begin : 0, column, whole, SPAN); \
              at.count > 0; at = block_at(tile, middle, at.r + at.count, column, whole, SPAN))
 
+// A processor reads several streams faster than one. From a block in a tile's last quarter, this
+// visits its twins in the quarters above it, or in the columns beside it.
+#define QUARTER(tile) ((tile).rows / (4 * SPAN) * SPAN)
+#define EACH_STREAM(at, start, n, quarter, across)                                      \
+  for (u32 to_go = n; to_go > 0; to_go = 0)                                             \
+    _Pragma("clang loop unroll(disable)")                                               \
+    for (Place at = moved(start, 0, 3 * quarter, 0); to_go > 0;                         \
+         --to_go, at = moved(at, -(u64)quarter, -(u64)quarter, across))
+
+DEVICE Place moved(Place at, u64 in_pass, u64 in_tile, u32 columns) {
+  at.row += in_pass;
+  at.r += in_tile;
+  at.col += columns;
+  at.c += columns;
+  return at;
+}
+
 #define LOAD_BLOCK(T, SPACE, from, step)                                              \
   if (at.whole) {                                                                     \
     EACH(i) x[i] = ((SPACE const T##_loose*)from)[i];                                 \

@@ -44,10 +44,14 @@ KERNEL void reduce(const Frame frame SCRATCH_PARAMETER, GLOBAL RESULT* out PARAM
     STAGE(tile)
     BARRIER();
 #endif
-    EACH_BLOCK(at, tile) {
-      Result result[BLOCK];
-      EVALUATE(result, at)
-      ADD_BLOCK(result, at)
+    const u32 quarter = QUARTER(tile);
+    const Tile lead = below(tile, 3 * quarter);
+    EACH_BLOCK(start, lead) {
+      EACH_STREAM(at, start, start.r < quarter ? 4 : 1, quarter, 0) {
+        Result result[BLOCK];
+        EVALUATE(result, at)
+        ADD_BLOCK(result, at)
+      }
     }
 #ifdef STAGE
     BARRIER();
@@ -68,7 +72,7 @@ KERNEL void reduce(const Frame frame SCRATCH_PARAMETER, GLOBAL RESULT* out PARAM
 
 // Reduces each column, or each row. A group takes a line of tiles, and leaves one partial result
 // for each column or row that they cross. LOAD_TOTALS and STORE_TOTALS move a block of results.
-inline constexpr std::string_view reduce_along_skeleton = R"(
+inline constexpr std::string_view reduce_along_skeleton = R"cl(
 KERNEL void reduce_along(const Frame frame SCRATCH_PARAMETER, GLOBAL RESULT* out PARAMETERS) {
   const Result identity = (Result)((RESULT)(IDENTITY));
   const Tiling tiling = frame.tiling;
@@ -87,19 +91,26 @@ KERNEL void reduce_along(const Frame frame SCRATCH_PARAMETER, GLOBAL RESULT* out
 #endif
   const Layout totals = {0, 1, 0};
   if (across) for (u32 r = 0; r < head.rows; ++r) out[head.row + r] = first(identity);
-  for (u32 c = 0; c < head.cols; ++c) {
+  // Four columns, or the four quarters of one, are read side by side.
+  const u32 quarter = across ? 0 : QUARTER(head), width = across ? 4 : 1;
+  const Tile lead = below(head, 3 * quarter);
+  for (u32 c = 0; c < head.cols; c += width) {
     Result total = identity, run = identity;
     u32 run_length = 0;
-    EACH_BLOCK_OF_COLUMNS(at, head, c, c + 1) {
-      Result result[BLOCK];
-      EVALUATE(result, at)
+    EACH_BLOCK_OF_COLUMNS(start, lead, c, c + 1) {
+      Result own[BLOCK];
+      EACH(i) own[i] = identity;
+      if (across) LOAD_TOTALS(own, start, out, totals);
+      const u32 n_streams = start.r < quarter ? 4 : LESSER(width, head.cols - c);
+      EACH_STREAM(at, start, n_streams, quarter, across) {
+        Result result[BLOCK];
+        EVALUATE(result, at)
+        EACH(i) own[i] = COMBINE(own[i], result[i]);
+      }
       if (across) {
-        Result before[BLOCK];
-        LOAD_TOTALS(before, at, out, totals);
-        EACH(i) result[i] = COMBINE(before[i], result[i]);
-        STORE_TOTALS(result, at, out, totals, tiling);
+        STORE_TOTALS(own, start, out, totals, tiling);
       } else {
-        ADD_BLOCK(result, at)
+        ADD_BLOCK(own, start)
       }
     }
     if (across) continue;
@@ -147,6 +158,6 @@ KERNEL void reduce_along(const Frame frame SCRATCH_PARAMETER, GLOBAL RESULT* out
   }
 #endif
 }
-)";
+)cl";
 
 }  // namespace fusemat::detail

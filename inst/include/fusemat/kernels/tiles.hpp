@@ -51,6 +51,12 @@ DEVICE Place place_at(Tile tile, u64 r, u32 c, u32 count, bool whole) {
   return at;
 }
 
+DEVICE Tile below(Tile tile, u32 n_rows) {
+  tile.row += n_rows;
+  tile.rows -= n_rows;
+  return tile;
+}
+
 // For reductions: joins a block to the `run`, and now and then the run to the `total`.
 #define ADD_BLOCK(result, at)                                           \
   EACH(i) run = COMBINE(run, INSIDE_OR(result[i], at, i, identity));    \

@@ -128,6 +128,9 @@ inline constexpr uword host_granule = 16;
 using HostLoop = void (*)(void* out, const void* const* inputs, const Value* values, uword n,
                           bool stream);
 
+/// A kernel's `combines` take an array of totals and this many more.
+inline constexpr std::uint32_t combined_at_once = 4;
+
 /// Combines any number of contiguous values into one.
 using HostFold = void (*)(void* out, const void* values, uword n);
 
@@ -144,7 +147,7 @@ struct Kernel {
   KernelText text;
   HostLoop loops[n_isas];
   HostFold folds[n_isas];     // reductions only
-  HostLoop combines[n_isas];  // reductions along a dimension only: combines two arrays
+  HostLoop combines[n_isas];  // reductions along a dimension only
   const Kernel* finish;       // reductions only: reduces a plain array of partial results
   std::uint32_t n_inputs;     // pointer parameters; a pass may use fewer
   Type result;

@@ -109,6 +109,10 @@ inline TileShape cpu_tile(const Pass& pass, uword area, Reading reading) {
     // Long runs, whose totals stay in the first-level cache.
     return {round_up(divide_up(pass.n_rows, divide_up(pass.n_rows, 4096)), 64), wanted_cols, 16};
   }
+  // A strided operand is gathered a column at a time, from a tile that should stay in that cache
+  // too.
+  if (reading.strided && !reading.staged)
+    area = std::min(area, std::max(uword{4096}, 64 * wanted_cols));
   const uword rows = std::min(area / power_of_two_above(wanted_cols), round_up(pass.n_rows, 16));
   return {rows,
           std::min(power_of_two_below(area / rows), reading.across ? wanted_cols : pass.n_cols),

@@ -74,26 +74,29 @@ class Sweep {
     }
   }
 
+  /// Takes several columns at once, since memory is faster for several streams than for one.
   void reduce_rows(uword index, char* partials) const {
     const Tile tile = open(index);
-    alignas(64) char values[piece * sizeof(uword)] = {};
+    constexpr uword short_piece = piece / 2;
+    alignas(64) char values[combined_at_once][short_piece * sizeof(uword)];
+    alignas(64) char identities[short_piece * sizeof(uword)];
     alignas(64) char totals[longest_totals * sizeof(uword)];
-    fold_(totals, values, 0);  // the identity
-    copy_strided(isa_, result_bytes_, {totals, 1, 0}, {totals, 0, 0},
-                 round_up(tile.rows, host_granule), 1);
-    for (uword col = 0; col < tile.cols; ++col) {
-      const void* inputs[max_inputs];
-      start_run(tile, col, inputs);
+    const uword height = round_up(tile.rows, host_granule);
+    write_identities(totals, height);
+    write_identities(identities, std::min(height, short_piece));
+    for (uword col = 0; col < tile.cols; col += combined_at_once) {
+      const uword n_cols = std::min(tile.cols - col, uword{combined_at_once});
+      const void* inputs[combined_at_once][max_inputs];
+      for (uword k = 0; k < n_cols; ++k) start_run(tile, col + k, inputs[k]);
       for (uword done = 0, n = 0; done < tile.rows; done += n) {
         const uword left = tile.rows - done;
-        n = is_copy_ && left >= host_granule ? left - left % host_granule : std::min(piece, left);
-        const void* pair[] = {totals + done * result_bytes_, values};
-        if (n % host_granule == 0) {
-          pair[1] = next_values(values, inputs, n);
-        } else {
-          compute(values, inputs, n, false);
+        const bool direct = is_copy_ && n_cols == combined_at_once && left >= host_granule;
+        n = direct ? left - left % host_granule : std::min(short_piece, left);
+        const void* terms[1 + combined_at_once] = {totals + done * result_bytes_};
+        for (uword k = 0; k < combined_at_once; ++k) {
+          terms[1 + k] = k < n_cols ? padded_values(values[k], inputs[k], n) : identities;
         }
-        combine_(totals + done * result_bytes_, pair, nullptr, round_up(n, host_granule), false);
+        combine_(totals + done * result_bytes_, terms, nullptr, round_up(n, host_granule), false);
       }
     }
     std::memcpy(partials + (tile.row + index / tiles_down_ * pass_.n_rows) * result_bytes_, totals,
@@ -232,8 +235,8 @@ class Sweep {
     for (uword run = first; run < end; ++run) {
       const void* inputs[max_inputs];
       start_run(tile, run, inputs);
-      for (uword done = 0; done < tile.run_length; done += piece) {
-        const uword n = std::min(piece, tile.run_length - done);
+      for (uword done = 0, n = 0; done < tile.run_length; done += n) {
+        n = is_copy_ ? tile.run_length : std::min(piece, tile.run_length - done);
         if (end - first == 1 && n == tile.run_length)
           return fold_(result, next_values(values, inputs, n), n);
         fold_(partials + n_partials++ * result_bytes_, next_values(values, inputs, n), n);
@@ -248,6 +251,19 @@ class Sweep {
       return std::exchange(*inputs, static_cast<const char*>(*inputs) + n * result_bytes_);
     compute(out, inputs, n, false);
     return out;
+  }
+
+  /// The same, with something to read up to the next granule.
+  const void* padded_values(char* out, const void** inputs, uword n) const {
+    if (n % host_granule == 0) return next_values(out, inputs, n);
+    std::memset(out + (n - n % host_granule) * result_bytes_, 0, host_granule * result_bytes_);
+    compute(out, inputs, n, false);
+    return out;
+  }
+
+  void write_identities(char* out, uword n) const {
+    fold_(out, out, 0);
+    copy_strided(isa_, result_bytes_, {out, 1, 0}, {out, 0, 0}, n, 1);
   }
 
   /// Computes `n` results and moves `inputs` past them.
