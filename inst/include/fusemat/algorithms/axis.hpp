@@ -111,7 +111,8 @@ auto along_dim(const char* function, const A& a, uword dim, const Statistic& sta
     return contain<Form::vector>(new_leaf<T>(
         nullptr, dim == 0 ? SizeMat(some, x.size.n_cols) : SizeMat(x.size.n_rows, some)));
   }
-  return contain<Form::vector>(stored(statistic(x, Dim{dim})));
+  Leaf<T> results = stored(statistic(x, Dim{dim}));  // the only owner, so it is not copied
+  return contain<Form::vector>(std::move(results));
 }
 
 template <IfEmpty rule, class A, class Statistic>
