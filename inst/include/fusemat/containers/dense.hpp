@@ -25,6 +25,23 @@
   View name parameters { return View(argument); }      \
   const View name parameters const { return View(argument); }
 
+// The same for views whose type depends on that of their indices.
+#define FUSEMAT_PICK(Indices, name, parameters, ...) \
+  template <FUSEMAT_UNWRAP Indices>                  \
+  auto name parameters {                             \
+    return __VA_ARGS__;                              \
+  }                                                  \
+  template <FUSEMAT_UNWRAP Indices>                  \
+  decltype(auto) name parameters const {             \
+    return detail::read_only(__VA_ARGS__);           \
+  }
+#define FUSEMAT_UNWRAP(...) __VA_ARGS__
+
+// The same for one element, which the class finds with `element`.
+#define FUSEMAT_ELEMENT(name, parameters, ...)                   \
+  ElementRef<T> name parameters { return element(__VA_ARGS__); } \
+  T name parameters const { return element(__VA_ARGS__); }
+
 namespace fusemat {
 
 template <class T>
@@ -79,9 +96,6 @@ class Dense : public Writable<T, Derived> {
   }
 
   // Every form of access checks its indices.
-#define FUSEMAT_ELEMENT(name, parameters, ...)                   \
-  ElementRef<T> name parameters { return element(__VA_ARGS__); } \
-  T name parameters const { return element(__VA_ARGS__); }
   FUSEMAT_ELEMENT(operator(), (uword i), i)
   FUSEMAT_ELEMENT(operator(), (uword row, uword col), row, col)
   FUSEMAT_ELEMENT(operator[], (uword i), i)
@@ -89,7 +103,6 @@ class Dense : public Writable<T, Derived> {
   FUSEMAT_ELEMENT(at, (uword row, uword col), row, col)
   FUSEMAT_ELEMENT(front, (), uword{0})
   FUSEMAT_ELEMENT(back, (), n_elem - 1)
-#undef FUSEMAT_ELEMENT
 
   Iterator<T> begin() const { return {region_, 0}; }
   Iterator<T> end() const { return {region_, n_elem}; }
@@ -136,17 +149,6 @@ class Dense : public Writable<T, Derived> {
                rectangle("col", region_, rows, span(j)))
   FUSEMAT_VIEW(subview_col<T>, diag, (sword k = 0), diagonal(region_, k))
 
-// The same for views whose type depends on that of their indices.
-#define FUSEMAT_PICK(Indices, name, parameters, ...) \
-  template <FUSEMAT_UNWRAP Indices>                  \
-  auto name parameters {                             \
-    return __VA_ARGS__;                              \
-  }                                                  \
-  template <FUSEMAT_UNWRAP Indices>                  \
-  decltype(auto) name parameters const {             \
-    return read_only(__VA_ARGS__);                   \
-  }
-#define FUSEMAT_UNWRAP(...) __VA_ARGS__
   FUSEMAT_PICK((class I, IfMatrix<I> = 0), elem, (const I& i), pick_elements(i))
   FUSEMAT_PICK((class I, IfMatrix<I> = 0), operator(), (const I& i), pick_elements(i))
   FUSEMAT_PICK((class I, IfMatrix<I> = 0), rows, (const I& i),
@@ -165,8 +167,6 @@ class Dense : public Writable<T, Derived> {
                each<0>(pick<maps::PickCols>("each_col", node(), j)))
   FUSEMAT_PICK((class I, IfMatrix<I> = 0), each_row, (const I& i),
                each<1>(pick<maps::PickRows>("each_row", node(), i)))
-#undef FUSEMAT_PICK
-#undef FUSEMAT_UNWRAP
 
 // These give a function a copy of each column or row in turn, and keep what it changes.
 #define FUSEMAT_EACH(name, Vector, n, line) \
@@ -212,9 +212,9 @@ class Dense : public Writable<T, Derived> {
   void swap_cols(uword i, uword j) { swap_regions(col(i).node(), col(j).node()); }
 
   using Writable<T, Derived>::operator*=;
-  template <class E, IfMatrix<E> = 0>
+  template <class E, IfExpression<E> = 0>
   Derived& operator*=(const E& x) {
-    return this->self() = node() * x;
+    return this->self() = node() * as_matrix(as_node(x), Form::matrix);
   }
 
  protected:

@@ -12,11 +12,11 @@
 namespace fusemat {
 namespace detail {
 
-/// The columns of a view, or with `dim` 1 its rows.
+/// The columns of a view, with `dim` 1 its rows, and with 2 its slices.
 template <class View, uword dim>
 class Each {
  public:
-  explicit Each(View view) : view_(std::move(view)) {}
+  explicit Each(View view) : view_(std::forward<View>(view)) {}
 
 // NOLINTBEGIN(misc-unconventional-assign-operator): as in Armadillo
 #define FUSEMAT_ASSIGNMENT(symbol)    \
@@ -42,19 +42,26 @@ class Each {
   /// A vector that has to be computed is computed once, not for each column.
   template <class V>
   auto repeated(const V& v) const {
-    const SizeMat size = view_.node().size;
-    const SizeMat needed = dim == 0 ? SizeMat(size.n_rows, 1) : SizeMat(1, size.n_cols);
     const auto x = as_node(v);
-    if (x.size != needed)
-      refuse(dim == 0 ? "each_col" : "each_row", "a " + to_text(needed) + " vector", x.size);
     if constexpr (only_reads<std::decay_t<decltype(x)>>) {
-      return spread(x, size);
+      return fitted(x, view_.node().size);
     } else {
-      return spread(copied(x), size);
+      return fitted(copied(x), view_.node().size);
     }
   }
 
- private:
+  template <class X>
+  static auto fitted(const X& x, SizeMat size) {
+    const SizeMat needed = dim == 0 ? SizeMat(size.n_rows, 1) : SizeMat(1, size.n_cols);
+    if (x.size != needed)
+      refuse(dim == 0 ? "each_col" : "each_row", "a " + to_text(needed) + " vector", x.size);
+    return spread(x, size);
+  }
+  template <class X>
+  static auto fitted(const X& x, const CubeShape& size) {
+    return on_every_slice(x, size.cube);
+  }
+
   View view_;
 };
 

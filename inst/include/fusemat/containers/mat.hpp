@@ -375,6 +375,9 @@ detail::Container<T, form> detail::contain(Leaf<T> result) {
 template <class T, class Derived>
 template <class X, detail::IfForeign<X, T>>
 Base<T, Derived>::operator X() const {
+  static_assert(
+      (Derived::form == detail::Form::cube) == (detail::Foreign<X>::form == detail::Form::cube),
+      "a cube converts to a cube, and a matrix to a matrix");
   const auto x = detail::as_node(get_ref());
   X host;
   detail::download_to(detail::Foreign<X>::resize(host, x.size), x);

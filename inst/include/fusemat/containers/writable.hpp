@@ -9,6 +9,7 @@
 
 #include "../eval/transfer.hpp"
 #include "../expr/build.hpp"
+#include "../expr/indexing.hpp"
 #include "../expr/nodes.hpp"
 #include "../expr/operators.hpp"
 #include "../runtime/types.hpp"
@@ -89,7 +90,12 @@ class Writable : public Base<T, Derived> {
 
   template <class Op, class Node>
   Derived& update(const char* function, Node x) {
-    return self() = binary<Op>(function, self().node(), std::move(x));
+    const auto own = self().node();
+    if constexpr (Derived::form == Form::cube) {
+      return self() = binary<Op>(function, own, std::move(x));
+    } else {
+      return self() = binary<Op>(function, own, as_matrix(std::move(x), own.size));
+    }
   }
   template <class Op>
   Derived& update(T value) {

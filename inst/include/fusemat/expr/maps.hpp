@@ -128,6 +128,18 @@ FUSEMAT_INLINE Cursor map_pages(Cursor c, u64 cols, u64 period) {
   return c;
 }
 
+// Pages of `rows` rows lie one below another. In the source they begin `period` columns apart, and
+// the columns of each are `step` apart.
+FUSEMAT_INLINE Cursor map_stack(Cursor c, u64 rows, u64 step, u64 period) {
+  const u64 page = c.row / rows;
+  c.row -= page * rows;
+  c.col = c.col * step + page * period;
+  c.col_step = c.col_step * step + (rows == 1 ? c.row_step * period : 0);
+  if (rows == 1) c.row_step = 0;
+  c.count = steps_alike(c.row, c.row_step, rows, c.count);
+  return c;
+}
+
 FUSEMAT_INLINE Cursor map_pick_rows(Cursor c, Table rows) {
   c.row = rows[c.row];
   if (c.row_step != 0) c.count = 1;
@@ -166,6 +178,7 @@ FUSEMAT_MAP(Wrap, map_wrap, 4, 0)
 FUSEMAT_MAP(Stretch, map_stretch, 2, 0)
 FUSEMAT_MAP(Reflow, map_reflow, 3, 0)
 FUSEMAT_MAP(Pages, map_pages, 2, 0)
+FUSEMAT_MAP(Stack, map_stack, 3, 0)
 FUSEMAT_MAP(PickRows, map_pick_rows, 0, 1)
 FUSEMAT_MAP(PickCols, map_pick_cols, 0, 1)
 #undef FUSEMAT_MAP
