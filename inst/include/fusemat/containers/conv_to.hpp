@@ -9,6 +9,7 @@
 #include "../expr/build.hpp"
 #include "../expr/indexing.hpp"
 #include "../expr/nodes.hpp"
+#include "cube.hpp"
 #include "mat.hpp"
 #include "vectors.hpp"
 
@@ -41,17 +42,39 @@ struct ConvertTo {
   }
 };
 
-}  // namespace detail
+template <class T>
+struct ConvertTo<T, Form::cube> {
+  template <class E, IfCube<E> = 0>
+  static auto from(const E& x) {
+    return convert<T>(as_node(x));
+  }
 
-/// This form makes another library's matrix.
-template <class Out>
-struct conv_to {
-  template <class E, detail::IfMatrix<E> = 0>
-  static Out from(const E& x) {
-    using Host = detail::Foreign<Out>;
-    return static_cast<Out>(detail::ConvertTo<typename Host::Element, Host::form>::from(x));
+  template <class X, class Host = typename ForeignResult<X>::type>
+  static auto from(const X& x) {
+    return from(Cube<typename Foreign<Host>::Element>(x));
   }
 };
+
+}  // namespace detail
+
+/// This form makes a number of a single element, or another library's matrix or cube.
+template <class Out>
+struct conv_to {
+  template <class E, detail::IfExpression<E> = 0>
+  static Out from(const E& x) {
+    if constexpr (std::is_arithmetic_v<Out>) {
+      const auto node = detail::as_node(x);
+      if (detail::count(node.size) != 1) detail::refuse("conv_to", "exactly one element", size(x));
+      return static_cast<Out>(detail::downloaded(node)[0]);
+    } else {
+      using Host = detail::Foreign<Out>;
+      return static_cast<Out>(detail::ConvertTo<typename Host::Element, Host::form>::from(x));
+    }
+  }
+};
+
+template <class T>
+struct conv_to<Cube<T>> : detail::ConvertTo<T, detail::Form::cube> {};
 
 template <class T>
 struct conv_to<Mat<T>> : detail::ConvertTo<T, detail::Form::matrix> {};

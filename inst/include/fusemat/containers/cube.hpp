@@ -1,0 +1,300 @@
+// The dense cube, stored slice by slice on a device.
+#pragma once
+
+#include <map>
+#include <mutex>
+#include <stdexcept>
+#include <type_traits>
+#include <utility>
+
+#include "../expr/cubes.hpp"
+#include "../expr/rearrange_cubes.hpp"
+#include "cube_views.hpp"
+#include "each_slice.hpp"
+#include "editing.hpp"
+#include "fill.hpp"
+#include "mat.hpp"
+#include "selection.hpp"
+#include "solid.hpp"
+#include "vectors.hpp"
+
+namespace fusemat {
+namespace detail {
+
+template <class X, class T>
+using IfForeignCube = std::enable_if_t<Foreign<X>::form == Form::cube, IfForeign<X, T>>;
+
+/// A cube that takes over the memory of a matrix with as many elements.
+template <class T>
+Cube<T> contain(Mat<T>&& values, SizeCube size);
+
+}  // namespace detail
+
+template <class T>
+class Cube : public detail::Solid<T, Cube<T>, true> {
+  using Solid = detail::Solid<T, Cube, true>;
+
+  template <class E>
+  using IfOther = std::enable_if_t<!std::is_base_of_v<Cube, E>, int>;
+
+ public:
+  static constexpr bool is_contiguous = true;
+
+  Cube() noexcept {}  // NOLINT(modernize-use-equals-default): a constant cube needs a body
+  Cube(const Cube& other) : Cube() { *this = other; }
+  Cube(Cube&& other) noexcept : Solid(other.release()), values_(std::move(other.values_)) {
+    mirror(this->box_.size);
+  }
+  ~Cube() = default;
+
+  explicit Cube(uword rows, uword cols, uword slices) : Cube(rows, cols, slices, fill::zeros) {}
+  explicit Cube(SizeCube size) : Cube(size, fill::zeros) {}
+
+  template <class F, detail::IfFill<F> = 0>
+  Cube(uword rows, uword cols, uword slices, F how) : Cube(SizeCube(rows, cols, slices), how) {}
+  template <class F, detail::IfFill<F> = 0>
+  Cube(SizeCube size, F how) : values_(detail::CubeShape(size), how) {
+    static_assert(!std::is_same_v<F, fill::Form<fill::Kind::eye>>, "a cube has no fill::eye");
+    mirror(size);
+  }
+
+  /// Copies `rows * cols * slices` values, slice by slice.
+  Cube(const T* values, uword rows, uword cols, uword slices, bool copy_aux_mem = true,
+       bool /*strict*/ = false, bool /*prealloc_mat*/ = false)
+      : values_(values, rows, detail::checked_count(SizeMat(cols, slices)), copy_aux_mem) {
+    mirror(SizeCube(rows, cols, slices));
+  }
+
+  /// The same from memory on the current device, once the caller's work on it has finished.
+  Cube(device_memory values, uword rows, uword cols, uword slices)
+      : values_(values, rows, detail::checked_count(SizeMat(cols, slices))) {
+    mirror(SizeCube(rows, cols, slices));
+  }
+
+  /// Evaluates another library's expression or view.
+  template <class X, class Host = typename detail::ForeignResult<X>::type,
+            detail::IfForeignCube<Host, T> = 0, std::enable_if_t<!detail::is_foreign<X>, int> = 0>
+  explicit Cube(const X& x) : Cube(Host(x)) {}
+
+  // NOLINTBEGIN(google-explicit-constructor): these convert in Armadillo
+  template <class X, detail::IfForeignCube<X, T> = 0>
+  Cube(const X& x) : Cube(detail::Foreign<X>::values(x), detail::Foreign<X>::size(x)) {}
+
+  template <class X, detail::IfForeignCube<X, T> = 0>
+  operator X() const {
+    return static_cast<X>(this->node());
+  }
+
+  template <class E, detail::IfCube<E> = 0, detail::IfExpressionOf<E, T> = 0, IfOther<E> = 0>
+  Cube(const E& x) : Cube() {
+    *this = x;
+  }
+  // NOLINTEND(google-explicit-constructor)
+
+  Cube& operator=(const Cube& other) {
+    if (this != &other) *this = other.node();
+    return *this;
+  }
+
+  Cube& operator=(Cube&& other) noexcept {
+    Cube taken(std::move(other));
+    swap(taken);
+    return *this;
+  }
+
+  template <class E, detail::IfExpression<E> = 0, IfOther<E> = 0>
+  Cube& operator=(const E& x) {
+    static_assert(E::form == detail::Form::cube, "a matrix is assigned to a slice, not to a cube");
+    const auto node = detail::as_node(x);
+    values_ = detail::formed<detail::Form::matrix>(node);
+    return mirror(node.size.cube);
+  }
+
+  template <class X, detail::IfForeignCube<X, T> = 0>
+  Cube& operator=(const X& x) {
+    return *this = Cube(x);
+  }
+
+  /// Makes the cube 1x1x1.
+  Cube& operator=(T value) { return *this = Cube(&value, 1, 1, 1); }
+
+  /// Shares the cube's memory, and is valid until the cube changes size or is moved from.
+  Mat<T>& slice(uword i) { return slice_matrix(i); }
+  const Mat<T>& slice(uword i) const { return slice_matrix(i); }
+
+  using Solid::each_slice;
+  using Solid::slices;
+  using Solid::operator();
+  FUSEMAT_PICK((class I, detail::IfMatrix<I> = 0), elem, (const I& i), pick_elements(i))
+  FUSEMAT_PICK((class I, detail::IfMatrix<I> = 0), operator(), (const I& i), pick_elements(i))
+  FUSEMAT_PICK((class I, detail::IfMatrix<I> = 0), slices, (const I& i), pick_slices("slices", i))
+  FUSEMAT_PICK((class I, detail::IfMatrix<I> = 0), each_slice, (const I& i),
+               detail::EachSlicePicked(this->node(), pick_slices("each_slice", i)))
+
+  /// Keeps the memory if the number of elements is the same. Otherwise the values are unspecified.
+  Cube& set_size(SizeCube size) {
+    values_.set_size(detail::CubeShape(size));
+    return mirror(size);
+  }
+  Cube& reset() { return set_size(SizeCube()); }
+  void clear() { reset(); }
+
+  template <class E, detail::IfCube<E> = 0>
+  Cube& copy_size(const E& x) {
+    return set_size(fusemat::size(x));
+  }
+
+  // These keep the values. What they add is 0.
+  Cube& reshape(SizeCube size) {
+    if (detail::checked_count(detail::CubeShape(size)) == this->n_elem) return set_size(size);
+    return *this = fusemat::reshape(*this, size);
+  }
+  Cube& resize(SizeCube size) {
+    return size == this->box_.size ? *this : *this = fusemat::resize(*this, size);
+  }
+
+  void swap(Cube& other) {
+    const SizeCube own = this->box_.size;
+    values_.swap(other.values_);
+    mirror(other.box_.size);
+    other.mirror(own);
+  }
+  friend void swap(Cube& a, Cube& b) { a.swap(b); }
+
+// These are defined in cube_editing.hpp.
+#define FUSEMAT_LINES(line, dim)                                                       \
+  template <class E, detail::IfExpression<E> = 0>                                      \
+  void insert_##line##s(uword before, const E& x) {                                    \
+    static_assert((dim) == 2 || E::form == detail::Form::cube, "this inserts a cube"); \
+    insert("insert_" #line "s", dim, before, detail::as_slices(detail::as_node(x)));   \
+  }                                                                                    \
+  void insert_##line##s(uword before, uword n, bool /*set_to_zero*/ = true) {          \
+    insert_##line##s(before, blank(dim, n));                                           \
+  }                                                                                    \
+  void shed_##line(uword i) { shed("shed_" #line, dim, span(i)); }                     \
+  void shed_##line##s(uword first, uword last) { shed("shed_" #line "s", dim, span(first, last)); }
+  FUSEMAT_LINES(row, 0)
+  FUSEMAT_LINES(col, 1)
+  FUSEMAT_LINES(slice, 2)
+#undef FUSEMAT_LINES
+  template <class I, detail::IfMatrix<I> = 0>
+  void shed_slices(const I& indices);
+
+  // These pass their arguments to Armadillo's, and are defined in interop/armadillo.hpp.
+  template <class... Arguments>
+  bool save(Arguments&&... arguments) const;
+  template <class... Arguments>
+  bool load(Arguments&&... arguments);
+
+  Cube& fill(T value) { return values_.fill(value), *this; }
+  Cube& randu() { return values_.randu(), *this; }
+  Cube& randn() { return values_.randn(), *this; }
+  using Solid::ones;
+  using Solid::zeros;
+
+#define FUSEMAT_THREE_SIZES(name) \
+  Cube& name(uword rows, uword cols, uword slices) { return name(SizeCube(rows, cols, slices)); }
+#define FUSEMAT_SIZED(name)                                   \
+  Cube& name(SizeCube size) { return set_size(size).name(); } \
+  FUSEMAT_THREE_SIZES(name)
+
+  FUSEMAT_THREE_SIZES(set_size)
+  FUSEMAT_THREE_SIZES(reshape)
+  FUSEMAT_THREE_SIZES(resize)
+  FUSEMAT_SIZED(zeros)
+  FUSEMAT_SIZED(ones)
+  FUSEMAT_SIZED(randu)
+  FUSEMAT_SIZED(randn)
+#undef FUSEMAT_SIZED
+#undef FUSEMAT_THREE_SIZES
+
+  /// Downloads all `n_elem` values, slice by slice. Armadillo would offer `memptr`.
+  void copy_to(T* host) const { values_.copy_to(host); }
+
+  /// The cube's own memory, once queued work has finished. Assignment may replace it.
+  device_memory get_dev_mem() const { return values_.get_dev_mem(); }
+
+ private:
+  friend class detail::Writable<T, Cube>;
+  friend Cube detail::contain<T>(Mat<T>&& values, SizeCube size);
+
+  Cube(const T* values, SizeCube size) : Cube(values, size.n_rows, size.n_cols, size.n_slices) {}
+
+  template <class Node>
+  void splice(uword dim, uword first, uword n_removed, const Node& added);
+  template <class Node>
+  void insert(const char* function, uword dim, uword before, const Node& added);
+  void shed(const char* function, uword dim, span lines);
+
+  /// `n` rows, columns or slices of zeros.
+  auto blank(uword dim, uword n) const {
+    const SizeCube size = detail::with_length(this->box_.size, dim, n);
+    return detail::as_cube(detail::constant<T>(detail::CubeShape(size), 0), size);
+  }
+
+  Cube& store(const T* values) {
+    detail::upload_to(this->box_.flat(), values);
+    return *this;
+  }
+
+  template <class I>
+  auto pick_elements(const I& indices) const {
+    return std::decay_t<decltype(values_.elem(indices))>(values_.elem(indices));
+  }
+
+  template <class I>
+  auto pick_slices(const char* function, const I& indices) const {
+    using namespace detail;
+    const auto columns = picked<maps::PickCols>(
+        function, this->box_.first, refolded(*this, slices_as_columns(this->box_.size)), indices);
+    const SizeCube size = with_length(this->box_.size, 2, columns.size.n_cols);
+    return Selection(as_cube(refolded(columns, CubeShape(size)), size));
+  }
+
+  Mat<T>& slice_matrix(uword i) const {
+    detail::Borrowed part{this->slice_region("slice", i)};
+    const std::lock_guard<std::mutex> lock(slices_mutex_);
+    return slices_.try_emplace(i, std::move(part)).first->second;
+  }
+
+  /// Follows a change to `values_`. At the same size they keep their storage, and so do the slices.
+  Cube& mirror(SizeCube size) noexcept {
+    if (size != this->box_.size) slices_.clear();
+    this->cover({values_.node().region.part(0, 0, detail::slice_size(size)), size, size.n_cols});
+    return *this;
+  }
+
+  /// Lets go of the storage, so that `values_` moves without allocating. Only the size is returned.
+  detail::Box release() noexcept {
+    detail::Box old;
+    old.size = this->box_.size;
+    slices_.clear();
+    this->cover({});
+    return old;
+  }
+
+  Mat<T> values_;  // the slices side by side
+  mutable std::map<uword, Mat<T>> slices_;
+  mutable std::mutex slices_mutex_;
+};
+
+template <class T>
+Cube<T> detail::contain(Mat<T>&& values, SizeCube size) {
+  Cube<T> result;
+  result.values_.swap(values);
+  result.set_size(size);
+  return result;
+}
+
+using cube = Cube<double>;
+using dcube = Cube<double>;
+using fcube = Cube<float>;
+using icube = Cube<sword>;
+using ucube = Cube<uword>;
+using uchar_cube = Cube<u8>;
+using s32_cube = Cube<s32>;
+using u32_cube = Cube<u32>;
+using s64_cube = Cube<s64>;
+using u64_cube = Cube<u64>;
+
+}  // namespace fusemat

@@ -1,0 +1,79 @@
+// The members of `Cube` that insert and shed rows, columns and slices.
+#pragma once
+
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "../eval/transfer.hpp"
+#include "../expr/cubes.hpp"
+#include "box.hpp"
+#include "cube.hpp"
+
+namespace fusemat {
+
+/// Puts `added` in the place of `n_removed` rows, columns or slices from `first`.
+template <class T>
+template <class Node>
+void Cube<T>::splice(uword dim, uword first, uword n_removed, const Node& added) {
+  using namespace detail;
+  const SizeCube old = this->box_.size;
+  const uword n_added = added.size.cube[dim];
+  const uword n_after = old[dim] - first - n_removed;
+  const SizeCube size = with_length(old, dim, first + n_added + n_after);
+  Leaf<T> result = new_leaf<T>(device_of(this->buffer()), CubeShape(size));
+  if (count(result.size) > 0) {
+    // With the dimensions up to `dim` folded into one, any of them is a band of rows.
+    const uword unit = dim == 0 ? 1 : dim == 1 ? old.n_rows : this->n_elem_slice;
+    const uword breadth = count(result.size) / (unit * size[dim]);
+    const auto band = [&](const Region& all, uword start, uword n) {
+      return all.reshaped(SizeMat(count(all.size) / breadth, breadth))
+          .part(start * unit, 0, SizeMat(n * unit, breadth));
+    };
+    const auto keep = [&](uword from, uword to, uword n) {
+      assign_region(band(result.region, to, n), this->leaf(band(this->box_.flat(), from, n)));
+    };
+    keep(0, 0, first);
+    keep(first + n_removed, first + n_added, n_after);
+    const Region gap = band(result.region, first, n_added);
+    assign_region(gap, refolded(added, gap.size));
+  }
+  *this = detail::contain<T>(detail::contain<Form::matrix>(std::move(result)), size);
+}
+
+template <class T>
+template <class Node>
+void Cube<T>::insert(const char* function, uword dim, uword before, const Node& added) {
+  using namespace detail;
+  require_element_type<T, Node>();
+  const SizeCube own = this->box_.size;
+  const SizeCube given = added.size.cube;
+  if (before > own[dim]) throw_out_of_range(function, "place " + std::to_string(before), own);
+  const SizeCube needed = with_length(own, dim, given[dim]);
+  if (given != needed) refuse(function, "a " + to_text(needed) + " cube", given);
+  if (given[dim] > ~own[dim]) refuse(function, "fewer elements", given);
+  if (given[dim] > 0) splice(dim, before, 0, added);
+}
+
+template <class T>
+void Cube<T>::shed(const char* function, uword dim, span lines) {
+  splice(dim, lines.a, detail::box_in(function, this->box_, dim, lines).size[dim], blank(dim, 0));
+}
+
+/// The indices that stay are worked out on the host.
+template <class T>
+template <class I, detail::IfMatrix<I>>
+void Cube<T>::shed_slices(const I& indices) {
+  using namespace detail;
+  require_vector("shed_slices", fusemat::size(indices));
+  std::vector<bool> goes(this->n_slices);
+  for (const uword index : downloaded(as_node(indices)))
+    goes[checked_slice("shed_slices", this->box_.size, index)] = true;
+  std::vector<uword> staying;
+  for (uword i = 0; i < this->n_slices; ++i) {
+    if (!goes[i]) staying.push_back(i);
+  }
+  *this = slices(uploaded(device_of(this->buffer()), staying.data(), SizeMat(staying.size(), 1)));
+}
+
+}  // namespace fusemat

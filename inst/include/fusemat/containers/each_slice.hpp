@@ -1,0 +1,72 @@
+// `each_slice()`, which combines one matrix with every slice of a cube.
+#pragma once
+
+#include <type_traits>
+#include <utility>
+
+#include "../eval/assign.hpp"
+#include "../expr/cubes.hpp"
+#include "each.hpp"
+
+namespace fusemat {
+namespace detail {
+
+/// `Owner` is a cube or a view. However many slices it has, a product is one matrix product.
+template <class Owner>
+class EachSlice : public Each<Owner&, 2> {
+ public:
+  explicit EachSlice(Owner& owner) : Each<Owner&, 2>(owner) {}
+  using Each<Owner&, 2>::operator=;
+
+  auto node() const { return this->view_.node(); }
+
+  template <class M, IfMatrix<M> = 0>
+  void operator*=(const M& m) {
+    this->view_ = *this * m;
+  }
+};
+
+/// Some slices of a cube. An operator gives the whole cube with those changed.
+template <class T, class View>
+class EachSlicePicked : public Each<View, 2> {
+ public:
+  EachSlicePicked(Leaf<T, Form::cube> whole, View view)
+      : Each<View, 2>(std::move(view)), whole_(std::move(whole)) {}
+  using Each<View, 2>::operator=;
+
+  template <class M, class Operation>
+  Cube<T> combined(const M& m, const Operation& operation) const {
+    Cube<T> result = whole_;
+    const Leaf<uword> indices = this->view_.node().a.a.indices;
+    result.slices(indices) = Each<View, 2>::combined(m, operation);
+    return result;
+  }
+
+ private:
+  Leaf<T, Form::cube> whole_;
+};
+
+template <class Owner>
+inline constexpr bool is_each<EachSlice<Owner>> = true;
+template <class T, class View>
+inline constexpr bool is_each<EachSlicePicked<T, View>> = true;
+
+}  // namespace detail
+
+template <class M, class Owner, detail::IfMatrix<M> = 0>
+auto operator*(const M& m, const detail::EachSlice<Owner>& each) {
+  using namespace detail;
+  const auto x = each.node();
+  const SizeMat slice = product_size(size_of_expression(m), slice_size(x.size.cube));
+  return as_cube(m * formed<Form::matrix>(x), with_length(x.size.cube, 0, slice.n_rows));
+}
+
+template <class Owner, class M, detail::IfMatrix<M> = 0>
+auto operator*(const detail::EachSlice<Owner>& each, const M& m) {
+  using namespace detail;
+  const auto x = each.node();
+  const SizeMat slice = product_size(slice_size(x.size.cube), size_of_expression(m));
+  return unstacked(stacked(x, x.size.cube, 1) * m, with_length(x.size.cube, 1, slice.n_cols));
+}
+
+}  // namespace fusemat
