@@ -48,6 +48,17 @@ Mat<T> operand(int k, uword rows, uword cols, double scale = 1) {
   return x;
 }
 
+/// Values from 0 to 1 that are hard to predict: squares modulo a prime.
+fmat scattered(uword n) {
+  constexpr uword prime = 16777213;
+  std::vector<float> values(n * n);
+  for (uword i = 0; i < values.size(); ++i) {
+    const uword root = i * 7919 % prime;
+    values[i] = static_cast<float>(root * root % prime) / static_cast<float>(prime);
+  }
+  return {values.data(), n, n};
+}
+
 uword full_size = 0;
 
 /// Runs `job`, which leaves its result in `Z`. The limit of a reduction is a kernel that only
@@ -87,25 +98,23 @@ void add_many(uword n, std::integer_sequence<int, K...> /*all*/) {
 
 /// The rows named like `sum0_tall`: a function, a dimension and a shape.
 void run_along(const std::string& function, uword dim, const std::string& shape, uword n) {
-  fmat X = operand(0, n, n);
-  if (shape == "_tall") X.reshape(n * n / 16, 16);
-  if (shape == "_wide") X.reshape(16, n * n / 16);
+  // Sorts and scans take a tenth of the elements, in no pattern.
+  const bool orders = function == "sort" || function == "cumsum";
+  const uword side = orders ? n * 316 / 1000 : n;
+  fmat X = orders ? scattered(side) : operand(0, n, n);
+  if (shape == "_vector") X.reshape(X.n_elem, 1);
+  if (shape == "_tall") X.reshape(X.n_elem / 16, 16);
+  if (shape == "_wide") X.reshape(16, X.n_elem / 16);
   fmat Z;
-  if (function == "sum")
-    return report(
-        Z, [&] { Z = sum(X, dim); }, true);
-  if (function == "max")
-    return report(
-        Z, [&] { Z = max(X, dim); }, true);
-  if (function == "var")
-    return report(
-        Z, [&] { Z = var(X, 0, dim); }, true);
-  if (function == "dots") {
-    const fmat Y = operand(1, n, n);
-    return report(
-        Z, [&] { Z = sum(X % Y, dim); }, true);
-  }
-  throw std::invalid_argument("no function is called " + function);
+  const auto reduction = [&](const Job& job) { report(Z, job, true); };
+  if (function == "sort") return report(Z, [&] { Z = sort(X, "ascend", dim); });
+  if (function == "cumsum") return report(Z, [&] { Z = cumsum(X, dim); });
+  if (function == "sum") return reduction([&] { Z = sum(X, dim); });
+  if (function == "max") return reduction([&] { Z = max(X, dim); });
+  if (function == "var") return reduction([&] { Z = var(X, 0, dim); });
+  if (function != "dots") throw std::invalid_argument("no function is called " + function);
+  const fmat Y = operand(1, n, n);
+  reduction([&] { Z = sum(X % Y, dim); });
 }
 
 void run(const std::string& name, uword n) {

@@ -27,6 +27,14 @@ delayedAssign("centred", operand(0, change = function(x) x - 0.9))
 delayedAssign("whole", operand(1, change = function(x) floor(10 * x)))
 delayedAssign("links", lapply(0:3, function(k) operand(k, n %/% 2^k, n %/% 2^(k + 1))))
 
+delayedAssign("tall", matrix(x0, ncol = 16))
+delayedAssign("wide", matrix(x0, nrow = 16))
+delayedAssign("scattered", local({
+  side <- (n * 316) %/% 1000
+  prime <- 16777213
+  matrix((((seq_len(side^2) - 1) * 7919) %% prime)^2 %% prime / prime, side)
+}))
+
 middle <- n %/% 4 + seq_len(n %/% 2)
 centre <- function(x) x[middle, middle]
 beside_diagonal <- function(x) x[cbind(2:n, 1:(n - 1))] + x[cbind(1:(n - 1), 2:n)]
@@ -45,6 +53,24 @@ expression <- switch(name,
   swish = quote(centred / (1 + exp(-1.5 * centred))),
   gelu = quote((centred / 2) * (1 + tanh(sqrt(2 / pi) * (centred + 0.044715 * centred^3)))),
   accu = quote(sum(x0 * x1)),
+  sum0 = quote(colSums(x0)),
+  sum1 = quote(rowSums(x0)),
+  sum0_tall = quote(colSums(tall)),
+  sum1_tall = quote(rowSums(tall)),
+  sum0_wide = quote(colSums(wide)),
+  sum1_wide = quote(rowSums(wide)),
+  dots0 = quote(colSums(x0 * x1)),
+  dots1 = quote(rowSums(x0 * x1)),
+  max0 = quote(apply(x0, 2, max)),
+  max1 = quote(apply(x0, 1, max)),
+  var0 = quote(apply(x0, 2, var)),
+  var1 = quote(apply(x0, 1, var)),
+  sort0 = quote(apply(scattered, 2, sort)),
+  sort1 = quote(t(apply(scattered, 1, sort))),
+  sort0_vector = quote(sort(scattered)),
+  cumsum0 = quote(apply(scattered, 2, cumsum)),
+  cumsum1 = quote(t(apply(scattered, 1, cumsum))),
+  cumsum0_vector = quote(cumsum(scattered)),
   sum_of(as.numeric(sub("add", "", name)))
 )
 

@@ -12,7 +12,11 @@ rows <- rbind(
   row(paste0("add", c(2, 4, 8, 12, 16)), c(2, 4, 8, 12, 16) + 1),
   row("addsub2", 3 / 4, 2 + 1 / 4, FALSE), row("addsub4", 5 / 4, 4 + 1 / 4, FALSE),
   row("expr1", 5, 3), row("expr2", 5), row("expr3", 4), row("diagsum", 5 / n, 2, FALSE),
-  row(c("relu", "sigmoid", "swish", "gelu", "accu"), 2), row("chain", chain)
+  row(c("relu", "sigmoid", "swish", "gelu", "accu"), 2), row("chain", chain),
+  row(c("sum0", "sum1", "sum0_tall", "sum1_wide", "max0", "max1"), 1, from_r = FALSE),
+  row(c("sum1_tall", "sum0_wide"), 17 / 16, from_r = FALSE),
+  row(c("dots0", "dots1"), 2, from_r = FALSE), row(c("var0", "var1"), 2, 1, FALSE),
+  row(paste0(rep(c("sort", "cumsum"), each = 3), c("0", "1", "0_vector")), 2 / 10, from_r = FALSE)
 )
 if (length(arguments) > 2) rows <- rows[rows$name %in% arguments[-(1:2)], ]
 matrix_bytes <- 4 * n^2
@@ -35,8 +39,9 @@ run_row <- function(name, moved, held, from_r) {
     own <- in_cpp("fusemat", name, device)
     through_r <- if (from_r) in_r("fusemat", name, device) else list(ms = NA)
     checksums <- c(own$checksum, through_r$checksum, armadillo$checksum)
-    # Armadillo's float sum drifts, so only fusemat is held to base R's closely.
-    allowed <- c(rep(1e-4, length(checksums) - 1), if (name == "accu") 0.7 else 1e-4)
+    # Armadillo's long float sums drift, so only fusemat is held to base R's closely.
+    drifts <- name %in% c("accu", "sum0_tall", "sum1_wide", "cumsum0_vector")
+    allowed <- c(rep(1e-4, length(checksums) - 1), if (drifts) 0.7 else 1e-4)
     if (any(abs(checksums / base$checksum - 1) > allowed)) stop("the results of ", name, " differ")
     speed <- moved * matrix_bytes / own$ms / 1e6
     data.frame(
@@ -62,7 +67,7 @@ print(results[order(results$device), ], row.names = FALSE)
 cat(
   "\nshare: % of `limit`, the GB/s of the best streaming kernel, timed in turns with the row.",
   "vs_...: times as fast. extra_mb: peak resident memory beyond the inputs and the output.",
-  "chain is bound by arithmetic and diagsum by latency, so their shares say little.",
+  "chain and sort are bound by arithmetic and diagsum by latency, so their shares say little.",
   paste("Written to", file),
   sep = "\n"
 )

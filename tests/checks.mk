@@ -17,7 +17,7 @@ quick_checks := cpp-cpu r-cpu format
 CONFIGURATIONS := only-cuda only-opencl only-cpu
 test_checks := $(foreach path,$(PATHS),cpp-$(path) r-$(path)) cpp-oclgrind r-oclgrind \
   $(test-cuda_checks) tidy $(NARROWER_ISAS:%=isa-%) own-products $(CONFIGURATIONS) configure plain \
-  arm windows demo bench warnings-g++ warnings-clang++ lint format layers
+  port api-list arm windows demo bench warnings-g++ warnings-clang++ lint format layers
 
 .PHONY: $(test_checks:%=check-%)
 
@@ -65,6 +65,15 @@ check-plain:
 	$(CHECK) sh -c 'c++ -std=c++17 -O2 -I inst/include tests/scripts/plain.cpp \
 	  -llapack -lblas -ldl -pthread -o $(BUILD)/plain && FUSEMAT_DEVICE= $(BUILD)/plain'
 
+check-port:
+	$(CHECK) sh -c 'c++ -std=c++17 -Iinst/include tests/scripts/port.cpp -llapack -lblas -ldl \
+	  -pthread -o $(BUILD)/port && $(path_cpu) $(BUILD)/port > $(BUILD)/port.txt && \
+	  c++ -DWITH_ARMADILLO tests/scripts/port.cpp -larmadillo -o $(BUILD)/port && \
+	  $(BUILD)/port | diff - $(BUILD)/port.txt'
+
+check-api-list:
+	$(CHECK) Rscript tests/scripts/api_list.R $(BUILD)
+
 # The program has no product, so any address will do for the BLAS.
 NO_BLAS := $(foreach name,sgemm_ dgemm_ sgemv_ dgemv_,-Wl,--defsym=$(name)=main)
 
@@ -84,7 +93,7 @@ check-demo: $(INSTALLED)
 
 # Small, for its comparison of results. No time is judged.
 check-bench: $(BENCH_PROGRAMS) $(INSTALLED)
-	$(CHECK) $(RSCRIPT) bench/run.R $(BUILD)/bench 96 add4 expr3 accu chain
+	$(CHECK) $(RSCRIPT) bench/run.R $(BUILD)/bench 96 add4 expr3 accu chain sum1_wide sort1
 
 SOURCE_FLAGS = -std=c++17 -Iinst/include -isystem "$(shell Rscript -e 'cat(R.home("include"))')" \
   $(CUDA_FLAGS) -DR_NO_REMAP -DSTAND_IN_SOURCES=\"\"

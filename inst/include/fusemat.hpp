@@ -11,6 +11,13 @@
 #include "fusemat/core.hpp"
 #include "fusemat/runtime/table.hpp"
 
+namespace fusemat {
+
+// Programs that use Armadillo's namespace count on these.
+using std::cerr, std::cout, std::endl, std::ios;
+
+}  // namespace fusemat
+
 namespace fusemat::detail {
 
 inline Setup plain_setup() { return {all_backends(), ""}; }

@@ -25,7 +25,7 @@ Ports<T> exact_reductions() {
     PORT(U = all(A)),
     PORT(U = any(A > 3, 1)),
     PORT(U = {all(v), any(r), all(vectorise(A) > -5), any(any(A > 3))}),
-    PORT(s = dot(A, B) + dot(v, v) + dot(r.t(), r) + dot(vectorise(A), B)),
+    PORT(s = dot(A, B) + cdot(v, v) + dot(r.t(), r) + dot(vectorise(A), B)),
     PORT(s = trace(A)),
     PORT(s = as_scalar(A)),
   };
@@ -51,7 +51,7 @@ Ports<T> questions() {
   return {
     PORT(U = {A.is_finite(), A.has_nan(), A.has_inf(), A.is_zero(), A.is_zero(9), Z.zeros().is_zero()}),
     PORT(U = {A.is_empty(), A.is_vec(), A.is_colvec(), A.is_rowvec(), A.is_square()}),
-    PORT(U = {A.is_symmetric(), A.is_trimatu(), A.is_trimatl(), A.is_diagmat()}),
+    PORT(U = {A.is_symmetric(), A.is_hermitian(), A.has_nonfinite(), A.is_trimatu(), A.is_trimatl(), A.is_diagmat()}),
     PORT(Z = trimatu(A); B = diagmat(A); U = {Z.is_trimatu(), Z.is_trimatl(), Z.is_diagmat(), B.is_diagmat()}),
   };
 }

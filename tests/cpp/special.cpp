@@ -19,6 +19,7 @@ Ports<T> functions() {
     PORT(U = (A > 1) && (B < 1)),
     PORT(U = (A > 1) || (B < 1)),
     PORT(Z = real(A); B = conj(A); A = imag(A)),
+    PORT(Z = arg(A)),
   };
 }
 // clang-format on

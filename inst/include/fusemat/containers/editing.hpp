@@ -112,6 +112,11 @@ void Mat<T>::swap(Mat& other) {
   other.take_size(theirs);
 }
 
+template <class T>
+void swap(Mat<T>& a, Mat<T>& b) {
+  a.swap(b);
+}
+
 // The method says how to save memory, which the device has no use for.
 
 template <class T>

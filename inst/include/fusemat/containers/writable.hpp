@@ -61,6 +61,11 @@ class Writable : public Base<T, Derived> {
   Derived& operator*=(T value) { return self().template update<ops::times_op>(value); }
   Derived& operator/=(T value) { return self().template update<Division<T>>(divisor(value)); }
 
+  Derived& operator++() { return self() += T(1); }
+  Derived& operator--() { return self() -= T(1); }
+  void operator++(int) { ++*this; }
+  void operator--(int) { --*this; }
+
   // These call host code for each element, so the elements travel to the host and back.
 
   template <class F>

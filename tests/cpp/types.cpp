@@ -1,4 +1,4 @@
-// Integers of 8 and 16 bits, and the promotion of mixed types.
+// The element types that the other tables leave out, and the promotion of mixed types.
 #include <type_traits>
 
 #include "ported.hpp"
@@ -7,7 +7,7 @@ namespace {
 
 // clang-format off
 template <class T>
-Ports<T> narrow_cases() {
+Ports<T> typed_cases() {
   return {
     PORT(Z = (A % B + A.t().eval().t() - 3) / B),
     PORT(Z = sum(A); B = sum(A, 1)),
@@ -44,11 +44,13 @@ TEST_CASE("every pair of element types promotes as in Armadillo") {
 }
 
 TEST_CASE("8-bit integers agree with Armadillo") {
-  check_ports(narrow_cases<fm::u8>(), port_shapes);
+  check_ports(typed_cases<fm::u8>(), port_shapes);
 }
 
-LARGE_TEST_CASE("16-bit integers agree with Armadillo") {
-  check_ports(narrow_cases<fm::s16>(), {fm::size(9, 9), fm::size(521, 300)});
+LARGE_TEST_CASE("16-bit integers and doubles agree with Armadillo") {
+  const Shapes shapes{fm::size(9, 9), fm::size(521, 300)};
+  check_ports(typed_cases<fm::s16>(), shapes);
+  check_ports(typed_cases<double>(), shapes, Values::whole, same_value);
 }
 
 TEST_CASE("narrow integers convert and multiply") {
