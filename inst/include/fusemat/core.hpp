@@ -2,10 +2,19 @@
 // add one.
 #pragma once
 
+#include "algorithms/convolution.hpp"
+#include "algorithms/covariance.hpp"
 #include "algorithms/cube_statistics.hpp"
+#include "algorithms/find.hpp"
+#include "algorithms/histograms.hpp"
 #include "algorithms/members.hpp"
 #include "algorithms/norms.hpp"
+#include "algorithms/random.hpp"
+#include "algorithms/scans.hpp"
+#include "algorithms/sets.hpp"
+#include "algorithms/sorting.hpp"
 #include "algorithms/statistics.hpp"
+#include "algorithms/subscripts.hpp"
 #include "containers/conv_to.hpp"
 #include "containers/cube.hpp"
 #include "containers/cube_editing.hpp"

@@ -2,17 +2,20 @@
 #pragma once
 
 #include <algorithm>
-#include <stdexcept>
 #include <type_traits>
+#include <utility>
 
 #include "../expr/build.hpp"
 #include "../expr/indexing.hpp"
 #include "../expr/nodes.hpp"
 #include "arguments.hpp"
+#include "arrays.hpp"
 #include "assign.hpp"
 #include "kernel.hpp"
 #include "lower.hpp"
 #include "reduce.hpp"
+#include "routine.hpp"
+#include "sort.hpp"
 
 namespace fusemat::detail {
 
@@ -42,13 +45,9 @@ void scatter(const Target& target, const E& x) {
 }
 
 /// Whether no index occurs twice.
-template <class Indices>
-bool are_distinct(const Indices& indices) {
-  const uword n = count(indices.size);
-  if (n < 2) return true;
-  const SizeMat pairs(n - 1, 1);
-  return reduce<Min>(binary<ops::less_op>("elem", part(indices, 0, 0, pairs),
-                                          part(indices, 1, 0, pairs))) != 0;
+template <class Index>
+bool are_distinct(const Leaf<Index>& indices) {
+  return increases(indices) || increases(sort_columns<Keep::values>(indices).values);
 }
 
 template <class Node>
@@ -62,10 +61,32 @@ bool picks_each_once(const Node& node) {
   }
 }
 
-/// Combines each element of `target` with one of `x` in turn, as a loop over them would.
+/// Combines each element of `target` with one of `x` in turn, as a loop over them would. A stable
+/// sort of their addresses brings together the values for each element, still in that order.
 template <class Op, class Target, class E>
-void scatter_in_order(const Target& /*target*/, const E& /*x*/) {
-  throw std::logic_error("the indices of a view that is assigned to must increase");
+void scatter_in_order(const Target& target, const E& x) {
+  using T = ElementOf<Target>;
+  using Address = Canonical<IndexFor<T>>;
+  using Maps = typename FormulaOf<Target>::MapList;
+  const uword n = count(target.size);
+  if (n == 0) return;
+  Arguments arguments;
+  bind_all(target, arguments);
+  Operand place = arguments.take_target();
+  Buffer* memory = std::exchange(place.buffer, nullptr);
+  place.type = type_of<Address>;
+  place.map = HostMaps<Address, true, Maps>::transfer;
+  arguments.add_input(place, false);
+  auto addresses = new_leaf<IndexFor<T>>(device_of(memory), target.size);
+  launch(assign_kernel<Source<Address, Step::position, Maps>>(), arguments.pass(target.size),
+         addresses.region.operand(place.type));
+  const auto sorted = sort_columns<Keep::places>(as_column(std::move(addresses)));
+
+  Leaf<T> values = stored(x);
+  if (values.buffer() == memory) values = copied(values);
+  using Combine = routines::CombineRuns<T, T, std::is_same_v<Op, ops::second_op> ? 1 : 0, Op>;
+  run_routine<Combine>(n, 1, memory, values.buffer(), sorted.values.buffer(),
+                       sorted.places.buffer(), n);
 }
 
 }  // namespace fusemat::detail

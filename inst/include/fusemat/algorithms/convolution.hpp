@@ -1,0 +1,68 @@
+// Convolution of vectors and of matrices.
+#pragma once
+
+#include <type_traits>
+#include <utility>
+
+#include "../containers/mat.hpp"
+#include "../containers/vectors.hpp"
+#include "../eval/arrays.hpp"
+#include "../eval/routine.hpp"
+#include "../kernels/convolution.hpp"
+
+namespace fusemat {
+namespace detail {
+
+/// With `same`, only the middle part that has the size of `a`.
+template <class T, class U>
+Leaf<T> convolved(const Leaf<T>& a, const Leaf<U>& b, bool same) {
+  static_assert(std::is_same_v<T, U>, "a convolution needs one element type: use conv_to");
+  if (count(a.size) == 0 || count(b.size) == 0) {
+    Leaf<T> zeros = new_array_beside<T>(a, same ? a.size : SizeMat());
+    fill_operand(zeros.region.operand(type_of<T>), zeros.size, T(0));
+    return zeros;
+  }
+  constexpr int strip = 8;
+  const bool a_is_filter = count(a.size) <= count(b.size);
+  const Leaf<T>& filter = a_is_filter ? a : b;
+  const Leaf<T>& image = a_is_filter ? b : a;
+  const SizeMat size = same ? a.size : a.size + b.size - 1;
+  const SizeMat skipped = same ? b.size / 2 : SizeMat();
+  const SizeMat margin = filter.size - 1;
+  const SizeMat frame = SizeMat(round_up(size.n_rows, strip), size.n_cols) + margin;
+  checked_count(frame);
+  const Leaf<T> padded = copied(mapped<maps::Window>(image, frame, margin.n_rows - skipped.n_rows,
+                                                     margin.n_cols - skipped.n_cols,
+                                                     image.size.n_rows, image.size.n_cols));
+  Leaf<T> out = new_array_beside<T>(padded, size);
+  run_routine<routines::Convolve<T, T, strip>>(divide_up(size.n_rows, strip) * size.n_cols,
+                                               count(filter.size), padded.buffer(), filter.buffer(),
+                                               out.buffer(), frame.n_rows, filter.size.n_rows,
+                                               filter.size.n_cols, size.n_rows);
+  return out;
+}
+
+}  // namespace detail
+
+/// The result is a column if `a` is one, and otherwise a row.
+template <class A, class B, detail::IfMatrix<A, B> = 0>
+auto conv(const A& a, const B& b, const char* shape = "full") {
+  using namespace detail;
+  const bool same = is_second_word("conv", shape, "full", "same");
+  const SizeMat given = size_of_expression(a);
+  require_vector("conv", given);
+  require_vector("conv", size_of_expression(b));
+  auto out = convolved(as_column(array_of(a)), as_column(array_of(b)), same);
+  const bool row = A::form == Form::row || given.n_cols != 1;
+  return contain<A::form>(same ? with_size(std::move(out), given)
+                               : turned_for(row ? 1 : 0, std::move(out)));
+}
+
+template <class A, class B, detail::IfMatrix<A, B> = 0>
+auto conv2(const A& a, const B& b, const char* shape = "full") {
+  using namespace detail;
+  const bool same = is_second_word("conv2", shape, "full", "same");
+  return contain<Form::matrix>(convolved(array_of(a), array_of(b), same));
+}
+
+}  // namespace fusemat

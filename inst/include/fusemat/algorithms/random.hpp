@@ -1,0 +1,154 @@
+// Random numbers, matrices, cubes and permutations.
+#pragma once
+
+#include <limits>
+#include <string>
+#include <type_traits>
+#include <utility>
+
+#include "../containers/mat.hpp"
+#include "../containers/vectors.hpp"
+#include "../eval/arrays.hpp"
+#include "../eval/random.hpp"
+#include "../eval/sort.hpp"
+
+namespace fusemat {
+
+/// The ends of the interval for `randu` and `randi`; the mean and standard deviation for `randn`.
+struct distr_param {
+  distr_param() = default;
+  explicit distr_param(double first, double second) : given(true), a(first), b(second) {}
+
+  bool given = false;
+  double a = 0;
+  double b = 1;
+};
+
+namespace detail {
+
+[[noreturn]] inline void refuse(const char* function, const char* needs, const distr_param& got) {
+  refuse(function, needs, std::to_string(got.a) + " and " + std::to_string(got.b));
+}
+
+template <class T>
+auto randu_sampler(const distr_param& param) {
+  if (!(param.a < param.b)) refuse("randu", "a lower limit below the upper", param);
+  using Real = RealFor<T>;
+  return Sampler<T, Distribution::uniform>{Real(param.a), Real(param.b - param.a)};
+}
+
+template <class T>
+auto randn_sampler(const distr_param& param) {
+  if (!(param.b > 0)) refuse("randn", "a mean, then a standard deviation above 0", param);
+  using Real = RealFor<T>;
+  return Sampler<T, Distribution::normal>{Real(param.a), Real(param.b)};
+}
+
+template <class T>
+auto randi_sampler(const distr_param& param) {
+  using Range = std::numeric_limits<int>;
+  const auto fits = [](double x) { return x >= Range::min() && x <= Range::max(); };
+  if (!fits(param.a) || !fits(param.b)) refuse("randi", "limits that fit an int", param);
+  const auto low = static_cast<sword>(param.a);
+  const sword high = param.given ? static_cast<sword>(param.b) : Range::max();
+  if (low > high) refuse("randi", "the lower limit first", param);
+  return Sampler<T, Distribution::whole>{0, 1, low, static_cast<uword>(high - low + 1)};
+}
+
+template <class Out, class Source>
+Out sampled(const Source& source, SizeMat size) {
+  static_assert(Out::form != Form::cube, "a cube needs three sizes");
+  return contain<Out::form>(source.array(nullptr, size_in_form(Out::form, size)));
+}
+
+template <class Out, class Source>
+Out sampled(const Source& source, SizeCube size) {
+  static_assert(Out::form == Form::cube, "only a cube has three sizes");
+  const CubeShape shape(size);
+  return Out(Leaf<ElementOf<Out>, Form::cube>{{}, shape, source.array(nullptr, shape).region});
+}
+
+/// The order of `n` keys of 64 random bits, among which ties are too rare to matter.
+template <class Key>
+Leaf<uword> permutation(Device* device, uword n) {
+  const Sampler<Key, Distribution::whole> keys;
+  return sort_columns<Keep::places>(keys.array(device, SizeMat(n, 1))).places;
+}
+
+}  // namespace detail
+
+#define FUSEMAT_RANDOM(name, Default)                                                         \
+  template <class T = Default, std::enable_if_t<detail::is_element<T>, int> = 0>              \
+  T name(const distr_param& param = distr_param()) {                                          \
+    return detail::name##_sampler<T>(param).number();                                         \
+  }                                                                                           \
+  template <class Out = Mat<Default>>                                                         \
+  Out name(SizeMat size, const distr_param& param = distr_param()) {                          \
+    return detail::sampled<Out>(detail::name##_sampler<detail::ElementOf<Out>>(param), size); \
+  }                                                                                           \
+  template <class Out = Cube<Default>>                                                        \
+  Out name(SizeCube size, const distr_param& param = distr_param()) {                         \
+    return detail::sampled<Out>(detail::name##_sampler<detail::ElementOf<Out>>(param), size); \
+  }                                                                                           \
+  template <class Out = Col<Default>>                                                         \
+  Out name(uword n, const distr_param& param = distr_param()) {                               \
+    return name<Out>(detail::vector_size(Out::form, n), param);                               \
+  }                                                                                           \
+  template <class Out = Mat<Default>>                                                         \
+  Out name(uword rows, uword cols, const distr_param& param = distr_param()) {                \
+    return name<Out>(SizeMat(rows, cols), param);                                             \
+  }                                                                                           \
+  template <class Out = Cube<Default>>                                                        \
+  Out name(uword rows, uword cols, uword slices, const distr_param& param = distr_param()) {  \
+    return name<Out>(SizeCube(rows, cols, slices), param);                                    \
+  }
+FUSEMAT_RANDOM(randu, double)
+FUSEMAT_RANDOM(randn, double)
+FUSEMAT_RANDOM(randi, sword)
+#undef FUSEMAT_RANDOM
+
+/// `n_kept` of the numbers below `n`, in a random order.
+template <class Out = Col<uword>>
+Out randperm(uword n, uword n_kept) {
+  using namespace detail;
+  if (n_kept > n) {
+    refuse("randperm", "at most " + std::to_string(n) + " numbers to keep", std::to_string(n_kept));
+  }
+  if (n_kept == 0) return Out();
+  const auto all = permutation<IndexFor<Out>>(nullptr, n);
+  auto kept = stored(cast<ElementOf<Out>>(lines_of(all, 0, 0, n_kept)));
+  return contain<Out::form>(with_size(std::move(kept), vector_size(Out::form, n_kept)));
+}
+
+template <class Out = Col<uword>>
+Out randperm(uword n) {
+  return randperm<Out>(n, n);
+}
+
+namespace detail {
+
+template <class T>
+Leaf<T> shuffled(Leaf<T> x, uword dim) {
+  if (count(x.size) == 0) return x;
+  const Leaf<uword> order = permutation<IndexFor<T>>(device_of(x.buffer()), x.size[dim]);
+  if (dim == 0) return rows_at(x, order);
+  return copied(Picked<maps::PickCols, Leaf<T>>{{}, x.size, x, order, "shuffle"});
+}
+
+}  // namespace detail
+
+/// Puts the rows, or with `dim` 1 the columns, in a random order.
+template <class A, detail::IfMatrix<A> = 0>
+auto shuffle(const A& a, uword dim) {
+  using namespace detail;
+  require_dim("shuffle", dim);
+  return contain<Form::matrix>(shuffled(array_of(a), dim));
+}
+
+template <class A, detail::IfMatrix<A> = 0>
+auto shuffle(const A& a) {
+  using namespace detail;
+  return contain<A::form>(shuffled(array_of(a), default_dim(a)));
+}
+
+}  // namespace fusemat

@@ -1,0 +1,58 @@
+// Running sums and products, and differences.
+#pragma once
+
+#include <utility>
+
+#include "../containers/mat.hpp"
+#include "../containers/vectors.hpp"
+#include "../eval/arrays.hpp"
+#include "../eval/scan.hpp"
+#include "../expr/operators.hpp"
+
+namespace fusemat {
+
+#define FUSEMAT_SCAN(name, Reduction)                                         \
+  template <class A, detail::IfMatrix<A> = 0>                                 \
+  auto name(const A& a) {                                                     \
+    using namespace detail;                                                   \
+    return contain<A::form>(scanned<Reduction>(array_of(a), default_dim(a))); \
+  }                                                                           \
+  template <class A, detail::IfMatrix<A> = 0>                                 \
+  auto name(const A& a, uword dim) {                                          \
+    using namespace detail;                                                   \
+    require_dim(#name, dim);                                                  \
+    return contain<Form::matrix>(scanned<Reduction>(array_of(a), dim));       \
+  }
+FUSEMAT_SCAN(cumsum, Sum)
+FUSEMAT_SCAN(cumprod, Prod)
+#undef FUSEMAT_SCAN
+
+namespace detail {
+
+template <class T>
+Leaf<T> differences(Leaf<T> x, uword order, uword dim) {
+  if (order > 0 && order >= x.size[dim]) return copied(lines_of(x, dim, 0, 0));
+  for (; order > 0; --order) {
+    const uword n = x.size[dim] - 1;
+    x = copied(lines_of(x, dim, 1, n) - lines_of(x, dim, 0, n));
+  }
+  return x;
+}
+
+}  // namespace detail
+
+/// Differences of neighbours, taken `order` times.
+template <class A, detail::IfMatrix<A> = 0>
+auto diff(const A& a, uword order = 1) {
+  using namespace detail;
+  return contain<A::form>(differences(array_of(a), order, default_dim(a)));
+}
+
+template <class A, detail::IfMatrix<A> = 0>
+auto diff(const A& a, uword order, uword dim) {
+  using namespace detail;
+  require_dim("diff", dim);
+  return contain<Form::matrix>(differences(array_of(a), order, dim));
+}
+
+}  // namespace fusemat

@@ -1,0 +1,121 @@
+// Sorting, and the statistics of order.
+#pragma once
+
+#include <limits>
+#include <type_traits>
+#include <utility>
+
+#include "../containers/mat.hpp"
+#include "../containers/vectors.hpp"
+#include "../eval/arrays.hpp"
+#include "../eval/sort.hpp"
+#include "../eval/transfer.hpp"
+#include "../expr/operators.hpp"
+
+namespace fusemat {
+namespace detail {
+
+template <Keep keep, class T>
+Sorted<T> sort_towards(const char* function, Leaf<T> x, const char* direction) {
+  const bool descending = is_second_word(function, direction, "ascend", "descend");
+  require_no_nan(function, x);
+  return descending ? sort_columns<keep, true>(std::move(x)) : sort_columns<keep>(std::move(x));
+}
+
+template <class T>
+Leaf<T> sorted_along(Leaf<T> x, const char* direction, uword dim) {
+  require_dim("sort", dim);
+  x = sort_towards<Keep::values>("sort", turned_for(dim, std::move(x)), direction).values;
+  return turned_for(dim, std::move(x));
+}
+
+/// The lines along `dim`, as ascending columns.
+template <class T>
+Leaf<T> ordered_lines(const char* function, Leaf<T> x, uword dim) {
+  require_dim(function, dim);
+  require_no_nan(function, x);
+  return sort_columns<Keep::values>(turned_for(dim, std::move(x))).values;
+}
+
+template <class T>
+Leaf<T> medians(Leaf<T> x, uword dim) {
+  x = ordered_lines("median", std::move(x), dim);
+  const uword n = x.size.n_rows;
+  if (n == 0) return turned_for(dim, std::move(x));
+  const Leaf<T> high = lines_of(x, 0, n / 2, 1);
+  if (n % 2 == 1) return turned_for(dim, copied(high));
+  return turned_for(dim, copied(high - (high - lines_of(x, 0, n / 2 - 1, 1)) / T(2)));
+}
+
+template <class T, class Real>
+Leaf<Real> quantiles(Leaf<T> x, const Leaf<Real>& p, uword dim) {
+  static_assert(std::is_floating_point_v<Real>, "quantile() needs float or double probabilities");
+  require_vector("quantile", p.size);
+  require_no_nan("quantile", p);
+  x = ordered_lines("quantile", std::move(x), dim);
+  if (count(x.size) == 0) return new_leaf<Real>(nullptr, SizeMat());
+  const uword n_p = count(p.size);
+  Leaf<Real> out = new_array_beside<Real>(x, SizeMat(n_p, x.size.n_cols));
+  run_routine<routines::Quantiles<Real, T>>(count(out.size), 4, x.buffer(), p.buffer(),
+                                            out.buffer(), x.size.n_rows, n_p,
+                                            std::numeric_limits<Real>::infinity());
+  return turned_for(dim, std::move(out));
+}
+
+}  // namespace detail
+
+template <class A, detail::IfMatrix<A> = 0>
+auto sort(const A& a, const char* direction = "ascend") {
+  using namespace detail;
+  return contain<A::form>(sorted_along(array_of(a), direction, default_dim(a)));
+}
+
+template <class A, detail::IfMatrix<A> = 0>
+auto sort(const A& a, const char* direction, uword dim) {
+  using namespace detail;
+  return contain<Form::matrix>(sorted_along(array_of(a), direction, dim));
+}
+
+// Both are stable, and take a matrix as one long column.
+#define FUSEMAT_SORT_INDEX(name)                                                      \
+  template <class A, detail::IfMatrix<A> = 0>                                         \
+  auto name(const A& a, const char* direction = "ascend") {                           \
+    using namespace detail;                                                           \
+    return contain<Form::column>(                                                     \
+        sort_towards<Keep::places>(#name, as_column(array_of(a)), direction).places); \
+  }
+FUSEMAT_SORT_INDEX(sort_index)
+FUSEMAT_SORT_INDEX(stable_sort_index)
+#undef FUSEMAT_SORT_INDEX
+
+template <class A, detail::IfMatrix<A> = 0>
+auto median(const A& a, uword dim) {
+  using namespace detail;
+  return contain<Form::vector>(medians(array_of(a), dim));
+}
+
+/// A number for a vector, and one for each column of a matrix.
+template <class A, detail::IfMatrix<A> = 0>
+auto median(const A& a) {
+  using namespace detail;
+  if constexpr (is_vector(A::form)) {
+    require_elements("median", size_of_expression(a));
+    return downloaded(medians(as_column(array_of(a)), 0)).front();
+  } else {
+    return median(a, 0);
+  }
+}
+
+template <class A, class P, detail::IfMatrix<A, P> = 0>
+auto quantile(const A& a, const P& probabilities, uword dim) {
+  using namespace detail;
+  return contain<Form::matrix>(quantiles(array_of(a), array_of(probabilities), dim));
+}
+
+template <class A, class P, detail::IfMatrix<A, P> = 0>
+auto quantile(const A& a, const P& probabilities) {
+  using namespace detail;
+  return contain<A::form>(quantiles(array_of(a), array_of(probabilities), default_dim(a)));
+}
+
+}  // namespace fusemat

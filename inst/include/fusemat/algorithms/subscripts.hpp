@@ -1,0 +1,134 @@
+// Linear indices: to and from subscripts, and those of a triangle.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <stdexcept>
+#include <string>
+#include <type_traits>
+#include <utility>
+
+#include "../containers/mat.hpp"
+#include "../containers/vectors.hpp"
+#include "../eval/arrays.hpp"
+#include "../eval/scan.hpp"
+#include "../eval/transfer.hpp"
+#include "../expr/operators.hpp"
+
+namespace fusemat {
+namespace detail {
+
+template <class Size>
+inline constexpr uword n_dims_of = std::is_same_v<Size, SizeMat>    ? 2
+                                   : std::is_same_v<Size, SizeCube> ? 3
+                                                                    : 0;
+
+template <class Size>
+using IfSize = std::enable_if_t<(n_dims_of<Size> > 0), int>;
+
+template <class Size>
+void require_index(Size size, uword index) {
+  const uword n = checked_count(SizeMat(checked_count(SizeMat(size[0], size[1])), size[2]));
+  if (index >= n) {
+    refuse("ind2sub", "indices below " + std::to_string(n), std::to_string(index));
+  }
+}
+
+template <class Size>
+void require_subscript(Size size, uword dim, uword subscript) {
+  if (subscript >= size[dim]) {
+    refuse("sub2ind", "subscripts within " + to_text(size),
+           std::to_string(subscript) + " in dimension " + std::to_string(dim));
+  }
+}
+
+template <class A>
+auto index_array(const A& a) {
+  static_assert(std::is_same_v<Canonical<ElementOf<A>>, Canonical<uword>>,
+                "indices and subscripts need uword elements");
+  return array_of(cast<uword>(as_node(a)));
+}
+
+template <class Flag>
+auto triangle_indices(const char* function, SizeMat size, sword k, bool upper) {
+  const auto diagonal = static_cast<uword>(k);
+  if ((k > 0 && diagonal >= size.n_cols) || (k < 0 && 0 - diagonal >= size.n_rows)) {
+    throw_out_of_range(function, "diagonal " + std::to_string(k), size);
+  }
+  checked_count(size);
+  const auto band = mapped<maps::Band>(Position<Flag>{{}, size, 1, 0, 0}, size,
+                                       upper ? diagonal : 0 - size.n_rows,
+                                       upper ? size.n_cols - diagonal : size.n_rows + diagonal + 1);
+  return contain<Form::column>(places_of(copied(band)));
+}
+
+}  // namespace detail
+
+template <class Size, detail::IfSize<Size> = 0>
+auto ind2sub(Size size, uword index) {
+  using namespace detail;
+  require_index(size, index);
+  const IndexFor<Size> subscripts[] = {index % size[0], index / size[0] % size[1],
+                                       index / size[0] / size[1]};
+  return contain<Form::column>(uploaded(nullptr, subscripts, SizeMat(n_dims_of<Size>, 1)));
+}
+
+/// A column of subscripts for each index.
+template <class Size, class A, detail::IfSize<Size> = 0, detail::IfMatrix<A> = 0>
+auto ind2sub(Size size, const A& indices) {
+  using namespace detail;
+  require_vector("ind2sub", size_of_expression(indices));
+  const auto x = turned_for(1, as_column(index_array(indices)));
+  auto out = new_array_beside<uword>(x, SizeMat(n_dims_of<Size>, x.size.n_cols));
+  if (count(x.size) > 0) {
+    require_index(size, reduce<Max>(x));
+    for (uword dim = 0, stride = 1; dim < n_dims_of<Size>; stride *= size[dim++]) {
+      assign_region(lines_of(out, 0, dim, 1).region,
+                    x / stride - x / (stride * size[dim]) * size[dim]);
+    }
+  }
+  return contain<Form::matrix>(std::move(out));
+}
+
+inline uword sub2ind(SizeMat size, uword row, uword col) {
+  detail::require_subscript(size, 0, row);
+  detail::require_subscript(size, 1, col);
+  return row + size.n_rows * col;
+}
+
+inline uword sub2ind(SizeCube size, uword row, uword col, uword slice) {
+  detail::require_subscript(size, 0, row);
+  detail::require_subscript(size, 1, col);
+  detail::require_subscript(size, 2, slice);
+  return row + size.n_rows * (col + size.n_cols * slice);
+}
+
+/// An index for each column of subscripts.
+template <class Size, class A, detail::IfSize<Size> = 0, detail::IfMatrix<A> = 0>
+auto sub2ind(Size size, const A& subscripts) {
+  using namespace detail;
+  constexpr uword n_dims = n_dims_of<Size>;
+  const auto x = index_array(subscripts);
+  if (x.size.n_rows != n_dims) refuse("sub2ind", std::to_string(n_dims) + " rows", x.size);
+  for (uword dim = 0; dim < n_dims && x.size.n_cols > 0; ++dim) {
+    require_subscript(size, dim, reduce<Max>(lines_of(x, 0, dim, 1)));
+  }
+  auto indices = lines_of(x, 0, n_dims - 1, 1);
+  for (uword dim = n_dims - 1; dim-- > 0;) {
+    indices = copied(lines_of(x, 0, dim, 1) + indices * size[dim]);
+  }
+  return contain<Form::column>(as_column(std::move(indices)));
+}
+
+/// The indices on and above diagonal `k`. A template, so that its kernels wait until it is used.
+template <class Flag = std::uint8_t>
+auto trimatu_ind(SizeMat size, sword k = 0) {
+  return detail::triangle_indices<Flag>("trimatu_ind", size, k, true);
+}
+
+template <class Flag = std::uint8_t>
+auto trimatl_ind(SizeMat size, sword k = 0) {
+  return detail::triangle_indices<Flag>("trimatl_ind", size, k, false);
+}
+
+}  // namespace fusemat

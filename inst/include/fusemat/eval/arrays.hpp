@@ -1,0 +1,107 @@
+// Leaves whose values lie in order from the start of a buffer, which is how routines take them.
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <type_traits>
+#include <utility>
+
+#include "../expr/build.hpp"
+#include "../expr/indexing.hpp"
+#include "../expr/maps.hpp"
+#include "../expr/nodes.hpp"
+#include "assign.hpp"
+#include "reduce.hpp"
+
+namespace fusemat::detail {
+
+/// `uword`, in a way that makes a template wait for its `T` before it instantiates a kernel.
+template <class T>
+using IndexFor = std::conditional_t<std::is_void_v<T>, T, uword>;
+
+template <class E>
+uword default_dim(const E& x) {
+  return default_dim(E::form, size_of_expression(x));
+}
+
+/// Which of two words an argument is. As in Armadillo, the first letter decides.
+inline bool is_second_word(std::string_view function, const char* given, const std::string& first,
+                           const std::string& second) {
+  const std::string word = given != nullptr ? given : "";
+  if (word[0] != first[0] && word[0] != second[0]) {
+    refuse(function, '"' + first + "\" or \"" + second + '"', '"' + word + '"');
+  }
+  return word[0] == second[0];
+}
+
+/// The values of a matrix, view or expression. They may be the matrix's own.
+template <class E>
+Leaf<ElementOf<E>> array_of(const E& x) {
+  return stored(formed<Form::matrix>(as_node(x)));
+}
+
+/// Whether no matrix or other leaf refers to the array, so that it may be overwritten.
+template <class T>
+bool is_spare(const Leaf<T>& x) {
+  return x.region.storage.use_count() == 1;
+}
+
+template <class U, class T>
+Leaf<U> new_array_beside(const Leaf<T>& x, SizeMat size) {
+  return new_leaf<U>(device_of(x.buffer()), size);
+}
+
+/// The same values in a size that has as many.
+template <class T>
+Leaf<T> with_size(Leaf<T> x, SizeMat size) {
+  x.region = x.region.reshaped(size);
+  x.size = size;
+  return x;
+}
+
+template <class T>
+Leaf<T> as_column(Leaf<T> x) {
+  const SizeMat size(count(x.size), 1);
+  return with_size(std::move(x), size);
+}
+
+/// Transposes if `dim` is 1, which makes columns of the lines along it, and undoes that.
+template <class T>
+Leaf<T> turned_for(uword dim, Leaf<T> x) {
+  if (dim == 0) return x;
+  const SizeMat size = transposed(x.size);
+  return is_vector(size) ? with_size(std::move(x), size) : copied(transpose(std::move(x)));
+}
+
+/// `n` rows, or with `dim` 1 columns. They are no array, but share the kernels of whole matrices.
+template <class T>
+Leaf<T> lines_of(const Leaf<T>& x, uword dim, uword first, uword n) {
+  const SizeMat size = dim == 0 ? SizeMat(n, x.size.n_cols) : SizeMat(x.size.n_rows, n);
+  return {{}, size, x.region.part(dim == 0 ? first : 0, dim == 0 ? 0 : first, size)};
+}
+
+/// The rows of `x` that a column of indices names.
+template <class T>
+Leaf<T> rows_at(const Leaf<T>& x, const Leaf<uword>& indices) {
+  const SizeMat size(count(indices.size), x.size.n_cols);
+  return copied(Picked<maps::PickRows, Leaf<T>>{{}, size, x, indices, "rows"});
+}
+
+/// Whether each element of a column is above the one before it.
+template <class T>
+bool increases(const Leaf<T>& x) {
+  const uword n = count(x.size);
+  return n < 2 || reduce<Min>(binary<ops::less_op>("", lines_of(x, 0, 0, n - 1),
+                                                   lines_of(x, 0, 1, n - 1))) != 0;
+}
+
+template <class T>
+void require_no_nan([[maybe_unused]] std::string_view function, [[maybe_unused]] const Leaf<T>& x) {
+  if constexpr (std::is_floating_point_v<T>) {
+    if (reduce<Max>(unary<ops::is_nan_op>(x)) > 0) {
+      refuse(function, "values that can be ordered", "NaN");
+    }
+  }
+}
+
+}  // namespace fusemat::detail

@@ -1,0 +1,124 @@
+// The routine of random numbers: Philox4x32-10 (Salmon, Moraes, Dror and Shaw, 2011) of a counter.
+//
+// Every device must give the same bits. So this calls only functions that IEEE 754 defines exactly,
+// and no rounded product meets a sum outside `fma`, which leaves a compiler nothing to contract.
+#pragma once
+
+#include "routine.hpp"
+
+namespace fusemat::detail {
+
+/// The routine's `option`.
+enum class Distribution { uniform, normal, whole };
+
+}  // namespace fusemat::detail
+
+// clang-format off
+// NOLINTBEGIN(modernize-use-using)
+
+// Computes in the real type `U`, and stores `T`.
+FUSEMAT_ROUTINE(Random,
+
+typedef struct { u64 low, high; } Bits;
+typedef struct { U a, b; } Pair;
+
+FUSEMAT_INLINE Bits philox(u64 low, u64 high, u64 key) {
+  u32 x0 = (u32)low, x1 = (u32)(low >> 32), x2 = (u32)high, x3 = (u32)(high >> 32);
+  u32 key0 = (u32)key, key1 = (u32)(key >> 32);
+  for (int i = 0; i < 10; ++i, key0 += 0x9E3779B9u, key1 += 0xBB67AE85u) {
+    const u64 a = (u64)0xD2511F53u * x0;
+    const u64 b = (u64)0xCD9E8D57u * x2;
+    x0 = (u32)(b >> 32) ^ x1 ^ key0;
+    x1 = (u32)b;
+    x2 = (u32)(a >> 32) ^ x3 ^ key1;
+    x3 = (u32)a;
+  }
+  const Bits bits = {(u64)x1 << 32 | x0, (u64)x3 << 32 | x2};
+  return bits;
+}
+
+// In [0, 1), from as many of the highest bits as `U` can hold.
+FUSEMAT_INLINE U fraction(u64 bits) {
+  return sizeof(U) == 4 ? (U)(s32)(bits >> 40) * 0x1p-24f : (U)(s64)(bits >> 11) * 0x1p-53f;
+}
+
+// By the series of 2 atanh(s), for a mantissa between the roots of 1/2 and 2.
+FUSEMAT_INLINE U logarithm(U x) {
+  int exponent = 0;
+  U m = frexp(x, &exponent);
+  const int low = m < 0.70710677f;
+  m *= (U)(1 + low);
+  const U s = (m - 1) / (m + 1);
+  const U z = s * s;
+  U sum = 0;
+  if (sizeof(U) == 8) {
+    sum = fma(fma(fma(z, (U)2 / 19, (U)2 / 17), z, (U)2 / 15), z, (U)2 / 13);
+    sum = fma(sum, z, (U)2 / 11);
+  }
+  sum = fma(fma(fma(fma(sum, z, (U)2 / 9), z, (U)2 / 7), z, (U)2 / 5), z, (U)2 / 3);
+  const U log_of_2 = (U)6243314768165359 * 0x1p-53f;
+  return fma((U)(exponent - low), log_of_2, s * fma(sum, z, (U)2));
+}
+
+// By its series, for an angle within pi / 4 of 0.
+FUSEMAT_INLINE U sine(U x) {
+  const U z = x * x;
+  U sum = 0;
+  if (sizeof(U) == 8) {
+    sum = fma(fma(z, 1 / (U)355687428096000, -1 / (U)1307674368000), z, 1 / (U)6227020800);
+    sum = fma(sum, z, -1 / (U)39916800);
+  }
+  sum = fma(fma(fma(fma(sum, z, 1 / (U)362880), z, -1 / (U)5040), z, 1 / (U)120), z, -1 / (U)6);
+  return fma(x * z, sum, x);
+}
+
+// The Box-Muller transform. Two spare bits turn the angle into one of the four quarters.
+FUSEMAT_INLINE Pair normal_pair(u64 p, u64 q) {
+  const U u = fma((U)(s64)(p >> 11), (U)0x1p-53f, (U)(sizeof(U) == 4 ? 0x1p-33f : 0x1p-54f));
+  const u32 spare = (u32)(sizeof(U) == 4 ? q >> 32 : q);
+  const U radius = sqrt(-2 * logarithm(u)) * (U)(1 - (s32)(spare & 2));
+  const U right_angle = (U)7074237752028440 * 0x1p-52f;
+  const U s = sine((fraction(q) - 0.5f) * right_angle);
+  const U c = sqrt(fma(-s, s, (U)1));
+  const U turn = (U)(s32)(spare & 1);
+  const Pair pair = {radius * fma(turn, -s, (1 - turn) * c), radius * fma(turn, c, (1 - turn) * s)};
+  return pair;
+}
+
+FUSEMAT_INLINE T from_real(U x) { return (U)(T)0.5f == 0 ? (T)(s64)x : (T)x; }
+
+FUSEMAT_INLINE void write_reals(ArrayT out, u64 at, u64 end, u64 p, u64 q, U shift, U scale) {
+  Pair pair = {fraction(p), fraction(q)};
+  if (option == 1) pair = normal_pair(p, q);
+  if (at < end) out[at] = from_real(fma(pair.a, scale, shift));
+  if (at + 1 < end) out[at + 1] = from_real(fma(pair.b, scale, shift));
+}
+
+// Scales 64 bits to a range of at most 2^32, so no value is favoured by more than one part in 2^32.
+// A range of 0 keeps all the bits.
+FUSEMAT_INLINE T whole(u64 bits, s64 lowest, u64 range) {
+  const u64 scaled = ((bits >> 32) * range + ((bits & 0xffffffffu) * range >> 32)) >> 32;
+  return (T)(range == 0 ? (s64)bits : lowest + (s64)scaled);
+}
+
+// A unit turns one count into four values if they are computed as floats, and otherwise into two.
+FUSEMAT_INLINE void run(u64 unit, ArrayT out, u64 begin, u64 end, u64 seed, u64 count_low,
+                        u64 count_high, U shift, U scale, s64 lowest, u64 range) {
+  const Bits bits = philox(count_low + unit, count_high, seed);
+  if (option == 2) {
+    const u64 at = begin + 2 * unit;
+    out[at] = whole(bits.low, lowest, range);
+    if (at + 1 < end) out[at + 1] = whole(bits.high, lowest, range);
+  } else if (sizeof(U) == 8) {
+    write_reals(out, begin + 2 * unit, end, bits.low, bits.high, shift, scale);
+  } else {
+    write_reals(out, begin + 4 * unit, end, bits.low << 32, bits.low >> 32 << 32, shift, scale);
+    write_reals(out, begin + 4 * unit + 2, end, bits.high << 32, bits.high >> 32 << 32, shift,
+                scale);
+  }
+}
+
+)
+
+// NOLINTEND(modernize-use-using)
+// clang-format on

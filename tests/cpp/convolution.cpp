@@ -1,0 +1,54 @@
+// Convolution, covariance and correlation.
+#include "oracle.hpp"
+#include "refusals.hpp"
+
+namespace {
+
+/// Whole numbers, in `A` and `B` of different sizes.
+HostOperands<float> pair_of(fm::SizeMat a, fm::SizeMat b) {
+  return {{}, sample<float>(a, 1, Values::whole), sample<float>(b, 2, Values::whole), {}};
+}
+
+const Cases<float> convolution_cases {
+  CASE(Z = conv2(A, B); C = conv2(A, B, "same"); A = conv2(B, A, "same")),
+      CASE(const Col a = vectorise(A); const Row b = vectorise(B).t(); Z = Col(conv(a, b));
+           C = conv(a, b, "same"); A = conv(b, a, "same")),
+};
+
+const Cases<float> covariance_cases {
+  CASE(Z = cov(A); C = cov(A, 1); B = cov(A, B); A = cov(A, A, 1)), CASE(Z = cor(A); C = cor(A, 1)),
+      CASE(Z = cor(A, B); C = cor(A, A, 1)),
+};
+
+}  // namespace
+
+TEST_CASE("convolutions agree with Armadillo") {
+  for (const fm::SizeMat a : {fm::size(0, 3), fm::size(1, 1), fm::size(1, 9), fm::size(17, 4)}) {
+    for (const fm::SizeMat b : {fm::size(0, 0), fm::size(2, 3), fm::size(5, 1)}) {
+      check_cases(convolution_cases, pair_of(a, b), same_value);
+    }
+  }
+  check_cases<float>({ CASE(Z = conv(A.row(1), B.col(0)); C = conv(Mat(A.row(2)), B.row(0))) },
+                     sample_operands<float>(fm::size(3, 20)), {8, 256, false});
+}
+
+LARGE_TEST_CASE("convolutions with long filters agree with Armadillo") {
+  check_cases(convolution_cases, pair_of(fm::size(601, 5), fm::size(300, 2)), same_value);
+}
+
+TEST_CASE("covariance products agree with Armadillo") {
+  const auto check = [](fm::SizeMat a, fm::SizeMat b) {
+    check_cases(covariance_cases, pair_of(a, b), {16, 64, false});
+  };
+  check(fm::size(0, 3), fm::size(0, 2));
+  check(fm::size(1, 1), fm::size(1, 1));
+  check(fm::size(1, 9), fm::size(9, 2));
+  check(fm::size(37, 5), fm::size(37, 3));
+}
+
+TEST_CASE("convolution and covariance refuse what Armadillo refuses") {
+  check_refusals<float>({CASE(Z = conv(A, B)), CASE(Z = conv(B, A)), CASE(Z = conv(B, B, "valid")),
+                         CASE(Z = conv2(A, B, "valid")), CASE(Z = cov(A, 2)), CASE(Z = cov(A, B)),
+                         CASE(Z = cor(A, 2)), CASE(Z = cor(A, A, 2)), CASE(Z = cor(A, B))},
+                        pair_of(fm::size(3, 4), fm::size(5, 1)));
+}

@@ -1,0 +1,115 @@
+// Running totals, differences, finding, subscripts and histograms.
+#include <cmath>
+#include <type_traits>
+
+#include "oracle.hpp"
+#include "refusals.hpp"
+
+namespace {
+
+/// Sums of `A` and products of `B` are exact in any order, and `C` is awkward.
+HostOperands<float> exact_operands(fm::SizeMat size) {
+  HostOperands<float> x = sample_operands<float>(size, Values::whole);
+  x.B.transform([](float value) { return value < 0 ? -1.0F : 1.0F; });
+  if (!x.B.is_empty()) x.B(x.B.n_elem / 2) = 2;
+  x.C = sample<float>(size, 5);
+  return x;
+}
+
+const Cases<float> scan_cases {
+  CASE(Z = cumsum(A); C = cumsum(A, 1); B = cumsum(Row(vectorise(A).t())); A = cumsum(A)),
+      CASE(Z = cumprod(B); C = cumprod(B, 1); B = cumprod(Col(vectorise(B)))),
+      CASE(Z = cumsum(A - B); A = cumsum(A - B, 1)),
+      CASE(Z = diff(C); A = diff(C, 2, 1); B = diff(Row(vectorise(C).t()), 3); C = diff(C, 0)),
+      CASE(Z = as<float>(find(C)); B = as<float>(find(A, 21)); A = as<float>(find(A, 21, "last"))),
+      CASE(Z = as<float>(find(A != 0, A.n_elem + 1, "Last")); C = nonzeros(C)),
+      CASE(Z = as<float>(find_finite(C)); A = as<float>(find_nonfinite(C));
+           B = as<float>(find_nan(C))),
+      CASE(const Col marks{-3, -1, 0, 0.5F, 2}; Z = as<float>(hist(C, marks));
+           B = as<float>(hist(A, marks, 1)); A = as<float>(histc(A, marks));
+           C = as<float>(histc(C, marks, 1))),
+      CASE(const Row x = vectorise(A).t(); Z = as<float>(hist(x)); B = as<float>(hist(x, 1));
+           C = as<float>(histc(x, Row{1})); A = as<float>(hist(A, Col()))),
+};
+
+void check_scans(const Shapes& shapes) {
+  for (const fm::SizeMat shape : shapes) check_cases(scan_cases, exact_operands(shape), same_value);
+}
+
+}  // namespace
+
+TEST_CASE("scans, finds and histograms agree with Armadillo") {
+  check_scans({fm::size(0, 3), fm::size(3, 0), fm::size(1, 1), fm::size(1, 67), fm::size(273, 1),
+               fm::size(2, 17), fm::size(19, 33)});
+}
+
+LARGE_TEST_CASE("scans, finds and histograms agree with Armadillo over many spans") {
+  check_scans({fm::size(32771, 2), fm::size(3, 16385), fm::size(131, 300), fm::size(1100, 20)});
+}
+
+LARGE_TEST_CASE("a long running sum is no less accurate than Armadillo's") {
+  const arma::fvec x = arma::abs(sample<float>(fm::size(300000, 1), 1, Values::whole)) / 7;
+  const arma::vec exact = arma::cumsum(arma::conv_to<arma::vec>::from(x));
+  const auto error = [&](const arma::fvec& sums) { return arma::abs(sums - exact).max(); };
+  CHECK_LE(error(values_of(cumsum(to_device<float>(x)))), error(arma::cumsum(x)));
+}
+
+LARGE_TEST_CASE("a running product stays 0 however large the later factors") {
+  const arma::fvec x = arma::regspace<arma::fvec>(0, 40000);
+  check_same<float>(cumprod(to_device<float>(x)), arma::cumprod(x));
+}
+
+TEST_CASE("running totals carry NaN and infinity on") {
+  check_cases<float>({ CASE(Z = cumsum(A); B = cumprod(A, 1)) },
+                     sample_operands<float>(fm::size(9, 7)), {8, 64, false});
+  static_assert(std::is_same_v<decltype(cumsum(fm::frowvec())), fm::frowvec>);
+  static_assert(std::is_same_v<decltype(find(fm::frowvec())), fm::uvec>);
+}
+
+TEST_CASE("cumsum needs no memory but its result, even for an expression") {
+  const fm::fmat x(8, 8);
+  const Usage usage;
+  const fm::fmat sums = cumsum(x - x);
+  CHECK_EQ(usage.bytes_at_peak(), x.n_elem * sizeof(float));
+  CHECK_EQ(usage.bytes_downloaded(), 0);
+}
+
+TEST_CASE("the indices of triangles agree with Armadillo") {
+  for (const fm::SizeMat s : {fm::size(0, 0), fm::size(1, 1), fm::size(3, 5), fm::size(7, 4)}) {
+    for (sword k = s.n_rows > 0 ? 1 - s.n_rows : 0; k == 0 || k < sword(s.n_cols); ++k) {
+      INFO(s, ", diagonal ", k);
+      check_same<uword>(trimatu_ind(s, k), arma::trimatu_ind(arma::size(s.n_rows, s.n_cols), k));
+      check_same<uword>(trimatl_ind(s, k), arma::trimatl_ind(arma::size(s.n_rows, s.n_cols), k));
+    }
+  }
+}
+
+TEST_CASE("subscripts agree with Armadillo") {
+  const auto check = [](auto ours, auto theirs, const arma::umat& indices) {
+    const arma::umat subscripts = ind2sub(theirs, indices);
+    check_same(ind2sub(ours, to_device(indices)), subscripts);
+    check_same<uword>(sub2ind(ours, to_device(subscripts)), sub2ind(theirs, subscripts));
+    check_same<uword>(ind2sub(ours, 11), ind2sub(theirs, 11));
+  };
+  const uword big = uword{1} << 33;
+  check(fm::size(3, 5), arma::size(3, 5), arma::uvec{14, 0, 7, 7});
+  check(fm::size(3, 5), arma::size(3, 5), arma::uvec());
+  check(fm::size(big, 5), arma::size(big, 5), arma::urowvec{3 * big + 1, big - 1});
+  check(fm::size(3, 2, 4), arma::size(3, 2, 4), arma::urowvec{23, 0, 6, 10});
+  CHECK_EQ(sub2ind(fm::size(3, 5), 2, 4), 14);
+  CHECK_EQ(sub2ind(fm::size(3, 2, 4), 1, 1, 2), 16);
+}
+
+TEST_CASE("scans, finds and histograms refuse what Armadillo refuses") {
+  check_refusals<float>(
+      {CASE(Z = cumsum(A, 2)), CASE(Z = cumprod(A, 2)), CASE(Z = diff(A, 1, 2)),
+       CASE(Z = as<float>(find(A, 1, "middle"))), CASE(Z = as<float>(hist(A))),
+       CASE(Z = as<float>(hist(A, A))), CASE(Z = as<float>(hist(A, Col{1, 1}))),
+       CASE(Z = as<float>(histc(A, Col{2, 1}))), CASE(Z = as<float>(histc(A, Col{1, 2}, 2))),
+       CASE(Z = as<float>(hist(Col{1, INFINITY}))), CASE(Z = as<float>(trimatu_ind(size(A), 4))),
+       CASE(Z = as<float>(trimatl_ind(size(A), -3))), CASE(Z = as<float>(ind2sub(size(A), 12))),
+       CASE(Z = as<float>(ind2sub(Size(1, 2), find(B)))), CASE(Z = sub2ind(size(A), 3, 0)),
+       CASE(Z = as<float>(sub2ind(size(A), find(B)))),
+       CASE(Z = as<float>(sub2ind(Size(3, 3), ind2sub(size(B), find(B)))))},
+      exact_operands(fm::size(3, 4)));
+}

@@ -1,0 +1,150 @@
+// Sorting, the statistics of order, sets, and assignment through indices that repeat.
+#include <type_traits>
+
+#include "oracle.hpp"
+#include "refusals.hpp"
+
+namespace {
+
+/// `A` has infinities and zeros of both signs, `B` and `C` many ties, and `Z` NaN.
+HostOperands<float> orderable(fm::SizeMat size) {
+  HostOperands<float> x = sample_operands<float>(size, Values::whole);
+  x.Z = sample<float>(size, 5);
+  x.A = x.Z;
+  x.A.replace(arma::datum::nan, 2);
+  return x;
+}
+
+const Cases<float> sort_cases {
+  CASE(Z = sort(A); B = sort(A, "descend"); C = sort(A, "ascend", 1); A = sort(A, "descend", 1)),
+      CASE(Z = sort(Row(vectorise(A).t())); B = sort(Col(vectorise(A)), "descend"); A = sort(A)),
+      CASE(Z = as<float>(stable_sort_index(A)); B = as<float>(stable_sort_index(B, "descend"))),
+      CASE(Z = median(A); C = median(B, 1); B = median(A, 1)),
+      CASE(Z = unique(B); C = unique(Row(vectorise(C).t()))),
+      CASE(Z = intersect(A, B); B = intersect(B, C); C = intersect(C, Mat({7, 8}))),
+};
+
+const Cases<float> quantile_cases {
+  CASE(const Col p{-1, 0, 1e-4F, 0.25F, 0.4F, 0.77F, 1, 2}; Z = quantile(B, p);
+       A = quantile(B, p, 1); C = quantile(Row(vectorise(C).t()), p); B = quantile(B, Col())),
+};
+
+void check_orders(const Shapes& shapes) {
+  for (const fm::SizeMat shape : shapes) {
+    check_cases(sort_cases, orderable(shape), same_value);
+    check_cases(quantile_cases, orderable(shape), {0, 8.0 * (shape.n_rows * shape.n_cols), false});
+  }
+}
+
+/// Statements on views of `Z`, whose indices `i` and `j` repeat.
+template <class Statement>
+void check_repeats(uword n, const Statement& statement) {
+  const auto indices = [&](unsigned seed) {
+    return arma::conv_to<arma::uvec>::from(arma::abs(sample<int>(fm::size(n, 1), seed)) -
+                                           arma::abs(sample<int>(fm::size(n, 1), seed)) / 9 * 9);
+  };
+  const arma::uvec i = indices(1);
+  const arma::uvec j = indices(2).head(5);
+  arma::fmat expected = sample<float>(fm::size(9, 10), 3, Values::whole);
+  const arma::fmat values = sample<float>(fm::size(n, 10), 4, Values::whole) / 7 + 1;
+  fm::fmat got = to_device(expected);
+  statement(expected, values, i, j);
+  statement(got, to_device(values), to_device<uword>(i), to_device<uword>(j));
+  check_same(got, expected);
+}
+
+#define REPEATS(...)                                                                           \
+  check_repeats(n, [](auto& Z, [[maybe_unused]] const auto& A, [[maybe_unused]] const auto& i, \
+                      [[maybe_unused]] const auto& j) { __VA_ARGS__; })
+
+void check_repeated_indices(uword n) {
+  REPEATS(Z.elem(i) = A.col(0));
+  REPEATS(Z.elem(i) -= A.col(1); Z.elem(j) -= 0.1F);
+  REPEATS(Z.elem(i) /= A.col(2));
+  REPEATS(Z.rows(i) -= A);
+  REPEATS(Z.submat(i, j) = A.cols(0, 4));
+}
+
+}  // namespace
+
+TEST_CASE("sorting agrees with Armadillo") {
+  check_orders({fm::size(0, 3), fm::size(3, 0), fm::size(1, 1), fm::size(1, 67), fm::size(64, 1),
+                fm::size(2, 17), fm::size(33, 16)});
+}
+
+LARGE_TEST_CASE("sorting agrees with Armadillo over many spans") {
+  check_orders({fm::size(32769, 2), fm::size(3, 16385)});
+}
+
+TEST_CASE("sorted, reversed and lopsided runs merge") {
+  for (const uword n : {2, 15, 16, 17, 31, 33, 130}) {
+    const arma::fvec ramp = arma::regspace<arma::fvec>(1, n);
+    check_same<float>(sort(to_device<float>(ramp)), ramp);
+    check_same<float>(sort(to_device<float>(arma::reverse(ramp))), ramp);
+    check_same<float>(sort(to_device<float>(arma::shift(ramp, 1))), ramp);
+  }
+}
+
+TEST_CASE("sort takes views, keeps the form of a vector, and leaves its operand") {
+  check_cases<float>(
+      {
+        CASE(Z = sort(A.row(1)); B = sort(A.cols(0, 2)); C = sort(A.t())),
+            CASE(A.col(1) = sort(A.col(2)); Z = median(B.row(1)); C = median(C.col(0))),
+            CASE(Z = sort(max(A, 0)); B = sort(max(A, 0), "descend", 0))
+      },
+      orderable(fm::size(6, 5)), same_value);
+  static_assert(std::is_same_v<decltype(sort(fm::fvec())), fm::fvec>);
+  static_assert(std::is_same_v<decltype(unique(fm::frowvec())), fm::frowvec>);
+  static_assert(std::is_same_v<decltype(median(fm::fvec())), float>);
+}
+
+TEST_CASE("indices name the first of equal values") {
+  const fm::fvec a{3, 1, 3, 2, 1, fm::fdatum::inf, fm::fdatum::inf};
+  check_values(sort_index(a), {1, 4, 3, 0, 2, 5, 6});
+  check_values(find_unique(a), {0, 1, 3, 5});
+  check_values(find_unique(a, false), {1, 3, 0, 5});
+  check_values(unique(a), {1, 2, 3, fm::fdatum::inf});
+  fm::fvec both;
+  fm::uvec in_a;
+  fm::uvec in_b;
+  intersect(both, in_a, in_b, a, fm::fvec{9, 3, 0, 1, 3});
+  check_values(both, {1, 3});
+  check_values(in_a, {1, 0});
+  check_values(in_b, {3, 1});
+  intersect(both, in_a, in_b, a, fm::fvec{9});
+  CHECK_EQ(both.n_elem + in_a.n_elem + in_b.n_elem, 0);
+}
+
+TEST_CASE("sorting refuses what Armadillo refuses") {
+  check_refusals<float>(
+      {CASE(A = sort(Z)), CASE(A = sort(A, "up")), CASE(A = sort(A, "ascend", 2)),
+       CASE(Z = as<float>(sort_index(Z))), CASE(Z = as<float>(stable_sort_index(A, ""))),
+       CASE(A = unique(Z)), CASE(Z = as<float>(find_unique(Z))), CASE(A = intersect(A, Z)),
+       CASE(A = median(Z)), CASE(A = median(A, 2)), CASE(A = median(Col())),
+       CASE(A = quantile(A, B)), CASE(A = quantile(Z, B.col(0))),
+       CASE(A = quantile(A, Col(vectorise(Z))))},
+      orderable(fm::size(9, 9)));
+  CHECK_THROWS_WITH(sort(fm::fvec(2), "up"),
+                    "sort(): needs \"ascend\" or \"descend\", but got \"up\"");
+}
+
+TEST_CASE("sort stays on the device, in twice the memory of its result") {
+  const fm::fmat x = to_device(orderable(fm::size(64, 4)).A);
+  const Usage usage;
+  const fm::fmat sorted = sort(x, "ascend", 1);
+  CHECK_LE(usage.bytes_downloaded(), sizeof(float));
+  CHECK_EQ(usage.bytes_at_peak(), 2 * x.n_elem * sizeof(float));
+}
+
+TEST_CASE("indices that repeat are assigned in order") {
+  check_repeated_indices(40);
+  fm::fvec x{1, 2, 3};
+  x.elem(fm::uvec{2, 0, 1}) = x;
+  check_values(x, {2, 3, 1});
+  x.elem(fm::uvec{1, 0, 0}) -= x;
+  check_values(x, {-2, 1, 1});
+  CHECK_THROWS_AS(x.elem(fm::uvec{3, 0, 0}) -= x, std::out_of_range);
+  check_values(x, {-2, 1, 1});
+}
+
+LARGE_TEST_CASE("many indices that repeat are assigned in order") { check_repeated_indices(17000); }
