@@ -41,7 +41,7 @@ Leaf<uword> bin_counts(const Leaf<T>& x, const Leaf<U>& marks, Marks kind, uword
   auto counts = new_array_beside<uword>(marks, SizeMat(checked_count(size), n_spans));
   run_routine<routines::CountBins<T>>(n_spans * n_lines, std::min(span, n) + n_bins, x.buffer(),
                                       marks.buffer(), counts.buffer(), n_lines, n, span, n_bins,
-                                      dim == 1, centred);
+                                      dim == 1, centred, 0);
   return with_size(n_spans == 1 ? std::move(counts) : reduce<Sum>(counts, Dim{1}), size);
 }
 

@@ -25,9 +25,11 @@ Leaf<T> scanned(Leaf<T>&& given, uword dim) {
   const uword n = x.size[dim];
   const uword stride = dim == 0 ? 1 : x.size.n_rows;
   const uword grain = grain_of(x.buffer());
-  const uword enough_units = divide_up(uword{1} << 17, grain);
-  const uword lanes = std::min(
-      {stride, divide_up(grain, 16), std::max(divide_up(stride, enough_units), grain / 128)});
+  // A GPU's units take one line each. A CPU's take thousands of neighbouring lines where they can,
+  // and then two units come near the speed of memory.
+  const bool on_gpu = grain < 1024;
+  const uword lanes = on_gpu ? 1 : divide_up(stride, divide_up(stride + 1024, 2048));
+  const uword enough_units = on_gpu ? 16384 : lanes > 512 ? 2 : 8;
   const uword n_bands = divide_up(stride, lanes) * (dim == 0 ? x.size.n_cols : 1);
   Leaf<T> out = is_spare(x) ? x : new_array_beside<T>(x, x.size);
   const auto launch = [&](Buffer* totals, uword span, bool writes) {

@@ -38,7 +38,7 @@ Sorted<T> sort_columns(Leaf<T> x) {
     const uword goal = width == 1 ? span : 2 * width;
     run_routine<Merge>(n_spans * size.n_cols, span, now.values.buffer(), next.values.buffer(),
                        now.places.buffer(), next.places.buffer(), size.n_rows, span, n_spans, width,
-                       goal);
+                       goal, 0);
     for (; width < goal; width *= 2) std::swap(now, next);
   } while (width < size.n_rows);
   return now;

@@ -6,7 +6,8 @@
 // clang-format off
 
 // Running totals of lines of `n` elements. Those of a line are `stride` apart, so that `stride`
-// lines lie side by side. `out` may be `in`. With `option`, operands may be regrouped freely.
+// lines lie side by side. `out` may be `in`. Without `option`, the results of a span are
+// computed strictly in order.
 FUSEMAT_ROUTINE(ScanLines,
 
 // Returns the total. Groups of four wait only once for the total before them.
@@ -15,7 +16,7 @@ FUSEMAT_INLINE T scan_one(ArrayT in, ArrayT out, u64 n, u64 stride, T carry, T i
   const T base = option != 0 ? carry : identity;
   T total = option != 0 ? identity : carry;
   u64 at = 0;
-  for (; option != 0 && n >= 4; n -= 4, at += 4 * stride) {
+  for (; (option != 0 || !writes) && n >= 4; n -= 4, at += 4 * stride) {
     const T one = in[at];
     const T two = combine(one, in[at + stride]);
     const T three = combine(two, in[at + 2 * stride]);
@@ -35,13 +36,18 @@ FUSEMAT_INLINE T scan_one(ArrayT in, ArrayT out, u64 n, u64 stride, T carry, T i
   return total;
 }
 
-// Groups of a fixed length, which compilers turn into vectors.
+// Reads four before it writes any, so compilers make a vector of them however the arrays overlap.
 FUSEMAT_INLINE void advance(ArrayT totals, ArrayT in, ArrayT out, u64 lanes) {
   u64 i = 0;
-  for (; i + 8 <= lanes; i += 8) {
-    T group[8];
-    for (int j = 0; j < 8; ++j) group[j] = combine(totals[i + j], in[i + j]);
-    for (int j = 0; j < 8; ++j) out[i + j] = group[j];
+  for (; i + 4 <= lanes; i += 4) {
+    const T a = combine(totals[i], in[i]);
+    const T b = combine(totals[i + 1], in[i + 1]);
+    const T c = combine(totals[i + 2], in[i + 2]);
+    const T d = combine(totals[i + 3], in[i + 3]);
+    out[i] = a;
+    out[i + 1] = b;
+    out[i + 2] = c;
+    out[i + 3] = d;
   }
   for (; i < lanes; ++i) out[i] = combine(totals[i], in[i]);
 }

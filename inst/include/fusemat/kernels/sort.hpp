@@ -33,15 +33,16 @@ FUSEMAT_INLINE void move(ArrayT keys, ArrayT new_keys, Indices places, Indices n
 }
 
 // Works from both ends at once, as the two chains of comparisons do not wait for each other. For
-// as many steps as the shorter run has keys, neither run can give out.
+// as many steps as the shorter run has keys, neither run can give out. A compiler that could see
+// that `zero` is 0 would turn the masks into branches, which are mispredicted half the time.
 FUSEMAT_INLINE void merge(ArrayT keys, ArrayT new_keys, Indices places, Indices new_places,
-                          u64 a, u64 a_end, u64 b, u64 b_end, u64 to, u64 to_end) {
+                          u64 a, u64 a_end, u64 b, u64 b_end, u64 to, u64 to_end, u64 zero) {
   while (a < a_end && b < b_end) {
     for (const u64 stop = to + lesser(a_end - a, b_end - b); to < stop;) {
       const u64 b_leads = before(keys[b], keys[a]);
       const u64 a_trails = before(keys[b_end - 1], keys[a_end - 1]);
-      move(keys, new_keys, places, new_places, a + ((b - a) & (0 - b_leads)), to++);
-      move(keys, new_keys, places, new_places, b_end - 1 + ((a_end - b_end) & (0 - a_trails)),
+      move(keys, new_keys, places, new_places, a + ((b - a) & (zero - b_leads)), to++);
+      move(keys, new_keys, places, new_places, b_end - 1 + ((a_end - b_end) & (zero - a_trails)),
            --to_end);
       a += 1 - b_leads;
       b += b_leads;
@@ -58,7 +59,7 @@ FUSEMAT_INLINE void merge(ArrayT keys, ArrayT new_keys, Indices places, Indices 
 // `goal`, and the two sets of arrays change roles each time. Runs that are longer than the span are
 // shared with other units, so those can be doubled only once in a launch.
 FUSEMAT_INLINE void run(u64 unit, ArrayT keys, ArrayT new_keys, Indices places, Indices new_places,
-                        u64 n_rows, u64 span, u64 n_spans, u64 width, u64 goal) {
+                        u64 n_rows, u64 span, u64 n_spans, u64 width, u64 goal, u64 zero) {
   const u64 top = unit / n_spans * n_rows;
   const u64 bottom = top + n_rows;
   const u64 begin = top + unit % n_spans * span;
@@ -71,7 +72,7 @@ FUSEMAT_INLINE void run(u64 unit, ArrayT keys, ArrayT new_keys, Indices places, 
       for (u64 left = begin; left < end; left += 2 * width) {
         const u64 right = lesser(left + width, end);
         const u64 stop = lesser(right + width, end);
-        merge(keys, new_keys, places, new_places, left, right, right, stop, left, stop);
+        merge(keys, new_keys, places, new_places, left, right, right, stop, left, stop, zero);
       }
     } else {
       const u64 left = top + ((begin - top) & (0 - 2 * width));
@@ -80,7 +81,7 @@ FUSEMAT_INLINE void run(u64 unit, ArrayT keys, ArrayT new_keys, Indices places, 
       const u64 a = left + share_of_left(keys, left, right, stop, begin - left);
       const u64 a_end = left + share_of_left(keys, left, right, stop, end - left);
       merge(keys, new_keys, places, new_places, a, a_end, right + begin - a, right + end - a_end,
-            begin, end);
+            begin, end, zero);
     }
     ArrayT old_keys = keys;
     keys = new_keys;
