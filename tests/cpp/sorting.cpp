@@ -21,12 +21,13 @@ const Cases<float> sort_cases {
       CASE(Z = as<float>(stable_sort_index(A)); B = as<float>(stable_sort_index(B, "descend"))),
       CASE(Z = median(A); C = median(B, 1); B = median(A, 1)),
       CASE(Z = unique(B); C = unique(Row(vectorise(C).t()))),
-      CASE(Z = intersect(A, B); B = intersect(B, C); C = intersect(C, Mat({7, 8}))),
+      CASE(Z = intersect(B, Row{9, 1, 0.5F, -4, 1}); B = intersect(B, C);
+           C = intersect(C, Mat({7, 8}))),
 };
 
 const Cases<float> quantile_cases {
   CASE(const Col p{-1, 0, 1e-4F, 0.25F, 0.4F, 0.77F, 1, 2}; Z = quantile(B, p);
-       A = quantile(B, p, 1); C = quantile(Row(vectorise(C).t()), p); B = quantile(B, Col())),
+       A = quantile(B, p, 1); C = Row(quantile(Row(vectorise(C).t()), p)); B = quantile(B, Col())),
 };
 
 void check_orders(const Shapes& shapes) {
