@@ -111,3 +111,10 @@ TEST_CASE("a size that cannot be counted is refused") {
   CHECK_THROWS_AS(reshape(A, huge, 8), std::logic_error);
   CHECK_THROWS_AS(fm::zeros(huge, huge), std::logic_error);
 }
+
+TEST_CASE("size is the matrix's even where std::size is in sight") {
+  using std::size;
+  const fm::fmat x(3, 2);
+  CHECK_EQ(size(x), fm::size(3, 2));
+  CHECK_EQ(size(x.row(1)), fm::size(1, 2));
+}
