@@ -64,8 +64,9 @@ Out sampled(const Source& source, SizeMat size) {
 template <class Out, class Source>
 Out sampled(const Source& source, SizeCube size) {
   static_assert(Out::form == Form::cube, "only a cube has three sizes");
-  const CubeShape shape(size);
-  return Out(Leaf<ElementOf<Out>, Form::cube>{{}, shape, source.array(nullptr, shape).region});
+  Out out(size, fill::none);
+  source.fill(out.node().region);
+  return out;
 }
 
 /// The order of `n` keys of 64 random bits, among which ties are too rare to matter.

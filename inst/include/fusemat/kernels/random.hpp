@@ -44,11 +44,16 @@ FUSEMAT_INLINE U fraction(u64 bits) {
 
 // By the series of 2 atanh(s), for a mantissa between the roots of 1/2 and 2.
 FUSEMAT_INLINE U logarithm(U x) {
-  int exponent = 0;
-  U m = frexp(x, &exponent);
-  const int low = m < 0.70710677f;
-  m *= (U)(1 + low);
-  const U s = (m - 1) / (m + 1);
+  union { U real; s32 narrow; s64 wide; } m = {x};
+  s32 exponent = 0;
+  if (sizeof(U) == 4) {
+    exponent = (m.narrow - 0x3f3504f3) >> 23;
+    m.narrow -= exponent * ((s32)1 << 23);
+  } else {
+    exponent = (s32)((m.wide - 0x3fe6a09e60000000) >> 52);
+    m.wide -= exponent * ((s64)1 << 52);
+  }
+  const U s = (m.real - 1) / (m.real + 1);
   const U z = s * s;
   U sum = 0;
   if (sizeof(U) == 8) {
@@ -57,7 +62,7 @@ FUSEMAT_INLINE U logarithm(U x) {
   }
   sum = fma(fma(fma(fma(sum, z, (U)2 / 9), z, (U)2 / 7), z, (U)2 / 5), z, (U)2 / 3);
   const U log_of_2 = (U)6243314768165359 * 0x1p-53f;
-  return fma((U)(exponent - low), log_of_2, s * fma(sum, z, (U)2));
+  return fma((U)exponent, log_of_2, s * fma(sum, z, (U)2));
 }
 
 // By its series, for an angle within pi / 4 of 0.
