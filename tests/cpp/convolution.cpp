@@ -1,6 +1,5 @@
 // Convolution, covariance and correlation.
-#include "oracle.hpp"
-#include "refusals.hpp"
+#include "ported.hpp"
 
 namespace {
 
@@ -47,8 +46,11 @@ TEST_CASE("covariance products agree with Armadillo") {
 }
 
 TEST_CASE("convolution and covariance refuse what Armadillo refuses") {
-  check_refusals<float>({CASE(Z = conv(A, B)), CASE(Z = conv(B, A)), CASE(Z = conv(B, B, "valid")),
-                         CASE(Z = conv2(A, B, "valid")), CASE(Z = cov(A, 2)), CASE(Z = cov(A, B)),
-                         CASE(Z = cor(A, 2)), CASE(Z = cor(A, A, 2)), CASE(Z = cor(A, B))},
-                        pair_of(fm::size(3, 4), fm::size(5, 1)));
+  // clang-format off
+  check_refusals<float>({
+    PORT(Z = conv(A, v)), PORT(Z = conv(v, A)), PORT(Z = conv(v, v, "valid")),
+    PORT(Z = conv2(A, B, "valid")), PORT(Z = cov(A, 2)), PORT(Z = cov(A, r)), PORT(Z = cor(A, 2)),
+    PORT(Z = cor(A, B, 2)), PORT(Z = cor(A, r)),
+  }, fm::size(3, 4));
+  // clang-format on
 }

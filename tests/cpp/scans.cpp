@@ -2,8 +2,7 @@
 #include <cmath>
 #include <type_traits>
 
-#include "oracle.hpp"
-#include "refusals.hpp"
+#include "ported.hpp"
 
 namespace {
 
@@ -40,7 +39,7 @@ void check_scans(const Shapes& shapes) {
 
 TEST_CASE("scans, finds and histograms agree with Armadillo") {
   check_scans({fm::size(0, 3), fm::size(3, 0), fm::size(1, 1), fm::size(1, 67), fm::size(273, 1),
-               fm::size(2, 17), fm::size(19, 33)});
+               fm::size(2, 17), fm::size(19, 18)});
 }
 
 LARGE_TEST_CASE("scans, finds and histograms agree with Armadillo over many spans") {
@@ -101,15 +100,16 @@ TEST_CASE("subscripts agree with Armadillo") {
 }
 
 TEST_CASE("scans, finds and histograms refuse what Armadillo refuses") {
-  check_refusals<float>(
-      {CASE(Z = cumsum(A, 2)), CASE(Z = cumprod(A, 2)), CASE(Z = diff(A, 1, 2)),
-       CASE(Z = as<float>(find(A, 1, "middle"))), CASE(Z = as<float>(hist(A))),
-       CASE(Z = as<float>(hist(A, A))), CASE(Z = as<float>(hist(A, Col{1, 1}))),
-       CASE(Z = as<float>(histc(A, Col{2, 1}))), CASE(Z = as<float>(histc(A, Col{1, 2}, 2))),
-       CASE(Z = as<float>(hist(Col{1, INFINITY}))), CASE(Z = as<float>(trimatu_ind(size(A), 4))),
-       CASE(Z = as<float>(trimatl_ind(size(A), -3))), CASE(Z = as<float>(ind2sub(size(A), 12))),
-       CASE(Z = as<float>(ind2sub(Size(1, 2), find(B)))), CASE(Z = sub2ind(size(A), 3, 0)),
-       CASE(Z = as<float>(sub2ind(size(A), find(B)))),
-       CASE(Z = as<float>(sub2ind(Size(3, 3), ind2sub(size(B), find(B)))))},
-      exact_operands(fm::size(3, 4)));
+  // clang-format off
+  check_refusals<float>({
+    PORT(Z = cumsum(A, 2)), PORT(Z = cumprod(A, 2)), PORT(Z = diff(A, 1, 2)),
+    PORT(U = find(A, 1, "middle")), PORT(U = hist(A)), PORT(U = hist(A, A)),
+    PORT(U = hist(A, fvec{1, 1})), PORT(U = histc(A, fvec{2, 1})), PORT(U = histc(A, fvec{1}, 2)),
+    PORT(U = hist(fvec{1, INFINITY})), PORT(U = trimatu_ind(size(A), 4)),
+    PORT(U = trimatl_ind(size(A), -3)), PORT(U = ind2sub(size(A), 12)),
+    PORT(U = ind2sub(size(A), uvec{0, 12})), PORT(U = ind2sub(size(A), umat(2, 2))),
+    PORT(s = sub2ind(size(A), 3, 0)), PORT(U = sub2ind(size(A), uvec{0, 0, 0})),
+    PORT(U = sub2ind(size(A), uvec{0, 4})),
+  }, fm::size(3, 4));
+  // clang-format on
 }

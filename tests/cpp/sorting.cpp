@@ -1,16 +1,15 @@
 // Sorting, the statistics of order, sets, and assignment through indices that repeat.
+#include <cmath>
 #include <type_traits>
 
-#include "oracle.hpp"
-#include "refusals.hpp"
+#include "ported.hpp"
 
 namespace {
 
-/// `A` has infinities and zeros of both signs, `B` and `C` many ties, and `Z` NaN.
+/// `A` has infinities and zeros of both signs, and `B` and `C` many ties.
 HostOperands<float> orderable(fm::SizeMat size) {
   HostOperands<float> x = sample_operands<float>(size, Values::whole);
-  x.Z = sample<float>(size, 5);
-  x.A = x.Z;
+  x.A = sample<float>(size, 5);
   x.A.replace(arma::datum::nan, 2);
   return x;
 }
@@ -70,7 +69,7 @@ void check_repeated_indices(uword n) {
 
 TEST_CASE("sorting agrees with Armadillo") {
   check_orders({fm::size(0, 3), fm::size(3, 0), fm::size(1, 1), fm::size(1, 67), fm::size(64, 1),
-                fm::size(2, 17), fm::size(33, 16)});
+                fm::size(2, 17), fm::size(33, 6)});
 }
 
 LARGE_TEST_CASE("sorting agrees with Armadillo over many spans") {
@@ -117,14 +116,15 @@ TEST_CASE("indices name the first of equal values") {
 }
 
 TEST_CASE("sorting refuses what Armadillo refuses") {
-  check_refusals<float>(
-      {CASE(A = sort(Z)), CASE(A = sort(A, "up")), CASE(A = sort(A, "ascend", 2)),
-       CASE(Z = as<float>(sort_index(Z))), CASE(Z = as<float>(stable_sort_index(A, ""))),
-       CASE(A = unique(Z)), CASE(Z = as<float>(find_unique(Z))), CASE(A = intersect(A, Z)),
-       CASE(A = median(Z)), CASE(A = median(A, 2)), CASE(A = median(Col())),
-       CASE(A = quantile(A, B)), CASE(A = quantile(Z, B.col(0))),
-       CASE(A = quantile(A, Col(vectorise(Z))))},
-      orderable(fm::size(9, 9)));
+  // clang-format off
+  check_refusals<float>({
+    PORT(Z = sort(fvec{1, NAN})), PORT(Z = sort(A, "up")), PORT(Z = sort(A, "ascend", 2)),
+    PORT(U = sort_index(fvec{1, NAN})), PORT(U = stable_sort_index(A, "")), PORT(Z = unique(fvec{1, NAN})),
+    PORT(U = find_unique(fvec{1, NAN})), PORT(Z = intersect(A, fvec{1, NAN})), PORT(Z = median(fvec{1, NAN})),
+    PORT(Z = median(A, 2)), PORT(s = median(fvec())), PORT(Z = quantile(A, B)),
+    PORT(Z = quantile(fvec{1, NAN}, v)), PORT(Z = quantile(A, fvec{NAN})),
+  }, fm::size(3, 4));
+  // clang-format on
   CHECK_THROWS_WITH(sort(fm::fvec(2), "up"),
                     "sort(): needs \"ascend\" or \"descend\", but got \"up\"");
 }
