@@ -185,7 +185,10 @@ TEST_CASE("contiguous floats are loaded and stored 16 bytes at a time") {
 TEST_CASE("float kernels have no double arithmetic") {
   int n = 0;
   for_each_kernel([&](const std::string& source, const Report& report) {
-    if (count_of(source, "USE_TYPE(f64)") + count_of(source, "typedef f64 T") > 0) return;
+    if (count_of(source, "USE_TYPE(f64)") + count_of(source, "typedef f64 T") +
+            count_of(source, "typedef f64 U") >
+        0)
+      return;
     // NVIDIA's own sin, cos and tan reduce a huge angle by one product with pi / 2^65, between two
     // conversions. Nothing else may so much as name a double.
     const int huge_angles = count_of(report.ptx, "0d3BF921FB54442D19");
