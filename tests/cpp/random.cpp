@@ -228,3 +228,14 @@ LARGE_TEST_CASE("every order is as likely") {
   for (int i = 0; i < 300; ++i) ++counts[values_of(fm::randperm(4, 2))];
   check_even(counts, 12, 300);
 }
+
+TEST_CASE("a cube takes the values that its slices would side by side") {
+  fm::arma_rng::set_seed(8);
+  const std::vector<float> expected = values_of(fm::randn<fm::fmat>(2, 12));
+  fm::arma_rng::set_seed(8);
+  const fm::fcube x = fm::randn<fm::fcube>(2, 3, 4);
+  CHECK_EQ(size(x), fm::size(2, 3, 4));
+  check_values<float>(vectorise(x), expected);
+  CHECK_EQ(size(fm::randu(fm::size(0, 2, 3))), fm::size(0, 2, 3));
+  static_assert(std::is_same_v<decltype(fm::randi(1, 1, 1)), fm::icube>);
+}

@@ -73,6 +73,14 @@ TEST_CASE("cumsum needs no memory but its result, even for an expression") {
   CHECK_EQ(usage.bytes_downloaded(), 0);
 }
 
+TEST_CASE("find takes a cube") {
+  const float values[] = {0, 3, 0, 0, NAN, 0, 1, 0};
+  const fm::fcube x(values, 2, 2, 2);
+  check_values(find(x), {1, 4, 6});
+  check_values(find(x != 0, 1, "last"), {6});
+  check_values(find_nan(x), {4});
+}
+
 TEST_CASE("the indices of triangles agree with Armadillo") {
   for (const fm::SizeMat s : {fm::size(0, 0), fm::size(1, 1), fm::size(3, 5), fm::size(7, 4)}) {
     for (sword k = s.n_rows > 0 ? 1 - s.n_rows : 0; k == 0 || k < sword(s.n_cols); ++k) {
