@@ -16,6 +16,7 @@ Ports<T> exact_reductions() {
     PORT(Z = sum(repmat(A, 2, 2), 0); B = sum(repmat(A, 2, 2), 1)),
     PORT(Z = min(A); B = min(A, 1); A = max(A, 1)),
     PORT(s = min(v) + max(r) + A.max() + max(max(A))),
+    PORT(s = sum(sum(v.head_rows(1))) + max(max(r.tail_cols(1))) + mean(A(0)) + var(A(0))),
     PORT(Z = range(A); B = range(A, 1)),
     PORT(s = range(v)),
     PORT(U = index_max(A)),

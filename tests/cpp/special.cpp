@@ -16,6 +16,7 @@ Ports<T> functions() {
     PORT(Z = normcdf(A); B = normcdf(A, E(1), E(2))),
     PORT(Z = log_normpdf(A, B, Mat<E>(abs(Z) + 1))),
     PORT(s = normpdf(E(1)) + normcdf(E(1), E(2), E(3)) + trunc_log(E(0)) + sinc(E(0.5)) + sign(E(-2))),
+    PORT(A = {1, -2}; s = normcdf(A(0), A(1), A(0)) + sign(A(1)) + trunc_exp(A(0))),
     PORT(U = (A > 1) && (B < 1)),
     PORT(U = (A > 1) || (B < 1)),
     PORT(Z = real(A); B = conj(A); A = imag(A)),

@@ -207,9 +207,4 @@ detail::ElementOf<A> as_scalar(const A& a) {
   return detail::read_element<detail::ElementOf<A>>(detail::stored(x).buffer(), 0);
 }
 
-template <class T, std::enable_if_t<std::is_arithmetic_v<T>, int> = 0>
-T as_scalar(T x) {
-  return x;
-}
-
 }  // namespace fusemat

@@ -39,8 +39,19 @@ class AsVector : public Parent {
                          size_in_form(form, part)))
   FUSEMAT_VIEW(Part, head, (uword n), end_part("head", this->region_, dim, End::head, n))
   FUSEMAT_VIEW(Part, tail, (uword n), end_part("tail", this->region_, dim, End::tail, n))
-  FUSEMAT_VIEW(RowsPart, rows, (uword first, uword last), Parent::rows(first, last).node().region)
-  FUSEMAT_VIEW(ColsPart, cols, (uword first, uword last), Parent::cols(first, last).node().region)
+
+// The matrix's views that leave a vector one.
+#define FUSEMAT_KEPT(View, name, parameters, ...) \
+  FUSEMAT_VIEW(View, name, parameters, Parent::name(__VA_ARGS__).node().region)
+  FUSEMAT_KEPT(RowsPart, rows, (uword first, uword last), first, last)
+  FUSEMAT_KEPT(ColsPart, cols, (uword first, uword last), first, last)
+  FUSEMAT_KEPT(RowsPart, rows, (span part), part)
+  FUSEMAT_KEPT(ColsPart, cols, (span part), part)
+  FUSEMAT_KEPT(RowsPart, head_rows, (uword n), n)
+  FUSEMAT_KEPT(RowsPart, tail_rows, (uword n), n)
+  FUSEMAT_KEPT(ColsPart, head_cols, (uword n), n)
+  FUSEMAT_KEPT(ColsPart, tail_cols, (uword n), n)
+#undef FUSEMAT_KEPT
 
  protected:
   explicit AsVector(Form own) noexcept : Parent(own) {}

@@ -69,6 +69,9 @@ class Dense : public Writable<T, Derived> {
 
  public:
   using value_type = T;
+  using iterator = Iterator<T>;
+  using col_iterator = Iterator<T>;
+  using row_iterator = Iterator<T>;
   using const_iterator = Iterator<T>;
   using const_col_iterator = Iterator<T>;
   using const_row_iterator = Iterator<T>;

@@ -20,6 +20,8 @@ T read_element(Buffer* buffer, uword index) {
 template <class T>
 class ElementRef {
  public:
+  using number_type = T;
+
   ElementRef(Buffer* buffer, uword index)
       : buffer_(buffer), index_(index), value_(read_element<T>(buffer, index)) {}
   ElementRef(const ElementRef&) = default;

@@ -33,6 +33,8 @@ class Solid : public Writable<T, Derived> {
   static constexpr Form form = Form::cube;
 
   using value_type = T;
+  using iterator = Iterator<T>;
+  using slice_iterator = Iterator<T>;
   using const_iterator = Iterator<T>;
   using const_slice_iterator = Iterator<T>;
 
@@ -82,8 +84,8 @@ class Solid : public Writable<T, Derived> {
   Iterator<T> end() const { return {in_order(), n_elem}; }
   Iterator<T> cbegin() const { return begin(); }
   Iterator<T> cend() const { return end(); }
-  Iterator<T> begin_slice(uword i) const { return slice_iterator("begin_slice", i, 0); }
-  Iterator<T> end_slice(uword i) const { return slice_iterator("end_slice", i, 1); }
+  Iterator<T> begin_slice(uword i) const { return slice_edge("begin_slice", i, 0); }
+  Iterator<T> end_slice(uword i) const { return slice_edge("end_slice", i, 1); }
 
   FUSEMAT_VIEW(AnyBox, subcube,
                (uword first_row, uword first_col, uword first_slice, uword last_row, uword last_col,
@@ -195,7 +197,7 @@ class Solid : public Writable<T, Derived> {
   }
 
   /// Counts from the first slice, so that the end of one slice is the start of the next.
-  Iterator<T> slice_iterator(const char* function, uword i, uword past) const {
+  Iterator<T> slice_edge(const char* function, uword i, uword past) const {
     return {in_order(), (checked_slice(function, box_.size, i) + past) * n_elem_slice};
   }
 };

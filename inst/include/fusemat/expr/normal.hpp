@@ -6,6 +6,7 @@
 
 #include "functions.hpp"
 #include "operators.hpp"
+#include "scalars.hpp"
 
 namespace fusemat {
 namespace detail {
@@ -17,7 +18,7 @@ constexpr auto first_real() {
   } else if constexpr ((is_expression<Rest> || ...)) {
     return first_real<Rest...>();
   } else {
-    return RealFor<X>();
+    return RealFor<NumberOf<X>>();
   }
 }
 
@@ -26,7 +27,7 @@ template <class... X>
 using RealAmong = decltype(first_real<X...>());
 
 template <class... X>
-using IfOperands = std::enable_if_t<((is_expression<X> || std::is_arithmetic_v<X>)&&...), int>;
+using IfOperands = std::enable_if_t<((is_expression<X> || is_number<X>)&&...), int>;
 
 template <class T, class X>
 auto as_operand(const X& x) {
