@@ -2,6 +2,7 @@
 # make test       every test and linter; `make quick` is the subset for daily work
 # make test-cuda  the CUDA checks of `make test`, which need the toolkit and no GPU
 # make bench      the benchmark table; ROWS=2000 makes it short
+# make bench-algebra  products and decompositions beside Armadillo
 # make check-X    one check of `make test`; tests/checks.mk lists them
 # make format, make document
 
@@ -22,7 +23,7 @@ CUDA_HOME ?= $(or $(patsubst %/bin/nvcc,%,$(realpath $(shell command -v nvcc))),
 CUDA_FLAGS := $(if $(filter /usr,$(CUDA_HOME)),,-isystem $(CUDA_HOME)/include)
 export POCL_CACHE_DIR ?= $(abspath $(BUILD))/pocl
 
-.PHONY: demo test quick test-cuda bench format document clean
+.PHONY: demo test quick test-cuda bench bench-algebra format document clean
 demo:
 	@tools/setup.sh demo
 	@mkdir -p $(BUILD) && echo "Installing fusemat, which takes about a minute"
@@ -41,6 +42,13 @@ bench:
 	@tools/setup.sh bench
 	@$(MAKE) --no-print-directory --silent -j$(JOBS) $(BENCH_PROGRAMS) $(INSTALLED)
 	@$(RSCRIPT) bench/run.R $(BUILD)/bench $(ROWS) $(ONLY)
+
+bench-algebra: ROWS = 2000
+bench-algebra:
+	@tools/setup.sh bench
+	@$(MAKE) --no-print-directory --silent $(BUILD)/bench/algebra
+	@for path in "$(path_cpu)" "$(path_opencl)" "$(path_opencl-gpu)"; do \
+	  env $$path $(BUILD)/bench/algebra $(ROWS) || exit 1; done
 
 format:
 	@clang-format -i $(CPP_FILES)

@@ -9,8 +9,13 @@ $(BUILD)/bench/limit.o: bench/limit.cpp bench/limit.hpp
 
 $(BUILD)/bench/fusemat: bench/expressions.cpp $(BUILD)/bench/limit.o bench/timing.hpp $(HEADERS)
 	$(CXX) -std=c++17 -O2 $(WARNINGS) -Iinst/include $< $(BUILD)/bench/limit.o -o $@ \
-	  -lOpenCL -lblas -ldl -pthread
+	  -lOpenCL -llapack -lblas -ldl -pthread
 
 $(BUILD)/bench/armadillo: bench/expressions.cpp bench/timing.hpp
 	@mkdir -p $(@D)
 	$(CXX) $(NATIVE_FLAGS) -fopenmp -DWITH_ARMADILLO -DARMA_DONT_USE_WRAPPER $< -o $@ -llapack -lblas
+
+$(BUILD)/bench/algebra: bench/algebra.cpp bench/timing.hpp $(HEADERS)
+	@mkdir -p $(@D)
+	$(CXX) -std=c++17 -O2 $(WARNINGS) -Iinst/include $< -o $@ \
+	  -lclblast -lOpenCL -llapack -lblas -ldl -pthread

@@ -69,7 +69,7 @@ void multiply(const Stage& stage, const Operand& out) {
     const SizeMat size = factor.node->size;
     const Operand operand = whole_operand(factor.node->buffer.get(), size, type_of<T>);
     chain.factors.push_back({factor.transposed ? transposed(operand) : operand,
-                             factor.transposed ? transposed(size) : size, nullptr});
+                             factor.transposed ? transposed(size) : size});
   }
   if (chain.has_empty_factor()) return fill_operand(out, stage.target->size, T(0));
   chain.multiply_into(out, false);

@@ -30,13 +30,14 @@ $(PATHS:%=check-r-%): check-r-%: $(INSTALLED)
 $(NARROWER_ISAS:%=check-isa-%): check-isa-%: $(CPP_TESTS)
 	$(CHECK) env $(path_cpu) FUSEMAT_ISA=$* FUSEMAT_THREADS=3 $<
 
-# With R's own BLAS, which has no float, and with no CLBlast.
+# With R's own BLAS and LAPACK, which have no float, and with no CLBlast.
 $(CPP_TESTS)-lean: tests/cpp/main.cpp $(CPP_TEST_OBJECTS)
 	$(CXX) $(CPP_TEST_FLAGS) -DFUSEMAT_NO_FLOAT_BLAS -DFUSEMAT_NO_CLBLAST $< \
 	  $(filter-out %/main.o,$(CPP_TEST_OBJECTS)) -o $@ -llapack -lblas -ldl -pthread
 
+ALGEBRA := -sf="*products.cpp,*residuals.cpp"
 check-own-products: $(CPP_TESTS)-lean
-	$(CHECK) sh -c '$(path_cpu) $< -sf="*product*" && $(path_opencl-gpu) $< -sf="*product*"'
+	$(CHECK) sh -c '$(path_cpu) $< $(ALGEBRA) && $(path_opencl-gpu) $< $(ALGEBRA)'
 
 # The lean program, because CLBlast's kernels are not ours to check. Small groups, and one type for
 # the cases that differ only in that, keep it to minutes; the R check has groups of full size.
@@ -74,8 +75,10 @@ check-port:
 check-api-list:
 	$(CHECK) Rscript tests/scripts/api_list.R $(BUILD)
 
-# The program has no product, so any address will do for the BLAS.
-NO_BLAS := $(foreach name,sgemm_ dgemm_ sgemv_ dgemv_,-Wl,--defsym=$(name)=main)
+# The program has no product, so any address will do for the BLAS and LAPACK.
+ROUTINES := gemm gemv syrk trsv trsm potrf pstrf getrf geqrf geqp3 larft ormqr orgqr syev syevd \
+  gesvd gesdd
+NO_BLAS := $(foreach name,$(ROUTINES:%=s%) $(ROUTINES:%=d%) dlacn2,-Wl,--defsym=$(name)_=main)
 
 check-arm:
 	$(CHECK) sh -c 'aarch64-linux-gnu-g++ -std=c++17 -O2 $(WARNINGS) -DFUSEMAT_NO_OPENCL \

@@ -59,4 +59,11 @@ inline std::ostream& console() {
   return stream;
 }
 
+/// R's own warnings can become errors, which would jump over C++ frames.
+inline void warn([[maybe_unused]] const std::string& message) {
+#ifndef FUSEMAT_NO_WARNINGS
+  REprintf("warning: %s\n", message.c_str());
+#endif
+}
+
 }  // namespace fusemat::detail

@@ -6,6 +6,7 @@
 #pragma once
 
 #include <iostream>
+#include <string>
 
 #include "fusemat/backends/registry.hpp"
 #include "fusemat/core.hpp"
@@ -25,5 +26,10 @@ inline Setup plain_setup() { return {all_backends(), ""}; }
 // Emitted even where nothing calls them, for the files that include only <fusemat/core.hpp>.
 __attribute__((used)) inline const Api& api() { return Table<plain_setup>::get(); }
 __attribute__((used)) inline std::ostream& console() { return std::cout; }
+__attribute__((used)) inline void warn([[maybe_unused]] const std::string& message) {
+#ifndef FUSEMAT_NO_WARNINGS
+  std::cerr << "warning: " + message + "\n";
+#endif
+}
 
 }  // namespace fusemat::detail

@@ -78,6 +78,8 @@ std::string outcome_of(Statement statement, Given& variables) {
     return "out_of_range";
   } catch (const std::logic_error&) {
     return "logic_error";
+  } catch (const std::runtime_error&) {
+    return "runtime_error";
   }
   return "done";
 }

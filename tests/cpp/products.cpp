@@ -62,6 +62,20 @@ const Cases<float> square_cases {
       CASE(A.col(0) = step(A * A.col(0))), CASE(Col x = A.col(0); x = B * x; x += C * x; Z = x),
 };
 
+const Cases<float> folded_cases {
+  CASE(Z = A.t() * A; C = 2 * A.cols(1, 4) * A.cols(1, 4).t()),
+      CASE(Z += A * A.t(); C = -A.t() * B),
+      CASE(Z.submat(1, 2, 5, 6) = A.rows(3, 7) * A.rows(3, 7).t()),
+      CASE(Z.cols(2, 4) -= A * B.cols(0, 2); C.row(3) = A.row(1) * B),
+      CASE(Z.diag() = A * B.col(0); C.diag() += A * B.col(1)),
+      CASE(Z = diagmat(A.col(0)) * B; C = 2 * B * diagmat(A.col(1))),
+      CASE(Z = A.t() * diagmat(B.col(0)) * A; A = diagmat(B.col(1)) * A),
+      CASE(Z -= diagmat(A) * diagmat(B); C = (diagmat(A) * B).t()),
+      CASE(Z = diagmat(A.rows(0, 4)) * B; C = diagmat(A.rows(0, 18), 2) * B),
+      CASE(Z = trace(A * B); C = trace(2 * A.t() * B.cols(0, 4))),
+      CASE(Z = trace(A * B.t() * C); C = trace(diagmat(A) * B)),
+};
+
 template <class T>
 void check_type(const std::vector<ProductSize>& sizes) {
   check_products(plain_cases<T>(), sizes);
@@ -83,6 +97,18 @@ TEST_CASE("products inside expressions agree with Armadillo") {
 
 TEST_CASE("views and aliased targets in products agree with Armadillo") {
   check_cases(square_cases, sample_operands<float>(fm::size(19, 19), Values::whole), same_value);
+}
+
+TEST_CASE("symmetric products, diagonal factors and traces agree with Armadillo") {
+  check_cases(folded_cases, sample_operands<float>(fm::size(19, 19), Values::whole), same_value);
+}
+
+LARGE_TEST_CASE("a matrix times its transpose is exactly symmetric") {
+  const fm::fmat x(70, 131, fm::fill::randn);
+  const arma::fmat host = x;
+  const arma::fmat square(x.t() * x);
+  CHECK(square.is_symmetric());
+  CHECK(arma::approx_equal(square, host.t() * host, "absdiff", 1e-3));
 }
 
 LARGE_TEST_CASE("products of many blocks agree with Armadillo") {
@@ -125,8 +151,23 @@ TEST_CASE("transposes, scales and updates fold into one product") {
   z = 2 * a.t() * (a * 3);
   z += a * a.t();
   z -= 2 * (a * a);
-  CHECK_EQ(usage.launches(), 3);
+  z = -a * a.t();
+  z.cols(1, 2) = a * a.cols(3, 4);
+  z.rows(1, 2) -= a.rows(3, 4) * a.t();
+  CHECK_EQ(usage.launches(), 6);
   CHECK_EQ(usage.bytes_at_peak(), 0);
+}
+
+TEST_CASE("diagonal factors, traces and quadratic forms need no more than a vector") {
+  const fm::fmat a(30, 30, fm::fill::ones);
+  const fm::fvec x(30, fm::fill::ones);
+  fm::fmat z(30, 30);
+  const Usage usage;
+  z = diagmat(x) * a;
+  CHECK_EQ(trace(a * z), 900);
+  CHECK_EQ(as_scalar(x.t() * a * x), 900);
+  CHECK_EQ(as_scalar(x.t() * diagmat(x) * x), 30);
+  CHECK_LE(usage.bytes_at_peak(), 3 * x.n_elem * sizeof(float));
 }
 
 TEST_CASE("a chain is multiplied in the cheapest order") {

@@ -13,7 +13,7 @@ $(BUILD)/tests/cpp/%.o: tests/cpp/%.cpp
 
 # Parsing Armadillo takes a third of a file's time, so it is done once.
 ORACLE := $(BUILD)/tests/cpp/oracle_once.hpp
-ORACLE_USERS := $(shell grep -lE '"(oracle|ported).hpp"' $(CPP_TEST_SOURCES))
+ORACLE_USERS := $(shell grep -lE '"(oracle|ported|algebra).hpp"' $(CPP_TEST_SOURCES))
 
 $(ORACLE).gch:
 	@mkdir -p $(@D)

@@ -1,5 +1,5 @@
-# Drivers, cards and toolkits of different ages. The stand-in has NVRTC 11.8, 12.9 and 13.0, and
-# cuBLAS for the last two.
+# Drivers, cards and toolkits of different ages. The stand-in has NVRTC 11.8, 12.9 and 13.0,
+# cuBLAS for the last two, and cuSOLVER for the last.
 on_machine <- function(driver, gpus) {
   callr::r(
     function() {
@@ -21,10 +21,10 @@ on_machine <- function(driver, gpus) {
 
 test_that("each card gets the newest toolkit that it and its driver can use", {
   machines <- list(
-    c("13000", "89", "NVRTC 13.0 for sm_89, cuBLAS"),
+    c("13000", "89", "NVRTC 13.0 for sm_89, cuBLAS, cuSOLVER"),
     c("12000", "89", "NVRTC 12.9 for sm_89, cuBLAS"), # this driver would reject the PTX
     c("11080", "75", "NVRTC 11.8 for sm_75, no cuBLAS"),
-    c("13000", "61", "NVRTC 12.9 for sm_61"),
+    c("13000", "61", "NVRTC 12.9 for sm_61, cuBLAS, no cuSOLVER"),
     c("13000", "87", "NVRTC 13.0 for sm_80"),
     c("14000", "130", "NVRTC 13.0 for compute_120"),
     c("13000", "35 89", "GPU 0 cannot be used")

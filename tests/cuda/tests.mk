@@ -1,7 +1,8 @@
 # The checks of `make test-cuda`. They need the toolkit's headers and NVRTC, and no GPU.
 
 STAND_IN := $(abspath $(BUILD))/stand-in
-STAND_IN_SOURCES := $(addprefix tests/cuda/stand_in/,machine.cpp kernels.cpp driver.cpp cublas.cpp)
+STAND_IN_SOURCES := $(addprefix tests/cuda/stand_in/,machine.cpp kernels.cpp driver.cpp cublas.cpp \
+  cusolver.cpp)
 STAND_IN_FLAGS = -std=c++17 -O2 $(WARNINGS) $(CUDA_FLAGS) -shared -fPIC \
   -DSTAND_IN_SOURCES='"$(abspath tests/cuda/stand_in)"'
 
@@ -12,7 +13,8 @@ $(STAND_IN)/libcuda.so.1: $(wildcard tests/cuda/stand_in/*)
 	$(CXX) $(STAND_IN_FLAGS) -DSTAND_IN_TOOLKIT=12090 tests/cuda/stand_in/nvrtc.cpp -o $(@D)/libnvrtc.so.12
 	$(CXX) $(STAND_IN_FLAGS) -DSTAND_IN_TOOLKIT=11080 tests/cuda/stand_in/nvrtc.cpp -o $(@D)/libnvrtc.so.11.2
 	for major in 12 13; do ln -s $(@F) $(@D)/libcublas.so.$$major; done
-	$(CXX) $(STAND_IN_FLAGS) $(STAND_IN_SOURCES) -o $@ -lboost_context -ldl -pthread
+	ln -s $(@F) $(@D)/libcusolver.so.12
+	$(CXX) $(STAND_IN_FLAGS) $(STAND_IN_SOURCES) -o $@ -lboost_context -llapack -lblas -ldl -pthread
 
 # Kernels pile up here as tests run. Those of an older text must not be inspected.
 $(STAND_IN)/kernels/made: $(STAND_IN)/libcuda.so.1 $(HEADERS) $(wildcard src/*.h)
@@ -22,16 +24,21 @@ WITH_STAND_IN = tests/cuda/with_stand_in.sh $(STAND_IN)
 
 $(BUILD)/tests/cuda/backend: tests/cuda/backend.cpp $(HEADERS)
 	@mkdir -p $(@D)
-	$(CXX) $(CPP_TEST_FLAGS) $< -o $@ -lblas -ldl -pthread
+	$(CXX) $(CPP_TEST_FLAGS) $< -o $@ -llapack -lblas -ldl -pthread
 
 $(BUILD)/tests/cuda/inspect: tests/cuda/inspect.cpp $(INSTALLED)
 	@mkdir -p $(@D)
-	$(CXX) $(CPP_TEST_FLAGS) -O1 $< $(BUILD)/package/src/kernels_*.o -o $@ -lblas -ldl -pthread
+	$(CXX) $(CPP_TEST_FLAGS) -O1 $< $(BUILD)/package/src/kernels_*.o -o $@ -llapack -lblas -ldl -pthread
 
-test-cuda_checks := cpp-cuda r-cuda cuda-backend cuda-stand-in cuda-toolkits cuda-compiler
+test-cuda_checks := cpp-cuda r-cuda cuda-blocked cuda-backend cuda-stand-in cuda-toolkits cuda-compiler
 
 check-cpp-cuda: $(CPP_TESTS) $(STAND_IN)/kernels/made
 	$(CHECK) env FUSEMAT_DEVICE=cuda $(WITH_STAND_IN) $<
+
+# The stand-in's CUDA 11 has neither cuBLAS nor cuSOLVER.
+check-cuda-blocked: check-cpp-cuda
+	$(CHECK) env FUSEMAT_DEVICE=cuda STAND_IN_DRIVER=11080 $(WITH_STAND_IN) $(CPP_TESTS) \
+	  --test-case="the blocked*"
 
 check-r-cuda: $(INSTALLED) $(STAND_IN)/kernels/made
 	$(CHECK) env FUSEMAT_DEVICE=cuda $(WITH_STAND_IN) $(RSCRIPT) tools/run_testthat.R tests/testthat
@@ -49,11 +56,11 @@ check-cuda-toolkits: $(INSTALLED) $(STAND_IN)/kernels/made
 
 INSPECT = env STAND_IN_FOLDER=$(STAND_IN)/kernels $(BUILD)/tests/cuda/inspect
 
-check-cuda-compiler: $(BUILD)/tests/cuda/inspect check-cpp-cuda check-r-cuda
+check-cuda-compiler: $(BUILD)/tests/cuda/inspect check-cuda-blocked check-r-cuda
 	$(CHECK) env CUDA_HOME="$(CUDA_HOME)" $(INSPECT)
 
 # Not part of `make test`: the same with the NVRTC of CUDA 11.8 and 12, from PyPI.
 .PHONY: check-nvrtc-11 check-nvrtc-12
-check-nvrtc-11 check-nvrtc-12: check-nvrtc-%: $(BUILD)/tests/cuda/inspect check-cpp-cuda check-r-cuda
+check-nvrtc-11 check-nvrtc-12: check-nvrtc-%: $(BUILD)/tests/cuda/inspect check-cuda-blocked check-r-cuda
 	test -d $(BUILD)/nvrtc-$* || python3 -m pip install -q --target $(BUILD)/nvrtc-$* nvidia-cuda-nvrtc-cu$*
 	$(CHECK) env CUDA_HOME=$(abspath $(BUILD))/nvrtc-$*/nvidia/cuda_nvrtc INSPECT_TOOLKIT=$* $(INSPECT)

@@ -4,7 +4,9 @@ folder <- commandArgs(trailingOnly = TRUE)[[1]]
 dir.create(folder, showWarnings = FALSE, recursive = TRUE)
 page <- readLines("docs/armadillo.md")
 
-matches <- function(pattern, text) unique(unlist(regmatches(text, gregexpr(pattern, text, perl = TRUE))))
+matches <- function(pattern, text) {
+  unique(unlist(regmatches(text, gregexpr(pattern, text, perl = TRUE))))
+}
 
 read_table <- function(title) {
   section <- page[cumsum(startsWith(page, "## ")) == match(title, grep("^## ", page, value = TRUE))]
@@ -36,15 +38,19 @@ public <- function(names) {
   stopifnot(length(names) > 50)
   grep(inner, names, value = TRUE, invert = TRUE)
 }
-declared <- function(files) public(matches("(?<=[ &*])[a-z_0-9]+(?= ?\\()", grep("inline", armadillo(files), value = TRUE)))
+declared <- function(files) {
+  public(matches("(?<=[ &*])[a-z_0-9]+(?= ?\\()", grep("inline", armadillo(files), value = TRUE)))
+}
+matrix_headers <- paste0(c("Mat", "Base", "Col", "Row"), "_bones.hpp")
 is_cube <- column(members, "key") == "Cube"
 require_none(c(
   setdiff(public(matches("^[a-z_0-9]+(?= ?\\(|$)", armadillo("fn_*.hpp"))), listed(functions)),
-  setdiff(declared(paste0(c("Mat", "Base", "Col", "Row"), "_bones.hpp")), listed(members[!is_cube])),
+  setdiff(declared(matrix_headers), listed(members[!is_cube])),
   setdiff(declared(c("Cube_bones.hpp", "BaseCube_bones.hpp")), listed(members[is_cube]))
 ), "Armadillo has these, and the page does not")
 
-# A using-declaration needs the name to exist. A namespace, or a second base's member, needs it not to.
+# A using-declaration needs the name to exist. A namespace, or a second base's member, needs it
+# not to.
 probe <- function(row) {
   class <- paste0("fusemat::", row$key, "<float>")
   c(

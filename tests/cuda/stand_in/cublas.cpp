@@ -3,9 +3,12 @@
 
 #include <cstddef>
 
+#include "../../../inst/include/fusemat/runtime/lapack.hpp"
 #include "machine.hpp"
+#include "matrix.hpp"
 
 using stand_in::Machine;
+using stand_in::Matrix;
 using stand_in::require;
 
 struct cublasContext {
@@ -22,39 +25,16 @@ cublasStatus_t call(const char* name, const std::function<void()>& action) {
                                               : CUBLAS_STATUS_EXECUTION_FAILED;
 }
 
-/// A matrix of `rows` by `cols` after any transpose.
-template <class T>
-struct Matrix {
-  Matrix(const T* pointer, cublasOperation_t operation, int rows, int cols, int leading)
-      : address(reinterpret_cast<CUdeviceptr>(pointer)),
-        row_step(operation == CUBLAS_OP_N ? 1 : leading),
-        col_step(operation == CUBLAS_OP_N ? leading : 1),
-        extent((rows - 1) * row_step + (cols - 1) * col_step + 1) {
-    require(rows > 0 && cols > 0, CUDA_ERROR_INVALID_VALUE, "a size that is not positive");
-    require(leading >= (operation == CUBLAS_OP_N ? rows : cols), CUDA_ERROR_INVALID_VALUE,
-            "a leading dimension that is too small");
-  }
-
-  T* in(CUcontext context) const {
-    return reinterpret_cast<T*>(Machine::get().resolve(context, address, extent * sizeof(T)));
-  }
-
-  CUdeviceptr address;
-  std::size_t row_step;
-  std::size_t col_step;
-  std::size_t extent;
-};
-
 template <class T>
 void gemm(cublasHandle_t handle, int m, int n, int k, T alpha, Matrix<T> a, Matrix<T> b, T beta,
-          Matrix<T> c) {
+          Matrix<T> c, bool only_upper = false) {
   Machine::require_current(handle->context, "a handle of another context");
   Machine::enqueue(handle->stream, [=, context = handle->context] {
     const T* x = a.in(context);
     const T* y = b.in(context);
     T* z = c.in(context);
     for (int j = 0; j < n; ++j) {
-      for (int i = 0; i < m; ++i) {
+      for (int i = 0; i < (only_upper ? j + 1 : m); ++i) {
         // With a zero alpha the factors are not read, and with a zero beta the result is not.
         double sum = 0;
         for (int p = 0; p < k && alpha != 0; ++p) {
@@ -66,6 +46,23 @@ void gemm(cublasHandle_t handle, int m, int n, int k, T alpha, Matrix<T> a, Matr
       }
     }
   });
+}
+
+template <class T>
+void trsm(cublasHandle_t handle, bool upper, bool transposed, bool unit, int m, int n, T alpha,
+          const T* a, int lda, T* b, int ldb) {
+  Machine::require_current(handle->context, "a handle of another context");
+  const Matrix<T> triangle(a, m, m, lda);
+  const Matrix<T> sides(b, m, n, ldb);
+  Machine::enqueue(handle->stream, [=, context = handle->context] {
+    fusemat::detail::Lapack<T>::trsm("L", upper ? "U" : "L", transposed ? "T" : "N",
+                                     unit ? "U" : "N", &m, &n, &alpha, triangle.in(context), &lda,
+                                     sides.in(context), &ldb, 1, 1, 1, 1);
+  });
+}
+
+cublasOperation_t other(cublasOperation_t op) {
+  return op == CUBLAS_OP_N ? CUBLAS_OP_T : CUBLAS_OP_N;
 }
 
 }  // namespace
@@ -83,14 +80,44 @@ cublasStatus_t cublasSetStream(cublasHandle_t handle, cudaStream_t stream) {
   return call(__func__, [&] { handle->stream = stream; });
 }
 
-#define GEMM(name, T)                                                                        \
-  cublasStatus_t name(cublasHandle_t handle, cublasOperation_t a_op, cublasOperation_t b_op, \
-                      int m, int n, int k, const T* alpha, const T* a, int lda, const T* b,  \
-                      int ldb, const T* beta, T* c, int ldc) {                               \
-    return call(__func__, [&] {                                                              \
-      gemm<T>(handle, m, n, k, *alpha, {a, a_op, m, k, lda}, {b, b_op, k, n, ldb}, *beta,    \
-              {c, CUBLAS_OP_N, m, n, ldc});                                                  \
-    });                                                                                      \
+// A vector with a step is a row of a matrix.
+#define ROUTINES(P, T)                                                                            \
+  cublasStatus_t cublas##P##gemm_v2(                                                              \
+      cublasHandle_t handle, cublasOperation_t a_op, cublasOperation_t b_op, int m, int n, int k, \
+      const T* alpha, const T* a, int lda, const T* b, int ldb, const T* beta, T* c, int ldc) {   \
+    return call(__func__, [&] {                                                                   \
+      gemm<T>(handle, m, n, k, *alpha, {a, a_op, m, k, lda}, {b, b_op, k, n, ldb}, *beta,         \
+              {c, m, n, ldc});                                                                    \
+    });                                                                                           \
+  }                                                                                               \
+  cublasStatus_t cublas##P##gemv_v2(cublasHandle_t handle, cublasOperation_t op, int rows,        \
+                                    int cols, const T* alpha, const T* a, int lda, const T* x,    \
+                                    int x_step, const T* beta, T* y, int y_step) {                \
+    const int n = op == CUBLAS_OP_N ? rows : cols;                                                \
+    const int k = op == CUBLAS_OP_N ? cols : rows;                                                \
+    return call(__func__, [&] {                                                                   \
+      gemm<T>(handle, 1, n, k, *alpha, {x, 1, k, x_step}, {a, other(op), k, n, lda}, *beta,       \
+              {y, 1, n, y_step});                                                                 \
+    });                                                                                           \
+  }                                                                                               \
+  cublasStatus_t cublas##P##syrk_v2(cublasHandle_t handle, cublasFillMode_t half,                 \
+                                    cublasOperation_t op, int n, int k, const T* alpha,           \
+                                    const T* a, int lda, const T* beta, T* c, int ldc) {          \
+    return call(__func__, [&] {                                                                   \
+      require(half == CUBLAS_FILL_MODE_UPPER, CUDA_ERROR_NOT_SUPPORTED, "the lower half");        \
+      gemm<T>(handle, n, n, k, *alpha, {a, op, n, k, lda}, {a, other(op), k, n, lda}, *beta,      \
+              {c, n, n, ldc}, true);                                                              \
+    });                                                                                           \
+  }                                                                                               \
+  cublasStatus_t cublas##P##trsm_v2(cublasHandle_t handle, cublasSideMode_t side,                 \
+                                    cublasFillMode_t half, cublasOperation_t op,                  \
+                                    cublasDiagType_t diagonal, int m, int n, const T* alpha,      \
+                                    const T* a, int lda, T* b, int ldb) {                         \
+    return call(__func__, [&] {                                                                   \
+      require(side == CUBLAS_SIDE_LEFT, CUDA_ERROR_NOT_SUPPORTED, "the right side");              \
+      trsm<T>(handle, half == CUBLAS_FILL_MODE_UPPER, op == CUBLAS_OP_T,                          \
+              diagonal == CUBLAS_DIAG_UNIT, m, n, *alpha, a, lda, b, ldb);                        \
+    });                                                                                           \
   }
-GEMM(cublasSgemm, float)
-GEMM(cublasDgemm, double)
+ROUTINES(S, float)
+ROUTINES(D, double)

@@ -63,6 +63,11 @@ void require_tolerance(const char* function, T tolerance) {
     refuse(function, "a tolerance of at least 0", std::to_string(tolerance));
 }
 
+template <class X>
+bool is_exactly_symmetric(const X& square) {
+  return !ever(binary<ops::not_equal_op>("is_symmetric", square, square.t()));
+}
+
 /// Whether any element is not 0 on the diagonals from `lowest` to before `end`.
 template <class X>
 bool any_on_diagonals(const X& x, sword lowest, sword end) {
@@ -87,8 +92,7 @@ bool Base<T, Derived>::is_symmetric(T tolerance) const {
   require_tolerance("is_symmetric", tolerance);
   if (!is_square()) return false;
   const auto x = formed<Form::matrix>(as_node(get_ref()));
-  if (tolerance == 0 || is_empty())
-    return !ever(binary<ops::not_equal_op>("is_symmetric", x, x.t()));
+  if (tolerance == 0 || is_empty()) return is_exactly_symmetric(x);
   const auto widest_row = [](const auto& sizes) {
     return reduce<Max>(reduce<Sum>(as_real(sizes), Dim{1}));
   };

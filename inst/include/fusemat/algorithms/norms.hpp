@@ -3,11 +3,15 @@
 
 #include <cmath>
 #include <limits>
+#include <stdexcept>
 #include <string>
 #include <string_view>
 #include <type_traits>
+#include <utility>
 
+#include "../eval/decompose.hpp"
 #include "../eval/reduce.hpp"
+#include "../eval/trace.hpp"
 #include "../expr/functions.hpp"
 #include "../expr/indexing.hpp"
 #include "../expr/operators.hpp"
@@ -79,6 +83,15 @@ class NamedNorm {
   char letter_;
 };
 
+/// The largest singular value of an array, which is lost.
+template <class T>
+T spectral_norm(Leaf<T> x) {
+  if (!all_finite(x)) return reduce<Sum>(abs(x));
+  const auto svd = singular_values(std::move(x), Vectors::none, false);
+  if (!svd) throw std::runtime_error("norm(): the singular values did not converge");
+  return read_element<T>(svd->s.buffer(), 0);
+}
+
 /// Calls `use` with the two operands in one size, if they have as many elements.
 template <class A, class B, class Use>
 auto with_one_size(const char* function, const A& a, const B& b, const Use& use) {
@@ -105,8 +118,9 @@ detail::ElementOf<A> norm(const A& a, uword p = 2) {
   const Norm of_vector("norm", p);
   if constexpr (!is_vector(A::form)) {
     if (!is_vector(x.size) && p == 1) return reduce<Max>(reduce<Sum>(abs(x), Dim{0}));
+    if (!is_vector(x.size) && p == 2) return spectral_norm(copied(x));
     if (!is_vector(x.size)) {
-      refuse("norm", R"(1, "inf" or "fro" as the norm of a )" + to_text(x.size) + " matrix",
+      refuse("norm", R"(1, 2, "inf" or "fro" as the norm of a )" + to_text(x.size) + " matrix",
              std::to_string(p));
     }
   }
@@ -197,7 +211,11 @@ detail::Promoted<A, B> norm_dot(const A& a, const B& b) {
 
 template <class A, detail::IfMatrix<A> = 0>
 detail::ElementOf<A> trace(const A& a) {
-  return accu(diagvec(a));
+  if constexpr (detail::is_product<A>) {
+    return detail::trace_of(detail::Factors<detail::ElementOf<A>>::of(a));
+  } else {
+    return accu(diagvec(a));
+  }
 }
 
 template <class A, detail::IfExpression<A> = 0>

@@ -1,10 +1,12 @@
 // Leaves whose values lie in order from the start of a buffer, which is how routines take them.
 #pragma once
 
+#include <algorithm>
 #include <string>
 #include <string_view>
 #include <type_traits>
 #include <utility>
+#include <vector>
 
 #include "../expr/build.hpp"
 #include "../expr/indexing.hpp"
@@ -12,6 +14,7 @@
 #include "../expr/nodes.hpp"
 #include "assign.hpp"
 #include "reduce.hpp"
+#include "transfer.hpp"
 
 namespace fusemat::detail {
 
@@ -51,6 +54,18 @@ Leaf<U> new_array_beside(const Leaf<T>& x, SizeMat size) {
   return new_leaf<U>(device_of(x.buffer()), size);
 }
 
+template <class T>
+Leaf<T> filled_array(Device* device, SizeMat size, T value) {
+  Leaf<T> result = new_leaf<T>(device, size);
+  fill_operand(result.region.operand(type_of<T>), size, value);
+  return result;
+}
+
+template <class T, class U>
+Leaf<U> column_beside(const Leaf<T>& x, const std::vector<U>& values) {
+  return uploaded(device_of(x.buffer()), values.data(), SizeMat(values.size(), 1));
+}
+
 /// The same values in a size that has as many.
 template <class T>
 Leaf<T> with_size(Leaf<T> x, SizeMat size) {
@@ -73,11 +88,57 @@ Leaf<T> turned_for(uword dim, Leaf<T> x) {
   return is_vector(size) ? with_size(std::move(x), size) : copied(transpose(std::move(x)));
 }
 
-/// `n` rows, or with `dim` 1 columns. They are no array, but share the kernels of whole matrices.
+// Parts of a leaf are no arrays, but share the kernels of whole matrices.
+
+template <class T>
+Leaf<T> block_of(const Leaf<T>& x, uword row, uword col, uword n_rows, uword n_cols) {
+  const SizeMat size(n_rows, n_cols);
+  return {{}, size, x.region.part(row, col, size)};
+}
+
+/// `n` rows, or with `dim` 1 columns.
 template <class T>
 Leaf<T> lines_of(const Leaf<T>& x, uword dim, uword first, uword n) {
-  const SizeMat size = dim == 0 ? SizeMat(n, x.size.n_cols) : SizeMat(x.size.n_rows, n);
-  return {{}, size, x.region.part(dim == 0 ? first : 0, dim == 0 ? 0 : first, size)};
+  return dim == 0 ? block_of(x, first, 0, n, x.size.n_cols)
+                  : block_of(x, 0, first, x.size.n_rows, n);
+}
+
+template <class T>
+Leaf<T> diagonal_of(const Leaf<T>& x) {
+  Leaf<T> result = block_of(x, 0, 0, std::min(x.size.n_rows, x.size.n_cols), 1);
+  result.region.row_step += x.region.col_step;
+  return result;
+}
+
+/// Whether it is read faster as the transpose of its flipped self.
+template <class T>
+bool lies_across(const Leaf<T>& x) {
+  return !is_vector(x.size) && x.region.row_step != 1 && x.region.col_step == 1;
+}
+
+/// A new array with the values of any leaf.
+template <class T>
+Leaf<T> packed(const Leaf<T>& x) {
+  return lies_across(x) ? copied(transpose(flipped(x))) : copied(x);
+}
+
+template <class T>
+void make_identity(const Leaf<T>& x) {
+  const Leaf<T> ones = diagonal_of(x);
+  fill_operand(x.region.operand(type_of<T>), x.size, T(0));
+  fill_operand(ones.region.operand(type_of<T>), ones.size, T(1));
+}
+
+template <class T>
+Leaf<T> identity_beside(const Leaf<T>& x, SizeMat size) {
+  Leaf<T> result = new_array_beside<T>(x, size);
+  make_identity(result);
+  return result;
+}
+
+template <class T>
+Leaf<T> times(const Leaf<T>& a, const Leaf<T>& b) {
+  return copied(product(a, b));
 }
 
 /// The rows of `x` that a column of indices names.

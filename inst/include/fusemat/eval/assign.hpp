@@ -77,25 +77,46 @@ template <class T, Form form, class B>
 inline constexpr bool is_update<Binary<ops::plus_op, Leaf<T, form>, B>> = is_product<B>;
 template <class T, Form form, class B>
 inline constexpr bool is_update<Binary<ops::minus_op, Leaf<T, form>, B>> = is_product<B>;
+template <class A>
+inline constexpr bool is_update<Oriented<A>> = is_update<A>;
 
-template <class Op, class T, Form form, class B>
-void assign_update(Storage& target, const Binary<Op, Leaf<T, form>, B>& node) {
+/// Adds the product to `target` if that is the first operand. Otherwise gives `finish` the kernel
+/// and the pass that are left to run.
+template <class Op, class T, Form form, class B, class Finish>
+void update(const Operand& target, SizeMat target_size, const Binary<Op, Leaf<T, form>, B>& node,
+            const Finish& finish) {
   Chain<T> chain = Factors<T>::of(node.b);
   const Operand start = node.a.region.operand(type_of<T>);
-  const Operand own = whole_operand(target.buffer.get(), target.size, type_of<T>);
-  if (target.size == node.size && same_elements(start, own, node.size) &&
-      !chain.reads(own.buffer) && !chain.has_empty_factor()) {
+  if (target_size == node.size && same_elements(start, target, node.size) &&
+      chain.suits(target, node.size, true)) {
     if constexpr (std::is_same_v<Op, ops::minus_op>) {
       chain.scale = wrapping_product(chain.scale, static_cast<T>(-1));
     }
-    return chain.multiply_into(own, true);
+    return chain.multiply_into(target, true);
   }
   Storage product;
   assign_chain(product, node.size, chain);
   const Operand inputs[] = {start, whole_operand(product.buffer.get(), node.size, type_of<T>)};
   using Plain = Input<Canonical<T>, false>;
-  assign_pass(target, assign_kernel<Apply<Op, Plain, Plain>>(),
-              {node.size.n_rows, node.size.n_cols, inputs, nullptr, 2, 0});
+  finish(assign_kernel<Apply<Op, Plain, Plain>>(),
+         Pass{node.size.n_rows, node.size.n_cols, inputs, nullptr, 2, 0});
+}
+
+/// A view wraps what it is given, since a diagonal also takes a row.
+template <class A, class Finish>
+void update(const Operand& target, SizeMat target_size, const Oriented<A>& node,
+            const Finish& finish) {
+  if (node.size == node.a.size) return update(target, target_size, node.a, finish);
+  Storage sum;
+  assign(sum, node.a);
+  const Operand input = whole_operand(sum.buffer.get(), node.size, target.type);
+  finish(assign_kernel<Input<Canonical<ElementOf<A>>, false>>(),
+         Pass{node.size.n_rows, node.size.n_cols, &input, nullptr, 1, 0});
+}
+
+template <class A, class Solver>
+void assign_inverse(Storage& target, const Inverse<A, Solver>& node) {
+  target = std::move(*Solver::of(node).leaf().region.storage);
 }
 
 /// The target takes the expression's size, and moves to the device of its operands.
@@ -106,12 +127,23 @@ void assign(Storage& target, const E& expression) {
   } else if constexpr (is_product<E>) {
     assign_chain(target, expression.size, Factors<ElementOf<E>>::of(expression));
   } else if constexpr (is_update<E>) {
-    assign_update(target, expression);
+    update(whole_operand(target.buffer.get(), target.size, type_of<ElementOf<E>>), target.size,
+           expression,
+           [&](const Kernel& kernel, const Pass& pass) { assign_pass(target, kernel, pass); });
+  } else if constexpr (is_inverse<E>) {
+    assign_inverse(target, expression);
   } else {
     Arguments arguments;
     bind_all(expression, arguments);
     assign_pass(target, assign_kernel<FormulaOf<E>>(), arguments.pass(expression.size));
   }
+}
+
+template <class T>
+void copy_into(const Operand& target, const Storage& values) {
+  const Operand input = whole_operand(values.buffer.get(), values.size, type_of<T>);
+  launch(assign_kernel<Input<Canonical<T>, false>>(),
+         {values.size.n_rows, values.size.n_cols, &input, nullptr, 1, 0}, target);
 }
 
 /// The sizes match already.
@@ -120,18 +152,33 @@ void assign_region(const Region& target, const E& expression) {
   using T = ElementOf<E>;
   const SizeMat size = target.size;
   if (count(size) == 0) return;
+  const Operand out = target.operand(type_of<T>);
+  Storage result;
+  [[maybe_unused]] const auto run = [&](const Kernel& kernel, const Pass& pass) {
+    if (safe_in_place(pass, out, target.whole.n_rows)) return launch(kernel, pass, out);
+    assign_pass(result, kernel, pass);
+    copy_into<T>(out, result);
+  };
+  if constexpr (is_product<E>) {
+    const Chain<T> chain = Factors<T>::of(expression);
+    if (chain.suits(out, size, false)) return chain.multiply_into(out, false);
+    assign_chain(result, size, chain);
+    copy_into<T>(out, result);
+  } else if constexpr (is_update<E>) {
+    update(out, size, expression, run);
+  } else {
+    Arguments arguments;
+    bind_all(expression, arguments);
+    run(assign_kernel<FormulaOf<E>>(), arguments.pass(size));
+  }
+}
+
+/// For an expression with elements that does not read its target.
+template <class E>
+void write_to(const Operand& target, const E& expression) {
   Arguments arguments;
   bind_all(expression, arguments);
-  const Kernel& kernel = assign_kernel<FormulaOf<E>>();
-  const Pass pass = arguments.pass(size);
-  const Operand out = target.operand(type_of<T>);
-  if (safe_in_place(pass, out, target.whole.n_rows)) return launch(kernel, pass, out);
-
-  Storage result;
-  assign_pass(result, kernel, pass);
-  const Operand input = whole_operand(result.buffer.get(), size, type_of<T>);
-  launch(assign_kernel<Input<Canonical<T>, false>>(),
-         {size.n_rows, size.n_cols, &input, nullptr, 1, 0}, out);
+  launch(assign_kernel<FormulaOf<E>>(), arguments.pass(expression.size), target);
 }
 
 /// A new matrix with unspecified values. A null `device` stands for the current one.

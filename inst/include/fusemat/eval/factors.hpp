@@ -25,6 +25,14 @@ template <class A, class T>
 inline constexpr bool is_product<Scaled<A, T>> = is_product<A>;
 template <class A, Form form>
 inline constexpr bool is_product<Formed<A, form>> = is_product<A>;
+template <class A>
+inline constexpr bool is_product<Oriented<A>> = is_product<A>;
+template <class A>
+inline constexpr bool is_product<Unary<ops::negate_op, A>> = is_product<A>;
+
+/// Defined in diagonal.hpp.
+template <class T>
+class DiagonalFactor;
 
 template <class T>
 T wrapping_product(T a, T b) {
@@ -71,22 +79,42 @@ class Factors {
     add(node.a, flip);
   }
 
+  template <class A>
+  void add(const Unary<ops::negate_op, A>& node, bool flip) {
+    chain_.scale = wrapping_product(chain_.scale, static_cast<T>(-1));
+    add(node.a, flip);
+  }
+
+  template <class A>
+  void add(const Oriented<A>& node, bool flip) {
+    add(node.a, flip != (node.size != node.a.size));
+  }
+
   template <Form form>
   void add(const Leaf<T, form>& leaf, bool flip) {
-    append(leaf.region.operand(type_of<T>), leaf.size, flip, nullptr);
+    append(Factor<T>::of(leaf), flip);
+  }
+
+  template <class A>
+  void add(const Diagonal<A>& node, bool flip) {
+    if (node.k != 0 || node.size.n_rows != node.size.n_cols) return add(node.a, flip);
+    append(DiagonalFactor<T>::of(node.a), flip);
+  }
+
+  template <class A, class Solver>
+  void add(const Inverse<A, Solver>& node, bool flip) {
+    append(Solver::of(node), flip);
   }
 
   template <class E>
   void add(const E& node, bool flip) {
     Storage result;
     assign(result, node);
-    const Operand operand = whole_operand(result.buffer.get(), node.size, type_of<T>);
-    append(operand, node.size, flip, std::move(result.buffer));
+    append(Factor<T>::of(leaf_of<T>(std::move(result))), flip);
   }
 
-  void append(const Operand& operand, SizeMat size, bool flip, OwnedBuffer temporary) {
-    chain_.factors.push_back({flip ? transposed(operand) : operand, flip ? transposed(size) : size,
-                              std::move(temporary)});
+  void append(const Factor<T>& factor, bool flip) {
+    chain_.factors.push_back(flip ? factor.turned() : factor);
   }
 
   Chain<T> chain_;

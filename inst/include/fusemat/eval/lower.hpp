@@ -78,6 +78,9 @@ struct Temporary {
 template <class A, class B, class Way>
 struct Lower<Product<A, B>, Way> : Temporary<Product<A, B>, Way> {};
 
+template <class A, class Solver, class Way>
+struct Lower<Inverse<A, Solver>, Way> : Temporary<Inverse<A, Solver>, Way> {};
+
 /// For a node that passes its arguments through from its one child.
 template <class A, class Way>
 struct LowerChild {
@@ -93,6 +96,9 @@ struct Lower<Constant<T>, Way> : LowerChild<Scalar<T>, Way> {};
 
 template <class A, Form form, class Way>
 struct Lower<Formed<A, form>, Way> : LowerChild<A, Way> {};
+
+template <class A, class Way>
+struct Lower<Diagonal<A>, Way> : LowerChild<A, Way> {};
 
 /// A vector needs no tile to be read the other way.
 template <class A, class Way>

@@ -15,6 +15,10 @@
 
 namespace fusemat::detail {
 
+inline void run_call(const Routine& routine, const Call& call) {
+  check(api().run(&routine, &call));
+}
+
 template <class R, class Run = decltype(&R::run)>
 class Runner;
 
@@ -23,11 +27,17 @@ class Runner<R, void (R::*)(std::uint64_t, Parameters...)> {
   static constexpr std::uint32_t n_buffers = (std::is_pointer_v<Parameters> + ... + 0);
   static_assert(n_buffers >= 1 && n_buffers <= max_routine_buffers);
 
+  template <class P>
+  using Given = std::conditional_t<std::is_pointer_v<P>, Buffer*, P>;
+
  public:
-  static void launch(
-      uword n_units, uword unit_cost,
-      std::conditional_t<std::is_pointer_v<Parameters>, Buffer*, Parameters>... given) {
-    if (n_units == 0) return;
+  static void launch(uword n_units, uword unit_cost, Given<Parameters>... given) {
+    if (n_units > 0) prepare(run_call, n_units, unit_cost, given...);
+  }
+
+  /// Gives `use` the routine and its call.
+  template <class Use>
+  static void prepare(const Use& use, uword n_units, uword unit_cost, Given<Parameters>... given) {
     static constexpr HostRoutine wide = on_host<simd::Avx2>;
     static constexpr Routine routine{
         {"routine", text_by<RoutineSource<R>>.chars, routine_shape, routine_shape},
@@ -43,7 +53,7 @@ class Runner<R, void (R::*)(std::uint64_t, Parameters...)> {
       }
     };
     (add(given), ...);
-    check(api().run(&routine, &call));
+    use(routine, call);
   }
 
   static FUSEMAT_INLINE void run(uword begin, uword end, void* const* buffers,

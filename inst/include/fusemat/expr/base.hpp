@@ -110,6 +110,7 @@ struct Base : detail::ExpressionTag {
 
   auto t() const { return trans(get_ref()); }
   auto st() const { return t(); }
+  auto i() const { return inv(get_ref()); }
   auto as_col() const { return vectorise(get_ref()); }
   auto as_row() const { return trans(vectorise(t())); }
   auto eval() const { return detail::Container<T, Derived::form>(get_ref()); }
@@ -139,6 +140,8 @@ struct Base : detail::ExpressionTag {
   bool is_zero(T tolerance = 0) const;
   bool is_symmetric(T tolerance = 0) const;
   bool is_hermitian(T tolerance = 0) const { return is_symmetric(tolerance); }
+  bool is_sympd() const;
+  bool is_sympd(T tolerance) const;
   bool is_trimatu() const;
   bool is_trimatl() const;
   bool is_diagmat() const;

@@ -34,6 +34,12 @@ Leaf<T> leaf_of(Storage storage) {
   return {{}, size, {std::make_shared<Storage>(std::move(storage)), size, size, 0, 1, size.n_rows}};
 }
 
+/// The transpose as a leaf, whose strides are exchanged.
+template <class T>
+Leaf<T> flipped(const Leaf<T>& x) {
+  return {{}, transposed(x.size), x.region.transposed()};
+}
+
 /// One value for every element. It is a kernel argument, and never part of the kernel's text.
 template <class T>
 struct Scalar {
@@ -163,6 +169,27 @@ template <class E>
 inline constexpr bool is_picked = false;
 template <class Map, class A>
 inline constexpr bool is_picked<Picked<Map, A>> = true;
+
+/// Stands for its child, and tells a product that it has only diagonal `k`.
+template <class A>
+struct Diagonal : Base<ElementOf<A>, Diagonal<A>> {
+  SizeMat size;
+  A a;
+  sword k;
+};
+
+/// In a product, this becomes a solve. `Solver` is from a higher layer, and makes the factor.
+template <class A, class Solver>
+struct Inverse : Base<ElementOf<A>, Inverse<A, Solver>> {
+  SizeMat size;
+  A a;
+  bool positive_definite;
+};
+
+template <class E>
+inline constexpr bool is_inverse = false;
+template <class A, class Solver>
+inline constexpr bool is_inverse<Inverse<A, Solver>> = true;
 
 /// The matrix product.
 template <class A, class B>

@@ -70,7 +70,8 @@ auto diagmat(const A& a, sword k = 0) {
   } else if (count(given) > 0) {
     corner.length_in("diagmat", given);
   }
-  return mapped_or_zero<maps::Band>(strided(as_node(a), result, affine), result, k, 1);
+  auto band = mapped_or_zero<maps::Band>(strided(as_node(a), result, affine), result, k, 1);
+  return Diagonal<decltype(band)>{{}, result, std::move(band), k};
 }
 
 template <class A, detail::IfMatrix<A> = 0>

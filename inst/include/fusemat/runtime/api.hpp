@@ -185,6 +185,72 @@ struct Gemm {
   Value alpha;
   bool accumulate;
   KernelText fallback;  // for devices with no vendor product of this type
+  // If set, `b` is the transpose of `a`. The device need only compute the upper triangle, and this
+  // routine then runs.
+  const Routine* mirror = nullptr;
+  const Call* mirror_call = nullptr;
+};
+
+/// A matrix whose columns are contiguous, in a buffer or else in host memory. It may be empty.
+struct Panel {
+  Buffer* buffer;
+  void* host;
+  uword offset;
+  uword n_rows;
+  uword n_cols;
+  uword leading;
+};
+
+/// Each works in place, as the LAPACK routine beside it does.
+enum class Method : std::uint32_t {
+  cholesky,          // potrf: the `upper` or lower half of `a`; the other may be lost
+  pivoted_cholesky,  // pstrf: the same, with `pivots`
+  lu,                // getrf: `a` and `pivots`; a singular matrix is no failure
+  triangular_solve,  // trsm:  `b` by `a`, which is `upper` or lower, `transposed`, `unit`
+  qr,                // geqrf: `a`, with the reflectors' scales in `values`
+  pivoted_qr,        // geqp3: the same, with `pivots`, which start as zeros
+  block_reflector,   // larft: the triangle `b` for the reflectors in `a` and `values`
+  apply_q,           // ormqr: to `b`, `transposed` or not
+  form_q,            // orgqr: in `a`
+  eigen,             // syevd: `values` of the upper half of `a`, which becomes the `vectors`
+  svd,               // gesdd: `values` of `a`, which is lost; U in `b` and V' in `c`, or neither
+};
+
+/// A decomposition or triangular solve in float or double. `a` has elements.
+struct Task {
+  Method method;
+  Type type;
+  Panel a;
+  Panel b = {};
+  Panel c = {};
+  Panel values = {};
+  int* pivots = nullptr;  // on the host, counted from 1
+  bool upper = false;
+  bool transposed = false;
+  bool unit = false;
+  bool vectors = false;
+  bool by_iteration = false;  // prefer syev and gesvd
+};
+
+inline constexpr Panel Task::*task_panels[] = {&Task::a, &Task::b, &Task::c, &Task::values};
+
+constexpr bool is_written(const Task& task, Panel Task::*panel) {
+  return panel != &Task::a || task.method != Method::triangular_solve;
+}
+
+/// A task fails if its matrix does not suit. A device that declines it has changed nothing.
+enum class Outcome : std::uint32_t { done, failed, declined };
+
+/// The state of LAPACK's `dlacn2`, which estimates a 1-norm from products. After each step,
+/// `request` is 0 at the end, 1 for `x = A * x`, and 2 for the transpose.
+struct NormEstimate {
+  int n;
+  double* x;
+  double* work;
+  int* signs;
+  double estimate = 0;
+  int request = 0;
+  int saved[3] = {};
 };
 
 /// After any status but `ok`, `last_error` describes the cause to the calling thread.
@@ -218,6 +284,9 @@ struct Api {
   void (*stats)(Stats* stats);
   void (*seed_random)(uword seed);
   void (*take_random)(uword n_blocks, uword* seed, uword* first_block);
+
+  Status (*perform)(const Task* task, Outcome* outcome);  // never declined in host memory
+  void (*step_norm_estimate)(NormEstimate* state);
 };
 
 /// Defined by the entry header: <fusemat.hpp> compiles the runtime, <fusemat.h> borrows R's.

@@ -20,12 +20,17 @@ using GemmRoutine = void(const char*, const char*, const int*, const int*, const
 template <class T>
 using GemvRoutine = void(const char*, const int*, const int*, const T*, const T*, const int*,
                          const T*, const int*, const T*, T*, const int*, std::size_t);
+template <class T>
+using SyrkRoutine = void(const char*, const char*, const int*, const int*, const T*, const T*,
+                         const int*, const T*, T*, const int*, std::size_t, std::size_t);
 
 extern "C" {
 GemmRoutine<double> fusemat_dgemm FUSEMAT_FORTRAN(dgemm);
 GemvRoutine<double> fusemat_dgemv FUSEMAT_FORTRAN(dgemv);
+SyrkRoutine<double> fusemat_dsyrk FUSEMAT_FORTRAN(dsyrk);
 GemmRoutine<float> fusemat_sgemm FUSEMAT_FORTRAN(sgemm);
 GemvRoutine<float> fusemat_sgemv FUSEMAT_FORTRAN(sgemv);
+SyrkRoutine<float> fusemat_ssyrk FUSEMAT_FORTRAN(ssyrk);
 }
 
 template <class T>
@@ -38,6 +43,7 @@ struct Blas<double> {
   static constexpr bool available = true;
   static constexpr auto gemm = fusemat_dgemm;
   static constexpr auto gemv = fusemat_dgemv;
+  static constexpr auto syrk = fusemat_dsyrk;
 };
 
 // The BLAS that ships with R has double precision only.
@@ -47,6 +53,7 @@ struct Blas<float> {
   static constexpr bool available = true;
   static constexpr auto gemm = fusemat_sgemm;
   static constexpr auto gemv = fusemat_sgemv;
+  static constexpr auto syrk = fusemat_ssyrk;
 };
 #endif
 
@@ -68,10 +75,40 @@ inline std::optional<BlasMatrix> as_blas_matrix(const Operand& x, uword rows, uw
   return plain ? plain : fit(true, cols, x.col_step, rows, x.row_step);
 }
 
+/// A product with a vector. A row times a matrix is `swapped`: the transpose times a column.
+struct BlasGemv {
+  bool swapped;
+  bool transposed;
+  int rows;  // as stored
+  int cols;
+  int leading;
+  int x_step;
+  int y_step;
+};
+
 struct BlasProduct {
+  int m;
+  int n;
+  int k;
   BlasMatrix a;
   BlasMatrix b;
   BlasMatrix c;
+
+  std::optional<BlasGemv> as_gemv() const {
+    if (m > 1 && n > 1) return std::nullopt;
+    const bool column = n == 1;
+    const BlasMatrix& matrix = column ? a : b;
+    const BlasMatrix& vector = column ? b : a;
+    const bool transposed = matrix.transposed == column;
+    const int length = column ? m : n;
+    return BlasGemv{!column,
+                    transposed,
+                    transposed ? k : length,
+                    transposed ? length : k,
+                    matrix.leading,
+                    vector.transposed == column ? vector.leading : 1,
+                    column ? 1 : c.leading};
+  }
 };
 
 /// Empty if a BLAS cannot do the product. Given a zero `alpha` it would skip the factors, and so
@@ -82,7 +119,16 @@ std::optional<BlasProduct> as_blas_product(const Gemm& gemm) {
   const auto b = as_blas_matrix(gemm.b, gemm.k, gemm.n);
   const auto c = as_blas_matrix(gemm.c, gemm.m, gemm.n);
   if (!a || !b || !c || *static_cast<const T*>(gemm.alpha.data) == 0) return std::nullopt;
-  return BlasProduct{*a, *b, *c};
+  return BlasProduct{
+      static_cast<int>(gemm.m), static_cast<int>(gemm.n), static_cast<int>(gemm.k), *a, *b, *c};
+}
+
+/// Whether a library that indexes with 32 bits can reach every element.
+inline bool fits_32_bits(const Task& task) {
+  for (const auto panel : task_panels) {
+    if ((task.*panel).leading * (task.*panel).n_cols > INT_MAX) return false;
+  }
+  return true;
 }
 
 }  // namespace fusemat::detail

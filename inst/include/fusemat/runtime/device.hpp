@@ -54,6 +54,9 @@ class Device : public Allocator {
 
   virtual void multiply(const Gemm& gemm) = 0;
 
+  /// What a device declines is done in blocks, with its products, or else on the host.
+  virtual Outcome perform(const Task& /*task*/) { return Outcome::declined; }
+
   virtual void run(const Routine& routine, const Call& call) = 0;
 
   /// A processor's thread wants a long run of elements, and a GPU's a few.

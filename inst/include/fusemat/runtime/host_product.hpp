@@ -42,32 +42,24 @@ class HostProduct {
   static constexpr uword strip_cols = 4;
 
   void call_blas(const BlasProduct& layout) const {
-    const int m = static_cast<int>(gemm_.m);
-    const int n = static_cast<int>(gemm_.n);
-    const int k = static_cast<int>(gemm_.k);
+    const auto [m, n, k, a, b, c] = layout;
     const T beta = gemm_.accumulate ? 1 : 0;
     const auto flag = [](bool transposed) { return transposed ? "T" : "N"; };
-    if (m > 1 && n > 1) {
-      Blas<T>::gemm(flag(layout.a.transposed), flag(layout.b.transposed), &m, &n, &k, &alpha_, a_,
-                    &layout.a.leading, b_, &layout.b.leading, &beta, c_, &layout.c.leading, 1, 1);
-      return;
+    if (const auto v = layout.as_gemv()) {
+      // Some BLAS builds multiply the old contents by a zero beta, which keeps a NaN.
+      if (!gemm_.accumulate) {
+        for (uword i = 0; i < gemm_.m * gemm_.n; ++i) c_[i * v->y_step] = 0;
+      }
+      const T one = 1;
+      Blas<T>::gemv(flag(v->transposed), &v->rows, &v->cols, &alpha_, v->swapped ? b_ : a_,
+                    &v->leading, v->swapped ? a_ : b_, &v->x_step, &one, c_, &v->y_step, 1);
+    } else if (gemm_.mirror != nullptr) {
+      Blas<T>::syrk("U", flag(a.transposed), &n, &k, &alpha_, a_, &a.leading, &beta, c_, &c.leading,
+                    1, 1);
+    } else {
+      Blas<T>::gemm(flag(a.transposed), flag(b.transposed), &m, &n, &k, &alpha_, a_, &a.leading, b_,
+                    &b.leading, &beta, c_, &c.leading, 1, 1);
     }
-    // A row times a matrix is the transposed matrix times a column.
-    const bool column = n == 1;
-    const BlasMatrix& matrix = column ? layout.a : layout.b;
-    const BlasMatrix& vector = column ? layout.b : layout.a;
-    const bool transposed = matrix.transposed == column;
-    const int length = column ? m : n;
-    const int vector_step = vector.transposed == column ? vector.leading : 1;
-    const int result_step = column ? 1 : layout.c.leading;
-    // Some BLAS builds multiply the old contents by a zero beta, which keeps a NaN.
-    if (!gemm_.accumulate) {
-      for (int i = 0; i < length; ++i) c_[static_cast<uword>(i) * result_step] = 0;
-    }
-    const T one = 1;
-    Blas<T>::gemv(flag(transposed), transposed ? &k : &length, transposed ? &length : &k, &alpha_,
-                  column ? a_ : b_, &matrix.leading, column ? b_ : a_, &vector_step, &one, c_,
-                  &result_step, 1);
   }
 
   /// Copies `n` by `deep` elements into strips of `Width`, each contiguous and padded with zeros.
@@ -83,6 +75,7 @@ class HostProduct {
   }
 
   void multiply_block(uword row, uword col) const {
+    if (gemm_.mirror != nullptr && row > col) return;
     const Operand& a = gemm_.a;
     const Operand& b = gemm_.b;
     const uword rows = std::min(block, gemm_.m - row);
@@ -127,12 +120,6 @@ class HostProduct {
   T* c_;
   T alpha_{};
 };
-
-inline const char* describe_host_products() {
-  return Blas<float>::available
-             ? "BLAS"
-             : "BLAS for double only (one such as OpenBLAS makes float products faster)";
-}
 
 /// Signed integers are multiplied as unsigned ones, which gives the same bits and wraps safely.
 inline void multiply_on_host(const Gemm& gemm, const void* a, const void* b, void* c,

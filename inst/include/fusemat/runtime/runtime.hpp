@@ -15,6 +15,7 @@
 #include "device_list.hpp"
 #include "environment.hpp"
 #include "errors.hpp"
+#include "host_task.hpp"
 #include "reduction_plan.hpp"
 #include "simple_pass.hpp"
 #include "thread_pool.hpp"
@@ -118,7 +119,20 @@ class Runtime {
     Device& device = *gemm.c.buffer->device;
     require_on(device, gemm.a.buffer);
     require_on(device, gemm.b.buffer);
-    launch(device, [&] { device.multiply(gemm); });
+    launch(device, [&] {
+      device.multiply(gemm);
+      if (gemm.mirror != nullptr) device.run(*gemm.mirror, *gemm.mirror_call);
+    });
+  }
+
+  Outcome perform(const Task& task) {
+    if (task.a.buffer == nullptr) return run_on_host(task);
+    Device& device = *task.a.buffer->device;
+    for (const auto panel : task_panels) require_on(device, (task.*panel).buffer);
+    Outcome outcome = Outcome::declined;
+    with_room(device, [&] { outcome = device.perform(task); });
+    if (outcome != Outcome::declined) ++counters_.kernels_launched;
+    return outcome;
   }
 
   void run(const Routine& routine, const Call& call) {
@@ -144,13 +158,18 @@ class Runtime {
 
   /// Drivers and libraries allocate too, and the pool may be holding what they need.
   template <class Action>
-  void launch(Device& device, const Action& action) {
+  static void with_room(Device& device, const Action& action) {
     try {
       action();
     } catch (const OutOfMemory&) {
       if (!device.pool().clear()) throw;
       action();
     }
+  }
+
+  template <class Action>
+  void launch(Device& device, const Action& action) {
+    with_room(device, action);
     ++counters_.kernels_launched;
   }
 

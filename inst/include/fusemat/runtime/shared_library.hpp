@@ -57,3 +57,16 @@ class SharedLibrary {
 #define FUSEMAT_IMPORT(function)   \
   decltype(&::function) function = \
       library.find<decltype(&::function)>(FUSEMAT_QUOTE_VALUE(function))
+
+/// The same for a routine's float and double forms, of which `name<T>()` gives one.
+#define FUSEMAT_IMPORT_BOTH(prefix, routine, name) \
+  template <class T>                               \
+  auto name() const {                              \
+    if constexpr (sizeof(T) == sizeof(float)) {    \
+      return prefix##S##routine;                   \
+    } else {                                       \
+      return prefix##D##routine;                   \
+    }                                              \
+  }                                                \
+  FUSEMAT_IMPORT(prefix##S##routine);              \
+  FUSEMAT_IMPORT(prefix##D##routine)

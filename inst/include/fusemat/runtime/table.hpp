@@ -10,6 +10,7 @@
 
 #include "api.hpp"
 #include "counters.hpp"
+#include "host_task.hpp"
 #include "runtime.hpp"
 
 namespace fusemat::detail {
@@ -79,7 +80,11 @@ class Table {
           *seed = random_seed;
           *first_block = next_random_block;
           next_random_block += n_blocks;
-        }};
+        },
+        [](const Task* task, Outcome* outcome) {
+          return call([&](Runtime& self) { *outcome = self.perform(*task); });
+        },
+        step_norm_estimate};
     return table;
   }
 

@@ -10,6 +10,7 @@
 #include "../../runtime/device.hpp"
 #include "../../runtime/host_memory.hpp"
 #include "../../runtime/host_product.hpp"
+#include "../../runtime/host_task.hpp"
 #include "../../runtime/system.hpp"
 #include "../../runtime/types.hpp"
 #include "isa.hpp"
@@ -78,6 +79,14 @@ class HostDevice final : public Device {
                      gemm.c.buffer->block.memory, threads_);
   }
 
+  Outcome perform(const Task& task) override {
+    Task own = task;
+    for (const auto panel : task_panels) {
+      if (const Buffer* buffer = (task.*panel).buffer) (own.*panel).host = buffer->block.memory;
+    }
+    return run_on_host(own);
+  }
+
   void run(const Routine& routine, const Call& call) override {
     void* buffers[max_routine_buffers] = {};
     for (std::uint32_t i = 0; i < call.n_buffers; ++i) {
@@ -92,7 +101,7 @@ class HostDevice final : public Device {
 
   void wait() override {}
 
-  std::string libraries() override { return describe_host_products(); }
+  std::string libraries() override { return describe_host_libraries(); }
 
  private:
   /// Hands out neighbouring tiles together, in lots small enough to keep every thread busy.

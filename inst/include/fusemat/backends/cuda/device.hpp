@@ -12,6 +12,7 @@
 #include "../../runtime/kernel_device.hpp"
 #include "context.hpp"
 #include "cublas.hpp"
+#include "cusolver.hpp"
 #include "driver.hpp"
 #include "nvrtc.hpp"
 
@@ -31,6 +32,7 @@ class CudaDevice final : public KernelDevice {
         compiler_(std::move(compiler)),
         context_(id),
         cublas_(*compiler_.toolkit),
+        cusolver_(*compiler_.toolkit),
         max_groups_(attribute(id, CU_DEVICE_ATTRIBUTE_MAX_GRID_DIM_X)) {}
 
   void* allocate(uword bytes) override {
@@ -78,6 +80,11 @@ class CudaDevice final : public KernelDevice {
     if (!cublas_.multiply(context_, gemm)) KernelDevice::multiply(gemm);
   }
 
+  Outcome perform(const Task& task) override {
+    if (task.method != Method::triangular_solve) return cusolver_.run(context_, *this, task);
+    return cublas_.solve(context_, task) ? Outcome::done : Outcome::declined;
+  }
+
   void wait() override {
     if (context_.is_open()) Context::Scope(context_).wait();
   }
@@ -87,7 +94,10 @@ class CudaDevice final : public KernelDevice {
   std::string libraries() override {
     return "NVRTC " + compiler_.nvrtc.version() + " for " + compiler_.target.name() +
            (cublas_.installed() ? ", cuBLAS"
-                                : ", no cuBLAS (install it beside NVRTC for faster products)");
+                                : ", no cuBLAS (install it beside NVRTC for faster products)") +
+           (cusolver_.installed()
+                ? ", cuSOLVER"
+                : ", no cuSOLVER (install it beside NVRTC for faster decompositions)");
   }
 
  private:
@@ -149,6 +159,7 @@ class CudaDevice final : public KernelDevice {
   Compiler compiler_;
   Context context_;
   Cublas cublas_;
+  Cusolver cusolver_;
   uword max_groups_;
 };
 

@@ -25,6 +25,7 @@ struct Clblast {
 #include <optional>
 #include <stdexcept>
 #include <type_traits>
+#include <utility>
 
 #include "../../runtime/blas.hpp"
 #include "../../runtime/device.hpp"
@@ -46,14 +47,19 @@ class Clblast {
   struct Functions {
     SharedLibrary library{
         {"libclblast.so.1", "libclblast.so", "libclblast.1.dylib", "clblast.dll"}};
-    FUSEMAT_IMPORT(CLBlastSgemm);
-    FUSEMAT_IMPORT(CLBlastDgemm);
+    FUSEMAT_IMPORT_BOTH(CLBlast, gemm, gemm);
+    FUSEMAT_IMPORT_BOTH(CLBlast, gemv, gemv);
   };
 
   struct Argument {
     cl_mem memory;
     uword offset;
-    BlasMatrix layout;
+  };
+
+  /// Whether each routine gives the known answer, once it has been asked.
+  struct Trust {
+    std::optional<bool> gemm;
+    std::optional<bool> gemv;
   };
 
   static const Functions* functions() {
@@ -73,28 +79,44 @@ class Clblast {
     return instance;
   }
 
-  template <class T>
-  static CLBlastStatusCode call(Queue& queue, uword m, uword n, uword k, T alpha, const Argument& a,
-                                const Argument& b, T beta, const Argument& c) {
-    const auto flag = [](const Argument& x) {
-      return x.layout.transposed ? CLBlastTransposeYes : CLBlastTransposeNo;
-    };
-    const auto routine = [] {
-      if constexpr (std::is_same_v<T, float>) {
-        return functions()->CLBlastSgemm;
-      } else {
-        return functions()->CLBlastDgemm;
-      }
-    }();
-    cl_command_queue handle = queue.get();
-    return routine(CLBlastLayoutColMajor, flag(a), flag(b), m, n, k, alpha, a.memory, a.offset,
-                   a.layout.leading, b.memory, b.offset, b.layout.leading, beta, c.memory, c.offset,
-                   c.layout.leading, &handle, nullptr);
+  /// The result must be contiguous, so that it can be cleared.
+  static bool suits_gemv(const BlasProduct& layout) {
+    const auto v = layout.as_gemv();
+    return v && v->y_step == 1;
   }
 
-  /// Some devices have given wrong products. The result starts as NaN, as a pooled buffer may.
+  /// Its SYRK always works on padded copies, so a symmetric product is a GEMM too.
   template <class T>
-  static bool gives_known_answer(Queue& queue) {
+  static cl_int call(Queue& queue, const BlasProduct& layout, T alpha, Argument a, Argument b,
+                     T beta, Argument c) {
+    const auto flag = [](bool transposed) {
+      return transposed ? CLBlastTransposeYes : CLBlastTransposeNo;
+    };
+    cl_command_queue handle = queue.get();
+    if (!suits_gemv(layout)) {
+      return functions()->gemm<T>()(
+          CLBlastLayoutColMajor, flag(layout.a.transposed), flag(layout.b.transposed), layout.m,
+          layout.n, layout.k, alpha, a.memory, a.offset, layout.a.leading, b.memory, b.offset,
+          layout.b.leading, beta, c.memory, c.offset, layout.c.leading, &handle, nullptr);
+    }
+    // GEMV reads its output even when beta is 0.
+    if (beta == 0) {
+      const cl_int status =
+          cl().clEnqueueFillBuffer(handle, c.memory, &beta, sizeof beta, c.offset * sizeof beta,
+                                   sizeof beta * layout.m * layout.n, 0, nullptr, nullptr);
+      if (status != CL_SUCCESS) return status;
+    }
+    const auto v = layout.as_gemv();
+    if (v->swapped) std::swap(a, b);
+    return functions()->gemv<T>()(CLBlastLayoutColMajor, flag(v->transposed), v->rows, v->cols,
+                                  alpha, a.memory, a.offset, v->leading, b.memory, b.offset,
+                                  v->x_step, beta, c.memory, c.offset, 1, &handle, nullptr);
+  }
+
+  /// Some devices have given wrong products. The result has `n` columns, 1 or 2, and starts as NaN,
+  /// as a pooled buffer may.
+  template <class T>
+  static bool gives_known_answer(Queue& queue, int n) {
     T data[] = {1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, NAN, NAN, NAN, NAN};
     const T expected[] = {76, 100, 103, 136};
     cl_int status = CL_SUCCESS;
@@ -104,15 +126,15 @@ class Clblast {
                cl().clReleaseMemObject);
     require(status, "checking CLBlast");
     cl_mem memory = buffer.get();
-    return call<T>(queue, 2, 2, 3, 1, {memory, 0, {false, 2}}, {memory, 6, {false, 3}}, 0,
-                   {memory, 12, {false, 2}}) == CLBlastSuccess &&
+    return call<T>(queue, {2, n, 3, {false, 2}, {false, 3}, {false, 2}}, 1, {memory, 0},
+                   {memory, 6}, 0, {memory, 12}) == CL_SUCCESS &&
            cl().clEnqueueReadBuffer(queue.get(), memory, CL_TRUE, 0, sizeof data, data, 0, nullptr,
                                     nullptr) == CL_SUCCESS &&
-           std::equal(expected, expected + 4, data + 12);
+           std::equal(expected, expected + 2 * n, data + 12);
   }
 
   template <class T>
-  static bool multiply(Queue& queue, const Gemm& gemm, std::optional<bool>& works) {
+  static bool multiply(Queue& queue, const Gemm& gemm, Trust& trust) {
     const auto layout = as_blas_product<T>(gemm);
     // Its kernels index with 32 bits, also in copies that it pads to whole tiles.
     constexpr uword tile = 256;
@@ -124,21 +146,22 @@ class Clblast {
       return false;
     }
     const std::lock_guard<std::mutex> lock(mutex());
-    if (!works) works = gives_known_answer<T>(queue);
+    const bool gemv = suits_gemv(*layout);
+    std::optional<bool>& works = gemv ? trust.gemv : trust.gemm;
+    if (!works) works = gives_known_answer<T>(queue, gemv ? 1 : 2);
     if (!*works) return false;
-    const auto argument = [](const Operand& x, const BlasMatrix& matrix) {
-      return Argument{static_cast<cl_mem>(x.buffer->block.memory), x.offset, matrix};
+    const auto argument = [](const Operand& x) {
+      return Argument{static_cast<cl_mem>(x.buffer->block.memory), x.offset};
     };
-    require(call<T>(queue, gemm.m, gemm.n, gemm.k, *static_cast<const T*>(gemm.alpha.data),
-                    argument(gemm.a, layout->a), argument(gemm.b, layout->b),
-                    gemm.accumulate ? 1 : 0, argument(gemm.c, layout->c)),
+    require(call<T>(queue, *layout, *static_cast<const T*>(gemm.alpha.data), argument(gemm.a),
+                    argument(gemm.b), gemm.accumulate ? 1 : 0, argument(gemm.c)),
             "multiplying in CLBlast");
     queue.submit();
     return true;
   }
 
-  std::optional<bool> float_works_;
-  std::optional<bool> double_works_;
+  Trust float_works_;
+  Trust double_works_;
 };
 
 }  // namespace fusemat::detail::opencl

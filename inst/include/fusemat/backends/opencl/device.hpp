@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
+#include <list>
 #include <memory>
 #include <mutex>
 #include <stdexcept>
@@ -13,6 +14,7 @@
 
 #include "../../runtime/host_memory.hpp"
 #include "../../runtime/host_product.hpp"
+#include "../../runtime/host_task.hpp"
 #include "../../runtime/kernel_device.hpp"
 #include "clblast.hpp"
 #include "library.hpp"
@@ -83,19 +85,31 @@ class OpenclDevice final : public KernelDevice {
 
   void multiply(const Gemm& gemm) override {
     if (shape() == KernelShape::cpu) {
-      const Mapping a(queue_, gemm.a, CL_MAP_READ);
-      const Mapping b(queue_, gemm.b, CL_MAP_READ);
-      const Mapping c(queue_, gemm.c, CL_MAP_READ | CL_MAP_WRITE);
+      const Mapping a(queue_, *gemm.a.buffer, CL_MAP_READ);
+      const Mapping b(queue_, *gemm.b.buffer, CL_MAP_READ);
+      const Mapping c(queue_, *gemm.c.buffer, CL_MAP_READ | CL_MAP_WRITE);
       multiply_on_host(gemm, a.host, b.host, c.host, threads_);
     } else if (!clblast_.multiply(queue_, gemm)) {
       KernelDevice::multiply(gemm);
     }
   }
 
+  Outcome perform(const Task& task) override {
+    if (shape() == KernelShape::gpu) return Outcome::declined;
+    Task own = task;
+    std::list<Mapping> mappings;
+    for (const auto panel : task_panels) {
+      const Buffer* buffer = (task.*panel).buffer;
+      const cl_map_flags flags = CL_MAP_READ | (is_written(task, panel) ? CL_MAP_WRITE : 0);
+      if (buffer != nullptr) (own.*panel).host = mappings.emplace_back(queue_, *buffer, flags).host;
+    }
+    return run_on_host(own);
+  }
+
   std::string libraries() override {
-    const char* products = shape() == KernelShape::cpu ? describe_host_products()
-                           : Clblast::installed()
-                               ? "CLBlast"
+    const std::string products =
+        shape() == KernelShape::cpu ? describe_host_libraries()
+        : Clblast::installed()      ? "CLBlast"
                                : "no CLBlast (install it, then fusemat again, for faster products)";
     return "driver " + device_text(queue_.device(), CL_DRIVER_VERSION) + ", " + products;
   }
@@ -106,11 +120,11 @@ class OpenclDevice final : public KernelDevice {
  private:
   /// A buffer as host memory, once the work queued before it is done.
   struct Mapping {
-    Mapping(Queue& owner, const Operand& x, cl_map_flags flags)
-        : queue(owner.get()), buffer(static_cast<cl_mem>(memory(x))) {
+    Mapping(Queue& owner, const Buffer& x, cl_map_flags flags)
+        : queue(owner.get()), buffer(static_cast<cl_mem>(x.block.memory)) {
       cl_int status = CL_SUCCESS;
-      host = cl().clEnqueueMapBuffer(queue, buffer, CL_TRUE, flags, 0, x.buffer->bytes, 0, nullptr,
-                                     nullptr, &status);
+      host = cl().clEnqueueMapBuffer(queue, buffer, CL_TRUE, flags, 0, x.bytes, 0, nullptr, nullptr,
+                                     &status);
       require(status, "mapping a buffer");
     }
     Mapping(const Mapping&) = delete;

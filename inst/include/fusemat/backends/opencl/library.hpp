@@ -50,6 +50,7 @@ struct Library {
   FUSEMAT_IMPORT(clEnqueueWriteBuffer);
   FUSEMAT_IMPORT(clEnqueueReadBuffer);
   FUSEMAT_IMPORT(clEnqueueCopyBuffer);
+  FUSEMAT_IMPORT(clEnqueueFillBuffer);
   FUSEMAT_IMPORT(clEnqueueMapBuffer);
   FUSEMAT_IMPORT(clEnqueueUnmapMemObject);
   FUSEMAT_IMPORT(clCreateProgramWithSource);

@@ -1,0 +1,39 @@
+// The options of `solve` and `inv`, which combine with `+`.
+#pragma once
+
+#include "../expr/size.hpp"
+
+namespace fusemat {
+namespace detail {
+
+template <class Function>
+struct Options {
+  unsigned flags;
+
+  friend constexpr Options operator+(Options a, Options b) { return {a.flags | b.flags}; }
+
+  /// Any of them.
+  constexpr bool has(Options some) const { return (flags & some.flags) != 0; }
+
+  void exclude(const char* function, Options one, Options other, const char* choice) const {
+    if (has(one) && has(other)) refuse(function, choice, "both");
+  }
+};
+
+}  // namespace detail
+
+// Structure is always found by looking, and there is no solver for bands. So `likely_sympd`,
+// `no_band` and `tiny` change nothing.
+
+namespace solve_opts {
+using opts = detail::Options<struct Solve>;
+inline constexpr opts none{0}, fast{1}, equilibrate{2}, no_approx{4}, no_band{8}, no_sympd{16},
+    allow_ugly{32}, likely_sympd{64}, refine{128}, no_trimat{256}, force_approx{512};
+}  // namespace solve_opts
+
+namespace inv_opts {
+using opts = detail::Options<struct Invert>;
+inline constexpr opts none{0}, tiny{1}, allow_approx{2}, likely_sympd{4}, no_sympd{8}, no_ugly{16};
+}  // namespace inv_opts
+
+}  // namespace fusemat

@@ -1,0 +1,59 @@
+// The routines that decompositions need beside products. A matrix is an offset and two strides.
+#pragma once
+
+#include "routine.hpp"
+
+// clang-format off
+
+// Below the diagonal, writes zeros or the `mirror` image of what is above. A unit is a square tile.
+FUSEMAT_ROUTINE(FillBelow,
+
+FUSEMAT_INLINE void run(u64 unit, ArrayT x, u64 offset, u64 row_step, u64 col_step, u64 n_rows,
+                        u64 n_cols, u64 side, u32 mirror) {
+  const u64 tiles_down = (n_rows + side - 1) / side;
+  const u64 row = unit % tiles_down * side;
+  const u64 col = unit / tiles_down * side;
+  const u64 end = lesser(row + side, n_rows);
+  for (u64 j = col; j < lesser(col + side, n_cols); ++j) {
+    for (u64 i = greater(row, j + 1); i < end; ++i) {
+      x[offset + i * row_step + j * col_step] =
+          mirror != 0 ? x[offset + j * row_step + i * col_step] : (T)0;
+    }
+  }
+}
+
+)
+
+// Forward substitution by a lower triangle of at most `option` rows. A unit is a column of `b`.
+FUSEMAT_ROUTINE(Substitute,
+
+FUSEMAT_INLINE void run(u64 unit, ArrayT b, ArrayT a, u64 b_offset, u64 b_row_step, u64 b_col_step,
+                        u64 a_offset, u64 a_row_step, u64 a_col_step, u32 n, u32 unit_diagonal) {
+  T x[option];
+  for (u32 i = 0; i < n; ++i) {
+    const u64 row = a_offset + i * a_row_step;
+    const u64 place = b_offset + i * b_row_step + unit * b_col_step;
+    T rest = b[place];
+    for (u32 j = 0; j < i; ++j) rest -= a[row + j * a_col_step] * x[j];
+    x[i] = unit_diagonal != 0 ? rest : rest / a[row + i * a_col_step];
+    b[place] = x[i];
+  }
+}
+
+)
+
+// Exchanges row `first + i` with row `partners[i]`, for each `i` in turn. A unit is a column.
+FUSEMAT_ROUTINE(ExchangeRows,
+
+FUSEMAT_INLINE void run(u64 unit, ArrayT x, Indices partners, u64 n_rows, u64 first, u64 n) {
+  ArrayT column = x + unit * n_rows;
+  for (u64 i = 0; i < n; ++i) {
+    const T value = column[first + i];
+    column[first + i] = column[partners[i]];
+    column[partners[i]] = value;
+  }
+}
+
+)
+
+// clang-format on

@@ -1,0 +1,184 @@
+// cuSOLVER, by LAPACK on the stand-in's memory and streams. Each routine spoils its workspace, and
+// reports on the matrix only through `info` on the device.
+#include <cusolverDn.h>
+
+#include <algorithm>
+#include <cstring>
+#include <functional>
+
+#include "../../../inst/include/fusemat/runtime/lapack.hpp"
+#include "machine.hpp"
+#include "matrix.hpp"
+
+using fusemat::detail::Lapack;
+using stand_in::Machine;
+using stand_in::Matrix;
+using stand_in::require;
+
+struct cusolverDnContext {
+  CUcontext context;
+  CUstream stream;
+};
+
+namespace {
+
+using Handle = cusolverDnHandle_t;
+
+cusolverStatus_t call(const char* name, const std::function<void()>& action) {
+  const CUresult status = Machine::get().call(name, action);
+  return status == CUDA_SUCCESS               ? CUSOLVER_STATUS_SUCCESS
+         : status == CUDA_ERROR_INVALID_VALUE ? CUSOLVER_STATUS_INVALID_VALUE
+                                              : CUSOLVER_STATUS_EXECUTION_FAILED;
+}
+
+int workspace(int m, int n) { return 70 * (m + n) + 5000; }
+
+cusolverStatus_t answer(const char* name, int m, int n, int* size) {
+  return call(name, [&] { *size = workspace(m, n); });
+}
+
+/// `routine` is given the context, the workspace and its size, and `info`.
+template <class T, class Routine>
+void enqueue(Handle handle, int needed, T* work, int size, int* info, Routine routine) {
+  Machine::require_current(handle->context, "a handle of another context");
+  require(size >= needed, CUDA_ERROR_INVALID_VALUE, "a workspace that is too small");
+  Machine::enqueue(handle->stream, [=, context = handle->context] {
+    T* own = Matrix<T>(work, size).in(context);
+    routine(context, own, &size, Matrix<int>(info, 1).in(context));
+    std::memset(own, 0xff, size * sizeof(T));
+  });
+}
+
+const char* letter(cublasFillMode_t half) { return half == CUBLAS_FILL_MODE_UPPER ? "U" : "L"; }
+
+void require_valid(bool condition, const char* reason) {
+  require(condition, CUDA_ERROR_INVALID_VALUE, reason);
+}
+
+template <class T>
+void potrf(Handle handle, cublasFillMode_t half, int n, T* a, int lda, T* work, int size,
+           int* info) {
+  const Matrix<T> x(a, n, n, lda);
+  enqueue(handle, workspace(n, n), work, size, info,
+          [=](CUcontext on, T*, const int*, int* status) {
+            Lapack<T>::potrf(letter(half), &n, x.in(on), &lda, status, 1);
+          });
+}
+
+template <class T>
+void getrf(Handle handle, int m, int n, T* a, int lda, T* work, int* pivots, int* info) {
+  const Matrix<T> x(a, m, n, lda);
+  const int size = workspace(m, n);
+  enqueue(handle, size, work, size, info, [=](CUcontext on, T*, const int*, int* status) {
+    Lapack<T>::getrf(&m, &n, x.in(on), &lda, Matrix<int>(pivots, std::min(m, n)).in(on), status);
+  });
+}
+
+template <class T>
+void geqrf(Handle handle, int m, int n, T* a, int lda, T* tau, T* work, int size, int* info) {
+  const Matrix<T> x(a, m, n, lda);
+  const Matrix<T> scales(tau, std::min(m, n));
+  enqueue(handle, workspace(m, n), work, size, info, [=](CUcontext on, auto... rest) {
+    Lapack<T>::geqrf(&m, &n, x.in(on), &lda, scales.in(on), rest...);
+  });
+}
+
+template <class T>
+void ormqr(Handle handle, cublasSideMode_t side, cublasOperation_t turn, int m, int n, int k,
+           const T* a, int lda, const T* tau, T* c, int ldc, T* work, int size, int* info) {
+  require_valid(side == CUBLAS_SIDE_LEFT && k <= m, "a side or a count that does not suit");
+  const Matrix<T> x(a, m, k, lda);
+  const Matrix<T> y(c, m, n, ldc);
+  const Matrix<T> scales(tau, k);
+  enqueue(handle, workspace(m, n), work, size, info, [=](CUcontext on, auto... rest) {
+    Lapack<T>::ormqr("L", turn == CUBLAS_OP_T ? "T" : "N", &m, &n, &k, x.in(on), &lda,
+                     scales.in(on), y.in(on), &ldc, rest..., 1, 1);
+  });
+}
+
+template <class T>
+void orgqr(Handle handle, int m, int n, int k, T* a, int lda, const T* tau, T* work, int size,
+           int* info) {
+  require_valid(k <= n && n <= m, "sizes that are out of order");
+  const Matrix<T> x(a, m, n, lda);
+  const Matrix<T> scales(tau, k);
+  enqueue(handle, workspace(m, n), work, size, info, [=](CUcontext on, auto... rest) {
+    Lapack<T>::orgqr(&m, &n, &k, x.in(on), &lda, scales.in(on), rest...);
+  });
+}
+
+template <class T>
+void syevd(Handle handle, cusolverEigMode_t job, cublasFillMode_t half, int n, T* a, int lda, T* w,
+           T* work, int size, int* info) {
+  const Matrix<T> x(a, n, n, lda);
+  const Matrix<T> values(w, n);
+  enqueue(handle, workspace(n, n), work, size, info, [=](CUcontext on, auto... rest) {
+    Lapack<T>::syev(job == CUSOLVER_EIG_MODE_VECTOR ? "V" : "N", letter(half), &n, x.in(on), &lda,
+                    values.in(on), rest..., 1, 1);
+  });
+}
+
+template <class T>
+void gesvd(Handle handle, signed char left, signed char right, int m, int n, T* a, int lda, T* s,
+           T* u, int ldu, T* vt, int ldvt, T* work, int size, T* /*unconverged*/, int* info) {
+  require_valid(m >= n, "fewer rows than columns");
+  const Matrix<T> x(a, m, n, lda);
+  const Matrix<T> values(s, n);
+  const Matrix<T> lefts(u, m, left == 'A' ? m : n, ldu);
+  const Matrix<T> rights(vt, n, n, ldvt);
+  const char jobs[] = {static_cast<char>(left), static_cast<char>(right)};
+  enqueue(handle, workspace(m, n), work, size, info, [=](CUcontext on, auto... rest) {
+    Lapack<T>::gesvd(jobs, jobs + 1, &m, &n, x.in(on), &lda, values.in(on),
+                     left == 'N' ? nullptr : lefts.in(on), &ldu,
+                     right == 'N' ? nullptr : rights.in(on), &ldvt, rest..., 1, 1);
+  });
+}
+
+}  // namespace
+
+cusolverStatus_t cusolverDnCreate(Handle* handle) {
+  return call(__func__, [&] { *handle = new cusolverDnContext{Machine::current(), nullptr}; });
+}
+
+cusolverStatus_t cusolverDnSetStream(Handle handle, cudaStream_t stream) {
+  return call(__func__, [&] { handle->stream = stream; });
+}
+
+// clang-format off
+#define UNWRAP(...) __VA_ARGS__
+#define ROUTINE(P, name, rows, cols, asking, working, ...)                                      \
+  cusolverStatus_t cusolverDn##P##name##_bufferSize(Handle, UNWRAP asking, int* size) {         \
+    return answer(__func__, rows, cols, size);                                                  \
+  }                                                                                             \
+  cusolverStatus_t cusolverDn##P##name(Handle handle, UNWRAP working, int* info) {              \
+    return call(__func__, [&] { name(handle, __VA_ARGS__, info); });                            \
+  }
+#define ROUTINES(P, T)                                                                          \
+  ROUTINE(P, potrf, n, n, (cublasFillMode_t, int n, T*, int),                                   \
+          (cublasFillMode_t half, int n, T* a, int lda, T* work, int size),                     \
+          half, n, a, lda, work, size)                                                          \
+  ROUTINE(P, getrf, m, n, (int m, int n, T*, int),                                              \
+          (int m, int n, T* a, int lda, T* work, int* pivots), m, n, a, lda, work, pivots)      \
+  ROUTINE(P, geqrf, m, n, (int m, int n, T*, int),                                              \
+          (int m, int n, T* a, int lda, T* tau, T* work, int size),                             \
+          m, n, a, lda, tau, work, size)                                                        \
+  ROUTINE(P, ormqr, m, n,                                                                       \
+          (cublasSideMode_t, cublasOperation_t, int m, int n, int, const T*, int, const T*,     \
+           const T*, int),                                                                      \
+          (cublasSideMode_t side, cublasOperation_t turn, int m, int n, int k, const T* a,      \
+           int lda, const T* tau, T* c, int ldc, T* work, int size),                            \
+          side, turn, m, n, k, a, lda, tau, c, ldc, work, size)                                 \
+  ROUTINE(P, orgqr, m, n, (int m, int n, int, const T*, int, const T*),                         \
+          (int m, int n, int k, T* a, int lda, const T* tau, T* work, int size),                \
+          m, n, k, a, lda, tau, work, size)                                                     \
+  ROUTINE(P, syevd, n, n, (cusolverEigMode_t, cublasFillMode_t, int n, const T*, int, const T*), \
+          (cusolverEigMode_t job, cublasFillMode_t half, int n, T* a, int lda, T* w, T* work,   \
+           int size),                                                                           \
+          job, half, n, a, lda, w, work, size)                                                  \
+  ROUTINE(P, gesvd, m, n, (int m, int n),                                                       \
+          (signed char left, signed char right, int m, int n, T* a, int lda, T* s, T* u,        \
+           int ldu, T* vt, int ldvt, T* work, int size, T* rest),                               \
+          left, right, m, n, a, lda, s, u, ldu, vt, ldvt, work, size, rest)
+// clang-format on
+ROUTINES(S, float)
+ROUTINES(D, double)
