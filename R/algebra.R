@@ -1,5 +1,5 @@
 #' @include elementwise.R
-#' @exportMethod "%*%" sum
+#' @exportMethod "%*%" crossprod tcrossprod outer "%o%" kronecker
 NULL
 
 is_matrix_or_short_vector <- function(x) {
@@ -45,9 +45,7 @@ product_dimnames <- function(x, y) {
 }
 
 product_method <- function(x, y) {
-  usable <- function(z) {
-    is_numbers(z) && (is_gpu(z) || !is.object(z)) && is_matrix_or_short_vector(z)
-  }
+  usable <- function(z) is_operand(z) && is_matrix_or_short_vector(z)
   if (!usable(x) || !usable(y)) {
     return(compute_on_host("%*%", x, y))
   }
@@ -62,23 +60,73 @@ product_method <- function(x, y) {
   .Call(native_product, x, y, dims[-2], product_dimnames(x, y))
 }
 
-sum_one <- function(x, skip_missing) {
-  if (!is_gpu(x) || !is_numbers(x)) {
-    return(sum(gpu_download(x), na.rm = skip_missing))
+local(for_each_pair(function(...) setMethod("%*%", c(...), product_method)))
+
+# A vector is a column. Where that does not conform, base R may find another way.
+s4_method("crossprod", either = TRUE, function(x, y = NULL, ...) {
+  other <- if (is.null(y)) x else y
+  if (!is_array(x) || !is_array(other) || NROW(x) != NROW(other)) {
+    return(leave_to_base("crossprod"))
   }
-  total <- .Call(native_sum, x, skip_missing)
-  fits_integer <- !is.double(x) && (is.na(total) || abs(total) <= .Machine$integer.max)
-  if (fits_integer) as.integer(total) else total
+  factors <- as_factors(x, y)
+  t(factors[[1]]) %*% factors[[2]]
+})
+
+s4_method("tcrossprod", either = TRUE, function(x, y = NULL, ...) {
+  other <- if (is.null(y)) x else y
+  if (!is_array(x) || !is_array(other) || NCOL(x) != NCOL(other)) {
+    return(leave_to_base("tcrossprod"))
+  }
+  factors <- as_factors(x, y)
+  factors[[1]] %*% t(factors[[2]])
+})
+
+# Both as matrices on the device. With no `y` they are one object, whose square is symmetric.
+as_factors <- function(x, y) {
+  given <- c(list(x), if (!is.null(y)) list(y))
+  type <- common_type(given, "real")
+  factors <- lapply(given, function(z) {
+    as_type(z, type, list(dim = c(NROW(z), NCOL(z)), dimnames = dimnames(z)), Find(is_gpu, given))
+  })
+  factors[c(1, length(factors))]
 }
 
-sum_method <- function(x, ..., na.rm = FALSE) { # nolint: object_name_linter.
-  if (...length() == 0) {
-    return(sum_one(x, na.rm))
-  }
-  do.call(sum, lapply(list(x, ...), sum_one, na.rm))
+# Operands keep their own types, but for plain doubles beside floats and the doubles of a product.
+pair_on_device <- function(x, y, as_reals) {
+  lapply(list(x, y), function(z) {
+    type <- if (as_reals || is.double(z)) real_type(x, y) else typeof(z)
+    as_type(z, type, beside = if (is_gpu(x)) x else y)
+  })
 }
 
-local({
-  for_each_pair(function(...) setMethod("%*%", c(...), product_method))
-  for (own in gpu_classes) setMethod("sum", own, sum_method)
+# Other functions than operators may count on being given vectors.
+s4_method("outer", either = TRUE, function(X, Y, FUN = "*", ...) {
+  f <- match.fun(FUN)
+  is_vector <- function(x) is_array(x) && is.null(dim(x)) && length(x) > 0
+  if (!is_vector(X) || !is_vector(Y)) {
+    value <- base::outer(gpu_download(X), gpu_download(Y), if (identical(FUN, "*")) FUN else f, ...)
+    return(back_on_device(value, list(X, Y)))
+  }
+  size <- c(length(X), length(Y))
+  sides <- Map(spread, pair_on_device(X, Y, identical(FUN, "*")), list(size), 1:2)
+  if (!is.primitive(f)) sides <- lapply(sides, shaped)
+  value <- f(sides[[1]], sides[[2]], ...)
+  dim(value) <- size
+  if (!is.null(names(X)) || !is.null(names(Y))) dimnames(value) <- list(names(X), names(Y))
+  back_on_device(value, list(X, Y))
+})
+
+s4_method("%o%", function(X, Y) outer(X, Y), either = TRUE)
+
+s4_method("kronecker", either = TRUE, function(X, Y, FUN = "*", make.dimnames = FALSE, ...) {
+  is_filled <- function(x) is_array(x) && length(x) > 0
+  usable <- is_filled(X) && is_filled(Y) && (is.matrix(X) || is.matrix(Y))
+  if (!usable || !identical(FUN, "*") || !isFALSE(make.dimnames)) {
+    return(leave_to_base("kronecker"))
+  }
+  pair <- pair_on_device(X, Y, TRUE)
+  stretched <- function(n, times) listed(rep(seq_len(n), each = times))
+  repeated <- function(n, times) listed(rep(seq_len(n), times))
+  pick_axes(pair[[1]], stretched(NROW(X), NROW(Y)), stretched(NCOL(X), NCOL(Y))) *
+    pick_axes(pair[[2]], repeated(NROW(Y), NROW(X)), repeated(NCOL(Y), NCOL(X)))
 })

@@ -1,18 +1,17 @@
 # Base functions that would otherwise be misled by the class of a gpu object.
 
-#' @include object.R
+#' @include generics.R
 NULL
 
-# These S3 generics choose their method by shape or type. The class cannot be trusted for that:
-# `drop()` leaves a gpu_matrix with no dimensions, and a gpu_vector may hold any type.
+# These S3 generics choose their method by shape or type. The class cannot be trusted for that: base
+# R's own code may leave a gpu_matrix with no dimensions, and a gpu_vector may hold any type.
 plain_generics <- list(
   base = c(
     "anyDuplicated", "as.data.frame", "as.Date", "as.POSIXct", "as.POSIXlt", "as.table",
-    "determinant", "duplicated", "isSymmetric", "subset", "summary", "unique"
+    "duplicated", "subset", "unique"
   ),
   graphics = c("barplot", "boxplot"),
-  stats = "as.ts",
-  utils = c("head", "tail")
+  stats = "as.ts"
 )
 
 # A method that downloads the generic's first argument, and dispatches again.
@@ -23,14 +22,11 @@ plain_method <- function(name, home) {
   eval(str2lang(sprintf(template, first, generic)), topenv())
 }
 
-register_plain_methods <- function() {
-  for (package in names(plain_generics)) {
-    home <- asNamespace(package)
-    for (name in plain_generics[[package]]) {
-      for (own in gpu_classes) registerS3method(name, own, plain_method(name, home), home)
-    }
+local(for (package in names(plain_generics)) {
+  for (name in plain_generics[[package]]) {
+    s3_method(name, plain_method(name, asNamespace(package)), package)
   }
-}
+})
 
 #' @method all.equal gpu_matrix
 #' @export

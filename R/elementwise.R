@@ -20,35 +20,22 @@
 #'   rounding and, with infinite values, whether it gives `NaN`. `a %*% (b %*% c)`
 #'   and `gpu_sync(a %*% b) %*% c` fix the order.
 #' * On a GPU, arithmetic on `NA` may give `NaN`. `is.na()` is `TRUE` for both.
-#' * A vector recycles on the device if it is one element, one column or as
-#'   long as the other operand. Other lengths, and the functions `cumsum`,
-#'   `cumprod`, `cummax`, `cummin`, `cospi`, `sinpi`, `tanpi`, `digamma` and
-#'   `trigamma`, are computed by base R after a download.
+#' * `digamma()` and `trigamma()` are accurate to about 1e-14 absolutely, and take
+#'   several passes.
 #'
 #' @param e1,e2,x,y A gpu object, or beside one a plain number, vector or matrix.
-#' @param ... For `log()`, the `base`. For `sum()`, more values.
-#' @param na.rm Whether `sum()` leaves out `NA` and `NaN`.
-#' @return A gpu object. `sum()` returns a plain number.
+#' @param ... For `log()`, the `base`.
+#' @return A gpu object.
+#' @seealso [gpu-methods] for the other functions on the device.
 #' @examples
 #' x <- gpu_matrix(volcano)
 #' y <- 1 / (1 + exp(-(x - 130) / 25))
 #' sum(y > 0.5)
 #' t(y) %*% y
 #' @name gpu-arithmetic
-#' @include object.R
+#' @include math.R
 #' @exportMethod Ops Math log "!"
 NULL
-
-# Base R's answer, back on the device if it is numbers.
-compute_on_host <- function(generic, ...) {
-  operands <- list(...)
-  types <- vapply(Filter(is_gpu, operands), gpu_type, character(1))
-  value <- do.call(generic, lapply(operands, gpu_download), envir = baseenv())
-  if (is.object(value) || !is_numbers(value) || length(dim(value)) > 2) {
-    return(value)
-  }
-  upload(value, if (is.double(value) && "float" %in% types && !"double" %in% types) "float")
-}
 
 binary_method <- function(e1, e2) {
   result <- .Call(native_binary, .Generic, e1, e2)
@@ -58,6 +45,17 @@ binary_method <- function(e1, e2) {
 apply_unary <- function(generic, x) {
   result <- .Call(native_unary, generic, x)
   if (is.null(result)) compute_on_host(generic, x) else result
+}
+
+math_method <- function(x) {
+  composed <- composed_functions[[.Generic]]
+  if (!is.null(composed) && is_operand(x)) {
+    composed(as_real(x))
+  } else if (startsWith(.Generic, "cum") && is_array(x)) {
+    cumulate(x, .Generic)
+  } else {
+    apply_unary(.Generic, x)
+  }
 }
 
 # The Math group would drop the base.
@@ -89,7 +87,10 @@ local({
   for (own in gpu_classes) {
     setMethod("Ops", c(own, "missing"), function(e1, e2) apply_unary(.Generic, e1))
     setMethod("!", own, function(x) apply_unary("!", x))
-    setMethod("Math", own, function(x) apply_unary(.Generic, x))
+    setMethod("Math", own, math_method)
     setMethod("log", own, log_method)
+  }
+  for (name in c("is.na", "is.nan", "is.finite", "is.infinite")) {
+    s3_method(name, function(x) apply_unary(.Generic, x))
   }
 })

@@ -3,7 +3,7 @@
 #' Wrap data in [gpu_matrix()] and use it as an ordinary matrix. Arithmetic is
 #' deferred, and each element-wise expression runs as one precompiled kernel.
 #'
-#' @seealso [gpu_matrix()], [gpu-arithmetic], [gpu_devices()], [gpu_explain()]
+#' @seealso [gpu_matrix()], [gpu-arithmetic], [gpu-methods], [gpu_devices()], [gpu_explain()]
 #' @import methods
 #' @useDynLib fusemat, .registration = TRUE, .fixes = "native_"
 #' @keywords internal
@@ -14,5 +14,10 @@ utils::globalVariables(".Generic")
 
 .onLoad <- function(libname, pkgname) { # nolint: object_name_linter.
   .Call(native_set_temporary_folder, tempdir())
-  register_plain_methods()
+  register_s3_methods()
+}
+
+# What the package masks does for plain values what it did before, so R need not report it.
+.onAttach <- function(libname, pkgname) { # nolint: object_name_linter.
+  assign(".conflicts.OK", TRUE, as.environment(paste0("package:", pkgname)))
 }

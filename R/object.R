@@ -2,7 +2,7 @@
 #'
 #' `gpu_matrix()` and `gpu_vector()` copy data to the current device (see
 #' [gpu_use()]). The result is an R matrix or vector whose storage is there.
-#' Functions with a [method][gpu-arithmetic] stay on the device. Any other
+#' Functions with a [method][gpu-methods] stay on the device. Any other
 #' function sees an ordinary matrix or vector, at the price of one download.
 #'
 #' Many base functions ask for memory that they could write to. From then on
@@ -100,7 +100,9 @@ upload <- function(x, type, call = sys.call(-1)) {
     )
   }
   mode <- if (type == "float") "double" else type
-  if (typeof(x) != mode) {
+  if (typeof(x) != mode && is_gpu(x) && is_numbers(x) && type != "integer") {
+    x <- as_type(x, type)
+  } else if (typeof(x) != mode) {
     x <- gpu_download(x)
     storage.mode(x) <- mode
   }

@@ -1,4 +1,4 @@
-#' @include object.R
+#' @include generics.R
 #' @exportMethod show
 NULL
 
@@ -45,3 +45,40 @@ print.gpu_matrix <- function(x, digits = NULL, ...) {
 print.gpu_vector <- print.gpu_matrix
 
 local(for (own in gpu_classes) setMethod("show", own, function(object) print.gpu_matrix(object)))
+
+s3_method("str", home = "utils", function(object, ...) {
+  if (!is_numbers(object)) {
+    return(utils::str(gpu_download(object), ...))
+  }
+  n <- min(length(object), 5)
+  first <- format(.Call(native_corner, shaped(object), n, 1), digits = 3, trim = TRUE)
+  cat("", describe_object(object), first, if (n < length(object)) "...\n" else "\n")
+})
+
+# Base R's methods do their work through `mean`, `quantile` and `[`, one column at a time.
+summary_table <- function(x, ...) {
+  if (!is_array(x) || is.logical(x) || length(x) == 0) {
+    return(summary(gpu_download(x), ...))
+  }
+  if (!is.matrix(x)) {
+    return(summary.default(x, ...))
+  }
+  columns <- lapply(seq_len(ncol(x)), function(j) shaped(part(x, c(nrow(x), 1), c(0, j - 1))))
+  names(columns) <- names(as.data.frame(matrix(0, 0, ncol(x), dimnames = list(NULL, colnames(x)))))
+  summary.data.frame(columns, ...)
+}
+
+s3_method("summary", function(object, ...) {
+  table <- summary_table(object, ...)
+  # As a column of a data frame, it gets no heading.
+  if (!is_numbers(object) || "maxsum" %in% ...names()) {
+    return(table)
+  }
+  structure(table, heading = utils::capture.output(print(object)), class = c("gpu_summary", class(table)))
+})
+
+s3_method("print", classes = "gpu_summary", function(x, ...) {
+  writeLines(as.character(attr(x, "heading")))
+  print(structure(x, heading = NULL, class = class(x)[-1]), ...)
+  invisible(x)
+})

@@ -10,7 +10,7 @@ Wrap data in \code{\link[=gpu_matrix]{gpu_matrix()}} and use it as an ordinary m
 deferred, and each element-wise expression runs as one precompiled kernel.
 }
 \seealso{
-\code{\link[=gpu_matrix]{gpu_matrix()}}, \link{gpu-arithmetic}, \code{\link[=gpu_devices]{gpu_devices()}}, \code{\link[=gpu_explain]{gpu_explain()}}
+\code{\link[=gpu_matrix]{gpu_matrix()}}, \link{gpu-arithmetic}, \link{gpu-methods}, \code{\link[=gpu_devices]{gpu_devices()}}, \code{\link[=gpu_explain]{gpu_explain()}}
 }
 \author{
 \strong{Maintainer}: fusemat authors \email{fusemat@example.org} [copyright holder]

@@ -10,12 +10,10 @@
 \arguments{
 \item{e1, e2, x, y}{A gpu object, or beside one a plain number, vector or matrix.}
 
-\item{...}{For \code{log()}, the \code{base}. For \code{sum()}, more values.}
-
-\item{na.rm}{Whether \code{sum()} leaves out \code{NA} and \code{NaN}.}
+\item{...}{For \code{log()}, the \code{base}.}
 }
 \value{
-A gpu object. \code{sum()} returns a plain number.
+A gpu object.
 }
 \description{
 The operators of the groups \code{Arith}, \code{Compare} and \code{Logic}, \code{!}, the \code{Math}
@@ -41,10 +39,8 @@ functions, sums and products may differ in the last digits.
 rounding and, with infinite values, whether it gives \code{NaN}. \code{a \%*\% (b \%*\% c)}
 and \code{gpu_sync(a \%*\% b) \%*\% c} fix the order.
 \item On a GPU, arithmetic on \code{NA} may give \code{NaN}. \code{is.na()} is \code{TRUE} for both.
-\item A vector recycles on the device if it is one element, one column or as
-long as the other operand. Other lengths, and the functions \code{cumsum},
-\code{cumprod}, \code{cummax}, \code{cummin}, \code{cospi}, \code{sinpi}, \code{tanpi}, \code{digamma} and
-\code{trigamma}, are computed by base R after a download.
+\item \code{digamma()} and \code{trigamma()} are accurate to about 1e-14 absolutely, and take
+several passes.
 }
 }
 
@@ -53,4 +49,7 @@ x <- gpu_matrix(volcano)
 y <- 1 / (1 + exp(-(x - 130) / 25))
 sum(y > 0.5)
 t(y) \%*\% y
+}
+\seealso{
+\link{gpu-methods} for the other functions on the device.
 }

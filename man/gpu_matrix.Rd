@@ -46,7 +46,7 @@ dimensions and names, and leaves anything else as it is. \code{is_gpu()} returns
 \description{
 \code{gpu_matrix()} and \code{gpu_vector()} copy data to the current device (see
 \code{\link[=gpu_use]{gpu_use()}}). The result is an R matrix or vector whose storage is there.
-Functions with a \link[=gpu-arithmetic]{method} stay on the device. Any other
+Functions with a \link[=gpu-methods]{method} stay on the device. Any other
 function sees an ordinary matrix or vector, at the price of one download.
 }
 \details{

@@ -18,14 +18,28 @@ constexpr Operator operators[] = {{"+", opcode<ops::plus_op>, Operator::arithmet
                                   {"%/%", opcode<ops::r_quotient_op>, Operator::arithmetic},
                                   {"&", opcode<ops::r_and_op>, Operator::logic},
                                   {"|", opcode<ops::r_or_op>, Operator::logic},
+                                  {"atan2", opcode<ops::atan2_op>, Operator::real_arithmetic},
+                                  {"round_by", opcode<ops::r_round_op>, Operator::real_arithmetic},
+                                  {"pmax", opcode<ops::r_max_op>, Operator::choice},
+                                  {"pmin", opcode<ops::r_min_op>, Operator::choice},
+                                  {"pmax_known", opcode<ops::r_max_known_op>, Operator::choice},
+                                  {"pmin_known", opcode<ops::r_min_known_op>, Operator::choice},
+                                  {"when", opcode<ops::r_when_op>, Operator::choice},
+                                  {"unless", opcode<ops::r_unless_op>, Operator::choice},
+                                  {"either", opcode<ops::plus_op>, Operator::choice},
                                   FUSEMAT_COMPARISONS(FUSEMAT_ROW)};
 #undef FUSEMAT_ROW
 
 /// The functions whose R name is not that of their row.
-constexpr std::pair<std::string_view, Opcode> renamed[] = {{"-", opcode<ops::negate_op>},
-                                                           {"!", opcode<ops::r_not_op>},
-                                                           {"ceiling", opcode<ops::ceil_op>},
-                                                           {"gamma", opcode<ops::r_gamma_op>}};
+constexpr std::pair<std::string_view, Opcode> renamed[] = {
+    {"-", opcode<ops::negate_op>},
+    {"!", opcode<ops::r_not_op>},
+    {"ceiling", opcode<ops::ceil_op>},
+    {"gamma", opcode<ops::r_gamma_op>},
+    {"is.na", opcode<ops::is_nan_op>},
+    {"is.nan", is_not_a_number},
+    {"is.finite", opcode<ops::is_finite_op>},
+    {"is.infinite", opcode<ops::is_infinite_op>}};
 
 std::optional<Opcode> find_function(std::string_view name) {
   for (const auto& [r_name, op] : renamed) {
@@ -55,6 +69,7 @@ std::string_view r_name(Opcode op) {
   for (const auto& [name, renamed_op] : renamed) {
     if (renamed_op == op) return name;
   }
+  if (op >= Operations::size) return "";
   const std::string_view name = Operations::rows[op].name;
   return name.substr(0, 2) == "r_" ? "" : name;
 }
@@ -66,6 +81,10 @@ Element real_type(Element a, Element b) {
 NodePtr apply_operator(const Operator& what, NodePtr a, NodePtr b) {
   if (what.group == Operator::comparison || what.group == Operator::logic) {
     return make_operation(what.op, Element::logical, a, b);
+  }
+  if (what.group == Operator::choice) {
+    const Element element = std::max(a->element, b->element);
+    return make_operation(what.op, element, make_convert(a, element), make_convert(b, element));
   }
   const bool whole =
       is_whole(a->element) && is_whole(b->element) && what.group == Operator::arithmetic;
@@ -93,11 +112,14 @@ NodePtr apply_operator(const Operator& what, NodePtr a, NodePtr b) {
 
 bool has_function(std::string_view name) { return name == "+" || find_function(name); }
 
+bool is_test(std::string_view name) { return name == "!" || name.substr(0, 3) == "is."; }
+
 NodePtr apply_function(std::string_view name, const NodePtr& a) {
   const Element numeric = std::max(a->element, Element::integer);
   if (name == "+") return make_convert(a, numeric);
   const Opcode op = *find_function(name);
-  if (op == opcode<ops::r_not_op>) return make_operation(op, Element::logical, a);
+  if (op == is_not_a_number && is_whole(a->element)) return apply_function("is.infinite", a);
+  if (is_test(name)) return make_operation(op, Element::logical, a);
   if (is_whole(a->element) && (op == opcode<ops::negate_op> || op == opcode<ops::abs_op>)) {
     return checked_integer(make_operation(op, numeric, a));
   }

@@ -13,10 +13,22 @@
 #define FUSEMAT_BINDINGS(ROW)                                                                      \
   /* object.cpp */                                                                                 \
   ROW(upload, 2) ROW(download, 1) ROW(corner, 3) ROW(type, 1) ROW(device_of, 1) ROW(evaluate, 1)   \
+  ROW(convert, 3) ROW(dress, 3) ROW(is_remote, 1)                                                  \
   /* elementwise.cpp */                                                                            \
   ROW(binary, 3) ROW(unary, 2)                                                                     \
   /* algebra.cpp */                                                                                \
-  ROW(transpose, 2) ROW(product, 4) ROW(sum, 2)                                                    \
+  ROW(transpose, 2) ROW(product, 4)                                                                \
+  /* reduce.cpp */                                                                                 \
+  ROW(reduce, 3) ROW(reduce_along, 4)                                                              \
+  /* rearrange.cpp */                                                                              \
+  ROW(progression, 2) ROW(part, 2) ROW(recycle, 2) ROW(write, 4) ROW(gather, 3) ROW(scatter, 4)    \
+  ROW(bind, 3)                                                                                     \
+  /* order.cpp */                                                                                  \
+  ROW(which, 2) ROW(sort, 2) ROW(scan, 2)                                                          \
+  /* decompose.cpp */                                                                              \
+  ROW(decompose, 3)                                                                                \
+  /* random.cpp */                                                                                 \
+  ROW(random, 4)                                                                                   \
   /* explain.cpp */                                                                                \
   ROW(explain, 1)                                                                                  \
   /* devices.cpp */                                                                                \

@@ -10,7 +10,8 @@ constexpr std::size_t longest_key = 1024;
 
 bool write_key(const Fusion& fusion, const Fusion::Term& term, std::string& key) {
   const Type type = fusion.is_wide() ? Type::f64 : Type::f32;
-  if (term.op == Program::round_to_float || key.size() > longest_key) return false;
+  if (term.op == round_to_float || term.op == is_not_a_number || key.size() > longest_key)
+    return false;
   if (term.op == Program::constant) {
     append_to_key(key, {Step::scalar, type, {}});
   } else if (term.op == Program::load) {
@@ -18,7 +19,7 @@ bool write_key(const Fusion& fusion, const Fusion::Term& term, std::string& key)
     append_to_key(
         key,
         {input.staged ? Step::staged_input : Step::input, storage_of(input.node->element), {}});
-    return storage_of(input.node->element) == type;
+    return storage_of(input.node->element) == type && input.period == 0;
   } else {
     append_to_key(key, {Step::apply, type, Operations::rows[term.op]});
     return write_key(fusion, fusion.terms()[term.a], key) &&

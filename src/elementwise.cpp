@@ -34,16 +34,14 @@ void require_conformable(std::string_view symbol, SEXP a, SEXP b) {
   });
 }
 
-/// Whether an operand is the whole result, one element of it or one column.
-bool recycles_simply(const Object& x, SEXP dim, SizeMat size) {
+bool recycles(const Object& x, SEXP dim, SizeMat size) {
   const uword n = count(x.size);
-  return n == count(size) || (dim == R_NilValue && (n == 1 || (n == size.n_rows && n > 0)));
+  return n == count(size) || (dim == R_NilValue && (n == 1 || (n > 0 && n < count(size))));
 }
 
 NodePtr operand_node(const Object& x, const Object& other, SizeMat size) {
   if (x.is_gpu || count(x.size) != 1) {
-    const NodePtr node = x.node_beside(other);
-    return count(x.size) == count(size) ? make_reshape(node, size) : make_repeat(node, size);
+    return make_repeat(x.node_beside(other), size);
   }
   const Element element = x.element_beside(other);
   if (!is_whole(x.element)) return make_scalar(element, *static_cast<const double*>(x.values));
@@ -77,23 +75,30 @@ SEXP with_attributes(SEXP result, SEXP a, SEXP b, bool all) {
 
 SEXP fusemat_binary(SEXP generic, SEXP e1, SEXP e2) {
   const Operator* what = find_operator(CHAR(STRING_ELT(generic, 0)));
-  const Object a(e1);
-  const Object b(e2);
+  Object a(e1);
+  Object b(e2);
   if (what == nullptr || !a.is_numeric || !b.is_numeric) return R_NilValue;
 
   SEXP a_dim = Rf_getAttrib(e1, R_DimSymbol);
   SEXP b_dim = Rf_getAttrib(e2, R_DimSymbol);
   if (a_dim != R_NilValue && b_dim != R_NilValue) require_conformable(what->symbol, a_dim, b_dim);
   const bool a_leads =
-      a_dim != R_NilValue || (b_dim == R_NilValue && (count(b.size) == 1 || count(a.size) != 1));
+      a_dim != R_NilValue ||
+      (b_dim == R_NilValue &&
+       (count(b.size) == 1 || (count(a.size) != 1 && count(a.size) >= count(b.size))));
   const SizeMat size = a_leads ? a.size : b.size;
-  if (!recycles_simply(a, a_dim, size) || !recycles_simply(b, b_dim, size)) return R_NilValue;
+  if (!recycles(a, a_dim, size) || !recycles(b, b_dim, size)) return R_NilValue;
+  if (count(size) > 0 && count(size) % std::min(count(a.size), count(b.size)) != 0) {
+    // A handler may run any code, which could move the operands' elements.
+    Rf_warning("longer object length is not a multiple of shorter object length");
+    a = Object(e1);
+    b = Object(e2);
+  }
 
   SEXP result = new_vector(a_leads ? a.bytes() : b.bytes(), [&] {
     return apply_operator(*what, operand_node(a, b, size), operand_node(b, a, size));
   });
-  const bool keeps_all =
-      what->group == Operator::arithmetic || what->group == Operator::real_arithmetic;
+  const bool keeps_all = what->group != Operator::comparison && what->group != Operator::logic;
   return with_attributes(result, count(a.size) == count(size) ? e1 : R_NilValue,
                          count(b.size) == count(size) ? e2 : R_NilValue, keeps_all);
 }
@@ -103,5 +108,5 @@ SEXP fusemat_unary(SEXP generic, SEXP x) {
   const Object a(x);
   if (!a.is_numeric || !has_function(name)) return R_NilValue;
   SEXP result = new_vector(a.bytes(), [&] { return apply_function(name, a.node()); });
-  return with_attributes(result, x, R_NilValue, name != "!");
+  return with_attributes(result, x, R_NilValue, !is_test(name));
 }

@@ -1,6 +1,8 @@
 #include "evaluate.h"
 
 #include <algorithm>
+#include <cstdint>
+#include <cstring>
 #include <memory>
 #include <utility>
 #include <vector>
@@ -16,18 +18,39 @@
 namespace fusemat::r {
 namespace {
 
+/// Stages a cyclic input on the host. general_source.h has its twin.
+template <class Word>
+void stage_cycle(const Transfer* job) {
+  const Operand& x = *job->operand;
+  const uword period = x.offset;
+  const uword down = job->turned ? x.col_step : x.row_step;
+  const uword across = job->turned ? x.row_step : x.col_step;
+  const uword step = down % period;
+  for (uword col = 0; col < job->n_cols; ++col) {
+    uword at = (job->row * down + (job->col + col) * across) % period;
+    Word* to = static_cast<Word*>(job->tile) + col * job->tile_step;
+    for (uword row = 0; row < job->n_rows; ++row) {
+      std::memcpy(to + row, static_cast<const Word*>(job->memory) + at, sizeof(Word));
+      at += step - (at + step >= period ? period : 0);
+    }
+  }
+}
+
 /// A fusion whose inputs are all stored, bound to the kernel that will run it.
 class BoundPass {
  public:
-  BoundPass(const Fusion& fusion, bool summing) : program_(fusion.program()) {
-    if (const CatalogueEntry* entry = find_in_catalogue(fusion, summing)) {
-      kernel_ = summing ? entry->sum : entry->assign;
+  BoundPass(const Fusion& fusion, Job job) : program_(fusion.program()) {
+    const CatalogueEntry* entry = find_in_catalogue(fusion, job != Job::assign);
+    const Kernel& general = general_kernel(fusion.is_wide(), program_, job);
+    if (entry != nullptr &&
+        (job <= Job::sum || (fusion.terms().size() == 1 && !fusion.inputs()[0].staged))) {
+      kernel_ = job == Job::assign ? entry->assign : job == Job::sum ? entry->sum : general.finish;
       add_leaves(fusion, fusion.terms().back());
       return;
     }
-    kernel_ = &general_kernel(fusion.is_wide(), program_, summing);
+    kernel_ = &general;
     for (const Fusion::Source& input : fusion.inputs()) add_input(input);
-    if (summing) program_.result = Program::computed_type;
+    if (job != Job::assign) program_.result = Program::computed_type;
     arguments_.add_value(program_);
   }
   BoundPass(const BoundPass&) = delete;
@@ -38,9 +61,14 @@ class BoundPass {
 
  private:
   void add_input(const Fusion::Source& x) {
-    arguments_.add_input(
-        {x.node->buffer.get(), 0, x.row_step, x.col_step, storage_of(x.node->element), false},
-        x.staged);
+    Operand input{
+        x.node->buffer(), x.offset, x.row_step, x.col_step, storage_of(x.node->element), false};
+    if (x.period > 0) {
+      input.offset = x.period;
+      input.map =
+          size_of(input.type) == 4 ? stage_cycle<std::uint32_t> : stage_cycle<std::uint64_t>;
+    }
+    arguments_.add_input(input, x.staged);
   }
 
   /// A catalogue kernel takes an argument for each leaf of the tree, from left to right.
@@ -67,7 +95,7 @@ void multiply(const Stage& stage, const Operand& out) {
   Chain<T> chain;
   for (const ProductFactor& factor : stage.factors) {
     const SizeMat size = factor.node->size;
-    const Operand operand = whole_operand(factor.node->buffer.get(), size, type_of<T>);
+    const Operand operand = whole_operand(factor.node->buffer(), size, type_of<T>);
     chain.factors.push_back({factor.transposed ? transposed(operand) : operand,
                              factor.transposed ? transposed(size) : size});
   }
@@ -75,20 +103,38 @@ void multiply(const Stage& stage, const Operand& out) {
   chain.multiply_into(out, false);
 }
 
+void write_pass(const Node& node, const Operand& out) {
+  const BoundPass bound(Fusion(node, {}), Job::assign);
+  launch(bound.kernel(), bound.pass(node.size), out);
+}
+
 void run(const Stage& stage) {
   Node& node = *stage.target;
+  if (node.kind == Node::view && count(node.size) == count(node.a->size) &&
+      node.window.is_contiguous(node.size)) {
+    node = std::move(*make_stored(node.element, node.size, node.a->storage));
+    return;
+  }
   const Type type = storage_of(node.element);
-  std::shared_ptr<Buffer> buffer = allocate(node.device, type, count(node.size));
-  const Operand out = whole_operand(buffer.get(), node.size, type);
+  const NodePtr result = make_new(node.element, node.size, node.device);
+  const Operand out = whole_operand(result->buffer(), node.size, type);
   if (stage.factors.empty()) {
-    const BoundPass bound(Fusion(node, {}), false);
-    launch(bound.kernel(), bound.pass(node.size), out);
+    write_pass(node, out);
   } else if (type == Type::f32) {
     multiply<float>(stage, out);
   } else {
     multiply<double>(stage, out);
   }
-  node = std::move(*make_stored(node.element, node.size, std::move(buffer)));
+  node = std::move(*result);
+}
+
+/// Runs what must come before one pass can read the node. A second reader stores it.
+void prepare_to_read(Node& node) {
+  Plan plan;
+  if (node.n_uses > 0 && node.kind != Node::transpose && node.kind != Node::view) plan.store(node);
+  plan.prepare(node);
+  for (const Stage& stage : plan.stages()) run(stage);
+  ++node.n_uses;
 }
 
 /// The sum over the part of the pass that begins at (row, col).
@@ -103,9 +149,10 @@ T reduce(const BoundPass& bound, uword row, uword col, SizeMat size) {
   return sum;
 }
 
-/// A float counts exactly up to 2^24, so logical values are counted that many at a time.
+/// A float counts exactly up to this, so logical values are counted that many at a time.
+constexpr uword most = uword{1} << 24;
+
 double count_in_pieces(const BoundPass& bound, SizeMat size) {
-  constexpr uword most = uword{1} << 24;
   const uword rows = std::min(size.n_rows, most);
   double sum = 0;
   for (uword col = 0; col < size.n_cols; col += most / rows) {
@@ -126,19 +173,39 @@ void evaluate(Node& node) {
   for (const Stage& stage : plan.stages()) run(stage);
 }
 
+void evaluate_into(Node& node, const Node& target, const Window& window) {
+  if (count(node.size) == 0) return;
+  prepare_to_read(node);
+  write_pass(node, {target.buffer(), window.offset, window.row_step, window.col_step,
+                    storage_of(target.element), false});
+}
+
 double evaluate_sum(Node& node) {
   if (count(node.size) == 0) return 0;
-  Plan plan;
-  if (node.n_uses > 0 && node.kind != Node::transpose) plan.store(node);
-  plan.prepare(node);
-  for (const Stage& stage : plan.stages()) run(stage);
-  ++node.n_uses;
-
+  prepare_to_read(node);
   const Fusion fusion(node, {});
-  const BoundPass bound(fusion, true);
+  const BoundPass bound(fusion, Job::sum);
   if (fusion.is_wide()) return reduce<double>(bound, 0, 0, node.size);
-  if (node.element == Element::logical) return count_in_pieces(bound, node.size);
-  return to_double(reduce<float>(bound, 0, 0, node.size));
+  if (node.element != Element::logical) return to_double(reduce<float>(bound, 0, 0, node.size));
+  const auto is_cyclic = [](const Fusion::Source& x) { return x.period > 0; };
+  if (count(node.size) > most &&
+      std::any_of(fusion.inputs().begin(), fusion.inputs().end(), is_cyclic)) {
+    evaluate(node);  // a cycle has no offset to begin a piece at
+    return evaluate_sum(node);
+  }
+  return count_in_pieces(bound, node.size);
+}
+
+NodePtr evaluate_along(Node& node, Job job, uword dim) {
+  prepare_to_read(node);
+  const Fusion fusion(node, {});
+  const BoundPass bound(fusion, job);
+  const Pass pass = bound.pass(node.size);
+  NodePtr result = make_new(fusion.is_wide() ? Element::real : Element::single,
+                            SizeMat(node.size[1 - dim], 1), node.device);
+  check(api().reduce_into(&bound.kernel(), &pass, dim == 0 ? Direction::down : Direction::across,
+                          result->buffer()));
+  return result;
 }
 
 }  // namespace fusemat::r

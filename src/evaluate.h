@@ -1,6 +1,7 @@
 // Runs deferred values on their device.
 #pragma once
 
+#include "general.h"
 #include "graph.h"
 
 namespace fusemat::r {
@@ -10,5 +11,12 @@ void evaluate(Node& node);
 
 /// The sum of the elements, read in the same pass that computes them.
 double evaluate_sum(Node& node);
+
+/// The same for each column, or with `dim` 1 each row, of a node with elements. The result is a
+/// column, in the precision of the pass.
+NodePtr evaluate_along(Node& node, Job job, uword dim);
+
+/// Computes the node into a window of a new one, which has its element type and device.
+void evaluate_into(Node& node, const Node& target, const Window& window);
 
 }  // namespace fusemat::r

@@ -1,4 +1,5 @@
 // Describes the passes that a deferred value will take, without running them.
+#include <cctype>
 #include <cstddef>
 #include <locale>
 #include <sstream>
@@ -75,7 +76,7 @@ class Explainer {
                     const std::vector<std::string>& texts) {
     if (term.op == Program::load) {
       const Fusion::Source& input = fusion.inputs()[term.number];
-      return name(*input.node, input.staged && input.col_step == 1);
+      return name(*input.node, input.staged && input.col_step == 1 && input.row_step > 1);
     }
     if (term.op == Program::constant) {
       std::ostringstream out;
@@ -87,8 +88,11 @@ class Explainer {
     const auto operand = [&](int index) {
       return texts[index].size() > 200 ? "..." : texts[index];
     };
-    const std::string symbol(term.op < Operations::size ? r_name(term.op) : "");
+    const std::string symbol(r_name(term.op));
     if (symbol.empty()) return texts[term.a];
+    if (term.b != Fusion::none && std::isalpha(static_cast<unsigned char>(symbol[0])) != 0) {
+      return symbol + "(" + operand(term.a) + ", " + operand(term.b) + ")";
+    }
     if (term.b != Fusion::none)
       return "(" + operand(term.a) + " " + symbol + " " + operand(term.b) + ")";
     const std::string a = operand(term.a);

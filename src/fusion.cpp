@@ -112,8 +112,8 @@ int Fusion::add(const Node& node, bool flip) {
 }
 
 int Fusion::add_new(const Node& node, bool flip) {
-  if (is_input(node)) return add_input(node, 1, node.size.n_rows, flip);
-  if (node.kind == Node::view) return add_input(*node.a, node.row_step, node.col_step, flip);
+  if (is_input(node)) return add_input(node, Window::whole(node.size), flip);
+  if (node.kind == Node::view) return add_input(*node.a, node.window, flip);
   if (node.kind == Node::transpose) return add(*node.a, !flip);
   if (node.kind == Node::scalar) {
     const auto same = [&](double x) {
@@ -130,19 +130,20 @@ int Fusion::add_new(const Node& node, bool flip) {
     index = add_term(node.op, index, b);
   }
   const bool rounds = wide_ && node.element == Element::single;
-  return rounds ? add_term(Program::round_to_float, index) : index;
+  return rounds ? add_term(round_to_float, index) : index;
 }
 
-int Fusion::add_input(const Node& node, uword row_step, uword col_step, bool flip) {
-  if (flip) std::swap(row_step, col_step);
+int Fusion::add_input(const Node& node, Window window, bool flip) {
+  if (flip) std::swap(window.row_step, window.col_step);
   const auto same = [&](const Source& x) {
-    return x.node == &node && x.row_step == row_step && x.col_step == col_step;
+    return x.node == &node && x.offset == window.offset && x.row_step == window.row_step &&
+           x.col_step == window.col_step && x.period == window.period;
   };
   const auto number = std::find_if(inputs_.begin(), inputs_.end(), same) - inputs_.begin();
   if (static_cast<std::size_t>(number) == inputs_.size()) {
     // A pass over one row runs along it.
-    const bool staged = (size().n_rows == 1 ? col_step : row_step) != 1 && count(size()) > 1;
-    inputs_.push_back({&node, row_step, col_step, staged});
+    const uword step = size().n_rows == 1 ? window.col_step : window.row_step;
+    inputs_.push_back({window, &node, window.period > 0 || (step != 1 && count(size()) > 1)});
   }
   return add_term(Program::load, none, none, number);
 }
@@ -160,8 +161,8 @@ Program::Storage Fusion::storage(Element element) const {
 void Fusion::write_program() {
   unsigned n_staged = 0;
   for (const Source& input : inputs_) {
-    program_.inputs[program_.n_inputs++] =
-        Program::input(storage(input.node->element), input.staged ? ++n_staged : 0);
+    program_.inputs[program_.n_inputs++] = Program::input(
+        storage(input.node->element), input.staged ? ++n_staged : 0, input.period > 0);
   }
   for (const double value : constants_) {
     if (wide_) {

@@ -25,7 +25,7 @@ class Fusion {
  public:
   static constexpr int none = -1;
 
-  /// An operation, `Program::round_to_float`, or a `Program::load` or `constant` by its number.
+  /// An operation, a `Special`, or a `Program::load` or `constant` by its number.
   struct Term {
     Opcode op;
     int a;
@@ -33,10 +33,8 @@ class Fusion {
     unsigned number;
   };
 
-  struct Source {
+  struct Source : Window {
     const Node* node;
-    uword row_step;
-    uword col_step;
     bool staged;
   };
 
@@ -60,7 +58,7 @@ class Fusion {
   bool needs_double(const Node& node, std::unordered_set<const Node*>& seen) const;
   int add(const Node& node, bool flip);
   int add_new(const Node& node, bool flip);
-  int add_input(const Node& node, uword row_step, uword col_step, bool flip);
+  int add_input(const Node& node, Window window, bool flip);
   int add_term(Opcode op, int a, int b = none, unsigned number = 0);
   Program::Storage storage(Element element) const;
   void write_program();

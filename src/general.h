@@ -7,12 +7,15 @@
 
 namespace fusemat::r {
 
+/// What becomes of a program's values. The last three are for each column or row.
+enum class Job { assign, sum, sums, largest, products };
+
 /// Defined by general_kernel.h.
 template <class T>
-const Kernel& general_kernel(const Program& program, bool summing);
+const Kernel& general_kernel(const Program& program, Job job);
 
-inline const Kernel& general_kernel(bool wide, const Program& program, bool summing) {
-  return wide ? general_kernel<double>(program, summing) : general_kernel<float>(program, summing);
+inline const Kernel& general_kernel(bool wide, const Program& program, Job job) {
+  return wide ? general_kernel<double>(program, job) : general_kernel<float>(program, job);
 }
 
 }  // namespace fusemat::r

@@ -60,9 +60,12 @@ class HostInterpreter {
         last = load(own, inputs[operand], program.inputs[operand] & 3, first, n);
       } else if (op == Program::constant) {
         last = constants[operand];
-      } else if (op == Program::round_to_float) {
+      } else if (op == round_to_float) {
         const T* x = registers[operand >> 3];
         for (uword k = 0; k < n; ++k) own[k] = x[k] == x[k] ? static_cast<float>(x[k]) : x[k];
+      } else if (op == is_not_a_number) {
+        const T* x = registers[operand >> 3];
+        for (uword k = 0; k < n; ++k) own[k] = x[k] != x[k] && !is_na(x[k]) ? 1 : 0;
       } else {
         const void* operands[] = {registers[operand >> 3], registers[operand & 7]};
         if (i + 1 == program.length && program.result == Program::computed_type) {

@@ -18,15 +18,25 @@ inline constexpr Kernel general =
         Program::max_inputs, HostInterpreter<T, simd::Baseline>::run,
         HostInterpreter<T, simd::Avx2>::run, HostInterpreter<T, simd::Avx512>::run);
 
+template <class T, class Purpose>
+const Kernel& general_for(bool rare) {
+  return rare ? general<T, true, Purpose> : general<T, false, Purpose>;
+}
+
 template <class T>
-const Kernel& general_kernel(const Program& program, bool summing) {
+const Kernel& general_kernel(const Program& program, Job job) {
   const bool rare =
       std::any_of(program.code, program.code + program.length, [](std::uint16_t word) {
         const Opcode op = word >> 9;
         return op < Operations::size && !common_operations[op];
       });
-  if (summing) return rare ? general<T, true, Sum> : general<T, false, Sum>;
-  return rare ? general<T, true, Assignment> : general<T, false, Assignment>;
+  switch (job) {
+    case Job::assign: return general_for<T, Assignment>(rare);
+    case Job::sum: return general_for<T, Sum>(rare);
+    case Job::sums: return general_for<T, Along<Sum>>(rare);
+    case Job::largest: return general_for<T, Along<Largest>>(rare);
+    default: return general_for<T, Along<Prod>>(rare);
+  }
 }
 
 }  // namespace fusemat::r

@@ -3,7 +3,6 @@
 
 #include <array>
 #include <string_view>
-#include <type_traits>
 
 #include <fusemat/eval/host_loops.hpp>
 #include <fusemat/kernels/source.hpp>
@@ -43,17 +42,27 @@ typedef struct {
 #define FIND_INPUT(k) \
   GLOBAL const char* data = in0; \
   switch (k) { EACH_INPUT(INPUT_CASE) } \
-  const u32 storage = program.inputs[k] & 3, slot = program.inputs[k] >> 2;
+  const u32 storage = program.inputs[k] & 3, slot = program.inputs[k] >> 2 & 31;
 
 // A tile is copied as bits, whatever they mean.
-#define STAGE_AS(T, k) \
-  stage_##T(STAGE_AREA(T, slot - 1), tile, (GLOBAL const T*)data, frame.in[k], frame.tiling)
+#define STAGE_AS(T, k) { \
+  LOCAL T* area = STAGE_AREA(T, slot - 1); \
+  if (program.inputs[k] < 128) stage_##T(area, tile, (GLOBAL const T*)data, frame.in[k], frame.tiling); \
+  else for (u32 element = ITEM_ID; element < tile.rows * tile.cols; element += GROUP_SIZE) { \
+    const u32 r = element % tile.rows, c = element / tile.rows; \
+    area[r + c * frame.tiling.stage_step] = \
+        ((GLOBAL const T*)data)[in_cycle(frame.in[k], tile.row + r, tile.col + c, frame.tiling.turned)]; \
+  } \
+}
+DEVICE u64 in_cycle(Layout in, u64 row, u64 col, u32 turned) {
+  return ((turned ? col : row) * in.row_step + (turned ? row : col) * in.col_step) % in.offset;
+}
 #define STAGE(tile) \
   for (u32 k = 0; k < program.n_inputs; ++k) { \
     FIND_INPUT(k) \
     if (slot == 0) continue; \
-    if (sizeof(REAL) == 8 && storage == COMPUTED_TYPE) WITH_REAL(STAGE_AS, k); \
-    else STAGE_AS(f32, k); \
+    if (sizeof(REAL) == 8 && storage == COMPUTED_TYPE) WITH_REAL(STAGE_AS, k) \
+    else STAGE_AS(f32, k) \
   }
 
 #define LOAD_AS(T, x) \
@@ -123,6 +132,12 @@ inline constexpr std::string_view float_conversions = R"(
 #define from_narrower(x) (x)
 #define to_narrower(x) (x)
 #define round_to_float(x) (x)
+
+DEVICE Lanes is_not_a_number(Lanes x) {
+  union { Lanes value; VALUE(u32) word; } in;
+  in.value = x;
+  return where((x != x) & ((in.word | 0x80400000u) != 0xffc007a2u), (Lanes)1, (Lanes)0);
+}
 )";
 
 // The twins of `to_double` and `to_float` in types.h.
@@ -149,6 +164,12 @@ DEVICE VALUE(f32) to_narrower(Lanes x) {
 }
 
 DEVICE Lanes round_to_float(Lanes x) { return where(x == x, CONVERT(f64, CONVERT(f32, x)), x); }
+
+DEVICE Lanes is_not_a_number(Lanes x) {
+  Wide in;
+  in.value = x;
+  return where((x != x) & (in.word << 32 != (u64)1954 << 32), (Lanes)1, (Lanes)0);
+}
 )";
 
 template <Type type, bool all_operations, class Purpose>
@@ -176,9 +197,8 @@ struct GeneralSource {
 
  private:
   /// The most that leave enough registers for none to spill.
-  static constexpr unsigned groups_at_once = type == Type::f32                     ? 3
-                                             : std::is_same_v<Purpose, Assignment> ? 2
-                                                                                   : 1;
+  static constexpr unsigned groups_at_once =
+      (type == Type::f32 ? 3 : 2) - (is_assignment<Purpose> ? 0 : 1);
 
   static constexpr bool has(Opcode op) { return all_operations || common_operations[op]; }
 
@@ -197,7 +217,8 @@ struct GeneralSource {
       out << (Operations::rows[op].arity == 1 ? "(a[i])" : "(a[i], b[i])")
           << (keep_na ? ", a[i])" : "") << "; break;\n";
     }
-    out << "    default: EACH(i) r[i] = round_to_float(a[i]);\n  }\n}\n";
+    out << "    case " << is_not_a_number << ": EACH(i) r[i] = is_not_a_number(a[i]); break;\n"
+        << "    default: EACH(i) r[i] = round_to_float(a[i]);\n  }\n}\n";
   }
 };
 

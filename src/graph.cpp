@@ -15,20 +15,12 @@ namespace {
 constexpr unsigned always_fits = 2 * Program::max_inputs - 1;
 constexpr unsigned max_waiting_passes = 8;
 
-Device* common_device(const Node& a, const Node* b) {
-  if (b == nullptr || b->device == nullptr || a.device == b->device) return a.device;
-  if (a.device == nullptr) return b->device;
-  throw std::invalid_argument(
-      std::string("the operands are on two devices, ") + api().describe(a.device)->id + " and " +
-      api().describe(b->device)->id + ": gpu_matrix(x) moves x to the current one");
-}
-
 /// Keeps the graph under `node` small, so that loops run in bounded memory.
 void limit(Node& node) {
   const auto count_operands = [&] {
     const bool fuses = node.kind != Node::product && node.kind != Node::view;
     node.n_terms = 1;
-    node.n_passes = fuses ? 0 : 1;
+    node.n_passes = fuses || (node.kind == Node::view && !node.a->is_deferred()) ? 0 : 1;
     for (const Node* operand : {node.a.get(), node.b.get()}) {
       if (operand == nullptr) continue;
       if (fuses) node.n_terms = std::min(node.n_terms + operand->n_terms, 1U << 16);
@@ -64,20 +56,41 @@ Node recipe(Node::Kind kind, Element element, SizeMat size, NodePtr a, NodePtr b
   return node;
 }
 
-NodePtr make_view(const NodePtr& a, SizeMat size, uword row_step, uword col_step) {
+NodePtr make_view(const NodePtr& a, SizeMat size, const Window& window) {
+  if (count(size) == count(a->size) && window.offset == 0 && window.is_contiguous(size)) {
+    if (size == a->size) return a;
+    if (a->kind == Node::stored) return make_stored(a->element, size, a->storage);
+  }
+  // A conversion goes on top, so that its result need not be stored.
+  if (a->kind == Node::convert ||
+      (a->kind == Node::operation && a->op == opcode<ops::r_nan_to_op>)) {
+    return make_convert(make_view(a->a, size, window), a->element);
+  }
   Node node = recipe(Node::view, a->element, size, a);
-  node.row_step = row_step;
-  node.col_step = col_step;
+  node.window = window;
   return record(std::move(node));
 }
 
 }  // namespace
 
-NodePtr make_stored(Element element, SizeMat size, std::shared_ptr<Buffer> buffer) {
+Device* common_device(const Node& a, const Node* b) {
+  if (b == nullptr || b->device == nullptr || a.device == b->device) return a.device;
+  if (a.device == nullptr) return b->device;
+  throw std::invalid_argument(
+      std::string("the operands are on two devices, ") + api().describe(a.device)->id + " and " +
+      api().describe(b->device)->id + ": gpu_matrix(x) moves x to the current one");
+}
+
+NodePtr make_stored(Element element, SizeMat size, std::shared_ptr<Storage> storage) {
   Node node = recipe(Node::stored, element, size, nullptr);
-  node.device = device_of(buffer.get());
-  node.buffer = std::move(buffer);
+  node.storage = std::move(storage);
+  node.device = device_of(node.buffer());
   return std::make_shared<Node>(std::move(node));
+}
+
+NodePtr make_new(Element element, SizeMat size, Device* device) {
+  Storage storage{allocate(device, storage_of(element), checked_count(size)), size};
+  return make_stored(element, size, std::make_shared<Storage>(std::move(storage)));
 }
 
 NodePtr make_scalar(Element element, double value) {
@@ -98,13 +111,20 @@ NodePtr make_convert(const NodePtr& a, Element element) {
   if (is_whole(a->element) && !is_whole(element)) {
     return make_operation(opcode<ops::r_nan_to_op>, element, a, make_scalar(element, double_na()));
   }
+  if (element == Element::logical) {
+    return make_operation(opcode<ops::r_not_equal_op>, element, a, make_scalar(a->element, 0));
+  }
+  if (element == Element::integer && !is_whole(a->element)) {
+    return make_operation(opcode<ops::r_integer_op>, element,
+                          make_operation(opcode<ops::trunc_op>, a->element, a));
+  }
   return record(recipe(Node::convert, element, a->size, a));
 }
 
 NodePtr make_transpose(const NodePtr& a) {
   const SizeMat size = transposed(a->size);
   const bool is_vector = size.n_rows == 1 || size.n_cols == 1;
-  if (is_vector && a->kind == Node::stored) return make_stored(a->element, size, a->buffer);
+  if (is_vector && a->kind == Node::stored) return make_stored(a->element, size, a->storage);
   return record(recipe(Node::transpose, a->element, size, a));
 }
 
@@ -118,14 +138,29 @@ NodePtr make_product(const NodePtr& a, const NodePtr& b) {
 
 NodePtr make_reshape(const NodePtr& a, SizeMat size) {
   if (a->size == size) return a;
-  if (a->kind == Node::stored) return make_stored(a->element, size, a->buffer);
-  const bool is_vector = size.n_rows == 1 || size.n_cols == 1;
-  if (is_vector && size == transposed(a->size)) return make_transpose(a);
-  return make_view(a, size, 1, size.n_rows);
+  if (is_vector(size) && size == transposed(a->size)) return make_transpose(a);
+  if (a->kind == Node::view && a->window.is_contiguous(a->size)) {
+    return make_view(a->a, size, {a->window.offset, 1, size.n_rows});
+  }
+  return make_view(a, size, Window::whole(size));
+}
+
+NodePtr make_part(const NodePtr& a, SizeMat size, const Affine& affine) {
+  if (a->kind == Node::transpose) {
+    const Affine& x = affine;
+    return make_part(a->a, size,
+                     {x.col, x.col_by_row, x.col_by_col, x.row, x.row_by_row, x.row_by_col});
+  }
+  const bool joins = a->kind == Node::view && a->window.period == 0;
+  return make_view(joins ? a->a : a, size,
+                   (joins ? a->window : Window::whole(a->size)).through(affine));
 }
 
 NodePtr make_repeat(const NodePtr& a, SizeMat size) {
-  return make_view(a, size, count(a->size) == 1 ? 0 : 1, 0);
+  const uword n = count(a->size);
+  if (n == count(size)) return make_reshape(a, size);
+  if (n != 1 && n != size.n_rows) return make_view(a, size, {0, 1, size.n_rows, n});
+  return make_part(make_reshape(a, SizeMat(n, 1)), size, {0, n == 1 ? 0U : 1U, 0, 0, 0, 0});
 }
 
 }  // namespace fusemat::r

@@ -5,6 +5,6 @@
 namespace fusemat::r {
 
 template void add_entries<double>(Catalogue& catalogue);
-template const Kernel& general_kernel<double>(const Program& program, bool summing);
+template const Kernel& general_kernel<double>(const Program& program, Job job);
 
 }  // namespace fusemat::r

@@ -1,6 +1,7 @@
 #include "object.h"
 
 #include <algorithm>
+#include <climits>
 #include <cstring>
 #include <string_view>
 
@@ -50,13 +51,14 @@ bool has_gpu_class(SEXP x) {
   return Rf_asLogical(call_own_function("is_gpu", x)) == TRUE;
 }
 
-Element element_named(SEXP name) {
-  const std::string_view text = CHAR(STRING_ELT(name, 0));
-  const auto* found = std::find(std::begin(element_names), std::end(element_names), text);
-  return static_cast<Element>(found - std::begin(element_names));
-}
-
 uword host_bytes(Element element) { return is_whole(element) ? sizeof(int) : sizeof(double); }
+
+SEXP warn_if(bool overflowed, SEXP result) {
+  PROTECT(result);
+  if (overflowed) Rf_warning("values beyond the range of float became infinite");
+  UNPROTECT(1);
+  return result;
+}
 
 SEXP with_attributes_of(SEXP vector, SEXP from) {
   PROTECT(vector);
@@ -117,6 +119,25 @@ SEXP mark_as_gpu(SEXP vector) {
   return vector;
 }
 
+SEXP as_matrix(SEXP vector, SEXP dimnames) {
+  const SizeMat size = find_handle(vector)->size;
+  if (size.n_rows > INT_MAX) return mark_as_gpu(vector);
+  PROTECT(vector);
+  SEXP dim = PROTECT(Rf_allocVector(INTSXP, 2));
+  INTEGER(dim)[0] = static_cast<int>(size.n_rows);
+  INTEGER(dim)[1] = static_cast<int>(size.n_cols);
+  Rf_setAttrib(vector, R_DimSymbol, dim);
+  Rf_setAttrib(vector, R_DimNamesSymbol, dimnames);
+  UNPROTECT(2);
+  return mark_as_gpu(vector);
+}
+
+Element element_named(SEXP name) {
+  const std::string_view text = CHAR(STRING_ELT(name, 0));
+  const auto* found = std::find(std::begin(element_names), std::end(element_names), text);
+  return static_cast<Element>(found - std::begin(element_names));
+}
+
 }  // namespace fusemat::r
 
 using namespace fusemat;
@@ -136,9 +157,8 @@ SEXP fusemat_upload(SEXP x, SEXP type) {
                  : upload_values(values, element, object.size, device, &overflowed);
   }));
   result = PROTECT(mark_as_gpu(with_attributes_of(result, x)));
-  if (overflowed) Rf_warning("values beyond the range of float became infinite");
   UNPROTECT(2);
-  return result;
+  return warn_if(overflowed, result);
 }
 
 SEXP fusemat_download(SEXP x) {
@@ -200,4 +220,40 @@ SEXP fusemat_evaluate(SEXP x) {
     with_memory(object.bytes(), [&] { evaluate(*object.handle->node); });
   }
   return R_NilValue;
+}
+
+/// `x` as this type, with no attributes. Plain values go to the device of `beside`.
+SEXP fusemat_convert(SEXP x, SEXP type, SEXP beside) {
+  const Object object(x);
+  Device* device = object.device != nullptr ? object.device : Object(beside).device;
+  const Element element = element_named(type);
+  bool overflowed = false;
+  SEXP result = new_vector(object.bytes(), [&] {
+    if (object.handle != nullptr) return make_convert(object.handle->node, element);
+    const Element own = is_whole(object.element) || is_whole(element) ? object.element : element;
+    return make_convert(upload_values(object.values, own, object.size, device, &overflowed),
+                        element);
+  });
+  return warn_if(overflowed, result);
+}
+
+/// Gives attributes to a vector that `fusemat_convert` has just made, and the class if `marked`.
+SEXP fusemat_dress(SEXP vector, SEXP attributes, SEXP marked) {
+  SEXP names = Rf_getAttrib(attributes, R_NamesSymbol);
+  for (const bool first : {true, false}) {
+    for (R_xlen_t i = 0; i < XLENGTH(attributes); ++i) {
+      SEXP name = Rf_installChar(STRING_ELT(names, i));
+      SEXP value = VECTOR_ELT(attributes, i);
+      if ((name == R_DimSymbol) == first && name != R_ClassSymbol && value != R_NilValue) {
+        Rf_setAttrib(vector, name, value);
+      }
+    }
+  }
+  return Rf_asLogical(marked) == TRUE ? mark_as_gpu(vector) : vector;
+}
+
+/// Whether the device has the only copy of the elements.
+SEXP fusemat_is_remote(SEXP x) {
+  const Object object(x);
+  return Rf_ScalarLogical(object.handle != nullptr && object.handle->copy == nullptr);
 }

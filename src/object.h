@@ -33,4 +33,21 @@ struct Object {
 /// Gives `vector` the class that suits its dimensions, and returns it.
 SEXP mark_as_gpu(SEXP vector);
 
+/// The same, with the dimensions of its node. A column too long for a matrix stays a vector.
+SEXP as_matrix(SEXP vector, SEXP dimnames = R_NilValue);
+
+/// `name` is one of `element_names`.
+Element element_named(SEXP name);
+
+/// A count, or a negative step, from a vector of doubles.
+inline uword number_at(SEXP numbers, R_xlen_t i) {
+  return static_cast<uword>(static_cast<sword>(REAL_ELT(numbers, i)));
+}
+
+/// A gpu matrix for the node that `make` returns. It may allocate `bytes`.
+template <class Make>
+SEXP new_matrix(uword bytes, const Make& make) {
+  return as_matrix(new_vector(bytes, make));
+}
+
 }  // namespace fusemat::r

@@ -10,6 +10,7 @@
 #include <type_traits>
 
 #include <fusemat/expr/operations.hpp>
+#include <fusemat/expr/reductions.hpp>
 
 #include "types.h"
 
@@ -49,6 +50,24 @@ FUSEMAT_UNARY(r_integer,  where((a <= V(2147483647)) & (a >= V(-2147483647)), a 
 // Puts the scalar `b` for what is missing: R's NA when a whole number becomes a real, 0 for `na.rm`.
 FUSEMAT_BINARY(r_nan_to,  where(a == a, a, b))
 
+// `pmax` and `pmin`. A missing operand wins, or with `na.rm` loses.
+FUSEMAT_BINARY(r_max,       where((a != a) | (a >= b), a, b))
+FUSEMAT_BINARY(r_min,       where((a != a) | (a <= b), a, b))
+FUSEMAT_BINARY(r_max_known, where((b != b) | (a >= b), a, b))
+FUSEMAT_BINARY(r_min_known, where((b != b) | (a <= b), a, b))
+
+// `ifelse(a, x, y)` is `r_when(a, x) + r_unless(a, y)`. Adding -0 changes nothing, not even a 0.
+FUSEMAT_BINARY(r_when,   where(a == a, where(a == V(0), V(-0.0f), b), a))
+FUSEMAT_BINARY(r_unless, where(a == V(0), b, V(-0.0f)))
+
+// To the nearer of the multiples of 1 / `b` on each side, as they can be represented, or to the
+// even one.
+FUSEMAT_BINARY(r_round,
+               where((a - floor(a * b) / b < ceil(a * b) / b - a) |
+                     ((a - floor(a * b) / b == ceil(a * b) / b - a) &
+                      (floor(floor(a * b) * V(0.5f)) * V(2) == floor(a * b))),
+                     floor(a * b), ceil(a * b)) / b)
+
 // On the way in from, and out to, R's 32-bit integers.
 FUSEMAT_UNARY(r_from_int, where(a == V(-2147483648.0), V(not_a_number), a))
 FUSEMAT_UNARY(r_to_int,   where(a == a, a, V(-2147483648.0)))
@@ -77,12 +96,23 @@ using Operations = OperationList<
     FUSEMAT_FUNCTIONS(FUSEMAT_FUNCTION) FUSEMAT_COMPARISONS(FUSEMAT_COMPARISON) ops::negate_op,
     ops::plus_op, ops::minus_op, ops::times_op, ops::divide_op, ops::power_op, ops::r_not_op,
     ops::r_and_op, ops::r_or_op, ops::r_power_op, ops::r_fmod_op, ops::r_floored_op,
-    ops::r_quotient_op, ops::r_gamma_op, ops::r_integer_op, ops::r_nan_to_op>;
+    ops::r_quotient_op, ops::r_gamma_op, ops::r_integer_op, ops::r_nan_to_op, ops::r_max_op,
+    ops::r_min_op, ops::r_max_known_op, ops::r_min_known_op, ops::r_when_op, ops::r_unless_op,
+    ops::r_round_op, ops::atan2_op, ops::is_nan_op, ops::is_finite_op, ops::is_infinite_op>;
 #undef FUSEMAT_FUNCTION
 #undef FUSEMAT_COMPARISON
 
 /// An index into `Operations`.
 using Opcode = unsigned;
+
+/// The opcodes that follow, for what a row cannot say. `is_not_a_number` tells NaN from NA.
+enum Special : Opcode { round_to_float = Operations::size, is_not_a_number, first_unused };
+
+/// The largest value, or a missing one if there is any.
+struct Largest : Max {
+  using Reduction = Largest;
+  using Combine = ops::r_max_op;
+};
 
 template <class Op>
 inline constexpr Opcode opcode = Operations::index_of<Op>();

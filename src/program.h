@@ -14,8 +14,7 @@ struct Program {
   static constexpr unsigned max_length = 96;
   static constexpr unsigned n_registers = 8;
 
-  /// The opcodes that follow those of `Operations`.
-  enum Special : Opcode { load = Operations::size, constant, round_to_float, n_opcodes };
+  enum Fetch : Opcode { load = first_unused, constant, n_opcodes };
   static_assert(n_opcodes <= 128, "an opcode has 7 bits");
 
   /// How an input or the result is stored.
@@ -26,9 +25,10 @@ struct Program {
     return static_cast<std::uint16_t>(op << 9 | target << 6 | operand);
   }
 
-  /// `slot` is 0 for an input that is not staged, and counts those that are from 1.
-  static constexpr std::uint8_t input(Storage storage, unsigned slot) {
-    return static_cast<std::uint8_t>(slot << 2 | storage);
+  /// `slot` is 0 for an input that is not staged, and counts those that are from 1. A `cyclic` one
+  /// is staged, and its indices wrap at the number that stands in place of its offset.
+  static constexpr std::uint8_t input(Storage storage, unsigned slot, bool cyclic) {
+    return static_cast<std::uint8_t>((cyclic ? 128 : 0) | slot << 2 | storage);
   }
 
   union {

@@ -1,6 +1,8 @@
 // The one runtime of an R process. Other packages reach it through <fusemat.h>.
 #include <string>
 
+#include <R_ext/Print.h>
+
 #include <fusemat/backends/registry.hpp>
 #include <fusemat/runtime/table.hpp>
 
@@ -17,6 +19,8 @@ Setup r_setup() { return {all_backends(), temporary_folder}; }
 }  // namespace
 
 const Api& api() { return Table<r_setup>::get(); }
+
+void warn(const std::string& message) { REprintf("warning: %s\n", message.c_str()); }
 
 }  // namespace fusemat::detail
 

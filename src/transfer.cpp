@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
-#include <utility>
 #include <vector>
 
 #include "evaluate.h"
@@ -46,25 +45,28 @@ void download_floats(Buffer* buffer, uword first, double* values, uword n) {
 NodePtr upload_values(const void* values, Element element, SizeMat size, Device* device,
                       bool* overflowed) {
   const uword n = count(size);
-  OwnedBuffer buffer = allocate(device, storage_of(element), n);
+  NodePtr node = make_new(element, size, device);
   if (is_whole(element)) {
-    upload(buffer.get(), 0, static_cast<const std::int32_t*>(values), n);
+    upload(node->buffer(), 0, static_cast<const std::int32_t*>(values), n);
   } else if (element == Element::real) {
-    upload(buffer.get(), 0, static_cast<const double*>(values), n);
-  } else if (upload_floats(buffer.get(), static_cast<const double*>(values), n)) {
+    upload(node->buffer(), 0, static_cast<const double*>(values), n);
+  } else if (upload_floats(node->buffer(), static_cast<const double*>(values), n)) {
     if (overflowed != nullptr) *overflowed = true;
   }
-  return make_stored(element, size, std::move(buffer));
+  return node;
 }
 
 void download_values(Node& node, uword first, uword n, void* values) {
+  if (node.kind == Node::view && node.window.is_contiguous(node.size)) {
+    return download_values(*node.a, first + node.window.offset, n, values);
+  }
   evaluate(node);
   if (is_whole(node.element)) {
-    download(node.buffer.get(), first, static_cast<std::int32_t*>(values), n);
+    download(node.buffer(), first, static_cast<std::int32_t*>(values), n);
   } else if (node.element == Element::real) {
-    download(node.buffer.get(), first, static_cast<double*>(values), n);
+    download(node.buffer(), first, static_cast<double*>(values), n);
   } else {
-    download_floats(node.buffer.get(), first, static_cast<double*>(values), n);
+    download_floats(node.buffer(), first, static_cast<double*>(values), n);
   }
 }
 

@@ -37,14 +37,18 @@ To with_bits(From from) {
 
 inline double double_na() { return with_bits<double>(double_na_bits); }
 
-inline float to_float(double x) {
-  const bool is_na = x != x && static_cast<std::uint32_t>(with_bits<std::uint64_t>(x)) == 1954;
-  return is_na ? with_bits<float>(float_na_bits) : static_cast<float>(x);
+inline bool is_na(double x) {
+  return x != x && static_cast<std::uint32_t>(with_bits<std::uint64_t>(x)) == 1954;
 }
 
-inline double to_double(float x) {
-  const bool is_na = (with_bits<std::uint32_t>(x) | 0x80400000) == (float_na_bits | 0x80400000);
-  return is_na ? double_na() : x;
+inline bool is_na(float x) {
+  return (with_bits<std::uint32_t>(x) | 0x80400000) == (float_na_bits | 0x80400000);
 }
+
+inline float to_float(double x) {
+  return is_na(x) ? with_bits<float>(float_na_bits) : static_cast<float>(x);
+}
+
+inline double to_double(float x) { return is_na(x) ? double_na() : x; }
 
 }  // namespace fusemat::r

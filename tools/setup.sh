@@ -11,11 +11,13 @@ if [ "$1" != demo ]; then
 fi
 if [ "$1" = test ]; then
   packages="$packages doctest-dev clang clang-format clang-tidy r-cran-testthat
-    r-cran-callr r-cran-withr r-cran-lintr r-cran-codetools r-cran-roxygen2"
+    r-cran-callr r-cran-withr r-cran-lintr r-cran-codetools r-cran-roxygen2
+    r-cran-matrix r-cran-mass"
   [ "$(uname -m)" = aarch64 ] || packages="$packages g++-aarch64-linux-gnu libc6-dev-arm64-cross"
   packages="$packages qemu-user g++-mingw-w64-x86-64-posix oclgrind libboost-context-dev pkg-config"
   needs="$needs; doctest, Clang with clang-format and clang-tidy, g++ for aarch64 and for
-  MinGW, qemu-user, Oclgrind, Boost.Context and the CUDA toolkit; and the R packages testthat, callr, withr, lintr, codetools and roxygen2"
+  MinGW, qemu-user, Oclgrind, Boost.Context and the CUDA toolkit; and the R packages testthat, callr, withr, lintr, codetools,
+  roxygen2, Matrix and MASS"
 fi
 
 if ! command -v apt-get > /dev/null || ! command -v dpkg-query > /dev/null; then

@@ -20,7 +20,7 @@ Ports<T> functions() {
     PORT(U = (A > 1) && (B < 1)),
     PORT(U = (A > 1) || (B < 1)),
     PORT(Z = real(A); B = conj(A); A = imag(A)),
-    PORT(Z = arg(A)),
+    PORT(A.replace(datum::nan, -2); Z = arg(A)),
   };
 }
 // clang-format on

@@ -75,11 +75,17 @@ std::string own_part(const std::string& source) {
   return start == std::string::npos ? "product" : source.substr(start, 1200);
 }
 
-std::string general_source(bool wide, bool rare, bool summing) {
+/// The bits of a number below this say whether it is in double, whether it has the rare functions,
+/// and its job.
+constexpr int n_general_kernels = 4 * (static_cast<int>(r::Job::products) + 1);
+
+std::string general_source(int bits) {
+  const bool wide = bits & 1;
+  const bool rare = bits & 2;
   r::Program program{};
   program.code[program.length++] =
       r::Program::instruction(rare ? r::opcode<ops::sin_op> : r::opcode<ops::plus_op>, 0, 0);
-  return cuda::whole_source(r::general_kernel(wide, program, summing).text);
+  return cuda::whole_source(r::general_kernel(wide, program, static_cast<r::Job>(bits / 4)).text);
 }
 
 template <class E, class Purpose = Assignment>
@@ -134,7 +140,7 @@ std::set<std::string> gather_sources() {
   for (const auto& [key, entry] : catalogue) {
     sources.insert({cuda::whole_source(entry.assign->text), cuda::whole_source(entry.sum->text)});
   }
-  for (int bits = 0; bits < 8; ++bits) sources.insert(general_source(bits & 1, bits & 2, bits & 4));
+  for (int bits = 0; bits < n_general_kernels; ++bits) sources.insert(general_source(bits));
   for (const auto& [name, source] : benchmark_sources()) sources.insert(source);
   return sources;
 }
@@ -215,13 +221,13 @@ TEST_CASE("the benchmark kernels do not spill, and use at most 64 registers") {
 }
 
 TEST_CASE("the general kernel keeps its operands out of local memory") {
-  for (int bits = 0; bits < 8; ++bits) {
+  for (int bits = 0; bits < n_general_kernels; ++bits) {
     const bool rare = bits & 2;
     for (const int architecture : architectures) {
-      const Report& report = compiled(general_source(bits & 1, rare, bits & 4), architecture);
+      const Report& report = compiled(general_source(bits), architecture);
       MESSAGE(std::string(bits & 1 ? "double" : "float"),
-              std::string(rare ? ", all functions" : ""), std::string(bits & 4 ? ", sum" : ""),
-              " for sm_", architecture, ": ", report.registers(), " registers, ", report.stack(),
+              std::string(rare ? ", all functions" : ""), ", job ", bits / 4, " for sm_",
+              architecture, ": ", report.registers(), " registers, ", report.stack(),
               " bytes of stack");
       CHECK_EQ(report.spilled(), 0);
       // NVIDIA's sin, cos and tan keep seven floats or five doubles there, for huge angles.

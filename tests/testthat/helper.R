@@ -84,3 +84,51 @@ in_new_process <- function(code, ..., env = character()) {
     env = c(callr::rcmd_safe_env(), env), timeout = 300
   )
 }
+
+# What any value is once its gpu objects are downloaded.
+plain <- function(x) {
+  if (is.list(x) && !is.data.frame(x)) x[] <- lapply(x, plain)
+  if (is.list(x)) class(x) <- setdiff(oldClass(x), "gpu_qr")
+  gpu_download(x)
+}
+
+# `expect_like_base`, where arrays must also stay on the device, single numbers be plain, and next
+# to nothing be downloaded.
+expect_on_device <- function(cases, inputs, types = "double", tolerance = NULL, most_bytes = 256) {
+  for (type in types) {
+    on_device <- lapply(inputs, to_gpu, type)
+    for (case in cases) {
+      label <- paste(deparse1(case), "in", type)
+      want <- suppressWarnings(eval(case, inputs, globalenv()))
+      cost <- cost_of(got <- suppressWarnings(eval(case, on_device, globalenv())))
+      expect_values(got, want, if (is.null(tolerance)) 10 * tolerance_of(type) else tolerance, label)
+      stays <- if (length(want) > 2 || is.matrix(want)) is_gpu(got) else TRUE
+      stays <- stays && (cost$bytes_downloaded <= most_bytes || is.infinite(most_bytes))
+      testthat::expect(stays, paste(label, "left the device:", cost$bytes_downloaded, "bytes"))
+    }
+  }
+}
+
+# Each case must fail with base R's message, and leave the operands whole.
+expect_base_errors <- function(cases, inputs) {
+  on_device <- lapply(inputs, to_gpu)
+  for (case in cases) {
+    message <- tryCatch(eval(case, inputs, globalenv()), error = conditionMessage)
+    testthat::expect_error(eval(case, on_device, globalenv()), message, fixed = TRUE)
+  }
+  testthat::expect_identical(lapply(on_device, gpu_download), inputs)
+}
+
+# `a` and `b` are reals of one size, `h` has special values, and `u` and `v` fit their sides.
+sample_inputs <- function() {
+  withr::local_seed(1)
+  a <- random_matrix(67, 33, numeric())
+  named <- random_matrix(7, 5, numeric())
+  dimnames(named) <- list(rows = letters[1:7], cols = LETTERS[1:5])
+  list(
+    a = a, b = abs(random_matrix(67, 33, numeric())) + 0.25, named = named,
+    h = replace(a, c(3, 70, 500, 501), c(NA, NaN, Inf, -Inf)),
+    k = matrix(replace(sample(-9:9, 67 * 33, TRUE), 100, NA), 67), flags = a > 0.5,
+    u = a[, 1] + a[, 2], v = a[1, ] + a[2, ], w = c(p = 3, q = -1, r = NA, s = 3, t = 0.5)
+  )
+}

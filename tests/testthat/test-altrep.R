@@ -11,9 +11,9 @@ test_that("looking at size and names downloads nothing", {
 test_that("other functions see an ordinary matrix, after one download", {
   x <- gpu_matrix(volcano) + 1
   cost <- cost_of({
-    expect_identical(x[3, 4], volcano[3, 4] + 1)
-    expect_identical(colMeans(x), colMeans(volcano + 1))
-    expect_identical(max(x), max(volcano) + 1)
+    expect_identical(c(x), c(volcano) + 1)
+    expect_identical(max.col(x, "first"), max.col(volcano, "first"))
+    expect_identical(x[[3, 4]], volcano[3, 4] + 1)
   })
   expect_equal(cost$bytes_downloaded, 8 * length(volcano))
   cases <- alist(
@@ -56,9 +56,9 @@ test_that("C code that keeps writing through a pointer is always seen", {
 
 test_that("values that base R puts into a float object are not rounded behind its back", {
   x <- gpu_vector(c(20, 30), "float")
-  expect_values(log(dnorm(x)), dnorm(c(20, 30), log = TRUE), 1e-13)
-  x[1] <- 1e300
-  expect_identical(list(gpu_type(x), sum(x)), list("double", 1e300))
+  expect_values(log(dcauchy(x * 1e30)), dcauchy(round_to_float(c(20, 30) * 1e30), log = TRUE), 1e-6)
+  expect_identical(gpu_type(dcauchy(x)), "double")
+  expect_warning(x[1] <- 1e300, "beyond the range of float")
 })
 
 test_that("an object whose type base R has changed still computes rightly", {

@@ -1,21 +1,21 @@
 test_that("S3 generics go by the real shape and type, not by the class", {
   inputs <- list(m = matrix(c(1:9, 1, 11:19, 11), 10), v = c(1, 2, 1, 2), flags = c(TRUE, NA))
   shapes <- alist(drop(m %*% c(1, 1)), `dim<-`(v, c(2, 2)), m, v, flags)
-  generics <- c("head", "tail", "unique", "duplicated", "anyDuplicated", "summary", "as.ts")
+  generics <- c("head", "tail", "unique", "duplicated", "anyDuplicated", "as.ts")
   on_device <- lapply(inputs, to_gpu)
   for (shape in shapes) {
     for (generic in generics) {
       case <- call(generic, shape)
-      expect_identical(eval(case, on_device), eval(case, inputs), label = deparse1(case))
+      expect_identical(plain(eval(case, on_device)), eval(case, inputs), label = deparse1(case))
     }
     case <- bquote(data.frame(p = .(shape)))
-    expect_identical(eval(case, on_device), eval(case, inputs), label = deparse1(case))
+    expect_identical(plain(eval(case, on_device)), eval(case, inputs), label = deparse1(case))
   }
   cases <- alist(
     det(`dim<-`(v, c(2, 2))), isSymmetric(m), as.Date(v, origin = "2020-01-01"), as.table(m),
     subset(m, m[, 1] > 3, select = 2), all.equal(m, m + 0), barplot(v, plot = FALSE)
   )
-  for (case in cases) expect_identical(eval(case, on_device), eval(case, inputs))
+  for (case in cases) expect_identical(plain(eval(case, on_device)), eval(case, inputs))
 })
 
 test_that("time series made from gpu objects are aligned by their times", {

@@ -85,3 +85,26 @@ test_that("graphs beyond one kernel's limits are split, and stay right", {
     expect_values(jobs[[name]](gpu_matrix), jobs[[name]](identity), label = name)
   }
 })
+
+test_that("a thousand different expressions need a bounded number of kernels", {
+  x <- gpu_matrix(matrix(1:6 / 7, 2))
+  steps <- list(abs, exp, tanh, sqrt, floor, function(y) y + x, function(y) x / y, function(y) y * 3, function(y) pmin(y, x), function(y) y - 1)
+  choices <- as.matrix(expand.grid(1:10, 1:10, 1:10))
+  cost <- cost_of(for (i in 1:1000) gpu_sync(Reduce(function(y, k) steps[[k]](y), choices[i, ], x * x)))
+  expect_equal(cost$kernels_launched, 1000)
+  expect_lte(cost$kernels_compiled, 2)
+})
+
+test_that("a long loop of additions takes linear work and keeps a small graph", {
+  s <- gpu_vector(numeric(1000))
+  gc()
+  in_use <- gpu_stats()$bytes_in_use
+  cost <- cost_of(for (i in 1:2000) s <- s + gpu_vector(rep(i + 0, 1000)))
+  expect_lte(cost$kernels_launched, 2000 / 10)
+  for (i in 1:3) {
+    gc()
+    gpu_vector(1)
+  }
+  expect_lte(gpu_stats()$bytes_in_use - in_use, 40 * 8000)
+  expect_values(s, rep(2001000, 1000))
+})

@@ -25,3 +25,14 @@ test_that("a large object prints a corner, and downloads only that", {
 test_that("print() takes base R's options", {
   expect_identical(capture.output(print(gpu_vector(pi), digits = 3))[-1], "[1] 3.14")
 })
+
+test_that("str and summary name the object, and download only what they print", {
+  x <- gpu_matrix(volcano[, 1:3] + 0)
+  cost <- cost_of(expect_output(str(x), "<gpu_matrix 87 x 3 double on .*> 100 101 102 103 104 \\.\\.\\."))
+  expect_equal(cost$bytes_downloaded, 40)
+  cost <- cost_of(text <- capture.output(summary(x)))
+  expect_lt(cost$bytes_downloaded, 800)
+  expect_identical(text, c(capture.output(x), capture.output(summary(volcano[, 1:3]))))
+  v <- c(1, NA, 4, 9)
+  expect_identical(tail(capture.output(summary(gpu_vector(v))), 2), capture.output(summary(v)))
+})

@@ -128,6 +128,12 @@ class Householder {
     *order = order_from_one(places);
   }
 
+  /// From what `array` and `scales` have given.
+  Householder(Leaf<T> a, Leaf<T> scales) : a_(std::move(a)), scales_(std::move(scales)) {}
+
+  const Leaf<T>& array() const { return a_; }
+  const Leaf<T>& scales() const { return scales_; }
+
   /// The first `n` rows of R.
   Leaf<T> r(uword n) const { return keep_triangle(copied(lines_of(a_, 0, 0, n)), true); }
 

@@ -1,0 +1,146 @@
+# The steps that methods are built from: conversion, attributes, parts, and the way back to base R.
+
+#' @include object.R
+NULL
+
+# Numbers with no class but ours, of any shape.
+is_operand <- function(x) {
+  is_numbers(x) && (!is.object(x) || is_gpu(x))
+}
+
+# The same, as a matrix or a vector that integers can index.
+is_array <- function(x) {
+  is_operand(x) && length(dim(x)) %in% c(0, 2) && length(x) <= .Machine$integer.max
+}
+
+is_flag <- function(x) {
+  is.logical(x) && length(x) == 1 && !is.object(x) && !is.na(x)
+}
+
+is_whole_number <- function(x, lowest = 0) {
+  is.numeric(x) && length(x) == 1 && !is.object(x) && is.finite(x) && x >= lowest && x == trunc(x)
+}
+
+# The type that holds all of these. A plain double gives way to a float object.
+common_type <- function(values, at_least = "logical") {
+  types <- vapply(values, function(x) {
+    if (is_gpu(x)) gpu_type(x) else if (is.double(x)) "real" else typeof(x)
+  }, character(1))
+  ranks <- c("logical", "integer", "real", "float", "double")
+  type <- ranks[[max(match(c(at_least, types), ranks))]]
+  if (type == "real") "double" else type
+}
+
+real_type <- function(...) {
+  common_type(list(...), "real")
+}
+
+epsilon_of <- function(type) {
+  if (type == "float") 2^-23 else .Machine$double.eps
+}
+
+# A gpu object with the elements of `x`. Plain values go to the device of `beside`.
+as_type <- function(x, type, attributes = base::attributes(x), beside = x, marked = TRUE) {
+  .Call(native_dress, .Call(native_convert, x, type, beside), as.list(attributes), marked)
+}
+
+as_real <- function(x) {
+  as_type(x, real_type(x))
+}
+
+with_attributes <- function(x, attributes) {
+  as_type(x, gpu_type(x), attributes)
+}
+
+# With no other attributes, and with none a flat vector.
+shaped <- function(x, ...) {
+  with_attributes(x, list(...))
+}
+
+# As a vector, an operand is one column.
+as_columns <- function(x, type, beside = x) {
+  as_type(x, type, list(dim = c(NROW(x), NCOL(x))), beside)
+}
+
+# A single number is a plain value.
+settled <- function(x) {
+  if (length(x) == 1 && is.null(dim(x))) gpu_download(x) else x
+}
+
+# Element (r, c), from 0, is that of `x` at `first + r * down + c * across`, each a row and a column.
+part <- function(x, dim, first = c(0, 0), down = c(1, 0), across = c(0, 1)) {
+  .Call(native_part, x, describe_part(dim, first, down, across))
+}
+
+describe_part <- function(dim, first, down, across) {
+  as.double(c(dim, rbind(first, down, across)))
+}
+
+# `x` with such a part replaced. Its attributes stay.
+write_part <- function(x, value, dim, first = c(0, 0), down = c(1, 0), across = c(0, 1),
+                       whole = c(NROW(x), NCOL(x))) {
+  value <- as_type(value, gpu_type(x), beside = x)
+  where <- describe_part(dim, first, down, across)
+  with_attributes(.Call(native_write, x, as.double(whole), where, value), attributes(x))
+}
+
+recycled <- function(x, dim) {
+  .Call(native_recycle, x, as.double(dim))
+}
+
+# A matrix of one plain value, with the type and the device of `like`.
+filled <- function(value, dim, like) {
+  recycled(as_type(value, gpu_type(like), NULL, like), dim)
+}
+
+# The vector `x` beside each row of a matrix if `margin` is 1, or above each column if it is 2.
+spread <- function(x, dim, margin) {
+  steps <- list(c(0, 0), c(0, 0))
+  steps[[margin]] <- c(1, 0)
+  part(shaped(x), dim, down = steps[[1]], across = steps[[2]])
+}
+
+# `value` as an operand beside the longer `like`, recycled whatever its dimensions are.
+conforming <- function(value, like, type) {
+  if (length(value) == 1 && !is_gpu(value)) {
+    return(as.vector(value))
+  }
+  value <- recycled(as_type(value, type, beside = like), c(NROW(like), NCOL(like)))
+  shaped(value, dim = dim(like))
+}
+
+# Calls one of base R's functions on downloaded arguments.
+call_on_host <- function(name, arguments) {
+  tags <- if (is.null(names(arguments))) character(length(arguments)) else names(arguments)
+  # Variables keep the values out of the call that an error would print.
+  variables <- ifelse(nzchar(tags), tags, paste0("x", seq_along(arguments)))
+  variables <- make.unique(variables)
+  home <- list2env(stats::setNames(lapply(arguments, gpu_download), variables), parent = asNamespace("stats"))
+  eval(as.call(c(as.name(name), stats::setNames(lapply(variables, as.name), tags))), home)
+}
+
+# Numbers go back to the device, in float if that is what the operands were.
+back_on_device <- function(value, operands) {
+  on_device <- Filter(function(x) is_gpu(x) && is_numbers(x), operands)
+  if (is.object(value) || !is_array(value) || length(on_device) == 0) {
+    return(value)
+  }
+  is_float <- is.double(value) && common_type(on_device) == "float"
+  as_type(value, if (is_float) "float" else typeof(value), beside = on_device[[1]])
+}
+
+compute_on_host <- function(name, ...) {
+  back_on_device(call_on_host(name, list(...)), list(...))
+}
+
+# Gives base R the arguments of the calling method, which must not have changed them. This is the
+# answer to any option or value that a method does not take, so errors are base R's own.
+leave_to_base <- function(name) {
+  frame <- parent.frame()
+  formal <- names(formals(sys.function(sys.parent())))
+  is_given <- function(each) each != "..." && !eval(call("missing", as.name(each)), frame)
+  arguments <- mget(Filter(is_given, formal), frame)
+  if ("..." %in% formal) arguments <- c(arguments, eval(quote(list(...)), frame))
+  value <- call_on_host(name, arguments)
+  if (length(value) == 1 && is.null(dim(value))) value else back_on_device(value, arguments)
+}

@@ -1,0 +1,99 @@
+# `[<-` and `[[<-`. Each helper gives NULL for what it leaves to base R: growth, NA subscripts, and
+# values of the wrong length.
+
+#' @include extract.R
+NULL
+
+# The places that are not named again later, and which of the given ones they are. NULL if that is all.
+last_of_each <- function(axis) {
+  places <- axis$places
+  if (is.null(places)) {
+    return(if (axis$step == 0) list(places = as.integer(axis$first), which = axis[["n"]]))
+  }
+  if (!is_gpu(places)) {
+    kept <- which(!duplicated(places, fromLast = TRUE))
+    return(if (length(kept) < length(places)) list(places = places[kept], which = kept))
+  }
+  n <- length(places)
+  if (n == 1 || all(places[-1] > places[-n])) {
+    return(NULL)
+  }
+  ranks <- order(places)
+  sorted <- pick(places, ranks)
+  kept <- pick(ranks, true_places(join(list(sorted[-1] != sorted[-n], TRUE), "logical")))
+  list(places = pick(places, kept), which = kept)
+}
+
+# `x` as a matrix of `whole`, and of the type of `value`, with a block replaced.
+assign_block <- function(x, axes, value, whole) {
+  size <- c(axes[[1]][["n"]], axes[[2]][["n"]])
+  if (prod(size) %% length(value) != 0 || anyNA(axes[[1]]$places) || anyNA(axes[[2]]$places)) {
+    return(NULL)
+  }
+  if (prod(size) == 0) {
+    return(x)
+  }
+  steps <- c(axes[[1]]$step, axes[[2]]$step)
+  if (length(steps) == 2 && all(steps != 0)) {
+    first <- c(axes[[1]]$first, axes[[2]]$first) - 1
+    return(write_part(x, value, size, first, steps * c(1, 0), steps * c(0, 1), whole))
+  }
+  for (side in seq_len(if (length(value) > 1) 2 else 0)) {
+    last <- last_of_each(axes[[side]])
+    if (is.null(last)) next
+    kept <- replace(lapply(size, spaced), side, list(listed(as_type(last$which, "integer", NULL, x))))
+    value <- pick_axes(recycled(value, size), kept[[1]], kept[[2]])
+    size <- dim(value)
+    axes[[side]] <- listed(last$places)
+  }
+  tables <- lapply(axes, function(axis) as_type(places_of(axis), "integer", NULL, x))
+  result <- .Call(native_scatter, shaped(x, dim = whole), tables[[1]], tables[[2]], value)
+  with_attributes(result, attributes(x))
+}
+
+# One value under a mask needs no places, and fuses.
+assign_elements <- function(x, i, value) {
+  type <- gpu_type(x)
+  if (is.logical(i) && is_array(i) && length(value) == 1 && length(i) == length(x)) {
+    mask <- as_type(i, "logical", list(dim = dim(x)), x)
+    chosen <- choose_by(mask & !is.na(mask), conforming(value, x, type), x, type)
+    return(with_attributes(chosen, attributes(x)))
+  }
+  assign_block(x, list(element_axis(i, x), spaced(1)), as_type(value, type, beside = x), c(length(x), 1))
+}
+
+# What base R's own assignment has left in R's memory goes back, if it came from the device.
+restored <- function(result, x) {
+  if (!is_numbers(result)) {
+    return(gpu_download(result))
+  }
+  if (is.null(.Call(native_device_of, x))) result else back_on_device(gpu_download(result), list(x))
+}
+
+takes_value <- function(x, value) {
+  stays_on_device(x) && is_array(value) && length(value) > 0
+}
+
+s3_method("[<-", function(x, i, j, ..., value) {
+  n_subscripts <- nargs() - 2
+  result <- NULL
+  if (takes_value(x, value)) {
+    target <- as_type(x, common_type(list(x, value)))
+    if (n_subscripts <= 1) {
+      result <- assign_elements(target, if (missing(i)) seq_along(x) else i, value)
+    } else if (n_subscripts == 2 && is.matrix(x)) {
+      rows <- if (missing(i)) spaced(nrow(x)) else matrix_axis(i, x, 1)
+      cols <- if (missing(j)) spaced(ncol(x)) else matrix_axis(j, x, 2)
+      result <- assign_block(target, list(rows, cols), as_type(value, gpu_type(target), beside = x), dim(x))
+    }
+  }
+  if (is.null(result)) restored(NextMethod(), x) else result
+})
+
+s3_method("[[<-", function(x, ..., value) {
+  place <- NA
+  if (takes_value(x, value) && length(value) == 1) {
+    place <- tryCatch(numbered_like(x)[[...]], error = function(error) NA)
+  }
+  if (is.na(place)) restored(NextMethod(), x) else replace(x, place, value)
+})

@@ -1,0 +1,60 @@
+# The normal and logistic distributions, as deferred expressions.
+
+#' @include choose.R
+#' @exportMethod plogis pnorm dnorm
+NULL
+
+# `(x - location) / scale`, or NULL unless the parameters are finite and the scale positive.
+standardised <- function(x, location, scale, flags) {
+  if (!all_fit(list(location, scale), x) || !all(vapply(flags, is_flag, logical(1))) ||
+    !isTRUE(all(scale > 0 & scale < Inf))) {
+    return(NULL)
+  }
+  type <- real_type(x, location, scale)
+  z <- as_type(x, type)
+  if (!identical(location, 0)) z <- z - conforming(location, x, type)
+  if (!identical(scale, 1)) z <- z / conforming(scale, x, type)
+  z
+}
+
+s4_method("plogis", function(q, location = 0, scale = 1, lower.tail = TRUE, log.p = FALSE) {
+  z <- standardised(q, location, scale, list(lower.tail, log.p))
+  if (is.null(z)) {
+    return(leave_to_base("plogis"))
+  }
+  if (!lower.tail) z <- -z
+  if (log.p) operate("pmin", z, 0) - log1p(exp(-abs(z))) else 1 / (1 + exp(-z))
+})
+
+log_root_two_pi <- log(2 * pi) / 2
+
+normal_tail <- function(z) {
+  apply_unary("erfc", z * sqrt(0.5)) / 2
+}
+
+# Where the probability would underflow, its logarithm has an asymptotic series.
+log_normal_probability <- function(z) {
+  tail <- normal_tail(abs(z))
+  series <- polynomial(-1 / (z * z), c(1, 1, 3, 15, 105, 945))
+  far <- log(series / -z) - z * z / 2 - log_root_two_pi
+  result <- choose_by(is_below(z, 0), log(tail), log1p(-tail))
+  choose_by(is_below(z, if (gpu_type(z) == "float") -12 else -36), choose_by(is.finite(z), far, z), result)
+}
+
+s4_method("pnorm", function(q, mean = 0, sd = 1, lower.tail = TRUE, log.p = FALSE) {
+  z <- standardised(q, mean, sd, list(lower.tail, log.p))
+  if (is.null(z)) {
+    return(leave_to_base("pnorm"))
+  }
+  if (log.p) log_normal_probability(if (lower.tail) z else -z) else normal_tail(if (lower.tail) -z else z)
+})
+
+s4_method("dnorm", function(x, mean = 0, sd = 1, log = FALSE) {
+  z <- standardised(x, mean, sd, list(log))
+  if (is.null(z)) {
+    return(leave_to_base("dnorm"))
+  }
+  scale <- conforming(sd, x, gpu_type(z))
+  exponent <- z * z * -0.5
+  if (log) exponent - (log_root_two_pi + base::log(scale)) else exp(exponent) / (sqrt(2 * pi) * scale)
+})

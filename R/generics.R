@@ -1,0 +1,79 @@
+#' Base R's functions on gpu objects
+#'
+#' These functions work on the device, with base R's values, types, dimensions, names and errors.
+#' Arrays come back as gpu objects, and single numbers as plain values. Any other function, or an
+#' option that is not on the device, gives base R's answer after a download.
+#'
+#' * **Element-wise, and fused:** the [operators and Math functions][gpu-arithmetic], `round`,
+#'   `signif`, `ifelse`, `pmin`, `pmax`, `atan2`, `is.na`, `is.nan`, `is.finite`, `is.infinite`,
+#'   `plogis`, `pnorm`, `dnorm`, `sweep`, `outer`.
+#' * **Parts and shapes:** `[`, `[[` and their assignments, `dim<-`, `dimnames<-`, `names<-`, `t`,
+#'   `drop`, `diag`, `diag<-`, `cbind`, `rbind`, `head`, `tail`, `rev`, `diff`. Evenly spaced indices
+#'   give a view, which fuses into what reads it.
+#' * **Reductions, which read a deferred value in the pass that computes it:** the `Summary` group,
+#'   `anyNA`, `mean`, `colSums`, `rowSums`, `colMeans`, `rowMeans`, and `apply` with `sum`, `prod`,
+#'   `mean`, `var`, `sd`, `min` or `max`.
+#' * **Statistics and order:** `var`, `sd`, `cov`, `cor`, `cov2cor`, `scale`, `norm`, `median`,
+#'   `quantile`, `summary`, `sort`, `order`, `which`, `which.min`, `which.max`, and the cumulative
+#'   functions.
+#' * **Linear algebra:** `%*%`, `crossprod`, `tcrossprod`, `kronecker`, `solve`, `chol`, `chol2inv`,
+#'   `backsolve`, `forwardsolve`, `det`, `determinant`, `qr` and the `qr.*` functions, `svd`, and
+#'   `eigen` of a symmetric matrix.
+#'
+#' Those that are not generic in base R become S4 generics, which other packages such as Matrix
+#' share. `pmin`, `pmax` and `order` are masked, and pass plain arguments straight to base R. A
+#' package gets all of them with `import(fusemat)`.
+#'
+#' @section Differences from base R:
+#' See also those of [deferred arithmetic][gpu-arithmetic].
+#' * An assignment to a part copies the whole object on the device. Assign many elements at once.
+#' * Names are kept by R, so an index that is on the device is downloaded if it picks names.
+#' * `ifelse` needs its `test` on the device. It evaluates both `yes` and `no`, and where they have
+#'   one type so has the result, even if every `test` is `NA`.
+#' * Sums, means and variances are added in a tree, in the object's precision.
+#' * `cumsum` of integers, and `apply` with `min` or `max` of nothing, give `NA` and `Inf` with no
+#'   warning.
+#' * Eigenvectors and singular vectors may have other signs.
+#' * In float, `solve` takes float's epsilon as its `tol`, and `qr` a `tol` of at least `1e-5`. A
+#'   system that float cannot solve is given to base R in double.
+#' * `qr` and `summary` put a class of their own before base R's.
+#'
+#' @param ...,na.rm,na.last,decreasing,method As in base R.
+#' @return As in base R.
+#' @examples
+#' x <- gpu_matrix(mtcars)
+#' light <- x[x[, "wt"] < 3, c("mpg", "hp", "wt")]
+#' colMeans(light)
+#' solve(cor(light))
+#' qr.coef(qr(cbind(one = 1, x[, c("hp", "wt")])), x[, "mpg"])
+#' @name gpu-methods
+#' @include arrays.R
+#' @importFrom stats cor cov cov2cor dnorm plogis pnorm sd var
+NULL
+
+# The S3 methods of both classes, by the namespace and the name of their generic.
+s3_methods <- new.env()
+
+s3_method <- function(generic, method, home = "base", classes = gpu_classes) {
+  s3_methods[[paste(generic, classes[[1]])]] <- list(generic = generic, method = method, home = home, classes = classes)
+  invisible()
+}
+
+register_s3_methods <- function() {
+  for (entry in as.list(s3_methods)) {
+    for (own in entry$classes) {
+      registerS3method(entry$generic, own, entry$method, asNamespace(entry$home))
+    }
+  }
+}
+
+# An S4 method for a gpu object as the first argument, or with `either` as either of two.
+s4_method <- function(generic, method, either = FALSE) {
+  define <- function(...) setMethod(generic, c(...), method, where = topenv())
+  for (own in gpu_classes) {
+    define(own)
+    if (!either) next
+    define("ANY", own)
+    for (other in gpu_classes) define(own, other)
+  }
+}

@@ -1,0 +1,156 @@
+# Reductions of a whole object, and of its rows or columns.
+
+#' @include generics.R
+#' @exportMethod Summary colSums rowSums colMeans rowMeans apply
+NULL
+
+# A plain double; src/reduce.cpp has the names.
+reduce <- function(x, name, skip_missing = FALSE) {
+  .Call(native_reduce, x, name, skip_missing)
+}
+
+reduce_along <- function(x, name, margin, skip_missing = FALSE) {
+  shaped(.Call(native_reduce_along, as_real(x), name, skip_missing, margin))
+}
+
+is_true_na <- function(x) {
+  is.na(x) & !is.nan(x)
+}
+
+s3_method("anyNA", function(x, recursive = FALSE) {
+  if (is_operand(x)) reduce(is.na(x), "sum") > 0 else anyNA(gpu_download(x))
+})
+
+# Each of these gives values of which base R's function has the same result as of `x`.
+
+total_of <- function(x, skip_missing) {
+  total <- reduce(x, "sum", skip_missing)
+  fits_integer <- !is.double(x) && (is.na(total) || abs(total) <= .Machine$integer.max)
+  if (fits_integer) as.integer(total) else total
+}
+
+# Base R multiplies with a wider range, which shows only if the result is extreme.
+product_of <- function(x, skip_missing) {
+  product <- reduce(as_real(x), "prod", skip_missing)
+  if (is.finite(product) && abs(product) > 2^-100) {
+    return(product)
+  }
+  if (!skip_missing && anyNA(x)) {
+    return(if (any(is_true_na(x))) NA_real_ else NaN)
+  }
+  if (any(x == 0, na.rm = TRUE)) (if (any(is.infinite(x))) NaN else 0) else as.vector(x)
+}
+
+extreme_of <- function(x, skip_missing, name) {
+  value <- reduce(x, name, skip_missing)
+  if (is.na(value) && is.double(x)) value <- if (any(is_true_na(x))) NA_real_ else NaN
+  if (is.infinite(value) && skip_missing && all(is.na(x))) value <- NULL
+  as.vector(value, if (is.double(x)) "double" else "integer")
+}
+
+truth_of <- function(x, skip_missing, name) {
+  if (is.logical(x)) c(FALSE, NA, TRUE)[[2 * reduce(x, name, skip_missing) + 1]] else as.vector(x)
+}
+
+summarise <- function(x, name, skip_missing) {
+  if (!is_gpu(x) || !is_numbers(x) || length(x) == 0) {
+    return(gpu_download(x))
+  }
+  switch(name,
+    sum = total_of(x, skip_missing),
+    prod = product_of(x, skip_missing),
+    range = c(extreme_of(x, skip_missing, "min"), extreme_of(x, skip_missing, "max")),
+    any = ,
+    all = truth_of(x, skip_missing, name),
+    extreme_of(x, skip_missing, name)
+  )
+}
+
+s4_method("Summary", function(x, ..., na.rm = FALSE) {
+  values <- list(x, ...)
+  if (.Generic == "range" && "finite" %in% names(values)) {
+    return(call_on_host("range", c(values, list(na.rm = na.rm))))
+  }
+  parts <- lapply(values, summarise, .Generic, !isFALSE(as.logical(na.rm)))
+  # A sum that has become NaN is no missing value.
+  if (.Generic %in% c("sum", "prod")) {
+    parts <- Map(function(part, value) {
+      if (is_gpu(value) && length(part) == 1) part else call_on_host(.Generic, list(part, na.rm = na.rm))
+    }, parts, values)
+    return(do.call(.Generic, parts))
+  }
+  call_on_host(.Generic, c(parts, list(na.rm = na.rm)))
+})
+
+mean_of <- function(x, skip_missing = FALSE) {
+  n <- if (skip_missing) reduce(!is.na(x), "sum") else length(x)
+  average <- reduce(x, "sum", skip_missing) / n
+  if (is.double(x) && n > 0 && !is.finite(average)) average <- reduce(x / n, "sum", skip_missing)
+  if (!is.double(x) && n > 0 && is.na(average)) NA_real_ else average
+}
+
+s3_method("mean", function(x, trim = 0, na.rm = FALSE, ...) {
+  if (is_operand(x) && identical(trim, 0)) mean_of(x, isTRUE(na.rm)) else leave_to_base("mean")
+})
+
+# How many values each row or column has.
+count_along <- function(x, margin, skip_missing) {
+  if (skip_missing) reduce_along(as_type(!is.na(x), real_type(x)), "sum", margin) else dim(x)[[3 - margin]]
+}
+
+means_along <- function(x, margin, skip_missing = FALSE) {
+  reduce_along(x, "sum", margin, skip_missing) / count_along(x, margin, skip_missing)
+}
+
+is_filled_matrix <- function(x) {
+  is_operand(x) && is.matrix(x) && length(x) > 0
+}
+
+named_along <- function(values, x, margin) {
+  settled(shaped(values, names = dimnames(x)[[margin]]))
+}
+
+local(for (name in c("rowSums", "colSums", "rowMeans", "colMeans")) {
+  s4_method(name, function(x, na.rm = FALSE, dims = 1, ...) {
+    if (!is_filled_matrix(x) || !is_flag(na.rm) || !isTRUE(dims == 1) || ...length() > 0) {
+      return(leave_to_base(.Generic))
+    }
+    margin <- if (startsWith(.Generic, "row")) 1 else 2
+    sums <- endsWith(.Generic, "Sums")
+    named_along(if (sums) reduce_along(x, "sum", margin, na.rm) else means_along(x, margin, na.rm), x, margin)
+  })
+})
+
+# The name of the function, if it is one that `apply` has on the device.
+reduction_name <- function(f) {
+  if (is(f, "genericFunction")) f <- getFunction(f@generic, where = asNamespace("stats"))
+  known <- c("sum", "prod", "mean", "var", "sd", "min", "max")
+  Find(function(name) identical(f, get(name, asNamespace("stats"))), known)
+}
+
+# NULL where an integer cannot hold a result.
+apply_reduction <- function(x, name, margin, skip_missing) {
+  values <- switch(name,
+    mean = means_along(x, margin, skip_missing),
+    var = variances_along(x, margin, skip_missing),
+    sd = sqrt(variances_along(x, margin, skip_missing)),
+    reduce_along(x, name, margin, skip_missing)
+  )
+  if (name == "prod" && !all(is.finite(values) & abs(values) > 2^-100)) {
+    return(NULL)
+  }
+  if (is.double(x) || !name %in% c("sum", "min", "max")) {
+    return(values)
+  }
+  if (all(abs(values) <= .Machine$integer.max, na.rm = TRUE)) as_type(values, "integer")
+}
+
+s4_method("apply", function(X, MARGIN, FUN, ..., simplify = TRUE) {
+  f <- match.fun(FUN)
+  name <- reduction_name(f)
+  skips <- identical(list(...), list(na.rm = TRUE))
+  plain <- skips || ...length() == 0 || identical(list(...), list(na.rm = FALSE))
+  usable <- !is.null(name) && is_filled_matrix(X) && is_whole_number(MARGIN, 1) && MARGIN <= 2
+  values <- if (usable && plain && isTRUE(simplify)) apply_reduction(X, name, MARGIN, skips)
+  if (is.null(values)) base::apply(gpu_download(X), MARGIN, f, ..., simplify = simplify) else named_along(values, X, MARGIN)
+})

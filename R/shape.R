@@ -1,0 +1,95 @@
+# Functions that change a shape, or take a regular part.
+
+#' @include extract.R
+#' @exportMethod drop diag "diag<-"
+NULL
+
+# The class follows the dimensions.
+s3_method("dim<-", function(x, value) {
+  if (!stays_on_device(x)) {
+    return(NextMethod())
+  }
+  numbers <- numbered(length(x), names = names(x))
+  dim(numbers) <- value
+  kept <- attributes(x)
+  kept[c("dim", "dimnames", "names")] <- NULL
+  if (is.null(value) && is.null(dim(x))) x else with_attributes(x, c(attributes(numbers), kept))
+})
+
+s4_method("drop", function(x) {
+  if (!is_array(x)) {
+    return(leave_to_base("drop"))
+  }
+  if (!any(dim(x) == 1)) {
+    return(x)
+  }
+  kept <- attributes(x)
+  kept[c("dim", "dimnames")] <- NULL
+  settled(with_attributes(x, c(dropped(dim(x), dimnames(x)), kept)))
+})
+
+diagonal_of <- function(x) {
+  shaped(part(x, c(min(dim(x)), 1), down = c(1, 1)))
+}
+
+with_diagonal <- function(x, value) {
+  write_part(x, value, c(min(dim(x)), 1), down = c(1, 1))
+}
+
+identity_like <- function(x, dim) {
+  with_diagonal(filled(0, dim, x), 1)
+}
+
+diagonal_names <- function(x) {
+  labels <- lapply(dimnames(x), `[`, seq_len(min(dim(x))))
+  if (length(labels) == 2 && identical(labels[[1]], labels[[2]])) labels[[1]]
+}
+
+diagonal_matrix <- function(x, size, named) {
+  # Not every version of R passes the names on.
+  named <- named && !is.null(names(x)) && !is.null(dimnames(base::diag(c(a = 1, b = 1))))
+  labels <- if (named && all(size == length(x))) list(names(x), names(x))
+  shaped(with_diagonal(filled(0, size, x), x), dim = size, dimnames = labels)
+}
+
+s4_method("diag", function(x = 1, nrow, ncol, names = TRUE) {
+  usable <- is_array(x) && length(x) > 1 && is_flag(names)
+  if (usable && is.matrix(x) && missing(nrow) && missing(ncol)) {
+    return(settled(shaped(diagonal_of(x), names = if (names) diagonal_names(x))))
+  }
+  size <- list(if (missing(nrow)) length(x) else nrow)
+  size <- c(size, if (missing(ncol)) size else list(ncol))
+  if (!usable || is.matrix(x) || !all(vapply(size, is_whole_number, logical(1), length(x)))) {
+    return(leave_to_base("diag"))
+  }
+  diagonal_matrix(x, unlist(size), names)
+})
+
+s4_method("diag<-", function(x, value) {
+  if (!is.matrix(x) || !takes_value(x, value) || !length(value) %in% c(1, min(dim(x)))) {
+    return(leave_to_base("diag<-"))
+  }
+  with_diagonal(as_type(x, common_type(list(x, value))), value)
+})
+
+s3_method("rev", function(x) if (length(x) > 1) x[length(x):1L] else x) # nolint: seq_linter.
+
+# Base R's own methods do their work through `[`.
+local(for (name in c("head", "tail")) {
+  s3_method(name, home = "utils", function(x, ...) {
+    utils::getS3method(.Generic, if (is.null(dim(x))) "default" else "array")(x, ...)
+  })
+})
+
+s3_method("diff", function(x, lag = 1L, differences = 1L, ...) {
+  usable <- is_array(x) && is_whole_number(lag, 1) && is_whole_number(differences, 1)
+  if (!usable || lag * differences >= NROW(x) - 1 || ...length() > 0) {
+    return(leave_to_base("diff"))
+  }
+  for (step in seq_len(differences)) {
+    earlier <- seq_len(NROW(x) - lag)
+    later <- (lag + 1):NROW(x)
+    x <- if (is.matrix(x)) x[later, , drop = FALSE] - x[earlier, , drop = FALSE] else x[later] - x[earlier]
+  }
+  x
+})

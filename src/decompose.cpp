@@ -1,0 +1,140 @@
+// Solvers and decompositions, by the C++ library. The R side has checked sizes, and made the
+// operands matrices of one real type that have elements.
+#include <cmath>
+#include <stdexcept>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include <fusemat/algorithms/determinants.hpp>
+#include <fusemat/algorithms/spectra.hpp>
+#include <fusemat/algorithms/square_system.hpp>
+
+#include "arrays.h"
+#include "bindings.h"
+#include "object.h"
+
+using namespace fusemat;
+using namespace fusemat::r;
+
+namespace {
+
+constexpr int max_operands = 3;
+constexpr int max_results = 3;
+
+/// Each gives its results, or none if the values do not suit it.
+template <class T>
+class Solvers {
+ public:
+  using Results = std::vector<NodePtr>;
+
+  Solvers(const Object* operands, const double* options) : operands_(operands), options_(options) {}
+
+  Results run(std::string_view name) const {
+    try {
+      if (name == "solve") return solve();
+      if (name == "triangle") return triangle();
+      if (name == "determinant") return determinant();
+      if (name == "chol") return chol();
+      if (name == "qr") return qr();
+      if (name == "reflect") return reflect();
+      if (name == "eigen") return eigen();
+      if (name == "svd") return svd();
+    } catch (const detail::Failure&) {
+      return {};
+    }
+    throw std::invalid_argument("no solver is called " + std::string(name));
+  }
+
+ private:
+  Leaf<T> shared(int i) const { return array_in<T>(*operands_[i].node()); }
+  Leaf<T> own(int i) const { return array_in<T>(*copy_of(*operands_[i].node())); }
+  bool flag(int i) const { return options_[i] != 0; }
+
+  /// With one operand, the inverse. The option is the least reciprocal condition number.
+  Results solve() const {
+    const SquareSystem<T> system("solve", shared(0));
+    if (system.is_singular() || (options_[0] > 0 && system.rcond() < options_[0])) return {};
+    return {node_for(operands_[1].is_numeric ? system.solve(shared(1)) : system.inverse())};
+  }
+
+  /// The options say whether it is upper, and whether transposed.
+  Results triangle() const {
+    const Leaf<T> x = own(1);
+    solve_triangle(shared(0), {flag(0), flag(1)}, x);
+    return {node_for(x)};
+  }
+
+  /// A fraction with its sign, and the power of two in two parts, which floats hold exactly.
+  Results determinant() const {
+    const Leaf<T> a = shared(0);
+    const Determinant x("determinant", a);
+    const double low = std::fmod(x.exponent, 0x1p20);
+    return {node_for(column_beside(a, std::vector<T>{T(x.fraction), T(low), T(x.exponent - low)}))};
+  }
+
+  Results chol() const {
+    const Leaf<T> a = own(0);
+    if (!cholesky(a, true)) return {};
+    return {node_for(keep_triangle(a, true))};
+  }
+
+  Results qr() const {
+    const Householder<T> qr(checked_finite("qr", own(0)));
+    return {node_for(qr.array()), node_for(qr.scales())};
+  }
+
+  /// Applies the results of `qr`, transposed if the option says so.
+  Results reflect() const {
+    const Leaf<T> x = own(2);
+    Householder<T>(own(0), shared(1)).apply(x, flag(0));
+    return {node_for(x)};
+  }
+
+  /// Of the upper triangle, with the vectors if the option says so.
+  Results eigen() const {
+    const Leaf<T> a = checked_finite("eigen", own(0));
+    const auto values = symmetric_eigen(a, flag(0), false);
+    if (!values) return {};
+    return {node_for(*values), node_for(a)};
+  }
+
+  /// The option is the number of a `Vectors`.
+  Results svd() const {
+    const Svd<T> x = decomposed("svd", own(0), static_cast<Vectors>(static_cast<int>(options_[0])));
+    const auto array = [](const Leaf<T>& side) {
+      return node_for(side.region.is_contiguous() ? side : packed(side));
+    };
+    return {node_for(x.s), array(x.u), array(x.v)};
+  }
+
+  const Object* operands_;
+  const double* options_;
+};
+
+}  // namespace
+
+/// A list of matrices, which is empty if the values do not suit.
+SEXP fusemat_decompose(SEXP name, SEXP operands, SEXP options) {
+  const auto operand = [&](R_xlen_t i) {
+    return Object(i < XLENGTH(operands) ? VECTOR_ELT(operands, i) : R_NilValue);
+  };
+  const Object objects[max_operands] = {operand(0), operand(1), operand(2)};
+  const std::string_view text = CHAR(STRING_ELT(name, 0));
+  const double* numbers = REAL_RO(options);
+  SEXP owners[max_results];
+  for (SEXP& owner : owners) owner = PROTECT(new_handle_owner());
+  R_xlen_t n = 0;
+  with_memory(3 * objects[0].bytes(), [&] {
+    const auto results = objects[0].element == Element::single
+                             ? Solvers<float>(objects, numbers).run(text)
+                             : Solvers<double>(objects, numbers).run(text);
+    for (n = 0; n < static_cast<R_xlen_t>(results.size()); ++n) {
+      R_SetExternalPtrAddr(owners[n], new Handle(results[n]));
+    }
+  });
+  SEXP list = PROTECT(Rf_allocVector(VECSXP, n));
+  for (R_xlen_t i = 0; i < n; ++i) SET_VECTOR_ELT(list, i, as_matrix(vector_for(owners[i])));
+  UNPROTECT(max_results + 1);
+  return list;
+}

@@ -1,0 +1,198 @@
+// Picks, places and joins elements. The R side has checked the indices, and made the types agree.
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <new>
+
+#include <fusemat/eval/routine.hpp>
+
+#include "arrays.h"
+#include "bindings.h"
+#include "object.h"
+
+// clang-format off
+
+// Moves elements between a matrix and the array of those that two tables of R's indices name. A
+// table that is not `used` names every row or column. Where an index is NA, picking gives `missing`
+// and placing does nothing. A unit takes `span` rows of one column.
+FUSEMAT_ROUTINE(MoveIndexed,
+
+FUSEMAT_INLINE void run(u64 unit, ArrayT array, ArrayT matrix, ArrayU rows, ArrayU cols, u32 used,
+                        u64 offset, u64 row_step, u64 col_step, u64 n_rows, u64 span, u64 period,
+                        T missing) {
+  const u64 n_spans = (n_rows + span - 1) / span;
+  const u64 c = unit / n_spans;
+  const u64 begin = unit % n_spans * span;
+  const s64 col = (used & 2) != 0 ? (s64)cols[c] - 1 : (s64)c;
+  for (u64 r = begin; r < lesser(begin + span, n_rows); ++r) {
+    const s64 row = (used & 1) != 0 ? (s64)rows[r] - 1 : (s64)r;
+    const u64 place = offset + (u64)row * row_step + (u64)col * col_step;
+    const u64 i = r + c * n_rows;
+    if (period == 0) {
+      array[i] = row >= 0 && col >= 0 ? matrix[place] : missing;
+    } else if (row >= 0 && col >= 0) {
+      matrix[place] = array[i < period ? i : i % period];
+    }
+  }
+}
+
+)
+
+// clang-format on
+
+using namespace fusemat;
+using namespace fusemat::r;
+
+namespace {
+
+/// `part` is the rows and columns, then the six numbers of an `Affine`.
+SizeMat size_in(SEXP part) { return SizeMat(number_at(part, 0), number_at(part, 1)); }
+
+Affine affine_in(SEXP part) {
+  return {number_at(part, 2), number_at(part, 3), number_at(part, 4),
+          number_at(part, 5), number_at(part, 6), number_at(part, 7)};
+}
+
+const NodePtr& on_device_of(const Node& target, const NodePtr& node) {
+  if (target.device != nullptr) common_device(target, node.get());
+  return node;
+}
+
+/// A table for each side of a matrix, or NULL for all of it.
+class Tables {
+ public:
+  Tables(SEXP rows, SEXP cols) : sides_{Object(rows), Object(cols)} {}
+
+  SizeMat size(SizeMat whole) const { return SizeMat(length(0, whole), length(1, whole)); }
+
+  /// Picks, or if `period` is not 0 places that many elements in a cycle.
+  void move(const Node& array, const Node& matrix, const Window& window, SizeMat size,
+            uword period) const {
+    if (count(size) == 0) return;
+    NodePtr tables[2];
+    unsigned used = 0;
+    for (unsigned i = 0; i < 2; ++i) {
+      if (!sides_[i].is_numeric) continue;
+      evaluate(*on_device_of(matrix, tables[i] = sides_[i].node()));
+      used |= 1U << i;
+    }
+    const uword grain = grain_of(array.buffer());
+    const uword span = grain < 1024 ? 1 : std::min(grain, size.n_rows);
+    const auto launch = [&](auto missing) {
+      run_routine<routines::MoveIndexed<decltype(missing), std::int32_t>>(
+          divide_up(size.n_rows, span) * size.n_cols, span, array.buffer(), matrix.buffer(),
+          tables[0] ? tables[0]->buffer() : nullptr, tables[1] ? tables[1]->buffer() : nullptr,
+          used, window.offset, window.row_step, window.col_step, size.n_rows, span, period,
+          missing);
+    };
+    if (array.element == Element::real) return launch(double_na_bits);
+    launch(is_whole(array.element) ? std::uint32_t{0x80000000} : float_na_bits);
+  }
+
+ private:
+  uword length(uword side, SizeMat whole) const {
+    return sides_[side].is_numeric ? count(sides_[side].size) : whole[side];
+  }
+
+  Object sides_[2];
+};
+
+}  // namespace
+
+/// The first index and the step, if these are evenly spaced and from 1 to `extent`. Otherwise NULL.
+SEXP fusemat_progression(SEXP indices, SEXP extent) {
+  const R_xlen_t n = XLENGTH(indices);
+  const auto at = [&, whole = TYPEOF(indices) == INTSXP](R_xlen_t i) {
+    return whole ? INTEGER_ELT(indices, i) : std::trunc(REAL_ELT(indices, i));
+  };
+  const auto inside = [&](double index) { return index >= 1 && index <= Rf_asReal(extent); };
+  if (n == 0 || !inside(at(0)) || !inside(at(n - 1))) return R_NilValue;
+  const double first = at(0);
+  const double step = n > 1 ? at(1) - first : 1;
+  for (R_xlen_t i = 1; i < n; ++i) {
+    if (at(i) != first + step * static_cast<double>(i)) return R_NilValue;
+  }
+  SEXP result = Rf_allocVector(REALSXP, 2);
+  REAL(result)[0] = first;
+  REAL(result)[1] = step;
+  return result;
+}
+
+SEXP fusemat_part(SEXP x, SEXP part) {
+  const Object a(x);
+  const SizeMat size = size_in(part);
+  const Affine affine = affine_in(part);
+  return new_matrix(a.bytes(), [&] { return make_part(a.node(), size, affine); });
+}
+
+SEXP fusemat_recycle(SEXP x, SEXP dim) {
+  const Object a(x);
+  const SizeMat size = size_in(dim);
+  return new_matrix(a.bytes(), [&] { return make_repeat(a.node(), size); });
+}
+
+/// `x` with a part replaced by `value`, which is recycled. The part is of `x` as a matrix of `dim`.
+SEXP fusemat_write(SEXP x, SEXP dim, SEXP part, SEXP value) {
+  const Object a(x);
+  const Object b(value);
+  const SizeMat size = size_in(part);
+  const Window window = Window::whole(size_in(dim)).through(affine_in(part));
+  return new_matrix(a.bytes(), [&] {
+    NodePtr result = copy_of(*a.node());
+    evaluate_into(*on_device_of(*result, make_repeat(b.node(), size)), *result, window);
+    return result;
+  });
+}
+
+/// `x` has elements.
+SEXP fusemat_gather(SEXP x, SEXP rows, SEXP cols) {
+  const Object a(x);
+  const Tables tables(rows, cols);
+  const SizeMat size = tables.size(a.size);
+  return new_matrix(count(size) * size_of(storage_of(a.element)), [&] {
+    const NodePtr node = a.node();
+    const bool is_window = node->kind == Node::view && node->window.period == 0;
+    Node& source = is_window ? *node->a : *node;
+    const Window window = is_window ? node->window : Window::whole(node->size);
+    evaluate(source);
+    NodePtr result = make_new(source.element, size, source.device);
+    tables.move(*result, source, window, size, 0);
+    return result;
+  });
+}
+
+/// No index may occur twice, unless there is only one value.
+SEXP fusemat_scatter(SEXP x, SEXP rows, SEXP cols, SEXP value) {
+  const Object a(x);
+  const Object b(value);
+  const Tables tables(rows, cols);
+  return new_matrix(a.bytes(), [&] {
+    NodePtr result = copy_of(*a.node());
+    const NodePtr values = b.node();
+    evaluate(*on_device_of(*result, values));
+    tables.move(*values, *result, Window::whole(a.size), tables.size(a.size), count(b.size));
+    return result;
+  });
+}
+
+/// Puts matrices one under another if `margin` is 1, and side by side if it is 2.
+SEXP fusemat_bind(SEXP pieces, SEXP margin, SEXP dim) {
+  const R_xlen_t n = XLENGTH(pieces);
+  const bool down = Rf_asInteger(margin) == 1;
+  const SizeMat size = size_in(dim);
+  auto* objects = reinterpret_cast<Object*>(R_alloc(n, sizeof(Object)));
+  Device* device = nullptr;
+  for (R_xlen_t i = 0; i < n; ++i) {
+    new (objects + i) Object(VECTOR_ELT(pieces, i));
+    if (device == nullptr) device = objects[i].device;
+  }
+  return new_matrix(count(size) * size_of(storage_of(objects->element)), [&] {
+    NodePtr result = make_new(objects->element, size, device);
+    Window window = Window::whole(size);
+    for (const Object* piece = objects; piece != objects + n; ++piece) {
+      evaluate_into(*on_device_of(*result, piece->node()), *result, window);
+      window.offset += down ? piece->size.n_rows : count(piece->size);
+    }
+    return result;
+  });
+}
