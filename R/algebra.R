@@ -74,6 +74,9 @@ s4_method("crossprod", either = TRUE, function(x, y = NULL, ...) {
 
 s4_method("tcrossprod", either = TRUE, function(x, y = NULL, ...) {
   other <- if (is.null(y)) x else y
+  if (holds(is_array(x), is_array(y), !is.matrix(x), length(x) == ncol(y))) {
+    return(x %*% t(y))
+  }
   if (!is_array(x) || !is_array(other) || NCOL(x) != NCOL(other)) {
     return(leave_to_base("tcrossprod"))
   }

@@ -3,6 +3,16 @@
 #' @include object.R
 NULL
 
+# Whether each condition is TRUE. None is evaluated after one that is not.
+holds <- function(...) {
+  for (k in seq_len(...length())) {
+    if (!isTRUE(...elt(k))) {
+      return(FALSE)
+    }
+  }
+  TRUE
+}
+
 # Numbers with no class but ours, of any shape.
 is_operand <- function(x) {
   is_numbers(x) && (!is.object(x) || is_gpu(x))
@@ -18,7 +28,7 @@ is_flag <- function(x) {
 }
 
 is_whole_number <- function(x, lowest = 0) {
-  is.numeric(x) && length(x) == 1 && !is.object(x) && is.finite(x) && x >= lowest && x == trunc(x)
+  is.numeric(x) && !is.object(x) && holds(is.finite(x), x >= lowest, x == trunc(x))
 }
 
 # The type that holds all of these. A plain double gives way to a float object.
@@ -67,7 +77,8 @@ settled <- function(x) {
   if (length(x) == 1 && is.null(dim(x))) gpu_download(x) else x
 }
 
-# Element (r, c), from 0, is that of `x` at `first + r * down + c * across`, each a row and a column.
+# Element (r, c), from 0, is that of `x` at `first + r * down + c * across`, each a row and a
+# column.
 part <- function(x, dim, first = c(0, 0), down = c(1, 0), across = c(0, 1)) {
   .Call(native_part, x, describe_part(dim, first, down, across))
 }
@@ -115,7 +126,9 @@ call_on_host <- function(name, arguments) {
   # Variables keep the values out of the call that an error would print.
   variables <- ifelse(nzchar(tags), tags, paste0("x", seq_along(arguments)))
   variables <- make.unique(variables)
-  home <- list2env(stats::setNames(lapply(arguments, gpu_download), variables), parent = asNamespace("stats"))
+  home <- list2env(
+    stats::setNames(lapply(arguments, gpu_download), variables), parent = asNamespace("stats")
+  )
   eval(as.call(c(as.name(name), stats::setNames(lapply(variables, as.name), tags))), home)
 }
 
@@ -127,6 +140,10 @@ back_on_device <- function(value, operands) {
   }
   is_float <- is.double(value) && common_type(on_device) == "float"
   as_type(value, if (is_float) "float" else typeof(value), beside = on_device[[1]])
+}
+
+as_result <- function(value, operands) {
+  if (length(value) == 1 && is.null(dim(value))) value else back_on_device(value, operands)
 }
 
 compute_on_host <- function(name, ...) {
@@ -141,6 +158,5 @@ leave_to_base <- function(name) {
   is_given <- function(each) each != "..." && !eval(call("missing", as.name(each)), frame)
   arguments <- mget(Filter(is_given, formal), frame)
   if ("..." %in% formal) arguments <- c(arguments, eval(quote(list(...)), frame))
-  value <- call_on_host(name, arguments)
-  if (length(value) == 1 && is.null(dim(value))) value else back_on_device(value, arguments)
+  as_result(call_on_host(name, arguments), arguments)
 }

@@ -1,10 +1,11 @@
-# `[<-` and `[[<-`. Each helper gives NULL for what it leaves to base R: growth, NA subscripts, and
-# values of the wrong length.
+# `[<-` and `[[<-`. Each helper gives NULL for what it leaves to base R: growth, and values
+# that do not suit the subscripts.
 
 #' @include extract.R
 NULL
 
-# The places that are not named again later, and which of the given ones they are. NULL if that is all.
+# The places that are not named again later, and which of the given ones they are. NULL if that is
+# all.
 last_of_each <- function(axis) {
   places <- axis$places
   if (is.null(places)) {
@@ -27,7 +28,8 @@ last_of_each <- function(axis) {
 # `x` as a matrix of `whole`, and of the type of `value`, with a block replaced.
 assign_block <- function(x, axes, value, whole) {
   size <- c(axes[[1]][["n"]], axes[[2]][["n"]])
-  if (prod(size) %% length(value) != 0 || anyNA(axes[[1]]$places) || anyNA(axes[[2]]$places)) {
+  has_gaps <- length(value) > 1 && (anyNA(axes[[1]]$places) || anyNA(axes[[2]]$places))
+  if (has_gaps || prod(size) %% length(value) != 0) {
     return(NULL)
   }
   if (prod(size) == 0) {
@@ -38,10 +40,17 @@ assign_block <- function(x, axes, value, whole) {
     first <- c(axes[[1]]$first, axes[[2]]$first) - 1
     return(write_part(x, value, size, first, steps * c(1, 0), steps * c(0, 1), whole))
   }
+  scatter(x, axes, value, whole)
+}
+
+scatter <- function(x, axes, value, whole) {
+  size <- c(axes[[1]][["n"]], axes[[2]][["n"]])
   for (side in seq_len(if (length(value) > 1) 2 else 0)) {
     last <- last_of_each(axes[[side]])
     if (is.null(last)) next
-    kept <- replace(lapply(size, spaced), side, list(listed(as_type(last$which, "integer", NULL, x))))
+    kept <- replace(
+      lapply(size, spaced), side, list(listed(as_type(last$which, "integer", NULL, x)))
+    )
     value <- pick_axes(recycled(value, size), kept[[1]], kept[[2]])
     size <- dim(value)
     axes[[side]] <- listed(last$places)
@@ -54,12 +63,17 @@ assign_block <- function(x, axes, value, whole) {
 # One value under a mask needs no places, and fuses.
 assign_elements <- function(x, i, value) {
   type <- gpu_type(x)
-  if (is.logical(i) && is_array(i) && length(value) == 1 && length(i) == length(x)) {
+  if (holds(is.logical(i), is_array(i), length(value) == 1, length(i) == length(x))) {
     mask <- as_type(i, "logical", list(dim = dim(x)), x)
     chosen <- choose_by(mask & !is.na(mask), conforming(value, x, type), x, type)
     return(with_attributes(chosen, attributes(x)))
   }
-  assign_block(x, list(element_axis(i, x), spaced(1)), as_type(value, type, beside = x), c(length(x), 1))
+  axis <- element_axis(i, x)
+  # A place beyond the end is NA too.
+  is_inside <- function() is.numeric(i) && all(i < length(x) + 1, na.rm = TRUE)
+  if (is_gpu(axis$places) || !anyNA(axis$places) || is_inside()) {
+    assign_block(x, list(axis, spaced(1)), as_type(value, type, beside = x), c(length(x), 1))
+  }
 }
 
 # What base R's own assignment has left in R's memory goes back, if it came from the device.
@@ -84,7 +98,9 @@ s3_method("[<-", function(x, i, j, ..., value) {
     } else if (n_subscripts == 2 && is.matrix(x)) {
       rows <- if (missing(i)) spaced(nrow(x)) else matrix_axis(i, x, 1)
       cols <- if (missing(j)) spaced(ncol(x)) else matrix_axis(j, x, 2)
-      result <- assign_block(target, list(rows, cols), as_type(value, gpu_type(target), beside = x), dim(x))
+      result <- assign_block(
+        target, list(rows, cols), as_type(value, gpu_type(target), beside = x), dim(x)
+      )
     }
   }
   if (is.null(result)) restored(NextMethod(), x) else result

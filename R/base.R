@@ -8,7 +8,7 @@ NULL
 plain_generics <- list(
   base = c(
     "anyDuplicated", "as.data.frame", "as.Date", "as.POSIXct", "as.POSIXlt", "as.table",
-    "duplicated", "subset", "unique"
+    "duplicated", "split", "subset", "unique"
   ),
   graphics = c("barplot", "boxplot"),
   stats = "as.ts"

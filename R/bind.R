@@ -13,8 +13,8 @@ join <- function(pieces, type) {
 bind_tags <- function(values, expressions, level) {
   tags <- if (is.null(names(values))) character(length(values)) else names(values)
   for (k in which(!nzchar(tags))) {
-    is_vector <- is.atomic(values[[k]]) && length(dim(values[[k]])) < 2
-    if (is_vector && (level == 2 || (level == 1 && is.name(expressions[[k]])))) {
+    least <- if (is.name(expressions[[k]])) 1 else 2
+    if (holds(is.atomic(values[[k]]), length(dim(values[[k]])) < 2, level >= least)) {
       tags[[k]] <- deparse(expressions[[k]], nlines = 1)
     }
   }
@@ -24,7 +24,10 @@ bind_tags <- function(values, expressions, level) {
 # Along `margin` the names are joined. Across it they are the first that any piece has.
 bind_dimnames <- function(values, margin, breadth) {
   is_matrix <- vapply(values, is.matrix, logical(1))
-  own <- Map(function(x, tag) if (is.matrix(x)) dimnames(x)[[margin]] else if (nzchar(tag)) tag, values, names(values))
+  own <- Map(
+    function(x, tag) if (is.matrix(x)) dimnames(x)[[margin]] else if (nzchar(tag)) tag, values,
+    names(values)
+  )
   padded <- Map(function(labels, x) {
     if (is.null(labels)) character(if (is.matrix(x)) dim(x)[[margin]] else 1) else labels
   }, own, values)
@@ -63,7 +66,10 @@ bind <- function(margin, values, expressions, level) {
     if (is.matrix(x)) x else recycled(x, line)
   })
   size <- replace(line, margin, sum(vapply(pieces, function(x) dim(x)[[margin]], numeric(1))))
-  shaped(.Call(native_bind, pieces, margin, size), dim = size, dimnames = bind_dimnames(given, margin, breadth))
+  shaped(
+    .Call(native_bind, pieces, margin, size), dim = size,
+    dimnames = bind_dimnames(given, margin, breadth)
+  )
 }
 
 bind_method <- function(margin) {

@@ -58,7 +58,8 @@ any_gpu <- function(values) {
 
 parallel_extreme <- function(name, values, skip_missing) {
   n <- max(lengths(values))
-  if (!is_flag(skip_missing) || !all_fit(values, longest(values)) || any(n %% lengths(values) != 0)) {
+  if (!is_flag(skip_missing) || !all_fit(values, longest(values)) ||
+    any(n %% lengths(values) != 0)) {
     return(do.call(compute_on_host, c(name, values, list(na.rm = skip_missing))))
   }
   type <- common_type(values, if (length(values) > 1) "integer" else "logical")
@@ -74,11 +75,19 @@ parallel_extreme <- function(name, values, skip_missing) {
 #' @rdname gpu-methods
 #' @export
 pmax <- function(..., na.rm = FALSE) {
-  if (any_gpu(list(...))) parallel_extreme("pmax", list(...), na.rm) else base::pmax(..., na.rm = na.rm)
+  if (any_gpu(list(...))) {
+    parallel_extreme("pmax", list(...), na.rm)
+  } else {
+    base::pmax(..., na.rm = na.rm)
+  }
 }
 
 #' @rdname gpu-methods
 #' @export
 pmin <- function(..., na.rm = FALSE) {
-  if (any_gpu(list(...))) parallel_extreme("pmin", list(...), na.rm) else base::pmin(..., na.rm = na.rm)
+  if (any_gpu(list(...))) {
+    parallel_extreme("pmin", list(...), na.rm)
+  } else {
+    base::pmin(..., na.rm = na.rm)
+  }
 }

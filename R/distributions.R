@@ -4,20 +4,23 @@
 #' @exportMethod plogis pnorm dnorm
 NULL
 
-# `(x - location) / scale`, or NULL unless the parameters are finite and the scale positive.
+# `(x - location) / scale`, with the attributes of the longest. NULL unless the scale is positive
+# and finite.
 standardised <- function(x, location, scale, flags) {
-  if (!all_fit(list(location, scale), x) || !all(vapply(flags, is_flag, logical(1))) ||
-    !isTRUE(all(scale > 0 & scale < Inf))) {
+  values <- list(x, location, scale)
+  usable <- all_fit(values, longest(values)) && all(vapply(flags, is_flag, logical(1)))
+  if (!holds(usable, all(scale > 0 & scale < Inf))) {
     return(NULL)
   }
-  type <- real_type(x, location, scale)
-  z <- as_type(x, type)
-  if (!identical(location, 0)) z <- z - conforming(location, x, type)
-  if (!identical(scale, 1)) z <- z / conforming(scale, x, type)
-  z
+  operands <- conformed(values, common_type(values, "real"))
+  z <- operands[[1]]
+  if (!identical(location, 0)) z <- z - operands[[2]]
+  if (!identical(scale, 1)) z <- z / operands[[3]]
+  with_attributes(z, attributes(longest(values)))
 }
 
-s4_method("plogis", function(q, location = 0, scale = 1, lower.tail = TRUE, log.p = FALSE) {
+s4_method("plogis", either = TRUE, function(q, location = 0, scale = 1, lower.tail = TRUE,
+                                            log.p = FALSE) {
   z <- standardised(q, location, scale, list(lower.tail, log.p))
   if (is.null(z)) {
     return(leave_to_base("plogis"))
@@ -38,23 +41,33 @@ log_normal_probability <- function(z) {
   series <- polynomial(-1 / (z * z), c(1, 1, 3, 15, 105, 945))
   far <- log(series / -z) - z * z / 2 - log_root_two_pi
   result <- choose_by(is_below(z, 0), log(tail), log1p(-tail))
-  choose_by(is_below(z, if (gpu_type(z) == "float") -12 else -36), choose_by(is.finite(z), far, z), result)
+  choose_by(
+    is_below(z, if (gpu_type(z) == "float") -12 else -36), choose_by(is.finite(z), far, z), result
+  )
 }
 
-s4_method("pnorm", function(q, mean = 0, sd = 1, lower.tail = TRUE, log.p = FALSE) {
+s4_method("pnorm", either = TRUE, function(q, mean = 0, sd = 1, lower.tail = TRUE, log.p = FALSE) {
   z <- standardised(q, mean, sd, list(lower.tail, log.p))
   if (is.null(z)) {
     return(leave_to_base("pnorm"))
   }
-  if (log.p) log_normal_probability(if (lower.tail) z else -z) else normal_tail(if (lower.tail) -z else z)
+  if (log.p) {
+    log_normal_probability(if (lower.tail) z else -z)
+  } else {
+    normal_tail(if (lower.tail) -z else z)
+  }
 })
 
-s4_method("dnorm", function(x, mean = 0, sd = 1, log = FALSE) {
+s4_method("dnorm", either = TRUE, function(x, mean = 0, sd = 1, log = FALSE) {
   z <- standardised(x, mean, sd, list(log))
   if (is.null(z)) {
     return(leave_to_base("dnorm"))
   }
-  scale <- conforming(sd, x, gpu_type(z))
+  scale <- conforming(sd, z, gpu_type(z))
   exponent <- z * z * -0.5
-  if (log) exponent - (log_root_two_pi + base::log(scale)) else exp(exponent) / (sqrt(2 * pi) * scale)
+  if (log) {
+    exponent - (log_root_two_pi + base::log(scale))
+  } else {
+    exp(exponent) / (sqrt(2 * pi) * scale)
+  }
 })

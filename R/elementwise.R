@@ -48,9 +48,8 @@ apply_unary <- function(generic, x) {
 }
 
 math_method <- function(x) {
-  composed <- composed_functions[[.Generic]]
-  if (!is.null(composed) && is_operand(x)) {
-    composed(as_real(x))
+  if (.Generic %in% names(composed_functions) && is_operand(x)) {
+    composed_functions[[.Generic]](as_real(x))
   } else if (startsWith(.Generic, "cum") && is_array(x)) {
     cumulate(x, .Generic)
   } else {

@@ -10,10 +10,17 @@ pick <- function(x, places) {
 
 # A matrix with no names. Evenly spaced axes cost nothing until it is read.
 pick_axes <- function(x, rows, cols) {
-  even <- Map(function(axis, extent) if (is_spaced(axis)) axis else spaced(extent), list(rows, cols), c(NROW(x), NCOL(x)))
+  even <- Map(
+    function(axis, extent) if (is_spaced(axis)) axis else spaced(extent), list(rows, cols),
+    c(NROW(x), NCOL(x))
+  )
   field <- function(name) c(even[[1]][[name]], even[[2]][[name]])
   view <- part(x, field("n"), field("first") - 1, field("step") * c(1, 0), field("step") * c(0, 1))
-  if (is_spaced(rows) && is_spaced(cols)) view else .Call(native_gather, view, rows$places, cols$places)
+  if (is_spaced(rows) && is_spaced(cols)) {
+    view
+  } else {
+    .Call(native_gather, view, rows$places, cols$places)
+  }
 }
 
 # The attributes of a matrix once `drop` has been at it.
@@ -29,7 +36,9 @@ extract_block <- function(x, rows, cols, drop) {
   size <- as.integer(c(rows[["n"]], cols[["n"]]))
   labels <- dimnames(x)
   if (!is.null(labels)) {
-    labels[] <- Map(function(all, axis) if (!is.null(all)) all[places_of(axis)], labels, list(rows, cols))
+    labels[] <- Map(
+      function(all, axis) if (!is.null(all)) all[places_of(axis)], labels, list(rows, cols)
+    )
   }
   kept <- if (drop) dropped(size, labels) else list(dim = size, dimnames = labels)
   settled(with_attributes(pick_axes(x, rows, cols), kept))
@@ -42,21 +51,20 @@ stays_on_device <- function(x) {
 
 extract_method <- function(x, i, j, ..., drop = TRUE) {
   n_subscripts <- nargs() - 1 - !missing(drop)
-  if (n_subscripts <= 1 && missing(i)) {
+  if (holds(n_subscripts <= 1, missing(i))) {
     return(x)
   }
   usable <- stays_on_device(x) && is_flag(drop)
-  if (usable && n_subscripts == 1) {
+  if (holds(usable, n_subscripts == 1)) {
     axis <- element_axis(i, x)
     return(settled(shaped(pick_axes(shaped(x), axis, spaced(1)), names = axis$names)))
   }
-  if (usable && n_subscripts == 2 && is.matrix(x)) {
+  if (holds(usable, n_subscripts == 2, is.matrix(x))) {
     rows <- if (missing(i)) spaced(nrow(x)) else matrix_axis(i, x, 1)
     cols <- if (missing(j)) spaced(ncol(x)) else matrix_axis(j, x, 2)
     return(extract_block(x, rows, cols, drop))
   }
-  value <- NextMethod()
-  if (length(value) == 1 && is.null(dim(value))) value else back_on_device(value, list(x))
+  as_result(NextMethod(), list(x))
 }
 
 s3_method("[", extract_method)

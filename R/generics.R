@@ -8,11 +8,11 @@
 #'   `signif`, `ifelse`, `pmin`, `pmax`, `atan2`, `is.na`, `is.nan`, `is.finite`, `is.infinite`,
 #'   `plogis`, `pnorm`, `dnorm`, `sweep`, `outer`.
 #' * **Parts and shapes:** `[`, `[[` and their assignments, `dim<-`, `dimnames<-`, `names<-`, `t`,
-#'   `drop`, `diag`, `diag<-`, `cbind`, `rbind`, `head`, `tail`, `rev`, `diff`. Evenly spaced indices
-#'   give a view, which fuses into what reads it.
+#'   `drop`, `diag`, `diag<-`, `cbind`, `rbind`, `head`, `tail`, `rev`, `diff`. Evenly spaced
+#'   indices give a view, which fuses into what reads it.
 #' * **Reductions, which read a deferred value in the pass that computes it:** the `Summary` group,
 #'   `anyNA`, `mean`, `colSums`, `rowSums`, `colMeans`, `rowMeans`, and `apply` with `sum`, `prod`,
-#'   `mean`, `var`, `sd`, `min` or `max`.
+#'   `mean`, `var`, `sd`, `min`, `max`, `any` or `all`.
 #' * **Statistics and order:** `var`, `sd`, `cov`, `cor`, `cov2cor`, `scale`, `norm`, `median`,
 #'   `quantile`, `summary`, `sort`, `order`, `which`, `which.min`, `which.max`, and the cumulative
 #'   functions.
@@ -55,7 +55,9 @@ NULL
 s3_methods <- new.env()
 
 s3_method <- function(generic, method, home = "base", classes = gpu_classes) {
-  s3_methods[[paste(generic, classes[[1]])]] <- list(generic = generic, method = method, home = home, classes = classes)
+  s3_methods[[paste(generic, classes[[1]])]] <- list(
+    generic = generic, method = method, home = home, classes = classes
+  )
   invisible()
 }
 

@@ -1,5 +1,5 @@
-# The members of Math and Math2 that are no single operation. Each is built from deferred ones, so it
-# fuses, and takes reals.
+# The members of Math and Math2 that are no single operation. Each is built from deferred ones, so
+# it fuses, and takes reals.
 
 #' @include generics.R
 #' @exportMethod Math2
@@ -66,7 +66,9 @@ is_below <- function(x, limit) {
 
 digamma_of <- function(x) {
   up <- stepped_up(x, function(y) 1 / y)
-  series <- up$inverse_square * polynomial(up$inverse_square, bernoulli / (2 * seq_along(bernoulli)))
+  series <- up$inverse_square * polynomial(
+    up$inverse_square, bernoulli / (2 * seq_along(bernoulli))
+  )
   rest <- x - nearest_whole(x)
   reflection <- pi * sin(pi * (0.5 - abs(rest))) / sin(pi * rest) * (rest / rest)
   log(up$y) - 0.5 / up$y - series - up$steps - choose_by(is_below(x, 0.5), reflection, 0)
@@ -89,7 +91,11 @@ round_reals <- function(x, digits) {
   if (digits == 0) {
     return(nearest_whole(x))
   }
-  limit <- if (gpu_type(x) == "float") 2^23 / 10^digits else 2^(floor((15 - digits) / log10(2) - 0.5) + 1)
+  limit <- if (gpu_type(x) == "float") {
+    2^23 / 10^digits
+  } else {
+    2^(floor((15 - digits) / log10(2) - 0.5) + 1)
+  }
   choose_by(is_below(abs(x), limit), operate("round_by", x, 10^digits), x)
 }
 
@@ -99,15 +105,17 @@ signif_reals <- function(x, digits) {
   first <- operate("pmin", abs(shift), if (gpu_type(x) == "float") 38 else 308)
   scale <- 10^first
   rest <- 10^(abs(shift) - first)
-  rounded <- choose_by(shift > 0, nearest_whole(x * scale * rest) / scale / rest, nearest_whole(x / scale) * scale)
+  rounded <- choose_by(
+    shift > 0, nearest_whole(x * scale * rest) / scale / rest, nearest_whole(x / scale) * scale
+  )
   choose_by(is.finite(rounded), rounded, x)
 }
 
 rounding_method <- function(x, digits) {
   rounds <- .Generic == "round"
   places <- if (missing(digits)) (if (rounds) 0 else 6) else digits
-  usable <- is_operand(x) && is_whole_number(places, if (rounds) -22 else 1) && places <= 22
-  if (!usable || (!is.double(x) && (!rounds || places < 0))) {
+  least <- if (rounds) -22 * is.double(x) else 1
+  if (!holds(is_operand(x), is_whole_number(places, least), places <= 22, is.double(x) | rounds)) {
     return(compute_on_host(.Generic, x, places))
   }
   if (!is.double(x)) {

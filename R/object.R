@@ -100,7 +100,7 @@ upload <- function(x, type, call = sys.call(-1)) {
     )
   }
   mode <- if (type == "float") "double" else type
-  if (typeof(x) != mode && is_gpu(x) && is_numbers(x) && type != "integer") {
+  if (holds(typeof(x) != mode, is_gpu(x), type != "integer")) {
     x <- as_type(x, type)
   } else if (typeof(x) != mode) {
     x <- gpu_download(x)

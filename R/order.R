@@ -13,10 +13,12 @@ names_at <- function(x, places) {
   if (!is.null(names(x))) names(x)[gpu_download(places)]
 }
 
-s4_method("which", function(x, arr.ind = FALSE, useNames = TRUE) {
+s4_method("which", function(x, arr.ind = FALSE, useNames = TRUE) { # nolint: object_name_linter.
   in_pairs <- isTRUE(arr.ind) && is.matrix(x)
-  usable <- is_array(x) && is.logical(x) && is_flag(arr.ind) && isTRUE(useNames)
-  if (!usable || (in_pairs && !is.null(dimnames(x)))) {
+  usable <- holds(
+    is_array(x), is.logical(x), is_flag(arr.ind), useNames, !in_pairs | is.null(dimnames(x))
+  )
+  if (!usable) {
     return(leave_to_base("which"))
   }
   places <- true_places(x)
@@ -59,9 +61,9 @@ is_na_place <- function(x) {
 }
 
 order_on_device <- function(keys, na_last, decreasing) {
-  usable <- function(key) is_array(key) && length(key) == length(keys[[1]]) && length(key) > 1
-  if (!all(vapply(keys, usable, logical(1))) || !is_na_place(na_last) || !is_flag(decreasing) ||
-    (is.na(na_last) && length(keys) > 1)) {
+  fits <- function(key) holds(is_array(key), length(key) == length(keys[[1]]), length(key) > 1)
+  usable <- holds(all(vapply(keys, fits, logical(1))), is_na_place(na_last), is_flag(decreasing))
+  if (!usable || (is.na(na_last) && length(keys) > 1)) {
     return(NULL)
   }
   places <- NULL
@@ -96,7 +98,7 @@ sorted_values <- function(x, decreasing = FALSE) {
 
 # A whole sort also meets a request for a `partial` one.
 s3_method("sort", function(x, decreasing = FALSE, na.last = NA, ...) {
-  usable <- is_array(x) && length(x) > 1 && is_flag(decreasing) && is_na_place(na.last)
+  usable <- holds(is_array(x), length(x) > 1, is_flag(decreasing), is_na_place(na.last))
   if (!usable || !all(names(list(...)) %in% c("partial", "method"))) {
     return(leave_to_base("sort"))
   }
@@ -112,7 +114,11 @@ s3_method("median", home = "stats", function(x, na.rm = FALSE, ...) {
   }
   sorted <- if (na.rm || !anyNA(x)) sorted_values(x)
   n <- length(sorted)
-  if (n == 0) as.vector(NA, typeof(x)) else stats::median(as.vector(sorted[unique(c((n + 1) %/% 2, n %/% 2 + 1))]))
+  if (n == 0) {
+    as.vector(NA, typeof(x))
+  } else {
+    stats::median(as.vector(sorted[unique(c((n + 1) %/% 2, n %/% 2 + 1))]))
+  }
 })
 
 # Base R's method does its work through `sort` and `[`.

@@ -10,7 +10,9 @@ setOldClass("gpu_qr")
 # `below` under the diagonal, and `otherwise` on and above it.
 split_at_diagonal <- function(below, otherwise) {
   size <- dim(otherwise)
-  place <- function(side) spread(as_type(seq_len(size[[side]]), "integer", NULL, otherwise), size, side)
+  place <- function(side) {
+    spread(as_type(seq_len(size[[side]]), "integer", NULL, otherwise), size, side)
+  }
   choose_by(place(1) > place(2), below, otherwise, gpu_type(otherwise))
 }
 
@@ -23,8 +25,15 @@ as_linpack <- function(array, scales) {
   scales[turned] <- 2
   beside <- function(values, side) spread(as_type(values, gpu_type(array), NULL, array), size, side)
   qraux <- c(scales, numeric(size[[2]] - length(scales)))
-  upper <- if (any(turned)) array * beside(replace(rep(1, size[[1]]), which(turned), -1), 1) else array
-  list(qr = gpu_sync(split_at_diagonal(array * beside(qraux, 2), upper)), qraux = replace(qraux, which(last), abs(diagonal[last])))
+  upper <- if (any(turned)) {
+    array * beside(replace(rep(1, size[[1]]), which(turned), -1), 1)
+  } else {
+    array
+  }
+  list(
+    qr = gpu_sync(split_at_diagonal(array * beside(qraux, 2), upper)),
+    qraux = replace(qraux, which(last), abs(diagonal[last]))
+  )
 }
 
 # LINPACK moves a column to the end when little is left of it. Which those are shows in R alone.
@@ -51,7 +60,10 @@ s3_method("qr", function(x, tol = 1e-07, ...) {
     if (!is.null(colnames(x))) kept$dimnames[[2]] <- colnames(x)[pivoting$pivot]
   }
   form <- as_linpack(parts[[1]], as.vector(parts[[2]]))
-  result <- list(qr = with_attributes(form$qr, kept), rank = pivoting$rank, qraux = form$qraux, pivot = pivoting$pivot)
+  result <- list(
+    qr = with_attributes(form$qr, kept), rank = pivoting$rank, qraux = form$qraux,
+    pivot = pivoting$pivot
+  )
   structure(result, class = c("gpu_qr", "qr"))
 })
 
@@ -76,7 +88,10 @@ suits_qr <- function(qr, y) {
 project <- function(qr, y, k, inside) {
   qr$rank <- k
   turned <- reflect(qr, y, TRUE)
-  reflect(qr, choose_by(conforming((seq_len(NROW(y)) <= k) == inside, turned, "logical"), turned, 0), FALSE)
+  reflect(
+    qr, choose_by(conforming((seq_len(NROW(y)) <= k) == inside, turned, "logical"), turned, 0),
+    FALSE
+  )
 }
 
 setMethod("qr.qy", "gpu_qr", function(qr, y) {
@@ -97,12 +112,18 @@ setMethod("qr.fitted", "gpu_qr", function(qr, y, k = qr$rank) {
 })
 
 setMethod("qr.coef", "gpu_qr", function(qr, y) {
-  known <- if (suits_qr(qr, y)) solve_triangle(qr$qr, reflect(qr, as_columns(y, real_type(qr$qr, y), qr$qr), TRUE), qr$rank, TRUE, FALSE)
+  known <- if (suits_qr(qr, y)) {
+    solve_triangle(
+      qr$qr, reflect(qr, as_columns(y, real_type(qr$qr, y), qr$qr), TRUE), qr$rank, TRUE, FALSE
+    )
+  }
   if (is.null(known)) {
     return(leave_to_base("qr.coef"))
   }
   places <- order(qr$pivot)
-  coefficients <- pick_axes(known, listed(replace(places, places > qr$rank, NA)), spaced(ncol(known)))
+  coefficients <- pick_axes(
+    known, listed(replace(places, places > qr$rank, NA)), spaced(ncol(known))
+  )
   like_right_side(coefficients, y, colnames(qr$qr)[places], colnames(y))
 })
 
@@ -114,7 +135,7 @@ setMethod("qr.R", "gpu_qr", function(qr, complete = FALSE, ...) {
   with_attributes(split_at_diagonal(0, r), attributes(r))
 })
 
-setMethod("qr.Q", "gpu_qr", function(qr, complete = FALSE, Dvec) {
+setMethod("qr.Q", "gpu_qr", function(qr, complete = FALSE, Dvec) { # nolint: object_name_linter.
   if (!is_gpu(qr$qr) || !is_flag(complete) || !missing(Dvec)) {
     return(leave_to_base("qr.Q"))
   }
@@ -122,20 +143,26 @@ setMethod("qr.Q", "gpu_qr", function(qr, complete = FALSE, Dvec) {
   reflect(qr, identity_like(qr$qr, c(n, if (complete) n else min(dim(qr$qr)))), FALSE)
 })
 
-setMethod("qr.X", "gpu_qr", function(qr, complete = FALSE, ncol) {
-  if (!is_gpu(qr$qr) || !isFALSE(complete) || !missing(ncol) || diff(dim(qr$qr)) > 0) {
+setMethod("qr.X", "gpu_qr", function(qr, complete = FALSE, ncol = min(dim(qr$qr))) {
+  if (!holds(is_gpu(qr$qr), isFALSE(complete), ncol == dim(qr$qr)[[2]], ncol <= nrow(qr$qr))) {
     return(leave_to_base("qr.X"))
   }
   reflect(qr, qr.R(qr, complete = TRUE), FALSE)[, order(qr$pivot), drop = FALSE]
 })
 
 qr_solve_method <- function(a, b, tol = 1e-07) {
-  factors <- if (is.qr(a)) a else qr(if (is_array(a) && !is_gpu(a)) as_type(a, real_type(a, b), beside = b) else a, tol = tol)
+  factors <- if (is.qr(a)) {
+    a
+  } else {
+    qr(if (is_array(a) && !is_gpu(a)) as_type(a, real_type(a, b), beside = b) else a, tol = tol)
+  }
   usable <- inherits(factors, "gpu_qr") && factors$rank == min(dim(factors$qr))
   if (!usable || (missing(b) && !is_square(factors$qr))) {
     return(leave_to_base("qr.solve"))
   }
-  coefficients <- qr.coef(factors, if (missing(b)) identity_like(factors$qr, dim(factors$qr)) else b)
+  coefficients <- qr.coef(
+    factors, if (missing(b)) identity_like(factors$qr, dim(factors$qr)) else b
+  )
   replace(coefficients, is.na(coefficients), 0)
 }
 
@@ -143,6 +170,8 @@ s4_method("qr.solve", qr_solve_method, either = TRUE)
 local(for (b in c("ANY", gpu_classes)) setMethod("qr.solve", c("gpu_qr", b), qr_solve_method))
 
 s3_method("solve", classes = "gpu_qr", function(a, b, ...) {
-  usable <- !missing(b) && a$rank == min(dim(a$qr))
-  if (usable) qr.solve(a, b) else NextMethod()
+  if (a$rank != ncol(a$qr) || (missing(b) && !is_square(a$qr))) {
+    return(NextMethod())
+  }
+  if (missing(b)) qr.solve(a) else qr.solve(a, b)
 })

@@ -1,7 +1,8 @@
 #' Random matrices made on the device
 #'
-#' Each call takes a key from R's generator, so [set.seed()] fixes the result, which is then the same
-#' on every device. The numbers come from Philox4x32-10, and are not those of [runif()] or [rnorm()].
+#' Each call takes a key from R's generator, so [set.seed()] fixes the result, which is then the
+#' same on every device. The numbers come from Philox4x32-10, and are not those of [runif()] or
+#' [rnorm()].
 #'
 #' @param nrow,ncol The size.
 #' @param type `"double"` or `"float"`.
@@ -24,7 +25,10 @@ gpu_rnorm <- function(nrow, ncol = 1, type = "double") {
 random_matrix <- function(nrow, ncol, type, normal, call = sys.call(-1)) {
   for (extent in list(nrow, ncol)) {
     if (!is_whole_number(extent) || extent > .Machine$integer.max) {
-      abort("`nrow` and `ncol` must be whole numbers from 0 to 2^31 - 1, not ", deparse1(extent), call = call)
+      abort(
+        "`nrow` and `ncol` must be whole numbers from 0 to 2^31 - 1, not ", deparse1(extent),
+        call = call
+      )
     }
   }
   if (!is_string(type) || !type %in% c("double", "float")) {

@@ -75,7 +75,11 @@ s4_method("Summary", function(x, ..., na.rm = FALSE) {
   # A sum that has become NaN is no missing value.
   if (.Generic %in% c("sum", "prod")) {
     parts <- Map(function(part, value) {
-      if (is_gpu(value) && length(part) == 1) part else call_on_host(.Generic, list(part, na.rm = na.rm))
+      if (is_gpu(value) && length(part) == 1) {
+        part
+      } else {
+        call_on_host(.Generic, list(part, na.rm = na.rm))
+      }
     }, parts, values)
     return(do.call(.Generic, parts))
   }
@@ -95,7 +99,11 @@ s3_method("mean", function(x, trim = 0, na.rm = FALSE, ...) {
 
 # How many values each row or column has.
 count_along <- function(x, margin, skip_missing) {
-  if (skip_missing) reduce_along(as_type(!is.na(x), real_type(x)), "sum", margin) else dim(x)[[3 - margin]]
+  if (skip_missing) {
+    reduce_along(as_type(!is.na(x), real_type(x)), "sum", margin)
+  } else {
+    dim(x)[[3 - margin]]
+  }
 }
 
 means_along <- function(x, margin, skip_missing = FALSE) {
@@ -106,30 +114,40 @@ is_filled_matrix <- function(x) {
   is_operand(x) && is.matrix(x) && length(x) > 0
 }
 
+is_margin <- function(x) {
+  is_whole_number(x, 1) && x <= 2
+}
+
 named_along <- function(values, x, margin) {
   settled(shaped(values, names = dimnames(x)[[margin]]))
 }
 
 local(for (name in c("rowSums", "colSums", "rowMeans", "colMeans")) {
   s4_method(name, function(x, na.rm = FALSE, dims = 1, ...) {
-    if (!is_filled_matrix(x) || !is_flag(na.rm) || !isTRUE(dims == 1) || ...length() > 0) {
+    if (!holds(is_filled_matrix(x), is_flag(na.rm), dims == 1, ...length() == 0)) {
       return(leave_to_base(.Generic))
     }
     margin <- if (startsWith(.Generic, "row")) 1 else 2
     sums <- endsWith(.Generic, "Sums")
-    named_along(if (sums) reduce_along(x, "sum", margin, na.rm) else means_along(x, margin, na.rm), x, margin)
+    named_along(
+      if (sums) reduce_along(x, "sum", margin, na.rm) else means_along(x, margin, na.rm), x, margin
+    )
   })
 })
 
 # The name of the function, if it is one that `apply` has on the device.
 reduction_name <- function(f) {
   if (is(f, "genericFunction")) f <- getFunction(f@generic, where = asNamespace("stats"))
-  known <- c("sum", "prod", "mean", "var", "sd", "min", "max")
+  known <- c("sum", "prod", "mean", "var", "sd", "min", "max", "any", "all")
   Find(function(name) identical(f, get(name, asNamespace("stats"))), known)
 }
 
 # NULL where an integer cannot hold a result.
 apply_reduction <- function(x, name, margin, skip_missing) {
+  if (name %in% c("any", "all")) {
+    levels <- if (is.logical(x)) reduce_along(x, name, margin, skip_missing)
+    return(if (is.logical(x)) levels == 1 | (levels > 0 & NA))
+  }
   values <- switch(name,
     mean = means_along(x, margin, skip_missing),
     var = variances_along(x, margin, skip_missing),
@@ -150,7 +168,11 @@ s4_method("apply", function(X, MARGIN, FUN, ..., simplify = TRUE) {
   name <- reduction_name(f)
   skips <- identical(list(...), list(na.rm = TRUE))
   plain <- skips || ...length() == 0 || identical(list(...), list(na.rm = FALSE))
-  usable <- !is.null(name) && is_filled_matrix(X) && is_whole_number(MARGIN, 1) && MARGIN <= 2
-  values <- if (usable && plain && isTRUE(simplify)) apply_reduction(X, name, MARGIN, skips)
-  if (is.null(values)) base::apply(gpu_download(X), MARGIN, f, ..., simplify = simplify) else named_along(values, X, MARGIN)
+  usable <- holds(!is.null(name), plain, simplify, is_filled_matrix(X), is_margin(MARGIN))
+  values <- if (usable) apply_reduction(X, name, MARGIN, skips)
+  if (is.null(values)) {
+    as_result(base::apply(gpu_download(X), MARGIN, f, ..., simplify = simplify), list(X))
+  } else {
+    named_along(values, X, MARGIN)
+  }
 })

@@ -56,6 +56,10 @@ real_families <- alist(
   "logical" = (h > 0) & (a <= b),
   "sum" = sum(a * a),
   "general sum" = sum(abs(t(d) - h * (h > -9)), na.rm = TRUE),
+  "parts" = a[-1, 2:1] - h[c(2, 1, 1), ][1, 1:2],
+  "columns and rows" = colSums(a * b) - apply(d + 1, 1, max),
+  "sorts and scans" = cumsum(sort(u)) + order(u),
+  "solvers" = solve(crossprod(a) / 256 + diag(ncol(a)), d[, 1]) + svd(a)$d / 64,
   "product" = t(a) %*% b + d %*% t(d),
   "product with a vector" = d %*% u
 )

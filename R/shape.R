@@ -53,13 +53,13 @@ diagonal_matrix <- function(x, size, named) {
 }
 
 s4_method("diag", function(x = 1, nrow, ncol, names = TRUE) {
-  usable <- is_array(x) && length(x) > 1 && is_flag(names)
-  if (usable && is.matrix(x) && missing(nrow) && missing(ncol)) {
+  usable <- holds(is_array(x), length(x) > 1, is_flag(names))
+  if (holds(usable, is.matrix(x), missing(nrow), missing(ncol))) {
     return(settled(shaped(diagonal_of(x), names = if (names) diagonal_names(x))))
   }
   size <- list(if (missing(nrow)) length(x) else nrow)
   size <- c(size, if (missing(ncol)) size else list(ncol))
-  if (!usable || is.matrix(x) || !all(vapply(size, is_whole_number, logical(1), length(x)))) {
+  if (!holds(usable, !is.matrix(x), all(vapply(size, is_whole_number, logical(1), length(x))))) {
     return(leave_to_base("diag"))
   }
   diagonal_matrix(x, unlist(size), names)
@@ -89,7 +89,11 @@ s3_method("diff", function(x, lag = 1L, differences = 1L, ...) {
   for (step in seq_len(differences)) {
     earlier <- seq_len(NROW(x) - lag)
     later <- (lag + 1):NROW(x)
-    x <- if (is.matrix(x)) x[later, , drop = FALSE] - x[earlier, , drop = FALSE] else x[later] - x[earlier]
+    x <- if (is.matrix(x)) {
+      x[later, , drop = FALSE] - x[earlier, , drop = FALSE]
+    } else {
+      x[later] - x[earlier]
+    }
   }
   x
 })

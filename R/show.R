@@ -74,7 +74,9 @@ s3_method("summary", function(object, ...) {
   if (!is_numbers(object) || "maxsum" %in% ...names()) {
     return(table)
   }
-  structure(table, heading = utils::capture.output(print(object)), class = c("gpu_summary", class(table)))
+  structure(
+    table, heading = utils::capture.output(print(object)), class = c("gpu_summary", class(table))
+  )
 })
 
 s3_method("print", classes = "gpu_summary", function(x, ...) {

@@ -1,14 +1,17 @@
-# Square systems, Cholesky factors and determinants. A matrix that the device finds unsuitable goes to
-# base R, which words the error.
+# Square systems, Cholesky factors and determinants. A matrix that the device finds unsuitable goes
+# to base R, which words the error.
 
 #' @include statistics.R
-#' @exportMethod chol2inv backsolve forwardsolve
+#' @exportMethod solve chol2inv backsolve forwardsolve
 NULL
 
 # A list of matrices from src/decompose.cpp, which is empty if the values do not suit.
 decompose <- function(name, operands, options = 0) {
   type <- common_type(operands, "real")
-  .Call(native_decompose, name, lapply(operands, as_columns, type, Find(is_gpu, operands)), as.double(options))
+  .Call(
+    native_decompose, name, lapply(operands, as_columns, type, Find(is_gpu, operands)),
+    as.double(options)
+  )
 }
 
 is_right_side <- function(b, n) {
@@ -24,19 +27,28 @@ like_right_side <- function(x, b, row_names = NULL, col_names = NULL) {
   shaped(x, dim = dim(x), dimnames = if (any(lengths(labels) > 0)) labels)
 }
 
-s3_method("solve", function(a, b, tol, ...) {
+solve_method <- function(a, b, tol, ...) {
   sides <- if (!missing(b)) list(b)
   usable <- is_square(a) && all(vapply(sides, is_right_side, logical(1), nrow(a)))
   x <- NULL
   if (usable && (missing(tol) || (is.numeric(tol) && is_flag(tol > 0)))) {
     operands <- c(list(a), sides)
-    x <- decompose("solve", operands, if (missing(tol)) epsilon_of(common_type(operands, "real")) else tol)
+    x <- decompose(
+      "solve", operands, if (missing(tol)) epsilon_of(common_type(operands, "real")) else tol
+    )
   }
   if (length(x) == 0) {
     return(leave_to_base("solve"))
   }
-  if (missing(b)) like_right_side(x[[1]], a, colnames(a), rownames(a)) else like_right_side(x[[1]], b, colnames(a), colnames(b))
-})
+  if (missing(b)) {
+    like_right_side(x[[1]], a, colnames(a), rownames(a))
+  } else {
+    like_right_side(x[[1]], b, colnames(a), colnames(b))
+  }
+}
+
+s3_method("solve", solve_method)
+local(for (own in gpu_classes) setMethod("solve", c("matrix", own), solve_method))
 
 s3_method("chol", function(x, ...) {
   usable <- is_square(x) && (...length() == 0 || identical(list(...), list(pivot = FALSE)))
@@ -46,8 +58,8 @@ s3_method("chol", function(x, ...) {
 
 # NULL unless the first `k` rows and columns are a triangle with no 0 on its diagonal.
 solve_triangle <- function(r, x, k, upper, transposed) {
-  usable <- is_filled_matrix(r) && is_array(x) && length(x) > 0 && is_whole_number(k, 1)
-  if (!usable || k > min(dim(r), NROW(x)) || !is_flag(upper) || !is_flag(transposed)) {
+  usable <- holds(is_filled_matrix(r), is_array(x), length(x) > 0, is_whole_number(k, 1))
+  if (!holds(usable, k <= min(dim(r), NROW(x)), is_flag(upper), is_flag(transposed))) {
     return(NULL)
   }
   type <- real_type(r, x)
@@ -59,19 +71,23 @@ solve_triangle <- function(r, x, k, upper, transposed) {
   like_right_side(decompose("triangle", list(triangle, sides), c(upper, transposed))[[1]], x)
 }
 
-s4_method("backsolve", either = TRUE, function(r, x, k = ncol(r), upper.tri = TRUE, transpose = FALSE, ...) {
+s4_method("backsolve", either = TRUE, function(r, x, k = ncol(r), upper.tri = TRUE,
+                                               transpose = FALSE, ...) {
   result <- solve_triangle(r, x, k, upper.tri, transpose)
   if (is.null(result)) leave_to_base("backsolve") else result
 })
 
-s4_method("forwardsolve", either = TRUE, function(l, x, k = ncol(l), upper.tri = FALSE, transpose = FALSE) {
+s4_method("forwardsolve", either = TRUE, function(l, x, k = ncol(l), upper.tri = FALSE,
+                                                  transpose = FALSE) {
   result <- solve_triangle(l, x, k, upper.tri, transpose)
   if (is.null(result)) leave_to_base("forwardsolve") else result
 })
 
 s4_method("chol2inv", function(x, size = NCOL(x), ...) {
   usable <- is_filled_matrix(x) && is_whole_number(size, 1) && size <= min(dim(x))
-  inverse <- if (usable) solve_triangle(x, identity_like(as_real(x), c(size, size)), size, TRUE, FALSE)
+  inverse <- if (usable) {
+    solve_triangle(x, identity_like(as_real(x), c(size, size)), size, TRUE, FALSE)
+  }
   if (is.null(inverse)) leave_to_base("chol2inv") else inverse %*% t(inverse)
 })
 
@@ -84,7 +100,9 @@ s3_method("determinant", function(x, logarithm = TRUE, ...) {
   parts <- as.vector(parts[[1]])
   power <- parts[[2]] + parts[[3]]
   modulus <- if (parts[[1]] == 0) 0 else 2 * abs(parts[[1]]) * 2^(power - 1)
-  if (logarithm) modulus <- if (abs(power) < 1000) log(modulus) else log(abs(parts[[1]])) + power * log(2)
+  if (logarithm) {
+    modulus <- if (abs(power) < 1000) log(modulus) else log(abs(parts[[1]])) + power * log(2)
+  }
   sign <- if (parts[[1]] < 0) -1L else 1L
   structure(list(modulus = structure(modulus, logarithm = logarithm), sign = sign), class = "det")
 })

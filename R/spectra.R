@@ -5,14 +5,18 @@
 NULL
 
 s4_method("svd", function(x, nu = min(dim(x)), nv = min(dim(x)), ...) {
-  usable <- is_filled_matrix(x) && is_whole_number(nu) && is_whole_number(nv) && all(c(nu, nv) <= dim(x))
+  usable <- is_filled_matrix(x) && is_whole_number(nu) && is_whole_number(nv) &&
+    all(c(nu, nv) <= dim(x))
   wanted <- if (usable) (nu + nv > 0) + (max(nu, nv) > min(dim(x)))
   parts <- if (usable) decompose("svd", list(x), wanted)
   if (length(parts) == 0) {
     return(leave_to_base("svd"))
   }
   first <- function(vectors, n) if (n > 0) part(vectors, c(nrow(vectors), n))
-  Filter(Negate(is.null), list(d = settled(shaped(parts[[1]])), u = first(parts[[2]], nu), v = first(parts[[3]], nv)))
+  Filter(
+    Negate(is.null),
+    list(d = settled(shaped(parts[[1]])), u = first(parts[[2]], nu), v = first(parts[[3]], nv))
+  )
 })
 
 # Whether the mean difference is within base R's tolerance in every row, which is stricter than it.
@@ -32,7 +36,9 @@ s3_method("isSymmetric", function(object, ...) {
 # Base R reads the lower triangle, and gives the largest value first.
 s4_method("eigen", function(x, symmetric, only.values = FALSE, EISPACK = FALSE) {
   usable <- is_square(x) && is_flag(only.values)
-  if (usable) usable <- if (missing(symmetric)) is_surely_symmetric(unname(x)) else isTRUE(symmetric)
+  if (usable) {
+    usable <- if (missing(symmetric)) is_surely_symmetric(unname(x)) else isTRUE(symmetric)
+  }
   parts <- if (usable) decompose("eigen", list(t(x)), !only.values)
   if (length(parts) == 0) {
     return(leave_to_base("eigen"))

@@ -32,23 +32,27 @@ variance_of <- function(x, skip_missing) {
 
 # The cross-products of the deviations of columns, scaled to covariances or correlations. NULL where
 # base R has more to say.
-cross_moments <- function(x, y, correlate) {
+cross_moments <- function(x, y, correlate, keeps_missing) {
   sides <- c(list(x), if (!is.null(y)) list(y))
-  usable <- function(side) is_array(side) && length(side) > 0 && NROW(side) == NROW(x)
-  if (!all(vapply(sides, usable, logical(1))) || NROW(x) < 2 || (is.null(y) && !is.matrix(x))) {
+  usable <- function(side) holds(is_array(side), length(side) > 0, NROW(side) == NROW(x))
+  if (!holds(all(vapply(sides, usable, logical(1))), NROW(x) > 1, !is.null(y) | is.matrix(x))) {
     return(NULL)
   }
   type <- common_type(sides, "real")
-  centred <- lapply(sides, function(side) deviations_along(as_columns(side, type, Find(is_gpu, sides)), 2))
+  centred <- lapply(
+    sides, function(side) deviations_along(as_columns(side, type, Find(is_gpu, sides)), 2)
+  )
   a <- centred[[1]]
   result <- t(a) %*% centred[[length(centred)]]
   if (correlate) {
-    result <- as_correlations(result, lapply(centred, function(side) reduce_along(side^2, "sum", 2)))
+    result <- as_correlations(
+      result, lapply(centred, function(side) reduce_along(side^2, "sum", 2))
+    )
   } else {
     result <- result / (NROW(x) - 1)
   }
   labels <- list(colnames(x), colnames(sides[[length(sides)]]))
-  if (is.null(result) || anyNA(result)) {
+  if (is.null(result) || (!keeps_missing && anyNA(result))) {
     NULL
   } else if (is.matrix(x) || is.matrix(y)) {
     shaped(result, dim = dim(result), dimnames = if (any(lengths(labels) > 0)) labels)
@@ -59,7 +63,8 @@ cross_moments <- function(x, y, correlate) {
 
 # `squares` has the sums of squares for the rows, and unless those are the same for the columns.
 as_correlations <- function(products, squares, clamp = TRUE) {
-  if (!all(vapply(squares, function(x) all(is.finite(x) & x > 0), logical(1)))) {
+  is_positive <- function(x) isTRUE(all(x > 0 & x < Inf, na.rm = clamp))
+  if (!all(vapply(squares, is_positive, logical(1)))) {
     return(NULL)
   }
   roots <- lapply(squares, function(x) gpu_sync(sqrt(x)))
@@ -70,11 +75,11 @@ as_correlations <- function(products, squares, clamp = TRUE) {
 }
 
 local(for (name in c("cov", "cor")) {
-  s4_method(name, either = TRUE, function(x, y = NULL, use = "everything", method = c("pearson", "kendall", "spearman")) {
+  s4_method(name, either = TRUE, function(x, y = NULL, use = "everything", method = "pearson") {
     # With no value missing, every `use` is the same.
     uses <- c("everything", "all.obs", "complete.obs", "pairwise.complete.obs", "na.or.complete")
-    usable <- is_string(use) && !is.na(pmatch(use, uses)) && (missing(method) || identical(method, "pearson"))
-    result <- if (usable) cross_moments(x, y, .Generic == "cor")
+    usable <- holds(is_string(use), !is.na(pmatch(use, uses)), identical(method, "pearson"))
+    result <- if (usable) cross_moments(x, y, .Generic == "cor", use == "everything")
     if (is.null(result)) leave_to_base(.Generic) else result
   })
 })
@@ -83,13 +88,17 @@ s4_method("var", either = TRUE, function(x, y = NULL, na.rm = FALSE, use) {
   result <- NULL
   if (is_flag(na.rm) && missing(use)) {
     is_one <- is.null(y) && is_array(x) && is.null(dim(x)) && length(x) > 0
-    result <- if (is_one) variance_of(x, na.rm) else cross_moments(x, y, FALSE)
+    result <- if (is_one) variance_of(x, na.rm) else cross_moments(x, y, FALSE, !na.rm)
   }
   if (is.null(result)) leave_to_base("var") else result
 })
 
 s4_method("sd", function(x, na.rm = FALSE) {
-  if (is_array(x) && length(x) > 0 && is_flag(na.rm)) sqrt(variance_of(x, na.rm)) else leave_to_base("sd")
+  if (is_array(x) && length(x) > 0 && is_flag(na.rm)) {
+    sqrt(variance_of(x, na.rm))
+  } else {
+    leave_to_base("sd")
+  }
 })
 
 is_square <- function(x) {
@@ -104,7 +113,7 @@ s4_method("cov2cor", function(V) {
 local({
   method <- function(x, MARGIN, STATS, FUN = "-", check.margin = TRUE, ...) {
     f <- match.fun(FUN)
-    usable <- is_filled_matrix(x) && is_whole_number(MARGIN, 1) && MARGIN <= 2 && is_array(STATS)
+    usable <- holds(is_filled_matrix(x), is_margin(MARGIN), is_array(STATS))
     if (!usable || length(STATS) != dim(x)[[MARGIN]]) {
       value <- base::sweep(gpu_download(x), MARGIN, gpu_download(STATS), f, check.margin, ...)
       return(back_on_device(value, list(x, STATS)))
@@ -120,8 +129,10 @@ local({
 
 # The attributes look like plain vectors, and are downloaded if they are read.
 s3_method("scale", function(x, center = TRUE, scale = TRUE) {
-  fits <- function(given) is_flag(given) || (is_array(given) && is.numeric(given) && length(given) == ncol(x))
-  if (!is_filled_matrix(x) || !fits(center) || !fits(scale)) {
+  fits <- function(given) {
+    is_flag(given) || holds(is_array(given), is.numeric(given), length(given) == ncol(x))
+  }
+  if (!holds(is_filled_matrix(x), fits(center), fits(scale))) {
     return(leave_to_base("scale"))
   }
   kept <- attributes(x)
@@ -136,7 +147,9 @@ s3_method("scale", function(x, center = TRUE, scale = TRUE) {
   if (!isFALSE(scale)) {
     scales <- scale
     if (isTRUE(scale)) {
-      scales <- sqrt(reduce_along(as_real(x)^2, "sum", 2, TRUE) / pmax(count_along(x, 2, TRUE) - 1, 1))
+      scales <- sqrt(
+        reduce_along(as_real(x)^2, "sum", 2, TRUE) / pmax(count_along(x, 2, TRUE) - 1, 1)
+      )
     }
     kept[["scaled:scale"]] <- if (isTRUE(scale)) by_column(scales) else gpu_download(scale)
     x <- sweep(x, 2, scales, "/")

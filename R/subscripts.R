@@ -17,7 +17,11 @@ is_spaced <- function(axis) {
 }
 
 places_of <- function(axis) {
-  if (is_spaced(axis)) as.integer(seq.int(axis$first, by = axis$step, length.out = axis[["n"]])) else axis$places
+  if (is_spaced(axis)) {
+    as.integer(seq.int(axis$first, by = axis$step, length.out = axis[["n"]]))
+  } else {
+    axis$places
+  }
 }
 
 # The numbers of the elements of `x`, in its shape and with its names, which take no memory. Base R
@@ -41,10 +45,10 @@ host_axis <- function(places, extent) {
 
 # NULL unless the subscript is of a common kind that needs no pass over the whole extent.
 simple_axis <- function(i, extent) {
-  if (!is.numeric(i) || is.object(i) || length(i) == 0) {
+  if (!holds(is.numeric(i), !is.object(i), length(i) > 0)) {
     return(NULL)
   }
-  if (length(i) == 1 && extent > 1 && isTRUE(i == -1 || i == -extent)) {
+  if (holds(length(i) == 1, extent > 1, i %in% -c(1, extent))) {
     return(spaced(extent - 1, if (i == -1) 2 else 1))
   }
   axis <- host_axis(i, extent)
@@ -70,7 +74,10 @@ number_axis <- function(i, extent) {
     return(listed(if (limits[[1]] == 0) pick(i, true_places(i != 0L | is.na(i))) else i))
   }
   if (limits[[2]] <= 0 && limits[[1]] >= -extent && !anyNA(i)) {
-    kept <- .Call(native_scatter, filled(TRUE, c(extent, 1), i > 0L), -i, NULL, as_type(FALSE, "logical", beside = i))
+    kept <- .Call(
+      native_scatter, filled(TRUE, c(extent, 1), i > 0L), -i, NULL,
+      as_type(FALSE, "logical", beside = i)
+    )
     listed(true_places(kept))
   }
 }

@@ -160,6 +160,13 @@ void run(const std::string& name, uword n) {
     return report(Z, [&] { Z = (X / 2) % (1 + tanh(sqrt(2 / pi) * (X + alpha * pow(X, 3)))); });
   }
   const fmat Y = square(1);
+  // These three are in no catalogue of the R package.
+  if (name == "roots") return report(Z, [&] { Z = sqrt(pow(X, 2) + pow(Y, 2)) * 2; });
+  if (name == "mixed" || name == "masked") {
+    const fmat W = square(2);
+    if (name == "mixed") return report(Z, [&] { Z = X % Y - W / 3 + 0.5F; });
+    return report(Z, [&] { Z = max(X, Y) % exp(-W); });
+  }
   if (name == "addsub2") return report(Z, [&] { Z = centre(X) + centre(Y); });
   if (name == "expr1") return report(Z, [&] { Z = 2 * (X.t() + Y) + 2 * (X + Y.t()); });
   if (name == "accu")

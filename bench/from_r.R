@@ -7,6 +7,7 @@ n <- as.numeric(arguments[[3]])
 upload <- identity
 finish <- identity
 if (arguments[[1]] == "fusemat") {
+  library(fusemat)
   upload <- function(x) fusemat::gpu_matrix(x, "float")
   finish <- fusemat::gpu_sync
 }
@@ -27,17 +28,17 @@ delayedAssign("centred", operand(0, change = function(x) x - 0.9))
 delayedAssign("whole", operand(1, change = function(x) floor(10 * x)))
 delayedAssign("links", lapply(0:3, function(k) operand(k, n %/% 2^k, n %/% 2^(k + 1))))
 
-delayedAssign("tall", matrix(x0, ncol = 16))
-delayedAssign("wide", matrix(x0, nrow = 16))
+delayedAssign("tall", `dim<-`(x0, c(n^2 / 16, 16)))
+delayedAssign("wide", `dim<-`(x0, c(16, n^2 / 16)))
 delayedAssign("scattered", local({
   side <- (n * 316) %/% 1000
   prime <- 16777213
-  matrix((((seq_len(side^2) - 1) * 7919) %% prime)^2 %% prime / prime, side)
+  upload(matrix((((seq_len(side^2) - 1) * 7919) %% prime)^2 %% prime / prime, side))
 }))
 
 middle <- n %/% 4 + seq_len(n %/% 2)
 centre <- function(x) x[middle, middle]
-beside_diagonal <- function(x) x[cbind(2:n, 1:(n - 1))] + x[cbind(1:(n - 1), 2:n)]
+beside_diagonal <- function(x) x[seq(2, n^2, n + 1)] + x[seq(n + 1, n^2, n + 1)]
 sum_of <- function(count) str2lang(paste0("x", seq_len(count) - 1, collapse = " + "))
 
 expression <- switch(name,
@@ -52,6 +53,9 @@ expression <- switch(name,
   sigmoid = quote(1 / (1 + exp(-centred))),
   swish = quote(centred / (1 + exp(-1.5 * centred))),
   gelu = quote((centred / 2) * (1 + tanh(sqrt(2 / pi) * (centred + 0.044715 * centred^3)))),
+  mixed = quote(x0 * x1 - x2 / 3 + 0.5),
+  roots = quote(sqrt(x0^2 + x1^2) * 2),
+  masked = quote(pmax(x0, x1) * exp(-x2)),
   accu = quote(sum(x0 * x1)),
   sum0 = quote(colSums(x0)),
   sum1 = quote(rowSums(x0)),

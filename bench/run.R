@@ -10,13 +10,15 @@ row <- function(name, moved, held = moved, from_r = TRUE) data.frame(name, moved
 chain <- 1 / 2 + 1 / 8 + 1 / 32 + 1 / 128 + 1 / 16
 rows <- rbind(
   row(paste0("add", c(2, 4, 8, 12, 16)), c(2, 4, 8, 12, 16) + 1),
-  row("addsub2", 3 / 4, 2 + 1 / 4, FALSE), row("addsub4", 5 / 4, 4 + 1 / 4, FALSE),
-  row("expr1", 5, 3), row("expr2", 5), row("expr3", 4), row("diagsum", 5 / n, 2, FALSE),
+  row("addsub2", 3 / 4, 2 + 1 / 4), row("addsub4", 5 / 4, 4 + 1 / 4),
+  row("expr1", 5, 3), row("expr2", 5), row("expr3", 4), row("diagsum", 5 / n, 2),
   row(c("relu", "sigmoid", "swish", "gelu", "accu"), 2), row("chain", chain),
-  row(c("sum0", "sum1", "sum0_tall", "sum1_wide", "max0", "max1"), 1, from_r = FALSE),
-  row(c("sum1_tall", "sum0_wide"), 17 / 16, from_r = FALSE),
-  row(c("dots0", "dots1"), 2, from_r = FALSE), row(c("var0", "var1"), 2, 1, FALSE),
-  row(paste0(rep(c("sort", "cumsum"), each = 3), c("0", "1", "0_vector")), 2 / 10, from_r = FALSE)
+  row(c("sum0", "sum1", "sum0_tall", "sum1_wide", "max0", "max1"), 1),
+  row(c("sum1_tall", "sum0_wide"), 17 / 16),
+  row(c("dots0", "dots1"), 2), row(c("var0", "var1"), 2, 1),
+  row(paste0(rep(c("sort", "cumsum"), each = 2), c("0", "1")), 2 / 10, from_r = FALSE),
+  row(c("sort0_vector", "cumsum0_vector"), 2 / 10),
+  row(c("mixed", "roots", "masked"), c(4, 3, 4))
 )
 if (length(arguments) > 2) rows <- rows[rows$name %in% arguments[-(1:2)], ]
 matrix_bytes <- 4 * n^2

@@ -31,15 +31,15 @@ option that is not on the device, gives base R's answer after a download.
 }
 \details{
 \itemize{
-\item \strong{Element-wise, and fused:} the , \code{round},
+\item \strong{Element-wise, and fused:} the \link[=gpu-arithmetic]{operators and Math functions}, \code{round},
 \code{signif}, \code{ifelse}, \code{pmin}, \code{pmax}, \code{atan2}, \code{is.na}, \code{is.nan}, \code{is.finite}, \code{is.infinite},
 \code{plogis}, \code{pnorm}, \code{dnorm}, \code{sweep}, \code{outer}.
 \item \strong{Parts and shapes:} \code{[}, \code{[[} and their assignments, \verb{dim<-}, \verb{dimnames<-}, \verb{names<-}, \code{t},
-\code{drop}, \code{diag}, \verb{diag<-}, \code{cbind}, \code{rbind}, \code{head}, \code{tail}, \code{rev}, \code{diff}. Evenly spaced indices
-give a view, which fuses into what reads it.
+\code{drop}, \code{diag}, \verb{diag<-}, \code{cbind}, \code{rbind}, \code{head}, \code{tail}, \code{rev}, \code{diff}. Evenly spaced
+indices give a view, which fuses into what reads it.
 \item \strong{Reductions, which read a deferred value in the pass that computes it:} the \code{Summary} group,
 \code{anyNA}, \code{mean}, \code{colSums}, \code{rowSums}, \code{colMeans}, \code{rowMeans}, and \code{apply} with \code{sum}, \code{prod},
-\code{mean}, \code{var}, \code{sd}, \code{min} or \code{max}.
+\code{mean}, \code{var}, \code{sd}, \code{min}, \code{max}, \code{any} or \code{all}.
 \item \strong{Statistics and order:} \code{var}, \code{sd}, \code{cov}, \code{cor}, \code{cov2cor}, \code{scale}, \code{norm}, \code{median},
 \code{quantile}, \code{summary}, \code{sort}, \code{order}, \code{which}, \code{which.min}, \code{which.max}, and the cumulative
 functions.

@@ -18,8 +18,9 @@ gpu_rnorm(nrow, ncol = 1, type = "double")
 A \code{\link[=gpu_matrix]{gpu_matrix()}} on the current device: uniform between 0 and 1, or standard normal.
 }
 \description{
-Each call takes a key from R's generator, so \code{\link[=set.seed]{set.seed()}} fixes the result, which is then the same
-on every device. The numbers come from Philox4x32-10, and are not those of \code{\link[=runif]{runif()}} or \code{\link[=rnorm]{rnorm()}}.
+Each call takes a key from R's generator, so \code{\link[=set.seed]{set.seed()}} fixes the result, which is then the
+same on every device. The numbers come from Philox4x32-10, and are not those of \code{\link[=runif]{runif()}} or
+\code{\link[=rnorm]{rnorm()}}.
 }
 \examples{
 set.seed(1)

@@ -45,7 +45,7 @@ typedef struct {
   const u32 storage = program.inputs[k] & 3, slot = program.inputs[k] >> 2 & 31;
 
 // A tile is copied as bits, whatever they mean.
-#define STAGE_AS(T, k) { \
+#define STAGE_AS(T, k, tile) { \
   LOCAL T* area = STAGE_AREA(T, slot - 1); \
   if (program.inputs[k] < 128) stage_##T(area, tile, (GLOBAL const T*)data, frame.in[k], frame.tiling); \
   else for (u32 element = ITEM_ID; element < tile.rows * tile.cols; element += GROUP_SIZE) { \
@@ -57,12 +57,13 @@ typedef struct {
 DEVICE u64 in_cycle(Layout in, u64 row, u64 col, u32 turned) {
   return ((turned ? col : row) * in.row_step + (turned ? row : col) * in.col_step) % in.offset;
 }
+#define STAGE_REAL(T, k, tile) STAGE_AS(T, k, tile)
 #define STAGE(tile) \
   for (u32 k = 0; k < program.n_inputs; ++k) { \
     FIND_INPUT(k) \
     if (slot == 0) continue; \
-    if (sizeof(REAL) == 8 && storage == COMPUTED_TYPE) WITH_REAL(STAGE_AS, k) \
-    else STAGE_AS(f32, k) \
+    if (sizeof(REAL) == 8 && storage == COMPUTED_TYPE) STAGE_REAL(REAL, k, tile) \
+    else STAGE_AS(f32, k, tile) \
   }
 
 #define LOAD_AS(T, x) \

@@ -44,8 +44,8 @@ check-own-products: $(CPP_TESTS)-lean
 OCLGRIND_REPEATS := products agree*<double>,products agree*<int>,transposed factors*<int>
 OCLGRIND_REPEATS := $(OCLGRIND_REPEATS),products inside*,fills agree*int>
 check-cpp-oclgrind: $(CPP_TESTS)-lean
-	$(CHECK) tests/scripts/with_oclgrind.sh $(BUILD)/oclgrind-cpp.log --max-wgsize 32 $< \
-	  --test-suite-exclude=large,process --test-case-exclude="$(OCLGRIND_REPEATS)"
+	$(CHECK) env FUSEMAT_TEST_TINY=1 tests/scripts/with_oclgrind.sh $(BUILD)/oclgrind-cpp.log \
+	  --max-wgsize 32 $< --test-suite-exclude=large,process --test-case-exclude="$(OCLGRIND_REPEATS)"
 
 check-r-oclgrind: check-only-opencl
 	$(CHECK) env R_LIBS=$(abspath $(BUILD))/only-opencl/lib tests/scripts/with_oclgrind.sh \
@@ -109,8 +109,8 @@ check-warnings-g++ check-warnings-clang++: check-warnings-%:
 	  $* $(SOURCE_FLAGS) $(WARNINGS) -fsyntax-only -xc++ - || exit 1; done'
 
 check-tidy:
-	$(CHECK) sh -c 'printf "%s\n" $(filter %.cpp,$(CPP_FILES)) | \
-	  xargs -I FILE clang-tidy --quiet FILE -- $(SOURCE_FLAGS)'
+	@mkdir -p $(BUILD)
+	$(CHECK) tools/tidy.sh $(BUILD) $(filter %.cpp,$(CPP_FILES)) -- $(SOURCE_FLAGS)
 
 check-format:
 	$(CHECK) clang-format --dry-run -Werror $(CPP_FILES)

@@ -12,7 +12,8 @@ library(fusemat)
 codetools::checkUsagePackage(
   "fusemat",
   all = TRUE, suppressParamAssigns = TRUE, suppressParamUnused = TRUE,
-  suppressUndefined = ".Generic", report = function(text) problems <<- c(problems, text)
+  suppressUndefined = c(".Generic", "R"), # base R's qr.X has `R` in a default
+  report = function(text) problems <<- c(problems, text)
 )
 
 copy <- tempfile()

@@ -139,6 +139,12 @@ void check_refusals(const Ports<T>& rows, fm::SizeMat shape) {
     CHECK_MESSAGE(check_port(row, start, same_bits) != "done", std::string(row.text));
 }
 
-inline const Shapes port_shapes{fm::size(0, 0), fm::size(0, 3),   fm::size(3, 0),
-                                fm::size(1, 1), fm::size(1, 19),  fm::size(70, 1),
-                                fm::size(9, 9), fm::size(67, 13), fm::size(5, 70)};
+inline const Shapes port_shapes{fm::size(0, 0),
+                                fm::size(0, 3),
+                                fm::size(3, 0),
+                                fm::size(1, 1),
+                                fm::size(1, 19),
+                                fm::size(70, 1),
+                                fm::size(9, 9),
+                                fm::size(tiny_sizes ? 37 : 67, tiny_sizes ? 3 : 13),
+                                fm::size(tiny_sizes ? 2 : 5, tiny_sizes ? 35 : 70)};

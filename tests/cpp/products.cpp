@@ -7,9 +7,11 @@ struct ProductSize {
   uword m, k, n;
 };
 
-const std::vector<ProductSize> small_products{{1, 1, 1},   {1, 67, 1},  {67, 1, 33},
-                                              {1, 33, 65}, {65, 33, 1}, {33, 65, 17},
-                                              {2, 0, 3},   {0, 3, 2},   {3, 300, 5}};
+const std::vector<ProductSize> small_products =
+    tiny_sizes
+        ? std::vector<ProductSize>{{1, 1, 1}, {1, 9, 17}, {17, 9, 1}, {19, 9, 17}, {2, 0, 3}}
+        : std::vector<ProductSize>{{1, 1, 1},    {1, 67, 1}, {67, 1, 33}, {1, 33, 65}, {65, 33, 1},
+                                   {33, 65, 17}, {2, 0, 3},  {0, 3, 2},   {3, 300, 5}};
 
 /// `A * B` has the size of `Z` and of `C`.
 template <class T>

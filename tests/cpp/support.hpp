@@ -4,6 +4,7 @@
 #define DOCTEST_CONFIG_SUPER_FAST_ASSERTS
 #include <doctest/doctest.h>
 
+#include <cstdlib>
 #include <fusemat/core.hpp>
 #include <string>
 #include <vector>
@@ -17,6 +18,9 @@ using fm::uword;
 // Slow devices leave out the first suite, and tools that watch one device the second.
 #define LARGE_TEST_CASE(name) TEST_CASE(name* doctest::test_suite("large"))
 #define PROCESS_TEST_CASE(name) TEST_CASE(name* doctest::test_suite("process"))
+
+/// Set for a simulator, which is a thousand times slower than a driver.
+inline const bool tiny_sizes = std::getenv("FUSEMAT_TEST_TINY") != nullptr;
 
 using Shapes = std::vector<fm::SizeMat>;
 inline const Shapes small_shapes{fm::size(0, 3),  fm::size(1, 1),   fm::size(1, 67),

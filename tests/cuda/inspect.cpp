@@ -177,10 +177,13 @@ TEST_CASE("a warning would be seen, and an error carries the compiler's words") 
 TEST_CASE("contiguous floats are loaded and stored 16 bytes at a time") {
   int n_loads = 0;
   for_each_kernel([&](const std::string& source, const Report& report) {
-    const int inputs = count_of(source, "load_f32(x");
+    // `second` does not use its first operand, and a mapped target is not contiguous.
+    const int inputs = count_of(source, "load_f32(x") - count_of(source, "second_f32(x");
+    const bool mapped = count_of(source, "#define STORE(result, at) FOLLOW") > 0;
     CHECK_GE(count_of(report.ptx, "ld.global.v4.") + count_of(report.ptx, "ld.global.nc.v4."),
              inputs);
-    if (count_of(source, "#define RESULT f32") > 0 && count_of(source, "void assign(") > 0) {
+    if (count_of(source, "#define RESULT f32") > 0 && count_of(source, "void assign(") > 0 &&
+        !mapped) {
       CHECK_GE(count_of(report.ptx, "st.global.v4."), 1);
     }
     n_loads += inputs;
@@ -200,7 +203,7 @@ TEST_CASE("float kernels have no double arithmetic") {
     const int huge_angles = count_of(report.ptx, "0d3BF921FB54442D19");
     const int declarations = count_of(report.ptx, ".reg .f64");
     CHECK_EQ(count_of(report.ptx, ".f64") - declarations, 3 * huge_angles);
-    if (count_of(source, "sin_f32") + count_of(source, "cos_f32") + count_of(source, "tan_f32") ==
+    if (count_of(source, " sin(a)") + count_of(source, " cos(a)") + count_of(source, " tan(a)") ==
         0) {
       CHECK_EQ(huge_angles, 0);
     }

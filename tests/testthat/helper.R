@@ -101,7 +101,9 @@ expect_on_device <- function(cases, inputs, types = "double", tolerance = NULL, 
       label <- paste(deparse1(case), "in", type)
       want <- suppressWarnings(eval(case, inputs, globalenv()))
       cost <- cost_of(got <- suppressWarnings(eval(case, on_device, globalenv())))
-      expect_values(got, want, if (is.null(tolerance)) 10 * tolerance_of(type) else tolerance, label)
+      expect_values(
+        got, want, if (is.null(tolerance)) 10 * tolerance_of(type) else tolerance, label
+      )
       stays <- if (length(want) > 2 || is.matrix(want)) is_gpu(got) else TRUE
       stays <- stays && (cost$bytes_downloaded <= most_bytes || is.infinite(most_bytes))
       testthat::expect(stays, paste(label, "left the device:", cost$bytes_downloaded, "bytes"))

@@ -6,9 +6,10 @@ after <- function(target, assignments) {
 test_that("assignments agree with base R, and stay on the device", {
   cases <- c(
     after("a", alist(
-      a[2:3, ] <- b[5:6, ], a[a > 1] <- -1, a[h > 0] <- 0, a[a > 1] <- b[a > 1], a[, 2] <- 1:67, a[] <- u,
-      a[3, 4] <- NA, a[[3, 4]] <- 2, a[[9]] <- TRUE, a[cbind(1:5, 5:1)] <- 1:5, a[c(3, 1, 3), 2:1] <- 1:6,
-      a[9:2, ] <- a[2:9, ], a[abs(k[, 1]) + 1L] <- u, a[flags[, 1], -1] <- 0, a[0, ] <- 1, diag(a) <- v
+      a[2:3, ] <- b[5:6, ], a[a > 1] <- -1, a[h > 0] <- 0, a[a > 1] <- b[a > 1], a[, 2] <- 1:67,
+      a[] <- u, a[c(2, NA), 1] <- 0, a[c(NA, 9)] <- 1, a[3, 4] <- NA, a[[3, 4]] <- 2,
+      a[[9]] <- TRUE, a[cbind(1:5, 5:1)] <- 1:5, a[c(3, 1, 3), 2:1] <- 1:6, a[9:2, ] <- a[2:9, ],
+      a[abs(k[, 1]) + 1L] <- u, a[flags[, 1], -1] <- 0, a[0, ] <- 1, diag(a) <- v
     )),
     after("k", alist(k[1, ] <- 0.5, k[flags] <- NA, k[2:3] <- TRUE, diag(k) <- 0)),
     after("flags", alist(flags[1:2] <- 2L, flags[flags] <- NA)),
@@ -18,7 +19,10 @@ test_that("assignments agree with base R, and stay on the device", {
 })
 
 test_that("an object grows, or changes to text, as in base R", {
-  cases <- c(after("w", alist(w["z"] <- 1, w[9] <- 2, w[[7]] <- 1, w[1:3] <- 1:2, w[c(1, NA)] <- 0)), after("named", alist(named[40] <- 1)))
+  cases <- c(
+    after("w", alist(w["z"] <- 1, w[9] <- 2, w[[7]] <- 1, w[1:3] <- 1:2, w[c(1, NA)] <- 0)),
+    after("named", alist(named[40] <- 1))
+  )
   expect_like_base(cases, sample_inputs())
   x <- gpu_vector(1:3)
   x[2] <- "a"
@@ -34,6 +38,9 @@ test_that("an assignment changes no other object, and keeps float", {
 })
 
 test_that("bad assignments are base R's errors", {
-  cases <- alist(a[1:2, ] <- 1:5, a[68, ] <- 0, a[c(1, NA)] <- 1:2, a[1] <- numeric(), a[h > 0] <- u, diag(a) <- 1:2, dim(a) <- c(2, 2))
+  cases <- alist(
+    a[1:2, ] <- 1:5, a[68, ] <- 0, a[c(1, NA)] <- 1:2, a[1] <- numeric(), a[h > 0] <- u,
+    diag(a) <- 1:2, dim(a) <- c(2, 2)
+  )
   expect_base_errors(cases, sample_inputs())
 })

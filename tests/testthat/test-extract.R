@@ -1,33 +1,37 @@
 test_that("subscripts of each kind pick what base R picks", {
   cases <- alist(
     a[-1, 2], a[2:9, c(3, 1, 1)], a[a[, 1] > 0, ], a[a > 1], a[h > 1], a[, 2, drop = FALSE], a[0, ],
-    a[c(NA, 2, 0, 5), -(3:30)], k[c(TRUE, NA, FALSE), 4:2], flags[60:1, seq(1, 33, 4)], a[5, 7], a[100],
-    a[cbind(1:5, 5:1)], a[c(5000, 1, 2)], a[], a[, ], t(a)[2:5, 3:9][-1, 2], (a * b)[2:3, ], u[-67], u[2.9],
-    a[k[1:9, 1] + 9L, ], a[-abs(k[1:9, 1]), 1], u[abs(k[, 2])], a[cbind(abs(k[1:9, 3]) + 1L, 2L)],
-    a[flags[1:3, 1], 1:3], a[order(u), ], a[[70]], a[[3, 4]], u[NULL], a[factor(c("x", "y", "x")), 1],
-    a[NA, 1], u[NA], a[integer(), integer()], a[c(2, 2, 2), ]
+    a[c(NA, 2, 0, 5), -(3:30)], k[c(TRUE, NA, FALSE), 4:2], flags[60:1, seq(1, 33, 4)], a[5, 7],
+    a[100], a[cbind(1:5, 5:1)], a[c(5000, 1, 2)], a[], a[, ], t(a)[2:5, 3:9][-1, 2], (a * b)[2:3, ],
+    u[-67], u[2.9], a[k[1:9, 1] + 9L, ], a[-abs(k[1:9, 1]), 1], u[abs(k[, 2])],
+    a[cbind(abs(k[1:9, 3]) + 1L, 2L)], a[flags[1:3, 1], 1:3], a[order(u), ], a[[70]], a[[3, 4]],
+    u[NULL], a[factor(c("x", "y", "x")), 1], a[NA, 1], u[NA], a[integer(), integer()],
+    a[c(2, 2, 2), ]
   )
   expect_on_device(cases, sample_inputs(), c("double", "float"), tolerance = 1e-6)
 })
 
 test_that("names follow subscripts", {
   cases <- alist(
-    named[2:5, "B"], named["c", ], named[c("b", "a"), c("E", "A")], named[2, 3], named[2, 3, drop = FALSE],
-    named[named[, 1] > 0, ], named[0, 1:2], named[c(1, NA), ], named[3:6], named[cbind(c("a", "c"), "B")],
-    w[c("s", "z")], w[w > 0], w[9], w[["q"]], named[["b", "C"]], `rownames<-`(named, NULL)[1, 2], w[-1]
+    named[2:5, "B"], named["c", ], named[c("b", "a"), c("E", "A")], named[2, 3],
+    named[2, 3, drop = FALSE], named[named[, 1] > 0, ], named[0, 1:2], named[c(1, NA), ],
+    named[3:6], named[cbind(c("a", "c"), "B")], w[c("s", "z")], w[w > 0], w[9], w[["q"]],
+    named[["b", "C"]], `rownames<-`(named, NULL)[1, 2], w[-1]
   )
   expect_on_device(cases, sample_inputs(), tolerance = 0)
 })
 
 test_that("ranges are views, which fuse", {
-  cases <- alist(a[2:9, 3:7] + b[12:19, 1:5], t(a[, 33:1])[2:4, ] * 2, u[-1] - u[-67], a[3, ] * v, rev(u) + u)
+  cases <- alist(
+    a[2:9, 3:7] + b[12:19, 1:5], t(a[, 33:1])[2:4, ] * 2, u[-1] - u[-67], a[3, ] * v, rev(u) + u
+  )
   expect_like_base(cases, sample_inputs(), passes = 1)
 })
 
 test_that("bad subscripts are base R's errors", {
   cases <- alist(
-    a[68, 1], named[, "nothing"], a[c(-1, 2), ], a[1, 2, 3], u[1, 2], a[rep(TRUE, 68), ], a[[0]], u[[68]],
-    a[cbind(68, 1)], a[k[, 1], ], a[list(1)], a[abs(k[, 1]) * 10L, ], w[["z"]], a[[1:2]]
+    a[68, 1], named[, "nothing"], a[c(-1, 2), ], a[1, 2, 3], u[1, 2], a[rep(TRUE, 68), ], a[[0]],
+    u[[68]], a[cbind(68, 1)], a[k[, 1], ], a[list(1)], a[abs(k[, 1]) * 10L, ], w[["z"]], a[[1:2]]
   )
   expect_base_errors(cases, sample_inputs())
 })
@@ -55,7 +59,10 @@ test_that("random subscripts, on the host or the device, read and write as in ba
     given <- lapply(at, function(i) if (!is.character(i) && runif(1) < 0.5) gpu_vector(i) else i)
     label <- deparse1(at)
     want <- do.call(`[`, c(list(x), at))
-    expect_values(do.call(`[`, c(list(gpu_matrix(x) * 1L), given)), do.call(`[`, c(list(x * 1L), at)), label = label)
+    expect_values(
+      do.call(`[`, c(list(gpu_matrix(x) * 1L), given)), do.call(`[`, c(list(x * 1L), at)),
+      label = label
+    )
     value <- if (anyNA(unlist(at)) || runif(1) < 0.3) -7L else seq_along(want) + 0.5
     got <- do.call(`[<-`, c(list(gpu_matrix(x)), given, list(value = value)))
     expect_values(got, do.call(`[<-`, c(list(x), at, list(value = value))), label = label)

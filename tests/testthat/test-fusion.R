@@ -88,9 +88,14 @@ test_that("graphs beyond one kernel's limits are split, and stay right", {
 
 test_that("a thousand different expressions need a bounded number of kernels", {
   x <- gpu_matrix(matrix(1:6 / 7, 2))
-  steps <- list(abs, exp, tanh, sqrt, floor, function(y) y + x, function(y) x / y, function(y) y * 3, function(y) pmin(y, x), function(y) y - 1)
+  steps <- list(
+    abs, exp, tanh, sqrt, floor, function(y) y + x, function(y) x / y, function(y) y * 3,
+    function(y) pmin(y, x), function(y) y - 1
+  )
   choices <- as.matrix(expand.grid(1:10, 1:10, 1:10))
-  cost <- cost_of(for (i in 1:1000) gpu_sync(Reduce(function(y, k) steps[[k]](y), choices[i, ], x * x)))
+  cost <- cost_of(
+    for (i in 1:1000) gpu_sync(Reduce(function(y, k) steps[[k]](y), choices[i, ], x * x))
+  )
   expect_equal(cost$kernels_launched, 1000)
   expect_lte(cost$kernels_compiled, 2)
 })

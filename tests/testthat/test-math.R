@@ -1,5 +1,7 @@
 test_that("rounding agrees with base R, at ties too", {
-  x <- c(0.15, 0.25, 0.35, 2.5, -2.5, 3.5, -0.4, 1.005, 2.675, 1e15 + 0.5, 1e300, 1e-310, 123456.789)
+  x <- c(
+    0.15, 0.25, 0.35, 2.5, -2.5, 3.5, -0.4, 1.005, 2.675, 1e15 + 0.5, 1e300, 1e-310, 123456.789
+  )
   inputs <- list(x = c(x, NA, NaN, Inf, 0, seq(-3, 3, by = 0.005)), k = c(NA, 15L, -250L))
   rounding <- lapply(c(0, 1, 2, 5, 15, -1, -3), function(digits) bquote(round(x, .(digits))))
   expect_like_base(c(rounding, quote(round(x))), inputs, tolerance = 0, passes = 1)
@@ -18,6 +20,8 @@ test_that("the composed functions are exact at whole and half turns, and good fa
 test_that("NA and NaN are told apart, in every type", {
   inputs <- list(x = c(a = NA, b = NaN, c = Inf, d = 1), k = c(NA, 1L, 2L))
   tests <- c("is.na", "is.nan", "is.finite", "is.infinite")
-  cases <- lapply(alist(x, k, x * 2, k / 0L, k + NA, x > 0), function(x) lapply(tests, function(f) call(f, x)))
+  cases <- lapply(
+    alist(x, k, x * 2, k / 0L, k + NA, x > 0), function(x) lapply(tests, function(f) call(f, x))
+  )
   for (type in c("double", "float")) expect_like_base(unlist(cases), inputs, type, passes = 1)
 })

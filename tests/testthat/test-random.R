@@ -1,7 +1,10 @@
 test_that("random matrices follow set.seed, and are the same on cpu", {
   draw <- function() {
     set.seed(1)
-    lapply(list(gpu_runif(300, 70), gpu_rnorm(300, 70), gpu_runif(9, 9, "float"), gpu_runif(300, 70)), gpu_download)
+    lapply(
+      list(gpu_runif(300, 70), gpu_rnorm(300, 70), gpu_runif(9, 9, "float"), gpu_runif(300, 70)),
+      gpu_download
+    )
   }
   x <- draw()
   before <- gpu_use("cpu")

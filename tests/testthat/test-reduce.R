@@ -8,8 +8,9 @@ test_that("the Summary group and the mean agree with base R", {
     list(call("any", x), call("all", x), call("any", x, na.rm = TRUE), call("all", x, na.rm = TRUE))
   })
   others <- alist(
-    prod(b[, 1]), prod(k[1:9]), prod(w, na.rm = TRUE), prod(h), prod(a * 0), max(a, 9, k, na.rm = TRUE), anyNA(h), anyNA(a),
-    which.min(h), which.max(k), which.max(w), which.min(w[3] * u)
+    prod(b[, 1]), prod(k[1:9]), prod(w, na.rm = TRUE), prod(h), prod(a * 0),
+    max(a, 9, k, na.rm = TRUE), anyNA(h), anyNA(a), which.min(h), which.max(k), which.max(w),
+    which.min(w[3] * u)
   )
   expect_on_device(c(unlist(cases), unlist(truths), others), inputs, c("double", "float"))
   extreme <- list(x = c(1e308, 1e308, 1e-308, 1e-308), y = c(NaN, NA, 1))
@@ -19,13 +20,25 @@ test_that("the Summary group and the mean agree with base R", {
 
 test_that("rows and columns reduce as in base R", {
   sums <- lapply(c("colSums", "rowSums", "colMeans", "rowMeans"), function(name) {
-    lapply(alist(h, k, flags, named, t(u)), function(x) list(call(name, x), call(name, x, na.rm = TRUE)))
+    lapply(
+      alist(h, k, flags, named, t(u)), function(x) list(call(name, x), call(name, x, na.rm = TRUE))
+    )
   })
+  others <- alist(apply(named, 1, "prod"), apply(h > 2, 2, any), apply(k > -9, 1, all))
   applied <- lapply(alist(sum, mean, var, sd, min, max), function(f) {
-    list(bquote(apply(h, 1, .(f))), bquote(apply(k, 2, .(f), na.rm = TRUE)), bquote(apply(named, 2, .(f))))
+    list(
+      bquote(apply(h, 1, .(f))), bquote(apply(k, 2, .(f), na.rm = TRUE)),
+      bquote(apply(named, 2, .(f)))
+    )
   })
-  expect_on_device(c(unlist(sums), unlist(applied), quote(apply(named, 1, "prod"))), sample_inputs(), c("double", "float"))
-  expect_like_base(alist(colSums(a[0, ]), apply(a, 2, mad), apply(named, 1:2, sum), apply(t(v), 2, var)), sample_inputs())
+  expect_on_device(
+    c(unlist(sums), unlist(applied), others), sample_inputs(),
+    c("double", "float")
+  )
+  expect_like_base(
+    alist(colSums(a[0, ]), apply(a, 2, mad), apply(named, 1:2, sum), apply(t(v), 2, var)),
+    sample_inputs()
+  )
   expect_base_errors(alist(colSums(u), apply(u, 1, sum)), sample_inputs())
 })
 

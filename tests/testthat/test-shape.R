@@ -1,8 +1,9 @@
 test_that("shapes and regular parts agree with base R", {
   cases <- alist(
-    `dim<-`(a, c(33, 67)) + t(b), `dim<-`(named, NULL), `dim<-`(w, c(1, 5)), `colnames<-`(a, paste0("c", 1:33)) * 2,
-    `names<-`(v, 1:33), drop(named[1, , drop = FALSE]), drop(a), drop(u %*% u), diag(a), diag(k), diag(crossprod(named)),
-    diag(w), diag(v, 40, 35), diag(flags[, 1]), head(named, 3), head(a, c(2, -30)), tail(a), tail(u, -60), tail(named, 2),
+    `dim<-`(a, c(33, 67)) + t(b), `dim<-`(named, NULL), `dim<-`(w, c(1, 5)),
+    `colnames<-`(a, paste0("c", 1:33)) * 2, `names<-`(v, 1:33), drop(named[1, , drop = FALSE]),
+    drop(a), drop(u %*% u), diag(a), diag(k), diag(crossprod(named)), diag(w), diag(v, 40, 35),
+    diag(flags[, 1]), head(named, 3), head(a, c(2, -30)), tail(a), tail(u, -60), tail(named, 2),
     rev(w), rev(a), diff(u), diff(w), diff(named, 2), diff(k, differences = 3), diff(flags[, 1])
   )
   expect_on_device(cases, sample_inputs())
@@ -12,9 +13,9 @@ test_that("shapes and regular parts agree with base R", {
 
 test_that("binding agrees with base R, names included", {
   cases <- alist(
-    cbind(a, u), rbind(a, b), cbind(1, u, last = -u), rbind(k, flags), cbind(flags, NA), rbind(named, w), rbind(w, 1:5),
-    cbind(matrix(0, 7, 2), named, NULL), cbind(u, u, deparse.level = 0), rbind(t(a), x = 1), do.call(cbind, list(v, v)),
-    cbind(a[, 0], u)
+    cbind(a, u), rbind(a, b), cbind(1, u, last = -u), rbind(k, flags), cbind(flags, NA),
+    rbind(named, w), rbind(w, 1:5), cbind(matrix(0, 7, 2), named, NULL),
+    cbind(u, u, deparse.level = 0), rbind(t(a), x = 1), do.call(cbind, list(v, v)), cbind(a[, 0], u)
   )
   expect_on_device(cases[-12], sample_inputs(), c("double", "float"))
   expect_like_base(c(cases[12], alist(cbind(u, v), cbind(w, numeric()))), sample_inputs())

@@ -28,7 +28,9 @@ test_that("print() takes base R's options", {
 
 test_that("str and summary name the object, and download only what they print", {
   x <- gpu_matrix(volcano[, 1:3] + 0)
-  cost <- cost_of(expect_output(str(x), "<gpu_matrix 87 x 3 double on .*> 100 101 102 103 104 \\.\\.\\."))
+  cost <- cost_of(
+    expect_output(str(x), "<gpu_matrix 87 x 3 double on .*> 100 101 102 103 104 \\.\\.\\.")
+  )
   expect_equal(cost$bytes_downloaded, 40)
   cost <- cost_of(text <- capture.output(summary(x)))
   expect_lt(cost$bytes_downloaded, 800)
