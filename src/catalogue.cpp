@@ -41,7 +41,8 @@ const CatalogueEntry* find_in_catalogue(const Fusion& fusion, bool summing) {
   std::string key;
   if (!write_key(fusion, fusion.terms().back(), key)) return nullptr;
   const auto found = catalogue.find(key);
-  return found == catalogue.end() ? nullptr : &found->second;
+  return found == catalogue.end() || (summing && found->second.sum == nullptr) ? nullptr
+                                                                               : &found->second;
 }
 
 }  // namespace fusemat::r

@@ -14,7 +14,7 @@ namespace fusemat::r {
 struct CatalogueEntry {
   const char* name;
   const Kernel* assign;
-  const Kernel* sum;
+  const Kernel* sum;  // may be null
 };
 
 /// Keyed by the steps of the formula.

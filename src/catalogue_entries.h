@@ -12,19 +12,30 @@
 
 namespace fusemat::r {
 
-template <class E>
+/// A long formula gets no kernel for its sum.
+template <class E, bool is_long = false>
 void add_entry(Catalogue& catalogue, const char* name) {
   using Formula = FormulaOf<decltype(as_node(std::declval<E>()))>;
   std::string key;
   for (const Step& step : steps_of<Formula>) append_to_key(key, step);
-  catalogue.emplace(key, CatalogueEntry{name, &KernelOf<Formula, Assignment>::value,
-                                        &KernelOf<Formula, Sum>::value});
+  CatalogueEntry entry{name, &KernelOf<Formula, Assignment>::value, nullptr};
+  if constexpr (!is_long) entry.sum = &KernelOf<Formula, Sum>::value;
+  catalogue.emplace(key, entry);
 }
 
 /// R's `X > s` where a real is needed: NA stays NA.
 template <class T>
 auto is_above(const Mat<T>& X, T s) {
   return with_scalar_after<ops::r_nan_to_op>(with_scalar_after<ops::r_greater_op>(X.node(), s), s);
+}
+
+/// The sums of more terms than `E` has, as far as one pass goes.
+template <class T, class E>
+void add_longer_sums(Catalogue& catalogue) {
+  using Longer = decltype(std::declval<E>() + std::declval<const Mat<T>&>());
+  add_entry<Longer, true>(catalogue, "add many");
+  if constexpr (FormulaOf<Longer>::n_inputs < Program::max_inputs)
+    add_longer_sums<T, Longer>(catalogue);
 }
 
 template <class T>
@@ -57,6 +68,10 @@ void add_entries(Catalogue& catalogue) {
   FUSEMAT_ENTRY("swish", X / (s + exp(s * X)));
   FUSEMAT_ENTRY("gelu", (X / s) % (s + tanh(s * (X + s * pow(X, s)))));
 #undef FUSEMAT_ENTRY
+  add_longer_sums<T, decltype(X + X + X + X)>(catalogue);
+  add_entry<decltype(s * (X.t() + X) + s * (X + X.t())), true>(catalogue, "expr1");
+  add_entry<decltype(s * X + (X + X).t() + log(pow(X, s))), true>(catalogue, "expr2");
+  add_entry<decltype(s / (X % X + log(log(X + s) % X))), true>(catalogue, "expr3");
 }
 
 }  // namespace fusemat::r

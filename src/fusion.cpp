@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <utility>
 
 namespace fusemat::r {
 namespace {
@@ -11,10 +12,10 @@ namespace {
 /// an operation that is used twice holds a register for long.
 class Assembler {
  public:
-  Assembler(const std::vector<Fusion::Term>& terms, Program& program)
-      : terms_(terms), program_(program), states_(terms.size()) {
-    for (std::size_t i = 0; i < terms.size(); ++i) {
-      const Fusion::Term& term = terms[i];
+  Assembler(std::vector<Fusion::Term> given, Program& program)
+      : terms_(std::move(given)), program_(program), states_(terms_.size()) {
+    for (std::size_t i = 0; i < terms_.size(); ++i) {
+      const Fusion::Term& term = terms_[i];
       const unsigned a = term.a == Fusion::none ? 0 : states_[term.a].need;
       const unsigned b = term.b == Fusion::none ? 0 : states_[term.b].need;
       states_[i].need = a == b ? a + 1 : std::max(a, b);
@@ -66,12 +67,22 @@ class Assembler {
     return target;
   }
 
-  const std::vector<Fusion::Term>& terms_;
+  std::vector<Fusion::Term> terms_;
   Program& program_;
   std::vector<State> states_;
   bool busy_[Program::n_registers] = {};
   bool fits_ = true;
 };
+
+/// A square needs no exponent. The catalogue still sees a power.
+std::vector<Fusion::Term> with_squares(std::vector<Fusion::Term> terms,
+                                       const std::vector<double>& constants) {
+  for (Fusion::Term& term : terms) {
+    if (term.op != opcode<ops::power_op> || constants[terms[term.b].number] != 2) continue;
+    term = {opcode<ops::square_op>, term.a, Fusion::none, 0};
+  }
+  return terms;
+}
 
 }  // namespace
 
@@ -88,7 +99,7 @@ Fusion::Fusion(const Node& root, const Ready& ready) : root_(root), ready_(ready
   wide_ = needs_double(root, seen);
   add(root, false);
   fits_ = inputs_.size() <= Program::max_inputs && constants_.size() <= Program::max_constants &&
-          Assembler(terms_, program_).run();
+          Assembler(with_squares(terms_, constants_), program_).run();
   if (fits_) write_program();
 }
 

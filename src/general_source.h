@@ -59,6 +59,7 @@ DEVICE u64 in_cycle(Layout in, u64 row, u64 col, u32 turned) {
 }
 #define STAGE_REAL(T, k, tile) STAGE_AS(T, k, tile)
 #define STAGE(tile) \
+  SPREAD_CONSTANTS \
   for (u32 k = 0; k < program.n_inputs; ++k) { \
     FIND_INPUT(k) \
     if (slot == 0) continue; \
@@ -67,16 +68,41 @@ DEVICE u64 in_cycle(Layout in, u64 row, u64 col, u32 turned) {
   }
 
 #define LOAD_AS(T, x) \
+  READ_AHEAD(T) \
   if (slot == 0) load_##T(x, at, (GLOBAL const T*)data, frame.in[operand]); \
   else load_staged_##T(x, at, STAGE_AREA(T, slot - 1), frame.tiling);
 #define STORE_AS(T, x) store_##T(x, at, (GLOBAL T*)out, frame.out, frame.tiling);
 
-// On a GPU a register must be named by a constant, or all of them end up in slow memory.
+// A processor's register points to a result, to a constant or into an input. On a GPU it must be
+// named by a constant, or all of them end up in slow memory.
 #ifdef CPU_SHAPE
-#define READ(x, index) const Lanes* x = registers[index];
-#define OPEN(x, index) Lanes* x = registers[index];
-#define CLOSE(x, index)
+#define REGISTERS Lanes results[8][BLOCK]; const Loose* registers[8];
+#define READ(x, index) const Loose* x = registers[index];
+#define OPEN(x, index) Lanes* x = results[index]; const Loose* held = (const Loose*)x;
+#define CLOSE(x, index) registers[index] = held;
+#define SPREAD_CONSTANTS \
+  Lanes constants[MAX_CONSTANTS][BLOCK]; \
+  for (u32 k = 0; k < program.n_constants; ++k) EACH(i) constants[k][i] = (Lanes)program.constants[k];
+#define LOAD_CONSTANT(x) held = (const Loose*)constants[operand];
+#define LOAD_REAL(T, x) \
+  if (slot == 0 && at.whole) { \
+    READ_AHEAD(T) \
+    held = (const Loose*)(size_t)((GLOBAL const T*)data + FIRST_OF(at, frame.in[operand])); \
+  } else { \
+    LOAD_AS(T, x) \
+  }
+// The other instructions would leave memory idle.
+#define READ_AHEAD(T) \
+  if (slot == 0 && at.whole) { \
+    const size_t next = (size_t)((GLOBAL const T*)data + FIRST_OF(at, frame.in[operand]) + 2 * SPAN); \
+    _Pragma("unroll") for (u32 k = 0; k < SPAN * sizeof(T); k += 64) __builtin_prefetch((const void*)(next + k)); \
+  }
 #else
+#define READ_AHEAD(T)
+#define REGISTERS Lanes registers[8][BLOCK];
+#define SPREAD_CONSTANTS
+#define LOAD_CONSTANT(x) EACH(i) x[i] = (Lanes)program.constants[operand];
+#define LOAD_REAL LOAD_AS
 #define EACH_REGISTER(DO, x) DO(x, 0) DO(x, 1) DO(x, 2) DO(x, 3) DO(x, 4) DO(x, 5) DO(x, 6) DO(x, 7)
 #define READ_CASE(x, k) EACH(i) x[i] = chosen == k ? registers[k][i] : x[i];
 #define WRITE_CASE(x, k) EACH(i) registers[k][i] = chosen == k ? x[i] : registers[k][i];
@@ -86,7 +112,7 @@ DEVICE u64 in_cycle(Layout in, u64 row, u64 col, u32 turned) {
 #endif
 
 #define EVALUATE(result, at) \
-  Lanes registers[8][BLOCK]; \
+  REGISTERS \
   for (u32 step = 0; step < program.length; ++step) { \
     const u32 word = program.code[step], op = word >> 9, operand = word & 63; \
     OPEN(r, word >> 6 & 7) \
@@ -101,10 +127,10 @@ DEVICE u64 in_cycle(Layout in, u64 row, u64 col, u32 turned) {
         LOAD_AS(f32, x) \
         EACH(i) r[i] = from_narrower(x[i]); \
       } else { \
-        WITH_REAL(LOAD_AS, r) \
+        WITH_REAL(LOAD_REAL, r) \
       } \
     } else if (op == CONSTANT) { \
-      EACH(i) r[i] = (Lanes)program.constants[operand]; \
+      LOAD_CONSTANT(r) \
     } else { \
       READ(a, operand >> 3) \
       READ(b, operand & 7) \
@@ -203,17 +229,29 @@ struct GeneralSource {
 
   static constexpr bool has(Opcode op) { return all_operations || common_operations[op]; }
 
+  /// So short that a loop around it would take as long.
+  static constexpr bool is_short(Opcode op) {
+    return op == opcode<ops::plus_op> || op == opcode<ops::minus_op> ||
+           op == opcode<ops::times_op> || op == opcode<ops::divide_op> ||
+           op == opcode<ops::negate_op> || op == opcode<ops::square_op> ||
+           op == opcode<ops::abs_op> || op == opcode<ops::r_max_op> || op == opcode<ops::r_min_op>;
+  }
+
   static constexpr void write_operate(Writer& out) {
     for (Opcode op = 0; op < Operations::size; ++op) {
       if (has(op)) write_operation(out, Operations::rows[op], type);
     }
-    out << "DEVICE void operate(u32 op, Lanes* r, const Lanes* a, const Lanes* b) {\n"
+    out << "#ifdef CPU_SHAPE\ntypedef " << detail::name_of(type) << "_loose Loose;\n"
+        << "#else\ntypedef Lanes Loose;\n#endif\n"
+           "#define UNROLLED(i) _Pragma(\"unroll\") for (u32 i = 0; i < BLOCK; ++i)\n"
+           "DEVICE void operate(u32 op, Lanes* r, const Loose* a, const Loose* b) {\n"
            "  switch (op) {\n";
     for (Opcode op = 0; op < Operations::size; ++op) {
       if (!has(op)) continue;
       // A driver's own functions may turn NA into another NaN.
       const bool keep_na = Operations::rows[op].arity == 1 && !common_operations[op];
-      out << "    case " << op << ": EACH(i) r[i] = " << (keep_na ? "where(a[i] == a[i], " : "");
+      out << "    case " << op << (is_short(op) ? ": UNROLLED" : ": EACH")
+          << "(i) r[i] = " << (keep_na ? "where(a[i] == a[i], " : "");
       write_name(out, Operations::rows[op], type);
       out << (Operations::rows[op].arity == 1 ? "(a[i])" : "(a[i], b[i])")
           << (keep_na ? ", a[i])" : "") << "; break;\n";

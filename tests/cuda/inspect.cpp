@@ -138,7 +138,8 @@ std::set<std::string> gather_sources() {
   r::add_entries<float>(catalogue);
   r::add_entries<double>(catalogue);
   for (const auto& [key, entry] : catalogue) {
-    sources.insert({cuda::whole_source(entry.assign->text), cuda::whole_source(entry.sum->text)});
+    sources.insert(cuda::whole_source(entry.assign->text));
+    if (entry.sum != nullptr) sources.insert(cuda::whole_source(entry.sum->text));
   }
   for (int bits = 0; bits < n_general_kernels; ++bits) sources.insert(general_source(bits));
   for (const auto& [name, source] : benchmark_sources()) sources.insert(source);

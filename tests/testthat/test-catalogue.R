@@ -7,7 +7,9 @@ test_that("each catalogue entry is found from R, and is right", {
     "multiply and add" = a * b + a, "standardise" = (a - 1) / 3, "power" = a^3,
     "power of a difference" = (a - b)^2, "exp" = exp(a), "log" = log(a), "relu" = a * (a > 0),
     "sigmoid" = 1 / (1 + exp(-a)), "swish" = a / (1 + exp(-1.5 * a)),
-    "gelu" = (a / 2) * (1 + tanh(sqrt(2 / pi) * (a + 0.044715 * a^3)))
+    "gelu" = (a / 2) * (1 + tanh(sqrt(2 / pi) * (a + 0.044715 * a^3))),
+    "add many" = a + b + a + b + a + b + a, "expr1" = 2 * (t(d) + a) + 2 * (b + t(d)),
+    "expr2" = 3 * a + t(d + d) + log(b^2), "expr3" = 1 / (a * b + log(log(a + 2) * b))
   )
   set.seed(1)
   inputs <- list(a = random_matrix(33, 65), b = random_matrix(33, 65), d = random_matrix(65, 33))
