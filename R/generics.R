@@ -36,6 +36,8 @@
 #' * Eigenvectors and singular vectors may have other signs.
 #' * In float, `solve` takes float's epsilon as its `tol`, and `qr` a `tol` of at least `1e-5`. A
 #'   system that float cannot solve is given to base R in double.
+#' * Base R's own code may pass on a gpu object where it would a plain one, as
+#'   `expand.grid` does in its columns.
 #' * `qr` and `summary` put a class of their own before base R's.
 #'
 #' @param ...,na.rm,na.last,decreasing,method As in base R.

@@ -66,6 +66,8 @@ warning.
 \item Eigenvectors and singular vectors may have other signs.
 \item In float, \code{solve} takes float's epsilon as its \code{tol}, and \code{qr} a \code{tol} of at least \code{1e-5}. A
 system that float cannot solve is given to base R in double.
+\item Base R's own code may pass on a gpu object where it would a plain one, as
+\code{expand.grid} does in its columns.
 \item \code{qr} and \code{summary} put a class of their own before base R's.
 }
 }

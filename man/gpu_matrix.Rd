@@ -54,7 +54,8 @@ Many base functions ask for memory that they could write to. From then on
 the object's values are in R's memory, and each operation uploads them;
 \code{x <- gpu_matrix(x)} puts them back for good. A float object that base R has
 given values beyond a float's precision is a double object. As for any object
-with a class, \code{is.vector()} is \code{FALSE}: use \code{as.vector()} first.
+with a class, \code{is.vector()} is \code{FALSE}, so the few functions that insist on
+it, such as \code{rle()}, need \code{as.vector()} first.
 
 \code{saveRDS()} and \code{save()} store the values, the names and the type. The
 object opens on any device.

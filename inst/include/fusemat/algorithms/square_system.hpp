@@ -112,7 +112,6 @@ class SquareSystem {
 
   Leaf<T> inverse() const {
     Leaf<T> x = identity_beside(factors_, factors_.size);
-    if (kind_ == Kind::lu) return solve(x);
     // The inverse of a triangle is one, so each block of columns needs only some of the rows.
     const uword n = diagonal_.size();
     const uword width = round_up(divide_up(n, 8), 64);
@@ -121,10 +120,13 @@ class SquareSystem {
       const uword n_cols = std::min(width, n - col);
       const uword row = upper ? 0 : col;
       const uword n_rows = upper ? col + n_cols : n - col;
-      solve_triangle(block_of(factors_, row, row, n_rows, n_rows), {upper},
-                     block_of(x, row, col, n_rows, n_cols));
+      solve_triangle(block_of(factors_, row, row, n_rows, n_rows),
+                     {upper, false, kind_ == Kind::lu}, block_of(x, row, col, n_rows, n_cols));
     }
-    return kind_ == Kind::cholesky ? times(flipped(x), x) : x;
+    if (kind_ != Kind::lu) return kind_ == Kind::cholesky ? times(flipped(x), x) : x;
+    solve_triangle(factors_, {true}, x);
+    const Leaf<uword> places = column_beside(x, inverse_of(pivoting_.order));
+    return copied(Picked<maps::PickCols, Leaf<T>>{{}, x.size, x, places, "inv"});
   }
 
   /// LAPACK's estimate of the reciprocal condition number in the 1-norm.

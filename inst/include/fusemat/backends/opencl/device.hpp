@@ -85,8 +85,8 @@ class OpenclDevice final : public KernelDevice {
 
   void multiply(const Gemm& gemm) override {
     if (shape() == KernelShape::cpu) {
-      const Mapping a(queue_, *gemm.a.buffer, CL_MAP_READ);
-      const Mapping b(queue_, *gemm.b.buffer, CL_MAP_READ);
+      const Mapping a(queue_, *gemm.a.buffer, CL_MAP_READ, CL_FALSE);
+      const Mapping b(queue_, *gemm.b.buffer, CL_MAP_READ, CL_FALSE);
       const Mapping c(queue_, *gemm.c.buffer, CL_MAP_READ | CL_MAP_WRITE);
       multiply_on_host(gemm, a.host, b.host, c.host, threads_);
     } else if (!clblast_.multiply(queue_, gemm)) {
@@ -118,12 +118,13 @@ class OpenclDevice final : public KernelDevice {
   bool usable() const override { return !queue_.inherited(); }
 
  private:
-  /// A buffer as host memory, once the work queued before it is done.
+  /// A buffer as host memory, once the work queued before it is done. Of several, only the last
+  /// need wait for that.
   struct Mapping {
-    Mapping(Queue& owner, const Buffer& x, cl_map_flags flags)
+    Mapping(Queue& owner, const Buffer& x, cl_map_flags flags, cl_bool waits = CL_TRUE)
         : queue(owner.get()), buffer(static_cast<cl_mem>(x.block.memory)) {
       cl_int status = CL_SUCCESS;
-      host = cl().clEnqueueMapBuffer(queue, buffer, CL_TRUE, flags, 0, x.bytes, 0, nullptr, nullptr,
+      host = cl().clEnqueueMapBuffer(queue, buffer, waits, flags, 0, x.bytes, 0, nullptr, nullptr,
                                      &status);
       require(status, "mapping a buffer");
     }
