@@ -72,7 +72,7 @@ s4_method("diag<-", function(x, value) {
   with_diagonal(as_type(x, common_type(list(x, value))), value)
 })
 
-s3_method("rev", function(x) if (length(x) > 1) x[length(x):1L] else x) # nolint: seq_linter.
+s3_method("rev", function(x) if (length(x) > 0) x[length(x):1L] else x) # nolint: seq_linter.
 
 # Base R's own methods do their work through `[`.
 local(for (name in c("head", "tail")) {

@@ -16,7 +16,8 @@ NARROWER_ISAS := $(call HAS,avx2,baseline) $(call HAS,avx512bw,avx2)
 quick_checks := cpp-cpu r-cpu format
 CONFIGURATIONS := only-cuda only-opencl only-cpu
 test_checks := $(foreach path,$(PATHS),cpp-$(path) r-$(path)) cpp-oclgrind r-oclgrind \
-  $(test-cuda_checks) tidy $(NARROWER_ISAS:%=isa-%) own-products $(CONFIGURATIONS) configure plain \
+  $(test-cuda_checks) tidy $(NARROWER_ISAS:%=isa-%) own-products faulty-clblast \
+  $(CONFIGURATIONS) configure plain \
   port api-list arm windows demo bench warnings-g++ warnings-clang++ lint format layers
 
 .PHONY: $(test_checks:%=check-%)
@@ -38,6 +39,9 @@ $(CPP_TESTS)-lean: tests/cpp/main.cpp $(CPP_TEST_OBJECTS)
 ALGEBRA := -sf="*products.cpp,*residuals.cpp"
 check-own-products: $(CPP_TESTS)-lean
 	$(CHECK) sh -c '$(path_cpu) $< $(ALGEBRA) && $(path_opencl-gpu) $< $(ALGEBRA)'
+
+check-faulty-clblast: $(CPP_TESTS)
+	$(CHECK) tests/scripts/faulty_clblast.sh $(BUILD)/faulty-clblast $<
 
 # The lean program, because CLBlast's kernels are not ours to check. Small groups, and one type for
 # the cases that differ only in that, keep it to minutes; the R check has groups of full size.

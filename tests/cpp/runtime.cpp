@@ -1,4 +1,5 @@
 // The parts of the runtime that need no device: the buffer pool, tiling and the kernel cache.
+#include <fusemat/backends/opencl/clblast.hpp>
 #include <fusemat/runtime/buffer_pool.hpp>
 #include <fusemat/runtime/kernel_cache.hpp>
 #include <fusemat/runtime/tiling.hpp>
@@ -150,4 +151,15 @@ TEST_CASE("the kernel cache compiles each text once, wherever the text lies") {
   const auto fail = []() -> CompiledKernel { throw std::runtime_error("no compiler"); };
   CHECK_THROWS_AS(cache.find_or("third", fail), std::runtime_error);
   CHECK_EQ(cache.find_or("third", compile).max_group_size, 3);
+}
+
+TEST_CASE("a product that 32 bits cannot index, padded or not, is kept from CLBlast") {
+  const auto fits = [](uword m, uword n_stored) {
+    fm::detail::Buffer buffer{nullptr, {}, n_stored * sizeof(float)};
+    const fm::detail::Operand x{&buffer, 0, 1, m, fm::detail::Type::f32, false};
+    return fm::detail::opencl::fits_clblast({m, 2, 2, x, x, x, {}, false, {}});
+  };
+  CHECK(fits(1000000, 2000000));
+  CHECK_FALSE(fits(2, uword{1} << 31));
+  CHECK_FALSE(fits(10000000, 20000000));
 }

@@ -1,8 +1,25 @@
 // Products through CLBlast, where it is installed and gives right answers on the device.
 #pragma once
 
+#include <climits>
+
 #include "../../runtime/api.hpp"
+#include "../../runtime/device.hpp"
 #include "queue.hpp"
+
+namespace fusemat::detail::opencl {
+
+/// Its kernels index with 32 bits, also in copies that it pads to whole tiles.
+inline bool fits_clblast(const Gemm& gemm) {
+  constexpr uword tile = 256;
+  const auto fits = [](const Operand& x, uword rows, uword cols) {
+    return x.buffer->bytes / size_of(x.type) <= INT_MAX && (rows + tile) * (cols + tile) <= INT_MAX;
+  };
+  return fits(gemm.a, gemm.m, gemm.k) && fits(gemm.b, gemm.k, gemm.n) &&
+         fits(gemm.c, gemm.m, gemm.n);
+}
+
+}  // namespace fusemat::detail::opencl
 
 #if defined(FUSEMAT_NO_CLBLAST) || !__has_include(<clblast_c.h>)
 
@@ -18,7 +35,6 @@ struct Clblast {
 #include <clblast_c.h>
 
 #include <algorithm>
-#include <climits>
 #include <cmath>
 #include <memory>
 #include <mutex>
@@ -28,7 +44,6 @@ struct Clblast {
 #include <utility>
 
 #include "../../runtime/blas.hpp"
-#include "../../runtime/device.hpp"
 #include "../../runtime/shared_library.hpp"
 
 namespace fusemat::detail::opencl {
@@ -136,15 +151,7 @@ class Clblast {
   template <class T>
   static bool multiply(Queue& queue, const Gemm& gemm, Trust& trust) {
     const auto layout = as_blas_product<T>(gemm);
-    // Its kernels index with 32 bits, also in copies that it pads to whole tiles.
-    constexpr uword tile = 256;
-    const auto too_large = [](const Operand& x, uword rows, uword cols) {
-      return x.buffer->bytes / sizeof(T) > INT_MAX || (rows + tile) * (cols + tile) > INT_MAX;
-    };
-    if (!layout || too_large(gemm.a, gemm.m, gemm.k) || too_large(gemm.b, gemm.k, gemm.n) ||
-        too_large(gemm.c, gemm.m, gemm.n) || !installed()) {
-      return false;
-    }
+    if (!layout || !fits_clblast(gemm) || !installed()) return false;
     const std::lock_guard<std::mutex> lock(mutex());
     const bool gemv = suits_gemv(*layout);
     std::optional<bool>& works = gemv ? trust.gemv : trust.gemm;
