@@ -35,8 +35,9 @@ inline arma::mat definite(uword n) {
 
 inline arma::mat hilbert(uword n) {
   arma::mat a(n, n);
-  for (uword i = 0; i < a.n_elem; ++i)
-    a(i) = 1.0 / static_cast<double>(i % n + 1 + (i - i % n) / n);
+  for (uword col = 0; col < n; ++col) {
+    for (uword row = 0; row < n; ++row) a(row, col) = 1.0 / static_cast<double>(row + col + 1);
+  }
   return a;
 }
 

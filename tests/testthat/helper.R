@@ -111,6 +111,12 @@ expect_on_device <- function(cases, inputs, types = "double", tolerance = NULL, 
   }
 }
 
+# What a decomposition may download. OpenCL's GPU shape sends panels to LAPACK.
+solver_bytes <- function(bytes) {
+  device <- gpu_devices()[gpu_devices()$current, ]
+  if (device$backend == "opencl" && device$kernels == "gpu shape") Inf else bytes
+}
+
 # Each case must fail with base R's message, and leave the operands whole.
 expect_base_errors <- function(cases, inputs) {
   on_device <- lapply(inputs, to_gpu)

@@ -13,10 +13,13 @@ test_that("each catalogue entry is found from R, and is right", {
   )
   set.seed(1)
   inputs <- list(a = random_matrix(33, 65), b = random_matrix(33, 65), d = random_matrix(65, 33))
+  # Away from the poles of expr3, where rounding would decide the answer.
+  tame <- list(a = abs(inputs$a) + 1, b = abs(inputs$b) + 1)
   for (type in c("double", "float")) {
     on_device <- lapply(inputs, to_gpu, type)
     kernels <- vapply(entries, function(case) gpu_explain(eval(case, on_device))$kernel, "")
     expect_identical(unname(kernels), paste("catalogue:", names(entries)))
-    expect_like_base(entries, inputs, type, passes = 1)
+    expect_like_base(entries[names(entries) != "expr3"], inputs, type, passes = 1)
+    expect_like_base(entries["expr3"], tame, type, passes = 1)
   }
 })

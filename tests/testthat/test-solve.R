@@ -29,8 +29,8 @@ test_that("square systems agree with base R", {
     chol2inv(s, 4), backsolve(chol(s), v), backsolve(s, t(a), 9, transpose = TRUE),
     forwardsolve(s, v), det(square), det(s / 60), det(square * 0)
   )
-  expect_on_device(cases, algebra_inputs(), "double", 1e-11, most_bytes = 8000)
-  expect_on_device(cases, algebra_inputs(), "float", 1e-3, most_bytes = 8000)
+  expect_on_device(cases, algebra_inputs(), "double", 1e-11, most_bytes = solver_bytes(8000))
+  expect_on_device(cases, algebra_inputs(), "float", 1e-3, most_bytes = solver_bytes(8000))
   s <- algebra_inputs()$s[33:1, ] * 1e30
   expect_equal(determinant(gpu_matrix(s)), determinant(s))
   expect_like_base(alist(chol(s, pivot = TRUE)), algebra_inputs())
@@ -62,7 +62,7 @@ test_that("the QR decomposition is base R's, at any rank", {
     solve(qr(square)), qr.solve(a, u), qr.solve(square), qr.solve(t(a), v), solve(qr(s), v),
     qr.X(qr(named)), qr.solve(diag(33), v)
   )
-  expect_on_device(cases, inputs, c("double", "float"), 1e-3, most_bytes = 2000)
+  expect_on_device(cases, inputs, c("double", "float"), 1e-3, most_bytes = solver_bytes(2000))
   expect_base_errors(alist(qr.solve(twin, 1:7), qr(h), qr.coef(qr(a), v)), inputs)
 })
 
@@ -78,8 +78,8 @@ test_that("singular values and eigenvalues agree with base R, and their vectors 
     tcrossprod(svd(named, 7)$u), eigen(s)$values, eigen(square, TRUE, TRUE)$values,
     abs(eigen(crossprod(named))$vectors)
   )
-  expect_on_device(cases, algebra_inputs(), "double", 1e-11)
-  expect_on_device(cases, algebra_inputs(), "float", 1e-3)
+  expect_on_device(cases, algebra_inputs(), "double", 1e-11, most_bytes = solver_bytes(256))
+  expect_on_device(cases, algebra_inputs(), "float", 1e-3, most_bytes = solver_bytes(256))
   x <- algebra_inputs()$square
   expect_identical(eigen(gpu_matrix(x)), eigen(x))
   expect_named(svd(gpu_matrix(x), 0), c("d", "v"))

@@ -4,9 +4,12 @@ test_that("variances, correlations, scaling and norms agree with base R", {
     cov(a, b), cov(a, u), cor(named), cor(u, b[, 2]), cor(u, b), cor(k[, -2], use = "complete.obs"),
     cov2cor(cov(named)), scale(h)[, ], scale(named, FALSE)[, ], scale(a, v, FALSE)[, ],
     sweep(a, 2, v, "/"), sweep(k, 1, 1:67), sweep(named, 2, w, pmax), norm(a), norm(a, "I"),
-    norm(k[, 1:2], "M"), norm(a, "F"), norm(a, "2"), norm(a * 0, "f")
+    norm(k[, 1:2], "M"), norm(a, "F"), norm(a * 0, "f")
   )
   expect_on_device(cases, sample_inputs(), c("double", "float"), most_bytes = 600)
+  expect_on_device(
+    alist(norm(a, "2")), sample_inputs(), c("double", "float"), most_bytes = solver_bytes(600)
+  )
   extreme <- list(x = 1e9 + c(1, 2, 3), m = matrix(c(3e200, 4e200)), same = cbind(rep(0.1, 7), 1:7))
   expect_like_base(
     alist(var(x), norm(m, "F"), cor(same), var(same), scale(same)[, ], var(x[1] * x)), extreme
