@@ -13,8 +13,14 @@
 utils::globalVariables(".Generic")
 
 .onLoad <- function(libname, pkgname) { # nolint: object_name_linter.
-  .Call(native_set_temporary_folder, tempdir())
+  .Call(native_start, tempdir())
+  reg.finalizer(asNamespace(pkgname), wait_before_quitting, onexit = TRUE)
   register_s3_methods()
+}
+
+# R is about to remove the temporary folder, where PoCL may still be compiling.
+wait_before_quitting <- function(namespace) {
+  try(.Call(native_synchronise), silent = TRUE)
 }
 
 # What the package masks does for plain values what it did before, so R need not report it.

@@ -28,7 +28,7 @@
   /* decompose.cpp */                                                                              \
   ROW(decompose, 3)                                                                                \
   /* random.cpp */                                                                                 \
-  ROW(random, 4)                                                                                   \
+  ROW(random, 3)                                                                                   \
   /* explain.cpp */                                                                                \
   ROW(explain, 1)                                                                                  \
   /* devices.cpp */                                                                                \
@@ -37,7 +37,7 @@
   /* selftest.cpp */                                                                               \
   ROW(run_family, 2) ROW(bandwidth, 1)                                                             \
   /* runtime.cpp */                                                                                \
-  ROW(set_temporary_folder, 1)
+  ROW(start, 1)
 // clang-format on
 
 #define FUSEMAT_ROW(name, n) extern "C" SEXP fusemat_##name(FUSEMAT_ARGUMENTS_##n);

@@ -1,6 +1,8 @@
 // Runs R's collector on behalf of device memory, which it cannot see.
 #pragma once
 
+#include <R_ext/Utils.h>
+
 #include <fusemat/runtime/api.hpp>
 
 #include "errors.h"
@@ -12,9 +14,11 @@ void collect_if_due(uword bytes);
 
 void collect_fully();
 
-/// `guarded`, for an action that may allocate about `bytes` and can be repeated.
+/// `guarded`, for an action that may allocate about `bytes` and can be repeated. R itself looks for
+/// an interrupt only once in a thousand steps, which may be minutes of passes.
 template <class Action>
 void with_memory(uword bytes, const Action& action) {
+  R_CheckUserInterrupt();
   collect_if_due(bytes);
   Failure failure;
   attempt(failure, action);

@@ -14,6 +14,7 @@ namespace {
 /// A tree of this many terms has few enough inputs, constants and instructions for any kernel.
 constexpr unsigned always_fits = 2 * Program::max_inputs - 1;
 constexpr unsigned max_waiting_passes = 8;
+constexpr uword longest_r_vector = uword{1} << 52;
 
 /// Keeps the graph under `node` small, so that loops run in bounded memory.
 void limit(Node& node) {
@@ -38,6 +39,9 @@ void limit(Node& node) {
 }
 
 NodePtr record(Node node) {
+  if (checked_count(node.size) > longest_r_vector) {
+    throw std::length_error("a " + to_text(node.size) + " result has more elements than R's 2^52");
+  }
   if (count(node.size) == 0) return make_stored(node.element, node.size, nullptr);
   node.device = common_device(*node.a, node.b.get());
   ++node.a->n_uses;

@@ -7,6 +7,7 @@
 
 #include "altrep.h"
 #include "bindings.h"
+#include "clients.h"
 
 namespace {
 
@@ -28,5 +29,7 @@ extern "C" attribute_visible void R_init_fusemat(DllInfo* library) {
   R_useDynamicSymbols(library, FALSE);
   R_forceSymbols(library, TRUE);
   R_RegisterCCallable("fusemat", "function_table", address(function_table));
+  R_RegisterCCallable("fusemat", "object_table", address(fusemat::r::object_table));
+  function_table();  // notes which thread is R's
   fusemat::r::register_altrep_classes(library);
 }

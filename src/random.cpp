@@ -1,5 +1,9 @@
-// Random matrices, made on the current device.
+#include "random.h"
+
 #include <limits>
+#include <thread>
+
+#include <R_ext/Random.h>
 
 #include <fusemat/eval/random.hpp>
 
@@ -12,6 +16,33 @@ using namespace fusemat::r;
 
 namespace {
 
+const Api* plain_table = nullptr;
+std::thread::id r_thread;
+
+/// The caller has R's state in hand, as an exported Rcpp function does. So this neither gets nor
+/// puts it, which would undo the caller's own draws.
+void take_with_new_key(uword n_blocks, uword* seed, uword* first_block) {
+  if (std::this_thread::get_id() == r_thread) {
+    const auto half = [] { return static_cast<uword>(unif_rand() * 0x1p32); };
+    const uword high = half();
+    plain_table->seed_random(high << 32 | half());
+  }
+  plain_table->take_random(n_blocks, seed, first_block);
+}
+
+void seed_as_r_does(uword seed) {
+  plain_table->seed_random(seed);
+  if (std::this_thread::get_id() != r_thread) return;
+  int folded = static_cast<int>(seed % 0x7fffffff);
+  R_ToplevelExec(
+      [](void* number) {
+        SEXP value = PROTECT(Rf_ScalarInteger(*static_cast<int*>(number)));
+        Rf_eval(PROTECT(Rf_lang2(Rf_install("set.seed"), value)), R_BaseEnv);
+        UNPROTECT(2);
+      },
+      &folded);
+}
+
 template <class T>
 NodePtr random_node(SizeMat size, bool normal) {
   if (normal) return node_for(Sampler<T, Distribution::normal>().array(nullptr, size));
@@ -23,15 +54,25 @@ NodePtr random_node(SizeMat size, bool normal) {
 
 }  // namespace
 
-/// `seed` is two halves of 32 bits.
-SEXP fusemat_random(SEXP dim, SEXP type, SEXP normal, SEXP seed) {
+Api fusemat::r::with_random_stream_of_r(const Api& plain) {
+  plain_table = &plain;
+  r_thread = std::this_thread::get_id();
+  Api table = plain;
+  table.seed_random = seed_as_r_does;
+  table.take_random = take_with_new_key;
+  return table;
+}
+
+SEXP fusemat_random(SEXP dim, SEXP type, SEXP normal) {
   const SizeMat size(number_at(dim, 0), number_at(dim, 1));
   const Element element = element_named(type);
   const bool is_normal = Rf_asLogical(normal) == TRUE;
-  const uword key = number_at(seed, 0) << 32 | number_at(seed, 1);
-  return new_matrix(count(size) * size_of(storage_of(element)), [&] {
-    arma_rng::set_seed(key);
+  GetRNGstate();
+  SEXP result = PROTECT(new_matrix(count(size) * size_of(storage_of(element)), [&] {
     return element == Element::single ? random_node<float>(size, is_normal)
                                       : random_node<double>(size, is_normal);
-  });
+  }));
+  PutRNGstate();
+  UNPROTECT(1);
+  return result;
 }

@@ -8,23 +8,30 @@
 
 #include "bindings.h"
 #include "errors.h"
+#include "random.h"
 
 namespace fusemat::detail {
 namespace {
 
 std::string temporary_folder;
+const ForkWatch loading_process;
 
-Setup r_setup() { return {all_backends(), temporary_folder}; }
+Setup r_setup() { return {all_backends(), temporary_folder, loading_process}; }
 
 }  // namespace
 
-const Api& api() { return Table<r_setup>::get(); }
+const Api& api() {
+  static const Api table = r::with_random_stream_of_r(Table<r_setup>::get());
+  return table;
+}
 
 void warn(const std::string& message) { REprintf("warning: %s\n", message.c_str()); }
 
 }  // namespace fusemat::detail
 
-SEXP fusemat_set_temporary_folder(SEXP path) {
+/// Threads, finalizers and clients go on using this library's code after R has unloaded it.
+SEXP fusemat_start(SEXP path) {
+  fusemat::detail::system::pin_library(&fusemat::detail::temporary_folder);
   const char* text = Rf_translateChar(STRING_ELT(path, 0));
   fusemat::r::guarded([&] { fusemat::detail::temporary_folder = text; });
   return R_NilValue;

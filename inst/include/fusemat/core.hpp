@@ -33,6 +33,7 @@
 #include "containers/vectors.hpp"
 #include "containers/wall_clock.hpp"
 #include "eval/diagonal.hpp"
+#include "expr/custom.hpp"
 #include "expr/functions.hpp"
 #include "expr/generators.hpp"
 #include "expr/normal.hpp"

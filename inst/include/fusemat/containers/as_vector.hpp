@@ -28,6 +28,11 @@ class AsVector : public Parent {
   auto as_row() const { return flattened<Form::row>(*this); }
   auto eval() const { return Container<T, form>(node()); }
 
+  template <class X, IfHostValue<X> = 0>
+  operator X*() const {  // NOLINT(google-explicit-constructor)
+    return HostValue<X>::of(node());
+  }
+
   using Parent::operator();
   using Parent::cols;
   using Parent::rows;

@@ -248,8 +248,10 @@ class Mat : public detail::Dense<T, Mat<T>> {
   /// The matrix's own memory, once queued work has finished. Assignment may replace it.
   device_memory get_dev_mem() const {
     if (borrowed_) throw std::logic_error("get_dev_mem(): a slice has no memory of its own");
+    device_memory memory{nullptr};
+    if (!this->is_empty()) detail::check(detail::api().memory_of(buffer(), &memory.handle));
     synchronise();
-    return {this->is_empty() ? nullptr : detail::api().memory_of(buffer())};
+    return memory;
   }
 
  protected:

@@ -44,8 +44,8 @@ inline Device* device_for(const Pass& pass) {
 template <class Write>
 void overwrite(Storage& target, SizeMat size, Type type, Device* device, bool reusable,
                const Write& write) {
-  reusable =
-      reusable && count(target.size) == count(size) && device_of(target.buffer.get()) == device;
+  reusable = reusable && count(target.size) == count(size) &&
+             device_of(target.buffer.get()) == device && api().is_reusable(target.buffer.get());
   OwnedBuffer fresh = reusable ? nullptr : allocate(device, type, count(size));
   write(whole_operand(reusable ? target.buffer.get() : fresh.get(), size, type));
   if (!reusable) target.buffer = std::move(fresh);

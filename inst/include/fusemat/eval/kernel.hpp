@@ -12,7 +12,7 @@ namespace fusemat::detail {
 
 template <class Formula, class Purpose>
 struct KernelOf {
-  static const Kernel value;
+  FUSEMAT_HIDDEN static const Kernel value;
 };
 
 /// Combines one input with `n` more, in turn.

@@ -37,14 +37,15 @@ class Runner<R, void (R::*)(std::uint64_t, Parameters...)> {
 
   /// Gives `use` the routine and its call.
   template <class Use>
-  static void prepare(const Use& use, uword n_units, uword unit_cost, Given<Parameters>... given) {
+  static FUSEMAT_HIDDEN void prepare(const Use& use, uword n_units, uword unit_cost,
+                                     Given<Parameters>... given) {
     static constexpr HostRoutine wide = on_host<simd::Avx2>;
     static constexpr Routine routine{
         {"routine", text_by<RoutineSource<R>>.chars, routine_shape, routine_shape},
         {on_host<simd::Baseline>, wide, wide}};
     Buffer* buffers[n_buffers];
     Value values[sizeof...(Parameters)];
-    Call call{n_units, std::max(unit_cost, uword{1}), buffers, values, 0, 0};
+    Call call{n_units, std::max(unit_cost, uword{1}), buffers, values, 0, 0, only_read()};
     const auto add = [&](const auto& argument) {
       if constexpr (std::is_pointer_v<std::decay_t<decltype(argument)>>) {
         buffers[call.n_buffers++] = argument;
@@ -62,6 +63,13 @@ class Runner<R, void (R::*)(std::uint64_t, Parameters...)> {
   }
 
  private:
+  static constexpr std::uint32_t only_read() {
+    std::uint32_t bits = 0;
+    std::uint32_t next = 1;
+    ((bits |= std::is_const_v<std::remove_pointer_t<Parameters>> ? next : 0, next *= 2), ...);
+    return bits;
+  }
+
   template <class Set>
   static constexpr HostRoutine on_host =
       Set::template run<Runner, uword, uword, void* const*, const Value*>;

@@ -50,6 +50,16 @@ inline constexpr bool is_foreign<X, std::void_t<typename Foreign<X>::Element>> =
 template <class X, class T>
 using IfForeign = std::enable_if_t<std::is_same_v<typename Foreign<X>::Element, T>, int>;
 
+/// For what a host language's values point to, such as R's `SEXPREC`, interop/ gives a function
+/// `of`.
+template <class X>
+struct HostValue {
+  static constexpr bool is_defined = false;
+};
+
+template <class X>
+using IfHostValue = std::enable_if_t<HostValue<X>::is_defined, long>;
+
 struct ExpressionTag {};
 
 template <class E, class = void>
@@ -117,6 +127,11 @@ struct Base : detail::ExpressionTag {
 
   template <class X, detail::IfForeign<X, T> = 0>
   explicit operator X() const;
+
+  template <class X, detail::IfHostValue<X> = 0>
+  operator X*() const {  // NOLINT(google-explicit-constructor): Rcpp wraps what converts
+    return detail::HostValue<X>::of(detail::as_node(get_ref()));
+  }
 
   bool is_empty() const { return detail::count(shape()) == 0; }
   bool is_vec() const { return detail::is_vector(shape()); }

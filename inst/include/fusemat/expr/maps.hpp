@@ -20,7 +20,6 @@ using s64 = long long;
 using Table = const u64*;
 
 // clang-format off
-// NOLINTBEGIN(modernize-use-using)
 FUSEMAT_MAPS(
 
 // A run that is not `inside` its source has no elements to read, and is given zeros.
@@ -153,7 +152,6 @@ FUSEMAT_INLINE Cursor map_pick_cols(Cursor c, Table cols) {
 }
 
 )
-// NOLINTEND(modernize-use-using)
 // clang-format on
 
 /// A map takes some words or one table.

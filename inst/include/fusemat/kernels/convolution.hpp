@@ -9,7 +9,7 @@
 // them, even those past the last row. Long sums are added in pieces, which loses fewer digits.
 FUSEMAT_ROUTINE(Convolve,
 
-FUSEMAT_INLINE void run(u64 unit, ArrayT image, ArrayT filter, ArrayT out, u64 image_rows,
+FUSEMAT_INLINE void run(u64 unit, Values image, Values filter, ArrayT out, u64 image_rows,
                         u64 filter_rows, u64 filter_cols, u64 out_rows) {
   const u64 n_strips = (out_rows + option - 1) / option;
   const u64 row = unit % n_strips * option;
@@ -17,8 +17,8 @@ FUSEMAT_INLINE void run(u64 unit, ArrayT image, ArrayT filter, ArrayT out, u64 i
   T totals[option];
   for (int j = 0; j < option; ++j) totals[j] = 0;
   for (u64 c = 0; c < filter_cols; ++c) {
-    ArrayT values = image + (col + c) * image_rows + row;
-    ArrayT weights = filter + (filter_cols - 1 - c) * filter_rows;
+    Values values = image + (col + c) * image_rows + row;
+    Values weights = filter + (filter_cols - 1 - c) * filter_rows;
     for (u64 r = 0; r < filter_rows;) {
       T sums[option];
       for (int j = 0; j < option; ++j) sums[j] = 0;

@@ -22,7 +22,7 @@ struct Step {
   Operation operation;
   unsigned n_steps = 1;  // these count the step and all below it
   unsigned n_inputs = 0;
-  const maps::Info* maps = nullptr;  // of a mapped input or a position; the last has no name
+  const maps::Info* maps = maps::List<>::infos;  // the last has no name
 };
 
 template <class T, Step::Kind kind, class Maps = maps::List<>>

@@ -9,7 +9,7 @@
 FUSEMAT_ROUTINE(CountBins,
 
 // Gives `n_bins` for a value that is in none. `zero` keeps branches out, as in sort.hpp.
-FUSEMAT_INLINE u64 bin_of(T x, ArrayT marks, u64 n_bins, bool centred, u64 zero) {
+FUSEMAT_INLINE u64 bin_of(T x, Values marks, u64 n_bins, bool centred, u64 zero) {
   u64 bin = 0;
   for (u64 n = n_bins; n > 1; n -= n / 2) {
     bin += n / 2 & (zero - (u64)(marks[bin + n / 2] <= x));
@@ -21,7 +21,7 @@ FUSEMAT_INLINE u64 bin_of(T x, ArrayT marks, u64 n_bins, bool centred, u64 zero)
 }
 
 // A unit counts `span` elements of one column, or with `across` of one row, in bins of its own.
-FUSEMAT_INLINE void run(u64 unit, ArrayT in, ArrayT marks, Indices counts, u64 n_lines, u64 n,
+FUSEMAT_INLINE void run(u64 unit, Values in, Values marks, Indices counts, u64 n_lines, u64 n,
                         u64 span, u64 n_bins, u32 across, u32 centred, u64 zero) {
   const u64 line = unit % n_lines;
   const u64 piece = unit / n_lines;

@@ -81,7 +81,7 @@ inline constexpr Type product_type = std::is_floating_point_v<T> ? type_of<T>
                                                                  : Type::u64;
 
 template <class T>
-inline constexpr KernelText product_text{"product", text_by<ProductSource<product_type<T>>>.chars,
-                                         tiles_text.data(), tiles_text.data()};
+FUSEMAT_HIDDEN inline constexpr KernelText product_text{
+    "product", text_by<ProductSource<product_type<T>>>.chars, tiles_text.data(), tiles_text.data()};
 
 }  // namespace fusemat::detail

@@ -14,7 +14,6 @@ enum class Distribution { uniform, normal, whole };
 }  // namespace fusemat::detail
 
 // clang-format off
-// NOLINTBEGIN(modernize-use-using)
 
 // Computes in the real type `U`, and stores `T`.
 FUSEMAT_ROUTINE(Random,
@@ -125,5 +124,4 @@ FUSEMAT_INLINE void run(u64 unit, ArrayT out, u64 begin, u64 end, u64 seed, u64 
 
 )
 
-// NOLINTEND(modernize-use-using)
 // clang-format on

@@ -9,6 +9,7 @@
 //   T, U, option           the template's arguments
 //   combine(a, b)          the template's row of the table of operations, on `T`
 //   ArrayT, ArrayU, Indices, Flags     pointers to device memory of `T`, `U`, `u64` and `u8`
+//   Values                             such a pointer to `T`, which is only read
 //   lesser(a, b), greater(a, b)        on `u64`
 #pragma once
 
@@ -62,6 +63,7 @@ FUSEMAT_INLINE T combine_by(T a, T b) {
     using T = ::fusemat::detail::Canonical<First>;                             \
     using U = ::fusemat::detail::Canonical<Second>;                            \
     using ArrayT = T*;                                                         \
+    using Values = const T*;                                                   \
     using ArrayU = U*;                                                         \
     using Combine = Op;                                                        \
     static constexpr int option = given_option;                                \
@@ -98,12 +100,13 @@ struct RoutineSource<R, void (R::*)(std::uint64_t, Parameters...)> {
     write_operation(out, {"combine", 2, R::Combine::row.formula}, type);
     out << "#define combine combine_" << name_of(type) << "\ntypedef " << name_of(type)
         << " T;\ntypedef " << name_of(type_of<typename R::U>)
-        << " U;\ntypedef GLOBAL T* ArrayT;\ntypedef GLOBAL U* ArrayU;\n#define option "
-        << static_cast<unsigned>(R::option) << "\n"
+        << " U;\ntypedef GLOBAL T* ArrayT;\ntypedef GLOBAL U* ArrayU;\n"
+        << "typedef GLOBAL const T* Values;\n#define option " << static_cast<unsigned>(R::option)
+        << "\n"
         << R::text << "\nKERNEL void routine(const Units units SCRATCH_PARAMETER";
     unsigned n = 0;
     ((out << (std::is_pointer_v<Parameters> ? ", GLOBAL " : ", ")
-          << name_of(type_of<std::remove_pointer_t<Parameters>>)
+          << name_of(type_of<std::remove_const_t<std::remove_pointer_t<Parameters>>>)
           << (std::is_pointer_v<Parameters> ? "* p" : " p") << n++),
      ...);
     out << R"() {

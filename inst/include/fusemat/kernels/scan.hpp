@@ -11,7 +11,7 @@
 FUSEMAT_ROUTINE(ScanLines,
 
 // Returns the total. Groups of four wait only once for the total before them.
-FUSEMAT_INLINE T scan_one(ArrayT in, ArrayT out, u64 n, u64 stride, T carry, T identity,
+FUSEMAT_INLINE T scan_one(Values in, ArrayT out, u64 n, u64 stride, T carry, T identity,
                           bool writes) {
   const T base = option != 0 ? carry : identity;
   T total = option != 0 ? identity : carry;
@@ -37,7 +37,7 @@ FUSEMAT_INLINE T scan_one(ArrayT in, ArrayT out, u64 n, u64 stride, T carry, T i
 }
 
 // Reads four before it writes any, so compilers make a vector of them however the arrays overlap.
-FUSEMAT_INLINE void advance(ArrayT totals, ArrayT in, ArrayT out, u64 lanes) {
+FUSEMAT_INLINE void advance(ArrayT totals, Values in, ArrayT out, u64 lanes) {
   u64 i = 0;
   for (; i + 4 <= lanes; i += 4) {
     const T a = combine(totals[i], in[i]);
@@ -55,7 +55,7 @@ FUSEMAT_INLINE void advance(ArrayT totals, ArrayT in, ArrayT out, u64 lanes) {
 // A unit takes `span` elements of `lanes` neighbouring lines. `totals` is laid out as `in` is, with
 // one element for each span. A launch either `writes` the results, given the running totals of the
 // spans, or finds the total of each span.
-FUSEMAT_INLINE void run(u64 unit, ArrayT in, ArrayT out, ArrayT totals, u64 stride, u64 lanes,
+FUSEMAT_INLINE void run(u64 unit, Values in, ArrayT out, ArrayT totals, u64 stride, u64 lanes,
                         u64 n, u64 span, T identity, u32 writes) {
   const u64 n_bands = (stride + lanes - 1) / lanes;
   const u64 n_spans = (n + span - 1) / span;

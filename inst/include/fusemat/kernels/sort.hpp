@@ -129,7 +129,7 @@ FUSEMAT_INLINE T quantile_of(ArrayU sorted, u64 n, T p, T infinity) {
   return (1 - weight) * (T)sorted[k - 1] + weight * (T)sorted[k];
 }
 
-FUSEMAT_INLINE void run(u64 unit, ArrayU sorted, ArrayT p, ArrayT out, u64 n_rows, u64 n_p,
+FUSEMAT_INLINE void run(u64 unit, ArrayU sorted, Values p, ArrayT out, u64 n_rows, u64 n_p,
                         T infinity) {
   out[unit] = quantile_of(sorted + unit / n_p * n_rows, n_rows, p[unit % n_p], infinity);
 }
@@ -140,7 +140,7 @@ FUSEMAT_INLINE void run(u64 unit, ArrayU sorted, ArrayT p, ArrayT out, u64 n_row
 // of equal addresses combines all their values with the element there, in order.
 FUSEMAT_ROUTINE(CombineRuns,
 
-FUSEMAT_INLINE void run(u64 i, ArrayT target, ArrayT values, Indices addresses, Indices places,
+FUSEMAT_INLINE void run(u64 i, ArrayT target, Values values, Indices addresses, Indices places,
                         u64 n) {
   const u64 address = addresses[i];
   if (i > 0 && addresses[i - 1] == address) return;

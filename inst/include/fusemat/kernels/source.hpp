@@ -37,8 +37,14 @@ inline constexpr bool is_along = false;
 template <class Reduction>
 inline constexpr bool is_along<Along<Reduction>> = true;
 
+// No null pointer stands for "none": with GCC's sanitizer, comparing to one is not a constant.
 template <class Purpose>
-inline constexpr const maps::Info* target_maps = nullptr;
+inline constexpr bool is_scatter = false;
+template <class Maps>
+inline constexpr bool is_scatter<Scatter<Maps>> = true;
+
+template <class Purpose>
+inline constexpr const maps::Info* target_maps = maps::List<>::infos;
 template <class Maps>
 inline constexpr const maps::Info* target_maps<Scatter<Maps>> = Maps::infos;
 
@@ -81,8 +87,8 @@ constexpr void write_skeleton(Writer& out, Type result, unsigned n_inputs) {
 class FormulaWriter {
  public:
   constexpr FormulaWriter(Writer& out, const Step* steps, unsigned n_steps,
-                          const maps::Info* target)
-      : out_(out), steps_(steps), n_steps_(n_steps), target_(target) {}
+                          const maps::Info* target, bool scatters)
+      : out_(out), steps_(steps), n_steps_(n_steps), target_(target), scatters_(scatters) {}
 
   constexpr void write() {
     bool wide = false;
@@ -95,8 +101,8 @@ class FormulaWriter {
     // or the short columns of staged tiles, that would only lengthen the compile.
     const bool overlap = n_long > 0 && n_long <= 2 && rank(n_steps_, Step::staged_input) == 0;
     // Maps are long too, and are followed once for a block.
-    const bool mapped = target_ != nullptr ||
-                        rank(n_steps_, Step::mapped_input) + rank(n_steps_, Step::position) > 0;
+    const bool mapped =
+        scatters_ || rank(n_steps_, Step::mapped_input) + rank(n_steps_, Step::position) > 0;
     const unsigned vectors = mapped ? 4 : !overlap ? 1 : wide ? 2 : 4;
     out_ << "#define VECTORS_PER_BLOCK " << vectors << "\n#define BODY_COPIES "
          << (mapped ? 1U : 2U) << "\n#define GROUPS_AT_ONCE " << (wide || mapped ? 2U : 4U) << "\n";
@@ -108,7 +114,7 @@ class FormulaWriter {
     out_ << " \\\n  EACH(i) result[i] = ";
     write_value(0);
     out_ << ";\n#define STORE(result, at) ";
-    if (target_ == nullptr) {
+    if (!scatters_) {
       out_ << "store_" << type(0) << "(result, at, out, frame.out, frame.tiling);\n";
     } else {
       out_ << "FOLLOW(at, frame.out,";
@@ -178,7 +184,7 @@ class FormulaWriter {
     unsigned n_tables = 0;
     for (unsigned i = 0; i <= n_steps_; ++i) {
       const maps::Info* map = i < n_steps_ ? steps_[i].maps : target_;
-      for (; map != nullptr && !map->name.empty(); ++map) {
+      for (; !map->name.empty(); ++map) {
         n_words += map->n_words;
         if (map->n_tables > 0) out_ << " , Table table" << n_tables++;
       }
@@ -285,6 +291,7 @@ class FormulaWriter {
   const Step* steps_;
   unsigned n_steps_;
   const maps::Info* target_;
+  bool scatters_;
   unsigned next_word_ = 0;
   unsigned next_table_ = 0;
 };
@@ -292,16 +299,18 @@ class FormulaWriter {
 template <class Formula, class Purpose>
 struct FormulaSource {
   static constexpr void write(Writer& out) {
-    FormulaWriter(out, steps_of<Formula>.data(), Formula::n_steps, target_maps<Purpose>).write();
+    FormulaWriter(out, steps_of<Formula>.data(), Formula::n_steps, target_maps<Purpose>,
+                  is_scatter<Purpose>)
+        .write();
     write_skeleton<Purpose>(out, type_of<typename Formula::Element>, Formula::n_inputs);
   }
 };
 
 template <class Author, class Purpose>
-inline constexpr KernelText skeleton_text{is_assignment<Purpose> ? "assign"
-                                          : is_along<Purpose>    ? "reduce_along"
-                                                                 : "reduce",
-                                          text_by<Author>.chars, text_by<GpuShape>.chars,
-                                          text_by<CpuShape>.chars};
+FUSEMAT_HIDDEN inline constexpr KernelText skeleton_text{
+    is_assignment<Purpose> ? "assign"
+    : is_along<Purpose>    ? "reduce_along"
+                           : "reduce",
+    text_by<Author>.chars, text_by<GpuShape>.chars, text_by<CpuShape>.chars};
 
 }  // namespace fusemat::detail

@@ -4,6 +4,8 @@
 #include <cstddef>
 #include <string_view>
 
+#include "../runtime/compiler.hpp"
+
 namespace fusemat::detail {
 
 /// Writes into memory or, given none, only counts.
@@ -57,6 +59,6 @@ constexpr auto make_text() {
 
 /// What `Author::write(Writer&)` writes, as a constant in the binary.
 template <class Author>
-inline constexpr auto text_by = make_text<Author>();
+FUSEMAT_HIDDEN inline constexpr auto text_by = make_text<Author>();
 
 }  // namespace fusemat::detail

@@ -27,7 +27,7 @@ FUSEMAT_INLINE void run(u64 unit, ArrayT x, u64 offset, u64 row_step, u64 col_st
 // Forward substitution by a lower triangle of at most `option` rows. A unit is a column of `b`.
 FUSEMAT_ROUTINE(Substitute,
 
-FUSEMAT_INLINE void run(u64 unit, ArrayT b, ArrayT a, u64 b_offset, u64 b_row_step, u64 b_col_step,
+FUSEMAT_INLINE void run(u64 unit, ArrayT b, Values a, u64 b_offset, u64 b_row_step, u64 b_col_step,
                         u64 a_offset, u64 a_row_step, u64 a_col_step, u32 n, u32 unit_diagonal) {
   T x[option];
   for (u32 i = 0; i < n; ++i) {

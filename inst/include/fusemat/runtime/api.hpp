@@ -170,6 +170,7 @@ struct Call {
   const Value* values;
   std::uint32_t n_buffers;
   std::uint32_t n_values;
+  std::uint32_t only_read = 0;  // a bit for each buffer
 };
 
 inline constexpr std::uint32_t max_routine_buffers = 8;
@@ -270,8 +271,8 @@ struct Api {
   Device* (*device_of)(const Buffer* buffer);
   Status (*upload)(Buffer* buffer, uword byte_offset, const void* from, uword bytes);
   Status (*download)(Buffer* buffer, uword byte_offset, void* to, uword bytes);
-  void* (*memory_of)(const Buffer* buffer);         // the driver's own handle
-  Status (*copy_in)(Buffer* buffer, void* memory);  // fills the buffer from such a handle
+  Status (*memory_of)(Buffer* buffer, void** memory);  // the driver's own handle
+  Status (*copy_in)(Buffer* buffer, void* memory);     // fills the buffer from such a handle
 
   Status (*assign)(const Kernel* kernel, const Pass* pass, const Operand* target);
   Status (*reduce)(const Kernel* kernel, const Pass* pass, void* result);
@@ -287,6 +288,10 @@ struct Api {
 
   Status (*perform)(const Task* task, Outcome* outcome);  // never declined in host memory
   void (*step_norm_estimate)(NormEstimate* state);
+
+  // A twin has the same memory until either is written, and then a copy.
+  Status (*share)(Buffer* buffer, Buffer** twin);
+  bool (*is_reusable)(const Buffer* buffer);  // not with a twin, nor after a failed write
 };
 
 /// Defined by the entry header: <fusemat.hpp> compiles the runtime, <fusemat.h> borrows R's.

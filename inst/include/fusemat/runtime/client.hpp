@@ -34,6 +34,13 @@ inline OwnedBuffer allocate(Device* device, Type type, uword n_elem) {
   return OwnedBuffer(buffer);
 }
 
+/// The same values, in the same memory until either is written.
+inline OwnedBuffer share(Buffer* buffer) {
+  Buffer* twin = nullptr;
+  if (buffer != nullptr) check(api().share(buffer, &twin));
+  return OwnedBuffer(twin);
+}
+
 inline Device* device_of(const Buffer* buffer) {
   return buffer != nullptr ? api().device_of(buffer) : nullptr;
 }

@@ -7,6 +7,14 @@
 #define FUSEMAT_INLINE inline __attribute__((always_inline))
 #define FUSEMAT_FLATTEN __attribute__((flatten))
 
+// GCC has the loader merge a header's constants across all libraries of a process, by name. Another
+// library may have been built from other headers, or give a function's name another formula.
+#ifdef __ELF__
+#define FUSEMAT_HIDDEN __attribute__((visibility("hidden")))
+#else
+#define FUSEMAT_HIDDEN
+#endif
+
 // Windows does not align the stack for wide vectors, so it keeps to the baseline.
 #if defined(__x86_64__) && !defined(_WIN32)
 #define FUSEMAT_X86 1
@@ -19,7 +27,7 @@ namespace fusemat::detail {
 template <class T, int N>
 struct VectorOf {
   // GCC drops the attribute from an alias declaration with a dependent type.
-  typedef T type __attribute__((vector_size(sizeof(T) * N)));  // NOLINT(modernize-use-using)
+  typedef T type __attribute__((vector_size(sizeof(T) * N)));
 };
 
 /// `N` values of `T` in one register.

@@ -1,6 +1,7 @@
 // What a back end implements. Arguments are checked before they get here, and no size is 0.
 #pragma once
 
+#include <atomic>
 #include <memory>
 #include <string>
 #include <utility>
@@ -9,6 +10,8 @@
 #include "api.hpp"
 #include "buffer_pool.hpp"
 #include "counters.hpp"
+#include "environment.hpp"
+#include "ledger.hpp"
 #include "thread_pool.hpp"
 
 namespace fusemat::detail {
@@ -18,6 +21,7 @@ struct Services {
   Counters& counters;
   ThreadPool& threads;
   std::string temporary_folder;  // the host program's own, or empty
+  ForkWatch process;             // a child of it opens no driver
 };
 
 /// Work is done in the order given, so memory may be reused as soon as its last use is queued.
@@ -81,17 +85,26 @@ class Device : public Allocator {
   const DeviceInfo& info() const { return info_; }
   BufferPool& pool() { return pool_; }
 
+  /// For a device that can go on after queued work has failed.
+  Ledger& ledger() { return ledger_; }
+
  private:
   Description description_;
   std::string id_;
   DeviceInfo info_{};
   BufferPool pool_{*this};
+  Ledger ledger_;
 };
 
 struct Buffer {
   Device* device;
   Block block;
   uword bytes;
+  std::atomic<uword>* n_owners = nullptr;  // of the block, once the buffer has had a twin
+  uword written_in = 0;                    // a batch of the device's ledger
+
+  bool is_shared() const { return n_owners != nullptr && *n_owners > 1; }
+  bool is_lost() const { return device->ledger().has_failed(written_in); }
 };
 
 /// What a back end finds on this machine, best device first.

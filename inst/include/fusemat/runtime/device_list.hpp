@@ -48,7 +48,9 @@ class DeviceList {
     Device* device = current_;
     if (device != nullptr && device->usable()) return *device;
     const std::lock_guard<std::mutex> lock(mutex_);
-    if (current_ == device) current_ = device == nullptr ? &first_choice() : &host();
+    if (current_ == device) {
+      current_ = device == nullptr && !services_.process.forked() ? &first_choice() : &host();
+    }
     return *current_;
   }
 
@@ -77,7 +79,10 @@ class DeviceList {
   };
 
   const Discovery& discovered(Slot& slot) {
-    if (!slot.found) {
+    if (!slot.found && !slot.backend.is_host && services_.process.forked()) {
+      slot.found =
+          Discovery{{}, "a forked child opens no driver", "Start the workers as new processes."};
+    } else if (!slot.found) {
       slot.found = slot.backend.discover(services_);
       const std::string name = slot.backend.name;
       std::size_t index = 0;

@@ -45,6 +45,10 @@ inline unsigned thread_count() {
   return count;
 }
 
+inline constexpr const char* parents_device =
+    "this matrix is on a device of the parent process, which a forked child cannot use: download "
+    "it before forking, or start the workers as new processes";
+
 /// Threads and driver state do not survive `fork`. An owner of either keeps one of these.
 class ForkWatch {
  public:
@@ -54,8 +58,7 @@ class ForkWatch {
   /// Comes before every call to a driver.
   void require_same_process() const {
     if (!forked()) return;
-    throw std::runtime_error(
-        "this matrix is on a device of the parent process: download it before forking");
+    throw std::runtime_error(parents_device);
   }
 
  private:

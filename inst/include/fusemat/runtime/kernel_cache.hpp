@@ -15,6 +15,7 @@ namespace fusemat::detail {
 struct CompiledKernel {
   void* handle;
   uword max_group_size;
+  bool from_disk;
 };
 
 /// Keyed by the text and not by its address: two libraries then share a kernel, and one that is

@@ -116,7 +116,7 @@ class KernelDevice : public Device {
   CompiledKernel compiled(const KernelText& text) {
     return cache_.find_or(text.source, [&] {
       const CompiledKernel kernel = compile(text);
-      ++counters_.kernels_compiled;
+      if (!kernel.from_disk) ++counters_.kernels_compiled;
       return kernel;
     });
   }

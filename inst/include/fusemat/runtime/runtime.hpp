@@ -1,12 +1,14 @@
 // The state of a process, and the checks that every request passes before a device sees it.
 #pragma once
 
+#include <atomic>
 #include <cstddef>
 #include <cstdint>
 #include <limits>
 #include <memory>
 #include <stdexcept>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "api.hpp"
@@ -26,18 +28,21 @@ namespace fusemat::detail {
 struct Setup {
   std::vector<Backend> backends;
   std::string temporary_folder;
+  ForkWatch process = {};
 };
 
 class Runtime {
  public:
   Runtime(const Setup& setup, Counters& counters)
       : counters_(counters),
-        devices_(setup.backends, Services{counters_, threads_, setup.temporary_folder}) {}
+        devices_(setup.backends,
+                 Services{counters_, threads_, setup.temporary_folder, setup.process}) {}
 
   DeviceList& devices() { return devices_; }
 
   Buffer* allocate(Device& device, Type type, uword n_elem) {
     const DeviceInfo& info = device.info();
+    require_usable(device);
     require_type(device, type);
     constexpr uword most_bytes = std::numeric_limits<std::size_t>::max() / 4;
     if (n_elem > most_bytes / size_of(type)) {
@@ -49,9 +54,13 @@ class Runtime {
       buffer->block = device.pool().take(buffer->bytes);
     }
     if (buffer->block.memory == nullptr) {
-      throw OutOfMemory("cannot allocate " + std::to_string(buffer->bytes) + " bytes on " +
-                        info.id + ", where " + std::to_string(device.pool().lent_bytes()) + " of " +
-                        std::to_string(info.memory) + " bytes are in use");
+      const uword lent = device.pool().lent_bytes();
+      throw OutOfMemory(
+          "cannot allocate " + std::to_string(buffer->bytes) + " bytes on " + info.id +
+          ", where matrices hold " + std::to_string(lent) +
+          (info.memory < lent
+               ? std::string(" bytes")
+               : " bytes and at most " + std::to_string(info.memory - lent) + " are free"));
     }
     counters_.add_in_use(buffer->bytes);
     return buffer.release();
@@ -59,28 +68,51 @@ class Runtime {
 
   void release(Buffer* buffer) noexcept {
     const std::unique_ptr<Buffer> owner(buffer);
+    if (buffer->n_owners != nullptr && --*buffer->n_owners > 0) return;
+    delete buffer->n_owners;
     counters_.bytes_in_use -= buffer->bytes;
     buffer->device->pool().give_back(buffer->block);
   }
 
+  static Buffer* share(Buffer& buffer) {
+    if (buffer.n_owners == nullptr) buffer.n_owners = new std::atomic<uword>(1);
+    auto* twin = new Buffer(buffer);
+    ++*buffer.n_owners;
+    return twin;
+  }
+
+  /// Every write comes through here, so no twin can see one.
+  void* writable(Buffer& buffer) {
+    require_sound(buffer);
+    if (buffer.is_shared()) {
+      const Loan copy = borrow(*buffer.device, Type::u8, buffer.bytes);
+      buffer.device->copy(copy->block.memory, buffer.block.memory, buffer.bytes);
+      std::swap(*copy, buffer);
+    }
+    buffer.written_in = buffer.device->ledger().open_batch();
+    return buffer.block.memory;
+  }
+
   void upload(Buffer& buffer, uword offset, const void* from, uword bytes) {
-    buffer.device->upload(buffer.block.memory, offset, from, bytes);
+    buffer.device->upload(writable(buffer), offset, from, bytes);
     counters_.bytes_uploaded += bytes;
   }
 
   void download(Buffer& buffer, uword offset, void* to, uword bytes) {
+    require_sound(buffer);
     buffer.device->download(buffer.block.memory, offset, to, bytes);
     counters_.bytes_downloaded += bytes;
   }
 
-  static void copy_in(Buffer& buffer, void* memory) {
+  void copy_in(Buffer& buffer, void* memory) {
     if (memory == nullptr) throw std::invalid_argument("Mat(): the device memory is null");
-    buffer.device->copy(buffer.block.memory, memory, buffer.bytes);
+    buffer.device->copy(writable(buffer), memory, buffer.bytes);
   }
 
   void assign(const Kernel& kernel, const Pass& pass, const Operand& target) {
     Device& device = *target.buffer->device;
     require_on(device, kernel, pass);
+    writable(*target.buffer);
     SimplePass simple;
     simple.copy(pass, &target);
     simple.lengthen();
@@ -99,6 +131,7 @@ class Runtime {
   void reduce_into(const Kernel& kernel, const Pass& pass, Direction direction, Buffer& out) {
     Device& device = *out.device;
     require_on(device, kernel, pass);
+    writable(out);
     const ReductionPlan plan(device, kernel, pass, direction);
     const uword length = plan.length();
     const uword count = plan.n_partials();
@@ -119,6 +152,7 @@ class Runtime {
     Device& device = *gemm.c.buffer->device;
     require_on(device, gemm.a.buffer);
     require_on(device, gemm.b.buffer);
+    writable(*gemm.c.buffer);
     launch(device, [&] {
       device.multiply(gemm);
       if (gemm.mirror != nullptr) device.run(*gemm.mirror, *gemm.mirror_call);
@@ -128,7 +162,11 @@ class Runtime {
   Outcome perform(const Task& task) {
     if (task.a.buffer == nullptr) return run_on_host(task);
     Device& device = *task.a.buffer->device;
-    for (const auto panel : task_panels) require_on(device, (task.*panel).buffer);
+    for (const auto panel : task_panels) {
+      Buffer* buffer = (task.*panel).buffer;
+      require_on(device, buffer);
+      if (buffer != nullptr && is_written(task, panel)) writable(*buffer);
+    }
     Outcome outcome = Outcome::declined;
     with_room(device, [&] { outcome = device.perform(task); });
     if (outcome != Outcome::declined) ++counters_.kernels_launched;
@@ -137,7 +175,10 @@ class Runtime {
 
   void run(const Routine& routine, const Call& call) {
     Device& device = *call.buffers[0]->device;
-    for (std::uint32_t i = 1; i < call.n_buffers; ++i) require_on(device, call.buffers[i]);
+    for (std::uint32_t i = 0; i < call.n_buffers; ++i) {
+      require_on(device, call.buffers[i]);
+      if (call.buffers[i] != nullptr && (call.only_read >> i & 1) == 0) writable(*call.buffers[i]);
+    }
     launch(device, [&] { device.run(routine, call); });
   }
 
@@ -180,8 +221,22 @@ class Runtime {
     }
   }
 
+  static void require_usable(const Device& device) {
+    if (!device.usable()) throw std::runtime_error(parents_device);
+  }
+
+  static void require_sound(const Buffer& buffer) {
+    require_usable(*buffer.device);
+    if (!buffer.is_lost()) return;
+    throw std::runtime_error(
+        std::string("this matrix was being written when queued work failed on ") +
+        buffer.device->info().id + ": compute it again");
+  }
+
   static void require_on(const Device& device, const Buffer* buffer) {
-    if (buffer == nullptr || buffer->device == &device) return;
+    if (buffer == nullptr) return;
+    require_sound(*buffer);
+    if (buffer->device == &device) return;
     throw std::invalid_argument(std::string("operands are on two devices, ") + device.info().id +
                                 " and " + buffer->device->info().id);
   }

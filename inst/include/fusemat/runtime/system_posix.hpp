@@ -11,6 +11,7 @@
 #include <algorithm>
 #include <csignal>
 #include <cstddef>
+#include <cstdio>
 #include <cstdlib>
 #include <stdexcept>
 #include <string>
@@ -29,6 +30,12 @@ inline void* open_library(const std::string& path, std::string& reason) {
 }
 
 inline void* open_program() { return dlopen(nullptr, RTLD_NOW); }
+
+/// The library that holds `address` stays in memory until the process ends.
+inline void pin_library(const void* address) {
+  Dl_info library{};
+  if (dladdr(address, &library) != 0) dlopen(library.dli_fname, RTLD_NOW | RTLD_NODELETE);
+}
 
 inline void* find_symbol(void* library, const char* name) { return dlsym(library, name); }
 
@@ -79,12 +86,21 @@ inline void set_environment(const char* name, const std::string& value) {
   setenv(name, value.c_str(), 1);
 }
 
+inline long process_id() { return getpid(); }
+
+inline void make_folder(const std::string& path) { mkdir(path.c_str(), S_IRWXU); }
+
+/// In one step, whether `to` is there or not.
+inline bool replace_file(const std::string& from, const std::string& to) {
+  return std::rename(from.c_str(), to.c_str()) == 0;
+}
+
 /// A temporary folder that only this user can write.
 inline std::string private_folder() {
   const char* root = std::getenv("TMPDIR");
   std::string path = root != nullptr && *root != '\0' ? root : "/tmp";
   path += "/fusemat-" + std::to_string(geteuid());
-  mkdir(path.c_str(), S_IRWXU);
+  make_folder(path);
   struct stat state {};
   const bool ours = lstat(path.c_str(), &state) == 0 && S_ISDIR(state.st_mode) &&
                     state.st_uid == geteuid() && (state.st_mode & (S_IWGRP | S_IWOTH)) == 0;

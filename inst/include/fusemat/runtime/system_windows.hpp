@@ -41,6 +41,12 @@ inline void* open_library(std::string path, std::string& reason) {
 
 inline void* open_program() { return GetModuleHandleA(nullptr); }
 
+inline void pin_library(const void* address) {
+  HMODULE library = nullptr;
+  GetModuleHandleExA(GET_MODULE_HANDLE_EX_FLAG_FROM_ADDRESS | GET_MODULE_HANDLE_EX_FLAG_PIN,
+                     static_cast<const char*>(address), &library);
+}
+
 inline void* find_symbol(void* library, const char* name) {
   return reinterpret_cast<void*>(GetProcAddress(static_cast<HMODULE>(library), name));
 }
@@ -74,12 +80,20 @@ inline void set_environment(const char* name, const std::string& value) {
   _putenv_s(name, value.c_str());
 }
 
+inline long process_id() { return static_cast<long>(GetCurrentProcessId()); }
+
+inline void make_folder(const std::string& path) { CreateDirectoryA(path.c_str(), nullptr); }
+
+inline bool replace_file(const std::string& from, const std::string& to) {
+  return MoveFileExA(from.c_str(), to.c_str(), MOVEFILE_REPLACE_EXISTING) != 0;
+}
+
 /// Each user has a temporary folder of their own.
 inline std::string private_folder() {
   char root[MAX_PATH + 1] = "";
   GetTempPathA(sizeof root, root);
   const std::string path = std::string(root) + "fusemat";
-  CreateDirectoryA(path.c_str(), nullptr);
+  make_folder(path);
   return path;
 }
 

@@ -33,7 +33,7 @@ class Table {
         [](const Device* device) { return &device->info(); },
         [](Device* device, char* text, uword capacity) {
           return call([&](Runtime& /*self*/) {
-            text[device->libraries().copy(text, capacity - 1)] = '\0';
+            text[device->usable() ? device->libraries().copy(text, capacity - 1) : 0] = '\0';
           });
         },
         [](std::uint32_t index, BackendInfo* info) {
@@ -50,9 +50,11 @@ class Table {
         [](Buffer* buffer, uword offset, void* to, uword bytes) {
           return call([&](Runtime& self) { self.download(*buffer, offset, to, bytes); });
         },
-        [](const Buffer* buffer) { return buffer->block.memory; },
+        [](Buffer* buffer, void** memory) {
+          return call([&](Runtime& self) { *memory = self.writable(*buffer); });
+        },
         [](Buffer* buffer, void* memory) {
-          return call([&](Runtime& /*self*/) { Runtime::copy_in(*buffer, memory); });
+          return call([&](Runtime& self) { self.copy_in(*buffer, memory); });
         },
         [](const Kernel* kernel, const Pass* pass, const Operand* target) {
           return call([&](Runtime& self) { self.assign(*kernel, *pass, *target); });
@@ -84,7 +86,11 @@ class Table {
         [](const Task* task, Outcome* outcome) {
           return call([&](Runtime& self) { *outcome = self.perform(*task); });
         },
-        step_norm_estimate};
+        step_norm_estimate,
+        [](Buffer* buffer, Buffer** twin) {
+          return call([&](Runtime& /*self*/) { *twin = Runtime::share(*buffer); });
+        },
+        [](const Buffer* buffer) { return !buffer->is_shared() && !buffer->is_lost(); }};
     return table;
   }
 

@@ -9,6 +9,7 @@
 #include <utility>
 #include <vector>
 
+#include "../../runtime/disk_cache.hpp"
 #include "../../runtime/kernel_device.hpp"
 #include "context.hpp"
 #include "cublas.hpp"
@@ -116,20 +117,37 @@ class CudaDevice final : public KernelDevice {
             static_cast<uword>(attribute(id, CU_DEVICE_ATTRIBUTE_MAX_SHARED_MEMORY_PER_BLOCK))};
   }
 
+  /// All but the source that a compiled kernel depends on.
+  std::string identity() const {
+    int version = 0;
+    require(driver().cuDriverGetVersion(&version), "reading the driver's version");
+    std::string text = std::string(info().name) + "\ndriver " + std::to_string(version) +
+                       "\nNVRTC " + compiler_.nvrtc.version() + "\n" + compiler_.target.name();
+    for (const char* option : Nvrtc::fixed_options) (text += " ") += option;
+    return text + "\n";
+  }
+
   CompiledKernel compile(const KernelText& text) override {
     const Context::Scope scope(context_);
-    const Nvrtc::Output code = compiler_.nvrtc.compile(whole_source(text), compiler_.target);
+    const std::string source = whole_source(text);
+    const std::string key = identity() + source;
+    const std::string kept = disk_.read(key);
     CUmodule module = nullptr;
     CUfunction function = nullptr;
     int max_group_size = 0;
-    require(driver().cuModuleLoadData(&module,
-                                      (compiler_.target.is_cubin ? code.cubin : code.ptx).c_str()),
-            "loading a kernel");
+    const bool from_disk =
+        !kept.empty() && driver().cuModuleLoadData(&module, kept.c_str()) == CUDA_SUCCESS;
+    if (!from_disk) {
+      const Nvrtc::Output code = compiler_.nvrtc.compile(source, compiler_.target);
+      const std::string& binary = compiler_.target.is_cubin ? code.cubin : code.ptx;
+      require(driver().cuModuleLoadData(&module, binary.c_str()), "loading a kernel");
+      disk_.write(key, binary);
+    }
     require(driver().cuModuleGetFunction(&function, module, text.name), "loading a kernel");
     require(driver().cuFuncGetAttribute(&max_group_size, CU_FUNC_ATTRIBUTE_MAX_THREADS_PER_BLOCK,
                                         function),
             "describing a kernel");
-    return {function, static_cast<uword>(max_group_size)};
+    return {function, static_cast<uword>(max_group_size), from_disk};
   }
 
   /// The grid is one-dimensional, since its other sides end at 65,535.
@@ -161,6 +179,7 @@ class CudaDevice final : public KernelDevice {
   Cublas cublas_;
   Cusolver cusolver_;
   uword max_groups_;
+  DiskCache disk_;
 };
 
 }  // namespace fusemat::detail::cuda

@@ -52,6 +52,10 @@ class Nvrtc {
     std::string log;
   };
 
+  // Each operation rounds on its own, so fusing changes no result. The defaults keep subnormals and
+  // round divisions and roots correctly.
+  static constexpr const char* fixed_options[] = {"--std=c++17", "--fmad=false"};
+
   /// Throws if the toolkit is not installed.
   explicit Nvrtc(const Toolkit& toolkit) : library(toolkit_paths(toolkit.nvrtc)) {
     require(nvrtcVersion(&major_, &minor_), "reading its version");
@@ -75,10 +79,9 @@ class Nvrtc {
             "reading kernel source");
     const std::unique_ptr<nvrtcProgram, decltype(nvrtcDestroyProgram)> owner(&program,
                                                                              nvrtcDestroyProgram);
-    // Each operation rounds on its own, so fusing changes no result. The defaults keep subnormals
-    // and round divisions and roots correctly.
     const std::string architecture = "--gpu-architecture=" + target.name();
-    options.insert(options.end(), {architecture.c_str(), "--std=c++17", "--fmad=false"});
+    options.push_back(architecture.c_str());
+    for (const char* option : fixed_options) options.push_back(option);
     const nvrtcResult status =
         nvrtcCompileProgram(program, static_cast<int>(options.size()), options.data());
 

@@ -9,7 +9,6 @@
 #include <mutex>
 #include <stdexcept>
 #include <string>
-#include <type_traits>
 #include <vector>
 
 #include "../../runtime/host_memory.hpp"
@@ -19,6 +18,7 @@
 #include "clblast.hpp"
 #include "library.hpp"
 #include "preamble.hpp"
+#include "programs.hpp"
 #include "queue.hpp"
 
 namespace fusemat::detail::opencl {
@@ -27,7 +27,7 @@ class OpenclDevice final : public KernelDevice {
  public:
   OpenclDevice(cl_device_id id, KernelShape shape, const Services& services)
       : KernelDevice(describe(id, shape), shape, limits(id), services.counters),
-        queue_(id),
+        queue_(id, ledger()),
         threads_(services.threads),
         largest_buffer_(device_value<cl_ulong>(id, CL_DEVICE_MAX_MEM_ALLOC_SIZE)),
         simulated_(device_text(id, CL_DEVICE_NAME) == "Oclgrind Simulator") {}
@@ -71,9 +71,9 @@ class OpenclDevice final : public KernelDevice {
   }
 
   void download(void* memory, uword offset, void* to, uword bytes) override {
-    require(cl().clEnqueueReadBuffer(queue_.get(), static_cast<cl_mem>(memory), CL_TRUE, offset,
-                                     bytes, to, 0, nullptr, nullptr),
-            "downloading");
+    queue_.report(cl().clEnqueueReadBuffer(queue_.get(), static_cast<cl_mem>(memory), CL_TRUE,
+                                           offset, bytes, to, 0, nullptr, nullptr),
+                  "downloading");
   }
 
   void copy(void* to, void* from, uword bytes) override {
@@ -88,6 +88,7 @@ class OpenclDevice final : public KernelDevice {
       const Mapping a(queue_, *gemm.a.buffer, CL_MAP_READ, CL_FALSE);
       const Mapping b(queue_, *gemm.b.buffer, CL_MAP_READ, CL_FALSE);
       const Mapping c(queue_, *gemm.c.buffer, CL_MAP_READ | CL_MAP_WRITE);
+      queue_.report(CL_SUCCESS);
       multiply_on_host(gemm, a.host, b.host, c.host, threads_);
     } else if (!clblast_.multiply(queue_, gemm)) {
       KernelDevice::multiply(gemm);
@@ -103,6 +104,7 @@ class OpenclDevice final : public KernelDevice {
       const cl_map_flags flags = CL_MAP_READ | (is_written(task, panel) ? CL_MAP_WRITE : 0);
       if (buffer != nullptr) (own.*panel).host = mappings.emplace_back(queue_, *buffer, flags).host;
     }
+    queue_.report(CL_SUCCESS);
     return run_on_host(own);
   }
 
@@ -138,9 +140,9 @@ class OpenclDevice final : public KernelDevice {
   };
 
   void write(void* memory, uword offset, const void* from, uword bytes) {
-    require(cl().clEnqueueWriteBuffer(queue_.get(), static_cast<cl_mem>(memory), CL_TRUE, offset,
-                                      bytes, from, 0, nullptr, nullptr),
-            "uploading");
+    queue_.report(cl().clEnqueueWriteBuffer(queue_.get(), static_cast<cl_mem>(memory), CL_TRUE,
+                                            offset, bytes, from, 0, nullptr, nullptr),
+                  "uploading");
   }
 
   static void CL_CALLBACK free_behind(cl_mem /*buffer*/, void* host) { free_host(host); }
@@ -160,45 +162,9 @@ class OpenclDevice final : public KernelDevice {
             local_bytes - local_bytes / 32};
   }
 
-  std::string build_options() const {
-    std::string options = "-w -cl-std=CL1.2";
-    // Without this, OpenCL lets float division and roots be off by 3 in the last place.
-    const auto float_config =
-        device_value<cl_device_fp_config>(queue_.device(), CL_DEVICE_SINGLE_FP_CONFIG);
-    if ((float_config & CL_FP_CORRECTLY_ROUNDED_DIVIDE_SQRT) != 0) {
-      options += " -cl-fp32-correctly-rounded-divide-sqrt";
-    }
-    if (simulated_) options += " -cl-opt-disable -DSIMULATED";
-    return options;
-  }
-
   CompiledKernel compile(const KernelText& text) override {
-    const char* parts[] = {preamble, shape() == KernelShape::gpu ? text.gpu_shape : text.cpu_shape,
-                           text.source};
-    cl_int status = CL_SUCCESS;
-    const std::unique_ptr<std::remove_pointer_t<cl_program>, decltype(Library::clReleaseProgram)>
-        program(cl().clCreateProgramWithSource(queue_.context(), 3, parts, nullptr, &status),
-                cl().clReleaseProgram);
-    require(status, "reading kernel source");
-
-    cl_device_id device = queue_.device();
-    status =
-        cl().clBuildProgram(program.get(), 1, &device, build_options().c_str(), nullptr, nullptr);
-    if (status == CL_BUILD_PROGRAM_FAILURE) {
-      throw std::runtime_error("the OpenCL driver could not compile a kernel:\n" +
-                               query_text([&](std::size_t size, void* to, std::size_t* needed) {
-                                 return cl().clGetProgramBuildInfo(
-                                     program.get(), device, CL_PROGRAM_BUILD_LOG, size, to, needed);
-                               }));
-    }
-    require(status, "compiling a kernel");
-    cl_kernel kernel = cl().clCreateKernel(program.get(), text.name, &status);
-    require(status, "loading a kernel");
-    std::size_t max_group_size = 0;
-    require(cl().clGetKernelWorkGroupInfo(kernel, device, CL_KERNEL_WORK_GROUP_SIZE,
-                                          sizeof max_group_size, &max_group_size, nullptr),
-            "describing a kernel");
-    return {kernel, max_group_size};
+    const char* own_shape = shape() == KernelShape::gpu ? text.gpu_shape : text.cpu_shape;
+    return programs_.build(std::string(preamble) + own_shape + text.source, text.name);
   }
 
   void launch(void* handle, const Grid& grid, const LaunchArguments& arguments) override {
@@ -218,10 +184,13 @@ class OpenclDevice final : public KernelDevice {
     }
     const std::size_t group_size = grid.group_size;
     const std::size_t n_items = grid.n_groups * group_size;
+    cl_event event = nullptr;
     require(cl().clEnqueueNDRangeKernel(queue, kernel, 1, nullptr, &n_items, &group_size, 0,
-                                        nullptr, nullptr),
+                                        nullptr, &event),
             "launching a kernel");
+    queue_.watch(event);
     queue_.submit();
+    programs_.keep_after_launch(kernel);
   }
 
   Queue queue_;
@@ -231,6 +200,7 @@ class OpenclDevice final : public KernelDevice {
   // initialised in a buffer that is written in part, or that takes the place of a smaller one. So
   // it gets plain code and whole uploads, and nothing is freed.
   bool simulated_;
+  Programs programs_{queue_, simulated_};
   Clblast clblast_;
   std::mutex arguments_mutex_;  // a kernel holds one set of arguments for all threads
 };

@@ -17,8 +17,8 @@ namespace fusemat::detail::opencl {
 /// Left alone, PoCL writes under the home folder and takes every core.
 inline void confine_pocl(const Services& services) {
   if (environment("POCL_CACHE_DIR").empty()) {
-    std::string folder = environment("FUSEMAT_CACHE_DIR");
-    if (folder.empty()) folder = services.temporary_folder;
+    // Not in FUSEMAT_CACHE_DIR: its files have no bound, and it aborts if one is damaged.
+    std::string folder = services.temporary_folder;
     if (folder.empty()) folder = system::private_folder();
     system::set_environment("POCL_CACHE_DIR", folder + "/pocl");
   }

@@ -54,13 +54,17 @@ struct Library {
   FUSEMAT_IMPORT(clEnqueueMapBuffer);
   FUSEMAT_IMPORT(clEnqueueUnmapMemObject);
   FUSEMAT_IMPORT(clCreateProgramWithSource);
+  FUSEMAT_IMPORT(clCreateProgramWithBinary);
   FUSEMAT_IMPORT(clBuildProgram);
+  FUSEMAT_IMPORT(clGetProgramInfo);
   FUSEMAT_IMPORT(clGetProgramBuildInfo);
   FUSEMAT_IMPORT(clReleaseProgram);
   FUSEMAT_IMPORT(clCreateKernel);
   FUSEMAT_IMPORT(clGetKernelWorkGroupInfo);
   FUSEMAT_IMPORT(clSetKernelArg);
   FUSEMAT_IMPORT(clEnqueueNDRangeKernel);
+  FUSEMAT_IMPORT(clWaitForEvents);
+  FUSEMAT_IMPORT(clReleaseEvent);
   FUSEMAT_IMPORT(clFlush);
   FUSEMAT_IMPORT(clFinish);
 };

@@ -51,7 +51,7 @@ typedef ulong u64;
 // A constant of the type that an operation works on.
 #define V(x) ((V)((T)(x)))
 
-// Two faults in PoCL's math library.
+// Three faults in PoCL's math library.
 #ifdef POCL_DEVICE_ADDRESS_BITS
 #define OVERLOAD DEVICE __attribute__((overloadable))
 #ifdef cl_khr_fp64
@@ -78,6 +78,18 @@ KEEP_LANES_APART(tan)
 OVERLOAD float mended_tanh(float a) { return fabs(a) > 10 ? sign(a) : tanh(a); }
 IF_DOUBLE(OVERLOAD double mended_tanh(double a) { return fabs(a) > 20 ? sign(a) : tanh(a); })
 
+// With AVX-512, fmod of a vector may never return if some of its lanes divide by 0.
+#define FMOD_BY_LANES(T)                                                             \
+  static __attribute__((overloadable, noinline)) T mended_fmod(T a, T b) { return fmod(a, b); } \
+  OVERLOAD T##16 mended_fmod(T##16 a, T##16 b) {                                     \
+    for (int lane = 0; lane < 16; ++lane) a[lane] = mended_fmod(a[lane], b[lane]);   \
+    return a;                                                                        \
+  }
+FMOD_BY_LANES(float)
+IF_DOUBLE(FMOD_BY_LANES(double))
+
+#undef fmod
+#define fmod mended_fmod
 #undef sin
 #undef cos
 #undef tan

@@ -1,0 +1,41 @@
+// Which of a device's queued work has failed, so that what it should have written is never read.
+#pragma once
+
+#include <atomic>
+#include <mutex>
+#include <vector>
+
+#include "api.hpp"
+
+namespace fusemat::detail {
+
+/// The work between two waits is one batch. A buffer notes the batch that last wrote it.
+class Ledger {
+ public:
+  uword open_batch() const { return open_; }
+
+  void close_batch(bool failed) {
+    const uword batch = open_++;
+    if (!failed) return;
+    const std::lock_guard<std::mutex> lock(mutex_);
+    failed_.push_back(batch);
+    any_failed_ = true;
+  }
+
+  bool has_failed(uword batch) const {
+    if (!any_failed_) return false;
+    const std::lock_guard<std::mutex> lock(mutex_);
+    for (const uword each : failed_) {
+      if (each == batch) return true;
+    }
+    return false;
+  }
+
+ private:
+  std::atomic<uword> open_{1};
+  std::atomic<bool> any_failed_{false};
+  mutable std::mutex mutex_;
+  std::vector<uword> failed_;
+};
+
+}  // namespace fusemat::detail
