@@ -1,8 +1,10 @@
 # make demo       installs the package and runs the main job beside base R
 # make test       every test and linter; `make quick` is the subset for daily work
 # make test-cuda  the CUDA checks of `make test`, which need the toolkit and no GPU
+# make test-more  the slow checks that `make test` has no time for
 # make bench      the benchmark table; ROWS=2000 makes it short
 # make bench-algebra  products and decompositions beside Armadillo
+# make bench-build    compile and installation times
 # make check-X    one check of `make test`; tests/checks.mk lists them
 # make format, make document
 
@@ -12,30 +14,35 @@ JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 ROWS ?= 10000
 
 CPP_FILES := $(sort $(shell find inst src tests bench -name '*.cpp' -o -name '*.hpp' -o -name '*.h'))
-HEADERS := $(filter inst/%,$(CPP_FILES))
+HEADERS := $(filter inst/include/%,$(CPP_FILES))
 PACKAGE_FILES := DESCRIPTION NAMESPACE configure src/Makevars.in $(wildcard R/*.R man/*.Rd) \
+  $(wildcard inst/skeleton/*.in inst/skeleton/man/*) \
   $(filter inst/% src/%,$(CPP_FILES))
 
 LIBRARY := $(abspath $(BUILD))/lib
 INSTALLED := $(BUILD)/installed
+QUICK_R := env R_MAKEVARS_USER=$(abspath tools/Makevars) CCACHE_DIR=$(abspath $(BUILD))/ccache
 RSCRIPT := env R_LIBS="$(LIBRARY)" Rscript
 CUDA_HOME ?= $(or $(patsubst %/bin/nvcc,%,$(realpath $(shell command -v nvcc))),/usr/local/cuda)
 CUDA_FLAGS := $(if $(filter /usr,$(CUDA_HOME)),,-isystem $(CUDA_HOME)/include)
 export POCL_CACHE_DIR ?= $(abspath $(BUILD))/pocl
 
-.PHONY: demo test quick test-cuda bench bench-algebra format document clean
+.PHONY: demo test quick test-cuda test-more bench bench-algebra bench-build format document clean
 demo:
 	@tools/setup.sh demo
-	@mkdir -p $(BUILD) && echo "Installing fusemat, which takes about a minute"
+	@mkdir -p $(BUILD) && echo "Installing fusemat, which takes a few minutes"
 	@MAKEFLAGS=-j$(JOBS) tools/install.sh $(BUILD)/package "" > $(BUILD)/install.log 2>&1 || \
 	  { cat $(BUILD)/install.log; exit 1; }
 	@sed -n '/^fusemat back ends/,/BLAS:/p' $(BUILD)/install.log
 	@Rscript tools/demo.R
 
-test quick test-cuda:
+QUIETLY := --no-print-directory --silent --keep-going
+test quick test-cuda test-more:
 	@tools/setup.sh test
 	@rm -rf $(RESULTS)
-	-@$(MAKE) --no-print-directory --silent --keep-going -j$(JOBS) $($@_checks:%=check-%)
+	-@$(if $($@_programs),$(MAKE) $(QUIETLY) -j$(JOBS) $($@_programs))
+	-@$(MAKE) $(QUIETLY) -j$(JOBS) $(if $($@_chain),chain) \
+	  $(addprefix check-,$(filter-out $($@_chain),$($@_checks)))
 	@tools/total.sh $(RESULTS) $($@_checks)
 
 bench:
@@ -50,6 +57,10 @@ bench-algebra:
 	@for path in "$(path_cpu)" "$(path_opencl)" "$(path_opencl-gpu)"; do \
 	  env $$path $(BUILD)/bench/algebra $(ROWS) || exit 1; done
 
+bench-build:
+	@tools/setup.sh bench
+	@Rscript bench/build.R
+
 format:
 	@clang-format -i $(CPP_FILES)
 
@@ -63,7 +74,7 @@ clean:
 
 $(INSTALLED): $(PACKAGE_FILES)
 	@mkdir -p $(BUILD)
-	@MAKEFLAGS= tools/install.sh $(BUILD)/package "$(LIBRARY)" > $@.log 2>&1 || { cat $@.log; exit 1; }
+	@MAKEFLAGS= $(QUICK_R) tools/install.sh $(BUILD)/package "$(LIBRARY)" > $@.log 2>&1 || { cat $@.log; exit 1; }
 	@touch $@
 
 include tests/cpp/tests.mk

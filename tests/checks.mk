@@ -1,4 +1,4 @@
-# The checks of `make test`. Each is a target `check-NAME`, and the long ones come first.
+# The checks of `make test` and `make test-more`. Each is a target `check-NAME`, and the long ones come first.
 
 RESULTS := $(BUILD)/results
 CHECK = @tools/check.sh $(RESULTS) $(@:check-%=%)
@@ -15,26 +15,41 @@ NARROWER_ISAS := $(call HAS,avx2,baseline) $(call HAS,avx512bw,avx2)
 
 quick_checks := cpp-cpu r-cpu format
 CONFIGURATIONS := only-cuda only-opencl only-cpu
-test_checks := $(foreach path,$(PATHS),cpp-$(path) r-$(path)) cpp-oclgrind r-oclgrind \
-  $(test-cuda_checks) tidy $(NARROWER_ISAS:%=isa-%) own-products faulty-clblast \
-  $(CONFIGURATIONS) configure plain \
-  port api-list arm windows demo bench warnings-g++ warnings-clang++ lint format layers
+test_checks := $(test-cuda_checks) $(foreach path,$(PATHS),cpp-$(path) r-$(path)) cpp-oclgrind \
+  client tidy only-opencl r-oclgrind only-cuda only-cpu robust-opencl robust-cpu lint \
+  $(NARROWER_ISAS:%=isa-%) warnings-g++ warnings-clang++ own-products faulty-clblast port plain \
+  cmake windows arm configure api-list demo format layers
 
-.PHONY: $(test_checks:%=check-%)
+# `make test-more` has what does not fit the time that `make test` has.
+test-more_checks := cpp-oclgrind-all headers bench torture
+
+# Everything is built first, and the longest chain of checks is one job. Otherwise make would start
+# all the short checks while the long ones wait.
+test_programs = $(CPP_TESTS) $(INSTALLED) $(CPP_TESTS)-lean $(STAND_IN)/kernels/made \
+  $(BUILD)/tests/cuda/backend $(BUILD)/tests/cuda/inspect $(BUILD)/package.cpp $(FAULTS)
+test_chain := cpp-cuda cuda-blocked r-cuda cuda-compiler
+
+.PHONY: chain $(test_checks:%=check-%) $(test-more_checks:%=check-%)
+chain:
+	@MAKEFLAGS= $(MAKE) $(QUIETLY) $(test_chain:%=check-%)
 
 $(PATHS:%=check-cpp-%): check-cpp-%: $(CPP_TESTS)
 	$(CHECK) env $(path_$*) $<
 
+# The other files test what is the same on every device.
+ON_DEVICES := '^(?!client|generics|handle)'
 $(PATHS:%=check-r-%): check-r-%: $(INSTALLED)
-	$(CHECK) env $(path_$*) $(RSCRIPT) tools/run_testthat.R tests/testthat
+	$(CHECK) env $(path_$*) $(RSCRIPT) tools/run_testthat.R tests/testthat \
+	  $(if $(filter cpu,$*),,$(ON_DEVICES))
 
 $(NARROWER_ISAS:%=check-isa-%): check-isa-%: $(CPP_TESTS)
-	$(CHECK) env $(path_cpu) FUSEMAT_ISA=$* FUSEMAT_THREADS=3 $<
+	$(CHECK) env $(path_cpu) FUSEMAT_ISA=$* FUSEMAT_THREADS=3 $< \
+	  --test-case-exclude="cubes*many tiles"
 
 # With R's own BLAS and LAPACK, which have no float, and with no CLBlast.
 $(CPP_TESTS)-lean: tests/cpp/main.cpp $(CPP_TEST_OBJECTS)
 	$(CXX) $(CPP_TEST_FLAGS) -DFUSEMAT_NO_FLOAT_BLAS -DFUSEMAT_NO_CLBLAST $< \
-	  $(filter-out %/main.o,$(CPP_TEST_OBJECTS)) -o $@ -llapack -lblas -ldl -pthread
+	  $(filter-out %/main.o,$(CPP_TEST_OBJECTS)) -o $@ $(CPP_LIBRARIES)
 
 ALGEBRA := -sf="*products.cpp,*residuals.cpp"
 check-own-products: $(CPP_TESTS)-lean
@@ -43,25 +58,48 @@ check-own-products: $(CPP_TESTS)-lean
 check-faulty-clblast: $(CPP_TESTS)
 	$(CHECK) tests/scripts/faulty_clblast.sh $(BUILD)/faulty-clblast $<
 
-# The lean program, because CLBlast's kernels are not ours to check. Small groups, and one type for
-# the cases that differ only in that, keep it to minutes; the R check has groups of full size.
-OCLGRIND_REPEATS := products agree*<double>,products agree*<int>,transposed factors*<int>
-OCLGRIND_REPEATS := $(OCLGRIND_REPEATS),products inside*,fills agree*int>
-check-cpp-oclgrind: $(CPP_TESTS)-lean
-	$(CHECK) env FUSEMAT_TEST_TINY=1 tests/scripts/with_oclgrind.sh $(BUILD)/oclgrind-cpp.log \
-	  --max-wgsize 32 $< --test-suite-exclude=large,process --test-case-exclude="$(OCLGRIND_REPEATS)"
+# The lean program, because CLBlast's kernels are not ours to check. `make test` has the cases that
+# reach each skeleton, index map and routine, in small groups; the R check has groups of full size.
+# `make test-more` has every case.
+oclgrind := each benchmark*,sums*extremes*,views agree*,reshapes*,diagonal*Toeplitz*,elements*index*
+oclgrind := $(oclgrind),sorting agrees*,indices*,scans*,*convolutions*,a seed gives*
+oclgrind := $(oclgrind),products agree*<float>,the blocked*
+oclgrind-all := *
+check-cpp-oclgrind check-cpp-oclgrind-all: check-cpp-%: $(CPP_TESTS)-lean
+	$(CHECK) env FUSEMAT_TEST_TINY=1 tests/scripts/with_oclgrind.sh $(BUILD)/$*.log \
+	  --max-wgsize 32 $< --duration --test-suite-exclude=large,process --test-case="$($*)"
 
 check-r-oclgrind: check-only-opencl
-	$(CHECK) env R_LIBS=$(abspath $(BUILD))/only-opencl/lib tests/scripts/with_oclgrind.sh \
-	  $(BUILD)/oclgrind-r.log Rscript tests/scripts/general_kernel.R
+	$(CHECK) env R_LIBS="$(abspath $(BUILD))/only-opencl/with space/lib" \
+	  tests/scripts/with_oclgrind.sh $(BUILD)/oclgrind-r.log Rscript tests/scripts/general_kernel.R
 
-# The other three combinations of CUDA and OpenCL.
-only-cuda := cuda --without-opencl
-only-opencl := opencl --without-cuda --without-clblast
-only-cpu := cpu --without-cuda --without-opencl
+# The other three combinations of CUDA and OpenCL, each installed in another way.
+only-cuda := command cuda --without-opencl
+only-opencl := tarball opencl --without-cuda --without-clblast
+only-cpu := git cpu --without-cuda --without-opencl
 $(CONFIGURATIONS:%=check-%): check-%: $(INSTALLED) $(STAND_IN)/kernels/made
-	$(CHECK) env MAKEFLAGS= $(WITH_STAND_IN) tests/scripts/configuration.sh $(BUILD)/package \
-	  $(abspath $(BUILD))/$* $($*)
+	$(CHECK) $(QUICK_R) MAKEFLAGS= $(WITH_STAND_IN) tests/scripts/configuration.sh \
+	  "$(abspath $(BUILD))/$*/with space" $($*)
+
+check-client: $(INSTALLED)
+	$(CHECK) env MAKEFLAGS= $(path_cpu) $(RSCRIPT) tools/run_testthat.R tests/linking
+
+FAULTS := $(abspath $(BUILD))/faults.so
+$(FAULTS): tests/robustness/faults.cpp
+	@mkdir -p $(@D)
+	$(CXX) -std=c++17 $(WARNINGS) -shared -fPIC $< -o $@ -lOpenCL -ldl
+
+robust-cpu := faults|memory|parallel|saving
+robust-opencl := environment|faults|memory|parallel
+check-robust-cpu check-robust-opencl: check-robust-%: $(INSTALLED) $(FAULTS)
+	$(CHECK) env $(path_$*) FUSEMAT_FAULTS=$(FAULTS) $(RSCRIPT) tools/run_testthat.R \
+	  tests/robustness '$(robust-$*)'
+
+check-torture: $(INSTALLED)
+	$(CHECK) env $(path_cpu) $(RSCRIPT) tools/run_testthat.R tests/robustness torture
+
+check-cmake:
+	$(CHECK) env MAKEFLAGS= tests/scripts/cmake.sh $(abspath $(BUILD))/cmake
 
 check-configure:
 	$(CHECK) tests/scripts/configure_cases.sh $(BUILD)/configure
@@ -102,19 +140,32 @@ check-demo: $(INSTALLED)
 check-bench: $(BENCH_PROGRAMS) $(INSTALLED)
 	$(CHECK) $(RSCRIPT) bench/run.R $(BUILD)/bench 96 add4 expr3 accu chain sum1_wide sort1
 
-SOURCE_FLAGS = -std=c++17 -Iinst/include -isystem "$(shell Rscript -e 'cat(R.home("include"))')" \
-  $(CUDA_FLAGS) -DR_NO_REMAP -DSTAND_IN_SOURCES=\"\"
+R_INCLUDES = $(shell Rscript -e 'cat(paste0("-isystem", shQuote(c(R.home("include"), \
+  file.path(find.package(c("Rcpp", "RcppArmadillo")), "include")))))')
+SOURCE_FLAGS = -std=c++17 -Iinst/include $(R_INCLUDES) $(CUDA_FLAGS) -DR_NO_REMAP \
+  -DSTAND_IN_COMPILER=\"\"
 
-# With Clang each header must also compile alone.
-warnings-g++ := inst/include/fusemat.h inst/include/fusemat.hpp $(filter src/%.cpp,$(CPP_FILES))
-warnings-clang++ := $(sort $(warnings-g++) $(filter-out %windows.hpp,$(HEADERS)))
-check-warnings-g++ check-warnings-clang++: check-warnings-%:
-	$(CHECK) sh -c 'for file in $(warnings-$*); do echo "#include \"$$file\"" | \
-	  $* $(SOURCE_FLAGS) $(WARNINGS) -fsyntax-only -xc++ - || exit 1; done'
+# The package's sources as one file, so that the headers are read once.
+PACKAGE_SOURCES := $(filter src/%.cpp,$(CPP_FILES))
+$(BUILD)/package.cpp: $(PACKAGE_SOURCES)
+	@mkdir -p $(@D)
+	printf '#include "$(CURDIR)/%s"\n' $^ > $@
 
-check-tidy:
-	@mkdir -p $(BUILD)
-	$(CHECK) tools/tidy.sh $(BUILD) $(filter %.cpp,$(CPP_FILES)) -- $(SOURCE_FLAGS)
+# The sanitizer narrows what GCC takes as a constant expression.
+check-warnings-g++ check-warnings-clang++: check-warnings-%: $(BUILD)/package.cpp
+	$(CHECK) $* $(SOURCE_FLAGS) $(WARNINGS) -fsanitize=undefined -fsyntax-only $< \
+	  tests/client/src/border.cpp tests/scripts/plain.cpp
+
+check-headers:
+	$(CHECK) tools/check_headers.sh $(BUILD) $(filter-out %windows.hpp,$(HEADERS)) -- \
+	  $(SOURCE_FLAGS) $(WARNINGS)
+
+# Templates are read where they are used, which spares most of Armadillo and Rcpp.
+check-tidy: $(BUILD)/package.cpp
+	tools/join.sh $(CPP_TEST_SOURCES) > $(BUILD)/tests.cpp
+	$(CHECK) clang-tidy --quiet --config-file=.clang-tidy $< $(BUILD)/tests.cpp \
+	  $(filter-out $(PACKAGE_SOURCES) $(CPP_TEST_SOURCES),$(filter %.cpp,$(CPP_FILES))) -- \
+	  $(SOURCE_FLAGS) -Itests/cpp -fdelayed-template-parsing
 
 check-format:
 	$(CHECK) clang-format --dry-run -Werror $(CPP_FILES)

@@ -6,18 +6,19 @@ set -eu
 packages="r-base-core r-base-dev libopenblas-dev ocl-icd-opencl-dev pocl-opencl-icd libclblast-dev"
 needs="R 4.2 or later and a C++17 compiler; optionally the OpenCL headers, a driver and CLBlast"
 if [ "$1" != demo ]; then
-  packages="$packages libarmadillo-dev"
-  needs="R 4.2 or later, a C++17 compiler, BLAS, Armadillo, OpenCL with a driver, and CLBlast"
+  packages="$packages libarmadillo-dev ccache r-cran-rcpp r-cran-rcpparmadillo"
+  needs="R 4.2 or later, a C++17 compiler, ccache, BLAS, Armadillo, OpenCL with a
+  driver, CLBlast, Rcpp and RcppArmadillo"
 fi
 if [ "$1" = test ]; then
   packages="$packages doctest-dev clang clang-format clang-tidy r-cran-testthat
     r-cran-callr r-cran-withr r-cran-lintr r-cran-codetools r-cran-roxygen2
-    r-cran-matrix r-cran-mass"
+    r-cran-matrix r-cran-mass r-cran-remotes r-cran-knitr r-cran-future git cmake locales"
   [ "$(uname -m)" = aarch64 ] || packages="$packages g++-aarch64-linux-gnu libc6-dev-arm64-cross"
   packages="$packages qemu-user g++-mingw-w64-x86-64-posix oclgrind libboost-context-dev pkg-config"
-  needs="$needs; doctest, Clang with clang-format and clang-tidy, g++ for aarch64 and for
-  MinGW, qemu-user, Oclgrind, Boost.Context and the CUDA toolkit; and the R packages testthat, callr, withr, lintr, codetools,
-  roxygen2, Matrix and MASS"
+  needs="$needs; doctest, Clang with clang-format and clang-tidy, g++ for aarch64 and
+  for MinGW, qemu-user, Oclgrind, Boost.Context, CMake, git and the CUDA toolkit; and the R packages
+  testthat, callr, withr, lintr, codetools, roxygen2, remotes, knitr, future, Matrix and MASS"
 fi
 
 if ! command -v apt-get > /dev/null || ! command -v dpkg-query > /dev/null; then

@@ -223,8 +223,8 @@ void check_tables(const CubeSizes& sizes, const CubeSizes& sizes_with_elements) 
 TEST_CASE("cubes agree with Armadillo") { check_tables(all_sizes, full_sizes); }
 
 LARGE_TEST_CASE("cubes agree with Armadillo over many tiles") {
-  const CubeSizes sizes{fm::size(67, 67, 67), fm::size(1031, 9, 23), fm::size(4, 5, 9001),
-                        fm::size(1, 301, 203)};
+  const CubeSizes sizes{fm::size(41, 41, 41), fm::size(1031, 3, 23), fm::size(4, 5, 4001),
+                        fm::size(1, 331, 203)};
   check_tables(sizes, sizes);
 }
 

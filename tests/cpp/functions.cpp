@@ -5,6 +5,7 @@
 #include <tuple>
 #include <utility>
 
+#include "custom.hpp"
 #include "oracle.hpp"
 
 namespace {
@@ -143,4 +144,20 @@ TEST_CASE("conv_to turns vectors as Armadillo does") {
           CASE(Z = Col(L::template conv_to<std::vector<double>>::from(A.row(2)))),
       },
       {fm::size(5, 67)});
+}
+
+TEST_CASE("a user's own functions fuse") {
+  const arma::fmat x = arguments<float>();
+  const fm::fmat X = to_device(x);
+  const Usage usage;
+  const fm::fmat got = fm::softplus(X) + leaky(X, 0.25) - leaky(-1, abs(X));
+  CHECK_EQ(usage.launches(), 1);
+  arma::fmat want = x;
+  want.transform([](float a) {
+    return (a > 30 ? a : std::log1p(std::exp(a))) + (a > 0 ? a : a / 4) + std::fabs(a);
+  });
+  check_values(got, arma::conv_to<std::vector<float>>::from(want), {16, 0, false});
+  const fm::Col<int> whole{-4, 3};
+  check_values<int>(leaky(whole, whole), {16, 3});
+  CHECK_THROWS_AS(leaky(X, X.t()), std::logic_error);
 }

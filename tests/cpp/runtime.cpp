@@ -1,4 +1,5 @@
 // The parts of the runtime that need no device: the buffer pool, tiling and the kernel cache.
+#include <cstddef>
 #include <fusemat/backends/opencl/clblast.hpp>
 #include <fusemat/runtime/buffer_pool.hpp>
 #include <fusemat/runtime/kernel_cache.hpp>
@@ -141,7 +142,7 @@ TEST_CASE("too little local memory is an error") {
 TEST_CASE("the kernel cache compiles each text once, wherever the text lies") {
   KernelCache cache;
   uword n_compiled = 0;
-  const auto compile = [&] { return CompiledKernel{nullptr, ++n_compiled}; };
+  const auto compile = [&] { return CompiledKernel{nullptr, ++n_compiled, false}; };
   std::string source = "first";
   CHECK_EQ(cache.find_or(source, compile).max_group_size, 1);
   source = "other";
@@ -163,3 +164,9 @@ TEST_CASE("a product that 32 bits cannot index, padded or not, is kept from CLBl
   CHECK_FALSE(fits(2, uword{1} << 31));
   CHECK_FALSE(fits(10000000, 20000000));
 }
+
+// Clients that were built against version 1 count on these. A later version only adds entries.
+static_assert(offsetof(Api, allocate) == 64 && offsetof(Api, assign) == 120 &&
+              offsetof(Api, stats) == 176 && offsetof(Api, is_reusable) == 224);
+static_assert(sizeof(Operand) == 56 && sizeof(Pass) == 72 && sizeof(Kernel) == 120 &&
+              sizeof(Call) == 48 && sizeof(Gemm) == 264 && sizeof(Task) == 216);

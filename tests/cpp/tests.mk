@@ -1,33 +1,32 @@
 # Builds the C++ tests. Included by the top-level Makefile, which sets BUILD and the flags.
 
-CPP_TEST_SOURCES := $(wildcard tests/cpp/*.cpp)
-CPP_TEST_OBJECTS := $(CPP_TEST_SOURCES:%.cpp=$(BUILD)/%.o)
+# The tests are compiled as two joined files, which takes half the time.
+CPP_TEST_SOURCES := $(filter-out %/main.cpp %/support.cpp,$(wildcard tests/cpp/*.cpp))
+joined_algebra := $(addprefix tests/cpp/,$(addsuffix .cpp,armadillo convolution products random \
+  reductions residuals scans solvers sorting special sums))
+joined_elements := $(filter-out $(joined_algebra),$(CPP_TEST_SOURCES))
+CPP_TEST_PARTS := $(addprefix tests/cpp/,joined_elements.o joined_algebra.o support.o)
+CPP_TEST_OBJECTS := $(addprefix $(BUILD)/,$(CPP_TEST_PARTS) tests/cpp/main.o)
 CPP_TESTS := $(BUILD)/tests/cpp/run
+CPP_LIBRARIES := -llapack -lblas -ldl -pthread
 
-# R's own flags: every check must hold under NDEBUG.
-CPP_TEST_FLAGS := -std=c++17 -O2 -DNDEBUG $(WARNINGS) -Iinst/include $(CUDA_FLAGS)
+# Every check must hold under NDEBUG, which R sets. The R package is tested at R's own -O2.
+CPP_TEST_FLAGS := -std=c++17 -O1 -DNDEBUG $(WARNINGS) -Iinst/include -Itests/cpp $(CUDA_FLAGS)
 
 $(BUILD)/tests/cpp/%.o: tests/cpp/%.cpp
 	@mkdir -p $(@D)
 	$(CXX) $(CPP_TEST_FLAGS) -MMD -MP -c $< -o $@
 
-# Parsing Armadillo takes a third of a file's time, so it is done once.
-ORACLE := $(BUILD)/tests/cpp/oracle_once.hpp
-ORACLE_USERS := $(shell grep -lE '"(oracle|ported|algebra).hpp"' $(CPP_TEST_SOURCES))
-
-$(ORACLE).gch:
+$(BUILD)/tests/cpp/joined_%.o: tests/cpp/tests.mk
 	@mkdir -p $(@D)
-	@echo '#include "$(abspath tests/cpp/oracle.hpp)"' > $(ORACLE)
-	$(CXX) $(CPP_TEST_FLAGS) -MMD -MP -MF $(ORACLE).d -MT $@ -xc++-header $(ORACLE) -o $@
-
-$(ORACLE_USERS:%.cpp=$(BUILD)/%.o): $(BUILD)/%.o: %.cpp $(ORACLE).gch
-	$(CXX) $(CPP_TEST_FLAGS) -Winvalid-pch -include $(ORACLE) -MMD -MP -c $< -o $@
+	tools/join.sh $(joined_$*) > $(@:.o=.cpp)
+	$(CXX) $(CPP_TEST_FLAGS) -MMD -MP -c $(@:.o=.cpp) -o $@
 
 $(CPP_TESTS): $(CPP_TEST_OBJECTS)
-	$(CXX) $^ -o $@ -llapack -lblas -ldl -pthread
+	$(CXX) $^ -o $@ $(CPP_LIBRARIES)
 
-# One file as a program of its own: `make build/tests/cpp/only-views`.
+# One file as a program of its own, for daily work: `make build/tests/cpp/only-views`.
 $(BUILD)/tests/cpp/only-%: $(addprefix $(BUILD)/tests/cpp/,%.o main.o support.o)
-	$(CXX) $^ -o $@ -llapack -lblas -ldl -pthread
+	$(CXX) $^ -o $@ $(CPP_LIBRARIES)
 
--include $(CPP_TEST_OBJECTS:.o=.d) $(ORACLE).d
+-include $(wildcard $(BUILD)/tests/cpp/*.d)

@@ -3,12 +3,17 @@
 STAND_IN := $(abspath $(BUILD))/stand-in
 STAND_IN_SOURCES := $(addprefix tests/cuda/stand_in/,machine.cpp kernels.cpp driver.cpp cublas.cpp \
   cusolver.cpp)
+# What builds each kernel. A misaligned 16-byte access traps, as on the device.
+STAND_IN_KERNELS := c++ -std=c++17 -O1 -fPIC -fvisibility=hidden -fwrapv -w -fno-strict-aliasing \
+  -fsanitize=alignment -fsanitize-undefined-trap-on-error -ffp-contract=off
 STAND_IN_FLAGS = -std=c++17 -O2 $(WARNINGS) $(CUDA_FLAGS) -shared -fPIC \
-  -DSTAND_IN_SOURCES='"$(abspath tests/cuda/stand_in)"'
+  -DSTAND_IN_COMPILER='"$(STAND_IN_KERNELS) -include $(STAND_IN)/language.hpp"'
 
 $(STAND_IN)/libcuda.so.1: $(wildcard tests/cuda/stand_in/*)
 	@test -f "$(CUDA_HOME)/include/nvrtc.h" || { echo "No CUDA toolkit was found: set CUDA_HOME."; exit 1; }
 	@rm -rf $(@D) && mkdir -p $(@D)
+	echo '#include "$(abspath tests/cuda/stand_in/language.hpp)"' > $(@D)/language.hpp
+	$(STAND_IN_KERNELS) -xc++-header $(@D)/language.hpp -o $(@D)/language.hpp.gch
 	$(CXX) $(STAND_IN_FLAGS) -DSTAND_IN_TOOLKIT=13000 tests/cuda/stand_in/nvrtc.cpp -o $(@D)/libnvrtc.so.13
 	$(CXX) $(STAND_IN_FLAGS) -DSTAND_IN_TOOLKIT=12090 tests/cuda/stand_in/nvrtc.cpp -o $(@D)/libnvrtc.so.12
 	$(CXX) $(STAND_IN_FLAGS) -DSTAND_IN_TOOLKIT=11080 tests/cuda/stand_in/nvrtc.cpp -o $(@D)/libnvrtc.so.11.2
@@ -24,11 +29,11 @@ WITH_STAND_IN = tests/cuda/with_stand_in.sh $(STAND_IN)
 
 $(BUILD)/tests/cuda/backend: tests/cuda/backend.cpp $(HEADERS)
 	@mkdir -p $(@D)
-	$(CXX) $(CPP_TEST_FLAGS) $< -o $@ -llapack -lblas -ldl -pthread
+	$(CXX) $(CPP_TEST_FLAGS) -O0 $< -o $@ -llapack -lblas -ldl -pthread
 
 $(BUILD)/tests/cuda/inspect: tests/cuda/inspect.cpp $(INSTALLED)
 	@mkdir -p $(@D)
-	$(CXX) $(CPP_TEST_FLAGS) -O1 $< $(BUILD)/package/src/kernels_*.o -o $@ -llapack -lblas -ldl -pthread
+	$(CXX) $(CPP_TEST_FLAGS) -O0 $< $(BUILD)/package/src/kernels_*.o -o $@ -llapack -lblas -ldl -pthread
 
 test-cuda_checks := cpp-cuda r-cuda cuda-blocked cuda-backend cuda-stand-in cuda-toolkits cuda-compiler
 
@@ -41,7 +46,8 @@ check-cuda-blocked: check-cpp-cuda
 	  --test-case="the blocked*"
 
 check-r-cuda: $(INSTALLED) $(STAND_IN)/kernels/made
-	$(CHECK) env FUSEMAT_DEVICE=cuda $(WITH_STAND_IN) $(RSCRIPT) tools/run_testthat.R tests/testthat
+	$(CHECK) env FUSEMAT_DEVICE=cuda $(WITH_STAND_IN) $(RSCRIPT) tools/run_testthat.R \
+	  tests/testthat $(ON_DEVICES)
 
 check-cuda-backend: $(BUILD)/tests/cuda/backend $(STAND_IN)/kernels/made
 	$(CHECK) env FUSEMAT_DEVICE= STAND_IN_GPUS="89 75 80" $(WITH_STAND_IN) $< --test-suite="back end"

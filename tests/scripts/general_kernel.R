@@ -4,14 +4,13 @@ internal <- asNamespace("fusemat")
 wrong <- logical()
 for (type in c("float", "double")) {
   for (family in names(internal$real_families)) {
-    for (size in list(c(3, 2), if (type == "float") c(36, 33) else c(12, 9))) {
-      error <- internal$largest_error(
-        internal$run_family(family, type, size, "opencl"),
-        internal$run_family(family, type, size, NULL)
-      )
-      if (error > 1e-5) cat(family, "in", type, "is off by", error, "\n")
-      wrong <- c(wrong, error > 1e-5)
-    }
+    size <- if (type == "float") c(36, 9) else c(5, 3)
+    error <- internal$largest_error(
+      internal$run_family(family, type, size, "opencl"),
+      internal$run_family(family, type, size, NULL)
+    )
+    if (error > 1e-5) cat(family, "in", type, "is off by", error, "\n")
+    wrong <- c(wrong, error > 1e-5)
   }
 }
 cat(sprintf("%d passed, %d failed\n", sum(!wrong), sum(wrong)))

@@ -1,4 +1,4 @@
-test_that("code built on <fusemat.h> shares the package's runtime", {
+test_that("code built on <fusemat.h> with no Rcpp shares the package's runtime", {
   source <- normalizePath(test_path("client.cpp"))
   withr::local_dir(withr::local_tempdir())
   file.copy(source, ".")

@@ -39,16 +39,6 @@ test_that("with no OpenCL driver the default is cpu, and opencl says what is mis
   expect_match(result[[2]], "no device \"opencl\".*OpenCL")
 })
 
-test_that("a forked child computes on cpu, and the parent goes on", {
-  skip_on_os("windows")
-  sums <- in_new_process(function() {
-    x <- gpu_sync(gpu_matrix(matrix(1, 600, 600)) + 1)
-    child <- function(i) sum(gpu_matrix(matrix(i, 600, 600)) * 2)
-    c(unlist(parallel::mclapply(1:2, child, mc.cores = 2)), sum(x))
-  })
-  expect_equal(sums, c(2, 4, 2) * 600 * 600)
-})
-
 test_that("gpu_sync() returns its first argument, and the counters count bytes", {
   cost <- cost_of({
     x <- gpu_matrix(volcano)

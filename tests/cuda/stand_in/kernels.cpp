@@ -104,17 +104,13 @@ Module build_kernel(const CUmod_st& module, const std::string& name) {
     const std::string own = stem + "." + std::to_string(getpid());
     std::ofstream(own) << module.source;
     std::rename(own.c_str(), (stem + ".cu").c_str());
-    std::ofstream(own + ".cpp") << "#include \"" STAND_IN_SOURCES "/language.hpp\"\n"
-                                << module.source
+    std::ofstream(own + ".cpp") << module.source
                                 << "\nextern \"C\" __attribute__((visibility(\"default\"))) "
                                 << "stand_in::Module describe_module() { return stand_in::describe<"
                                 << name << ">(" << name << "); }\n";
-    // A misaligned 16-byte access traps, as on the device.
-    const std::string command =
-        std::string("c++ -std=c++17 -O1 -shared -fPIC -fvisibility=hidden -fwrapv -w ") +
-        "-fno-strict-aliasing -fsanitize=alignment -fsanitize-undefined-trap-on-error " +
-        (module.fuses ? "-O2 -march=native -ffp-contract=fast" : "-ffp-contract=off") + " '" + own +
-        ".cpp' -o '" + own + "'";
+    const std::string command = std::string(STAND_IN_COMPILER) + " -shared" +
+                                (module.fuses ? " -O2 -march=native -ffp-contract=fast '" : " '") +
+                                own + ".cpp' -o '" + own + "'";
     const bool built = std::system(command.c_str()) == 0;
     std::remove((own + ".cpp").c_str());
     require(built, CUDA_ERROR_INVALID_IMAGE, "the host's compiler failed");

@@ -1,0 +1,3 @@
+spread <- function(x) {
+  sqrt(colMeans(sweep(x, 2, colMeans(x))^2))
+}

@@ -1,0 +1,35 @@
+# Builds a client on a copy of the headers that `change` has made older or newer, and runs it.
+run_with_table <- function(name, change) {
+  withr::local_dir(withr::local_tempdir())
+  file.copy(system.file("include", package = "fusemat"), ".", recursive = TRUE)
+  header <- "include/fusemat/runtime/api.hpp"
+  writeLines(change(readLines(header)), header)
+  writeLines(
+    c(
+      "#include <fusemat/interop/r_runtime.hpp>",
+      "extern \"C\" SEXP launched() try {",
+      "  fusemat::Stats stats{};",
+      "  fusemat::detail::api().stats(&stats);",
+      "  return Rf_ScalarReal(stats.kernels_launched);",
+      "} catch (const std::exception& error) { return Rf_mkString(error.what()); }"
+    ),
+    paste0(name, ".cpp")
+  )
+  writeLines(c("CXX_STD = CXX17", "PKG_CPPFLAGS = -Iinclude"), "Makevars")
+  callr::rcmd("SHLIB", paste0(name, ".cpp"), fail_on_status = TRUE)
+  .Call(getNativeSymbolInfo("launched", dyn.load(normalizePath(paste0(name, ".so")))))
+}
+
+with_version <- function(lines, version) {
+  sub("api_version = [0-9]+", paste("api_version =", version), lines)
+}
+
+test_that("a client of an older table works, and one of a newer table says what to do", {
+  gpu_sync(gpu_vector(1:3) + 1)
+  older <- function(lines) with_version(grep("is_reusable", lines, invert = TRUE, value = TRUE), 0)
+  expect_identical(run_with_table("older", older), gpu_stats()$kernels_launched)
+  expect_match(
+    run_with_table("newer", function(lines) with_version(lines, 99)),
+    "built for version 99 .* update the fusemat package"
+  )
+})

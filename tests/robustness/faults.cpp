@@ -1,0 +1,137 @@
+// Preloaded into a test's process. It stands between fusemat and the system, and makes calls fail
+// or the OpenCL device seem to be another. A driver call from a forked child aborts.
+//
+//   set_fault(kind, n)   from the nth call on, each "allocate", "compile" or "launch" fails; or the
+//                        nth kernel is "queued" and then fails
+//   FAULT_NO_DOUBLE      the device has no double precision
+//   FAULT_TWO_PLATFORMS  of two devices, the second is a GPU on a platform of its own
+#define CL_TARGET_OPENCL_VERSION 120
+#include <CL/cl.h>
+#include <dlfcn.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <cstdlib>
+#include <cstring>
+#include <string_view>
+
+#define REAL(function) reinterpret_cast<decltype(&function)>(dlsym(RTLD_NEXT, #function))
+#define DRIVER(function) (getpid() == parent ? REAL(function) : (std::abort(), nullptr))
+
+namespace {
+
+const pid_t parent = getpid();
+char faulty[16] = "";
+int calls_left = 0;
+int n_faults = 0;
+bool has_opencl_buffers = false;
+
+char second_platform;
+cl_device_id second_device = nullptr;
+
+bool fails(std::string_view kind) {
+  if (kind != faulty || --calls_left > 0 || (kind == "queued" && n_faults > 0)) return false;
+  ++n_faults;
+  return true;
+}
+
+}  // namespace
+
+extern "C" {
+
+/// Leaves in `n` how many calls failed since the last time.
+void set_fault(char** kind, int* n) {
+  faulty[std::string_view(*kind).copy(faulty, sizeof faulty - 1)] = '\0';
+  calls_left = *n;
+  *n = n_faults;
+  n_faults = 0;
+}
+
+/// Fails only for the large blocks of host memory that fusemat's `cpu` takes.
+void* mmap(void* at, size_t bytes, int protection, int flags, int file, off_t offset) noexcept {
+  Dl_info caller{};
+  dladdr(__builtin_return_address(0), &caller);
+  if (caller.dli_fname != nullptr && std::strstr(caller.dli_fname, "fusemat.so") != nullptr &&
+      !has_opencl_buffers && fails("allocate")) {
+    errno = ENOMEM;
+    return MAP_FAILED;  // NOLINT(performance-no-int-to-ptr)
+  }
+  return REAL(mmap)(at, bytes, protection, flags, file, offset);
+}
+
+cl_int clGetPlatformIDs(cl_uint size, cl_platform_id* platforms, cl_uint* count) {
+  const cl_int status = DRIVER(clGetPlatformIDs)(size, platforms, count);
+  if (std::getenv("FAULT_TWO_PLATFORMS") == nullptr) return status;
+  if (count != nullptr) *count = 2;
+  if (size > 1) platforms[1] = reinterpret_cast<cl_platform_id>(&second_platform);
+  return status;
+}
+
+cl_int clGetDeviceIDs(cl_platform_id platform, cl_device_type type, cl_uint size,
+                      cl_device_id* devices, cl_uint* count) {
+  if (std::getenv("FAULT_TWO_PLATFORMS") == nullptr) {
+    return DRIVER(clGetDeviceIDs)(platform, type, size, devices, count);
+  }
+  cl_platform_id real = nullptr;
+  cl_device_id both[2] = {};
+  DRIVER(clGetPlatformIDs)(1, &real, nullptr);
+  const cl_int status = DRIVER(clGetDeviceIDs)(real, type, 2, both, nullptr);
+  second_device = both[1];
+  if (count != nullptr) *count = 1;
+  if (size > 0) *devices = both[platform == real ? 0 : 1];
+  return status;
+}
+
+cl_int clGetDeviceInfo(cl_device_id device, cl_device_info key, size_t size, void* to,
+                       size_t* needed) {
+  const cl_int status = DRIVER(clGetDeviceInfo)(device, key, size, to, needed);
+  if (to == nullptr) return status;
+  if (key == CL_DEVICE_TYPE && device == second_device) {
+    *static_cast<cl_device_type*>(to) = CL_DEVICE_TYPE_GPU;
+  }
+  if (key == CL_DEVICE_EXTENSIONS && std::getenv("FAULT_NO_DOUBLE") != nullptr) {
+    if (char* name = std::strstr(static_cast<char*>(to), "cl_khr_fp64")) std::memset(name, ' ', 11);
+  }
+  return status;
+}
+
+cl_mem clCreateBuffer(cl_context context, cl_mem_flags flags, size_t bytes, void* host,
+                      cl_int* status) {
+  has_opencl_buffers = true;
+  if (!fails("allocate")) return DRIVER(clCreateBuffer)(context, flags, bytes, host, status);
+  *status = CL_MEM_OBJECT_ALLOCATION_FAILURE;
+  return nullptr;
+}
+
+cl_int clBuildProgram(cl_program program, cl_uint n, const cl_device_id* devices,
+                      const char* options, void (*notify)(cl_program, void*), void* data) {
+  if (fails("compile")) return CL_COMPILER_NOT_AVAILABLE;
+  return DRIVER(clBuildProgram)(program, n, devices, options, notify, data);
+}
+
+cl_int clEnqueueNDRangeKernel(cl_command_queue queue, cl_kernel kernel, cl_uint rank,
+                              const size_t* offset, const size_t* items, const size_t* group,
+                              cl_uint n_before, const cl_event* before, cl_event* event) {
+  if (fails("launch")) return CL_OUT_OF_RESOURCES;
+  if (!fails("queued")) {
+    return DRIVER(clEnqueueNDRangeKernel)(queue, kernel, rank, offset, items, group, n_before,
+                                          before, event);
+  }
+  cl_context context = nullptr;
+  clGetCommandQueueInfo(queue, CL_QUEUE_CONTEXT, sizeof(void*), &context, nullptr);
+  *event = clCreateUserEvent(context, nullptr);
+  return clSetUserEventStatus(*event, CL_OUT_OF_RESOURCES);
+}
+
+cl_int clEnqueueReadBuffer(cl_command_queue queue, cl_mem buffer, cl_bool waits, size_t offset,
+                           size_t bytes, void* to, cl_uint n_before, const cl_event* before,
+                           cl_event* event) {
+  return DRIVER(clEnqueueReadBuffer)(queue, buffer, waits, offset, bytes, to, n_before, before,
+                                     event);
+}
+
+cl_int clReleaseMemObject(cl_mem buffer) { return DRIVER(clReleaseMemObject)(buffer); }
+cl_int clFinish(cl_command_queue queue) { return DRIVER(clFinish)(queue); }
+
+}  // extern "C"

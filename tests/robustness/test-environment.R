@@ -1,0 +1,76 @@
+small_job <- function() {
+  x <- gpu_matrix(volcano, "float")
+  values <- gpu_download(t(x * 0.5) %*% (x - 100.25))
+  list(values, sum(x * 0.5), gpu_stats()$kernels_compiled)
+}
+small_want <- list(t(volcano * 0.5) %*% (volcano - 100.25), sum(volcano) / 2)
+environment(small_job) <- globalenv()
+
+test_that("a comma for the decimal point changes no result", {
+  locales <- withr::local_tempdir()
+  processx::run("localedef", c("-i", "de_DE", "-f", "UTF-8", file.path(locales, "de_DE.UTF-8")))
+  got <- in_new_process(
+    function(job) {
+      options(OutDec = ",")
+      stopifnot(nzchar(suppressWarnings(Sys.setlocale("LC_NUMERIC", "de_DE.UTF-8"))))
+      x <- gpu_vector(c(`"); #error` = 1.5, b = 2.5))
+      c(job()[1:2], list(gpu_download(x * 0.25)))
+    },
+    small_job,
+    env = c(LOCPATH = locales, POCL_CACHE_DIR = locales)
+  )
+  expect_equal(got, c(small_want, list(c(`"); #error` = 1.5, b = 2.5) / 4)), tolerance = 1e-5)
+})
+
+test_that("nothing is written in the home folder", {
+  home <- withr::local_tempdir()
+  env <- c(HOME = home, XDG_CACHE_HOME = home, POCL_CACHE_DIR = "")
+  expect_equal(in_new_process(small_job, env = env)[1:2], small_want, tolerance = 1e-5)
+  expect_identical(list.files(home, all.files = TRUE, no.. = TRUE), character())
+})
+
+if (on_opencl) {
+  test_that("the disk cache spares compiles, and survives damage and other processes", {
+    folder <- file.path(withr::local_tempdir(), "a new", "folder")
+    compiled <- function(env = character(), path = folder) {
+      got <- in_new_process(small_job, env = c(FUSEMAT_CACHE_DIR = path, env))
+      expect_equal(got[1:2], small_want, tolerance = 1e-5)
+      got[[3]]
+    }
+    counts <- parallel::mclapply(1:2, function(i) compiled(), mc.cores = 2)
+    entries <- list.files(folder, full.names = TRUE)
+    expect_gte(sum(unlist(counts)), length(entries))
+    expect_gt(length(entries), 1)
+    expect_equal(compiled(c(POCL_CACHE_DIR = "")), 0)
+    writeBin(readBin(entries[[1]], "raw", file.size(entries[[1]]) - 100), entries[[1]])
+    expect_equal(c(compiled(), compiled()), c(1, 0))
+    expect_gt(compiled(c(POCL_DEVICES = "basic")), 1)
+    expect_equal(compiled(path = "/proc/cannot be written"), length(entries))
+  })
+
+  test_that("a device with no double refuses it, and names float", {
+    got <- with_faults(
+      function(job) c(job()[1:2], tryCatch(gpu_matrix(volcano), fusemat_error = conditionMessage)),
+      small_job,
+      env = c(FAULT_NO_DOUBLE = "1")
+    )
+    expect_equal(got[1:2], small_want, tolerance = 1e-5)
+    expect_match(got[[3]], "type = \"float\"", fixed = TRUE)
+  })
+
+  test_that("the default is a GPU on the second platform, here with tiny work-groups", {
+    got <- with_faults(
+      function() {
+        x <- gpu_matrix(volcano)
+        list(sum(t(x) * t(x + 1)), gpu_download(rowSums(x)), gpu_devices())
+      },
+      env = c(
+        FUSEMAT_DEVICE = "", FAULT_TWO_PLATFORMS = "1", POCL_DEVICES = "basic pthread",
+        POCL_MAX_WORK_GROUP_SIZE = "2"
+      )
+    )
+    expect_equal(got[1:2], list(sum(volcano * (volcano + 1)), rowSums(volcano)))
+    expect_identical(with(got[[3]], list(id[current], gpu[current])), list("opencl:0", TRUE))
+    expect_identical(sum(got[[3]]$backend == "opencl"), 2L)
+  })
+}

@@ -1,0 +1,85 @@
+# Makes the nth call of a kind fail, for each n until the job no longer gets that far.
+fail_in_turn <- function(kind) {
+  with_faults(function(kind) {
+    plain <- matrix(seq_len(600^2) %% 7, 600)
+    x <- gpu_matrix(plain)
+    # In steps, since R drops the class of an error in the argument of an S4 generic.
+    job <- function(x) {
+      a <- crossprod(x * 2 + t(x)) + diag(600) * 1e6
+      b <- rowSums(x)
+      sum(abs(solve(a, b)))
+    }
+    in_use <- function() {
+      gc()
+      gpu_stats()$bytes_in_use
+    }
+    before <- in_use()
+    classes <- character()
+    repeat {
+      # Kernels are kept, so the second compile is the next that has not failed yet.
+      set_fault(kind, min(length(classes) + 1, if (kind == "compile") 2))
+      value <- tryCatch(job(x), error = function(error) class(error)[[1]])
+      if (set_fault() == 0 || !is.character(value)) break
+      classes <- c(classes, value)
+      stopifnot(in_use() == before, identical(gpu_download(x), plain), length(classes) < 50)
+    }
+    list(classes = classes, right = isTRUE(all.equal(c(value, job(x)), rep(job(plain), 2))))
+  }, kind)
+}
+
+test_that("each allocation, compile and launch fails cleanly", {
+  for (kind in c("allocate", if (on_opencl) c("compile", "launch", "queued"))) {
+    got <- fail_in_turn(kind)
+    expect_gt(length(got$classes), 1, label = kind)
+    class <- if (kind == "allocate") "fusemat_error_memory" else "fusemat_error_device"
+    expect_setequal(got$classes, class)
+    expect_true(got$right, label = kind)
+  }
+})
+
+if (on_opencl) {
+  test_that("a failure in queued work reaches the next wait, and its results are never read", {
+    got <- with_faults(function() {
+      x <- gpu_matrix(volcano)
+      y <- x + 1
+      set_fault("queued")
+      attempt <- function(code) tryCatch(code, fusemat_error_device = conditionMessage)
+      list(attempt(gpu_sync(y)), attempt(sum(y)), attempt(as.matrix(y)), sum(x + 1))
+    })
+    expect_match(got[[1]], "while running queued work")
+    expect_match(unlist(got[2:3]), "compute it again")
+    expect_equal(got[[4]], sum(volcano + 1))
+  })
+}
+
+test_that("an interrupt stops a long loop, and R goes on", {
+  session <- callr::r_session$new()
+  withr::defer(session$close())
+  session$run(function() {
+    x <- fusemat::gpu_matrix(matrix(1, 1500, 1500))
+    assign("x", fusemat::gpu_sync(x %*% x / 1500), globalenv())
+    NULL
+  })
+  session$call(function() {
+    x <- get("x", globalenv())
+    tryCatch(repeat x <- x %*% x / 1500, interrupt = function(condition) sum(x))
+  })
+  Sys.sleep(1)
+  session$interrupt()
+  expect_identical(session$poll_process(60000), "ready")
+  expect_equal(session$read()$result, 1500^2)
+})
+
+test_that("quitting with work queued, and unloading, exit cleanly", {
+  queue <- "x <- gpu_matrix(matrix(1, 999, 999)); for (i in 1:20) x <- exp(x %*% x)"
+  unload <- c(
+    "folder <- find.package('fusemat'); detach('package:fusemat', unload = TRUE)",
+    "library.dynam.unload('fusemat', folder); rm(x); invisible(gc()); invisible(gc())"
+  )
+  again <- "library(fusemat); stopifnot(sum(gpu_matrix(volcano) + 0) == sum(volcano))"
+  for (lines in list(c(queue, "quit()"), c(queue, unload, again))) {
+    # An empty cache keeps PoCL compiling.
+    result <- run_script(lines, before = "unset POCL_CACHE_DIR")
+    expect_identical(result, list(status = 0L, text = ""))
+  }
+})

@@ -1,0 +1,52 @@
+test_that("a long loop holds a small multiple of its matrix", {
+  got <- in_new_process(function() {
+    x <- gpu_matrix(matrix(0, 2000, 2000))
+    for (i in 1:500) {
+      x <- x + 1
+      gpu_sync(x)
+    }
+    resident <- grep("VmHWM", readLines("/proc/self/status"), value = TRUE)
+    list(sum(x), gpu_stats()$bytes_peak, as.numeric(gsub("[^0-9]", "", resident)) * 1024)
+  })
+  bytes <- 8 * 2000^2
+  expect_equal(got[[1]], 500 * 2000^2)
+  expect_lte(got[[2]], 12 * bytes)
+  expect_lte(got[[3]], 12 * bytes + 5e8)
+})
+
+test_that("a failed allocation is tried again once R has collected", {
+  got <- with_faults(function() {
+    x <- gpu_sync(gpu_matrix(matrix(1, 1000, 1000)) + 1)
+    dead <- gpu_sync(x + 1)
+    rm(dead)
+    set_fault("allocate")
+    y <- gpu_sync(x + 2)
+    message <- tryCatch(lapply(1:9, function(i) gpu_sync(y + i)), error = identity)
+    c(set_fault() > 0, sum(y + 1), class(message)[[1]], conditionMessage(message))
+  })
+  expect_identical(got[1:3], c("TRUE", "5e+06", "fusemat_error_memory"))
+  expect_match(got[[4]], "cannot allocate 8000000 bytes.*[0-9]+ are free")
+})
+
+test_that("huge requests are refused at once under a memory cap", {
+  result <- run_script(
+    c(
+      "v <- gpu_matrix(rep(1, 1e6)); big <- outer(v[, 1], v[, 1], '+')",
+      "cases <- alist(gpu_runif(1e6, 1e6), gpu_sync(v %*% t(v)), gpu_sync(big),",
+      "  gpu_rnorm(3e4, 3e4), gpu_runif(2^31 - 1, 2^31 - 1))",
+      "refused <- function(error) 'refused '",
+      "for (case in cases) cat(tryCatch(eval(case), fusemat_error_memory = refused))",
+      "cat(sum(v + 1))"
+    ),
+    before = "ulimit -v 6000000"
+  )
+  expect_identical(result, list(status = 0L, text = paste0(strrep("refused ", 5), "2e+06")))
+})
+
+test_that("more than 2^31 elements work", {
+  u <- gpu_vector(rep(c(0, 1), 2^14 + 1), "float")
+  v <- gpu_vector(seq_len(2^16) %% 4, "float")
+  big <- outer(u, v, "+")
+  expect_identical(length(big), (2^15 + 2) * 2^16)
+  expect_equal(sum(big), 2 * length(big), tolerance = 1e-6)
+})
