@@ -1,5 +1,5 @@
 # make demo       installs the package and runs the main job beside base R
-# make test       every test and linter; `make quick` is the subset for daily work
+# make test       the tests and linters; `make quick` is the subset for daily work
 # make test-cuda  the CUDA checks of `make test`, which need the toolkit and no GPU
 # make test-more  the slow checks that `make test` has no time for
 # make bench      the benchmark table; ROWS=2000 makes it short
