@@ -18,15 +18,16 @@ namespace fusemat::r {
 template <class T, class Set>
 class HostInterpreter {
  public:
-  static void run(void* out, const void* const* inputs, const Value* values, uword n, bool stream) {
+  static void run(void* out, const void* const* inputs, const sword* ahead, const Value* values,
+                  uword n, Output output) {
     const auto& program = *static_cast<const Program*>(values[0].data);
     alignas(64) T constants[Program::max_constants][block];
     for (unsigned i = 0; i < program.n_constants; ++i) {
       const Value value{reinterpret_cast<const T*>(&program.constants) + i, sizeof(T)};
-      loop<Parameter<T>>(constants[i], nullptr, &value, std::min(n, block), false);
+      loop<Parameter<T>>(constants[i], nullptr, nullptr, &value, std::min(n, block), Output::store);
     }
     for (uword done = 0; done < n; done += block) {
-      run_block(program, constants, inputs, out, done, std::min(block, n - done), stream);
+      run_block(program, constants, inputs, ahead, out, done, std::min(block, n - done), output);
     }
   }
 
@@ -45,19 +46,24 @@ class HostInterpreter {
   }
 
   static void run_block(const Program& program, const T (*constants)[block],
-                        const void* const* inputs, void* out, uword first, uword n, bool stream) {
+                        const void* const* inputs, const sword* ahead, void* out, uword first,
+                        uword n, Output output) {
     static constexpr auto loops = loops_of(Operations());
     alignas(64) T memory[Program::n_registers][block];
     const T* registers[Program::n_registers] = {};  // into `memory`, an input or a constant
+    sword leads[Program::n_registers] = {};         // only an input is prefetched
     const T* last = nullptr;
+    sword lead = 0;
     for (unsigned i = 0; i < program.length; ++i) {
       const Opcode op = program.code[i] >> 9;
       const unsigned target = program.code[i] >> 6 & 7;
       const unsigned operand = program.code[i] & 63;
       T* own = memory[target];
       last = own;
+      lead = 0;
       if (op == Program::load) {
-        last = load(own, inputs[operand], program.inputs[operand] & 3, first, n);
+        last = load(own, inputs[operand], ahead[operand], program.inputs[operand] & 3, first, n);
+        if (last != own) lead = ahead[operand];
       } else if (op == Program::constant) {
         last = constants[operand];
       } else if (op == round_to_float) {
@@ -68,26 +74,26 @@ class HostInterpreter {
         for (uword k = 0; k < n; ++k) own[k] = x[k] != x[k] && !is_na(x[k]) ? 1 : 0;
       } else {
         const void* operands[] = {registers[operand >> 3], registers[operand & 7]};
+        const sword own_leads[] = {leads[operand >> 3], leads[operand & 7]};
         if (i + 1 == program.length && program.result == Program::computed_type) {
-          return loops[op](static_cast<T*>(out) + first, operands, nullptr, n, stream);
+          return loops[op](static_cast<T*>(out) + place_of(first, output), operands, own_leads,
+                           nullptr, n, output);
         }
-        loops[op](own, operands, nullptr, n, false);
+        loops[op](own, operands, own_leads, nullptr, n, Output::store);
       }
       registers[target] = last;
+      leads[target] = lead;
     }
-    store(out, last, program.result, first, n, stream);
+    store(out, last, lead, program.result, first, n, output);
   }
 
-  static const T* load(T* own, const void* input, unsigned storage, uword first, uword n) {
-    if (storage == Program::computed_type) {
-      // The other instructions would leave memory idle.
-      const T* from = static_cast<const T*>(input) + first;
-      for (uword k = 0; k < n; k += 64 / sizeof(T)) __builtin_prefetch(from + block + k);
-      return from;
-    }
+  static const T* load(T* own, const void* input, sword ahead, unsigned storage, uword first,
+                       uword n) {
+    if (storage == Program::computed_type) return static_cast<const T*>(input) + first;
     if (storage == Program::whole) {
       const void* from = static_cast<const std::int32_t*>(input) + first;
-      loop<Apply<ops::r_from_int_op, Convert<T, Whole>>>(own, &from, nullptr, n, false);
+      loop<Apply<ops::r_from_int_op, Convert<T, Whole>>>(own, &from, &ahead, nullptr, n,
+                                                         Output::store);
     } else {
       std::transform(static_cast<const float*>(input) + first,
                      static_cast<const float*>(input) + first + n, own, to_double);
@@ -95,13 +101,14 @@ class HostInterpreter {
     return own;
   }
 
-  static void store(void* out, const T* x, unsigned storage, uword first, uword n, bool stream) {
+  static void store(void* out, const T* x, sword ahead, unsigned storage, uword first, uword n,
+                    Output output) {
     const void* from = x;
     if (storage == Program::computed_type) {
-      loop<X>(static_cast<T*>(out) + first, &from, nullptr, n, stream);
+      loop<X>(static_cast<T*>(out) + place_of(first, output), &from, &ahead, nullptr, n, output);
     } else if (storage == Program::whole) {
       loop<Convert<std::int32_t, Apply<ops::r_to_int_op, X>>>(
-          static_cast<std::int32_t*>(out) + first, &from, nullptr, n, stream);
+          static_cast<std::int32_t*>(out) + first, &from, &ahead, nullptr, n, output);
     } else {
       std::transform(x, x + n, static_cast<float*>(out) + first, to_float);
     }

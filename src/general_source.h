@@ -68,7 +68,6 @@ DEVICE u64 in_cycle(Layout in, u64 row, u64 col, u32 turned) {
   }
 
 #define LOAD_AS(T, x) \
-  READ_AHEAD(T) \
   if (slot == 0) load_##T(x, at, (GLOBAL const T*)data, frame.in[operand]); \
   else load_staged_##T(x, at, STAGE_AREA(T, slot - 1), frame.tiling);
 #define STORE_AS(T, x) store_##T(x, at, (GLOBAL T*)out, frame.out, frame.tiling);
@@ -86,19 +85,13 @@ DEVICE u64 in_cycle(Layout in, u64 row, u64 col, u32 turned) {
 #define LOAD_CONSTANT(x) held = (const Loose*)constants[operand];
 #define LOAD_REAL(T, x) \
   if (slot == 0 && at.whole) { \
-    READ_AHEAD(T) \
-    held = (const Loose*)(size_t)((GLOBAL const T*)data + FIRST_OF(at, frame.in[operand])); \
+    GLOBAL const T* from = (GLOBAL const T*)data + FIRST_OF(at, frame.in[operand]); \
+    PREFETCH_BLOCK(T, from, at, frame.in[operand].col_step) \
+    held = (const Loose*)(size_t)from; \
   } else { \
     LOAD_AS(T, x) \
   }
-// The other instructions would leave memory idle.
-#define READ_AHEAD(T) \
-  if (slot == 0 && at.whole) { \
-    const size_t next = (size_t)((GLOBAL const T*)data + FIRST_OF(at, frame.in[operand]) + 2 * SPAN); \
-    _Pragma("unroll") for (u32 k = 0; k < SPAN * sizeof(T); k += 64) __builtin_prefetch((const void*)(next + k)); \
-  }
 #else
-#define READ_AHEAD(T)
 #define REGISTERS Lanes registers[8][BLOCK];
 #define SPREAD_CONSTANTS
 #define LOAD_CONSTANT(x) EACH(i) x[i] = (Lanes)program.constants[operand];
@@ -205,8 +198,9 @@ struct GeneralSource {
     static_assert(Program::max_inputs == 16 && Program::n_registers == 8, "as in the text");
     const std::string_view t = detail::name_of(type);
     out << "#define VECTORS_PER_BLOCK " << (type == Type::f32 ? 8U : 4U)
-        << "\n#define BODY_COPIES 1\n#define GROUPS_AT_ONCE " << groups_at_once << "\n#define REAL "
-        << t << "\n#define WITH_REAL(DO, x) DO(" << t << ", x)\ntypedef VALUE(" << t << ") Lanes;\n"
+        << "\n#define BODY_COPIES 1\n#define SHORT_RUNS 1\n#define GROUPS_AT_ONCE "
+        << groups_at_once << "\n#define REAL " << t << "\n#define WITH_REAL(DO, x) DO(" << t
+        << ", x)\ntypedef VALUE(" << t << ") Lanes;\n"
         << "enum { MAX_CONSTANTS = " << Program::max_constants
         << ", MAX_LENGTH = " << Program::max_length << ", LOAD = " << Program::load
         << ", CONSTANT = " << Program::constant << ", COMPUTED_TYPE = " << Program::computed_type

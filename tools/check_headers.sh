@@ -13,7 +13,7 @@ for header; do
   headers="$headers $header"
 done
 
-grep -hE '^#include <([a-z_]+|immintrin.h)>' $headers | sort -u > "$system"
+grep -hE '^#include <([a-z_]+|emmintrin.h)>' $headers | sort -u > "$system"
 clang++ "$@" -fpch-instantiate-templates -xc++-header "$system" -o "$system.pch"
 for header in $headers; do
   echo "#include \"$header\"" | clang++ "$@" -include-pch "$system.pch" -fsyntax-only -xc++ -

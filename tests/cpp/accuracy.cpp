@@ -73,8 +73,9 @@ std::vector<T> in_wide_registers(const std::vector<T>& x, T scalar = 0) {
   std::vector<T> result(x.size());
   const void* const inputs[] = {x.data()};
   const detail::Value value{&scalar, sizeof scalar};
-  detail::simd::host_loop<Formula, detail::simd::Portable<64>>(result.data(), inputs, &value,
-                                                               x.size(), false);
+  const sword ahead[] = {0};
+  detail::simd::host_loop<Formula, detail::simd::Portable<64>>(result.data(), inputs, ahead, &value,
+                                                               x.size(), detail::Output::store);
   return result;
 }
 
@@ -210,9 +211,25 @@ TEST_CASE_TEMPLATE("a sum has the same bits in registers of any width", T, float
     exact += x.emplace_back(static_cast<T>(draw.between(0, 1)));
     T wide = 0;
     T narrow = 0;
-    simd::host_fold<detail::Sum, T, simd::Portable<64>>(&wide, x.data(), x.size());
-    simd::host_fold<detail::Sum, T, simd::Baseline>(&narrow, x.data(), x.size());
+    simd::host_fold<detail::Sum, T, simd::Portable<64>>(&wide, x.data(), x.size(), 1);
+    simd::host_fold<detail::Sum, T, simd::Baseline>(&narrow, x.data(), x.size(), 1);
     CHECK_EQ(wide, narrow);
     CHECK_LE(error_of(wide, exact), 4);
+  }
+}
+
+TEST_CASE_TEMPLATE("short columns have the same sums together as alone", T, float, double) {
+  namespace simd = detail::simd;
+  constexpr uword n_columns = 37;
+  for (const uword n : {1, 5, 15, 16, 21, 31}) {
+    std::vector<T> x(n * n_columns);
+    for (uword i = 0; i < x.size(); ++i) x[i] = 1 / static_cast<T>(1 + i * i % 101);
+    std::vector<T> together(n_columns);
+    std::vector<T> alone(n_columns);
+    simd::host_fold<detail::Sum, T, simd::Portable<64>>(together.data(), x.data(), n, n_columns);
+    for (uword col = 0; col < n_columns; ++col) {
+      simd::host_fold<detail::Sum, T, simd::Baseline>(&alone[col], &x[col * n], n, 1);
+    }
+    CHECK(together == alone);
   }
 }

@@ -86,8 +86,25 @@ LARGE_TEST_CASE("they agree for tall, wide and square matrices of many tiles") {
               Values::whole, same_value);
 }
 
+LARGE_TEST_CASE("they agree for each height around a register, a granule and a piece") {
+  Ports<float> rows = exact_reductions<float>();
+  rows.resize(6);
+  Shapes shapes;
+  for (const uword n : {7, 15, 16, 17, 31, 32, 33, 48, 63, 64, 65, 128, 256, 257, 513, 6700}) {
+    shapes.push_back(fm::size(n, n < 200 ? 131 : 37));
+  }
+  check_ports(rows, shapes, Values::whole, same_value);
+}
+
 TEST_CASE("means, variances and norms agree with Armadillo") {
   check_ports(rounded_reductions<float>(), port_shapes, Values::whole, rounded);
+}
+
+LARGE_TEST_CASE("means and variances agree for long and short columns") {
+  const Ports<float> all = rounded_reductions<float>();
+  check_ports<float>({all[1], all[3]},
+                     {fm::size(1300, 70), fm::size(16, 300), fm::size(64, 37), fm::size(4200, 5)},
+                     Values::whole, rounded);
 }
 
 TEST_CASE("the is_ and has_ tests agree with Armadillo") {

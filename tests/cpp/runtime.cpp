@@ -168,5 +168,5 @@ TEST_CASE("a product that 32 bits cannot index, padded or not, is kept from CLBl
 // Clients that were built against version 1 count on these. A later version only adds entries.
 static_assert(offsetof(Api, allocate) == 64 && offsetof(Api, assign) == 120 &&
               offsetof(Api, stats) == 176 && offsetof(Api, is_reusable) == 224);
-static_assert(sizeof(Operand) == 56 && sizeof(Pass) == 72 && sizeof(Kernel) == 120 &&
+static_assert(sizeof(Operand) == 56 && sizeof(Pass) == 72 && sizeof(Kernel) == 128 &&
               sizeof(Call) == 48 && sizeof(Gemm) == 264 && sizeof(Task) == 216);

@@ -81,6 +81,10 @@ TEST_CASE("each_col and each_row agree with Armadillo") {
   check_ports(broadcasts<float>(), port_shapes);
 }
 
+LARGE_TEST_CASE("each_col and each_row agree for columns longer than a staged piece") {
+  check_ports(broadcasts<float>(), {fm::size(1, 1), fm::size(1301, 67), fm::size(70001, 3)});
+}
+
 TEST_CASE("an index out of range throws, and nothing is written") {
   // clang-format off
   check_refusals<float>({

@@ -103,6 +103,8 @@ LARGE_TEST_CASE("streaming stores reach unaligned targets and transposes") {
       {CASE(Z = A + B), CASE(Z = A + B.t()),
        CASE(Z.submat(3, 1, 1597, 1600) = A.submat(0, 0, 1594, 1599) + B.submat(5, 2, 1599, 1601))},
       {fm::size(1603, 1603)});
+  check_cases<float>({CASE(Z.rows(3, 2100002) = A.rows(0, 2099999) + B.rows(5, 2100004))},
+                     {fm::size(2100011, 1)});
   check_cases<double>({CASE(Z.submat(1, 1, 1299, 1300) = A.submat(0, 2, 1299, 1300).t())},
                       {fm::size(1301, 1301)});
 }

@@ -106,37 +106,84 @@ struct Evaluate<Apply<Op, A, B, C>> {
   }
 };
 
+template <class Formula>
+constexpr unsigned count_long_steps() {
+  unsigned n = 0;
+  for (const Step& step : steps_of<Formula>) n += step.is_long() ? 1 : 0;
+  return n;
+}
+
 template <class Formula, class Set>
 struct Loop {
   using T = typename Formula::Element;
-  static constexpr int lanes =
-      std::min(host_granule, uword{Set::registers_per_step * Set::bytes / sizeof(T)});
 
-  static FUSEMAT_INLINE void run(void* out, const void* const* given, const Value* values, uword n,
-                                 [[maybe_unused]] bool stream) {
+  /// A second register hides a long function's waits, and a short formula's loop. For the others it
+  /// would only lengthen the compile.
+  static constexpr unsigned n_long = count_long_steps<Formula>();
+  static constexpr bool gains_by_two = n_long > 0 ? n_long <= 2 : Formula::n_inputs <= 3;
+  static constexpr uword n_registers =
+      Set::bytes == 64 && gains_by_two ? 2 : Set::registers_per_step;
+  static constexpr int lanes =
+      std::min(sizeof(T) < 4 ? 16 : host_granule, n_registers* Set::bytes / sizeof(T));
+
+  /// More inputs keep the memory busy by themselves.
+  static constexpr unsigned n_prefetched =
+      Formula::n_inputs <= 1 + combined_at_once && Set::bytes > 16 ? Formula::n_inputs : 0;
+
+  static FUSEMAT_INLINE void run(void* out, const void* const* given, const sword* given_ahead,
+                                 const Value* values, uword n, Output output) {
     // Local copies, which the compiler knows that no store changes.
     const void* inputs[Formula::n_inputs + 1];
+    const char* ahead[n_prefetched + 1];
     uword scalars[Formula::n_scalars + 1];
     copy(inputs, given, std::make_integer_sequence<unsigned, Formula::n_inputs>());
+    aim(ahead, given, given_ahead, std::make_integer_sequence<unsigned, n_prefetched>());
     copy(scalars, values, std::make_integer_sequence<unsigned, Formula::n_scalars>());
+    const uword places = place_of(~uword{0}, output);
     for (uword i = 0; i < n; i += lanes) {
-      const auto result = Evaluate<Formula>::template at<lanes, Set>(inputs, scalars, i);
+      prefetch_all(ahead, i, std::make_integer_sequence<unsigned, n_prefetched>());
+      auto result = Evaluate<Formula>::template at<lanes, Set>(inputs, scalars, i);
+      T* const to = static_cast<T*>(out) + (i & places);
       if constexpr (sizeof(T) >= 4) {
-        if (stream) {
-          result.stream(static_cast<T*>(out) + i);
+        if (output == Output::stream) {
+          result.stream(to);
           continue;
         }
       }
-      result.store(static_cast<T*>(out) + i);
+      if (output >= Output::add) result = decltype(result)::load(to) + result;
+      result.store(to);
     }
   }
 
  private:
-  static constexpr unsigned scalar_bytes(unsigned index) {
+  /// The size of an element of an input, or of a scalar.
+  static constexpr unsigned bytes_of(bool scalar, unsigned index) {
     for (const Step& step : steps_of<Formula>) {
-      if (step.kind == Step::scalar && index-- == 0) return size_of(step.type);
+      const bool counts = scalar ? step.kind == Step::scalar : step.is_input();
+      if (counts && index-- == 0) return size_of(step.type);
     }
     return 0;
+  }
+
+  template <unsigned... K>
+  static FUSEMAT_INLINE void aim([[maybe_unused]] const char** to,
+                                 [[maybe_unused]] const void* const* inputs,
+                                 [[maybe_unused]] const sword* bytes,
+                                 std::integer_sequence<unsigned, K...> /*all*/) {
+    ((to[K] = ahead_of(inputs[K], bytes[K])), ...);
+  }
+
+  template <unsigned bytes>
+  static FUSEMAT_INLINE void prefetch_step(const char* ahead, uword i) {
+    __builtin_prefetch(ahead + i * bytes);
+    if constexpr (lanes * bytes > 64) __builtin_prefetch(ahead + i * bytes + 64);
+  }
+
+  template <unsigned... K>
+  static FUSEMAT_INLINE void prefetch_all([[maybe_unused]] const char* const* ahead,
+                                          [[maybe_unused]] uword i,
+                                          std::integer_sequence<unsigned, K...> /*all*/) {
+    (prefetch_step<bytes_of(false, K)>(ahead[K], i), ...);
   }
 
   template <unsigned... K>
@@ -149,85 +196,13 @@ struct Loop {
   template <unsigned... K>
   static FUSEMAT_INLINE void copy([[maybe_unused]] uword* to, [[maybe_unused]] const Value* from,
                                   std::integer_sequence<unsigned, K...> /*all*/) {
-    (std::memcpy(to + K, from[K].data, std::integral_constant<unsigned, scalar_bytes(K)>()), ...);
-  }
-};
-
-/// Combines values in 128 bytes of running lanes, whatever the instruction set, so that every
-/// processor gives the same result.
-template <class Reduction, class T, class Set>
-struct Fold {
-  using Op = typename Reduction::Combine;
-  using Register = Pack<T, Set::bytes / sizeof(T), Set>;
-  static constexpr uword width = 128 / sizeof(T);
-  static constexpr uword lanes = Set::bytes / sizeof(T);
-  static constexpr uword n_registers = width / lanes;
-  static constexpr uword run_length = 16 * width;
-
-  static FUSEMAT_INLINE void run(void* out, const void* values, uword n) {
-    const Register identity(Reduction::template identity<T>);
-    T last[width];
-    Register running[n_registers];
-#pragma GCC unroll 8
-    for (uword k = 0; k < n_registers; ++k) running[k] = identity;
-    const T* x = static_cast<const T*>(values);
-    // A long array is read as two streams, which is faster, and in runs, which is more accurate.
-    const uword half = n / (2 * run_length) * run_length;
-    for (const T* const middle = x + half; x != middle;) {
-      Register run[n_registers];
-#pragma GCC unroll 8
-      for (uword k = 0; k < n_registers; ++k) run[k] = identity;
-      for (const T* const end = x + run_length; x != end; x += width) {
-        add(run, x);
-        add(run, x + half);
-      }
-#pragma GCC unroll 8
-      for (uword k = 0; k < n_registers; ++k) running[k] = operate<Op>(running[k], run[k]);
-    }
-    x += half;
-    for (n -= 2 * half; n >= width; n -= width, x += width) add(running, x);
-    if (n > 0) {
-      for (uword k = 0; k < n_registers; ++k) identity.store(last + k * lanes);
-      std::memcpy(last, x, n * sizeof(T));
-      add(running, last);
-    }
-#pragma GCC unroll 4
-    for (uword gap = n_registers / 2; gap > 0; gap /= 2) {
-#pragma GCC unroll 4
-      for (uword k = 0; k < gap; ++k) running[k] = operate<Op>(running[k], running[k + gap]);
-    }
-    const Register total = across<lanes / 2>(running[0], std::make_integer_sequence<int, lanes>());
-    const T result = first(total);
-    std::memcpy(out, &result, sizeof result);
-  }
-
- private:
-  static FUSEMAT_INLINE void add(Register* running, const T* x) {
-#pragma GCC unroll 8
-    for (uword k = 0; k < n_registers; ++k) {
-      running[k] = operate<Op>(running[k], Register::load(x + k * lanes));
-    }
-  }
-
-  template <int Half, int... Lane>
-  static FUSEMAT_INLINE Register across(const Register& x,
-                                        std::integer_sequence<int, Lane...> all) {
-    if constexpr (Half == 0) {
-      return x;
-    } else {
-      Register swapped;
-      Set::template shuffle<(Lane ^ Half)...>(swapped.raw, x.raw, x.raw);
-      return across<Half / 2>(operate<Op>(x, swapped), all);
-    }
+    (std::memcpy(to + K, from[K].data, std::integral_constant<unsigned, bytes_of(true, K)>()), ...);
   }
 };
 
 template <class Formula, class Set>
 inline constexpr HostLoop host_loop =
-    Set::template run<Loop<Formula, Set>, void*, const void* const*, const Value*, uword, bool>;
-
-template <class Reduction, class T, class Set>
-inline constexpr HostFold host_fold =
-    Set::template run<Fold<Reduction, T, Set>, void*, const void*, uword>;
+    Set::template run<Loop<Formula, Set>, void*, const void* const*, const sword*, const Value*,
+                      uword, Output>;
 
 }  // namespace fusemat::detail::simd

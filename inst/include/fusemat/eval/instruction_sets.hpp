@@ -11,7 +11,7 @@
 #include "../runtime/compiler.hpp"
 
 #ifdef FUSEMAT_X86
-#include <immintrin.h>
+#include <emmintrin.h>
 #endif
 
 // GCC would fuse a product into the sum that uses it, and so change the rounding.
@@ -104,8 +104,6 @@ struct Portable {
 
 #ifdef FUSEMAT_X86
 
-// Each set takes vectors of its own width, and leaves narrower ones to the set before it.
-
 struct Baseline : Portable<16> {
   static constexpr int registers_per_step = 1;  // few processors run it, and it halves the code
 
@@ -135,68 +133,54 @@ struct Baseline : Portable<16> {
   }
 };
 
+// These steps are in assembly because <immintrin.h> takes a compiler as long as the whole library.
+#define FUSEMAT_TO_FROM " {%1, %0|%0, %1}"
+#define FUSEMAT_WIDE_STEPS(TARGET)                                             \
+  template <class R>                                                           \
+  static TARGET void sqrt(R& out, const R& x) {                                \
+    if constexpr (sizeof x < 16) {                                             \
+      Baseline::sqrt(out, x);                                                  \
+    } else if constexpr (has_floats<R>) {                                      \
+      __asm__("vsqrtps" FUSEMAT_TO_FROM : "=x"(out) : "x"(x));                 \
+    } else {                                                                   \
+      __asm__("vsqrtpd" FUSEMAT_TO_FROM : "=x"(out) : "x"(x));                 \
+    }                                                                          \
+  }                                                                            \
+  template <class M>                                                           \
+  static TARGET bool any(const M& mask) {                                      \
+    if constexpr (sizeof mask < 32) {                                          \
+      return Baseline::any(mask);                                              \
+    } else if constexpr (sizeof mask == 32) {                                  \
+      unsigned signs = 0;                                                      \
+      __asm__("vmovmskps" FUSEMAT_TO_FROM : "=r"(signs) : "x"(mask));          \
+      return signs != 0;                                                       \
+    } else {                                                                   \
+      unsigned short signs = 0;                                                \
+      __asm__("vpmovd2m" FUSEMAT_TO_FROM : "=k"(signs) : "v"(mask));           \
+      return signs != 0;                                                       \
+    }                                                                          \
+  }                                                                            \
+  template <class R>                                                           \
+  static TARGET void stream(void* to, const R& x) {                            \
+    __asm__("vmovntps" FUSEMAT_TO_FROM : "=m"(*static_cast<R*>(to)) : "x"(x)); \
+  }
+
 struct Avx2 {
   static constexpr int bytes = 32;
   static constexpr int registers_per_step = 2;
   FUSEMAT_COMMON_STEPS(FUSEMAT_TARGET_AVX2, bytes)
-
-  template <class R>
-  static FUSEMAT_TARGET_AVX2 void sqrt(R& out, const R& x) {
-    if constexpr (sizeof x < bytes) {
-      Baseline::sqrt(out, x);
-    } else if constexpr (has_floats<R>) {
-      out = _mm256_sqrt_ps(x);
-    } else {
-      out = _mm256_sqrt_pd(x);
-    }
-  }
-
-  template <class M>
-  static FUSEMAT_TARGET_AVX2 bool any(const M& mask) {
-    if constexpr (sizeof mask < bytes) {
-      return Baseline::any(mask);
-    } else {
-      return _mm256_movemask_ps((__m256)mask) != 0;
-    }
-  }
-
-  template <class R>
-  static FUSEMAT_TARGET_AVX2 void stream(void* to, const R& x) {
-    _mm256_stream_si256(static_cast<__m256i*>(to), (__m256i)x);
-  }
+  FUSEMAT_WIDE_STEPS(FUSEMAT_TARGET_AVX2)
 };
 
 struct Avx512 {
   static constexpr int bytes = 64;
   static constexpr int registers_per_step = 1;
   FUSEMAT_COMMON_STEPS(FUSEMAT_TARGET_AVX512, bytes)
-
-  // The masked forms, because GCC 12 warns about an undefined value inside the plain ones.
-  template <class R>
-  static FUSEMAT_TARGET_AVX512 void sqrt(R& out, const R& x) {
-    if constexpr (sizeof x < bytes) {
-      Avx2::sqrt(out, x);
-    } else if constexpr (has_floats<R>) {
-      out = _mm512_maskz_sqrt_ps(0xffff, x);
-    } else {
-      out = _mm512_maskz_sqrt_pd(0xff, x);
-    }
-  }
-
-  template <class M>
-  static FUSEMAT_TARGET_AVX512 bool any(const M& mask) {
-    if constexpr (sizeof mask < bytes) {
-      return Avx2::any(mask);
-    } else {
-      return _mm512_movepi32_mask((__m512i)mask) != 0;
-    }
-  }
-
-  template <class R>
-  static FUSEMAT_TARGET_AVX512 void stream(void* to, const R& x) {
-    _mm512_stream_si512(static_cast<__m512i*>(to), (__m512i)x);
-  }
+  FUSEMAT_WIDE_STEPS(FUSEMAT_TARGET_AVX512)
 };
+
+#undef FUSEMAT_WIDE_STEPS
+#undef FUSEMAT_TO_FROM
 
 #else
 

@@ -6,6 +6,7 @@
 #include "../kernels/formula.hpp"
 #include "../kernels/source.hpp"
 #include "../runtime/api.hpp"
+#include "host_folds.hpp"
 #include "host_loops.hpp"
 
 namespace fusemat::detail {
@@ -40,6 +41,7 @@ constexpr Kernel make_kernel(unsigned n_inputs, HostLoop baseline, HostLoop avx2
     kernel.folds[0] = simd::host_fold<Reduction, T, simd::Baseline>;
     kernel.folds[1] = simd::host_fold<Reduction, T, simd::Avx2>;
     kernel.folds[2] = simd::host_fold<Reduction, T, simd::Avx512>;
+    kernel.is_sum = std::is_same_v<Reduction, Sum>;
     kernel.finish = &KernelOf<Input<T, false>, Purpose>::value;
   }
   if constexpr (is_along<Purpose>) {

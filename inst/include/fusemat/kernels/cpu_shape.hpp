@@ -70,20 +70,35 @@ DEVICE Place block_at(Tile tile, Middle middle, u64 r, u32 c, bool whole, u32 sp
              at.count > 0; at = block_at(tile, middle, at.r + at.count, column, whole, SPAN))
 
 // A processor reads several streams faster than one. From a block in a tile's last quarter, this
-// visits its twins in the quarters above it, or in the columns beside it.
+// visits its twins in the quarters above it, or in the columns `gap` apart.
 #define QUARTER(tile) ((tile).rows / (4 * SPAN) * SPAN)
-#define EACH_STREAM(at, start, n, quarter, across)                                      \
+#define EACH_STREAM(at, start, n, quarter, gap)                                         \
   for (u32 to_go = n; to_go > 0; to_go = 0)                                             \
     _Pragma("clang loop unroll(disable)")                                               \
-    for (Place at = moved(start, 0, 3 * quarter, 0); to_go > 0;                         \
-         --to_go, at = moved(at, -(u64)quarter, -(u64)quarter, across))
+    for (Place at = in_tile(start, 3 * quarter); to_go > 0;                         \
+         --to_go, at = moved(at, -(u64)quarter, gap))
 
-DEVICE Place moved(Place at, u64 in_pass, u64 in_tile, u32 columns) {
-  at.row += in_pass;
-  at.r += in_tile;
+DEVICE Place in_tile(Place at, u32 rows_above) {
+  at.r += rows_above;
+  if (at.height > 0) at.height += rows_above;
+  return at;
+}
+
+DEVICE Place moved(Place at, u64 rows, u32 columns) {
+  at.row += rows;
+  at.r += rows;
   at.col += columns;
   at.c += columns;
   return at;
+}
+
+// Asks for the block 1 KB further on, which near the end of a tile's column is in the next column.
+#define LEAD(T) (1024 / sizeof(T))
+#define PREFETCH(address) __builtin_prefetch((const void*)(size_t)(address))
+#define PREFETCH_BLOCK(T, from, at, step_to_next) {                                   \
+  const bool turns = SHORT_RUNS && at.height - 1 - (u32)at.r < LEAD(T);               \
+  const size_t next = (size_t)(from + LEAD(T) + (turns ? step_to_next - at.height : 0)); \
+  _Pragma("unroll") for (u32 k = 0; k < SPAN * sizeof(T); k += 64) PREFETCH(next + k); \
 }
 
 #define LOAD_BLOCK(T, SPACE, from, step)                                              \
@@ -102,17 +117,45 @@ DEVICE Place moved(Place at, u64 in_pass, u64 in_tile, u32 columns) {
 #define FIRST_OF(at, layout) \
   ((layout).offset + (at).row * ((at).whole ? 1 : (layout).row_step) + (at).col * (layout).col_step)
 
-// Swaps the off-diagonal squares of side 4, 2 or 1 between two rows of an 8x8 matrix.
-#define SWAP_4(x, k) { const Row a = x[k], b = x[k + 4];                              \
-  x[k] = __builtin_shufflevector(a, b, 0, 1, 2, 3, 8, 9, 10, 11);                     \
-  x[k + 4] = __builtin_shufflevector(a, b, 4, 5, 6, 7, 12, 13, 14, 15); }
-#define SWAP_2(x, k) { const Row a = x[k], b = x[k + 2];                              \
-  x[k] = __builtin_shufflevector(a, b, 0, 1, 8, 9, 4, 5, 12, 13);                     \
-  x[k + 2] = __builtin_shufflevector(a, b, 2, 3, 10, 11, 6, 7, 14, 15); }
-#define SWAP_1(x, k) { const Row a = x[k], b = x[k + 1];                              \
-  x[k] = __builtin_shufflevector(a, b, 0, 8, 2, 10, 4, 12, 6, 14);                    \
-  x[k + 1] = __builtin_shufflevector(a, b, 1, 9, 3, 11, 5, 13, 7, 15); }
-#define EIGHT(i) _Pragma("unroll") for (u32 i = 0; i < 8; ++i)
+// A square of a transpose is a register each way, or 8 elements.
+#ifdef __AVX512F__
+#define SIDE(T) (sizeof(T) == 4 ? 16 : 8)
+#else
+#define SIDE(T) 8
+#endif
+#define UNROLLED_TO(i, n) _Pragma("unroll") for (u32 i = 0; i < n; ++i)
+
+// Swaps the off-diagonal squares of side s, between the n rows of a square.
+#define UPPER(lane, s, n) (((lane) & s) == 0 ? (lane) : n + (lane) - s)
+#define LOWER(lane, s, n) (((lane) & s) == 0 ? (lane) + s : n + (lane))
+#define EIGHT(F, l, s, n) F(l, s, n), F(l + 1, s, n), F(l + 2, s, n), F(l + 3, s, n), \
+                          F(l + 4, s, n), F(l + 5, s, n), F(l + 6, s, n), F(l + 7, s, n)
+#define PICK_8(F, s) EIGHT(F, 0, s, 8)
+#define PICK_16(F, s) EIGHT(F, 0, s, 16), EIGHT(F, 8, s, 16)
+#define SWAP(x, s, n)                                                                 \
+  UNROLLED_TO(k, n) if ((k & s) == 0) {                                               \
+    const Row a = x[k], b = x[k + s];                                                 \
+    x[k] = __builtin_shufflevector(a, b, PICK_##n(UPPER, s));                         \
+    x[k + s] = __builtin_shufflevector(a, b, PICK_##n(LOWER, s));                     \
+  }
+#define TRANSPOSE_8(x) SWAP(x, 4, 8) SWAP(x, 2, 8) SWAP(x, 1, 8)
+#define TRANSPOSE_16(x) SWAP(x, 8, 16) SWAP(x, 4, 16) SWAP(x, 2, 16) SWAP(x, 1, 16)
+
+// Leaves in the first of 16 vectors the result for each. A step halves the lanes that each has.
+#define NEARER(lane, s, n) (lane) + (lane) / s * s
+#define FURTHER(lane, s, n) NEARER(lane, s, n) + s
+#define HALVE(x, s)                                                                   \
+  UNROLLED_TO(k, s) x[k] = COMBINE(__builtin_shufflevector(x[2 * k], x[2 * k + 1], PICK_16(NEARER, s)), \
+                                   __builtin_shufflevector(x[2 * k], x[2 * k + 1], PICK_16(FURTHER, s)));
+#define FOLD_LANES_OF_16(x) HALVE(x, 8) HALVE(x, 4) HALVE(x, 2) HALVE(x, 1)
+
+#define MOVE_SQUARE(T, n, to, to_step, from, from_step) {                             \
+  typedef T Row __attribute__((ext_vector_type(n), aligned(sizeof(T))));              \
+  Row x[n];                                                                           \
+  UNROLLED_TO(i, n) x[i] = *(GLOBAL const Row*)(from + i * from_step);                \
+  TRANSPOSE_##n(x)                                                                    \
+  UNROLLED_TO(i, n) *(LOCAL Row*)(to + i * to_step) = x[i];                           \
+}
 
 #define USE_TYPE(T)                                                                   \
   typedef T##_wide T##_loose __attribute__((aligned(sizeof(T))));                     \
@@ -120,6 +163,7 @@ DEVICE Place moved(Place at, u64 in_pass, u64 in_tile, u32 columns) {
                                                                                       \
   DEVICE void load_##T(T##_wide* x, Place at, GLOBAL const T* data, Layout in) {      \
     GLOBAL const T* from = data + FIRST_OF(at, in);                                   \
+    if (at.whole) PREFETCH_BLOCK(T, from, at, in.col_step)                            \
     LOAD_BLOCK(T, GLOBAL, from, in.row_step)                                          \
   }                                                                                   \
                                                                                       \
@@ -141,6 +185,7 @@ DEVICE Place moved(Place at, u64 in_pass, u64 in_tile, u32 columns) {
   DEVICE void read_##T(T##_wide* x, Run run, GLOBAL const T* data) {                  \
     if (run.count == SPAN && run.step == 1) {                                         \
       EACH(i) x[i] = ((GLOBAL const T##_loose*)(data + run.index))[i];                \
+      EACH(i) PREFETCH(data + run.index + 16 * i + LEAD(T));                          \
     } else if (run.count == SPAN && run.step == 0) {                                  \
       EACH(i) x[i] = (T##_wide)data[run.index];                                       \
     } else {                                                                          \
@@ -162,29 +207,37 @@ DEVICE Place moved(Place at, u64 in_pass, u64 in_tile, u32 columns) {
     }                                                                                 \
   }                                                                                   \
                                                                                       \
+  /* The last squares each way overlap those before them. */                          \
+  static __attribute__((noinline)) void transpose_##T(                                \
+      LOCAL T* area, u64 area_step, GLOBAL const T* data, u64 step, u32 rows, u32 cols) { \
+    const u32 width = (cols + SIDE(T) - 1) / SIDE(T) * SIDE(T), lead = 192 / sizeof(T); \
+    u32 ahead_r = lead / width * SIDE(T), ahead_c = lead % width;                     \
+    for (u32 next_r = 0; next_r < rows; next_r += SIDE(T)) {                          \
+      for (u32 next_c = 0; next_c < cols; next_c += SIDE(T)) {                        \
+        if (ahead_c % (64 / sizeof(T)) == 0) {                                        \
+          UNROLLED_TO(i, SIDE(T)) PREFETCH(data + (ahead_r + i) * step + ahead_c);    \
+        }                                                                             \
+        ahead_c += SIDE(T);                                                           \
+        if (ahead_c >= cols) ahead_r += SIDE(T), ahead_c = 0;                         \
+        const u32 r = LESSER(next_r, rows - SIDE(T)), c = LESSER(next_c, cols - SIDE(T)); \
+        LOCAL T* to = area + r + c * area_step;                                       \
+        GLOBAL const T* from = data + r * step + c;                                   \
+        if (SIDE(T) == 16) MOVE_SQUARE(T, 16, to, area_step, from, step)              \
+        else MOVE_SQUARE(T, 8, to, area_step, from, step)                             \
+      }                                                                               \
+    }                                                                                 \
+  }                                                                                   \
+                                                                                      \
   DEVICE void stage_##T(LOCAL T* area, Tile tile, GLOBAL const T* data, Layout in,    \
                         Tiling tiling) {                                              \
-    typedef T Row __attribute__((ext_vector_type(8), aligned(sizeof(T))));            \
     GLOBAL const T* from = data + INDEX(in, tile.row, tile.col);                      \
-    const u32 rows = in.col_step == 1 ? tile.rows / 8 * 8 : 0;                        \
-    const u32 cols = tile.cols / 8 * 8;                                               \
-    for (u32 r = 0; r < rows; r += 8) {                                               \
-      const u32 ahead = r + 16 <= rows ? r + 8 : r;                                   \
-      for (u32 c = 0; c < cols; c += 8) {                                             \
-        if (c % (64 / sizeof(T)) == 0) {                                              \
-          EIGHT(i) __builtin_prefetch((const void*)(size_t)(from + (ahead + i) * in.row_step + c), 0, 2); \
-        }                                                                             \
-        Row x[8];                                                                     \
-        EIGHT(i) x[i] = *(GLOBAL const Row*)(from + (r + i) * in.row_step + c);       \
-        SWAP_4(x, 0) SWAP_4(x, 1) SWAP_4(x, 2) SWAP_4(x, 3)                           \
-        SWAP_2(x, 0) SWAP_2(x, 1) SWAP_2(x, 4) SWAP_2(x, 5)                           \
-        SWAP_1(x, 0) SWAP_1(x, 2) SWAP_1(x, 4) SWAP_1(x, 6)                           \
-        EIGHT(i) *(LOCAL Row*)(area + r + (c + i) * tiling.stage_step) = x[i];        \
-      }                                                                               \
+    if (in.col_step == 1 && tile.rows >= SIDE(T) && tile.cols >= SIDE(T)) {           \
+      transpose_##T(area, tiling.stage_step, from, in.row_step, tile.rows, tile.cols); \
+      return;                                                                         \
     }                                                                                 \
     for (u32 c = 0; c < tile.cols; ++c) {                                             \
       _Pragma("clang loop unroll(disable) vectorize(disable)")                        \
-      for (u32 r = c < cols ? rows : 0; r < tile.rows; ++r) {     \
+      for (u32 r = 0; r < tile.rows; ++r) {                                           \
         area[r + c * tiling.stage_step] = from[r * in.row_step + c * in.col_step];    \
       }                                                                               \
     }                                                                                 \

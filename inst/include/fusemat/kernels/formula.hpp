@@ -23,6 +23,13 @@ struct Step {
   unsigned n_steps = 1;  // these count the step and all below it
   unsigned n_inputs = 0;
   const maps::Info* maps = maps::List<>::infos;  // the last has no name
+
+  constexpr bool is_input() const { return kind <= position; }
+
+  /// Whether it is a long chain of dependent instructions.
+  constexpr bool is_long() const {
+    return operation.name == "exp" || operation.name == "log" || operation.name == "tanh";
+  }
 };
 
 template <class T, Step::Kind kind, class Maps = maps::List<>>

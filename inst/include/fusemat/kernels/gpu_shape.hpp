@@ -19,7 +19,7 @@ struct GpuShape {
 #define FOLD_LANES(x)
 #define first(x) (x)
 #define QUARTER(tile) 0
-#define EACH_STREAM(at, start, n, quarter, across) for (Place at = start; at.count > 0; at.count = 0)
+#define EACH_STREAM(at, start, n, quarter, gap) for (Place at = start; at.count > 0; at.count = 0)
 
 // With two copies of the body, the first takes the whole blocks and has no branch among its loads.
 DEVICE Place own_block(Tile tile, Tiling tiling, u32 copy, u32 n_copies) {

@@ -68,8 +68,15 @@ FUSEMAT_INLINE void run(u64 unit, Values in, ArrayT out, ArrayT totals, u64 stri
   const bool carries = writes != 0 && begin > 0;
   if (lanes == 1) {
     const T carry = carries ? totals[own - stride] : identity;
-    const T total = scan_one(in + at, out + at, count, stride, carry, identity, writes != 0);
-    if (writes == 0) totals[own] = total;
+    // Constant arguments give the usual cases loops of their own.
+    if (stride != 1) {
+      const T total = scan_one(in + at, out + at, count, stride, carry, identity, writes != 0);
+      if (writes == 0) totals[own] = total;
+    } else if (writes != 0) {
+      scan_one(in + at, out + at, count, 1, carry, identity, true);
+    } else {
+      totals[own] = scan_one(in + at, out + at, count, 1, carry, identity, false);
+    }
     return;
   }
   lanes = lesser(lanes, stride - lane);

@@ -4,6 +4,7 @@
 //   RESULT, PARAMETERS     the element type that it gives, and its arguments
 //   VECTORS_PER_BLOCK      the size of a block in the CPU shape
 //   BODY_COPIES            2 if it is short enough to compile for whole blocks and again for others
+//   SHORT_RUNS             1 if its tiles may be much shorter than its columns
 //   GROUPS_AT_ONCE         how many groups a GPU's compute unit should have registers for
 //   STAGE(tile)            copies its transposed inputs to local memory; only if it has some
 //   EVALUATE(result, at)   computes one block
@@ -91,18 +92,47 @@ KERNEL void reduce_along(const Frame frame SCRATCH_PARAMETER, GLOBAL RESULT* out
 #endif
   const Layout totals = {0, 1, 0};
   if (across) for (u32 r = 0; r < head.rows; ++r) out[head.row + r] = first(identity);
-  // Four columns, or the four quarters of one, are read side by side.
-  const u32 quarter = across ? 0 : QUARTER(head), width = across ? 4 : 1;
+#if BODY_COPIES == 2
+  // For a column of a few whole blocks, the loops below would take longer than the work.
+  if (!across && tiling.contiguous && head.rows % SPAN == 0 && head.rows <= 128) {
+    typedef Result Loose16 __attribute__((aligned(sizeof(RESULT))));
+    Tile line = head;
+    line.cols = 1;
+    for (u32 done = 0; done < head.cols; done += 16) {
+      const u32 n_cols = LESSER(head.cols - done, 16);
+      Result columns[16];
+      for (u32 c = n_cols; c < 16; ++c) columns[c] = identity;
+      _Pragma("clang loop unroll(disable)") for (u32 r = 0; r < head.rows; r += SPAN) {
+        _Pragma("clang loop unroll(disable)") for (u32 c = 0; c < n_cols; ++c) {
+          const Place at = place_at(line, r, done + c, SPAN, true);
+          Result result[BLOCK];
+          EVALUATE(result, at)
+          Result total = identity;
+          if (r > 0) total = columns[c];
+          EACH(i) total = COMBINE(total, result[i]);
+          columns[c] = total;
+        }
+      }
+      FOLD_LANES_OF_16(columns)
+      if (n_cols == 16) ((GLOBAL Loose16*)(out + head.col + done))[0] = *columns;
+      else for (u32 c = 0; c < n_cols; ++c) out[head.col + done + c] = (*columns)[c];
+    }
+    return;
+  }
+#endif
+  // The four quarters of a column, or a column from each quarter of the tile, are read side by side.
+  const u32 quarter = across ? 0 : QUARTER(head), gap = across ? (head.cols + 3) / 4 : 0;
   const Tile lead = below(head, 3 * quarter);
-  for (u32 c = 0; c < head.cols; c += width) {
+  for (u32 c = 0; c < (across ? gap : head.cols); ++c) {
+    const u32 width = across ? (head.cols - c + gap - 1) / gap : 1;
     Result total = identity, run = identity;
     u32 run_length = 0;
     EACH_BLOCK_OF_COLUMNS(start, lead, c, c + 1) {
       Result own[BLOCK];
       EACH(i) own[i] = identity;
       if (across) LOAD_TOTALS(own, start, out, totals);
-      const u32 n_streams = start.r < quarter ? 4 : LESSER(width, head.cols - c);
-      EACH_STREAM(at, start, n_streams, quarter, across) {
+      const u32 n_streams = start.r < quarter ? 4 : width;
+      EACH_STREAM(at, start, n_streams, quarter, gap) {
         Result result[BLOCK];
         EVALUATE(result, at)
         EACH(i) own[i] = COMBINE(own[i], result[i]);

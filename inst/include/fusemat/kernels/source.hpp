@@ -87,8 +87,13 @@ constexpr void write_skeleton(Writer& out, Type result, unsigned n_inputs) {
 class FormulaWriter {
  public:
   constexpr FormulaWriter(Writer& out, const Step* steps, unsigned n_steps,
-                          const maps::Info* target, bool scatters)
-      : out_(out), steps_(steps), n_steps_(n_steps), target_(target), scatters_(scatters) {}
+                          const maps::Info* target, bool scatters, bool reduces)
+      : out_(out),
+        steps_(steps),
+        n_steps_(n_steps),
+        target_(target),
+        scatters_(scatters),
+        reduces_(reduces) {}
 
   constexpr void write() {
     bool wide = false;
@@ -103,9 +108,12 @@ class FormulaWriter {
     // Maps are long too, and are followed once for a block.
     const bool mapped =
         scatters_ || rank(n_steps_, Step::mapped_input) + rank(n_steps_, Step::position) > 0;
-    const unsigned vectors = mapped ? 4 : !overlap ? 1 : wide ? 2 : 4;
+    // So are a loose input's strides, which in a reduction would take longer than the reading.
+    const bool loose = reduces_ && rank(n_steps_, Step::loose_input) > 0;
+    const unsigned vectors = mapped ? 4 : !overlap && !loose ? 1 : wide ? 2 : 4;
     out_ << "#define VECTORS_PER_BLOCK " << vectors << "\n#define BODY_COPIES "
-         << (mapped ? 1U : 2U) << "\n#define GROUPS_AT_ONCE " << (wide || mapped ? 2U : 4U) << "\n";
+         << (mapped ? 1U : 2U) << "\n#define GROUPS_AT_ONCE " << (wide || mapped ? 2U : 4U)
+         << "\n#define SHORT_RUNS " << (rank(n_steps_, Step::staged_input) > 0 ? 1U : 0U) << "\n";
     write_definitions();
     write_parameters();
     write_stage();
@@ -125,7 +133,8 @@ class FormulaWriter {
 
  private:
   constexpr std::string_view type(unsigned i) const { return name_of(steps_[i].type); }
-  constexpr bool is_input(unsigned i) const { return steps_[i].kind <= Step::position; }
+  constexpr bool is_input(unsigned i) const { return steps_[i].is_input(); }
+  constexpr bool is_long(unsigned i) const { return steps_[i].is_long(); }
 
   /// How many steps before step `i` are of this kind.
   constexpr unsigned rank(unsigned i, Step::Kind kind) const {
@@ -141,12 +150,6 @@ class FormulaWriter {
 
   /// The children of a step are `i + 1`, `after(i + 1)` and so on, until `after(i)`.
   constexpr unsigned after(unsigned i) const { return i + steps_[i].n_steps; }
-
-  /// Whether the step is a long chain of dependent instructions.
-  constexpr bool is_long(unsigned i) const {
-    const std::string_view name = steps_[i].operation.name;
-    return name == "exp" || name == "log" || name == "tanh";
-  }
 
   /// A long function and its argument are each computed for the whole block in turn. So is a part
   /// for every four inputs, since all loads at once would take a GPU's registers.
@@ -292,6 +295,7 @@ class FormulaWriter {
   unsigned n_steps_;
   const maps::Info* target_;
   bool scatters_;
+  bool reduces_;
   unsigned next_word_ = 0;
   unsigned next_table_ = 0;
 };
@@ -300,7 +304,7 @@ template <class Formula, class Purpose>
 struct FormulaSource {
   static constexpr void write(Writer& out) {
     FormulaWriter(out, steps_of<Formula>.data(), Formula::n_steps, target_maps<Purpose>,
-                  is_scatter<Purpose>)
+                  is_scatter<Purpose>, !is_assignment<Purpose>)
         .write();
     write_skeleton<Purpose>(out, type_of<typename Formula::Element>, Formula::n_inputs);
   }

@@ -23,7 +23,8 @@ typedef struct { u64 row, col; u32 rows, cols; } Tile;
 
 // A block: `count` elements down a column, from (row, col) of the pass and (r, c) of the tile.
 // A `whole` block is full, and one vector access reaches it in every operand that is not staged.
-typedef struct { u64 row, col, r; u32 c, count; bool whole; } Place;
+// `height` is the tile's, or 0 if it has one column.
+typedef struct { u64 row, col, r; u32 c, count, height; bool whole; } Place;
 
 #define LESSER(a, b) ((a) < (b) ? (a) : (b))
 #define INDEX(layout, row, col) \
@@ -47,6 +48,7 @@ DEVICE Place place_at(Tile tile, u64 r, u32 c, u32 count, bool whole) {
   at.r = r;
   at.c = c;
   at.count = count;
+  at.height = tile.cols > 1 ? tile.rows : 0;
   at.whole = whole;
   return at;
 }

@@ -121,18 +121,27 @@ inline constexpr std::uint32_t arguments_per_input = 4;
 inline constexpr std::uint32_t max_inputs = max_arguments / arguments_per_input;
 
 /// Host loops are given whole multiples of this many elements.
-inline constexpr uword host_granule = 16;
+inline constexpr uword host_granule = 32;
 
-/// Computes `n` contiguous results. With `stream`, `out` is aligned to 64 bytes and bypasses the
-/// cache.
-using HostLoop = void (*)(void* out, const void* const* inputs, const Value* values, uword n,
-                          bool stream);
+/// What a host loop does with its results. With `stream`, the array is aligned to 64 bytes and
+/// bypasses the cache. `add` adds each to what is there, and `gather` does so round a short array.
+enum class Output : std::uint32_t { store, stream, add, gather };
+
+inline constexpr uword gathered_length = 128;
+
+constexpr uword place_of(uword i, Output output) {
+  return i & (output == Output::gather ? gathered_length - 1 : ~uword{0});
+}
+
+/// Computes `n` contiguous results, and may prefetch each input that many bytes `ahead`.
+using HostLoop = void (*)(void* out, const void* const* inputs, const sword* ahead,
+                          const Value* values, uword n, Output output);
 
 /// A kernel's `combines` take an array of totals and this many more.
 inline constexpr std::uint32_t combined_at_once = 4;
 
-/// Combines any number of contiguous values into one.
-using HostFold = void (*)(void* out, const void* values, uword n);
+/// Combines each of `n_columns` arrays of `n` values, which lie end to end, into one value.
+using HostFold = void (*)(void* out, const void* values, uword n, uword n_columns);
 
 /// Device code. The driver compiles a back end's preamble, then one shape, then `source`.
 struct KernelText {
@@ -151,6 +160,7 @@ struct Kernel {
   const Kernel* finish;       // reductions only: reduces a plain array of partial results
   std::uint32_t n_inputs;     // pointer parameters; a pass may use fewer
   Type result;
+  bool is_sum = false;
 };
 
 /// Does the units of a routine from `begin` to before `end`.

@@ -1,6 +1,8 @@
 // The compiler extensions that the library uses. GCC and Clang have them all.
 #pragma once
 
+#include <cstdint>
+
 #define FUSEMAT_QUOTE(text) #text
 #define FUSEMAT_QUOTE_VALUE(text) FUSEMAT_QUOTE(text)
 
@@ -23,6 +25,16 @@
 #endif
 
 namespace fusemat::detail {
+
+/// An address to prefetch, which need not be in the same array or in any.
+FUSEMAT_INLINE const char* ahead_of(const void* from, std::int64_t bytes) {
+  // NOLINTNEXTLINE(performance-no-int-to-ptr)
+  return reinterpret_cast<const char*>(reinterpret_cast<std::uintptr_t>(from) + bytes);
+}
+
+FUSEMAT_INLINE void prefetch(const void* from, std::int64_t bytes) {
+  __builtin_prefetch(ahead_of(from, bytes));
+}
 
 template <class T, int N>
 struct VectorOf {

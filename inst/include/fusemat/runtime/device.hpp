@@ -54,7 +54,9 @@ class Device : public Allocator {
                       const Operand& partials) = 0;
 
   /// Columns shorter than this are reduced faster as the rows of a turned pass.
-  virtual uword shortest_column() const { return 64; }
+  virtual uword shortest_column(Direction direction) const {
+    return direction == Direction::down ? 16 : 64;
+  }
 
   virtual void multiply(const Gemm& gemm) = 0;
 

@@ -54,7 +54,9 @@ class KernelDevice : public Device {
     sweep(kernel, pass, partials, direction);
   }
 
-  uword shortest_column() const override { return shape_ == KernelShape::gpu ? 4 : 16; }
+  uword shortest_column(Direction /*direction*/) const override {
+    return shape_ == KernelShape::gpu ? 4 : 16;
+  }
 
   /// Our own tiled kernel: a square of `side` work-items each way, with 4x4 results each.
   void multiply(const Gemm& gemm) override {

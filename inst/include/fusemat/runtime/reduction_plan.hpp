@@ -32,7 +32,7 @@ class ReductionPlan {
       main.simple.regroup(group);
       if (pass.n_cols % group > 0)
         add(pass, direction).simple.keep_last_columns(pass.n_cols % group);
-    } else if (pass.n_rows < device.shortest_column() && pass.n_cols > pass.n_rows) {
+    } else if (pass.n_rows < device.shortest_column(direction) && pass.n_cols > pass.n_rows) {
       main.simple.turn();
       main.direction = direction == Direction::down ? Direction::across : Direction::down;
     }

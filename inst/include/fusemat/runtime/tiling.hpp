@@ -104,7 +104,9 @@ inline TileShape gpu_tile(const Pass& pass, uword area, Reading reading) {
 /// One work-item takes the whole tile, in runs that are as long as the staged inputs allow.
 inline TileShape cpu_tile(const Pass& pass, uword area, Reading reading) {
   const bool wide = reading.staged || reading.strided || reading.across;
-  const uword wanted_cols = wide ? std::min({pass.n_cols, uword{128}, area / 16}) : 1;
+  const uword wanted_cols = wide ? std::min({pass.n_cols, uword{128},
+                                             std::max(area / 256, std::min(area / 16, uword{16}))})
+                                 : 1;
   if (reading.across && !reading.staged && !reading.strided) {
     // Long runs, whose totals stay in the first-level cache.
     return {round_up(divide_up(pass.n_rows, divide_up(pass.n_rows, 4096)), 64), wanted_cols, 16};
@@ -136,8 +138,11 @@ inline Tiling plan_tiles(KernelShape shape, const Limits& limits, const Pass& pa
     widest = std::max(widest, size_of(pass.inputs[i].type));
   }
   const bool gpu = shape == KernelShape::gpu;
+  // A processor's staged tiles should leave most of its second-level cache to the other operands.
+  const uword for_cpu =
+      std::clamp<uword>((uword{1} << 18) / std::max<uword>(n_staged * widest, 1), 1 << 12, 1 << 16);
   const uword largest =
-      gpu ? 4 * power_of_two_below(std::min(limits.group_size, uword{256})) : uword{1} << 16;
+      power_of_two_below(gpu ? 4 * std::min(limits.group_size, uword{256}) : for_cpu);
   const uword smallest = gpu ? 4 : 16;
 
   for (uword area = largest; area >= smallest; area /= 2) {

@@ -68,7 +68,7 @@ class HostDevice final : public Device {
     for (constexpr uword fan_in = 512; n > 1; n = divide_up(n, fan_in)) {
       for (uword i = 0; i * fan_in < n; ++i) {
         kernel.folds[static_cast<int>(isa_)](&partials[i * bytes], &partials[i * fan_in * bytes],
-                                             std::min(fan_in, n - i * fan_in));
+                                             std::min(fan_in, n - i * fan_in), 1);
       }
     }
     std::memcpy(out, partials.data(), bytes);

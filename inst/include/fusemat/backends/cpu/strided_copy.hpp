@@ -22,7 +22,7 @@ struct Strided {
 template <class Word, int N>
 class StridedCopy {
  public:
-  static FUSEMAT_INLINE void run(const Strided& to, const Strided& from, uword rows, uword cols) {
+  static FUSEMAT_INLINE void run(const Strided to, const Strided from, uword rows, uword cols) {
     if (to.row_step == 1 && from.row_step == 1) {
       for (uword col = 0; col < cols; ++col) {
         std::memcpy(at(to, 0, col), at(from, 0, col), rows * sizeof(Word));
@@ -33,30 +33,42 @@ class StridedCopy {
       for (uword col = 0; col < cols; ++col) repeat(at(to, 0, col), at(from, 0, col), rows);
       return;
     }
-    const bool transposing = to.row_step == 1 && from.col_step == 1;
-    const uword whole_rows = transposing ? rows / N * N : 0;
-    const uword whole_cols = transposing ? cols / N * N : 0;
-    for (uword row = 0; row < whole_rows; row += N) {
-      // The hardware takes too long to notice each short run, so ask for the next ones now.
-      const uword ahead = row + 2 * N <= rows ? row + N : row;
-      for (uword col = 0; col < whole_cols; col += N) {
-        if (col % line == 0) {
-          for (uword i = 0; i < N; ++i) __builtin_prefetch(at(from, ahead + i, col), 0, 2);
+    if (to.row_step != 1 || from.col_step != 1 || rows < N || cols < N) {
+      return copy_each(to, from, rows, cols);
+    }
+    // The hardware takes too long to notice each short run, so ask for a later square now.
+    uword ahead_row = 0;
+    uword ahead_col = 0;
+    const auto move_ahead = [&] {
+      ahead_col += N;
+      if (ahead_col >= cols) ahead_row += N, ahead_col = 0;
+    };
+    for (uword bytes = 0; bytes < 192; bytes += sizeof(Row)) move_ahead();
+    // The last squares each way overlap those before them.
+    for (uword next_row = 0; next_row < rows; next_row += N) {
+      for (uword next_col = 0; next_col < cols; next_col += N, move_ahead()) {
+        const uword row = std::min(next_row, rows - N);
+        const uword col = std::min(next_col, cols - N);
+        if (ahead_col % line == 0) {
+#pragma GCC unroll 16
+          for (uword i = 0; i < N; ++i) prefetch(from.data, place(from, ahead_row + i, ahead_col));
         }
         transpose({at(to, row, col), 1, to.col_step}, {at(from, row, col), from.row_step, 1},
                   std::make_integer_sequence<int, N>());
       }
     }
-    copy_each(to, from, whole_rows, rows, 0, whole_cols);
-    copy_each(to, from, 0, rows, whole_cols, cols);
   }
 
  private:
   using Row = Vector<Word, N>;
   static constexpr uword line = 64 / sizeof(Word);
 
+  static FUSEMAT_INLINE sword place(const Strided& x, uword row, uword col) {
+    return static_cast<sword>((row * x.row_step + col * x.col_step) * sizeof(Word));
+  }
+
   static FUSEMAT_INLINE char* at(const Strided& x, uword row, uword col) {
-    return x.data + static_cast<sword>((row * x.row_step + col * x.col_step) * sizeof(Word));
+    return x.data + place(x, row, col);
   }
 
   static FUSEMAT_INLINE void repeat(char* to, const char* from, uword n) {
@@ -67,10 +79,9 @@ class StridedCopy {
     for (; n > 0; --n, to += sizeof word) std::memcpy(to, &word, sizeof word);
   }
 
-  static FUSEMAT_INLINE void copy_each(Strided to, Strided from, uword first_row, uword end_row,
-                                       uword first_col, uword end_col) {
-    for (uword col = first_col; col < end_col; ++col) {
-      for (uword row = first_row; row < end_row; ++row) {
+  static FUSEMAT_INLINE void copy_each(Strided to, Strided from, uword rows, uword cols) {
+    for (uword col = 0; col < cols; ++col) {
+      for (uword row = 0; row < rows; ++row) {
         std::memcpy(at(to, row, col), at(from, row, col), sizeof(Word));
       }
     }
@@ -117,6 +128,12 @@ template <class Word>
 FUSEMAT_TARGET_AVX2 void copy_wide(const Strided& to, const Strided& from, uword rows, uword cols) {
   StridedCopy<Word, 32 / sizeof(Word)>::run(to, from, rows, cols);
 }
+
+template <class Word>
+FUSEMAT_TARGET_AVX512 void copy_widest(const Strided& to, const Strided& from, uword rows,
+                                       uword cols) {
+  StridedCopy<Word, 64 / sizeof(Word)>::run(to, from, rows, cols);
+}
 #endif
 
 inline void copy_strided([[maybe_unused]] Isa isa, uword element_bytes, const Strided& to,
@@ -125,7 +142,11 @@ inline void copy_strided([[maybe_unused]] Isa isa, uword element_bytes, const St
   if (element_bytes == 2) return copy_narrow<std::uint16_t>(to, from, rows, cols);
   auto* copy = element_bytes == 4 ? copy_narrow<std::uint32_t> : copy_narrow<std::uint64_t>;
 #ifdef FUSEMAT_X86
-  if (isa != Isa::baseline) {
+  // A transpose needs a whole square of its registers.
+  const uword side = (from.row_step > 1 ? std::min(rows, cols) : rows) * element_bytes;
+  if (isa == Isa::avx512 && side >= 64) {
+    copy = element_bytes == 4 ? copy_widest<std::uint32_t> : copy_widest<std::uint64_t>;
+  } else if (isa != Isa::baseline && side >= 32) {
     copy = element_bytes == 4 ? copy_wide<std::uint32_t> : copy_wide<std::uint64_t>;
   }
 #endif

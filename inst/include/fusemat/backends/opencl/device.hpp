@@ -1,10 +1,10 @@
 // One OpenCL device.
 #pragma once
 
+#include <atomic>
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
-#include <list>
 #include <memory>
 #include <mutex>
 #include <stdexcept>
@@ -84,27 +84,22 @@ class OpenclDevice final : public KernelDevice {
   }
 
   void multiply(const Gemm& gemm) override {
-    if (shape() == KernelShape::cpu) {
-      const Mapping a(queue_, *gemm.a.buffer, CL_MAP_READ, CL_FALSE);
-      const Mapping b(queue_, *gemm.b.buffer, CL_MAP_READ, CL_FALSE);
-      const Mapping c(queue_, *gemm.c.buffer, CL_MAP_READ | CL_MAP_WRITE);
-      queue_.report(CL_SUCCESS);
-      multiply_on_host(gemm, a.host, b.host, c.host, threads_);
+    if (shares_host_memory()) {
+      wait();
+      multiply_on_host(gemm, host_memory(*gemm.a.buffer), host_memory(*gemm.b.buffer),
+                       host_memory(*gemm.c.buffer), threads_);
     } else if (!clblast_.multiply(queue_, gemm)) {
       KernelDevice::multiply(gemm);
     }
   }
 
   Outcome perform(const Task& task) override {
-    if (shape() == KernelShape::gpu) return Outcome::declined;
+    if (!shares_host_memory()) return Outcome::declined;
+    wait();
     Task own = task;
-    std::list<Mapping> mappings;
     for (const auto panel : task_panels) {
-      const Buffer* buffer = (task.*panel).buffer;
-      const cl_map_flags flags = CL_MAP_READ | (is_written(task, panel) ? CL_MAP_WRITE : 0);
-      if (buffer != nullptr) (own.*panel).host = mappings.emplace_back(queue_, *buffer, flags).host;
+      if (const Buffer* buffer = (task.*panel).buffer) (own.*panel).host = host_memory(*buffer);
     }
-    queue_.report(CL_SUCCESS);
     return run_on_host(own);
   }
 
@@ -120,24 +115,33 @@ class OpenclDevice final : public KernelDevice {
   bool usable() const override { return !queue_.inherited(); }
 
  private:
-  /// A buffer as host memory, once the work queued before it is done. Of several, only the last
-  /// need wait for that.
-  struct Mapping {
-    Mapping(Queue& owner, const Buffer& x, cl_map_flags flags, cl_bool waits = CL_TRUE)
-        : queue(owner.get()), buffer(static_cast<cl_mem>(x.block.memory)) {
-      cl_int status = CL_SUCCESS;
-      host = cl().clEnqueueMapBuffer(queue, buffer, waits, flags, 0, x.bytes, 0, nullptr, nullptr,
-                                     &status);
-      require(status, "mapping a buffer");
-    }
-    Mapping(const Mapping&) = delete;
-    Mapping& operator=(const Mapping&) = delete;
-    ~Mapping() { cl().clEnqueueUnmapMemObject(queue, buffer, host, 0, nullptr, nullptr); }
+  static void* host_memory(void* memory) {
+    void* host = nullptr;
+    require(cl().clGetMemObjectInfo(static_cast<cl_mem>(memory), CL_MEM_HOST_PTR, sizeof host,
+                                    &host, nullptr),
+            "finding a buffer's memory");
+    return host;
+  }
+  static void* host_memory(const Buffer& buffer) { return host_memory(buffer.block.memory); }
 
-    cl_command_queue queue;
-    cl_mem buffer;
-    void* host;
-  };
+  /// Whether the driver works in the memory that we gave it, so that the host's libraries need no
+  /// mapping, which takes as long as a small product. OpenCL would allow it to keep a copy.
+  bool shares_host_memory() {
+    if (shape() == KernelShape::gpu) return false;
+    if (sharing_ == Sharing::unknown) {
+      const auto release = [this](void* memory) { free(memory); };
+      const std::unique_ptr<void, decltype(release)> probe(allocate(host_alignment), release);
+      if (!probe) throw OutOfMemory("cannot allocate a few bytes on " + std::string(info().id));
+      char& seen = *static_cast<char*>(host_memory(probe.get()));
+      char value = 1;
+      seen = 0;
+      write(probe.get(), 0, &value, 1);
+      ++seen;
+      download(probe.get(), 0, &value, 1);
+      sharing_ = value == 2 ? Sharing::yes : Sharing::no;
+    }
+    return sharing_ == Sharing::yes;
+  }
 
   void write(void* memory, uword offset, const void* from, uword bytes) {
     queue_.report(cl().clEnqueueWriteBuffer(queue_.get(), static_cast<cl_mem>(memory), CL_TRUE,
@@ -193,7 +197,10 @@ class OpenclDevice final : public KernelDevice {
     programs_.keep_after_launch(kernel);
   }
 
+  enum class Sharing { unknown, yes, no };
+
   Queue queue_;
+  std::atomic<Sharing> sharing_{Sharing::unknown};
   ThreadPool& threads_;
   uword largest_buffer_;
   // Oclgrind 21.10 cannot interpret all that its optimiser produces. It also loses track of what is

@@ -51,8 +51,6 @@ struct Library {
   FUSEMAT_IMPORT(clEnqueueReadBuffer);
   FUSEMAT_IMPORT(clEnqueueCopyBuffer);
   FUSEMAT_IMPORT(clEnqueueFillBuffer);
-  FUSEMAT_IMPORT(clEnqueueMapBuffer);
-  FUSEMAT_IMPORT(clEnqueueUnmapMemObject);
   FUSEMAT_IMPORT(clCreateProgramWithSource);
   FUSEMAT_IMPORT(clCreateProgramWithBinary);
   FUSEMAT_IMPORT(clBuildProgram);
