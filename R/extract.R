@@ -51,8 +51,13 @@ stays_on_device <- function(x) {
 
 extract_method <- function(x, i, j, ..., drop = TRUE) {
   n_subscripts <- nargs() - 1 - !missing(drop)
-  if (holds(n_subscripts <= 1, missing(i))) {
-    return(x)
+  block <- if (n_subscripts == 2) {
+    .Call(native_block, x, if (missing(i)) TRUE else i, if (missing(j)) TRUE else j, drop)
+  } else if (n_subscripts <= 1 && missing(i)) {
+    x
+  }
+  if (!is.null(block)) {
+    return(block)
   }
   usable <- stays_on_device(x) && is_flag(drop)
   if (holds(usable, n_subscripts == 1)) {

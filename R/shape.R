@@ -29,7 +29,7 @@ s4_method("drop", function(x) {
 })
 
 diagonal_of <- function(x) {
-  shaped(part(x, c(min(dim(x)), 1), down = c(1, 1)))
+  .Call(native_diagonal, x, FALSE)
 }
 
 with_diagonal <- function(x, value) {
@@ -53,6 +53,10 @@ diagonal_matrix <- function(x, size, named) {
 }
 
 s4_method("diag", function(x = 1, nrow, ncol, names = TRUE) {
+  diagonal <- if (nargs() == 1) .Call(native_diagonal, x, TRUE)
+  if (!is.null(diagonal)) {
+    return(diagonal)
+  }
   usable <- holds(is_array(x), length(x) > 1, is_flag(names))
   if (holds(usable, is.matrix(x), missing(nrow), missing(ncol))) {
     return(settled(shaped(diagonal_of(x), names = if (names) diagonal_names(x))))

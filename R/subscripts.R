@@ -38,21 +38,15 @@ numbered_like <- function(x) {
   numbered(length(x), dim(x), dimnames(x), names(x))
 }
 
-host_axis <- function(places, extent) {
-  even <- .Call(native_progression, places, extent)
-  if (is.null(even)) listed(places) else spaced(length(places), even[[1]], even[[2]])
-}
-
 # NULL unless the subscript is of a common kind that needs no pass over the whole extent.
 simple_axis <- function(i, extent) {
-  if (!holds(is.numeric(i), !is.object(i), length(i) > 0)) {
-    return(NULL)
-  }
-  if (holds(length(i) == 1, extent > 1, i %in% -c(1, extent))) {
-    return(spaced(extent - 1, if (i == -1) 2 else 1))
-  }
-  axis <- host_axis(i, extent)
-  if (is_spaced(axis)) axis
+  even <- .Call(native_spacing, i, extent)
+  if (!is.null(even)) spaced(even[[1]], even[[2]], even[[3]])
+}
+
+host_axis <- function(places, extent) {
+  axis <- simple_axis(places, extent)
+  if (is.null(axis)) listed(places) else axis
 }
 
 logical_axis <- function(i, extent) {

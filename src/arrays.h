@@ -26,10 +26,7 @@ inline NodePtr copy_of(Node& node) {
 
 template <class T>
 NodePtr node_for(const Leaf<T>& array) {
-  constexpr Element element = type_of<T> == Type::f32   ? Element::single
-                              : type_of<T> == Type::f64 ? Element::real
-                                                        : Element::integer;
-  return make_stored(element, array.size, array.region.storage);
+  return make_stored(element_of(type_of<T>), array.size, array.region.storage);
 }
 
 /// Calls `action` with a 0 of the C++ type of a real node.

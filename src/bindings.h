@@ -21,8 +21,9 @@
   /* reduce.cpp */                                                                                 \
   ROW(reduce, 3) ROW(reduce_along, 4)                                                              \
   /* rearrange.cpp */                                                                              \
-  ROW(progression, 2) ROW(part, 2) ROW(recycle, 2) ROW(write, 4) ROW(gather, 3) ROW(scatter, 4)    \
-  ROW(bind, 3)                                                                                     \
+  ROW(part, 2) ROW(recycle, 2) ROW(write, 4) ROW(gather, 3) ROW(scatter, 4) ROW(bind, 3)           \
+  /* subscripts.cpp */                                                                             \
+  ROW(spacing, 2) ROW(block, 4) ROW(diagonal, 2)                                                   \
   /* order.cpp */                                                                                  \
   ROW(which, 2) ROW(sort, 2) ROW(scan, 2)                                                          \
   /* decompose.cpp */                                                                              \

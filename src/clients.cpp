@@ -40,16 +40,13 @@ SEXP make(const Array* array) {
   const int rank = array->kind == ArrayKind::cube ? 3 : array->kind == ArrayKind::matrix ? 2 : 0;
   const uword n = extents[0] * extents[1] * extents[2];
   const SizeMat size = rank == 2 ? SizeMat(extents[0], extents[1]) : SizeMat(n, 1);
-  const Element element = array->type == Type::f32   ? Element::single
-                          : array->type == Type::f64 ? Element::real
-                                                     : Element::integer;
   SEXP vector = PROTECT(new_vector(n * size_of(array->type), [&] {
     for (int i = 0; i < rank; ++i) {
       if (extents[i] <= INT_MAX) continue;
       throw std::length_error("an extent of an R array must be below 2^31, not " +
                               std::to_string(extents[i]));
     }
-    return make_stored(element, size,
+    return make_stored(element_of(array->type), size,
                        std::make_shared<Storage>(Storage{share(array->buffer), size}));
   }));
   SEXP dim = PROTECT(Rf_allocVector(INTSXP, rank));

@@ -1,6 +1,5 @@
 // Picks, places and joins elements. The R side has checked the indices, and made the types agree.
 #include <algorithm>
-#include <cmath>
 #include <cstdint>
 #include <new>
 
@@ -98,25 +97,6 @@ class Tables {
 };
 
 }  // namespace
-
-/// The first index and the step, if these are evenly spaced and from 1 to `extent`. Otherwise NULL.
-SEXP fusemat_progression(SEXP indices, SEXP extent) {
-  const R_xlen_t n = XLENGTH(indices);
-  const auto at = [&, whole = TYPEOF(indices) == INTSXP](R_xlen_t i) {
-    return whole ? INTEGER_ELT(indices, i) : std::trunc(REAL_ELT(indices, i));
-  };
-  const auto inside = [&](double index) { return index >= 1 && index <= Rf_asReal(extent); };
-  if (n == 0 || !inside(at(0)) || !inside(at(n - 1))) return R_NilValue;
-  const double first = at(0);
-  const double step = n > 1 ? at(1) - first : 1;
-  for (R_xlen_t i = 1; i < n; ++i) {
-    if (at(i) != first + step * static_cast<double>(i)) return R_NilValue;
-  }
-  SEXP result = Rf_allocVector(REALSXP, 2);
-  REAL(result)[0] = first;
-  REAL(result)[1] = step;
-  return result;
-}
 
 SEXP fusemat_part(SEXP x, SEXP part) {
   const Object a(x);

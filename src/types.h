@@ -23,6 +23,11 @@ constexpr Type storage_of(Element element) {
   return is_whole(element) ? Type::s32 : element == Element::single ? Type::f32 : Type::f64;
 }
 
+/// For one of the three types of `storage_of`.
+constexpr Element element_of(Type type) {
+  return type == Type::f32 ? Element::single : type == Type::f64 ? Element::real : Element::integer;
+}
+
 // NA is a NaN whose low bits are 1954. A cast between precisions would lose or move them.
 inline constexpr std::uint64_t double_na_bits = 0x7ff80000000007a2;
 inline constexpr std::uint32_t float_na_bits = 0x7fc007a2;

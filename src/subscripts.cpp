@@ -1,0 +1,111 @@
+// Evenly spaced subscripts. They only make a view, so reading them in R would be most of the time.
+#include <algorithm>
+#include <climits>
+#include <cmath>
+#include <optional>
+
+#include "bindings.h"
+#include "object.h"
+
+using namespace fusemat;
+using namespace fusemat::r;
+
+namespace {
+
+/// `n` places, counted from 1.
+struct Spacing {
+  double n;
+  double first;
+  double step;
+};
+
+/// Reads in pieces, since a sequence such as `1:n` would otherwise be expanded.
+template <class T>
+bool follows(const Spacing& even, SEXP indices, R_xlen_t (*read)(SEXP, R_xlen_t, R_xlen_t, T*)) {
+  constexpr R_xlen_t piece = 512;
+  T values[piece];
+  for (R_xlen_t done = 0, n = 0; done < XLENGTH(indices); done += n) {
+    n = read(indices, done, piece, values);
+    for (R_xlen_t i = 0; i < n; ++i) {
+      const double expected = even.first + even.step * static_cast<double>(done + i);
+      if (!(values[i] >= expected && values[i] < expected + 1)) return false;
+    }
+  }
+  return true;
+}
+
+/// For `TRUE`, for all but the first or the last, and for even steps from 1 to `extent`.
+std::optional<Spacing> spacing_of(SEXP indices, double extent) {
+  const int type = TYPEOF(indices);
+  if (Rf_isObject(indices) || (type != LGLSXP && type != INTSXP && type != REALSXP)) return {};
+  const R_xlen_t n = XLENGTH(indices);
+  if (type == LGLSXP) {
+    if (n == 1 && LOGICAL_ELT(indices, 0) == TRUE && extent > 0) return Spacing{extent, 1, 1};
+    return {};
+  }
+  if (n == 0) return {};
+  const auto at = [&](R_xlen_t i) {
+    return type == INTSXP ? INTEGER_ELT(indices, i) : std::trunc(REAL_ELT(indices, i));
+  };
+  const double first = at(0);
+  if (n == 1 && extent > 1 && (first == -1 || first == -extent)) {
+    return Spacing{extent - 1, first == -1 ? 2.0 : 1.0, 1};
+  }
+  const auto inside = [&](double index) { return index >= 1 && index <= extent; };
+  if (!inside(first) || !inside(at(n - 1))) return {};
+  const Spacing even{static_cast<double>(n), first, n > 1 ? at(1) - first : 1};
+  const bool is_even = type == INTSXP ? follows(even, indices, INTEGER_GET_REGION)
+                                      : follows(even, indices, REAL_GET_REGION);
+  return is_even ? std::optional(even) : std::nullopt;
+}
+
+bool is_bare_matrix(SEXP x, const Object& object) {
+  return object.handle != nullptr && Rf_isMatrix(x) &&
+         Rf_getAttrib(x, R_DimNamesSymbol) == R_NilValue;
+}
+
+uword whole(double x) { return static_cast<uword>(static_cast<sword>(x)); }
+
+}  // namespace
+
+/// The count, the first place and the step, or NULL.
+SEXP fusemat_spacing(SEXP indices, SEXP extent) {
+  const std::optional<Spacing> even = spacing_of(indices, Rf_asReal(extent));
+  if (!even) return R_NilValue;
+  SEXP result = Rf_allocVector(REALSXP, 3);
+  REAL(result)[0] = even->n;
+  REAL(result)[1] = even->first;
+  REAL(result)[2] = even->step;
+  return result;
+}
+
+/// `x[i, j, drop = drop]`, or NULL unless that is several evenly spaced elements with no names.
+SEXP fusemat_block(SEXP x, SEXP i, SEXP j, SEXP drop) {
+  const Object a(x);
+  if (!is_bare_matrix(x, a) || TYPEOF(drop) != LGLSXP || Rf_isObject(drop) || XLENGTH(drop) != 1) {
+    return R_NilValue;
+  }
+  const auto rows = spacing_of(i, static_cast<double>(a.size.n_rows));
+  const auto cols = spacing_of(j, static_cast<double>(a.size.n_cols));
+  if (!rows || !cols || rows->n * cols->n == 1 || std::fmax(rows->n, cols->n) > INT_MAX) {
+    return R_NilValue;
+  }
+  const SizeMat size(whole(rows->n), whole(cols->n));
+  const Affine affine{whole(rows->first) - 1, whole(rows->step), 0, whole(cols->first) - 1, 0,
+                      whole(cols->step)};
+  SEXP vector = new_vector(a.bytes(), [&] { return make_part(a.node(), size, affine); });
+  const bool drops = LOGICAL_ELT(drop, 0) != FALSE && (rows->n == 1 || cols->n == 1);
+  return drops ? mark_as_gpu(vector) : as_matrix(vector);
+}
+
+/// As a vector with no names. With `only_bare` it is NULL unless that is all that `diag(x)` is.
+SEXP fusemat_diagonal(SEXP x, SEXP only_bare) {
+  const Object a(x);
+  const SizeMat size(std::min(a.size.n_rows, a.size.n_cols), 1);
+  if (Rf_asLogical(only_bare) == TRUE && (!is_bare_matrix(x, a) || size.n_rows < 2)) {
+    return R_NilValue;
+  }
+  return mark_as_gpu(new_vector(a.bytes(), [&] {
+    return make_part(a.node(), size, {0, 1, 0, 0, 1, 0});
+  }));
+}
