@@ -2,7 +2,8 @@
 # make test       the tests and linters; `make quick` is the subset for daily work
 # make test-cuda  the CUDA checks of `make test`, which need the toolkit and no GPU
 # make test-more  the slow checks that `make test` has no time for
-# make bench      the benchmark table; ROWS=2000 makes it short
+# make bench      the expressions beside every peer; `make bench-quick` takes a few minutes
+# make bench-jobs     whole jobs beside base R
 # make bench-algebra  products and decompositions beside Armadillo
 # make bench-build    compile and installation times
 # make check-X    one check of `make test`; tests/checks.mk lists them
@@ -11,7 +12,6 @@
 BUILD := build
 WARNINGS := -Wall -Wextra -pedantic -Werror
 JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
-ROWS ?= 10000
 
 CPP_FILES := $(sort $(shell find inst src tests bench -name '*.cpp' -o -name '*.hpp' -o -name '*.h'))
 HEADERS := $(filter inst/include/%,$(CPP_FILES))
@@ -27,7 +27,7 @@ CUDA_HOME ?= $(or $(patsubst %/bin/nvcc,%,$(realpath $(shell command -v nvcc))),
 CUDA_FLAGS := $(if $(filter /usr,$(CUDA_HOME)),,-isystem $(CUDA_HOME)/include)
 export POCL_CACHE_DIR ?= $(abspath $(BUILD))/pocl
 
-.PHONY: demo test quick test-cuda test-more bench bench-algebra bench-build format document clean
+.PHONY: demo test quick test-cuda test-more format document clean
 demo:
 	@tools/setup.sh demo
 	@mkdir -p $(BUILD) && echo "Installing fusemat, which takes a few minutes"
@@ -44,22 +44,6 @@ test quick test-cuda test-more:
 	-@$(MAKE) $(QUIETLY) -j$(JOBS) $(if $($@_chain),chain) \
 	  $(addprefix check-,$(filter-out $($@_chain),$($@_checks)))
 	@tools/total.sh $(RESULTS) $($@_checks)
-
-bench:
-	@tools/setup.sh bench
-	@$(MAKE) --no-print-directory --silent -j$(JOBS) $(BENCH_PROGRAMS) $(INSTALLED)
-	@$(RSCRIPT) bench/run.R $(BUILD)/bench $(ROWS) $(ONLY)
-
-bench-algebra: ROWS = 2000
-bench-algebra:
-	@tools/setup.sh bench
-	@$(MAKE) --no-print-directory --silent $(BUILD)/bench/algebra
-	@for path in "$(path_cpu)" "$(path_opencl)" "$(path_opencl-gpu)"; do \
-	  env $$path $(BUILD)/bench/algebra $(ROWS) || exit 1; done
-
-bench-build:
-	@tools/setup.sh bench
-	@Rscript bench/build.R
 
 format:
 	@clang-format -i $(CPP_FILES)

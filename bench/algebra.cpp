@@ -1,7 +1,7 @@
 // Times products and decompositions in turns with Armadillo on the same BLAS. In OpenCL's GPU shape
 // it times the product in turns with a bare CLBlast call instead.
 //
-// Usage: algebra ROWS
+// Usage: algebra ROWS [JOB...]
 #define ARMA_DONT_USE_WRAPPER
 #define CL_TARGET_OPENCL_VERSION 120
 #include <clblast_c.h>
@@ -9,7 +9,8 @@
 #include <armadillo>
 #include <cstdio>
 #include <exception>
-#include <fusemat.hpp>
+#include <fusemat/core.hpp>
+#include <set>
 #include <stdexcept>
 #include <string>
 #include <vector>
@@ -31,10 +32,12 @@ struct Problem {
 
 template <class T>
 void print_row(const char* name, const char* peer, const Job& ours, const Job& theirs) {
-  const std::vector<double> times = median_milliseconds({ours, theirs}, 12);
+  ours();
+  theirs();
+  const std::vector<Timing> times = time_in_turns({ours, theirs}, 6, 101);
   std::printf("%-8s %-7s %-8s %10.1f  %-9s %10.1f %6.2f\n", fm::device().backend,
-              sizeof(T) == sizeof(float) ? "float" : "double", name, times[0], peer, times[1],
-              times[0] / times[1]);
+              sizeof(T) == sizeof(float) ? "float" : "double", name, times[0].median, peer,
+              times[1].median, times[0].median / times[1].median);
   std::fflush(stdout);
 }
 
@@ -45,7 +48,7 @@ void require_same(const char* name, const arma::Mat<T>& got, const arma::Mat<T>&
 }
 
 template <class T>
-void against_armadillo(fm::uword n) {
+void against_armadillo(fm::uword n, const std::set<std::string>& only) {
   const auto random = [](fm::uword rows, fm::uword cols) {
     return arma::Mat<T>(rows, cols, arma::fill::randn);
   };
@@ -57,6 +60,7 @@ void against_armadillo(fm::uword n) {
       host.A, host.B, host.S, {host.links.begin(), host.links.end()}, host.b};
 
   const auto row = [&](const char* name, auto work) {
+    if (!only.empty() && only.count(name) == 0) return;
     const Job ours = [&] {
       work(own);
       fm::synchronise();
@@ -110,7 +114,8 @@ void against_clblast(fm::uword n) {
 
 int main(int argc, char** argv) {
   try {
-    if (argc != 2) throw std::invalid_argument("usage: algebra ROWS");
+    if (argc < 2) throw std::invalid_argument("usage: algebra ROWS [JOB...]");
+    const std::set<std::string> only(argv + 2, argv + argc);
     const fm::uword n = std::stoull(argv[1]);
     const fm::DeviceInfo device = fm::device();
     std::printf("\n%llu rows on %s (%s)\n%-8s %-7s %-8s %10s  %-9s %10s %6s\n", n, device.name,
@@ -118,8 +123,8 @@ int main(int argc, char** argv) {
     if (device.backend == std::string("opencl") && device.kernels == std::string("gpu shape")) {
       against_clblast(n);
     } else {
-      against_armadillo<float>(n);
-      if (device.has_double) against_armadillo<double>(n);
+      against_armadillo<float>(n, only);
+      if (device.has_double) against_armadillo<double>(n, only);
     }
   } catch (const std::exception& error) {
     std::fprintf(stderr, "%s\n", error.what());

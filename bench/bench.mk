@@ -1,21 +1,72 @@
-# Builds the benchmark programs. fusemat gets R's plain flags; its rivals get the machine's best.
+# Builds and runs the benchmark. fusemat gets R's plain flags; its rivals get the machine's best.
 
-BENCH_PROGRAMS := $(BUILD)/bench/fusemat $(BUILD)/bench/armadillo
+ROWS ?= 10000 8192 1000 100
+TYPES ?= float double
+PEERS ?= armadillo eigen viennacl base-r numexpr torch torch-compile jax tensorflow
+
+BENCH := $(BUILD)/bench
 NATIVE_FLAGS := -std=c++17 -O3 -march=native -DNDEBUG $(WARNINGS)
+BENCH_HEADERS := $(wildcard bench/*.hpp)
+BENCH_PROGRAMS = $(foreach type,$(TYPES),$(patsubst %,$(BENCH)/%-$(type),fusemat \
+  $(filter armadillo eigen viennacl,$(PEERS))))
+PYTHON_PEERS = $(filter-out armadillo eigen viennacl base-r,$(PEERS))
 
-$(BUILD)/bench/limit.o: bench/limit.cpp bench/limit.hpp
+.PHONY: bench bench-quick bench-jobs bench-algebra bench-build
+bench:
+	@tools/setup.sh bench
+	@$(if $(PYTHON_PEERS),bench/peers/install.sh $(BUILD)/peers $(PYTHON_PEERS))
+	@$(MAKE) --no-print-directory --silent -j$(JOBS) $(BENCH_PROGRAMS) $(INSTALLED)
+	@$(RSCRIPT) bench/run.R $(BUILD) "$(TYPES)" "$(ROWS)" "$(PEERS)" "$(ONLY)"
+	@$(RSCRIPT) bench/report.R $(BENCH)
+
+bench-quick:
+	@$(MAKE) --no-print-directory bench ROWS=3000 TYPES=float PEERS="armadillo base-r"
+
+bench-jobs:
+	@tools/setup.sh bench
+	@$(MAKE) --no-print-directory --silent $(INSTALLED)
+	@$(RSCRIPT) bench/jobs.R
+
+bench-algebra: ROWS = 2000
+bench-algebra:
+	@tools/setup.sh bench
+	@$(MAKE) --no-print-directory --silent $(BENCH)/algebra
+	@for path in "$(path_cpu)" "$(path_opencl)" "$(path_opencl-gpu)"; do \
+	  env $$path $(BENCH)/algebra $(ROWS) $(ONLY) || exit 1; done
+
+bench-build:
+	@tools/setup.sh bench
+	@Rscript bench/build.R
+
+$(BENCH)/limit.o: bench/limit.cpp $(BENCH_HEADERS)
 	@mkdir -p $(@D)
 	$(CXX) $(NATIVE_FLAGS) -c $< -o $@
 
-$(BUILD)/bench/fusemat: bench/expressions.cpp $(BUILD)/bench/limit.o bench/timing.hpp $(HEADERS)
-	$(CXX) -std=c++17 -O2 $(WARNINGS) -Iinst/include $< $(BUILD)/bench/limit.o -o $@ \
-	  -lOpenCL -llapack -lblas -ldl -pthread
-
-$(BUILD)/bench/armadillo: bench/expressions.cpp bench/timing.hpp
+$(BENCH)/runtime.o: $(HEADERS)
 	@mkdir -p $(@D)
-	$(CXX) $(NATIVE_FLAGS) -fopenmp -DWITH_ARMADILLO -DARMA_DONT_USE_WRAPPER $< -o $@ -llapack -lblas
+	echo '#include <fusemat.hpp>' | $(CXX) -std=c++17 -O2 $(WARNINGS) -Iinst/include -xc++ -c - -o $@
 
-$(BUILD)/bench/algebra: bench/algebra.cpp bench/timing.hpp $(HEADERS)
+$(BENCH)/fusemat-%.o: bench/expressions.cpp $(BENCH_HEADERS) $(HEADERS)
 	@mkdir -p $(@D)
-	$(CXX) -std=c++17 -O2 $(WARNINGS) -Iinst/include $< -o $@ \
+	$(CXX) -std=c++17 -O2 $(WARNINGS) -Iinst/include -DELEMENT=$* -c $< -o $@
+
+$(BENCH)/fusemat-float $(BENCH)/fusemat-double: %: %.o $(BENCH)/runtime.o $(BENCH)/limit.o
+	$(CXX) $^ -o $@ -lOpenCL -llapack -lblas -ldl -pthread
+
+$(BENCH)/armadillo-%: bench/expressions.cpp $(BENCH_HEADERS)
+	@mkdir -p $(@D)
+	$(CXX) $(NATIVE_FLAGS) -fopenmp -DELEMENT=$* -DWITH_ARMADILLO -DARMA_DONT_USE_WRAPPER $< -o $@ \
+	  -llapack -lblas
+
+# GCC 12 warns inside its own intrinsics as Eigen uses them.
+$(BENCH)/eigen-%: bench/peers/eigen.cpp $(BENCH_HEADERS)
+	@mkdir -p $(@D)
+	$(CXX) $(NATIVE_FLAGS) -Wno-maybe-uninitialized -fopenmp -DELEMENT=$* $< -o $@ -lblas
+
+$(BENCH)/viennacl-%: bench/peers/viennacl.cpp $(BENCH_HEADERS)
+	@mkdir -p $(@D)
+	$(CXX) $(NATIVE_FLAGS) -DELEMENT=$* $< -o $@ -lOpenCL
+
+$(BENCH)/algebra: bench/algebra.cpp $(BENCH_HEADERS) $(HEADERS) $(BENCH)/runtime.o
+	$(CXX) -std=c++17 -O2 $(WARNINGS) -Iinst/include $< $(BENCH)/runtime.o -o $@ \
 	  -lclblast -lOpenCL -llapack -lblas -ldl -pthread

@@ -1,15 +1,16 @@
-# Times one benchmark expression in R: in base R, or on float matrices of the current device.
-# Usage: Rscript bench/from_r.R base|fusemat NAME ROWS
-# Prints: milliseconds and a checksum, as bench/expressions.cpp does.
+# The benchmark's rows in R: in base R, or on gpu objects. bench/run.R describes the output.
+# Usage: Rscript bench/from_r.R base|float|double ROWS NAME...
+source("bench/timing.R")
 arguments <- commandArgs(trailingOnly = TRUE)
-name <- arguments[[2]]
-n <- as.numeric(arguments[[3]])
+n <- as.numeric(arguments[[2]])
 upload <- identity
 finish <- identity
-if (arguments[[1]] == "fusemat") {
+on_device <- function() 0
+if (arguments[[1]] != "base") {
   library(fusemat)
-  upload <- function(x) fusemat::gpu_matrix(x, "float")
+  upload <- function(x) fusemat::gpu_matrix(x, arguments[[1]])
   finish <- fusemat::gpu_sync
+  on_device <- function() fusemat::gpu_stats()$bytes_in_use
 }
 
 operand <- function(k, rows = n, cols = n, change = identity) {
@@ -38,10 +39,10 @@ delayedAssign("scattered", local({
 
 middle <- n %/% 4 + seq_len(n %/% 2)
 centre <- function(x) x[middle, middle]
-beside_diagonal <- function(x) x[seq(2, n^2, n + 1)] + x[seq(n + 1, n^2, n + 1)]
+beside_diagonal <- function(x) diag(x[-1, ]) + diag(x[, -1])
 sum_of <- function(count) str2lang(paste0("x", seq_len(count) - 1, collapse = " + "))
 
-expression <- switch(name,
+expressions <- list(
   addsub2 = quote(centre(x0) + centre(x1)),
   addsub4 = quote(centre(x0) + centre(x1) + centre(x2) + centre(x3)),
   chain = quote(links[[1]] %*% links[[2]] %*% links[[3]] %*% links[[4]]),
@@ -65,6 +66,8 @@ expression <- switch(name,
   sum1_wide = quote(rowSums(wide)),
   dots0 = quote(colSums(x0 * x1)),
   dots1 = quote(rowSums(x0 * x1)),
+  exps0 = quote(colSums(exp(x0))),
+  exps1 = quote(rowSums(exp(x0))),
   max0 = quote(apply(x0, 2, max)),
   max1 = quote(apply(x0, 1, max)),
   var0 = quote(apply(x0, 2, var)),
@@ -74,24 +77,29 @@ expression <- switch(name,
   sort0_vector = quote(sort(scattered)),
   cumsum0 = quote(apply(scattered, 2, cumsum)),
   cumsum1 = quote(t(apply(scattered, 1, cumsum))),
-  cumsum0_vector = quote(cumsum(scattered)),
-  sum_of(as.numeric(sub("add", "", name)))
+  cumsum0_vector = quote(cumsum(scattered))
 )
-
-repeat_for <- function(rounds) {
-  times <- numeric()
-  while (length(times) < rounds && sum(times) < 3) {
-    start <- Sys.time()
-    result <<- finish(eval(expression))
-    times <- c(times, as.numeric(Sys.time() - start, units = "secs"))
-  }
-  times
+expressions[paste0("add", 2:16)] <- lapply(2:16, sum_of)
+# Base R would copy both matrices to take a part.
+if (arguments[[1]] == "base") {
+  beside_diagonal <- function(x) x[seq.int(2, n^2, n + 1)] + x[seq.int(n + 1, n^2, n + 1)]
 }
-for (variable in all.vars(expression)) get(variable)
+
 result <- NULL
-warm_up <- repeat_for(5)
-# Base R has nothing to warm up, so one slow run is enough.
-is_slow <- arguments[[1]] == "base" && length(warm_up) <= 2
-milliseconds <- 1000 * median(if (is_slow) warm_up else repeat_for(15))
-checksum <- sum(result[1 + ((length(result) - 1) * (0:100)^2) %/% 10000])
-cat(milliseconds, format(checksum, digits = 9), "\n")
+for (name in arguments[-(1:2)]) {
+  for (variable in all.vars(expressions[[name]])) get(variable)
+  job <- eval(bquote(function() result <<- finish(.(expressions[[name]]))))
+  result <- NULL
+  invisible(gc())
+  before <- process_bytes("VmRSS")
+  held <- on_device()
+  forget_peak()
+  first <- milliseconds_of(job)
+  # R frees a result only when it collects, so the first few each take new memory.
+  if (arguments[[1]] != "base") for (i in 1:4) job()
+  # Base R has nothing to warm up, so one slow run is enough.
+  times <- if (arguments[[1]] == "base" && first > 1000) rep(first, 3) else time_job(job)
+  growth <- max(process_bytes("VmHWM") - before, on_device() - held)
+  checksum <- sum(result[1 + ((length(result) - 1) * (0:100)^2) %/% 10000])
+  cat(name, times, first, format(checksum, digits = 9), growth, "NaN\n", sep = ",")
+}

@@ -12,6 +12,9 @@
 #include <stdexcept>
 #include <string>
 #include <thread>
+#include <vector>
+
+#include "timing.hpp"
 
 namespace {
 
@@ -42,12 +45,12 @@ Wide* host_array(std::size_t n, std::size_t index) {
   return reinterpret_cast<Wide*>(memory + index * 1120);
 }
 
-/// Gives each core an equal, even number of the `m` vectors.
+/// Gives each core an equal share of the `m` vectors, in eights.
 template <class Loop>
 std::function<void()> on_all_cores(std::size_t m, Loop loop) {
   return [=] {
     const std::size_t n_threads = std::max(1U, std::thread::hardware_concurrency());
-    const auto edge = [&](std::size_t i) { return m / 2 * i / n_threads * 2; };
+    const auto edge = [&](std::size_t i) { return m / 8 * i / n_threads * 8; };
     std::vector<std::thread> threads;
     for (std::size_t i = 1; i < n_threads; ++i) threads.emplace_back(loop, edge(i), edge(i + 1));
     loop(0, edge(1));
@@ -55,38 +58,48 @@ std::function<void()> on_all_cores(std::size_t m, Loop loop) {
   };
 }
 
-// Functions, so that the pointers are in registers and not in a closure that a store might change.
-void copy(Wide* z, const Wide* x, std::size_t n) {
-  for (std::size_t i = 0; i < n; ++i) stream(z + i, x[i]);
-}
+struct Inputs {
+  const Wide* arrays[4];
+};
 
-void add(Wide* z, const Wide* x, const Wide* y, std::size_t n) {
-  for (std::size_t i = 0; i < n; ++i) stream(z + i, x[i] + y[i]);
-}
-
-void look(Wide* z, const Wide* x, const Wide* y, std::size_t n) {
-  Wide even{};
-  Wide odd{};
-  for (std::size_t i = 0; i < n; i += 2) {
-    even += x[i] + y[i];
-    odd += x[i + 1] + y[i + 1];
+/// Adds `n_inputs` arrays, each read as `n_streams` pieces side by side and asked for 1 KB early.
+/// `store` is 0 to keep a sum, 1 for streaming stores and 2 for plain ones.
+template <int n_inputs, int n_streams, int store>
+void sweep(Wide* z, const Inputs inputs, std::size_t begin, std::size_t end) {
+  const Wide* const* x = inputs.arrays;
+  const std::size_t n = (end - begin) / n_streams;
+  constexpr std::size_t ahead = 1024 / sizeof(Wide);
+  Wide sums[n_streams] = {};
+  for (std::size_t i = begin; i < begin + n; ++i) {
+    for (int s = 0; s < n_streams; ++s) {
+      const std::size_t at = i + s * n;
+      Wide value = x[0][at];
+      for (int k = 0; k < n_inputs; ++k) __builtin_prefetch(x[k] + at + ahead);
+      for (int k = 1; k < n_inputs; ++k) value += x[k][at];
+      if (store == 0) sums[s] += value;
+      if (store == 1) stream(z + at, value);
+      if (store == 2) __builtin_prefetch(z + at + ahead), z[at] = value;
+    }
   }
-  *z = even + odd;
+  if (store == 0) std::copy_n(sums, n_streams, z + begin);
 }
 
-std::vector<StreamingKernel> host_kernels(std::size_t n, bool read_only) {
+struct Candidates {
+  std::vector<StreamingKernel> reading;
+  std::vector<StreamingKernel> writing;
+};
+
+Candidates host_kernels(std::size_t n) {
   const std::size_t m = n * sizeof(float) / sizeof(Wide);
-  const auto bytes = static_cast<double>(n * sizeof(float));
-  const Wide* x = host_array(n, 0);
-  const Wide* y = host_array(n, 1);
-  Wide* z = host_array(n, 2);
-  if (read_only) {
-    return {{2 * bytes,
-             on_all_cores(m, [=](auto i, auto end) { look(z + i, x + i, y + i, end - i); })}};
-  }
-  return {
-      {2 * bytes, on_all_cores(m, [=](auto i, auto end) { copy(z + i, x + i, end - i); })},
-      {3 * bytes, on_all_cores(m, [=](auto i, auto end) { add(z + i, x + i, y + i, end - i); })}};
+  const Inputs x{{host_array(n, 0), host_array(n, 1), host_array(n, 2), host_array(n, 3)}};
+  Wide* z = host_array(n, 4);
+  const auto make = [&](auto loop, std::size_t n_arrays) {
+    return StreamingKernel{static_cast<double>(n_arrays * n * sizeof(float)),
+                           on_all_cores(m, [=](auto begin, auto end) { loop(z, x, begin, end); })};
+  };
+  return {{make(sweep<2, 1, 0>, 2), make(sweep<2, 4, 0>, 2), make(sweep<1, 8, 0>, 1)},
+          {make(sweep<1, 4, 1>, 2), make(sweep<1, 4, 2>, 2), make(sweep<2, 1, 1>, 3),
+           make(sweep<2, 2, 1>, 3), make(sweep<4, 1, 1>, 5)}};
 }
 
 const char* const source = R"(
@@ -118,7 +131,7 @@ cl_device_id first_gpu() {
   throw std::runtime_error("there is no OpenCL GPU");
 }
 
-std::vector<StreamingKernel> gpu_kernels(std::size_t n, bool read_only) {
+Candidates gpu_kernels(std::size_t n) {
   cl_device_id device = first_gpu();
   cl_int status = CL_SUCCESS;
   cl_context context = clCreateContext(nullptr, 1, &device, nullptr, nullptr, &status);
@@ -145,12 +158,23 @@ std::vector<StreamingKernel> gpu_kernels(std::size_t n, bool read_only) {
     };
     return StreamingKernel{static_cast<double>(n_arrays * n * sizeof(float)), run};
   };
-  if (read_only) return {make("look", 2)};
-  return {make("copy", 2), make("add", 3)};
+  return {{make("look", 2)}, {make("copy", 2), make("add", 3)}};
+}
+
+StreamingKernel best_of(const std::vector<StreamingKernel>& kernels) {
+  std::vector<Job> jobs;
+  jobs.reserve(kernels.size());
+  for (const StreamingKernel& kernel : kernels) jobs.push_back(kernel.run);
+  const std::vector<Timing> times = time_in_turns(jobs, 1, 5);
+  const auto speed = [&](std::size_t i) { return kernels[i].bytes / times[i].median; };
+  std::size_t best = 0;
+  for (std::size_t i = 1; i < kernels.size(); ++i) best = speed(i) > speed(best) ? i : best;
+  return kernels[best];
 }
 
 }  // namespace
 
-std::vector<StreamingKernel> streaming_kernels(std::size_t n, bool read_only, bool on_gpu) {
-  return (on_gpu ? gpu_kernels : host_kernels)((n + 4095) / 4096 * 4096, read_only);
+StreamingLimits find_limits(std::size_t bytes, bool on_gpu) {
+  const Candidates all = (on_gpu ? gpu_kernels : host_kernels)((bytes / 4 + 4095) / 4096 * 4096);
+  return {best_of(all.reading), best_of(all.writing)};
 }

@@ -1,16 +1,18 @@
-// Hand-written streaming kernels that use none of fusemat's code. The best of them is the limit.
+// The speed of the device's memory: the best of several plain kernels that only stream through it.
 #pragma once
 
 #include <cstddef>
 #include <functional>
-#include <vector>
 
 struct StreamingKernel {
-  double bytes;
-  std::function<void()> run;  // returns when it is done
+  double bytes;  // that one run reads and writes
+  std::function<void()> run;
 };
 
-/// Kernels over arrays of about `n` floats: a copy and a sum of two, or with `read_only` one that
-/// stores nothing. They run on the first OpenCL GPU if `on_gpu`, and otherwise on the host, whose
-/// memory an OpenCL processor shares.
-std::vector<StreamingKernel> streaming_kernels(std::size_t n, bool read_only, bool on_gpu);
+struct StreamingLimits {
+  StreamingKernel reading;
+  StreamingKernel writing;  // which also reads
+};
+
+/// Tries each kernel on arrays of `bytes`, on the host's cores or on the first OpenCL GPU.
+StreamingLimits find_limits(std::size_t bytes, bool on_gpu);

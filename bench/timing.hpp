@@ -1,4 +1,4 @@
-// How the benchmark times a job. bench/from_r.R does the same.
+// How the benchmark times a job. bench/timing.R and bench/peers/harness.py do the same.
 #pragma once
 
 #include <algorithm>
@@ -9,27 +9,41 @@
 
 using Job = std::function<void()>;
 
-/// The median milliseconds of each job, over 15 rounds after two to warm up. The jobs take turns,
-/// so that all meet the same load on the machine. Slow ones stop warming after three seconds, and
-/// timing after `seconds`.
-inline std::vector<double> median_milliseconds(const std::vector<Job>& jobs, int seconds = 3) {
+/// The median milliseconds, between the quartiles.
+struct Timing {
+  double low;
+  double median;
+  double high;
+};
+
+inline double milliseconds_of(const Job& job, int repeats = 1) {
   using Clock = std::chrono::steady_clock;
-  std::vector<std::vector<double>> times;
-  for (const unsigned rounds : {2U, 15U}) {
-    times.assign(jobs.size(), {});
-    const auto deadline = Clock::now() + std::chrono::seconds(rounds == 2 ? 3 : seconds);
-    for (unsigned round = 0; round < rounds && Clock::now() < deadline; ++round) {
-      for (std::size_t i = 0; i < jobs.size(); ++i) {
-        const auto start = Clock::now();
-        jobs[i]();
-        times[i].push_back(std::chrono::duration<double, std::milli>(Clock::now() - start).count());
-      }
+  const auto start = Clock::now();
+  for (int i = 0; i < repeats; ++i) job();
+  return std::chrono::duration<double, std::milli>(Clock::now() - start).count() / repeats;
+}
+
+/// For jobs that have run once. They take turns, so that all meet the same load on the machine.
+/// After one more round to warm up there are `most` rounds, or as many as begin within `seconds`. A
+/// short job is repeated for about two milliseconds in each round.
+inline std::vector<Timing> time_in_turns(const std::vector<Job>& jobs, double seconds = 1,
+                                         int most = 15) {
+  std::vector<int> repeats;
+  repeats.reserve(jobs.size());
+  for (const Job& job : jobs) repeats.push_back(1 + static_cast<int>(2 / milliseconds_of(job)));
+  std::vector<std::vector<double>> times(jobs.size());
+  double spent = 0;
+  for (int round = 0; round < most && spent < 1000 * seconds; ++round) {
+    for (std::size_t i = 0; i < jobs.size(); ++i) {
+      times[i].push_back(milliseconds_of(jobs[i], repeats[i]));
     }
+    spent += times[0].back() * repeats[0];
   }
-  std::vector<double> medians;
+  std::vector<Timing> timings;
   for (std::vector<double>& own : times) {
     std::sort(own.begin(), own.end());
-    medians.push_back(own[own.size() / 2]);
+    const std::size_t n = own.size();
+    timings.push_back({own[n / 4], (own[(n - 1) / 2] + own[n / 2]) / 2, own[n - 1 - n / 4]});
   }
-  return medians;
+  return timings;
 }

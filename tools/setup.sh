@@ -6,9 +6,14 @@ set -eu
 packages="r-base-core r-base-dev libopenblas-dev ocl-icd-opencl-dev pocl-opencl-icd libclblast-dev"
 needs="R 4.2 or later and a C++17 compiler; optionally the OpenCL headers, a driver and CLBlast"
 if [ "$1" != demo ]; then
-  packages="$packages libarmadillo-dev ccache r-cran-rcpp r-cran-rcpparmadillo"
-  needs="R 4.2 or later, a C++17 compiler, ccache, BLAS, Armadillo, OpenCL with a
+  packages="$packages libarmadillo-dev ccache r-cran-rcpp r-cran-rcpparmadillo
+    libeigen3-dev libviennacl-dev"
+  needs="R 4.2 or later, a C++17 compiler, ccache, BLAS, Armadillo, Eigen, ViennaCL, OpenCL with a
   driver, CLBlast, Rcpp and RcppArmadillo"
+fi
+if [ "$1" = bench ] && ! python3 -c 'import ensurepip' 2> /dev/null; then
+  packages="$packages python3-venv python3-dev"
+  needs="$needs; Python 3.10 or later"
 fi
 if [ "$1" = test ]; then
   packages="$packages doctest-dev clang clang-format clang-tidy r-cran-testthat

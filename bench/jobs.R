@@ -1,0 +1,77 @@
+# Times three whole jobs in base R and on each kind of device, from plain data to a plain answer.
+# Usage: Rscript bench/jobs.R [SCALE [JOB...]]
+suppressPackageStartupMessages(library(fusemat))
+source("bench/timing.R")
+arguments <- commandArgs(trailingOnly = TRUE)
+scale <- as.numeric(c(arguments, 1)[[1]])
+
+# Each job is one text for both kinds of matrix.
+
+irls <- function(x, y) {
+  beta <- numeric(ncol(x))
+  for (step in 1:8) {
+    p <- 1 / (1 + exp(-drop(x %*% beta)))
+    beta <- beta + drop(solve(crossprod(x * sqrt(p * (1 - p))), crossprod(x, y - p)))
+  }
+  beta
+}
+
+# Lloyd's steps. `nearest` has a 1 in each row, unless two centres tie.
+k_means <- function(x, centres) {
+  for (step in 1:10) {
+    score <- sweep(tcrossprod(x, centres), 2, rowSums(centres^2) / 2)
+    best <- do.call(pmax, lapply(seq_len(ncol(score)), function(j) score[, j]))
+    nearest <- (score == best) + 0
+    centres <- crossprod(nearest, x) / colSums(nearest)
+  }
+  centres
+}
+
+# Multiplicative updates for the Kullback-Leibler divergence, which is followed at each step.
+nmf <- function(v, w, h) {
+  divergence <- numeric(10)
+  for (step in seq_along(divergence)) {
+    h <- h * crossprod(w, v / (w %*% h)) / colSums(w)
+    w <- sweep(w * tcrossprod(v / (w %*% h), h), 2, rowSums(h), "/")
+    fit <- w %*% h
+    divergence[[step]] <- sum(v * log(v / fit) - v + fit)
+  }
+  divergence
+}
+
+set.seed(1)
+random <- function(rows, cols, draw = rnorm) matrix(draw(rows * cols), rows)
+n <- round(1e6 * scale)
+side <- round(3000 * sqrt(scale))
+x <- random(n, 20)
+jobs <- list(
+  irls = list(irls, x, as.double(runif(n) < plogis(x %*% rnorm(20) / 3))),
+  k_means = list(k_means, x, x[1:8, ]),
+  nmf = list(nmf, random(side, side, rexp), random(side, 8, runif), random(8, side, runif))
+)
+if (length(arguments) > 1) jobs <- jobs[arguments[-1]]
+
+upload <- function(x) if (is.matrix(x)) gpu_matrix(x) else gpu_vector(x)
+
+# The median of three runs each, in turns, after one that checks the answer.
+time_on <- function(job, devices) {
+  runs <- c(
+    function() do.call(job[[1]], job[-1]),
+    lapply(devices, function(device) {
+      function() {
+        gpu_use(device)
+        gpu_download(do.call(job[[1]], lapply(job[-1], upload)))
+      }
+    })
+  )
+  answers <- lapply(runs, function(run) run())
+  for (answer in answers[-1]) stopifnot(isTRUE(all.equal(answer, answers[[1]])))
+  apply(replicate(3, vapply(runs, milliseconds_of, numeric(1))), 1, median)
+}
+
+devices <- rev(unique(gpu_devices()$backend))
+cat("| Job | Base R ms", sprintf("| `%s` ms | Times as fast", devices), "|\n")
+for (name in names(jobs)) {
+  times <- time_on(jobs[[name]], devices)
+  cat("|", name, "|", round(times[[1]]), sprintf("| %.0f | %.1f", times, times[[1]] / times)[-1], "|\n")
+}

@@ -1,0 +1,115 @@
+"""Times the benchmark's rows in a Python library. bench/run.R describes the output.
+
+Usage: harness.py PEER float|double ROWS NAME...
+
+An array here is the transpose of the benchmark's matrix, which has the same order in memory.
+"""
+
+import ctypes
+import pathlib
+import sys
+import time
+from collections.abc import Callable
+
+import numpy as np
+
+import libraries
+
+PERIOD = 16
+
+
+def operand(
+    k: int, rows: int, cols: int, dtype: type, scale: float = 1, shift: float = 0
+) -> np.ndarray:
+    """The values of `first_columns` in bench/harness.hpp, repeated."""
+    fractions = np.fmod(0.618034 * np.arange(rows * PERIOD) + 0.37 * k, 1)
+    return np.resize((scale * (0.5 + fractions) + shift).astype(dtype), (cols, rows))
+
+
+class Operands:
+    """Makes each row's inputs, and keeps the square ones that rows share."""
+
+    def __init__(self, library: libraries.Library, n: int, dtype: type) -> None:
+        self.upload = library.upload
+        self.n = n
+        self.dtype = dtype
+        self.squares: list[libraries.Array] = []
+
+    def first(self, count: int) -> list[libraries.Array]:
+        for k in range(len(self.squares), count):
+            self.squares.append(self.upload(operand(k, self.n, self.n, self.dtype)))
+        return self.squares[:count]
+
+    def of(self, name: str) -> list[libraries.Array]:
+        n = self.n
+        if name == "chain":
+            return [self.upload(operand(k, n >> k, n >> (k + 1), self.dtype)) for k in range(4)]
+        if name in ("relu", "sigmoid", "swish", "gelu"):
+            return [self.upload(operand(0, n, n, self.dtype, shift=-0.9))]
+        if name == "expr3":
+            x, _, w = self.first(3)
+            return [x, self.upload(operand(1, n, n, np.int32, scale=10)), w]
+        if name.startswith("add"):
+            return self.first(int(name.removeprefix("addsub").removeprefix("add")))
+        return self.first(4 if name == "expr2" else 1 if name.startswith(("sum", "exps")) else 2)
+
+
+def milliseconds_of(job: Callable[[], None], repeats: int = 1) -> float:
+    start = time.perf_counter()
+    for _ in range(repeats):
+        job()
+    return 1000 * (time.perf_counter() - start) / repeats
+
+
+def time_job(job: Callable[[], None]) -> list[float]:
+    """The median and the quartiles, as `time_in_turns` in bench/timing.hpp finds them."""
+    repeats = 1 + int(2 / milliseconds_of(job))
+    times: list[float] = []
+    while len(times) < 15 and sum(times) * repeats < 1000:
+        times.append(milliseconds_of(job, repeats))
+    return np.quantile(times, [0.5, 0.25, 0.75]).tolist()
+
+
+def process_bytes(field: str) -> float:
+    if sys.platform != "linux":
+        return float("nan")
+    lines = pathlib.Path("/proc/self/status").read_text().splitlines()
+    return next(1024 * int(line.split()[1]) for line in lines if line.startswith(field))
+
+
+def forget_peak() -> None:
+    if sys.platform == "linux":
+        ctypes.CDLL(None).malloc_trim(0)
+        pathlib.Path("/proc/self/clear_refs").write_text("5")
+
+
+def report(name: str, function: libraries.Function, inputs: list[libraries.Array]) -> None:
+    result = None
+
+    def job() -> None:
+        nonlocal result
+        result = None  # so that its memory can be used again
+        result = function(*inputs)
+
+    forget_peak()
+    before = process_bytes("VmRSS")
+    first = milliseconds_of(job)
+    times = time_job(job)
+    growth = process_bytes("VmHWM") - before
+    values = np.asarray(result).reshape(-1)
+    checksum = values[(values.size - 1) * np.arange(101) ** 2 // 10000].sum(dtype=np.float64)
+    print(name, *times, first, checksum, growth, "NaN", sep=",", flush=True)
+
+
+def main() -> None:
+    peer, element, rows, *names = sys.argv[1:]
+    library = libraries.PEERS[peer]()
+    operands = Operands(library, int(rows), np.float32 if element == "float" else np.float64)
+    for name in names:
+        function = library.function(name)
+        if function is not None:
+            report(name, function, operands.of(name))
+
+
+if __name__ == "__main__":
+    main()
