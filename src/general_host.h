@@ -45,10 +45,23 @@ class HostInterpreter {
     return {loop<std::conditional_t<Ops::row.arity == 1, Apply<Ops, X>, Apply<Ops, X, X>>>...};
   }
 
+  template <class... Ops>
+  static constexpr std::array<bool, sizeof...(Ops)> find_slow(OperationList<Ops...> /*all*/) {
+    return {(Step{Step::apply, type_of<T>, Ops::row}.is_long() || Ops::row.name == "sqrt" ||
+             Ops::row.name == "divide")...};
+  }
+
+  static sword distance(const void* from, const void* to) {
+    return static_cast<sword>(reinterpret_cast<std::uintptr_t>(to) -
+                              reinterpret_cast<std::uintptr_t>(from));
+  }
+
   static void run_block(const Program& program, const T (*constants)[block],
                         const void* const* inputs, const sword* ahead, void* out, uword first,
                         uword n, Output output) {
     static constexpr auto loops = loops_of(Operations());
+    static constexpr auto slow = find_slow(Operations());
+    unsigned next_input = 0;
     alignas(64) T memory[Program::n_registers][block];
     const T* registers[Program::n_registers] = {};  // into `memory`, an input or a constant
     sword leads[Program::n_registers] = {};         // only an input is prefetched
@@ -74,7 +87,15 @@ class HostInterpreter {
         for (uword k = 0; k < n; ++k) own[k] = x[k] != x[k] && !is_na(x[k]) ? 1 : 0;
       } else {
         const void* operands[] = {registers[operand >> 3], registers[operand & 7]};
-        const sword own_leads[] = {leads[operand >> 3], leads[operand & 7]};
+        sword own_leads[] = {leads[operand >> 3], leads[operand & 7]};
+        // A slow instruction would leave memory idle, so it asks for a later block of an input.
+        if (slow[op] && *own_leads == 0 && next_input < program.n_inputs) {
+          const unsigned k = next_input++;
+          const uword bytes = (program.inputs[k] & 3) == Program::computed_type ? sizeof(T) : 4;
+          const char* later =
+              ahead_of(inputs[k], ahead[k] + static_cast<sword>((first + block) * bytes));
+          if (ahead[k] != 0) *own_leads = distance(*operands, later);
+        }
         if (i + 1 == program.length && program.result == Program::computed_type) {
           return loops[op](static_cast<T*>(out) + place_of(first, output), operands, own_leads,
                            nullptr, n, output);

@@ -154,6 +154,19 @@ TEST_CASE("values that other GPU libraries have got wrong") {
                        std::logic_error);
 }
 
+TEST_CASE(
+    "a variance is exact for constants, and right for a spread of one unit in the last place") {
+  const float tenth = 0.1F;
+  const float gap = std::nextafter(tenth, 1.0F) - tenth;
+  fm::fmat A(tiny_sizes ? 64 : 1024, 3, fm::fill::value(tenth));
+  A.col(1).fill(3e37F);
+  A(0, 2) += gap;
+  check_values<float>(var(A), {0, 0, gap * gap / static_cast<float>(A.n_rows)}, {16, 0, false});
+  const fm::fmat B = A.cols(0, 0).t();
+  check_values<float>(var(B, 0, 1), {0});
+  CHECK_EQ(var(fm::fvec(A.col(0))), 0);
+}
+
 LARGE_TEST_CASE("ones add up to their number along both dimensions, whatever the pool held") {
   for (const uword n : {uword{4097}, uword{160000}, (uword{1} << 20) + 1}) {
     for (uword length = 1; length <= n; length *= 2) poison_pool(length);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cmath>
+#include <limits>
 #include <string>
 #include <type_traits>
 
@@ -105,7 +106,8 @@ struct Mean {
   }
 };
 
-/// Two passes. Both measure from the first element, so a constant has a variance of exactly 0.
+/// Two passes. Where the mean is so much larger than the spread that its rounding would show, two
+/// more measure from the first element. A constant thus has a variance of exactly 0.
 template <bool root>
 struct Variance {
   Variance(const char* function, uword type) : norm_type(type) {
@@ -116,9 +118,18 @@ struct Variance {
   auto operator()(const X& given, Axis axis) const {
     const auto x = as_real(given);
     const uword n = length_of(x.size, axis);
-    const auto shifted = x - beside(first_of(x, axis), x.size);
-    const auto centred = shifted - beside(average(shifted, axis, n), x.size);
-    const auto variance = average(square(centred), axis, n > 1 ? n - 1 + norm_type : 1);
+    const uword divisor = n > 1 ? n - 1 + norm_type : 1;
+    const auto mean = average(x, axis, n);
+    auto variance = average(square(x - beside(mean, x.size)), axis, divisor);
+    using T = ElementOf<decltype(x)>;
+    const auto relative = apply_to<ops::sqrt_op>(variance) / apply_to<ops::abs_op>(mean);
+    const T close = 16 * std::sqrt(std::numeric_limits<T>::epsilon());
+    const auto is_close = apply_to<ops::between_op>(relative, std::numeric_limits<T>::min(), close);
+    if (!all_finite(variance) || !always(apply_to<ops::equal_op>(is_close, 0))) {
+      const auto shifted = x - beside(first_of(x, axis), x.size);
+      const auto centred = shifted - beside(average(shifted, axis, n), x.size);
+      variance = average(square(centred), axis, divisor);
+    }
     if constexpr (root) {
       return convert_results<ElementOf<X>>(apply_to<ops::sqrt_op>(variance));
     } else {

@@ -25,11 +25,12 @@ Leaf<T> scanned(Leaf<T>&& given, uword dim) {
   const uword n = x.size[dim];
   const uword stride = dim == 0 ? 1 : x.size.n_rows;
   const uword grain = grain_of(x.buffer());
-  // A GPU's units take one line each. A CPU's take thousands of neighbouring lines where they can,
+  // A GPU's units take one line each. A CPU's take hundreds of neighbouring lines where they can,
   // and then two units come near the speed of memory.
   const bool on_gpu = grain < 1024;
-  const uword lanes = on_gpu ? 1 : divide_up(stride, divide_up(stride + 1024, 2048));
-  const uword enough_units = on_gpu ? 16384 : lanes > 512 ? 2 : 8;
+  const uword lanes =
+      on_gpu ? 1 : divide_up(stride, stride < 512 ? 1 : 2 * divide_up(stride, 4096));
+  const uword enough_units = on_gpu ? 16384 : lanes >= 128 ? 2 : 8;
   const uword n_bands = divide_up(stride, lanes) * (dim == 0 ? x.size.n_cols : 1);
   Leaf<T> out = is_spare(x) ? x : new_array_beside<T>(x, x.size);
   const auto launch = [&](Buffer* totals, uword span, bool writes) {

@@ -185,7 +185,6 @@ DEVICE Place moved(Place at, u64 rows, u32 columns) {
   DEVICE void read_##T(T##_wide* x, Run run, GLOBAL const T* data) {                  \
     if (run.count == SPAN && run.step == 1) {                                         \
       EACH(i) x[i] = ((GLOBAL const T##_loose*)(data + run.index))[i];                \
-      EACH(i) PREFETCH(data + run.index + 16 * i + LEAD(T));                          \
     } else if (run.count == SPAN && run.step == 0) {                                  \
       EACH(i) x[i] = (T##_wide)data[run.index];                                       \
     } else {                                                                          \

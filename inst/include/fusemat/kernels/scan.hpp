@@ -36,18 +36,26 @@ FUSEMAT_INLINE T scan_one(Values in, ArrayT out, u64 n, u64 stride, T carry, T i
   return total;
 }
 
-// Reads four before it writes any, so compilers make a vector of them however the arrays overlap.
+// Reads a group before it writes any, so compilers make vectors however the arrays overlap.
 FUSEMAT_INLINE void advance(ArrayT totals, Values in, ArrayT out, u64 lanes) {
   u64 i = 0;
-  for (; i + 4 <= lanes; i += 4) {
+  for (; i + 8 <= lanes; i += 8) {
     const T a = combine(totals[i], in[i]);
     const T b = combine(totals[i + 1], in[i + 1]);
     const T c = combine(totals[i + 2], in[i + 2]);
     const T d = combine(totals[i + 3], in[i + 3]);
+    const T e = combine(totals[i + 4], in[i + 4]);
+    const T f = combine(totals[i + 5], in[i + 5]);
+    const T g = combine(totals[i + 6], in[i + 6]);
+    const T h = combine(totals[i + 7], in[i + 7]);
     out[i] = a;
     out[i + 1] = b;
     out[i + 2] = c;
     out[i + 3] = d;
+    out[i + 4] = e;
+    out[i + 5] = f;
+    out[i + 6] = g;
+    out[i + 7] = h;
   }
   for (; i < lanes; ++i) out[i] = combine(totals[i], in[i]);
 }

@@ -120,8 +120,8 @@ KERNEL void reduce_along(const Frame frame SCRATCH_PARAMETER, GLOBAL RESULT* out
     return;
   }
 #endif
-  // The four quarters of a column, or a column from each quarter of the tile, are read side by side.
-  const u32 quarter = across ? 0 : QUARTER(head), gap = across ? (head.cols + 3) / 4 : 0;
+  // The four quarters of a column, or a column from each eighth of the tile, are read side by side.
+  const u32 quarter = across ? 0 : QUARTER(head), gap = across ? (head.cols + 7) / 8 : 0;
   const Tile lead = below(head, 3 * quarter);
   for (u32 c = 0; c < (across ? gap : head.cols); ++c) {
     const u32 width = across ? (head.cols - c + gap - 1) / gap : 1;

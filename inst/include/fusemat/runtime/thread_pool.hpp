@@ -84,10 +84,11 @@ class ThreadPool {
     }
   }
 
-  /// Waking a sleeping thread takes longer than a pass over a mid-sized matrix.
+  /// Waking a sleeping thread takes longer than a pass over a mid-sized matrix. The wait covers the
+  /// time that R takes to record an expression.
   template <class Condition>
   static void spin_until(const Condition& done) {
-    const auto give_up = std::chrono::steady_clock::now() + std::chrono::microseconds(100);
+    const auto give_up = std::chrono::steady_clock::now() + std::chrono::microseconds(400);
     while (!done() && std::chrono::steady_clock::now() < give_up) std::this_thread::yield();
   }
 

@@ -87,12 +87,12 @@ class Sweep {
     const uword overlap = body > 0 && rest > 0 ? host_granule - rest : 0;
     alignas(64) char totals[Tiles::most_totals * sizeof(uword)];
     write_identities(totals, round_up(tile.rows, host_granule));
-    // One column from each quarter, so that each of the streams goes on through memory.
-    const uword quarter = divide_up(tile.cols, combined_at_once);
-    for (uword first = 0; first < quarter; ++first) {
-      Run runs[combined_at_once];
+    // One column from each part of the tile, so that each of the streams goes on through memory.
+    const uword gap = divide_up(tile.cols, adds_ && body > 0 ? most_streams : combined_at_once);
+    for (uword first = 0; first < gap; ++first) {
+      Run runs[most_streams];
       uword n = 0;
-      for (uword col = first; col < tile.cols; col += quarter) tiles_.start(tile, col, runs[n++]);
+      for (uword col = first; col < tile.cols; col += gap) tiles_.start(tile, col, runs[n++]);
       combine_runs(totals, runs, n, body);
       if (rest == 0) continue;
       for (uword k = 0; k < n; ++k) runs[k].skip(0 - overlap);
@@ -105,6 +105,7 @@ class Sweep {
 
  private:
   using Tile = Tiles::Tile;
+  static constexpr uword most_streams = 8;
   static constexpr uword short_piece = piece / 2;
 
   /// Computes most of `n` results as four streams, and returns how many.
@@ -124,10 +125,12 @@ class Sweep {
 
   /// Joins the next `length` results of each run to the totals: whole granules, or less than one.
   void combine_runs(char* totals, Run* runs, uword n_runs, uword length) const {
+    if (length == 0) return;
     if (adds_ && length >= host_granule) {
-      for (uword done = 0; done < length; done += piece) {
+      const uword page = 4096 / bytes_;
+      for (uword done = 0; done < length; done += page) {
         for (uword k = 0; k < n_runs; ++k) {
-          runs[k].compute(totals + done * bytes_, std::min(piece, length - done), Output::add);
+          runs[k].compute(totals + done * bytes_, std::min(page, length - done), Output::add);
         }
       }
       return;
