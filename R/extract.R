@@ -53,13 +53,14 @@ extract_method <- function(x, i, j, ..., drop = TRUE) {
   n_subscripts <- nargs() - 1 - !missing(drop)
   block <- if (n_subscripts == 2) {
     .Call(native_block, x, if (missing(i)) TRUE else i, if (missing(j)) TRUE else j, drop)
-  } else if (n_subscripts <= 1 && missing(i)) {
-    x
   }
   if (!is.null(block)) {
     return(block)
   }
-  usable <- stays_on_device(x) && is_flag(drop)
+  if (holds(n_subscripts <= 1, missing(i))) {
+    return(x)
+  }
+  usable <- holds(stays_on_device(x), is_flag(drop))
   if (holds(usable, n_subscripts == 1)) {
     axis <- element_axis(i, x)
     return(settled(shaped(pick_axes(shaped(x), axis, spaced(1)), names = axis$names)))

@@ -2,14 +2,14 @@
 
 ROWS ?= 10000 8192 1000 100
 TYPES ?= float double
-PEERS ?= armadillo eigen viennacl base-r numexpr torch torch-compile jax tensorflow
+PEERS ?= fusemat-r armadillo eigen viennacl base-r numexpr torch torch-compile jax tensorflow
 
 BENCH := $(BUILD)/bench
 NATIVE_FLAGS := -std=c++17 -O3 -march=native -DNDEBUG $(WARNINGS)
 BENCH_HEADERS := $(wildcard bench/*.hpp)
 BENCH_PROGRAMS = $(foreach type,$(TYPES),$(patsubst %,$(BENCH)/%-$(type),fusemat \
   $(filter armadillo eigen viennacl,$(PEERS))))
-PYTHON_PEERS = $(filter-out armadillo eigen viennacl base-r,$(PEERS))
+PYTHON_PEERS = $(filter-out fusemat-r armadillo eigen viennacl base-r,$(PEERS))
 
 .PHONY: bench bench-quick bench-jobs bench-algebra bench-build
 bench:
@@ -20,7 +20,7 @@ bench:
 	@$(RSCRIPT) bench/report.R $(BENCH)
 
 bench-quick:
-	@$(MAKE) --no-print-directory bench ROWS=3000 TYPES=float PEERS="armadillo base-r"
+	@$(MAKE) --no-print-directory bench ROWS=3000 TYPES=float PEERS="fusemat-r armadillo base-r"
 
 bench-jobs:
 	@tools/setup.sh bench

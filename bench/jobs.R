@@ -73,5 +73,6 @@ devices <- rev(unique(gpu_devices()$backend))
 cat("| Job | Base R ms", sprintf("| `%s` ms | Times as fast", devices), "|\n")
 for (name in names(jobs)) {
   times <- time_on(jobs[[name]], devices)
-  cat("|", name, "|", round(times[[1]]), sprintf("| %.0f | %.1f", times, times[[1]] / times)[-1], "|\n")
+  cells <- sprintf("| %.0f | %.1f", times[-1], times[[1]] / times[-1])
+  cat("|", name, "|", round(times[[1]]), cells, "|\n")
 }

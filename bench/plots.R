@@ -52,7 +52,7 @@ draw_plots <- function(run, folder) {
     plot(run, style)
     title(paste0(run$type[[1]], ", ", format(run$rows[[1]], big.mark = ","), " rows"))
     corner <- c(grconvertX(1, "npc"), grconvertY(1, "npc"))
-    legend(corner[[1]], corner[[2]], style$text, pch = style$pch, col = style$col, bty = "n", xpd = NA)
+    with(style, legend(corner[[1]], corner[[2]], text, pch = pch, col = col, bty = "n", xpd = NA))
   }
   if (any(run$kind %in% c("sum", "compound", "activation"))) draw("times.png", plot_times)
   if (any(grepl("^add[0-9]", run$name))) draw("bandwidth.png", plot_bandwidth)

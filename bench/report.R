@@ -52,6 +52,9 @@ print_fusemat <- function(run) {
     ))
   }
   speedup <- best$ms / figures(run, "cpu")$ms
+  if (all(run$own)) {
+    return(print_table(columns))
+  }
   print_table(c(columns, list(`Fastest peer` = best$label, `Over cpu` = digits(speedup))))
   counted <- best$kind %in% c("compound", "activation")
   cat("\nFastest peer over `cpu`, geometric mean of the compound and activation rows: ")
@@ -86,4 +89,4 @@ for (run in runs) {
   if (any(run$kind %in% c("compound", "activation"))) print_costs(run)
 }
 draw_plots(runs[[1]], folder)
-cat("\nThe figures are in results.csv, and the plots in times.png and bandwidth.png, in", folder, "\n")
+cat("\nSee results.csv, times.png and bandwidth.png in", folder, "\n")

@@ -1,7 +1,7 @@
 # The benchmark's rows. bench/expressions.cpp has their expressions.
 #
 # `moved` is in whole matrices, with an operand once for each way that it is read; it is NA for a
-# row that arithmetic or latency bounds. `floor` is the share of the limit that the row should reach.
+# row that arithmetic or latency bounds. `floor` is the share of the limit that it should reach.
 # `from_r` is whether R has a device method for every step.
 bench_rows <- local({
   row <- function(kind, name, moved, floor = NA, from_r = TRUE) {

@@ -67,10 +67,11 @@ at_size <- function(n) {
   base <- if ("base-r" %in% peers) measure("base-r", "double", n)
   do.call(rbind, lapply(arguments[[2]], function(type) {
     if (!is.null(base)) base$type <- type
-    own <- expand.grid(library = c("fusemat", "fusemat-r"), device = devices$backend)
+    faces <- c("fusemat", intersect("fusemat-r", peers))
+    own <- expand.grid(library = faces, device = devices$backend)
     do.call(rbind, c(
       Map(measure, as.character(own$library), type, n, as.character(own$device)),
-      lapply(setdiff(peers, "base-r"), measure, type, n), list(base)
+      lapply(setdiff(peers, c("base-r", "fusemat-r")), measure, type, n), list(base)
     ))
   }))
 }

@@ -24,15 +24,19 @@ inline double milliseconds_of(const Job& job, int repeats = 1) {
 }
 
 /// For jobs that have run once. They take turns, so that all meet the same load on the machine.
-/// After one more round to warm up there are `most` rounds, or as many as begin within `seconds`. A
-/// short job is repeated for about two milliseconds in each round.
+/// After one more round to warm up there are `most` rounds, or as many as begin within `seconds`;
+/// a lone job that takes longer is timed by that round. A short one is repeated for about 2 ms.
 inline std::vector<Timing> time_in_turns(const std::vector<Job>& jobs, double seconds = 1,
                                          int most = 15) {
   std::vector<int> repeats;
   repeats.reserve(jobs.size());
-  for (const Job& job : jobs) repeats.push_back(1 + static_cast<int>(2 / milliseconds_of(job)));
   std::vector<std::vector<double>> times(jobs.size());
   double spent = 0;
+  for (const Job& job : jobs) {
+    const double once = milliseconds_of(job);
+    repeats.push_back(1 + static_cast<int>(2 / once));
+    if (jobs.size() == 1 && once > 1000 * seconds) return {{once, once, once}};
+  }
   for (int round = 0; round < most && spent < 1000 * seconds; ++round) {
     for (std::size_t i = 0; i < jobs.size(); ++i) {
       times[i].push_back(milliseconds_of(jobs[i], repeats[i]));

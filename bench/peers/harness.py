@@ -63,7 +63,10 @@ def milliseconds_of(job: Callable[[], None], repeats: int = 1) -> float:
 
 def time_job(job: Callable[[], None]) -> list[float]:
     """The median and the quartiles, as `time_in_turns` in bench/timing.hpp finds them."""
-    repeats = 1 + int(2 / milliseconds_of(job))
+    once = milliseconds_of(job)
+    if once > 1000:
+        return [once] * 3
+    repeats = 1 + int(2 / once)
     times: list[float] = []
     while len(times) < 15 and sum(times) * repeats < 1000:
         times.append(milliseconds_of(job, repeats))

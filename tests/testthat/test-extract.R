@@ -6,7 +6,8 @@ test_that("subscripts of each kind pick what base R picks", {
     u[-67], u[2.9], a[k[1:9, 1] + 9L, ], a[-abs(k[1:9, 1]), 1], u[abs(k[, 2])],
     a[cbind(abs(k[1:9, 3]) + 1L, 2L)], a[flags[1:3, 1], 1:3], a[order(u), ], a[[70]], a[[3, 4]],
     u[NULL], a[factor(c("x", "y", "x")), 1], a[NA, 1], u[NA], a[integer(), integer()],
-    a[c(2, 2, 2), ], a[TRUE, -33], a[-67, TRUE], u[TRUE], a[c(2.5, 3.1, 4.9), 2], a[9:2, 4, drop = NA],
+    a[c(2, 2, 2), ], a[TRUE, -33], a[-67, TRUE], u[TRUE], a[c(2.5, 3.1, 4.9), 2],
+    a[9:2, 4, drop = NA],
     a[3, seq(2, 30, 7), drop = FALSE], a[c(1, 2, 4), 1:2], a[NULL, ], a[, NULL], a[FALSE, ],
     diag(a[-1, ]), diag(t(a)[, -1]), a[1, , drop = FALSE][-1, ], u[c(1:66, 66)]
   )
