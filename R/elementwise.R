@@ -7,6 +7,7 @@
 #' matrix, and [sum()] reads it in that same pass. [gpu_explain()] shows the
 #' passes.
 #'
+#' The other operand of a gpu object may be a plain number, vector or matrix.
 #' Values, types, dimensions and names are those of base R. Float with double
 #' gives double, but a plain R value beside a float object is rounded to float:
 #' `x > 0.1` compares with the float nearest to 0.1.
@@ -23,8 +24,7 @@
 #' * `digamma()` and `trigamma()` are accurate to about 1e-14 absolutely, and take
 #'   several passes.
 #'
-#' @param e1,e2,x,y A gpu object, or beside one a plain number, vector or matrix.
-#' @param ... For `log()`, the `base`.
+#' @param x A gpu matrix or vector.
 #' @return A gpu object.
 #' @seealso [gpu-methods] for the other functions on the device.
 #' @examples
@@ -33,6 +33,7 @@
 #' sum(y > 0.5)
 #' t(y) %*% y
 #' @name gpu-arithmetic
+#' @eval method_aliases(arithmetic_generics)
 #' @include math.R
 #' @exportMethod Ops Math log "!"
 NULL

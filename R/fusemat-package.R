@@ -5,12 +5,15 @@
 #'
 #' @seealso [gpu_matrix()], [gpu-arithmetic], [gpu-methods], [gpu_devices()], [gpu_explain()]
 #' @import methods
+#' @importFrom graphics barplot
+#' @importFrom utils globalVariables
 #' @useDynLib fusemat, .registration = TRUE, .fixes = "native_"
 #' @keywords internal
 "_PACKAGE"
 
-# The name that S4 group methods are given for the member that was called.
-utils::globalVariables(".Generic")
+# The name that group methods are given for the member that was called, and one in a default of base
+# R's qr.X.
+globalVariables(c(".Generic", "R"))
 
 .onLoad <- function(libname, pkgname) { # nolint: object_name_linter.
   .Call(native_start, tempdir())

@@ -49,6 +49,7 @@
 #' solve(cor(light))
 #' qr.coef(qr(cbind(one = 1, x[, c("hp", "wt")])), x[, "mpg"])
 #' @name gpu-methods
+#' @eval method_aliases(arithmetic_generics, others = TRUE)
 #' @include arrays.R
 #' @importFrom stats cor cov cov2cor dnorm plogis pnorm sd var
 NULL

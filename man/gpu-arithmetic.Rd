@@ -2,15 +2,78 @@
 % Please edit documentation in R/elementwise.R, R/algebra.R
 \name{gpu-arithmetic}
 \alias{gpu-arithmetic}
+\alias{!,gpu_matrix-method}
+\alias{!,gpu_vector-method}
+\alias{\%*\%,ANY,gpu_matrix-method}
+\alias{\%*\%,ANY,gpu_vector-method}
+\alias{\%*\%,array,gpu_matrix-method}
+\alias{\%*\%,array,gpu_vector-method}
+\alias{\%*\%,gpu_matrix,ANY-method}
+\alias{\%*\%,gpu_matrix,array-method}
+\alias{\%*\%,gpu_matrix,gpu_matrix-method}
+\alias{\%*\%,gpu_matrix,gpu_vector-method}
+\alias{\%*\%,gpu_matrix,matrix-method}
+\alias{\%*\%,gpu_matrix,numeric-method}
+\alias{\%*\%,gpu_matrix,structure-method}
+\alias{\%*\%,gpu_matrix,vector-method}
+\alias{\%*\%,gpu_vector,ANY-method}
+\alias{\%*\%,gpu_vector,array-method}
+\alias{\%*\%,gpu_vector,gpu_matrix-method}
+\alias{\%*\%,gpu_vector,gpu_vector-method}
+\alias{\%*\%,gpu_vector,matrix-method}
+\alias{\%*\%,gpu_vector,numeric-method}
+\alias{\%*\%,gpu_vector,structure-method}
+\alias{\%*\%,gpu_vector,vector-method}
+\alias{\%*\%,matrix,gpu_matrix-method}
+\alias{\%*\%,matrix,gpu_vector-method}
+\alias{\%*\%,numeric,gpu_matrix-method}
+\alias{\%*\%,numeric,gpu_vector-method}
+\alias{\%*\%,structure,gpu_matrix-method}
+\alias{\%*\%,structure,gpu_vector-method}
+\alias{\%*\%,vector,gpu_matrix-method}
+\alias{\%*\%,vector,gpu_vector-method}
+\alias{Math,gpu_matrix-method}
+\alias{Math,gpu_vector-method}
+\alias{Ops,ANY,gpu_matrix-method}
+\alias{Ops,ANY,gpu_vector-method}
+\alias{Ops,array,gpu_matrix-method}
+\alias{Ops,array,gpu_vector-method}
+\alias{Ops,gpu_matrix,ANY-method}
+\alias{Ops,gpu_matrix,array-method}
+\alias{Ops,gpu_matrix,gpu_matrix-method}
+\alias{Ops,gpu_matrix,gpu_vector-method}
+\alias{Ops,gpu_matrix,matrix-method}
+\alias{Ops,gpu_matrix,missing-method}
+\alias{Ops,gpu_matrix,numeric-method}
+\alias{Ops,gpu_matrix,structure-method}
+\alias{Ops,gpu_matrix,vector-method}
+\alias{Ops,gpu_vector,ANY-method}
+\alias{Ops,gpu_vector,array-method}
+\alias{Ops,gpu_vector,gpu_matrix-method}
+\alias{Ops,gpu_vector,gpu_vector-method}
+\alias{Ops,gpu_vector,matrix-method}
+\alias{Ops,gpu_vector,missing-method}
+\alias{Ops,gpu_vector,numeric-method}
+\alias{Ops,gpu_vector,structure-method}
+\alias{Ops,gpu_vector,vector-method}
+\alias{Ops,matrix,gpu_matrix-method}
+\alias{Ops,matrix,gpu_vector-method}
+\alias{Ops,numeric,gpu_matrix-method}
+\alias{Ops,numeric,gpu_vector-method}
+\alias{Ops,structure,gpu_matrix-method}
+\alias{Ops,structure,gpu_vector-method}
+\alias{Ops,ts,ts-method}
+\alias{Ops,vector,gpu_matrix-method}
+\alias{Ops,vector,gpu_vector-method}
+\alias{log,gpu_matrix-method}
+\alias{log,gpu_vector-method}
 \alias{t.gpu_matrix}
 \title{Deferred arithmetic on gpu objects}
 \usage{
 \method{t}{gpu_matrix}(x)
 }
 \arguments{
-\item{e1, e2, x, y}{A gpu object, or beside one a plain number, vector or matrix.}
-
-\item{...}{For \code{log()}, the \code{base}.}
+\item{x}{A gpu matrix or vector.}
 }
 \value{
 A gpu object.
@@ -24,6 +87,7 @@ matrix, and \code{\link[=sum]{sum()}} reads it in that same pass. \code{\link[=g
 passes.
 }
 \details{
+The other operand of a gpu object may be a plain number, vector or matrix.
 Values, types, dimensions and names are those of base R. Float with double
 gives double, but a plain R value beside a float object is rounded to float:
 \code{x > 0.1} compares with the float nearest to 0.1.

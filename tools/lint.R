@@ -2,8 +2,8 @@
 # and man/ are what roxygen2 makes of R/.
 problems <- character()
 
-for (folder in c("R", "tests", "tools", "bench")) {
-  for (file in list.files(folder, "\\.R$", full.names = TRUE, recursive = TRUE)) {
+for (folder in c("R", "tests", "tools", "bench", "vignettes")) {
+  for (file in list.files(folder, "\\.R(md)?$", full.names = TRUE, recursive = TRUE)) {
     problems <- c(problems, utils::capture.output(print(lintr::lint(file))))
   }
 }
@@ -12,10 +12,11 @@ library(fusemat)
 codetools::checkUsagePackage(
   "fusemat",
   all = TRUE, suppressParamAssigns = TRUE, suppressParamUnused = TRUE,
-  suppressUndefined = c(".Generic", "R"), # base R's qr.X has `R` in a default
+  suppressUndefined = utils::globalVariables(package = "fusemat"),
   report = function(text) problems <<- c(problems, text)
 )
 
+source("tools/aliases.R")
 copy <- tempfile()
 dir.create(copy)
 invisible(file.copy(c("DESCRIPTION", "R"), copy, recursive = TRUE))

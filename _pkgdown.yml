@@ -1,0 +1,10 @@
+destination: build/site
+template:
+  bootstrap: 5
+reference:
+  - title: Matrices
+    contents: [gpu_matrix, gpu_runif, gpu-arithmetic, gpu-methods]
+  - title: Devices and deferred work
+    contents: [gpu_devices, gpu_sync, gpu_explain, gpu_sitrep, gpu_selftest]
+  - title: C++
+    contents: [fusemat-cpp, fusemat_package_skeleton]

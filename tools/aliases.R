@@ -1,0 +1,15 @@
+# For roxygen2: the aliases of the package's S4 methods, of which there are hundreds.
+
+arithmetic_generics <- c("Ops", "Math", "log", "!", "%*%")
+
+# `@aliases` for the methods of the `generics`, or of all but those.
+method_aliases <- function(generics, others = FALSE) {
+  home <- asNamespace("fusemat")
+  all <- sort(unique(as.character(methods::getGenerics(home))), method = "radix")
+  aliases <- lapply(all[all %in% generics != others], function(generic) {
+    classes <- methods::findMethodSignatures(methods = methods::findMethods(generic, where = home))
+    signatures <- apply(classes, 1, paste, collapse = ",")
+    sprintf("%s,%s-method", generic, sort(signatures, method = "radix"))
+  })
+  paste("@aliases", paste(unlist(aliases), collapse = " "))
+}
