@@ -38,7 +38,7 @@ demo:
 
 QUIETLY := --no-print-directory --silent --keep-going
 test quick test-cuda test-more:
-	@tools/setup.sh test
+	@tools/setup.sh $(if $(filter test-more,$@),$@,test)
 	@rm -rf $(RESULTS)
 	-@$(if $($@_programs),$(MAKE) $(QUIETLY) -j$(JOBS) $($@_programs))
 	-@$(MAKE) $(QUIETLY) -j$(JOBS) $(if $($@_chain),chain) \
@@ -51,7 +51,7 @@ format:
 document:
 	Rscript -e 'roxygen2::update_collate(".")'
 	@$(MAKE) --no-print-directory $(INSTALLED)
-	$(RSCRIPT) -e 'roxygen2::roxygenise(load_code = "installed")'
+	$(RSCRIPT) -e 'source("tools/aliases.R"); roxygen2::roxygenise(load_code = "installed")'
 
 clean:
 	rm -rf $(BUILD)

@@ -17,11 +17,12 @@ quick_checks := cpp-cpu r-cpu format
 CONFIGURATIONS := only-cuda only-opencl only-cpu
 test_checks := $(test-cuda_checks) $(foreach path,$(PATHS),cpp-$(path) r-$(path)) cpp-oclgrind \
   client tidy only-opencl r-oclgrind only-cuda only-cpu robust-opencl robust-cpu lint \
+  extremes-opencl extremes-cpu threads \
   $(NARROWER_ISAS:%=isa-%) warnings-g++ warnings-clang++ own-products faulty-clblast port plain \
-  cmake windows arm configure api-list demo format layers
+  readme cmake windows arm configure api-list demo format layers
 
 # `make test-more` has what does not fit the time that `make test` has.
-test-more_checks := cpp-oclgrind-all headers bench torture
+test-more_checks := sanitized cpp-oclgrind-all as-cran headers bench torture
 
 # Everything is built first, and the longest chain of checks is one job. Otherwise make would start
 # all the short checks while the long ones wait.
@@ -90,13 +91,40 @@ $(FAULTS): tests/robustness/faults.cpp
 	$(CXX) -std=c++17 $(WARNINGS) -shared -fPIC $< -o $@ -lOpenCL -ldl
 
 robust-cpu := faults|memory|parallel|saving
-robust-opencl := environment|faults|memory|parallel
+robust-opencl := environment|faults|memory|parallel|saving
 check-robust-cpu check-robust-opencl: check-robust-%: $(INSTALLED) $(FAULTS)
 	$(CHECK) env $(path_$*) FUSEMAT_FAULTS=$(FAULTS) $(RSCRIPT) tools/run_testthat.R \
 	  tests/robustness '$(robust-$*)'
 
+check-extremes-cpu check-extremes-opencl: check-extremes-%: $(CPP_TESTS) $(FAULTS)
+	$(CHECK) env $(path_$*) LD_PRELOAD=$(FAULTS) $< --no-skip --test-suite=faults,huge
+
+# The sanitizers cannot see into a driver, so these two are for `cpu`.
+SANITIZED_FLAGS := -std=c++17 -DFUSEMAT_NO_CUDA -DFUSEMAT_NO_OPENCL -Iinst/include -Itests/cpp
+SANITIZED := $(BUILD)/sanitized
+ADDRESS_FLAGS := -fsanitize=address,undefined -fno-sanitize-recover=all \
+  -fno-sanitize-address-use-after-scope -fsanitize-ignorelist=tests/cpp/unsanitized.txt
+$(SANITIZED)/joined_%.o: $(BUILD)/tests/cpp/joined_%.o
+	@mkdir -p $(@D)
+	clang++ $(SANITIZED_FLAGS) $(ADDRESS_FLAGS) -c $(<:.o=.cpp) -o $@
+
+check-sanitized: $(SANITIZED)/joined_elements.o $(SANITIZED)/joined_algebra.o
+	clang++ $(SANITIZED_FLAGS) $(ADDRESS_FLAGS) tests/cpp/main.cpp tests/cpp/support.cpp $^ \
+	  -o $(SANITIZED)/run $(CPP_LIBRARIES)
+	$(CHECK) env $(path_cpu) $(SANITIZED)/run
+
+check-threads:
+	$(CHECK) sh -c '$(CXX) $(SANITIZED_FLAGS) -fsanitize=thread tests/scripts/threads.cpp \
+	  -o $(BUILD)/threads $(CPP_LIBRARIES) && $(path_cpu) FUSEMAT_THREADS=3 $(BUILD)/threads'
+
 check-torture: $(INSTALLED)
 	$(CHECK) env $(path_cpu) $(RSCRIPT) tools/run_testthat.R tests/robustness torture
+
+check-as-cran:
+	$(CHECK) $(QUICK_R) MAKEFLAGS= FUSEMAT_DEVICE= tests/scripts/as_cran.sh $(BUILD)/as-cran
+
+check-readme: $(INSTALLED)
+	$(CHECK) env MAKEFLAGS= $(path_cpu) $(RSCRIPT) tests/scripts/readme.R
 
 check-cmake:
 	$(CHECK) env MAKEFLAGS= tests/scripts/cmake.sh $(abspath $(BUILD))/cmake
@@ -130,15 +158,16 @@ check-arm:
 # Compiles and links with every back end. Only the SDKs' own folders are taken from this system.
 check-windows:
 	@mkdir -p $(BUILD)/windows && ln -sf /usr/include/CL /usr/include/clblast_c.h $(BUILD)/windows
-	$(CHECK) x86_64-w64-mingw32-g++-posix -std=c++17 -O2 $(WARNINGS) -Iinst/include $(CUDA_FLAGS) \
+	$(CHECK) x86_64-w64-mingw32-g++-posix -std=c++17 $(WARNINGS) -Iinst/include $(CUDA_FLAGS) \
 	  -isystem $(BUILD)/windows tests/scripts/plain.cpp -static $(NO_BLAS) -o $(BUILD)/plain.exe
 
 check-demo: $(INSTALLED)
 	$(CHECK) $(RSCRIPT) tools/demo.R 300
 
 # Small, for its comparison of results. No time is judged.
-check-bench: $(BENCH_PROGRAMS) $(INSTALLED)
-	$(CHECK) $(RSCRIPT) bench/run.R $(BUILD)/bench 96 add4 expr3 accu chain sum1_wide sort1
+check-bench: $(BENCH)/fusemat-float $(BENCH)/armadillo-float $(INSTALLED)
+	$(CHECK) $(RSCRIPT) bench/run.R $(BUILD) float 96 "fusemat-r armadillo base-r" \
+	  "add4 expr3 diagsum accu chain sum1_wide sort1"
 
 R_INCLUDES = $(shell Rscript -e 'cat(paste0("-isystem", shQuote(c(R.home("include"), \
   file.path(find.package(c("Rcpp", "RcppArmadillo")), "include")))))')

@@ -1,6 +1,6 @@
 #!/bin/sh
 # Installs the Debian packages that a make target needs and that are missing.
-# Usage: tools/setup.sh demo|bench|test
+# Usage: tools/setup.sh demo|bench|test|test-more
 set -eu
 
 packages="r-base-core r-base-dev libopenblas-dev ocl-icd-opencl-dev pocl-opencl-icd libclblast-dev"
@@ -15,7 +15,11 @@ if [ "$1" = bench ] && ! python3 -c 'import ensurepip' 2> /dev/null; then
   packages="$packages python3-venv python3-dev"
   needs="$needs; Python 3.10 or later"
 fi
-if [ "$1" = test ]; then
+if [ "$1" = test-more ]; then
+  packages="$packages libclang-rt-dev r-cran-rmarkdown pandoc qpdf devscripts"
+  needs="$needs; Clang's sanitizers, rmarkdown, pandoc, qpdf and checkbashisms"
+fi
+if [ "${1%-more}" = test ]; then
   packages="$packages doctest-dev clang clang-format clang-tidy r-cran-testthat
     r-cran-callr r-cran-withr r-cran-lintr r-cran-codetools r-cran-roxygen2
     r-cran-matrix r-cran-mass r-cran-remotes r-cran-knitr r-cran-future git cmake locales"

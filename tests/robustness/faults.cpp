@@ -52,8 +52,10 @@ void set_fault(char** kind, int* n) {
 void* mmap(void* at, size_t bytes, int protection, int flags, int file, off_t offset) noexcept {
   Dl_info caller{};
   dladdr(__builtin_return_address(0), &caller);
-  if (caller.dli_fname != nullptr && std::strstr(caller.dli_fname, "fusemat.so") != nullptr &&
-      !has_opencl_buffers && fails("allocate")) {
+  const std::string_view file_name = caller.dli_fname != nullptr ? caller.dli_fname : "";
+  const bool ours = file_name.find("fusemat.so") != std::string_view::npos ||
+                    file_name == program_invocation_name;
+  if (ours && !has_opencl_buffers && fails("allocate")) {
     errno = ENOMEM;
     return MAP_FAILED;  // NOLINT(performance-no-int-to-ptr)
   }

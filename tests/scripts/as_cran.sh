@@ -1,0 +1,19 @@
+#!/bin/sh
+# `R CMD check --as-cran` on the built tarball, with no error, warning or note. The checks that ask
+# CRAN or a time server are off, and so is the PDF manual, which needs LaTeX.
+# Usage: as_cran.sh FOLDER
+set -eu
+rm -rf "$1"
+mkdir -p "$1/fusemat"
+git ls-files --cached --others --exclude-standard | tar -cf - -T - | tar -xf - -C "$1/fusemat"
+cd "$1"
+R CMD build fusemat
+
+# An empty repository stands for CRAN and Bioconductor.
+mkdir -p empty/src/contrib
+touch empty/src/contrib/PACKAGES
+echo "options(repos = setNames(rep('file://$PWD/empty', 4), c('CRAN', 'BioCsoft', 'BioCann', 'BioCexp')))" > profile.R
+export R_PROFILE_USER="$PWD/profile.R" _R_SHLIB_STRIP_=true
+export _R_CHECK_CRAN_INCOMING_REMOTE_=false _R_CHECK_SYSTEM_CLOCK_=false
+R CMD check --as-cran --no-manual fusemat_*.tar.gz
+grep -x 'Status: OK' fusemat.Rcheck/00check.log
