@@ -1,7 +1,7 @@
 # make demo       installs the package and runs the main job beside base R
 # make test       the tests and linters; `make quick` is the subset for daily work
 # make test-cuda  the CUDA checks of `make test`, which need the toolkit and no GPU
-# make test-more  the slow checks that `make test` has no time for
+# make test-more  what `make test` has no time for: sanitizers, R CMD check and others
 # make bench      the expressions beside every peer; `make bench-quick` takes a few minutes
 # make bench-jobs     whole jobs beside base R
 # make bench-algebra  products and decompositions beside Armadillo

@@ -49,7 +49,8 @@ void collect_fully() {
 
 void collect_if_due(uword bytes) {
   const uword in_use = stats().bytes_in_use;
-  largest_step = std::max(largest_step, in_use - std::min(in_use, last_seen));
+  const uword step = in_use - std::min(in_use, last_seen);
+  largest_step = std::clamp(largest_step, step, in_use);
   last_seen = in_use;
   after_full = std::min(after_full, in_use);
   const uword room = std::max(allowance(), 2 * bytes);

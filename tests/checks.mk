@@ -18,17 +18,17 @@ CONFIGURATIONS := only-cuda only-opencl only-cpu
 test_checks := $(test-cuda_checks) $(foreach path,$(PATHS),cpp-$(path) r-$(path)) cpp-oclgrind \
   client tidy only-opencl r-oclgrind only-cuda only-cpu robust-opencl robust-cpu lint \
   extremes-opencl extremes-cpu threads \
-  $(NARROWER_ISAS:%=isa-%) warnings-g++ warnings-clang++ own-products faulty-clblast port plain \
-  readme cmake windows arm configure api-list demo format layers
+  $(NARROWER_ISAS:%=isa-%) warnings-g++ warnings-clang++ own-products faulty-clblast port \
+  readme cmake windows arm configure api-list format layers
 
 # `make test-more` has what does not fit the time that `make test` has.
-test-more_checks := sanitized cpp-oclgrind-all as-cran headers bench torture
+test-more_checks := sanitized cpp-oclgrind-all r-oclgrind-double as-cran headers bench torture
 
-# Everything is built first, and the longest chain of checks is one job. Otherwise make would start
+# Everything is built first, and the checks that wait for others are one job. Otherwise make would start
 # all the short checks while the long ones wait.
 test_programs = $(CPP_TESTS) $(INSTALLED) $(CPP_TESTS)-lean $(STAND_IN)/kernels/made \
   $(BUILD)/tests/cuda/backend $(BUILD)/tests/cuda/inspect $(BUILD)/package.cpp $(FAULTS)
-test_chain := cpp-cuda cuda-blocked r-cuda cuda-compiler
+test_chain := cpp-cuda cuda-blocked r-cuda cuda-compiler only-opencl r-oclgrind
 
 .PHONY: chain $(test_checks:%=check-%) $(test-more_checks:%=check-%)
 chain:
@@ -64,15 +64,17 @@ check-faulty-clblast: $(CPP_TESTS)
 # `make test-more` has every case.
 oclgrind := each benchmark*,sums*extremes*,views agree*,reshapes*,diagonal*Toeplitz*,elements*index*
 oclgrind := $(oclgrind),sorting agrees*,indices*,scans*,*convolutions*,a seed gives*
-oclgrind := $(oclgrind),products agree*<float>,the blocked*
+oclgrind := $(oclgrind),products agree*<float>
 oclgrind-all := *
 check-cpp-oclgrind check-cpp-oclgrind-all: check-cpp-%: $(CPP_TESTS)-lean
 	$(CHECK) env FUSEMAT_TEST_TINY=1 tests/scripts/with_oclgrind.sh $(BUILD)/$*.log \
 	  --max-wgsize 32 $< --duration --test-suite-exclude=large,process --test-case="$($*)"
 
-check-r-oclgrind: check-only-opencl
+r-oclgrind := float
+r-oclgrind-double := double
+check-r-oclgrind check-r-oclgrind-double: check-%: check-only-opencl
 	$(CHECK) env R_LIBS="$(abspath $(BUILD))/only-opencl/with space/lib" \
-	  tests/scripts/with_oclgrind.sh $(BUILD)/oclgrind-r.log Rscript tests/scripts/general_kernel.R
+	  tests/scripts/with_oclgrind.sh $(BUILD)/$*.log Rscript tests/scripts/general_kernel.R $($*)
 
 # The other three combinations of CUDA and OpenCL, each installed in another way.
 only-cuda := command cuda --without-opencl
@@ -90,7 +92,7 @@ $(FAULTS): tests/robustness/faults.cpp
 	@mkdir -p $(@D)
 	$(CXX) -std=c++17 $(WARNINGS) -shared -fPIC $< -o $@ -lOpenCL -ldl
 
-robust-cpu := faults|memory|parallel|saving
+robust-cpu := faults|memory|parallel
 robust-opencl := environment|faults|memory|parallel|saving
 check-robust-cpu check-robust-opencl: check-robust-%: $(INSTALLED) $(FAULTS)
 	$(CHECK) env $(path_$*) FUSEMAT_FAULTS=$(FAULTS) $(RSCRIPT) tools/run_testthat.R \
@@ -132,10 +134,6 @@ check-cmake:
 check-configure:
 	$(CHECK) tests/scripts/configure_cases.sh $(BUILD)/configure
 
-check-plain:
-	$(CHECK) sh -c 'c++ -std=c++17 -O2 -I inst/include tests/scripts/plain.cpp \
-	  -llapack -lblas -ldl -pthread -o $(BUILD)/plain && FUSEMAT_DEVICE= $(BUILD)/plain'
-
 check-port:
 	$(CHECK) sh -c 'c++ -std=c++17 -Iinst/include tests/scripts/port.cpp -llapack -lblas -ldl \
 	  -pthread -o $(BUILD)/port && $(path_cpu) $(BUILD)/port > $(BUILD)/port.txt && \
@@ -160,9 +158,6 @@ check-windows:
 	@mkdir -p $(BUILD)/windows && ln -sf /usr/include/CL /usr/include/clblast_c.h $(BUILD)/windows
 	$(CHECK) x86_64-w64-mingw32-g++-posix -std=c++17 $(WARNINGS) -Iinst/include $(CUDA_FLAGS) \
 	  -isystem $(BUILD)/windows tests/scripts/plain.cpp -static $(NO_BLAS) -o $(BUILD)/plain.exe
-
-check-demo: $(INSTALLED)
-	$(CHECK) $(RSCRIPT) tools/demo.R 300
 
 # Small, for its comparison of results. No time is judged.
 check-bench: $(BENCH)/fusemat-float $(BENCH)/armadillo-float $(INSTALLED)

@@ -19,6 +19,22 @@ on_machine <- function(driver, gpus) {
   )
 }
 
+test_that("a second process takes its kernels from the disk cache, unless its card is another", {
+  folder <- withr::local_tempdir()
+  compiled_on <- function(card) {
+    callr::r(
+      function() {
+        library(fusemat)
+        gpu_use("cuda")
+        stopifnot(gpu_download(gpu_vector(1:2, "float") + 1) == 2:3)
+        gpu_stats()$kernels_compiled
+      },
+      env = c(callr::rcmd_safe_env(), FUSEMAT_CACHE_DIR = folder, STAND_IN_GPUS = card)
+    )
+  }
+  expect_identical(vapply(c(89, 89, 75), compiled_on, numeric(1)) > 0, c(TRUE, FALSE, TRUE))
+})
+
 test_that("each card gets the newest toolkit that it and its driver can use", {
   machines <- list(
     c("13000", "89", "NVRTC 13.0 for sm_89, cuBLAS, cuSOLVER"),

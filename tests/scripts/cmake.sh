@@ -19,4 +19,4 @@ cmake -S "$1/user" -B "$1/checkout" -DCHECKOUT=yes
 cmake --install "$1/checkout/fusemat" --prefix "$1/with space" > /dev/null
 cmake -S "$1/user" -B "$1/installed" -DCMAKE_PREFIX_PATH="$1/with space"
 cmake --build "$1/installed"
-FUSEMAT_DEVICE=cpu "$1/installed/plain"
+FUSEMAT_DEVICE= "$1/installed/plain"

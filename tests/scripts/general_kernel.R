@@ -1,8 +1,9 @@
 # The families of the self-test, which reach the general kernel, at sizes that suit a simulator.
+# Usage: Rscript general_kernel.R TYPE...
 library(fusemat)
 internal <- asNamespace("fusemat")
 wrong <- logical()
-for (type in c("float", "double")) {
+for (type in commandArgs(trailingOnly = TRUE)) {
   for (family in names(internal$real_families)) {
     size <- if (type == "float") c(36, 9) else c(5, 3)
     error <- internal$largest_error(
