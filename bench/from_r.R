@@ -96,7 +96,7 @@ for (name in arguments[-(1:2)]) {
   forget_peak()
   first <- milliseconds_of(job)
   # R frees a result only when it collects, so the first few each take new memory.
-  if (arguments[[1]] != "base") for (i in seq_len(if (name == arguments[[3]]) 10 else 3)) job()
+  if (arguments[[1]] != "base") for (i in 1:4) job()
   # Base R has nothing to warm up, so one slow run is enough.
   times <- if (arguments[[1]] == "base" && first > 1000) rep(first, 3) else time_job(job)
   growth <- max(process_bytes("VmHWM") - before, on_device() - held)

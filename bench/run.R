@@ -34,7 +34,9 @@ command_for <- function(library, type) {
   } else if (library %in% c("fusemat-r", "base-r")) {
     c("Rscript", "bench/from_r.R", if (library == "base-r") "base" else type)
   } else {
-    c(file.path(build, "peers", "bin", "python"), "-B", "bench/peers/harness.py", library, type)
+    # R's own search path may lead to another Python's library.
+    python <- c("env", "-u", "LD_LIBRARY_PATH", file.path(build, "peers", "bin", "python"))
+    c(python, "-B", "bench/peers/harness.py", library, type)
   }
 }
 
@@ -49,7 +51,7 @@ measure <- function(library, type, n, device = "") {
   output <- pipe(paste(c(variables, words, "2>>", shQuote(log_file)), collapse = " "), "r")
   lines <- character()
   while (length(line <- readLines(output, 1)) > 0) {
-    lines <- c(lines, line)
+    if (sub(",.*", "", line) %in% names) lines <- c(lines, line)
     message(".", appendLF = FALSE)
   }
   failed <- !identical(close(output), 0L)

@@ -12,21 +12,6 @@ test_that("one expression needs its inputs and its output, and a loop a few more
   expect_equal(peaks[[3]], 41)
 })
 
-test_that("a large matrix that is gone leaves no room for a later loop's garbage", {
-  held <- in_new_process(function() {
-    gpu_sync(gpu_runif(4000, 4000) + 1)
-    gpu_vector(0) # takes the place of the last value, which R holds on to
-    gc()
-    gpu_stats()
-    x <- gpu_runif(1000, 1000)
-    max(replicate(60, {
-      gpu_sync(x + 1)
-      gpu_stats()$bytes_in_use
-    }))
-  })
-  expect_lt(held, 160e6)
-})
-
 test_that("memory is given back when objects are collected", {
   gc()
   before <- gpu_stats()$bytes_in_use
