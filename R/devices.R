@@ -66,10 +66,8 @@ gpu_use <- function(device) {
 #' gpu_stats()$kernels_launched - before
 #' @export
 gpu_sync <- function(...) {
-  for (x in list(...)) {
-    if (is_gpu(x)) .Call(native_evaluate, x)
-  }
-  .Call(native_synchronise)
+  # A list of them would count as a reference for good, and so keep their memory for longer.
+  .External(native_sync, ...)
   invisible(if (...length() > 0) ..1)
 }
 

@@ -39,12 +39,12 @@
 NULL
 
 binary_method <- function(e1, e2) {
-  result <- .Call(native_binary, .Generic, e1, e2)
+  result <- .Call(native_binary, .Generic, e1, e2, TRUE)
   if (is.null(result)) compute_on_host(.Generic, e1, e2) else result
 }
 
-apply_unary <- function(generic, x) {
-  result <- .Call(native_unary, generic, x)
+apply_unary <- function(generic, x, dispatched = FALSE) {
+  result <- .Call(native_unary, generic, x, dispatched)
   if (is.null(result)) compute_on_host(generic, x) else result
 }
 
@@ -54,14 +54,14 @@ math_method <- function(x) {
   } else if (startsWith(.Generic, "cum") && is_array(x)) {
     cumulate(x, .Generic)
   } else {
-    apply_unary(.Generic, x)
+    apply_unary(.Generic, x, TRUE)
   }
 }
 
 # The Math group would drop the base.
 log_method <- function(x, ...) {
   if (...length() == 0) {
-    return(apply_unary("log", x))
+    return(apply_unary("log", x, TRUE))
   }
   base <- (function(base) base)(...)
   if (!is.numeric(base) || length(base) != 1 || !is.null(attributes(base)) || is.na(base)) {
@@ -85,8 +85,8 @@ for_each_pair <- function(define) {
 local({
   for_each_pair(function(...) setMethod("Ops", c(...), binary_method))
   for (own in gpu_classes) {
-    setMethod("Ops", c(own, "missing"), function(e1, e2) apply_unary(.Generic, e1))
-    setMethod("!", own, function(x) apply_unary("!", x))
+    setMethod("Ops", c(own, "missing"), function(e1, e2) apply_unary(.Generic, e1, TRUE))
+    setMethod("!", own, function(x) apply_unary("!", x, TRUE))
     setMethod("Math", own, math_method)
     setMethod("log", own, log_method)
   }

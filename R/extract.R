@@ -51,11 +51,13 @@ stays_on_device <- function(x) {
 
 extract_method <- function(x, i, j, ..., drop = TRUE) {
   n_subscripts <- nargs() - 1 - !missing(drop)
-  block <- if (n_subscripts == 2) {
+  view <- if (n_subscripts == 2) {
     .Call(native_block, x, if (missing(i)) TRUE else i, if (missing(j)) TRUE else j, drop)
+  } else if (n_subscripts == 1 && !missing(i)) {
+    .Call(native_stretch, x, i)
   }
-  if (!is.null(block)) {
-    return(block)
+  if (!is.null(view)) {
+    return(view)
   }
   if (holds(n_subscripts <= 1, missing(i))) {
     return(x)

@@ -23,7 +23,7 @@ globalVariables(c(".Generic", "R"))
 
 # R is about to remove the temporary folder, where PoCL may still be compiling.
 wait_before_quitting <- function(namespace) {
-  try(.Call(native_synchronise), silent = TRUE)
+  try(gpu_sync(), silent = TRUE)
 }
 
 # What the package masks does for plain values what it did before, so R need not report it.

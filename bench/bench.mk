@@ -11,7 +11,7 @@ BENCH_PROGRAMS = $(foreach type,$(TYPES),$(patsubst %,$(BENCH)/%-$(type),fusemat
   $(filter armadillo eigen viennacl,$(PEERS))))
 PYTHON_PEERS = $(filter-out fusemat-r armadillo eigen viennacl base-r,$(PEERS))
 
-.PHONY: bench bench-quick bench-jobs bench-algebra bench-build
+.PHONY: bench bench-quick bench-jobs bench-overheads bench-algebra bench-build
 bench:
 	@tools/setup.sh bench
 	@$(if $(PYTHON_PEERS),bench/peers/install.sh $(BUILD)/peers $(PYTHON_PEERS))
@@ -22,10 +22,10 @@ bench:
 bench-quick:
 	@$(MAKE) --no-print-directory bench ROWS=3000 TYPES=float PEERS="fusemat-r armadillo base-r"
 
-bench-jobs:
+bench-jobs bench-overheads:
 	@tools/setup.sh bench
 	@$(MAKE) --no-print-directory --silent $(INSTALLED)
-	@$(RSCRIPT) bench/jobs.R
+	@$(RSCRIPT) bench/$(@:bench-%=%).R
 
 bench-algebra: ROWS = 2000
 bench-algebra:

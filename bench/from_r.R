@@ -39,7 +39,8 @@ delayedAssign("scattered", local({
 
 middle <- n %/% 4 + seq_len(n %/% 2)
 centre <- function(x) x[middle, middle]
-beside_diagonal <- function(x) diag(x[-1, ]) + diag(x[, -1])
+below <- as.integer(seq(2, n^2, n + 1))
+above <- as.integer(seq(n + 1, n^2, n + 1))
 sum_of <- function(count) str2lang(paste0("x", seq_len(count) - 1, collapse = " + "))
 
 expressions <- list(
@@ -49,7 +50,7 @@ expressions <- list(
   expr1 = quote(2 * (t(x0) + x1) + 2 * (x0 + t(x1))),
   expr2 = quote(3 * x0 + t(x1 + x2) + log(x3^2)),
   expr3 = quote(1 / (x0 * whole + log(log(x0 + 2) * x2))),
-  diagsum = quote(beside_diagonal(x0) * beside_diagonal(x1)),
+  diagsum = quote((x0[below] + x0[above]) * (x1[below] + x1[above])),
   relu = quote(centred * (centred > 0)),
   sigmoid = quote(1 / (1 + exp(-centred))),
   swish = quote(centred / (1 + exp(-1.5 * centred))),
@@ -80,10 +81,6 @@ expressions <- list(
   cumsum0_vector = quote(cumsum(scattered))
 )
 expressions[paste0("add", 2:16)] <- lapply(2:16, sum_of)
-# Base R would copy both matrices to take a part.
-if (arguments[[1]] == "base") {
-  beside_diagonal <- function(x) x[seq.int(2, n^2, n + 1)] + x[seq.int(n + 1, n^2, n + 1)]
-}
 
 result <- NULL
 for (name in arguments[-(1:2)]) {
@@ -95,8 +92,8 @@ for (name in arguments[-(1:2)]) {
   held <- on_device()
   forget_peak()
   first <- milliseconds_of(job)
-  # R frees a result only when it collects, so the first few each take new memory.
-  if (arguments[[1]] != "base") for (i in 1:4) job()
+  # R holds the last result while it computes the next, so the second takes new memory too.
+  if (arguments[[1]] != "base") job()
   # Base R has nothing to warm up, so one slow run is enough.
   times <- if (arguments[[1]] == "base" && first > 1000) rep(first, 3) else time_job(job)
   growth <- max(process_bytes("VmHWM") - before, on_device() - held)

@@ -3,6 +3,7 @@
 #include <R_ext/Altrep.h>
 
 #include "errors.h"
+#include "idle.h"
 #include "transfer.h"
 
 namespace fusemat::r {
@@ -33,6 +34,9 @@ void* host_copy(SEXP x) {
   // No collection here: R's callers do not expect finalizers to run.
   guarded([&] { download_values(*handle.node, 0, count(handle.size), elements); });
   R_set_altrep_data2(x, copy);
+  // The owner's reference would keep the copy through one more collection.
+  stop_watching(handle);
+  R_SetExternalPtrTag(R_altrep_data1(x), R_NilValue);
   UNPROTECT(2);
   return handle.copy = elements;
 }
@@ -109,11 +113,14 @@ void* writable_elements(SEXP plain_vector) {
 }
 
 SEXP vector_for(SEXP handle_owner) {
-  const SEXPTYPE type = r_type(handle_in(handle_owner).element);
-  return R_new_altrep(type == REALSXP  ? real_class
-                      : type == LGLSXP ? logical_class
-                                       : integer_class,
-                      handle_owner, R_NilValue);
+  Handle& handle = handle_in(handle_owner);
+  const SEXPTYPE type = r_type(handle.element);
+  SEXP vector = R_new_altrep(type == REALSXP  ? real_class
+                             : type == LGLSXP ? logical_class
+                                              : integer_class,
+                             handle_owner, R_NilValue);
+  watch(handle, vector);
+  return vector;
 }
 
 }  // namespace fusemat::r

@@ -12,10 +12,10 @@
 // clang-format off
 #define FUSEMAT_BINDINGS(ROW)                                                                      \
   /* object.cpp */                                                                                 \
-  ROW(upload, 2) ROW(download, 1) ROW(corner, 3) ROW(type, 1) ROW(device_of, 1) ROW(evaluate, 1)   \
+  ROW(upload, 2) ROW(download, 1) ROW(corner, 3) ROW(type, 1) ROW(device_of, 1)                    \
   ROW(convert, 3) ROW(dress, 3) ROW(is_remote, 1)                                                  \
   /* elementwise.cpp */                                                                            \
-  ROW(binary, 3) ROW(unary, 2)                                                                     \
+  ROW(binary, 4) ROW(unary, 3)                                                                     \
   /* algebra.cpp */                                                                                \
   ROW(transpose, 2) ROW(product, 4)                                                                \
   /* reduce.cpp */                                                                                 \
@@ -23,7 +23,7 @@
   /* rearrange.cpp */                                                                              \
   ROW(part, 2) ROW(recycle, 2) ROW(write, 4) ROW(gather, 3) ROW(scatter, 4) ROW(bind, 3)           \
   /* subscripts.cpp */                                                                             \
-  ROW(spacing, 2) ROW(block, 4) ROW(diagonal, 2)                                                   \
+  ROW(spacing, 2) ROW(block, 4) ROW(stretch, 2) ROW(diagonal, 2)                                   \
   /* order.cpp */                                                                                  \
   ROW(which, 2) ROW(sort, 2) ROW(scan, 2)                                                          \
   /* decompose.cpp */                                                                              \
@@ -33,7 +33,7 @@
   /* explain.cpp */                                                                                \
   ROW(explain, 1)                                                                                  \
   /* devices.cpp */                                                                                \
-  ROW(devices, 0) ROW(device, 0) ROW(use, 1) ROW(synchronise, 0) ROW(stats, 0)                     \
+  ROW(devices, 0) ROW(device, 0) ROW(use, 1) ROW(stats, 0)                                         \
   ROW(backends, 0) ROW(libraries, 1)                                                               \
   /* selftest.cpp */                                                                               \
   ROW(run_family, 2) ROW(bandwidth, 1)                                                             \
@@ -44,3 +44,6 @@
 #define FUSEMAT_ROW(name, n) extern "C" SEXP fusemat_##name(FUSEMAT_ARGUMENTS_##n);
 FUSEMAT_BINDINGS(FUSEMAT_ROW)
 #undef FUSEMAT_ROW
+
+// For `.External`, in object.cpp.
+extern "C" SEXP fusemat_sync(SEXP call);

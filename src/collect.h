@@ -6,6 +6,7 @@
 #include <fusemat/runtime/api.hpp>
 
 #include "errors.h"
+#include "idle.h"
 
 namespace fusemat::r {
 
@@ -19,6 +20,7 @@ void collect_fully();
 template <class Action>
 void with_memory(uword bytes, const Action& action) {
   R_CheckUserInterrupt();
+  guarded(release_idle);
   collect_if_due(bytes);
   Failure failure;
   attempt(failure, action);

@@ -88,11 +88,6 @@ SEXP fusemat_use(SEXP id) {
   return R_NilValue;
 }
 
-SEXP fusemat_synchronise() {
-  guarded(synchronise);
-  return R_NilValue;
-}
-
 SEXP fusemat_stats() {
   const char* names[] = {"kernels_launched",
                          "kernels_compiled",

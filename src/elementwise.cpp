@@ -71,12 +71,21 @@ SEXP with_attributes(SEXP result, SEXP a, SEXP b, bool all) {
   return mark_as_gpu(result);
 }
 
+/// R's wrapper has a count of its own.
+void count_dispatch(SEXP dispatched, SEXP value, const Object& x) {
+  const bool is_own = x.handle != nullptr && x.handle->vector == value;
+  if (is_own && LOGICAL_ELT(dispatched, 0) == TRUE) ++x.handle->n_dispatches;
+}
+
 }  // namespace
 
-SEXP fusemat_binary(SEXP generic, SEXP e1, SEXP e2) {
+/// `dispatched` is whether the call came straight from S4 dispatch on a primitive.
+SEXP fusemat_binary(SEXP generic, SEXP e1, SEXP e2, SEXP dispatched) {
   const Operator* what = find_operator(CHAR(STRING_ELT(generic, 0)));
   Object a(e1);
   Object b(e2);
+  count_dispatch(dispatched, e1, a);
+  count_dispatch(dispatched, e2, b);
   if (what == nullptr || !a.is_numeric || !b.is_numeric) return R_NilValue;
 
   SEXP a_dim = Rf_getAttrib(e1, R_DimSymbol);
@@ -103,9 +112,10 @@ SEXP fusemat_binary(SEXP generic, SEXP e1, SEXP e2) {
                          count(b.size) == count(size) ? e2 : R_NilValue, keeps_all);
 }
 
-SEXP fusemat_unary(SEXP generic, SEXP x) {
+SEXP fusemat_unary(SEXP generic, SEXP x, SEXP dispatched) {
   const std::string_view name = CHAR(STRING_ELT(generic, 0));
   const Object a(x);
+  count_dispatch(dispatched, x, a);
   if (!a.is_numeric || !has_function(name)) return R_NilValue;
   SEXP result = new_vector(a.bytes(), [&] { return apply_function(name, a.node()); });
   return with_attributes(result, x, R_NilValue, !is_test(name));

@@ -1,6 +1,7 @@
 #include "evaluate.h"
 
 #include <algorithm>
+#include <cstddef>
 #include <cstdint>
 #include <cstring>
 #include <memory>
@@ -14,6 +15,7 @@
 #include "fusion.h"
 #include "general.h"
 #include "plan.h"
+#include "replay.h"
 
 namespace fusemat::r {
 namespace {
@@ -58,6 +60,7 @@ class BoundPass {
 
   const Kernel& kernel() const { return *kernel_; }
   Pass pass(SizeMat size) const { return arguments_.pass(size); }
+  std::vector<std::shared_ptr<Storage>> take_sources() { return std::move(sources_); }
 
  private:
   void add_input(const Fusion::Source& x) {
@@ -69,6 +72,7 @@ class BoundPass {
           size_of(input.type) == 4 ? stage_cycle<std::uint32_t> : stage_cycle<std::uint64_t>;
     }
     arguments_.add_input(input, x.staged);
+    sources_.push_back(x.node->storage);
   }
 
   /// A catalogue kernel takes an argument for each leaf of the tree, from left to right.
@@ -88,24 +92,39 @@ class BoundPass {
   Program program_;
   const Kernel* kernel_ = nullptr;
   Arguments arguments_;
+  std::vector<std::shared_ptr<Storage>> sources_;  // of the arguments' buffers
 };
 
 template <class T>
-void multiply(const Stage& stage, const Operand& out) {
-  Chain<T> chain;
+Work product_work(const Stage& stage) {
+  Work work;
+  std::vector<SizeMat> sizes;
   for (const ProductFactor& factor : stage.factors) {
     const SizeMat size = factor.node->size;
     const Operand operand = whole_operand(factor.node->buffer(), size, type_of<T>);
-    chain.factors.push_back({factor.transposed ? transposed(operand) : operand,
-                             factor.transposed ? transposed(size) : size});
+    work.operands.push_back(factor.transposed ? transposed(operand) : operand);
+    work.sources.push_back(factor.node->storage);
+    sizes.push_back(factor.transposed ? transposed(size) : size);
   }
-  if (chain.has_empty_factor()) return fill_operand(out, stage.target->size, T(0));
-  chain.multiply_into(out, false);
+  work.run = [sizes, size = stage.target->size](const auto& operands, const Operand& out) {
+    Chain<T> chain;
+    for (std::size_t i = 0; i < sizes.size(); ++i) chain.factors.push_back({operands[i], sizes[i]});
+    if (chain.has_empty_factor()) return fill_operand(out, size, T(0));
+    chain.multiply_into(out, false);
+  };
+  return work;
 }
 
-void write_pass(const Node& node, const Operand& out) {
-  const BoundPass bound(Fusion(node, {}), Job::assign);
-  launch(bound.kernel(), bound.pass(node.size), out);
+Work pass_work(const Node& node) {
+  const auto bound = std::make_shared<BoundPass>(Fusion(node, {}), Job::assign);
+  const Pass pass = bound->pass(node.size);
+  return {{pass.inputs, pass.inputs + pass.n_inputs},
+          bound->take_sources(),
+          [bound, pass](const auto& operands, const Operand& out) {
+            Pass own = pass;
+            own.inputs = operands.data();
+            launch(bound->kernel(), own, out);
+          }};
 }
 
 void run(const Stage& stage) {
@@ -116,16 +135,11 @@ void run(const Stage& stage) {
     return;
   }
   const Type type = storage_of(node.element);
-  const NodePtr result = make_new(node.element, node.size, node.device);
-  const Operand out = whole_operand(result->buffer(), node.size, type);
-  if (stage.factors.empty()) {
-    write_pass(node, out);
-  } else if (type == Type::f32) {
-    multiply<float>(stage, out);
-  } else {
-    multiply<double>(stage, out);
-  }
-  node = std::move(*result);
+  Work work = stage.factors.empty() ? pass_work(node)
+              : type == Type::f32   ? product_work<float>(stage)
+                                    : product_work<double>(stage);
+  auto storage = compute(std::move(work), node.device, type, node.size);
+  node = std::move(*make_stored(node.element, node.size, std::move(storage)));
 }
 
 /// Runs what must come before one pass can read the node. A second reader stores it.
@@ -176,8 +190,9 @@ void evaluate(Node& node) {
 void evaluate_into(Node& node, const Node& target, const Window& window) {
   if (count(node.size) == 0) return;
   prepare_to_read(node);
-  write_pass(node, {target.buffer(), window.offset, window.row_step, window.col_step,
-                    storage_of(target.element), false});
+  const Work work = pass_work(node);
+  work.run(work.operands, {target.buffer(), window.offset, window.row_step, window.col_step,
+                           storage_of(target.element), false});
 }
 
 double evaluate_sum(Node& node) {

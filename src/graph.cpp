@@ -7,6 +7,7 @@
 
 #include "evaluate.h"
 #include "fusion.h"
+#include "replay.h"
 
 namespace fusemat::r {
 namespace {
@@ -47,6 +48,8 @@ NodePtr record(Node node) {
   ++node.a->n_uses;
   if (node.b) ++node.b->n_uses;
   limit(node);
+  node.may_hold_result = is_worth_releasing(count(node.size) * size_of(storage_of(node.element))) ||
+                         node.a->may_hold_result || (node.b && node.b->may_hold_result);
   return std::make_shared<Node>(std::move(node));
 }
 
@@ -60,22 +63,30 @@ Node recipe(Node::Kind kind, Element element, SizeMat size, NodePtr a, NodePtr b
   return node;
 }
 
+/// It goes on top of a view, so that its result need not be stored.
+bool is_conversion(const Node& node) {
+  return node.kind == Node::convert ||
+         (node.kind == Node::operation && node.op == opcode<ops::r_nan_to_op>);
+}
+
 NodePtr make_view(const NodePtr& a, SizeMat size, const Window& window) {
   if (count(size) == count(a->size) && window.offset == 0 && window.is_contiguous(size)) {
     if (size == a->size) return a;
     if (a->kind == Node::stored) return make_stored(a->element, size, a->storage);
   }
-  // A conversion goes on top, so that its result need not be stored.
-  if (a->kind == Node::convert ||
-      (a->kind == Node::operation && a->op == opcode<ops::r_nan_to_op>)) {
-    return make_convert(make_view(a->a, size, window), a->element);
-  }
+  if (is_conversion(*a)) return make_convert(make_view(a->a, size, window), a->element);
   Node node = recipe(Node::view, a->element, size, a);
   node.window = window;
   return record(std::move(node));
 }
 
 }  // namespace
+
+Buffer* Node::buffer() const {
+  if (!storage) return nullptr;
+  restore(*storage);
+  return storage->buffer.get();
+}
 
 Device* common_device(const Node& a, const Node* b) {
   if (b == nullptr || b->device == nullptr || a.device == b->device) return a.device;
@@ -89,6 +100,7 @@ NodePtr make_stored(Element element, SizeMat size, std::shared_ptr<Storage> stor
   Node node = recipe(Node::stored, element, size, nullptr);
   node.storage = std::move(storage);
   node.device = device_of(node.buffer());
+  node.may_hold_result = can_release(node.storage.get());
   return std::make_shared<Node>(std::move(node));
 }
 
@@ -155,6 +167,7 @@ NodePtr make_part(const NodePtr& a, SizeMat size, const Affine& affine) {
     return make_part(a->a, size,
                      {x.col, x.col_by_row, x.col_by_col, x.row, x.row_by_row, x.row_by_col});
   }
+  if (is_conversion(*a)) return make_convert(make_part(a->a, size, affine), a->element);
   const bool joins = a->kind == Node::view && a->window.period == 0;
   return make_view(joins ? a->a : a, size,
                    (joins ? a->window : Window::whole(a->size)).through(affine));

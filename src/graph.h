@@ -59,12 +59,16 @@ struct Node {
   NodePtr a;
   NodePtr b;
 
-  unsigned n_uses = 0;    // the nodes and reductions that have ever read this one
-  unsigned n_terms = 1;   // a bound on the size of the tree that fuses into it
-  unsigned n_passes = 0;  // a bound on the products and views that it waits for
+  unsigned n_uses = 0;           // the nodes and reductions that have ever read this one
+  unsigned n_terms = 1;          // a bound on the size of the tree that fuses into it
+  unsigned n_passes = 0;         // a bound on the products and views that it waits for
+  bool may_hold_result = false;  // it or an operand is, or may become, one that can be released
+  long n_idle_owners = 0;        // 0, but while idle.cpp counts them
 
   bool is_deferred() const { return kind != stored && kind != scalar; }
-  Buffer* buffer() const { return storage ? storage->buffer.get() : nullptr; }
+
+  /// Computes it again if its memory has been released.
+  Buffer* buffer() const;
 };
 
 /// Throws if they have two. `b` may be null.

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "errors.h"
+#include "idle.h"
 
 namespace fusemat::r {
 namespace {
@@ -21,7 +22,7 @@ SEXP dead_owners() {
 void delete_first_dead(std::uintptr_t n) {
   SEXP last = dead_owners();
   for (SEXP owner; (owner = R_ExternalPtrProtected(last)) != R_NilValue;) {
-    const auto* handle = static_cast<Handle*>(R_ExternalPtrAddr(owner));
+    auto* handle = static_cast<Handle*>(R_ExternalPtrAddr(owner));
     if (handle->death > n) {
       last = owner;
       continue;
@@ -29,6 +30,7 @@ void delete_first_dead(std::uintptr_t n) {
     R_SetExternalPtrProtected(last, R_ExternalPtrProtected(owner));
     R_SetExternalPtrProtected(owner, R_NilValue);
     R_ClearExternalPtr(owner);
+    stop_watching(*handle);
     delete handle;
   }
 }
@@ -38,6 +40,7 @@ void mark_dead(SEXP owner) {
   auto* handle = static_cast<Handle*>(R_ExternalPtrAddr(owner));
   if (handle == nullptr) return;
   handle->death = ++n_deaths;
+  R_SetExternalPtrTag(owner, R_NilValue);
   R_SetExternalPtrProtected(owner, R_ExternalPtrProtected(dead_owners()));
   R_SetExternalPtrProtected(dead_owners(), owner);
 }

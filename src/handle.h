@@ -3,6 +3,7 @@
 
 #include <Rinternals.h>
 
+#include <cstddef>
 #include <utility>
 
 #include "graph.h"
@@ -21,6 +22,11 @@ struct Handle {
   Device* device;
   void* copy = nullptr;  // the elements of the vector's second data field
   uword death = 0;       // its place among the handles that R has found dead
+
+  // For idle.cpp. The vector lives until `death`, since the handle's owner refers to it.
+  SEXP vector = nullptr;
+  std::size_t place = 0;
+  unsigned n_dispatches = 0;  // of operators and Math functions on the vector
 };
 
 /// An external pointer that will own the handle that it is given.

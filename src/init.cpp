@@ -25,7 +25,9 @@ extern "C" attribute_visible void R_init_fusemat(DllInfo* library) {
 #define FUSEMAT_ROW(name, n) {#name, address(fusemat_##name), n},
   static const R_CallMethodDef calls[] = {FUSEMAT_BINDINGS(FUSEMAT_ROW){nullptr, nullptr, 0}};
 #undef FUSEMAT_ROW
-  R_registerRoutines(library, nullptr, calls, nullptr, nullptr);
+  static const R_ExternalMethodDef externals[] = {{"sync", address(fusemat_sync), -1},
+                                                  {nullptr, nullptr, 0}};
+  R_registerRoutines(library, nullptr, calls, nullptr, externals);
   R_useDynamicSymbols(library, FALSE);
   R_forceSymbols(library, TRUE);
   R_RegisterCCallable("fusemat", "function_table", address(function_table));

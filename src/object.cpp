@@ -214,11 +214,16 @@ SEXP fusemat_device_of(SEXP x) {
   return device != nullptr ? Rf_mkString(api().describe(device)->id) : R_NilValue;
 }
 
-SEXP fusemat_evaluate(SEXP x) {
-  const Object object(x);
-  if (object.handle != nullptr && object.handle->node->is_deferred()) {
-    with_memory(object.bytes(), [&] { evaluate(*object.handle->node); });
+/// Evaluates the gpu objects among the arguments, and waits for every device.
+SEXP fusemat_sync(SEXP call) {
+  for (SEXP rest = CDR(call); rest != R_NilValue; rest = CDR(rest)) {
+    if (!has_gpu_class(CAR(rest))) continue;
+    const Object object(CAR(rest));
+    if (object.handle != nullptr && object.handle->node->is_deferred()) {
+      with_memory(object.bytes(), [&] { evaluate(*object.handle->node); });
+    }
   }
+  guarded(synchronise);
   return R_NilValue;
 }
 

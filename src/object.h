@@ -39,10 +39,10 @@ SEXP as_matrix(SEXP vector, SEXP dimnames = R_NilValue);
 /// `name` is one of `element_names`.
 Element element_named(SEXP name);
 
-/// A count, or a negative step, from a vector of doubles.
-inline uword number_at(SEXP numbers, R_xlen_t i) {
-  return static_cast<uword>(static_cast<sword>(REAL_ELT(numbers, i)));
-}
+/// A count, or a negative step, which wraps.
+inline uword whole(double number) { return static_cast<uword>(static_cast<sword>(number)); }
+
+inline uword number_at(SEXP doubles, R_xlen_t i) { return whole(REAL_ELT(doubles, i)); }
 
 /// A gpu matrix for the node that `make` returns. It may allocate `bytes`.
 template <class Make>

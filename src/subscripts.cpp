@@ -19,17 +19,40 @@ struct Spacing {
   double step;
 };
 
+constexpr R_xlen_t piece = 512;
+
+bool follow(const double* values, R_xlen_t n, double first, double step) {
+  for (R_xlen_t i = 0; i < n; ++i) {
+    const double expected = first + step * static_cast<double>(i);
+    if (!(values[i] >= expected && values[i] < expected + 1)) return false;
+  }
+  return true;
+}
+
+/// Every expected value is an integer. A loop of a fixed length is vectorised.
+bool follow(const int* values, R_xlen_t n, double first, double step) {
+  auto expected = static_cast<unsigned>(whole(first));
+  const auto by = static_cast<unsigned>(whole(step));
+  unsigned differences = 0;
+  const auto compare = [&](R_xlen_t length) {
+    for (R_xlen_t i = 0; i < length; ++i, expected += by) {
+      differences |= static_cast<unsigned>(values[i]) ^ expected;
+    }
+  };
+  n == piece ? compare(piece) : compare(n);
+  return differences == 0;
+}
+
 /// Reads in pieces, since a sequence such as `1:n` would otherwise be expanded.
 template <class T>
 bool follows(const Spacing& even, SEXP indices, R_xlen_t (*read)(SEXP, R_xlen_t, R_xlen_t, T*)) {
-  constexpr R_xlen_t piece = 512;
-  T values[piece];
-  for (R_xlen_t done = 0, n = 0; done < XLENGTH(indices); done += n) {
-    n = read(indices, done, piece, values);
-    for (R_xlen_t i = 0; i < n; ++i) {
-      const double expected = even.first + even.step * static_cast<double>(done + i);
-      if (!(values[i] >= expected && values[i] < expected + 1)) return false;
-    }
+  const auto* all = static_cast<const T*>(DATAPTR_OR_NULL(indices));
+  const R_xlen_t length = XLENGTH(indices);
+  T copied[piece];
+  for (R_xlen_t done = 0, n = 0; done < length; done += n) {
+    n = all != nullptr ? std::min(piece, length - done) : read(indices, done, piece, copied);
+    const double first = even.first + even.step * static_cast<double>(done);
+    if (!follow(all != nullptr ? all + done : copied, n, first, even.step)) return false;
   }
   return true;
 }
@@ -54,6 +77,7 @@ std::optional<Spacing> spacing_of(SEXP indices, double extent) {
   const auto inside = [&](double index) { return index >= 1 && index <= extent; };
   if (!inside(first) || !inside(at(n - 1))) return {};
   const Spacing even{static_cast<double>(n), first, n > 1 ? at(1) - first : 1};
+  if (at(n - 1) != first + even.step * (even.n - 1)) return {};
   const bool is_even = type == INTSXP ? follows(even, indices, INTEGER_GET_REGION)
                                       : follows(even, indices, REAL_GET_REGION);
   return is_even ? std::optional(even) : std::nullopt;
@@ -63,8 +87,6 @@ bool is_bare_matrix(SEXP x, const Object& object) {
   return object.handle != nullptr && Rf_isMatrix(x) &&
          Rf_getAttrib(x, R_DimNamesSymbol) == R_NilValue;
 }
-
-uword whole(double x) { return static_cast<uword>(static_cast<sword>(x)); }
 
 }  // namespace
 
@@ -96,6 +118,22 @@ SEXP fusemat_block(SEXP x, SEXP i, SEXP j, SEXP drop) {
   SEXP vector = new_vector(a.bytes(), [&] { return make_part(a.node(), size, affine); });
   const bool drops = LOGICAL_ELT(drop, 0) != FALSE && (rows->n == 1 || cols->n == 1);
   return drops ? mark_as_gpu(vector) : as_matrix(vector);
+}
+
+/// `x[i]`, or NULL unless that is several evenly spaced elements with no names.
+SEXP fusemat_stretch(SEXP x, SEXP i) {
+  const Object a(x);
+  const bool is_bare_vector = a.handle != nullptr && Rf_getAttrib(x, R_DimSymbol) == R_NilValue;
+  if (!(is_bare_vector || is_bare_matrix(x, a)) || Rf_getAttrib(x, R_NamesSymbol) != R_NilValue ||
+      Rf_isArray(i)) {
+    return R_NilValue;
+  }
+  const auto even = spacing_of(i, static_cast<double>(count(a.size)));
+  if (!even || even->n == 1) return R_NilValue;
+  return mark_as_gpu(new_vector(a.bytes(), [&] {
+    return make_part(make_reshape(a.node(), SizeMat(count(a.size), 1)), SizeMat(whole(even->n), 1),
+                     {whole(even->first) - 1, whole(even->step), 0, 0, 0, 0});
+  }));
 }
 
 /// As a vector with no names. With `only_bare` it is NULL unless that is all that `diag(x)` is.

@@ -1,17 +1,28 @@
-test_that("a long loop holds a small multiple of its matrix", {
+test_that("a long loop holds a small multiple of its matrix, and seldom collects", {
   got <- in_new_process(function() {
     x <- gpu_matrix(matrix(0, 2000, 2000))
+    # A finalizer that is set again at each round counts the rounds with a collection.
+    counter <- new.env()
+    counter$n <- 0
     for (i in 1:500) {
+      seen <- counter$n
+      reg.finalizer(new.env(), local({
+        own <- seen
+        function(object) counter$n <- max(counter$n, own + 1)
+      }))
       x <- x + 1
       gpu_sync(x)
     }
     resident <- grep("VmHWM", readLines("/proc/self/status"), value = TRUE)
-    list(sum(x), gpu_stats()$bytes_peak, as.numeric(gsub("[^0-9]", "", resident)) * 1024)
+    list(
+      sum(x), gpu_stats()$bytes_peak, as.numeric(gsub("[^0-9]", "", resident)) * 1024, counter$n
+    )
   })
   bytes <- 8 * 2000^2
   expect_equal(got[[1]], 500 * 2000^2)
   expect_lte(got[[2]], 12 * bytes)
   expect_lte(got[[3]], 12 * bytes + 5e8)
+  expect_lte(got[[4]], 20)
 })
 
 test_that("a failed allocation is tried again once R has collected", {

@@ -9,7 +9,9 @@ test_that("subscripts of each kind pick what base R picks", {
     a[c(2, 2, 2), ], a[TRUE, -33], a[-67, TRUE], u[TRUE], a[c(2.5, 3.1, 4.9), 2],
     a[9:2, 4, drop = NA],
     a[3, seq(2, 30, 7), drop = FALSE], a[c(1, 2, 4), 1:2], a[NULL, ], a[, NULL], a[FALSE, ],
-    diag(a[-1, ]), diag(t(a)[, -1]), a[1, , drop = FALSE][-1, ], u[c(1:66, 66)]
+    diag(a[-1, ]), diag(t(a)[, -1]), a[1, , drop = FALSE][-1, ], u[c(1:66, 66)], a[seq(2L, 2200L, 2L)],
+    a[c(1:700, 702L, 702:1100)], a[c(1:700, NA, 702:1100)], a[seq(2000, 2, -3)], a[-1], t(a)[3:9],
+    a[matrix(1:4, 2)], a[matrix(1:3, 1)], u[2:5, drop = FALSE], a[c(1L, 2L, NA)], a[c(x = 1, y = 2)]
   )
   expect_on_device(cases, sample_inputs(), c("double", "float"), tolerance = 1e-6)
 })
@@ -29,6 +31,13 @@ test_that("ranges are views, which fuse", {
     a[2:9, 3:7] + b[12:19, 1:5], t(a[, 33:1])[2:4, ] * 2, u[-1] - u[-67], a[3, ] * v, rev(u) + u
   )
   expect_like_base(cases, sample_inputs(), passes = 1)
+})
+
+test_that("a view of a view of a conversion stores nothing between", {
+  a <- sample_inputs()$a
+  single <- gpu_matrix(gpu_matrix(a), "float")
+  expect_equal(launches(part <- diag(single[-1, ])[2:9]), 1)
+  expect_values(part, diag(a[-1, ])[2:9])
 })
 
 test_that("bad subscripts are base R's errors", {

@@ -18,7 +18,8 @@
 #endif
 
 // Windows does not align the stack for wide vectors, so it keeps to the baseline.
-#if defined(__x86_64__) && !defined(_WIN32)
+// FUSEMAT_PORTABLE does so too, and leaves no assembly that a sanitizer could not see into.
+#if defined(__x86_64__) && !defined(_WIN32) && !defined(FUSEMAT_PORTABLE)
 #define FUSEMAT_X86 1
 #define FUSEMAT_TARGET_AVX2 __attribute__((target("avx2,fma")))
 #define FUSEMAT_TARGET_AVX512 __attribute__((target("avx2,fma,avx512f,avx512dq,avx512vl,avx512bw")))

@@ -1,0 +1,66 @@
+# Large enough for its results to be released.
+large <- function() matrix(seq(0.1, 0.9, length.out = 600^2), 600)
+
+# What a later R counts as a reference is not known, and only a low count releases a value.
+releases <- getRversion() < "4.3"
+
+busy <- function(x) {
+  for (i in 1:3) gpu_sync(x - i)
+  gc()
+  0
+}
+
+# Compiled code has no reference to the left operand while it computes the right.
+hold_on_stack <- compiler::cmpfun(function(make, x) make() + busy(x))
+
+test_that("a loop gives back the memory of its old values, and computes none twice", {
+  x <- gpu_matrix(large())
+  gc()
+  cost <- cost_of(for (i in 1:30) gpu_sync(x <- sqrt(x) / 2 + x * 0.25))
+  expect_equal(cost$kernels_launched, 30)
+  expect_values(x, Reduce(function(x, i) sqrt(x) / 2 + x * 0.25, 1:30, large()))
+  if (releases) expect_lte(cost$bytes_in_use, 6 * 8 * 600^2)
+})
+
+test_that("values that variables, lists and deferred values hold keep their memory", {
+  x <- gpu_matrix(large())
+  named <- gpu_sync(x + 1)
+  for (i in 1:3) gpu_sync(-named * named + exp(named))
+  listed <- list(gpu_sync(x + 2))
+  waiting <- gpu_sync(x + 3) * 2
+  reshaped <- `dim<-`(gpu_sync(x + 4), c(300, 1200))
+  busy(x)
+  expect_equal(launches(named + listed[[1]] + waiting), 1)
+  expect_equal(launches(reshaped * 2), 1)
+})
+
+test_that("a value that only R's stack holds comes back with the same bits", {
+  x <- gpu_matrix(large())
+  seen <- NULL
+  # Each value is read by the next two, and the rounds are chaotic.
+  chain <- function(n) {
+    last <- now <- x
+    on.exit(last <- now <- new <- NULL)
+    for (i in seq_len(n)) {
+      new <- gpu_sync(sin(40 * now) * cos(t(last)))
+      last <- now
+      now <- new
+    }
+    seen <<- gpu_download(now)
+    now
+  }
+  for (n in c(1, 40, 70)) {
+    got <- hold_on_stack(function() chain(n), x)
+    expect_gte(launches(got), 1 + releases)
+    expect_identical(gpu_download(got), seen)
+  }
+})
+
+test_that("a released product or pass outlives its operands, and is computed again once", {
+  makers <- list(function(x) x %*% t(x), function(x) x * 3, function(x) x > 0.5)
+  for (make in makers) {
+    got <- hold_on_stack(function() gpu_sync(make(gpu_matrix(large()))), gpu_matrix(large()))
+    expect_gte(launches(got), 1 + releases)
+    expect_values(got, make(large()) + 0, 1e-13)
+  }
+})
