@@ -1,7 +1,7 @@
 # make demo       installs the package and runs the main job beside base R
 # make test       the tests and linters; `make quick` is the subset for daily work
 # make test-cuda  the CUDA checks of `make test`, which need the toolkit and no GPU
-# make test-more  what `make test` has no time for: sanitizers, R CMD check and others
+# make test-more  what `make test` has no time for: the slowest cases under Oclgrind and sanitizers
 # make bench      the expressions beside every peer; `make bench-quick` takes a few minutes
 # make bench-jobs     whole jobs beside base R
 # make bench-overheads  what recording and collecting cost in R
@@ -39,7 +39,7 @@ demo:
 
 QUIETLY := --no-print-directory --silent --keep-going
 test quick test-cuda test-more:
-	@tools/setup.sh $(if $(filter test-more,$@),$@,test)
+	@tools/setup.sh test
 	@rm -rf $(RESULTS)
 	-@$(if $($@_programs),$(MAKE) $(QUIETLY) -j$(JOBS) $($@_programs))
 	-@$(MAKE) $(QUIETLY) -j$(JOBS) $(if $($@_chain),chain) \

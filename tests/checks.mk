@@ -15,22 +15,23 @@ NARROWER_ISAS := $(call HAS,avx2,baseline) $(call HAS,avx512bw,avx2)
 
 quick_checks := cpp-cpu r-cpu format
 CONFIGURATIONS := only-cuda only-opencl only-cpu
-test_checks := $(test-cuda_checks) $(foreach path,$(PATHS),cpp-$(path) r-$(path)) cpp-oclgrind \
-  client tidy only-opencl r-oclgrind only-cuda only-cpu robust-opencl robust-cpu lint \
-  extremes-opencl extremes-cpu threads \
+# `as-cran` runs the R tests on `cpu`.
+test_checks := $(test-cuda_checks) cpp-opencl-gpu as-cran tidy cpp-opencl client r-opencl-gpu \
+  r-opencl sanitized cpp-oclgrind cpp-cpu only-opencl r-oclgrind only-cuda only-cpu \
+  robust-opencl robust-cpu lint extremes-opencl extremes-cpu threads \
   $(NARROWER_ISAS:%=isa-%) warnings-g++ warnings-clang++ own-products faulty-clblast port \
   readme cmake windows arm configure api-list format layers
 
 # `make test-more` has what does not fit the time that `make test` has.
-test-more_checks := sanitized cpp-oclgrind-all r-oclgrind-double as-cran headers bench torture
+test-more_checks := sanitized-all cpp-oclgrind-all r-oclgrind-double headers bench torture
 
 # Everything is built first, and the checks that wait for others are one job. Otherwise make would start
 # all the short checks while the long ones wait.
-test_programs = $(CPP_TESTS) $(INSTALLED) $(CPP_TESTS)-lean $(STAND_IN)/kernels/made \
+test_programs = $(CPP_TESTS) $(INSTALLED) $(SANITIZED) $(CPP_TESTS)-lean $(STAND_IN)/kernels/made \
   $(BUILD)/tests/cuda/backend $(BUILD)/tests/cuda/inspect $(BUILD)/package.cpp $(FAULTS)
 test_chain := cpp-cuda cuda-blocked r-cuda cuda-compiler only-opencl r-oclgrind
 
-.PHONY: chain $(test_checks:%=check-%) $(test-more_checks:%=check-%)
+.PHONY: chain check-r-cpu $(test_checks:%=check-%) $(test-more_checks:%=check-%)
 chain:
 	@MAKEFLAGS= $(MAKE) $(QUIETLY) $(test_chain:%=check-%)
 
@@ -101,19 +102,21 @@ check-robust-cpu check-robust-opencl: check-robust-%: $(INSTALLED) $(FAULTS)
 check-extremes-cpu check-extremes-opencl: check-extremes-%: $(CPP_TESTS) $(FAULTS)
 	$(CHECK) env $(path_$*) LD_PRELOAD=$(FAULTS) $< --no-skip --test-suite=faults,huge
 
-# The sanitizers cannot see into a driver, so these two are for `cpu`.
-SANITIZED_FLAGS := -std=c++17 -DFUSEMAT_NO_CUDA -DFUSEMAT_NO_OPENCL -Iinst/include -Itests/cpp
-SANITIZED := $(BUILD)/sanitized
-ADDRESS_FLAGS := -fsanitize=address,undefined -fno-sanitize-recover=all \
-  -fno-sanitize-address-use-after-scope -fsanitize-ignorelist=tests/cpp/unsanitized.txt
-$(SANITIZED)/joined_%.o: $(BUILD)/tests/cpp/joined_%.o
+# The sanitizers cannot see into a driver, so these are for `cpu`. With no optimiser the long cases
+# are slow, so `make test` leaves out three whose tiles the other long ones reach too.
+SANITIZED_FLAGS := -std=c++17 -DFUSEMAT_PORTABLE -DFUSEMAT_NO_CUDA -DFUSEMAT_NO_OPENCL \
+  -Iinst/include -Itests/cpp
+SANITIZED := $(BUILD)/tests/cpp/sanitized
+$(SANITIZED): $(wildcard tests/cpp/*) $(HEADERS)
 	@mkdir -p $(@D)
-	clang++ $(SANITIZED_FLAGS) $(ADDRESS_FLAGS) -c $(<:.o=.cpp) -o $@
+	tools/join.sh $(CPP_TEST_SOURCES) > $@.cpp
+	clang++ $(SANITIZED_FLAGS) $(WARNINGS) -fsanitize=address,undefined -fno-sanitize-recover=all \
+	  -fno-sanitize-address-use-after-scope -fsanitize-ignorelist=tests/cpp/unsanitized.txt $@.cpp \
+	  tests/cpp/main.cpp tests/cpp/support.cpp -o $@ $(CPP_LIBRARIES)
 
-check-sanitized: $(SANITIZED)/joined_elements.o $(SANITIZED)/joined_algebra.o
-	clang++ $(SANITIZED_FLAGS) $(ADDRESS_FLAGS) tests/cpp/main.cpp tests/cpp/support.cpp $^ \
-	  -o $(SANITIZED)/run $(CPP_LIBRARIES)
-	$(CHECK) env $(path_cpu) $(SANITIZED)/run
+sanitized := --test-case-exclude="functions*whole range,arithmetic*many tiles,cubes*many tiles"
+check-sanitized check-sanitized-all: check-%: $(SANITIZED)
+	$(CHECK) env $(path_cpu) $< $($*)
 
 check-threads:
 	$(CHECK) sh -c '$(CXX) $(SANITIZED_FLAGS) -fsanitize=thread tests/scripts/threads.cpp \

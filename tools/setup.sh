@@ -1,6 +1,6 @@
 #!/bin/sh
 # Installs the Debian packages that a make target needs and that are missing.
-# Usage: tools/setup.sh demo|bench|test|test-more
+# Usage: tools/setup.sh demo|bench|test
 set -eu
 
 packages="r-base-core r-base-dev libopenblas-dev ocl-icd-opencl-dev pocl-opencl-icd libclblast-dev"
@@ -15,19 +15,17 @@ if [ "$1" = bench ] && ! python3 -c 'import ensurepip' 2> /dev/null; then
   packages="$packages python3-venv python3-dev"
   needs="$needs; Python 3.10 or later"
 fi
-if [ "$1" = test-more ]; then
-  packages="$packages libclang-rt-dev r-cran-rmarkdown pandoc qpdf devscripts"
-  needs="$needs; Clang's sanitizers, rmarkdown, pandoc, qpdf and checkbashisms"
-fi
-if [ "${1%-more}" = test ]; then
+if [ "$1" = test ]; then
   packages="$packages doctest-dev clang clang-format clang-tidy r-cran-testthat
     r-cran-callr r-cran-withr r-cran-lintr r-cran-codetools r-cran-roxygen2
-    r-cran-matrix r-cran-mass r-cran-remotes r-cran-knitr r-cran-future git cmake locales"
+    r-cran-matrix r-cran-mass r-cran-remotes r-cran-knitr r-cran-future git cmake locales
+    libclang-rt-dev r-cran-rmarkdown pandoc qpdf devscripts"
   [ "$(uname -m)" = aarch64 ] || packages="$packages g++-aarch64-linux-gnu libc6-dev-arm64-cross"
   packages="$packages qemu-user g++-mingw-w64-x86-64-posix oclgrind libboost-context-dev pkg-config"
-  needs="$needs; doctest, Clang with clang-format and clang-tidy, g++ for aarch64 and
-  for MinGW, qemu-user, Oclgrind, Boost.Context, CMake, git and the CUDA toolkit; and the R packages
-  testthat, callr, withr, lintr, codetools, roxygen2, remotes, knitr, future, Matrix and MASS"
+  needs="$needs; doctest, Clang with its sanitizers, clang-format and clang-tidy, g++ for aarch64
+  and for MinGW, pandoc, qpdf, checkbashisms,
+  qemu-user, Oclgrind, Boost.Context, CMake, git and the CUDA toolkit; and the R packages
+  testthat, callr, withr, lintr, codetools, roxygen2, remotes, knitr, rmarkdown, future, Matrix and MASS"
 fi
 
 if ! command -v apt-get > /dev/null || ! command -v dpkg-query > /dev/null; then

@@ -14,6 +14,8 @@ mkdir -p empty/src/contrib
 touch empty/src/contrib/PACKAGES
 echo "options(repos = setNames(rep('file://$PWD/empty', 4), c('CRAN', 'BioCsoft', 'BioCann', 'BioCexp')))" > profile.R
 export R_PROFILE_USER="$PWD/profile.R" _R_SHLIB_STRIP_=true
-export _R_CHECK_CRAN_INCOMING_REMOTE_=false _R_CHECK_SYSTEM_CLOCK_=false
+export _R_CHECK_CRAN_INCOMING_REMOTE_=false _R_CHECK_SYSTEM_CLOCK_=false _R_CHECK_TIMINGS_=3
 R CMD check --as-cran --no-manual fusemat_*.tar.gz
 grep -x 'Status: OK' fusemat.Rcheck/00check.log
+# A skipped test is a failure.
+grep -F 'FAIL 0 | WARN 0 | SKIP 0' fusemat.Rcheck/tests/testthat.Rout

@@ -6,9 +6,6 @@
 #define FUSEMAT_QUOTE(text) #text
 #define FUSEMAT_QUOTE_VALUE(text) FUSEMAT_QUOTE(text)
 
-#define FUSEMAT_INLINE inline __attribute__((always_inline))
-#define FUSEMAT_FLATTEN __attribute__((flatten))
-
 // GCC has the loader merge a header's constants across all libraries of a process, by name. Another
 // library may have been built from other headers, or give a function's name another formula.
 #ifdef __ELF__
@@ -23,6 +20,16 @@
 #define FUSEMAT_X86 1
 #define FUSEMAT_TARGET_AVX2 __attribute__((target("avx2,fma")))
 #define FUSEMAT_TARGET_AVX512 __attribute__((target("avx2,fma,avx512f,avx512dq,avx512vl,avx512bw")))
+#endif
+
+// Generic code takes on the instruction set of the loop that it is inlined into. With only one set
+// and no optimiser, inlining would only triple the compile.
+#if defined(FUSEMAT_X86) || defined(__OPTIMIZE__)
+#define FUSEMAT_INLINE inline __attribute__((always_inline))
+#define FUSEMAT_FLATTEN __attribute__((flatten))
+#else
+#define FUSEMAT_INLINE inline
+#define FUSEMAT_FLATTEN
 #endif
 
 namespace fusemat::detail {
