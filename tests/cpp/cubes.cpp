@@ -250,6 +250,18 @@ TEST_CASE("a cube finds the place of its extreme") {
   CHECK_LT(col, 4);
 }
 
+TEST_CASE("the slices and iterators of a subcube outlive it, and read it once") {
+  fm::fcube x(8, 6, 4, fm::fill::ones);
+  auto each = x.slices(0, 1).each_slice();
+  each += fm::fmat(8, 6, fm::fill::ones);
+  const auto part = x.cols(1, 2);
+  const Usage usage;
+  float total = 0;
+  for (auto at = part.begin(); at != part.end(); ++at) total += *at;
+  CHECK_EQ(total, 8 * 2 * (2 + 2 + 1 + 1));
+  CHECK_EQ(usage.launches(), 1);
+}
+
 TEST_CASE("views, joins and sums of cubes take one pass and no temporary") {
   fm::fcube x(8, 6, 4, fm::fill::ones);
   fm::fcube y(8, 6, 4);

@@ -71,6 +71,27 @@ TEST_CASE("iterators download once, and suit the standard algorithms") {
   CHECK_EQ(*std::make_reverse_iterator(A.end()), 6);
   CHECK_EQ(A.front() + A.back(), 7);
   CHECK_THROWS_AS(*A.end(), std::out_of_range);
+  const auto& largest = *std::max_element(A.begin(), A.end());
+  CHECK_EQ(largest, 9);
+}
+
+TEST_CASE("an element is updated as a reference to it would be") {
+  const auto update = [](auto A) {
+    A(0) *= 1.5;
+    A(1) /= 0.5;
+    A(2) /= 256 + 2;
+    A(3) += A(0);
+    A(4) -= 0.5;
+    return A;
+  };
+  const arma::Mat<fm::u8> start{10, 20, 200, 250, 7};
+  check_same<fm::u8>(update(to_device(start)), update(start));
+}
+
+TEST_CASE("the ends of a signed type are far from each other and from 0") {
+  const fm::Mat<s32> low{std::numeric_limits<s32>::min()};
+  CHECK_FALSE(approx_equal(low, fm::Mat<s32>{2000000000}, "absdiff", 0));
+  CHECK_FALSE(low.is_zero());
 }
 
 TEST_CASE("a matrix copies device memory without the host") {

@@ -42,7 +42,10 @@ arma::Mat<T> arguments() {
 template <class Row>
 Tolerance tolerance_of() {
   const std::string name = Row::name;
-  if (Row::rule != fm::detail::OnIntegers::through_double || name == "sqrt") return same_bits;
+  using Rule = fm::detail::OnIntegers;
+  if (Row::rule == Rule::same_formula || Row::rule == Rule::unchanged || name == "sqrt") {
+    return same_bits;
+  }
   // OpenCL allows 16 in the last place at most, and sets no limit near the zeros of lgamma.
   return {16, name == "lgamma" ? 16.0 : 0.0, true};
 }
@@ -99,9 +102,10 @@ TEST_CASE("functions of integers agree with Armadillo") {
                     CASE(Z = sqrt(abs(A)) + 100 * square(B))},
                    small_shapes);
   check_cases<uword>({CASE(Z = abs(A) + 10000 * sign(B - 1) + 100000 * round(C))}, small_shapes);
-  check_cases<sword>({CASE(Z = pow(A, 2)), CASE(Z = pow(A, 3)), CASE(Z = pow(A, 5)),
-                      CASE(Z = pow(A, 0)), CASE(Z = pow(A / 1000 + 10, 6))},
-                     small_shapes);
+  check_cases<sword>(
+      {CASE(Z = pow(A, 2)), CASE(Z = pow(A, 3)), CASE(Z = pow(A, 5)), CASE(Z = pow(A, 0)),
+       CASE(Z = exp10(A / 1000 + 7)), CASE(Z = pow(A / 1000 + 10, 6))},
+      small_shapes);
 }
 
 TEST_CASE("conv_to agrees with Armadillo") {

@@ -58,6 +58,13 @@ LARGE_TEST_CASE("a running product stays 0 however large the later factors") {
   check_same<float>(cumprod(to_device<float>(x)), arma::cumprod(x));
 }
 
+LARGE_TEST_CASE("a running product survives factors whose own product underflows") {
+  arma::fvec x(40000, arma::fill::ones);
+  x(0) = 0x1p100F;
+  x(20000) = x(20001) = 0x1p-90F;
+  check_same<float>(cumprod(to_device<float>(x)), arma::cumprod(x));
+}
+
 TEST_CASE("running totals carry NaN and infinity on") {
   check_cases<float>({ CASE(Z = cumsum(A); B = cumprod(A, 1)) },
                      sample_operands<float>(fm::size(9, 7)), {8, 64, false});

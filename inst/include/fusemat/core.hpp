@@ -2,6 +2,7 @@
 // add one.
 #pragma once
 
+#include "algorithms/approx_equal.hpp"
 #include "algorithms/convolution.hpp"
 #include "algorithms/covariance.hpp"
 #include "algorithms/cube_statistics.hpp"

@@ -9,6 +9,7 @@
 #include "../eval/arrays.hpp"
 #include "../eval/routine.hpp"
 #include "../kernels/convolution.hpp"
+#include "options.hpp"
 
 namespace fusemat {
 namespace detail {
@@ -18,9 +19,7 @@ template <class T, class U>
 Leaf<T> convolved(const Leaf<T>& a, const Leaf<U>& b, bool same) {
   static_assert(std::is_same_v<T, U>, "a convolution needs one element type: use conv_to");
   if (count(a.size) == 0 || count(b.size) == 0) {
-    Leaf<T> zeros = new_array_beside<T>(a, same ? a.size : SizeMat());
-    fill_operand(zeros.region.operand(type_of<T>), zeros.size, T(0));
-    return zeros;
+    return filled_array<T>(device_of(a.buffer()), same ? a.size : SizeMat(), 0);
   }
   constexpr int strip = 8;
   const bool a_is_filter = count(a.size) <= count(b.size);

@@ -8,6 +8,7 @@
 #include "../eval/decompose.hpp"
 #include "failure.hpp"
 #include "norms.hpp"
+#include "options.hpp"
 #include "square_system.hpp"
 
 namespace fusemat {

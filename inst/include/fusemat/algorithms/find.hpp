@@ -10,6 +10,7 @@
 #include "../eval/arrays.hpp"
 #include "../eval/scan.hpp"
 #include "../expr/build.hpp"
+#include "options.hpp"
 
 namespace fusemat {
 namespace detail {

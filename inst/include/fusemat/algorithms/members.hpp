@@ -1,4 +1,4 @@
-// The members of `Base` that look at the elements, and the other tests of whole matrices.
+// The members of `Base` that look at the elements.
 #pragma once
 
 #include <string>
@@ -8,7 +8,9 @@
 #include "../expr/base.hpp"
 #include "../expr/indexing.hpp"
 #include "../expr/rearrange.hpp"
+#include "approx_equal.hpp"
 #include "axis.hpp"
+#include "options.hpp"
 #include "statistics.hpp"
 
 namespace fusemat {
@@ -57,12 +59,6 @@ bool Base<T, Derived>::has_inf() const {
 
 namespace detail {
 
-template <class T>
-void require_tolerance(const char* function, T tolerance) {
-  if (!(tolerance > 0 || tolerance == 0))
-    refuse(function, "a tolerance of at least 0", std::to_string(tolerance));
-}
-
 template <class X>
 bool is_exactly_symmetric(const X& square) {
   return !ever(binary<ops::not_equal_op>("is_symmetric", square, square.t()));
@@ -93,11 +89,9 @@ bool Base<T, Derived>::is_symmetric(T tolerance) const {
   if (!is_square()) return false;
   const auto x = formed<Form::matrix>(as_node(get_ref()));
   if (tolerance == 0 || is_empty()) return is_exactly_symmetric(x);
-  const auto widest_row = [](const auto& sizes) {
-    return reduce<Max>(reduce<Sum>(as_real(sizes), Dim{1}));
-  };
-  return !has_nan() && widest_row(binary<ops::distance_op>("is_symmetric", x, x.t())) <=
-                           tolerance * widest_row(abs(x));
+  const auto widest_row = [](const auto& sizes) { return reduce<Max>(reduce<Sum>(sizes, Dim{1})); };
+  return !has_nan() && widest_row(gap_between("is_symmetric", x, x.t())) <=
+                           tolerance * widest_row(abs(as_real(x)));
 }
 
 template <class T, class Derived>
@@ -144,49 +138,6 @@ bool Base<T, Derived>::is_sorted(const char* direction, uword dim) const {
   const auto& high = way == "a" ? later : earlier;
   return strict ? !ever(binary<ops::greater_equal_op>("is_sorted", low, high))
                 : !ever(binary<ops::greater_op>("is_sorted", low, high));
-}
-
-namespace detail {
-
-/// A NaN equals nothing, and an infinity only itself.
-template <class A, class B, class T>
-bool within_either(const A& a, const B& b, T absolute, T relative) {
-  static_assert(std::is_same_v<ElementOf<A>, ElementOf<B>>,
-                "approx_equal() needs one element type");
-  require_tolerance("approx_equal", absolute);
-  require_tolerance("approx_equal", relative);
-  if (size(a) != size(b)) return false;
-  const auto x = as_node(a);
-  const auto y = as_node(b);
-  const auto gap = as_real(binary<ops::distance_op>("approx_equal", x, y));
-  const auto close = with_scalar_after<ops::less_equal_op>(gap, absolute);
-  if (relative == 0) return always(close);
-  const auto share = gap / max(abs(as_real(x)), abs(as_real(y)));
-  return always(binary<ops::either_op>("approx_equal", close,
-                                       with_scalar_after<ops::less_equal_op>(share, relative)));
-}
-
-inline char method_letter(const char* method, std::string_view allowed, std::string_view needs) {
-  const std::string name = method != nullptr ? method : "";
-  if (name.empty() || allowed.find(name[0]) == std::string_view::npos)
-    refuse("approx_equal", needs, "\"" + name + "\"");
-  return name[0];
-}
-
-}  // namespace detail
-
-template <class A, class B, detail::IfExpression<A, B> = 0>
-bool approx_equal(const A& a, const B& b, const char* method, detail::ElementOf<A> absolute,
-                  detail::ElementOf<A> relative) {
-  const char letter = detail::method_letter(method, "arb", R"("absdiff", "reldiff" or "both")");
-  return detail::within_either<A, B, detail::ElementOf<A>>(a, b, letter == 'r' ? 0 : absolute,
-                                                           letter == 'a' ? 0 : relative);
-}
-
-template <class A, class B, detail::IfExpression<A, B> = 0>
-bool approx_equal(const A& a, const B& b, const char* method, detail::ElementOf<A> tolerance) {
-  detail::method_letter(method, "ar", R"("absdiff" or "reldiff" with one tolerance)");
-  return approx_equal(a, b, method, tolerance, tolerance);
 }
 
 }  // namespace fusemat

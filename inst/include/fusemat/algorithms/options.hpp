@@ -1,11 +1,31 @@
-// The options of `solve` and `inv`, which combine with `+`.
+// What algorithms take beside matrices: words, tolerances, and the options of `solve` and `inv`.
 #pragma once
+
+#include <string>
+#include <string_view>
 
 #include "../expr/size.hpp"
 
 namespace fusemat {
 namespace detail {
 
+/// Which of two words an argument is. As in Armadillo, the first letter decides.
+inline bool is_second_word(std::string_view function, const char* given, const std::string& first,
+                           const std::string& second) {
+  const std::string word = given != nullptr ? given : "";
+  if (word[0] != first[0] && word[0] != second[0]) {
+    refuse(function, '"' + first + "\" or \"" + second + '"', '"' + word + '"');
+  }
+  return word[0] == second[0];
+}
+
+template <class T>
+void require_tolerance(const char* function, T tolerance) {
+  if (!(tolerance > 0 || tolerance == 0))
+    refuse(function, "a tolerance of at least 0", std::to_string(tolerance));
+}
+
+/// These combine with `+`.
 template <class Function>
 struct Options {
   unsigned flags;

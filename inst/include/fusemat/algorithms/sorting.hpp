@@ -11,6 +11,7 @@
 #include "../eval/sort.hpp"
 #include "../eval/transfer.hpp"
 #include "../expr/operators.hpp"
+#include "options.hpp"
 
 namespace fusemat {
 namespace detail {

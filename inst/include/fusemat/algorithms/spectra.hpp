@@ -6,6 +6,7 @@
 
 #include "../eval/decompose.hpp"
 #include "failure.hpp"
+#include "options.hpp"
 #include "square_system.hpp"
 
 namespace fusemat {

@@ -14,6 +14,7 @@
 #include "../eval/scan.hpp"
 #include "../eval/transfer.hpp"
 #include "../expr/operators.hpp"
+#include "../expr/structure.hpp"
 
 namespace fusemat {
 namespace detail {
@@ -52,9 +53,7 @@ auto index_array(const A& a) {
 template <class Flag>
 auto triangle_indices(const char* function, SizeMat size, sword k, bool upper) {
   const auto diagonal = static_cast<uword>(k);
-  if ((k > 0 && diagonal >= size.n_cols) || (k < 0 && 0 - diagonal >= size.n_rows)) {
-    throw_out_of_range(function, "diagonal " + std::to_string(k), size);
-  }
+  Corner(k).length_in(function, size);
   checked_count(size);
   const auto band = mapped<maps::Band>(Position<Flag>{{}, size, 1, 0, 0}, size,
                                        upper ? diagonal : 0 - size.n_rows,

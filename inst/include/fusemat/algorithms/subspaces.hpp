@@ -10,6 +10,7 @@
 #include "../eval/diagonal.hpp"
 #include "failure.hpp"
 #include "members.hpp"
+#include "options.hpp"
 #include "spectra.hpp"
 
 namespace fusemat {

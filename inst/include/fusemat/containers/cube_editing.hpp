@@ -3,12 +3,11 @@
 
 #include <string>
 #include <utility>
-#include <vector>
 
-#include "../eval/transfer.hpp"
 #include "../expr/cubes.hpp"
 #include "box.hpp"
 #include "cube.hpp"
+#include "editing.hpp"
 
 namespace fusemat {
 
@@ -60,20 +59,14 @@ void Cube<T>::shed(const char* function, uword dim, span lines) {
   splice(dim, lines.a, detail::box_in(function, this->box_, dim, lines).size[dim], blank(dim, 0));
 }
 
-/// The indices that stay are worked out on the host.
 template <class T>
 template <class I, detail::IfMatrix<I>>
 void Cube<T>::shed_slices(const I& indices) {
   using namespace detail;
   require_vector("shed_slices", fusemat::size(indices));
-  std::vector<bool> goes(this->n_slices);
-  for (const uword index : downloaded(as_node(indices)))
-    goes[checked_slice("shed_slices", this->box_.size, index)] = true;
-  std::vector<uword> staying;
-  for (uword i = 0; i < this->n_slices; ++i) {
-    if (!goes[i]) staying.push_back(i);
-  }
-  *this = slices(uploaded(device_of(this->buffer()), staying.data(), SizeMat(staying.size(), 1)));
+  *this = slices(all_but(indices, this->n_slices, device_of(this->buffer()), [&](uword index) {
+    return checked_slice("shed_slices", this->box_.size, index);
+  }));
 }
 
 }  // namespace fusemat

@@ -11,12 +11,16 @@
 namespace fusemat {
 namespace detail {
 
+/// A view is kept by value, since it is often a temporary.
+template <class Owner>
+using SlicesOf = Each<std::conditional_t<Owner::is_contiguous, Owner&, Owner>, 2>;
+
 /// `Owner` is a cube or a view. However many slices it has, a product is one matrix product.
 template <class Owner>
-class EachSlice : public Each<Owner&, 2> {
+class EachSlice : public SlicesOf<Owner> {
  public:
-  explicit EachSlice(Owner& owner) : Each<Owner&, 2>(owner) {}
-  using Each<Owner&, 2>::operator=;
+  explicit EachSlice(Owner& owner) : SlicesOf<Owner>(owner) {}
+  using SlicesOf<Owner>::operator=;
 
   auto node() const { return this->view_.node(); }
 

@@ -14,6 +14,21 @@
 #include "parts.hpp"
 
 namespace fusemat {
+namespace detail {
+
+/// The numbers below `n` that are not among the `indices`, worked out on the host.
+template <class Indices, class Check>
+auto all_but(const Indices& indices, uword n, Device* device, const Check& checked) {
+  std::vector<bool> goes(n);
+  for (const uword index : downloaded(as_node(indices))) goes[checked(index)] = true;
+  std::vector<uword> staying;
+  for (uword i = 0; i < n; ++i) {
+    if (!goes[i]) staying.push_back(i);
+  }
+  return uploaded(device, staying.data(), SizeMat(staying.size(), 1));
+}
+
+}  // namespace detail
 
 template <class T>
 Mat<T>& Mat<T>::reshape(uword rows, uword cols) {
@@ -80,23 +95,17 @@ void Mat<T>::shed(const char* function, uword dim, span lines) {
   splice(dim, lines.a, lines.b - lines.a + 1, detail::constant<T>(SizeMat(), 0));
 }
 
-/// The indices that stay are worked out on the host.
 template <class T>
 template <uword dim, class Indices>
 void Mat<T>::shed(const char* function, const Indices& indices) {
   using namespace detail;
   require_vector(function, fusemat::size(indices));
   const SizeMat own = this->region_.size;
-  std::vector<bool> goes(own[dim]);
-  for (const uword index : downloaded(as_node(indices)))
-    goes[checked_line(function, own, dim, index)] = true;
-  std::vector<uword> staying;
-  for (uword i = 0; i < own[dim]; ++i) {
-    if (!goes[i]) staying.push_back(i);
-  }
+  const auto staying = all_but(indices, own[dim], device_of(buffer()), [&](uword index) {
+    return checked_line(function, own, dim, index);
+  });
   using Map = std::conditional_t<dim == 0, maps::PickRows, maps::PickCols>;
-  *this = picked<Map>(function, this->region_, this->node(),
-                      uploaded(device_of(buffer()), staying.data(), SizeMat(staying.size(), 1)));
+  *this = picked<Map>(function, this->region_, this->node(), staying);
 }
 
 template <class T>

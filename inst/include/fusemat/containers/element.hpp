@@ -32,16 +32,31 @@ class ElementRef {
   T operator=(T value) && { return write(value); }
   // NOLINTNEXTLINE(bugprone-unhandled-self-assignment): it writes a value
   T operator=(const ElementRef& other) && { return write(other.value_); }
-  T operator+=(T value) && { return write(wrapping(value_) + value); }
-  T operator-=(T value) && { return write(wrapping(value_) - value); }
-  T operator*=(T value) && { return write(wrapping(value_) * value); }
-  T operator/=(T value) && {
-    if (std::is_integral_v<T> && value == 0) {
+
+// As with a `T&`, the operation is in the type that C++ gives both operands.
+#define FUSEMAT_UPDATE(symbol)                                             \
+  template <class U>                                                       \
+  T operator symbol##=(const U& value)&& {                                 \
+    using Common = decltype(value_ + value);                               \
+    return write(wrapping<Common>(value_) symbol wrapping<Common>(value)); \
+  }
+  FUSEMAT_UPDATE(+)
+  FUSEMAT_UPDATE(-)
+  FUSEMAT_UPDATE(*)
+#undef FUSEMAT_UPDATE
+
+  template <class U>
+  T operator/=(const U& value) && {
+    using Common = decltype(value_ + value);
+    const Common divisor = value;
+    if (std::is_integral_v<T> && divisor == 0) {
       throw std::domain_error("operator/=(): an integer element cannot be divided by 0");
     }
     // The lowest integer over -1 would trap.
-    if (std::is_signed_v<T> && value == static_cast<T>(-1)) return write(-wrapping(value_));
-    return write(value_ / value);
+    if (std::is_signed_v<Common> && divisor == static_cast<Common>(-1)) {
+      return write(-wrapping<Common>(value_));
+    }
+    return write(static_cast<Common>(value_) / divisor);
   }
   T operator++() && { return write(wrapping(value_) + 1); }
   T operator--() && { return write(wrapping(value_) - 1); }
@@ -50,15 +65,18 @@ class ElementRef {
 
  private:
   /// Integers overflow by wrapping, as they do in kernels.
-  static auto wrapping(T value) {
-    if constexpr (std::is_integral_v<T>) {
-      return static_cast<std::make_unsigned_t<T>>(value);
+  template <class U>
+  static auto wrapping(U value) {
+    if constexpr (std::is_integral_v<U>) {
+      return static_cast<std::make_unsigned_t<U>>(value);
     } else {
       return value;
     }
   }
 
-  T write(T value) const {
+  template <class U>
+  T write(U result) const {
+    const auto value = static_cast<T>(result);
     upload(buffer_, index_, &value, 1);
     return value;
   }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <functional>
 #include <iterator>
 #include <memory>
 #include <stdexcept>
@@ -23,21 +24,24 @@ class Iterator {
   using value_type = T;
   using difference_type = std::ptrdiff_t;
   using pointer = const T*;
-  using reference = const T&;
+  using reference = T;  // a reference could outlive the download
 
   Iterator() = default;
-  Iterator(const Region& region, uword index)
-      : source_(std::make_shared<Source>(Source{{{}, region.size, region}, {}})),
+  Iterator(const Region& region, uword index) : Iterator(Leaf<T>{{}, region.size, region}, index) {}
+
+  template <class Node, IfExpression<Node> = 0>
+  Iterator(const Node& node, uword index)
+      : source_(
+            std::make_shared<Source>(Source{node.size, [node] { return downloaded(node); }, {}})),
         index_(static_cast<difference_type>(index)) {}
 
   reference operator*() const { return (*this)[0]; }
   reference operator[](difference_type offset) const {
     const auto index = static_cast<uword>(index_ + offset);
-    if (index >= count(source_->leaf.size)) {
-      throw_out_of_range("iterator", "element " + std::to_string(index_ + offset),
-                         source_->leaf.size);
+    if (index >= count(source_->size)) {
+      throw_out_of_range("iterator", "element " + std::to_string(index_ + offset), source_->size);
     }
-    if (source_->values.empty()) source_->values = downloaded(source_->leaf);
+    if (source_->values.empty()) source_->values = source_->download();
     return source_->values[index];
   }
 
@@ -64,7 +68,8 @@ class Iterator {
 
  private:
   struct Source {
-    Leaf<T> leaf;
+    SizeMat size;
+    std::function<std::vector<T>()> download;
     std::vector<T> values;
   };
 

@@ -188,11 +188,11 @@ class Solid : public Writable<T, Derived> {
     return {buffer(), box_.first.offset + element_index(box_, index...)};
   }
 
-  Region in_order() const {
+  auto in_order() const {
     if constexpr (even) {
       return box_.flat();
     } else {
-      return copied(node()).region;
+      return formed<Form::matrix>(node());
     }
   }
 

@@ -2,8 +2,6 @@
 #pragma once
 
 #include <algorithm>
-#include <string>
-#include <string_view>
 #include <type_traits>
 #include <utility>
 #include <vector>
@@ -25,16 +23,6 @@ using IndexFor = std::conditional_t<std::is_void_v<T>, T, uword>;
 template <class E>
 uword default_dim(const E& x) {
   return default_dim(E::form, size_of_expression(x));
-}
-
-/// Which of two words an argument is. As in Armadillo, the first letter decides.
-inline bool is_second_word(std::string_view function, const char* given, const std::string& first,
-                           const std::string& second) {
-  const std::string word = given != nullptr ? given : "";
-  if (word[0] != first[0] && word[0] != second[0]) {
-    refuse(function, '"' + first + "\" or \"" + second + '"', '"' + word + '"');
-  }
-  return word[0] == second[0];
 }
 
 /// The values of a matrix, view or expression. They may be the matrix's own.

@@ -8,6 +8,7 @@
 #include "../expr/operations.hpp"
 #include "../expr/region.hpp"
 #include "../runtime/client.hpp"
+#include "../runtime/pass.hpp"
 #include "aliasing.hpp"
 #include "arguments.hpp"
 #include "chain.hpp"

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <limits>
 #include <type_traits>
 #include <utility>
 
@@ -17,9 +18,9 @@ namespace fusemat::detail {
 /// scanned in the same way, and each span then starts from the total of those before it.
 template <class Reduction, class T>
 Leaf<T> scanned(Leaf<T>&& given, uword dim) {
-  // A product of later reals may overflow where the running one, say 0, would not.
-  constexpr bool may_overflow = std::is_floating_point_v<T> && std::is_same_v<Reduction, Prod>;
-  using Scan = routines::ScanLines<T, T, may_overflow ? 0 : 1, typename Reduction::Combine>;
+  // A product of later reals may overflow or underflow where the running one would not.
+  constexpr bool may_leave_range = std::is_floating_point_v<T> && std::is_same_v<Reduction, Prod>;
+  using Scan = routines::ScanLines<T, T, may_leave_range ? 0 : 1, typename Reduction::Combine>;
   const Leaf<T> x = std::move(given);
   if (count(x.size) == 0) return x;
   const uword n = x.size[dim];
@@ -44,10 +45,15 @@ Leaf<T> scanned(Leaf<T>&& given, uword dim) {
     Leaf<T> totals = new_array_beside<T>(
         x, dim == 0 ? SizeMat(n_spans, x.size.n_cols) : SizeMat(stride, n_spans));
     launch(totals.buffer(), span, false);
-    totals = scanned<Reduction>(std::move(totals), dim);
     bool usable = true;
-    if constexpr (may_overflow) usable = reduce<Min>(unary<ops::is_finite_op>(totals)) != 0;
+    if constexpr (may_leave_range) {
+      using Limits = std::numeric_limits<T>;
+      usable =
+          reduce<Min>(ternary<ops::between_op>(unary<ops::abs_op>(totals), Scalar<T>{Limits::min()},
+                                               Scalar<T>{Limits::max()})) != 0;
+    }
     if (usable) {
+      totals = scanned<Reduction>(std::move(totals), dim);
       launch(totals.buffer(), span, true);
       return out;
     }

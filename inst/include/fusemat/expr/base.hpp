@@ -71,9 +71,6 @@ inline constexpr bool
 template <class E>
 using ElementOf = typename std::decay_t<E>::elem_type;
 
-template <class E>
-inline constexpr Form form_of = std::decay_t<E>::form;
-
 /// Matrices or cubes.
 template <class... E>
 using IfExpression = std::enable_if_t<(is_expression<E> && ...), int>;
@@ -107,7 +104,7 @@ SizeMat size_of_expression(const E& x) {
 
 }  // namespace detail
 
-/// The members that compute are defined in the layers that can: see algorithms/members.hpp.
+/// The members that compute are defined in the layers that can, most in algorithms/members.hpp.
 template <class T, class Derived>
 struct Base : detail::ExpressionTag {
   using elem_type = T;

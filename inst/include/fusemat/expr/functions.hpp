@@ -27,19 +27,6 @@ auto cbrt(A&& a) {
       detail::as_node(std::forward<A>(a)));
 }
 
-namespace detail {
-
-template <class T, class A>
-auto power_as(A power) {
-  if constexpr (std::is_integral_v<T>) {
-    return convert<T>(unary<ops::past_whole_op>(std::move(power)));
-  } else {
-    return power;
-  }
-}
-
-}  // namespace detail
-
 template <class A, detail::IfExpression<A> = 0>
 auto pow(A&& a, detail::ElementOf<A> exponent) {
   using T = detail::ElementOf<A>;

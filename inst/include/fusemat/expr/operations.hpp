@@ -23,8 +23,8 @@ struct Operation {
   std::string_view formula;
 };
 
-/// What a function does with integer elements.
-enum class OnIntegers { same_formula, through_double, unchanged };
+/// What a function does with integer elements. A `whole_power` goes through double, and is rounded.
+enum class OnIntegers { same_formula, through_double, whole_power, unchanged };
 
 }  // namespace fusemat::detail
 
@@ -63,7 +63,7 @@ constexpr T first(T value) {
 
 // clang-format off
 
-// Each of these is a function in `fusemat`, and R's function of the same name.
+// Each of these is a function in `fusemat`, and serves R's `Math` function of that name.
 #define FUSEMAT_FUNCTIONS(ROW)                                                                     \
   ROW(abs,    same_formula,   where(a <= V(0), V(0) - a, a))                                       \
   ROW(sign,   same_formula,   where(a > V(0), V(1), where(a < V(0), V(-1), a + V(0))))             \
@@ -74,8 +74,8 @@ constexpr T first(T value) {
   ROW(round,  unchanged,      round(a))                                                            \
   ROW(sqrt,   through_double, sqrt(a))                                                             \
   ROW(exp,    through_double, exp(a))                                                              \
-  ROW(exp2,   through_double, exp2(a))                                                             \
-  ROW(exp10,  through_double, pow(V(10), a))                                                       \
+  ROW(exp2,   whole_power,    exp2(a))                                                             \
+  ROW(exp10,  whole_power,    pow(V(10), a))                                                       \
   ROW(expm1,  through_double, expm1(a))                                                            \
   ROW(log,    through_double, log(a))                                                              \
   ROW(log2,   through_double, log2(a))                                                             \
@@ -142,7 +142,7 @@ FUSEMAT_BINARY(hypot,         hypot(a, b))
 FUSEMAT_BINARY(gap_towards,   nextafter(a, b) - a)
 FUSEMAT_BINARY(positive_or,   where(a <= V(0), b, a))
 FUSEMAT_BINARY(distance,      where(a == b, V(0), where(a > b, a - b, b - a)))
-FUSEMAT_BINARY(cleaned,       where((a <= b) & ((a >= V(0)) | (V(0) - a <= b)), V(0), a))
+FUSEMAT_BINARY(cleaned,       where((a <= b) & ((a >= V(0)) | (a >= V(0) - b)), V(0), a))
 FUSEMAT_BINARY(second,        where(a == a, b, b))
 FUSEMAT_TERNARY(replaced,     where((a == b) | ((a != a) & (b != b)), c, a))
 FUSEMAT_TERNARY(select,       where(a != V(0), b, c))

@@ -253,7 +253,7 @@ DEVICE Place moved(Place at, u64 rows, u32 columns) {
   }
 )cl";
 
-  // The words that vector_math.hpp is written in, given `Real`, `Bits` and `Mask`.
+  // The words that vector_math.hpp is written in, given `Element`, `Word`, `Real` and `Bits`.
   static constexpr std::string_view dialect_text = R"(
 #define ROUTINE DEVICE __attribute__((overloadable))
 #define In const Real

@@ -60,17 +60,4 @@ inline void free_host(void* memory) {
   }
 }
 
-/// Whether a pass is so large that its output would leave the cache before anything reads it.
-inline bool outgrows_cache(const Pass& pass, const Operand& target) {
-  constexpr uword cache_bytes = uword{24} << 20;
-  uword bytes_per_element = size_of(target.type);
-  if (bytes_per_element < 4) return false;  // a granule would not fill a cache line
-  for (std::uint32_t i = 0; i < pass.n_inputs; ++i) {
-    // An update in place has the line in cache already.
-    if (pass.inputs[i].buffer == target.buffer) return false;
-    bytes_per_element += size_of(pass.inputs[i].type);
-  }
-  return pass.n_rows * pass.n_cols * bytes_per_element > cache_bytes;
-}
-
 }  // namespace fusemat::detail

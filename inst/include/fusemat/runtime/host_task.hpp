@@ -223,6 +223,15 @@ inline Outcome run_on_host(const Task& task) {
   return done ? Outcome::done : Outcome::failed;
 }
 
+/// For buffers that lie in the host's memory, where `memory_of` says.
+template <class MemoryOf>
+Outcome run_on_host(Task task, const MemoryOf& memory_of) {
+  for (const auto panel : task_panels) {
+    if (const Buffer* buffer = (task.*panel).buffer) (task.*panel).host = memory_of(*buffer);
+  }
+  return run_on_host(task);
+}
+
 inline void step_norm_estimate(NormEstimate* state) {
   fortran::fusemat_dlacn2(&state->n, state->work, state->x, state->signs, &state->estimate,
                           &state->request, state->saved);

@@ -9,8 +9,8 @@
 
 #include "api.hpp"
 #include "device.hpp"
-#include "host_memory.hpp"
 #include "kernel_cache.hpp"
+#include "pass.hpp"
 #include "tiling.hpp"
 
 namespace fusemat::detail {

@@ -18,6 +18,7 @@
 #include "environment.hpp"
 #include "errors.hpp"
 #include "host_task.hpp"
+#include "pass.hpp"
 #include "reduction_plan.hpp"
 #include "simple_pass.hpp"
 #include "thread_pool.hpp"

@@ -9,6 +9,7 @@
 #include <string>
 
 #include "api.hpp"
+#include "pass.hpp"
 #include "types.hpp"
 
 namespace fusemat::detail {

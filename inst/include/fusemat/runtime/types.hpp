@@ -70,22 +70,6 @@ using Canonical =
     std::conditional_t<std::is_floating_point_v<T>, T,
                        std::conditional_t<std::is_signed_v<T>, SignedLike<T>, UnsignedLike<T>>>;
 
-/// Whether a square tile serves the operand better than a long column.
-inline bool reads_along_rows(const Operand& x, const Pass& pass) {
-  const auto length = [](uword step) { return step < 0 - step ? step : 0 - step; };
-  if (x.buffer == nullptr || pass.n_cols == 1) return false;
-  if (x.map != nullptr) return x.crossed != pass.turned;
-  return length(x.row_step) > 1 && length(x.col_step) == 1;
-}
-
-/// Null if the pass reads no memory.
-inline Buffer* first_buffer(const Pass& pass) {
-  for (std::uint32_t i = 0; i < pass.n_inputs; ++i) {
-    if (pass.inputs[i].buffer != nullptr) return pass.inputs[i].buffer;
-  }
-  return pass.n_tables > 0 ? pass.tables[0] : nullptr;
-}
-
 constexpr uword divide_up(uword a, uword b) { return a / b + (a % b != 0 ? 1 : 0); }
 constexpr uword round_up(uword a, uword b) { return divide_up(a, b) * b; }
 

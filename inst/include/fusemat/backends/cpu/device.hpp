@@ -80,11 +80,7 @@ class HostDevice final : public Device {
   }
 
   Outcome perform(const Task& task) override {
-    Task own = task;
-    for (const auto panel : task_panels) {
-      if (const Buffer* buffer = (task.*panel).buffer) (own.*panel).host = buffer->block.memory;
-    }
-    return run_on_host(own);
+    return run_on_host(task, [](const Buffer& buffer) { return buffer.block.memory; });
   }
 
   void run(const Routine& routine, const Call& call) override {

@@ -6,7 +6,7 @@
 #include <cstring>
 
 #include "../../runtime/api.hpp"
-#include "../../runtime/host_memory.hpp"
+#include "../../runtime/pass.hpp"
 #include "../../runtime/types.hpp"
 #include "run.hpp"
 #include "scratch_pool.hpp"

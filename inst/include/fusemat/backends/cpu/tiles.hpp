@@ -7,6 +7,7 @@
 
 #include "../../runtime/api.hpp"
 #include "../../runtime/device.hpp"
+#include "../../runtime/pass.hpp"
 #include "../../runtime/types.hpp"
 #include "run.hpp"
 #include "scratch_pool.hpp"

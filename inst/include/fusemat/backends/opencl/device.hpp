@@ -96,11 +96,7 @@ class OpenclDevice final : public KernelDevice {
   Outcome perform(const Task& task) override {
     if (!shares_host_memory()) return Outcome::declined;
     wait();
-    Task own = task;
-    for (const auto panel : task_panels) {
-      if (const Buffer* buffer = (task.*panel).buffer) (own.*panel).host = host_memory(*buffer);
-    }
-    return run_on_host(own);
+    return run_on_host(task, [&](const Buffer& buffer) { return host_memory(buffer); });
   }
 
   std::string libraries() override {
