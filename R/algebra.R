@@ -41,7 +41,7 @@ product_dimnames <- function(x, y) {
     if (is.matrix(factor) && !is.null(dimnames(factor))) dimnames(factor)[which] else list(NULL)
   }
   labels <- c(side(x, 1), side(y, 2))
-  if (any(lengths(labels) > 0)) labels
+  dimnames_or_null(labels)
 }
 
 product_method <- function(x, y) {

@@ -67,6 +67,10 @@ shaped <- function(x, ...) {
   with_attributes(x, list(...))
 }
 
+dimnames_or_null <- function(labels) {
+  if (any(lengths(labels) > 0)) labels
+}
+
 # As a vector, an operand is one column.
 as_columns <- function(x, type, beside = x) {
   as_type(x, type, list(dim = c(NROW(x), NCOL(x))), beside)

@@ -1,6 +1,8 @@
 # Base functions that would otherwise be misled by the class of a gpu object.
 
 #' @include generics.R
+#' @exportMethod is.vector rle embed toeplitz
+#' @importFrom stats embed toeplitz
 NULL
 
 # These S3 generics choose their method by shape or type. The class cannot be trusted for that: base
@@ -27,6 +29,15 @@ local(for (package in names(plain_generics)) {
     s3_method(name, plain_method(name, asNamespace(package)), package)
   }
 })
+
+# Base R takes nothing with a class for a vector, and these functions insist on one.
+s4_method("is.vector", function(x, mode = "any") {
+  typed <- vector(typeof(x))
+  all(names(attributes(x)) %in% c("class", "names")) && base::is.vector(typed, mode)
+})
+s4_method("rle", function(x) leave_to_base("rle"))
+s4_method("embed", function(x, dimension = 1) leave_to_base("embed"))
+s4_method("toeplitz", function(x, ...) leave_to_base("toeplitz"))
 
 #' @method all.equal gpu_matrix
 #' @export

@@ -38,7 +38,7 @@ bind_dimnames <- function(values, margin, breadth) {
   labels <- list(NULL, NULL)
   if (any(lengths(own) > 0)) labels[[margin]] <- unlist(padded, use.names = FALSE)
   labels[3 - margin] <- list(Find(Negate(is.null), across))
-  if (any(lengths(labels) > 0)) labels
+  dimnames_or_null(labels)
 }
 
 # The length that all pieces have across `margin`, or NULL if base R would complain.

@@ -8,9 +8,9 @@
 #' Many base functions ask for memory that they could write to. From then on
 #' the object's values are in R's memory, and each operation uploads them;
 #' `x <- gpu_matrix(x)` puts them back for good. A float object that base R has
-#' given values beyond a float's precision is a double object. As for any object
-#' with a class, `is.vector()` is `FALSE`, so the few functions that insist on
-#' it, such as `rle()`, need `as.vector()` first.
+#' given values beyond a float's precision is a double object. Base R's own
+#' code takes no object with a class for a vector, so `writeBin()` and `stack()`
+#' need `as.vector()` first.
 #'
 #' `saveRDS()` and `save()` store the values, the names and the type. The
 #' object opens on any device.

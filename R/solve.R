@@ -24,7 +24,7 @@ like_right_side <- function(x, b, row_names = NULL, col_names = NULL) {
     return(settled(shaped(x, names = row_names)))
   }
   labels <- list(row_names, col_names)
-  shaped(x, dim = dim(x), dimnames = if (any(lengths(labels) > 0)) labels)
+  shaped(x, dim = dim(x), dimnames = dimnames_or_null(labels))
 }
 
 solve_method <- function(a, b, tol, ...) {

@@ -55,7 +55,7 @@ cross_moments <- function(x, y, correlate, keeps_missing) {
   if (is.null(result) || (!keeps_missing && anyNA(result))) {
     NULL
   } else if (is.matrix(x) || is.matrix(y)) {
-    shaped(result, dim = dim(result), dimnames = if (any(lengths(labels) > 0)) labels)
+    shaped(result, dim = dim(result), dimnames = dimnames_or_null(labels))
   } else {
     as.vector(result)
   }

@@ -96,6 +96,9 @@
 \alias{eigen,ANY-method}
 \alias{eigen,gpu_matrix-method}
 \alias{eigen,gpu_vector-method}
+\alias{embed,ANY-method}
+\alias{embed,gpu_matrix-method}
+\alias{embed,gpu_vector-method}
 \alias{forwardsolve,ANY,ANY-method}
 \alias{forwardsolve,ANY,gpu_matrix-method}
 \alias{forwardsolve,ANY,gpu_vector-method}
@@ -108,6 +111,9 @@
 \alias{ifelse,ANY-method}
 \alias{ifelse,gpu_matrix-method}
 \alias{ifelse,gpu_vector-method}
+\alias{is.vector,ANY-method}
+\alias{is.vector,gpu_matrix-method}
+\alias{is.vector,gpu_vector-method}
 \alias{kronecker,ANY,gpu_matrix-method}
 \alias{kronecker,ANY,gpu_vector-method}
 \alias{kronecker,gpu_matrix,ANY-method}
@@ -177,6 +183,9 @@
 \alias{qr.solve,gpu_vector,ANY-method}
 \alias{qr.solve,gpu_vector,gpu_matrix-method}
 \alias{qr.solve,gpu_vector,gpu_vector-method}
+\alias{rle,ANY-method}
+\alias{rle,gpu_matrix-method}
+\alias{rle,gpu_vector-method}
 \alias{rowMeans,ANY-method}
 \alias{rowMeans,gpu_matrix-method}
 \alias{rowMeans,gpu_vector-method}
@@ -212,6 +221,9 @@
 \alias{tcrossprod,gpu_vector,ANY-method}
 \alias{tcrossprod,gpu_vector,gpu_matrix-method}
 \alias{tcrossprod,gpu_vector,gpu_vector-method}
+\alias{toeplitz,ANY-method}
+\alias{toeplitz,gpu_matrix-method}
+\alias{toeplitz,gpu_vector-method}
 \alias{var,ANY,ANY-method}
 \alias{var,ANY,gpu_matrix-method}
 \alias{var,ANY,gpu_vector-method}

@@ -53,9 +53,9 @@ function sees an ordinary matrix or vector, at the price of one download.
 Many base functions ask for memory that they could write to. From then on
 the object's values are in R's memory, and each operation uploads them;
 \code{x <- gpu_matrix(x)} puts them back for good. A float object that base R has
-given values beyond a float's precision is a double object. As for any object
-with a class, \code{is.vector()} is \code{FALSE}, so the few functions that insist on
-it, such as \code{rle()}, need \code{as.vector()} first.
+given values beyond a float's precision is a double object. Base R's own
+code takes no object with a class for a vector, so \code{writeBin()} and \code{stack()}
+need \code{as.vector()} first.
 
 \code{saveRDS()} and \code{save()} store the values, the names and the type. The
 object opens on any device.

@@ -34,9 +34,7 @@ void* host_copy(SEXP x) {
   // No collection here: R's callers do not expect finalizers to run.
   guarded([&] { download_values(*handle.node, 0, count(handle.size), elements); });
   R_set_altrep_data2(x, copy);
-  // The owner's reference would keep the copy through one more collection.
-  stop_watching(handle);
-  R_SetExternalPtrTag(R_altrep_data1(x), R_NilValue);
+  stop_watching(handle);  // or the copy would last through one more collection
   UNPROTECT(2);
   return handle.copy = elements;
 }

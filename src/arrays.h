@@ -5,7 +5,6 @@
 
 #include "evaluate.h"
 #include "graph.h"
-#include "replay.h"
 
 namespace fusemat::r {
 
@@ -13,7 +12,7 @@ namespace fusemat::r {
 template <class T>
 Leaf<T> array_in(Node& node) {
   evaluate(node);
-  if (node.storage) restore(*node.storage);
+  node.buffer();  // in case it has been released
   const SizeMat size = node.size;
   return {
       {}, size, {node.storage, node.storage ? node.storage->size : size, size, 0, 1, size.n_rows}};

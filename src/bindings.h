@@ -45,5 +45,5 @@
 FUSEMAT_BINDINGS(FUSEMAT_ROW)
 #undef FUSEMAT_ROW
 
-// For `.External`, in object.cpp.
+// For `.External`, in devices.cpp.
 extern "C" SEXP fusemat_sync(SEXP call);

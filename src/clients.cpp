@@ -28,7 +28,7 @@ void read(SEXP value, Array* array) {
   array->n_cols = number_at(extents, 1);
   array->n_slices = number_at(extents, 2);
   with_memory(object.bytes(), [&] {
-    const NodePtr node = object.handle->node;
+    const NodePtr node = object.own_node();
     evaluate(*node);
     array->buffer = share(node->buffer()).release();
   });

@@ -5,7 +5,9 @@
 
 #include "bindings.h"
 #include "errors.h"
+#include "evaluate.h"
 #include "handle.h"
+#include "object.h"
 
 using namespace fusemat;
 using r::guarded;
@@ -85,6 +87,19 @@ SEXP fusemat_device() {
 SEXP fusemat_use(SEXP id) {
   const char* text = Rf_translateChar(STRING_ELT(id, 0));
   guarded([&] { use_device(text); });
+  return R_NilValue;
+}
+
+/// Evaluates the gpu objects among the arguments, and waits for every device.
+SEXP fusemat_sync(SEXP call) {
+  for (SEXP rest = CDR(call); rest != R_NilValue; rest = CDR(rest)) {
+    if (!r::has_gpu_class(CAR(rest))) continue;
+    const r::Object object(CAR(rest));
+    if (object.handle != nullptr && object.handle->node->is_deferred()) {
+      r::with_memory(object.bytes(), [&] { evaluate(*object.own_node()); });
+    }
+  }
+  guarded(synchronise);
   return R_NilValue;
 }
 

@@ -8,6 +8,7 @@
 
 #include "arithmetic.h"
 #include "bindings.h"
+#include "idle.h"
 #include "object.h"
 
 using namespace fusemat;
@@ -71,12 +72,6 @@ SEXP with_attributes(SEXP result, SEXP a, SEXP b, bool all) {
   return mark_as_gpu(result);
 }
 
-/// R's wrapper has a count of its own.
-void count_dispatch(SEXP dispatched, SEXP value, const Object& x) {
-  const bool is_own = x.handle != nullptr && x.handle->vector == value;
-  if (is_own && LOGICAL_ELT(dispatched, 0) == TRUE) ++x.handle->n_dispatches;
-}
-
 }  // namespace
 
 /// `dispatched` is whether the call came straight from S4 dispatch on a primitive.
@@ -84,8 +79,10 @@ SEXP fusemat_binary(SEXP generic, SEXP e1, SEXP e2, SEXP dispatched) {
   const Operator* what = find_operator(CHAR(STRING_ELT(generic, 0)));
   Object a(e1);
   Object b(e2);
-  count_dispatch(dispatched, e1, a);
-  count_dispatch(dispatched, e2, b);
+  if (LOGICAL_ELT(dispatched, 0) == TRUE) {
+    count_dispatch(a.handle, e1);
+    count_dispatch(b.handle, e2);
+  }
   if (what == nullptr || !a.is_numeric || !b.is_numeric) return R_NilValue;
 
   SEXP a_dim = Rf_getAttrib(e1, R_DimSymbol);
@@ -115,7 +112,7 @@ SEXP fusemat_binary(SEXP generic, SEXP e1, SEXP e2, SEXP dispatched) {
 SEXP fusemat_unary(SEXP generic, SEXP x, SEXP dispatched) {
   const std::string_view name = CHAR(STRING_ELT(generic, 0));
   const Object a(x);
-  count_dispatch(dispatched, x, a);
+  if (LOGICAL_ELT(dispatched, 0) == TRUE) count_dispatch(a.handle, x);
   if (!a.is_numeric || !has_function(name)) return R_NilValue;
   SEXP result = new_vector(a.bytes(), [&] { return apply_function(name, a.node()); });
   return with_attributes(result, x, R_NilValue, !is_test(name));

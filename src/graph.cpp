@@ -48,7 +48,7 @@ NodePtr record(Node node) {
   ++node.a->n_uses;
   if (node.b) ++node.b->n_uses;
   limit(node);
-  node.may_hold_result = is_worth_releasing(count(node.size) * size_of(storage_of(node.element))) ||
+  node.may_hold_result = is_worth_releasing(bytes_of(node.element, node.size)) ||
                          node.a->may_hold_result || (node.b && node.b->may_hold_result);
   return std::make_shared<Node>(std::move(node));
 }
@@ -138,6 +138,7 @@ NodePtr make_convert(const NodePtr& a, Element element) {
 }
 
 NodePtr make_transpose(const NodePtr& a) {
+  if (a->kind == Node::transpose) return a->a;
   const SizeMat size = transposed(a->size);
   const bool is_vector = size.n_rows == 1 || size.n_cols == 1;
   if (is_vector && a->kind == Node::stored) return make_stored(a->element, size, a->storage);

@@ -40,7 +40,7 @@ void mark_dead(SEXP owner) {
   auto* handle = static_cast<Handle*>(R_ExternalPtrAddr(owner));
   if (handle == nullptr) return;
   handle->death = ++n_deaths;
-  R_SetExternalPtrTag(owner, R_NilValue);
+  let_go_of_vector(*handle);
   R_SetExternalPtrProtected(owner, R_ExternalPtrProtected(dead_owners()));
   R_SetExternalPtrProtected(dead_owners(), owner);
 }

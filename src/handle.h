@@ -23,7 +23,7 @@ struct Handle {
   void* copy = nullptr;  // the elements of the vector's second data field
   uword death = 0;       // its place among the handles that R has found dead
 
-  // For idle.cpp. The vector lives until `death`, since the handle's owner refers to it.
+  // For idle.cpp.
   SEXP vector = nullptr;
   std::size_t place = 0;
   unsigned n_dispatches = 0;  // of operators and Math functions on the vector

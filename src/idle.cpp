@@ -27,12 +27,6 @@ bool has_variable(const Handle& handle) {
 #endif
 }
 
-/// A deferred value that has been read is nearly always a part of an expression that is done.
-bool is_idle(const Handle& handle) {
-  const Node& node = *handle.node;
-  return handle.death > 0 || (node.is_deferred() && node.n_uses > 0) || !has_variable(handle);
-}
-
 /// A node is idle once every reference to it has turned out to be.
 class Census {
  public:
@@ -74,15 +68,27 @@ void watch(Handle& handle, SEXP vector) {
   watched[handle.place] = &handle;
 }
 
+void let_go_of_vector(Handle& handle) {
+  if (handle.vector != nullptr) R_SetExternalPtrTag(R_altrep_data1(handle.vector), R_NilValue);
+  handle.vector = nullptr;
+}
+
 void stop_watching(Handle& handle) {
+  let_go_of_vector(handle);
   if (watched[handle.place] == &handle) watched[handle.place] = nullptr;
+}
+
+void count_dispatch(Handle* handle, SEXP operand) {
+  // Otherwise the reference is to a wrapper of R's.
+  if (handle != nullptr && handle->vector == operand) ++handle->n_dispatches;
 }
 
 void release_idle() {
   if (!has_new_results()) return;
   Census census;
   for (const Handle* handle : watched) {
-    if (handle != nullptr && is_idle(*handle)) census.add_idle_owner(handle->node);
+    if (handle != nullptr && (handle->vector == nullptr || !has_variable(*handle)))
+      census.add_idle_owner(handle->node);
   }
   census.release_all();
 }

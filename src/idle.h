@@ -1,7 +1,7 @@
 // Takes back the memory of values that R has probably dropped, long before it collects them.
 //
 // A reference count shows that no variable holds a vector, but R's stack still may. So only what
-// can be computed again is released, and a wrong guess costs time alone.
+// can be computed again is released, and a wrong guess loses nothing.
 #pragma once
 
 #include <Rinternals.h>
@@ -10,10 +10,18 @@
 
 namespace fusemat::r {
 
+/// Has the handle's owner refer to the vector, which thus outlives the collection that finds it
+/// dead.
 void watch(Handle& handle, SEXP vector);
+
+/// For a vector that R has found dead. The handle then counts as idle.
+void let_go_of_vector(Handle& handle);
 
 /// The handle then counts as in use.
 void stop_watching(Handle& handle);
+
+/// For an operand of S4 dispatch on a primitive, whose promise R may never let go of.
+void count_dispatch(Handle* handle, SEXP operand);
 
 /// No caller may be holding a node's buffer.
 void release_idle();

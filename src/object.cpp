@@ -43,14 +43,6 @@ bool are_floats(const void* values, uword n) {
                      [](double each) { return each != each || static_cast<float>(each) == each; });
 }
 
-bool has_gpu_class(SEXP x) {
-  if (!Rf_isObject(x)) return false;
-  if (Rf_inherits(x, "gpu_matrix") || Rf_inherits(x, "gpu_vector")) return true;
-  if (!Rf_isS4(x)) return false;
-  // R's own test also knows S4 subclasses.
-  return Rf_asLogical(call_own_function("is_gpu", x)) == TRUE;
-}
-
 uword host_bytes(Element element) { return is_whole(element) ? sizeof(int) : sizeof(double); }
 
 SEXP warn_if(bool overflowed, SEXP result) {
@@ -70,6 +62,14 @@ SEXP with_attributes_of(SEXP vector, SEXP from) {
 }
 
 }  // namespace
+
+bool has_gpu_class(SEXP x) {
+  if (!Rf_isObject(x)) return false;
+  if (Rf_inherits(x, "gpu_matrix") || Rf_inherits(x, "gpu_vector")) return true;
+  if (!Rf_isS4(x)) return false;
+  // R's own test also knows S4 subclasses.
+  return Rf_asLogical(call_own_function("is_gpu", x)) == TRUE;
+}
 
 Object::Object(SEXP value) : is_gpu(has_gpu_class(value)) {
   // Base R keeps the class when an assignment turns the elements into text.
@@ -103,9 +103,11 @@ Element Object::element_beside(const Object& other) const {
 
 NodePtr Object::node_beside(const Object& other) const {
   const Element wanted = element_beside(other);
-  const NodePtr node = handle != nullptr
+  // A finalizer may have taken the elements into R's memory since they were looked at.
+  const NodePtr node = handle != nullptr && handle->node
                            ? make_reshape(handle->node, size)
-                           : upload_values(values, is_whole(element) ? element : wanted, size,
+                           : upload_values(handle != nullptr ? handle->copy : values,
+                                           is_whole(element) ? element : wanted, size,
                                            other.device != nullptr ? other.device : device);
   return make_convert(node, wanted);
 }
@@ -172,7 +174,7 @@ SEXP fusemat_download(SEXP x) {
     void* to = writable_elements(result);
     const uword n = count(object.size);
     if (object.handle->copy == nullptr) {
-      with_memory(object.bytes(), [&] { download_values(*object.handle->node, 0, n, to); });
+      with_memory(object.bytes(), [&] { download_values(*object.own_node(), 0, n, to); });
     } else if (n > 0) {
       std::memcpy(to, object.handle->copy, n * host_bytes(object.element));
     }
@@ -193,7 +195,7 @@ SEXP fusemat_corner(SEXP x, SEXP rows, SEXP cols) {
   auto* to = static_cast<char*>(writable_elements(result));
   const uword column_bytes = height * host_bytes(object.element);
   with_memory(object.bytes(), [&] {
-    const NodePtr node = object.handle != nullptr ? object.handle->node : object.node();
+    const NodePtr node = object.own_node();
     for (uword col = 0; col < width; ++col) {
       download_values(*node, col * object.size.n_rows, height, to + col * column_bytes);
     }
@@ -214,19 +216,6 @@ SEXP fusemat_device_of(SEXP x) {
   return device != nullptr ? Rf_mkString(api().describe(device)->id) : R_NilValue;
 }
 
-/// Evaluates the gpu objects among the arguments, and waits for every device.
-SEXP fusemat_sync(SEXP call) {
-  for (SEXP rest = CDR(call); rest != R_NilValue; rest = CDR(rest)) {
-    if (!has_gpu_class(CAR(rest))) continue;
-    const Object object(CAR(rest));
-    if (object.handle != nullptr && object.handle->node->is_deferred()) {
-      with_memory(object.bytes(), [&] { evaluate(*object.handle->node); });
-    }
-  }
-  guarded(synchronise);
-  return R_NilValue;
-}
-
 /// `x` as this type, with no attributes. Plain values go to the device of `beside`.
 SEXP fusemat_convert(SEXP x, SEXP type, SEXP beside) {
   const Object object(x);
@@ -234,7 +223,7 @@ SEXP fusemat_convert(SEXP x, SEXP type, SEXP beside) {
   const Element element = element_named(type);
   bool overflowed = false;
   SEXP result = new_vector(object.bytes(), [&] {
-    if (object.handle != nullptr) return make_convert(object.handle->node, element);
+    if (object.handle != nullptr) return make_convert(object.own_node(), element);
     const Element own = is_whole(object.element) || is_whole(element) ? object.element : element;
     return make_convert(upload_values(object.values, own, object.size, device, &overflowed),
                         element);

@@ -8,6 +8,8 @@
 
 namespace fusemat::r {
 
+bool has_gpu_class(SEXP x);
+
 /// What an action needs to know of an R value, read beforehand.
 struct Object {
   explicit Object(SEXP value);
@@ -15,11 +17,14 @@ struct Object {
   /// Uploads the elements if they are in R's memory.
   NodePtr node() const { return node_beside(*this); }
 
+  /// The same, in whatever shape the handle has it.
+  NodePtr own_node() const { return handle != nullptr && handle->node ? handle->node : node(); }
+
   /// As the other operand of `other`: plain values go to its device, and are float if it is.
   NodePtr node_beside(const Object& other) const;
   Element element_beside(const Object& other) const;
 
-  uword bytes() const { return count(size) * size_of(storage_of(element)); }
+  uword bytes() const { return bytes_of(element, size); }
 
   bool is_gpu = false;
   bool is_numeric = false;  // a gpu object, or numbers or logicals with no class
@@ -40,9 +45,9 @@ SEXP as_matrix(SEXP vector, SEXP dimnames = R_NilValue);
 Element element_named(SEXP name);
 
 /// A count, or a negative step, which wraps.
-inline uword whole(double number) { return static_cast<uword>(static_cast<sword>(number)); }
+inline uword to_uword(double number) { return static_cast<uword>(static_cast<sword>(number)); }
 
-inline uword number_at(SEXP doubles, R_xlen_t i) { return whole(REAL_ELT(doubles, i)); }
+inline uword number_at(SEXP doubles, R_xlen_t i) { return to_uword(REAL_ELT(doubles, i)); }
 
 /// A gpu matrix for the node that `make` returns. It may allocate `bytes`.
 template <class Make>

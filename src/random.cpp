@@ -68,7 +68,7 @@ SEXP fusemat_random(SEXP dim, SEXP type, SEXP normal) {
   const Element element = element_named(type);
   const bool is_normal = Rf_asLogical(normal) == TRUE;
   GetRNGstate();
-  SEXP result = PROTECT(new_matrix(count(size) * size_of(storage_of(element)), [&] {
+  SEXP result = PROTECT(new_matrix(bytes_of(element, size), [&] {
     return element == Element::single ? random_node<float>(size, is_normal)
                                       : random_node<double>(size, is_normal);
   }));

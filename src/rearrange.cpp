@@ -129,7 +129,7 @@ SEXP fusemat_gather(SEXP x, SEXP rows, SEXP cols) {
   const Object a(x);
   const Tables tables(rows, cols);
   const SizeMat size = tables.size(a.size);
-  return new_matrix(count(size) * size_of(storage_of(a.element)), [&] {
+  return new_matrix(bytes_of(a.element, size), [&] {
     const NodePtr node = a.node();
     const bool is_window = node->kind == Node::view && node->window.period == 0;
     Node& source = is_window ? *node->a : *node;
@@ -166,7 +166,7 @@ SEXP fusemat_bind(SEXP pieces, SEXP margin, SEXP dim) {
     new (objects + i) Object(VECTOR_ELT(pieces, i));
     if (device == nullptr) device = objects[i].device;
   }
-  return new_matrix(count(size) * size_of(storage_of(objects->element)), [&] {
+  return new_matrix(bytes_of(objects->element, size), [&] {
     NodePtr result = make_new(objects->element, size, device);
     Window window = Window::whole(size);
     for (const Object* piece = objects; piece != objects + n; ++piece) {

@@ -63,7 +63,7 @@ SEXP fusemat_reduce(SEXP x, SEXP name, SEXP na_rm) {
   const Reduction reduction(name, na_rm);
   double result = 0;
   with_memory(a.bytes(), [&] {
-    NodePtr node = reduction.before(a.handle != nullptr ? a.handle->node : a.node());
+    NodePtr node = reduction.before(a.own_node());
     if (reduction.job() == Job::sums) {
       result = evaluate_sum(*node);
       return;

@@ -7,11 +7,23 @@
 
 #include <fusemat/eval/assign.hpp>
 
+#include "program.h"
+
 namespace fusemat::r {
 namespace {
 
-/// A result at the end of a longer chain keeps its memory, which bounds the work of restoring.
-constexpr unsigned max_depth = 64;
+/// What a result would be computed from, if all that can be were released.
+struct Ancestry {
+  unsigned depth = 1;
+  std::vector<const Storage*> roots;  // the large ones that cannot be released
+
+  /// This bounds the work of restoring, and keeps no more alive than a deferred value may.
+  bool is_small() const { return depth <= 64 && roots.size() <= Program::max_inputs; }
+
+  void add_root(const Storage* root) {
+    if (std::find(roots.begin(), roots.end(), root) == roots.end()) roots.push_back(root);
+  }
+};
 
 class Result;
 Result* as_result(const Storage* storage);
@@ -27,13 +39,13 @@ bool any_new = false;
 /// Keeps its sources alive only while it has no buffer.
 class Result : public Storage {
  public:
-  Result(Storage computed, Work work, Type type, unsigned depth)
+  Result(Storage computed, Work work, Type type, Ancestry ancestry)
       : Storage(std::move(computed)),
         work_(std::move(work)),
         sources_(work_.sources.begin(), work_.sources.end()),
         device_(device_of(buffer.get())),
         type_(type),
-        depth_(depth) {
+        ancestry_(std::move(ancestry)) {
     work_.sources.clear();
     results()[this] = this;
   }
@@ -41,7 +53,7 @@ class Result : public Storage {
   Result& operator=(const Result&) = delete;
   ~Result() { settle(); }
 
-  unsigned depth() const { return depth_; }
+  const Ancestry& ancestry() const { return ancestry_; }
   const std::vector<std::shared_ptr<Storage>>& held_sources() const { return work_.sources; }
 
   void release(long n_other_owners) {
@@ -84,7 +96,7 @@ class Result : public Storage {
   std::vector<std::weak_ptr<Storage>> sources_;
   Device* device_;
   Type type_;
-  unsigned depth_;
+  Ancestry ancestry_;
   long n_holders_ = 0;  // released results that have this one as a source
 };
 
@@ -98,31 +110,51 @@ struct Replay {
   std::vector<Result*> order;
   std::unordered_map<const Storage*, unsigned> reads;
 
+  /// The deepest source goes first, so that few buffers wait for their reader.
   void visit(Result& result) {
+    std::vector<Result*> released;
     for (const auto& source : result.held_sources()) {
-      if (!source->buffer && reads[source.get()]++ == 0) visit(*as_result(source.get()));
+      if (!source->buffer) released.push_back(as_result(source.get()));
+    }
+    std::sort(released.begin(), released.end(), [](const Result* a, const Result* b) {
+      return a->ancestry().depth > b->ancestry().depth;
+    });
+    for (Result* source : released) {
+      if (reads[source]++ == 0) visit(*source);
     }
     order.push_back(&result);
   }
 };
+
+Ancestry ancestry_of(const Work& work) {
+  Ancestry ancestry;
+  for (std::size_t i = 0; i < work.sources.size(); ++i) {
+    const Storage* source = work.sources[i].get();
+    if (const Result* result = as_result(source)) {
+      ancestry.depth = std::max(ancestry.depth, result->ancestry().depth + 1);
+      for (const Storage* root : result->ancestry().roots) ancestry.add_root(root);
+    } else if (is_worth_releasing(count(source->size) * size_of(work.operands[i].type))) {
+      ancestry.add_root(source);
+    }
+  }
+  return ancestry;
+}
 
 }  // namespace
 
 std::shared_ptr<Storage> compute(Work work, Device* device, Type type, SizeMat size) {
   Storage storage{allocate(device, type, checked_count(size)), size};
   work.run(work.operands, whole_operand(storage.buffer.get(), size, type));
-  unsigned depth = 1;
-  for (const auto& source : work.sources) {
-    if (const Result* result = as_result(source.get()))
-      depth = std::max(depth, result->depth() + 1);
-  }
   const auto is_empty = [](const Operand& x) { return x.buffer == nullptr; };
-  if (!is_worth_releasing(count(size) * size_of(type)) || depth > max_depth ||
-      std::any_of(work.operands.begin(), work.operands.end(), is_empty)) {
-    return std::make_shared<Storage>(std::move(storage));
+  if (is_worth_releasing(count(size) * size_of(type)) &&
+      std::none_of(work.operands.begin(), work.operands.end(), is_empty)) {
+    if (Ancestry ancestry = ancestry_of(work); ancestry.is_small()) {
+      any_new = true;
+      return std::make_shared<Result>(std::move(storage), std::move(work), type,
+                                      std::move(ancestry));
+    }
   }
-  any_new = true;
-  return std::make_shared<Result>(std::move(storage), std::move(work), type, depth);
+  return std::make_shared<Storage>(std::move(storage));
 }
 
 bool has_new_results() { return std::exchange(any_new, false); }

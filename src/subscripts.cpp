@@ -21,7 +21,7 @@ struct Spacing {
 
 constexpr R_xlen_t piece = 512;
 
-bool follow(const double* values, R_xlen_t n, double first, double step) {
+bool are_spaced(const double* values, R_xlen_t n, double first, double step) {
   for (R_xlen_t i = 0; i < n; ++i) {
     const double expected = first + step * static_cast<double>(i);
     if (!(values[i] >= expected && values[i] < expected + 1)) return false;
@@ -30,9 +30,9 @@ bool follow(const double* values, R_xlen_t n, double first, double step) {
 }
 
 /// Every expected value is an integer. A loop of a fixed length is vectorised.
-bool follow(const int* values, R_xlen_t n, double first, double step) {
-  auto expected = static_cast<unsigned>(whole(first));
-  const auto by = static_cast<unsigned>(whole(step));
+bool are_spaced(const int* values, R_xlen_t n, double first, double step) {
+  auto expected = static_cast<unsigned>(to_uword(first));
+  const auto by = static_cast<unsigned>(to_uword(step));
   unsigned differences = 0;
   const auto compare = [&](R_xlen_t length) {
     for (R_xlen_t i = 0; i < length; ++i, expected += by) {
@@ -52,7 +52,7 @@ bool follows(const Spacing& even, SEXP indices, R_xlen_t (*read)(SEXP, R_xlen_t,
   for (R_xlen_t done = 0, n = 0; done < length; done += n) {
     n = all != nullptr ? std::min(piece, length - done) : read(indices, done, piece, copied);
     const double first = even.first + even.step * static_cast<double>(done);
-    if (!follow(all != nullptr ? all + done : copied, n, first, even.step)) return false;
+    if (!are_spaced(all != nullptr ? all + done : copied, n, first, even.step)) return false;
   }
   return true;
 }
@@ -68,7 +68,8 @@ std::optional<Spacing> spacing_of(SEXP indices, double extent) {
   }
   if (n == 0) return {};
   const auto at = [&](R_xlen_t i) {
-    return type == INTSXP ? INTEGER_ELT(indices, i) : std::trunc(REAL_ELT(indices, i));
+    if (type == REALSXP) return std::trunc(REAL_ELT(indices, i));
+    return INTEGER_ELT(indices, i) == NA_INTEGER ? NA_REAL : INTEGER_ELT(indices, i);
   };
   const double first = at(0);
   if (n == 1 && extent > 1 && (first == -1 || first == -extent)) {
@@ -112,9 +113,10 @@ SEXP fusemat_block(SEXP x, SEXP i, SEXP j, SEXP drop) {
   if (!rows || !cols || rows->n * cols->n == 1 || std::fmax(rows->n, cols->n) > INT_MAX) {
     return R_NilValue;
   }
-  const SizeMat size(whole(rows->n), whole(cols->n));
-  const Affine affine{whole(rows->first) - 1, whole(rows->step), 0, whole(cols->first) - 1, 0,
-                      whole(cols->step)};
+  const SizeMat size(to_uword(rows->n), to_uword(cols->n));
+  const Affine affine{
+      to_uword(rows->first) - 1, to_uword(rows->step), 0, to_uword(cols->first) - 1, 0,
+      to_uword(cols->step)};
   SEXP vector = new_vector(a.bytes(), [&] { return make_part(a.node(), size, affine); });
   const bool drops = LOGICAL_ELT(drop, 0) != FALSE && (rows->n == 1 || cols->n == 1);
   return drops ? mark_as_gpu(vector) : as_matrix(vector);
@@ -131,8 +133,9 @@ SEXP fusemat_stretch(SEXP x, SEXP i) {
   const auto even = spacing_of(i, static_cast<double>(count(a.size)));
   if (!even || even->n == 1) return R_NilValue;
   return mark_as_gpu(new_vector(a.bytes(), [&] {
-    return make_part(make_reshape(a.node(), SizeMat(count(a.size), 1)), SizeMat(whole(even->n), 1),
-                     {whole(even->first) - 1, whole(even->step), 0, 0, 0, 0});
+    return make_part(make_reshape(a.node(), SizeMat(count(a.size), 1)),
+                     SizeMat(to_uword(even->n), 1),
+                     {to_uword(even->first) - 1, to_uword(even->step), 0, 0, 0, 0});
   }));
 }
 

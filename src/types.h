@@ -23,6 +23,10 @@ constexpr Type storage_of(Element element) {
   return is_whole(element) ? Type::s32 : element == Element::single ? Type::f32 : Type::f64;
 }
 
+inline uword bytes_of(Element element, SizeMat size) {
+  return count(size) * size_of(storage_of(element));
+}
+
 /// For one of the three types of `storage_of`.
 constexpr Element element_of(Type type) {
   return type == Type::f32 ? Element::single : type == Type::f64 ? Element::real : Element::integer;

@@ -18,6 +18,18 @@ test_that("S3 generics go by the real shape and type, not by the class", {
   for (case in cases) expect_identical(plain(eval(case, on_device)), eval(case, inputs))
 })
 
+test_that("functions that insist on a vector take a gpu_vector", {
+  inputs <- list(v = c(1, 2, 2, 5), k = c(a = 1L, b = 1L), m = diag(3))
+  cases <- alist(
+    is.vector(v), is.vector(k, "integer"), is.vector(v, "logical"), is.vector(m), rle(v), rle(k),
+    embed(v, 2), embed(m, 2), toeplitz(v)
+  )
+  on_device <- lapply(inputs, to_gpu)
+  for (case in cases) {
+    expect_identical(plain(eval(case, on_device, globalenv())), eval(case, inputs))
+  }
+})
+
 test_that("time series made from gpu objects are aligned by their times", {
   inputs <- list(v = c(1, 2, 4), m = matrix(c(1, 2, 4, 0, 3, 9), 3))
   for (case in alist(diff(ts(v)), ts(v) - lag(ts(v), -1), diff(ts(m)), ts(v) * 2)) {

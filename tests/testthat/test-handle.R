@@ -40,3 +40,16 @@ test_that("dead objects are freed with no help from gpu_stats()", {
   })
   expect_lt(peak, 10 * 8 * length(volcano))
 })
+
+test_that("a finalizer may take an operand into R's memory while it is being used", {
+  total <- in_new_process(function() {
+    start <- gpu_matrix(matrix(1, 1000, 1000))
+    kept <- lapply(1:40, function(i) {
+      x <- start * 2
+      reg.finalizer(new.env(), function(self) base::colSums(x))
+      gpu_sync(x)
+    })
+    sum(vapply(kept, sum, 0))
+  })
+  expect_equal(total, 8e7)
+})

@@ -38,3 +38,10 @@ test_that("a transpose of stored values is never copied to be used again", {
   turned <- t(x)
   for (i in 1:3) expect_equal(launches(turned * i) + launches(turned %*% x), 2)
 })
+
+test_that("transposes of transposes leave no chain", {
+  y <- gpu_matrix(volcano)
+  for (i in 1:20000) y <- t(y)
+  expect_equal(launches(y), 0)
+  expect_values(y, volcano)
+})

@@ -64,3 +64,40 @@ test_that("a released product or pass outlives its operands, and is computed aga
     expect_values(got, make(large()) + 0, 1e-13)
   }
 })
+
+test_that("a deferred value that a variable holds keeps what it reads", {
+  x <- gpu_matrix(large())
+  w <- gpu_matrix(large())
+  cost <- cost_of(for (i in 1:3) {
+    residual <- x %*% w - x
+    sum(residual^2)
+    w <- gpu_sync(w - 1e-9 * (t(x) %*% residual))
+  })
+  expect_equal(cost$kernels_launched, 3 * 5)
+})
+
+test_that("a long chain is computed again in little memory, and keeps few of its inputs", {
+  text_of <- function(f) parse(text = deparse(f))
+  got <- in_new_process(function(hold, busy, plain) {
+    assign("busy", eval(busy, globalenv()), globalenv())
+    hold_on_stack <- compiler::cmpfun(eval(hold, globalenv()))
+    x <- gpu_matrix(plain)
+    sums <- function(term) {
+      total <- x
+      on.exit(total <- new <- NULL)
+      for (i in 1:60) {
+        new <- gpu_sync(term(i))
+        total <- gpu_sync(new + total)
+      }
+      total
+    }
+    total <- sum(hold_on_stack(function() sums(function(i) gpu_sync(x * i)), x))
+    peak <- gpu_stats()$bytes_peak
+    held <- hold_on_stack(function() sums(function(i) gpu_runif(600, 600)), x)
+    gc()
+    c(total / sum(plain), c(peak, gpu_stats()$bytes_in_use) / (8 * length(plain)), length(held))
+  }, text_of(hold_on_stack), text_of(busy), large())
+  expect_equal(got[[1]], 1 + sum(1:60))
+  if (releases) expect_lte(got[[2]], 20)
+  expect_lte(got[[3]], 22)
+})
