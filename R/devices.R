@@ -58,7 +58,7 @@ gpu_use <- function(device) {
 #'   `gpu_stats()` returns a list of running totals for the process:
 #'   `kernels_launched` (a pass on `cpu` counts as one), `kernels_compiled` by a
 #'   driver, `bytes_uploaded`, `bytes_downloaded`, the `bytes_in_use` by objects
-#'   that R has not yet collected, and their highest level, `bytes_peak`.
+#'   whose memory has not been given back, and their highest level, `bytes_peak`.
 #' @examples
 #' x <- gpu_matrix(volcano)
 #' before <- gpu_stats()$kernels_launched
