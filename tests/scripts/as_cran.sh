@@ -12,7 +12,10 @@ R CMD build fusemat
 # An empty repository stands for CRAN and Bioconductor.
 mkdir -p empty/src/contrib
 touch empty/src/contrib/PACKAGES
-echo "options(repos = setNames(rep('file://$PWD/empty', 4), c('CRAN', 'BioCsoft', 'BioCann', 'BioCexp')))" > profile.R
+echo "local({
+  names <- c('CRAN', 'BioCsoft', 'BioCann', 'BioCexp')
+  options(repos = sapply(names, function(name) 'file://$PWD/empty'))
+})" > profile.R
 export R_PROFILE_USER="$PWD/profile.R" _R_SHLIB_STRIP_=true
 export _R_CHECK_CRAN_INCOMING_REMOTE_=false _R_CHECK_SYSTEM_CLOCK_=false _R_CHECK_TIMINGS_=3
 R CMD check --as-cran --no-manual fusemat_*.tar.gz

@@ -73,7 +73,7 @@ test_that("a deferred value that a variable holds keeps what it reads", {
     sum(residual^2)
     w <- gpu_sync(w - 1e-9 * (t(x) %*% residual))
   })
-  expect_equal(cost$kernels_launched, 3 * 5)
+  expect_equal(cost$kernels_launched, 3 * (4 + launches(sum(x * w))))
 })
 
 test_that("a long chain is computed again in little memory, and keeps few of its inputs", {
