@@ -49,16 +49,8 @@ stays_on_device <- function(x) {
   is_array(x) && length(x) > 0 && !is.null(.Call(native_device_of, x))
 }
 
-extract_method <- function(x, i, j, ..., drop = TRUE) {
-  n_subscripts <- nargs() - 1 - !missing(drop)
-  view <- if (n_subscripts == 2) {
-    .Call(native_block, x, if (missing(i)) TRUE else i, if (missing(j)) TRUE else j, drop)
-  } else if (n_subscripts == 1 && !missing(i)) {
-    .Call(native_stretch, x, i)
-  }
-  if (!is.null(view)) {
-    return(view)
-  }
+# NULL for what is left to base R.
+extract_any <- function(x, i, j, n_subscripts, drop) {
   if (holds(n_subscripts <= 1, missing(i))) {
     return(x)
   }
@@ -70,9 +62,19 @@ extract_method <- function(x, i, j, ..., drop = TRUE) {
   if (holds(usable, n_subscripts == 2, is.matrix(x))) {
     rows <- if (missing(i)) spaced(nrow(x)) else matrix_axis(i, x, 1)
     cols <- if (missing(j)) spaced(ncol(x)) else matrix_axis(j, x, 2)
-    return(extract_block(x, rows, cols, drop))
+    extract_block(x, rows, cols, drop)
   }
-  as_result(NextMethod(), list(x))
+}
+
+extract_method <- function(x, i, j, ..., drop = TRUE) {
+  n_subscripts <- nargs() - 1 - !missing(drop)
+  view <- if (n_subscripts == 2) {
+    .Call(native_block, x, if (missing(i)) TRUE else i, if (missing(j)) TRUE else j, drop)
+  } else if (n_subscripts == 1 && !missing(i)) {
+    .Call(native_stretch, x, i)
+  }
+  if (is.null(view)) view <- extract_any(x, i, j, n_subscripts, drop)
+  if (is.null(view)) as_result(NextMethod(), list(x)) else view
 }
 
 s3_method("[", extract_method)

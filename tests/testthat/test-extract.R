@@ -9,7 +9,8 @@ test_that("subscripts of each kind pick what base R picks", {
     a[c(2, 2, 2), ], a[TRUE, -33], a[-67, TRUE], u[TRUE], a[c(2.5, 3.1, 4.9), 2],
     a[9:2, 4, drop = NA],
     a[3, seq(2, 30, 7), drop = FALSE], a[c(1, 2, 4), 1:2], a[NULL, ], a[, NULL], a[FALSE, ],
-    diag(a[-1, ]), diag(t(a)[, -1]), a[1, , drop = FALSE][-1, ], u[c(1:66, 66)], a[seq(2L, 2200L, 2L)],
+    diag(a[-1, ]), diag(t(a)[, -1]), a[1, , drop = FALSE][-1, ], u[c(1:66, 66)],
+    a[seq(2L, 2200L, 2L)],
     a[c(1:700, 702L, 702:1100)], a[c(1:700, NA, 702:1100)], a[seq(2000, 2, -3)], a[-1], t(a)[3:9],
     a[matrix(1:4, 2)], a[matrix(1:3, 1)], u[2:5, drop = FALSE], a[c(1L, 2L, NA)], a[c(x = 1, y = 2)]
   )

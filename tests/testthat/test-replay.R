@@ -49,7 +49,7 @@ test_that("a value that only R's stack holds comes back with the same bits", {
     seen <<- gpu_download(now)
     now
   }
-  for (n in c(1, 40, 70)) {
+  for (n in c(1, 12, 67)) {
     got <- hold_on_stack(function() chain(n), x)
     expect_gte(launches(got), 1 + releases)
     expect_identical(gpu_download(got), seen)
