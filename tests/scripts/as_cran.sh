@@ -16,7 +16,9 @@ echo "local({
   names <- c('CRAN', 'BioCsoft', 'BioCann', 'BioCexp')
   options(repos = sapply(names, function(name) 'file://$PWD/empty'))
 })" > profile.R
-export R_PROFILE_USER="$PWD/profile.R" _R_SHLIB_STRIP_=true
+export R_PROFILE_USER="$PWD/profile.R"
+# The check reads the global symbols, and the others would take the package over its size.
+export _R_SHLIB_STRIP_=true R_STRIP_SHARED_LIB="strip --discard-all"
 export _R_CHECK_CRAN_INCOMING_REMOTE_=false _R_CHECK_SYSTEM_CLOCK_=false _R_CHECK_TIMINGS_=3
 R CMD check --as-cran --no-manual fusemat_*.tar.gz
 grep -x 'Status: OK' fusemat.Rcheck/00check.log
