@@ -44,7 +44,7 @@ product_dimnames <- function(x, y) {
   dimnames_or_null(labels)
 }
 
-product_method <- function(x, y) {
+multiply <- function(x, y) {
   usable <- function(z) is_operand(z) && is_matrix_or_short_vector(z)
   if (!usable(x) || !usable(y)) {
     return(compute_on_host("%*%", x, y))
@@ -54,10 +54,17 @@ product_method <- function(x, y) {
     text <- format(dims, scientific = FALSE, trim = TRUE)
     abort(
       "non-conformable arguments: x is ", text[[1]], "x", text[[2]], ", so y needs ", text[[2]],
-      " rows, but it is ", text[[3]], "x", text[[4]]
+      " rows, but it is ", text[[3]], "x", text[[4]],
+      call = sys.call(-1)
     )
   }
   .Call(native_product, x, y, dims[-2], product_dimnames(x, y))
+}
+
+product_method <- function(x, y) {
+  .Call(native_dispatched, x, 1L)
+  .Call(native_dispatched, y, 1L)
+  multiply(x, y)
 }
 
 local(for_each_pair(function(...) setMethod("%*%", c(...), product_method)))
@@ -67,6 +74,9 @@ s4_method("crossprod", either = TRUE, function(x, y = NULL, ...) {
   other <- if (is.null(y)) x else y
   if (!is_array(x) || !is_array(other) || NROW(x) != NROW(other)) {
     return(leave_to_base("crossprod"))
+  }
+  if (are_factors(x, other)) {
+    return(multiply(t(x), other))
   }
   factors <- as_factors(x, y)
   t(factors[[1]]) %*% factors[[2]]
@@ -80,9 +90,18 @@ s4_method("tcrossprod", either = TRUE, function(x, y = NULL, ...) {
   if (!is_array(x) || !is_array(other) || NCOL(x) != NCOL(other)) {
     return(leave_to_base("tcrossprod"))
   }
+  if (are_factors(x, other)) {
+    return(multiply(x, t(other)))
+  }
   factors <- as_factors(x, y)
   factors[[1]] %*% t(factors[[2]])
 })
+
+# These need no list, which would keep their memory until R collects them.
+are_factors <- function(x, y) {
+  is_factor <- function(z) is.matrix(z) && is.double(z) && !is.null(.Call(native_device_of, z))
+  is_factor(x) && is_factor(y) && gpu_type(x) == gpu_type(y)
+}
 
 # Both as matrices on the device. With no `y` they are one object, whose square is symmetric.
 as_factors <- function(x, y) {

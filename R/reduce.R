@@ -67,6 +67,10 @@ summarise <- function(x, name, skip_missing) {
 }
 
 s4_method("Summary", function(x, ..., na.rm = FALSE) {
+  .Call(native_dispatched, x, 2L)
+  if (holds(.Generic == "sum", ...length() == 0, is_operand(x), length(x) > 0)) {
+    return(total_of(x, !isFALSE(as.logical(na.rm))))
+  }
   values <- list(x, ...)
   if (.Generic == "range" && "finite" %in% names(values)) {
     return(call_on_host("range", c(values, list(na.rm = na.rm))))

@@ -13,7 +13,7 @@
 #define FUSEMAT_BINDINGS(ROW)                                                                      \
   /* object.cpp */                                                                                 \
   ROW(upload, 2) ROW(download, 1) ROW(corner, 3) ROW(type, 1) ROW(device_of, 1)                    \
-  ROW(convert, 3) ROW(dress, 3) ROW(is_remote, 1)                                                  \
+  ROW(convert, 3) ROW(dress, 3) ROW(is_remote, 1) ROW(dispatched, 2)                               \
   /* elementwise.cpp */                                                                            \
   ROW(binary, 4) ROW(unary, 3)                                                                     \
   /* algebra.cpp */                                                                                \

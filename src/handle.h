@@ -26,7 +26,7 @@ struct Handle {
   // For idle.cpp.
   SEXP vector = nullptr;
   std::size_t place = 0;
-  unsigned n_dispatches = 0;  // of operators and Math functions on the vector
+  unsigned n_dispatches = 0;  // of primitives on the vector
 };
 
 /// An external pointer that will own the handle that it is given.

@@ -8,6 +8,7 @@
 #include "bindings.h"
 #include "collect.h"
 #include "evaluate.h"
+#include "idle.h"
 #include "transfer.h"
 
 namespace fusemat::r {
@@ -250,4 +251,11 @@ SEXP fusemat_dress(SEXP vector, SEXP attributes, SEXP marked) {
 SEXP fusemat_is_remote(SEXP x) {
   const Object object(x);
   return Rf_ScalarLogical(object.handle != nullptr && object.handle->copy == nullptr);
+}
+
+/// Notes the references to `x` that S4 dispatch on a primitive has just made.
+SEXP fusemat_dispatched(SEXP x, SEXP n) {
+  Handle* handle = find_handle(x);
+  for (int i = Rf_asInteger(n); i > 0; --i) count_dispatch(handle, x);
+  return R_NilValue;
 }

@@ -25,7 +25,11 @@ test_that("a loop gives back the memory of its old values, and computes none twi
 test_that("values that variables, lists and deferred values hold keep their memory", {
   x <- gpu_matrix(large())
   named <- gpu_sync(x + 1)
-  for (i in 1:3) gpu_sync(-named * named + exp(named))
+  use <- function() {
+    gpu_sync(-named * named + exp(named))
+    c(sum(named), sum(named, na.rm = TRUE), dim(named %*% named), dim(crossprod(named)))
+  }
+  for (each in list(use, compiler::cmpfun(use), use)) each()
   listed <- list(gpu_sync(x + 2))
   waiting <- gpu_sync(x + 3) * 2
   reshaped <- `dim<-`(gpu_sync(x + 4), c(300, 1200))
