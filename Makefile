@@ -5,6 +5,7 @@
 # make bench      the expressions beside every peer; `make bench-quick` takes a few minutes
 # make bench-jobs     whole jobs beside base R
 # make bench-overheads  what recording and collecting cost in R
+# make bench-turns    the expressions from R and from C++, in turns
 # make bench-algebra  products and decompositions beside Armadillo
 # make bench-build    compile and installation times
 # make check-X    one check of `make test`; tests/checks.mk lists them

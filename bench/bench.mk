@@ -11,7 +11,7 @@ BENCH_PROGRAMS = $(foreach type,$(TYPES),$(patsubst %,$(BENCH)/%-$(type),fusemat
   $(filter armadillo eigen viennacl,$(PEERS))))
 PYTHON_PEERS = $(filter-out fusemat-r armadillo eigen viennacl base-r,$(PEERS))
 
-.PHONY: bench bench-quick bench-jobs bench-overheads bench-algebra bench-build
+.PHONY: bench bench-quick bench-jobs bench-overheads bench-turns bench-algebra bench-build
 bench:
 	@tools/setup.sh bench
 	@$(if $(PYTHON_PEERS),bench/peers/install.sh $(BUILD)/peers $(PYTHON_PEERS))
@@ -26,6 +26,11 @@ bench-jobs bench-overheads:
 	@tools/setup.sh bench
 	@$(MAKE) --no-print-directory --silent $(INSTALLED)
 	@$(RSCRIPT) bench/$(@:bench-%=%).R
+
+bench-turns:
+	@tools/setup.sh bench
+	@$(MAKE) --no-print-directory --silent $(INSTALLED)
+	@for path in "$(path_cpu)" "$(path_opencl)"; do env $$path $(RSCRIPT) bench/turns.R || exit 1; done
 
 bench-algebra: ROWS = 2000
 bench-algebra:
