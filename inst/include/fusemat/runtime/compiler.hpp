@@ -23,7 +23,7 @@
 #endif
 
 // Generic code takes on the instruction set of the loop that it is inlined into. With only one set
-// and no optimiser, inlining would only triple the compile.
+// and no optimiser, inlining would only double the compile.
 #if defined(FUSEMAT_X86) || defined(__OPTIMIZE__)
 #define FUSEMAT_INLINE inline __attribute__((always_inline))
 #define FUSEMAT_FLATTEN __attribute__((flatten))
