@@ -53,6 +53,17 @@ void fail_in_turn(const std::string& kind, uword side) {
   CHECK_EQ(Z(side - 1, side - 1), 2 * side);
 }
 
+/// The pool holds a block, so a lack of memory would be a reason to try again.
+void fail_to_submit() {
+  fm::fvec x{1, 2};
+  poison_pool(1000);
+  set_fault("flush");
+  x += 1;
+  CHECK_EQ(set_fault(), 1);
+  CHECK_THROWS_WITH(fm::synchronise(), doctest::Contains("while running queued work"));
+  CHECK_THROWS_WITH(values_of(x), doctest::Contains("compute it again"));
+}
+
 }  // namespace
 
 TEST_CASE("each compile, allocation and launch fails cleanly" * doctest::test_suite("faults") *
@@ -61,6 +72,7 @@ TEST_CASE("each compile, allocation and launch fails cleanly" * doctest::test_su
   if (on_opencl) fail_in_turn<std::runtime_error>("compile", 16);
   fail_in_turn<std::bad_alloc>("allocate", 768);
   if (on_opencl) fail_in_turn<std::runtime_error>("launch", 32);
+  if (on_opencl) fail_to_submit();
 }
 
 TEST_CASE("a matrix of more than 2^31 elements works" * doctest::test_suite("huge") *

@@ -1,4 +1,5 @@
 // The parts of the runtime that need no device: the buffer pool, tiling and the kernel cache.
+#include <climits>
 #include <cstddef>
 #include <fusemat/backends/opencl/clblast.hpp>
 #include <fusemat/runtime/buffer_pool.hpp>
@@ -154,15 +155,9 @@ TEST_CASE("the kernel cache compiles each text once, wherever the text lies") {
   CHECK_EQ(cache.find_or("third", compile).max_group_size, 3);
 }
 
-TEST_CASE("a product that 32 bits cannot index, padded or not, is kept from CLBlast") {
-  const auto fits = [](uword m, uword n_stored) {
-    fm::detail::Buffer buffer{nullptr, {}, n_stored * sizeof(float)};
-    const fm::detail::Operand x{&buffer, 0, 1, m, fm::detail::Type::f32, false};
-    return fm::detail::opencl::fits_clblast({m, 2, 2, x, x, x, {}, false, {}});
-  };
-  CHECK(fits(1000000, 2000000));
-  CHECK_FALSE(fits(2, uword{1} << 31));
-  CHECK_FALSE(fits(10000000, 20000000));
+TEST_CASE("a buffer that 32 bits cannot index is kept from CLBlast") {
+  CHECK(opencl::fits_clblast(uword{INT_MAX} * sizeof(double), Type::f64));
+  CHECK_FALSE(opencl::fits_clblast((uword{INT_MAX} + 1) * sizeof(float), Type::f32));
 }
 
 // Clients that were built against version 1 count on these. A later version only adds entries.

@@ -2,6 +2,7 @@
 #define DOCTEST_CONFIG_IMPLEMENT_WITH_MAIN
 #include <doctest/doctest.h>
 
+#include <algorithm>
 #include <climits>
 #include <fusemat.hpp>
 #include <new>
@@ -145,6 +146,28 @@ TEST_SUITE("back end") {
     CHECK(suits_blas(INT_MAX, INT_MAX));
     CHECK_FALSE(suits_blas(uword{INT_MAX} + 1, uword{INT_MAX} + 1));
     CHECK_FALSE(suits_blas(2, uword{INT_MAX} + 1));
+  }
+
+  TEST_CASE("a loop runs a little ahead of the device, and never far") {
+    use_device("cuda:0");
+    const auto backlog = cuda::driver().library.find<std::size_t (*)()>("stand_in_backlog");
+    const auto longest_backlog = [&](int n_rounds, const auto& round) {
+      synchronise();
+      std::size_t longest = 0;
+      for (int i = 0; i < n_rounds; ++i) {
+        round();
+        CHECK_GT(backlog(), 0);
+        longest = std::max(longest, backlog());
+      }
+      return longest;
+    };
+    fmat small(2, 2, fill::zeros);
+    CHECK_LE(longest_backlog(200, [&] { small += 1; }), 64);
+    CHECK_EQ(small(1, 1), 200);
+    const fmat large(1700, 1700, fill::ones);
+    fmat product(1700, 1700, fill::zeros);
+    CHECK_LE(longest_backlog(4, [&] { product += large * large; }), 2);
+    CHECK_EQ(product(1699, 1699), 4 * 1700);
   }
 
   TEST_CASE("the pool makes room for cuBLAS") {

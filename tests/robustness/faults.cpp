@@ -2,7 +2,9 @@
 // or the OpenCL device seem to be another. A driver call from a forked child aborts.
 //
 //   set_fault(kind, n)   from the nth call on, each "allocate", "compile" or "launch" fails; or the
-//                        nth kernel is "queued" and then fails
+//                        nth kernel is "queued" and then fails, as do those that wait for its
+//                        event; or the nth "flush" reports no memory, and its work runs all the
+//                        same
 //   FAULT_NO_DOUBLE      the device has no double precision
 //   FAULT_TWO_PLATFORMS  of two devices, the second is a GPU on a platform of its own
 #define CL_TARGET_OPENCL_VERSION 120
@@ -11,6 +13,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <cstdlib>
 #include <cstring>
@@ -31,9 +34,16 @@ char second_platform;
 cl_device_id second_device = nullptr;
 
 bool fails(std::string_view kind) {
-  if (kind != faulty || --calls_left > 0 || (kind == "queued" && n_faults > 0)) return false;
+  const bool only_once = kind == "queued" || kind == "flush";
+  if (kind != faulty || --calls_left > 0 || (only_once && n_faults > 0)) return false;
   ++n_faults;
   return true;
+}
+
+bool has_failed(cl_event event) {
+  cl_int status = CL_COMPLETE;
+  clGetEventInfo(event, CL_EVENT_COMMAND_EXECUTION_STATUS, sizeof status, &status, nullptr);
+  return status < 0;
 }
 
 }  // namespace
@@ -116,7 +126,8 @@ cl_int clEnqueueNDRangeKernel(cl_command_queue queue, cl_kernel kernel, cl_uint 
                               const size_t* offset, const size_t* items, const size_t* group,
                               cl_uint n_before, const cl_event* before, cl_event* event) {
   if (fails("launch")) return CL_OUT_OF_RESOURCES;
-  if (!fails("queued")) {
+  const bool follows_failure = std::any_of(before, before + n_before, has_failed);
+  if (event == nullptr || !(follows_failure || fails("queued"))) {
     return DRIVER(clEnqueueNDRangeKernel)(queue, kernel, rank, offset, items, group, n_before,
                                           before, event);
   }
@@ -131,6 +142,10 @@ cl_int clEnqueueReadBuffer(cl_command_queue queue, cl_mem buffer, cl_bool waits,
                            cl_event* event) {
   return DRIVER(clEnqueueReadBuffer)(queue, buffer, waits, offset, bytes, to, n_before, before,
                                      event);
+}
+
+cl_int clFlush(cl_command_queue queue) {
+  return fails("flush") ? CL_OUT_OF_HOST_MEMORY : DRIVER(clFlush)(queue);
 }
 
 cl_int clReleaseMemObject(cl_mem buffer) { return DRIVER(clReleaseMemObject)(buffer); }

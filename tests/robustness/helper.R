@@ -2,6 +2,7 @@
 source("../testthat/helper.R", local = TRUE)
 
 on_opencl <- Sys.getenv("FUSEMAT_DEVICE") == "opencl"
+in_gpu_shape <- on_opencl && Sys.getenv("FUSEMAT_KERNEL_SHAPE") == "gpu"
 
 # `in_new_process`, where `set_fault()` makes calls fail and returns how many did before.
 with_faults <- function(code, ..., env = character()) {

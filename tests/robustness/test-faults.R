@@ -1,14 +1,11 @@
 # Makes the nth call of a kind fail, for each n until the job no longer gets that far.
-fail_in_turn <- function(kind) {
-  with_faults(function(kind) {
-    plain <- matrix(seq_len(600^2) %% 7, 600)
+fail_in_turn <- function(kind, job, side) {
+  environment(job) <- globalenv()
+  with_faults(function(kind, job, side) {
+    plain <- matrix(seq_len(side^2) %% 7, side)
     x <- gpu_matrix(plain)
-    # In steps, since R drops the class of an error in the argument of an S4 generic.
-    job <- function(x) {
-      a <- crossprod(x * 2 + t(x)) + diag(600) * 1e6
-      b <- rowSums(x)
-      sum(abs(solve(a, b)))
-    }
+    # CLBlast is left out if its first product fails.
+    if (kind != "compile") gpu_sync(gpu_matrix(diag(2)) %*% diag(2))
     in_use <- function() {
       gc()
       gpu_stats()$bytes_in_use
@@ -21,21 +18,51 @@ fail_in_turn <- function(kind) {
       value <- tryCatch(job(x), error = function(error) class(error)[[1]])
       if (set_fault() == 0 || !is.character(value)) break
       classes <- c(classes, value)
-      stopifnot(in_use() == before, identical(gpu_download(x), plain), length(classes) < 50)
+      stopifnot(in_use() == before, identical(gpu_download(x), plain), length(classes) < 500)
     }
     list(classes = classes, right = isTRUE(all.equal(c(value, job(x)), rep(job(plain), 2))))
-  }, kind)
+  }, kind, job, side)
 }
 
-test_that("each allocation, compile and launch fails cleanly", {
-  for (kind in c("allocate", if (on_opencl) c("compile", "launch", "queued"))) {
-    got <- fail_in_turn(kind)
+expect_clean_failures <- function(kinds, job, side) {
+  for (kind in kinds) {
+    got <- fail_in_turn(kind, job, side)
     expect_gt(length(got$classes), 1, label = kind)
     class <- if (kind == "allocate") "fusemat_error_memory" else "fusemat_error_device"
     expect_setequal(got$classes, class)
     expect_true(got$right, label = kind)
   }
+}
+
+test_that("each allocation, compile and launch fails cleanly", {
+  # In steps, since R drops the class of an error in the argument of an S4 generic.
+  job <- function(x) {
+    a <- crossprod(x * 2 + t(x)) + diag(nrow(x)) * 1e6
+    b <- rowSums(x)
+    sum(abs(solve(a, b)))
+  }
+  kinds <- c("allocate", if (on_opencl) c("compile", "launch", "queued"))
+  # On `cpu` only large blocks can be made to fail.
+  expect_clean_failures(kinds, job, if (on_opencl) 70 else 600)
 })
+
+if (in_gpu_shape) {
+  test_that("so does each step of a product that CLBlast pads", {
+    expect_clean_failures(c("allocate", "launch", "queued"), function(x) sum(x %*% x), 900)
+  })
+
+  test_that("a product is right where there is no room for the padded copies", {
+    plain <- matrix(seq_len(900^2) %% 7, 900)
+    got <- with_faults(function(plain) {
+      x <- gpu_matrix(plain)
+      gpu_sync(gpu_matrix(diag(2)) %*% diag(2))
+      set_fault("allocate", 2)
+      y <- gpu_sync(x %*% x)
+      list(set_fault() > 0, gpu_download(y))
+    }, plain)
+    expect_identical(got, list(TRUE, plain %*% plain))
+  })
+}
 
 if (on_opencl) {
   test_that("a failure in queued work reaches the next wait, and its results are never read", {
@@ -49,6 +76,20 @@ if (on_opencl) {
     expect_match(got[[1]], "while running queued work")
     expect_match(unlist(got[2:3]), "compute it again")
     expect_equal(got[[4]], sum(volcano + 1))
+  })
+
+  test_that("a product that fails in the queue is never read", {
+    got <- with_faults(function() {
+      x <- gpu_matrix(volcano)
+      attempt <- function(code) tryCatch(code, fusemat_error_device = conditionMessage)
+      right <- gpu_download(crossprod(x))
+      set_fault("queued")
+      y <- crossprod(x)
+      list(attempt(gpu_sync(y)), attempt(as.matrix(y)), right)
+    })
+    expect_match(got[[1]], "while running queued work")
+    expect_match(got[[2]], "compute it again")
+    expect_equal(got[[3]], crossprod(volcano))
   })
 }
 

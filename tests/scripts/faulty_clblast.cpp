@@ -30,16 +30,23 @@ using Size = std::size_t;
 
 }  // namespace
 
-#define ROUTINES(P, T)                                                                           \
-  CLBlastStatusCode CLBlast##P##gemm(CLBlastLayout, CLBlastTranspose, CLBlastTranspose, Size,    \
-                                     Size, Size, T, cl_mem a, Size, Size, cl_mem, Size, Size, T, \
-                                     cl_mem, Size, Size, cl_command_queue* queue, cl_event*) {   \
-    return answer(*queue, a);                                                                    \
-  }                                                                                              \
-  CLBlastStatusCode CLBlast##P##gemv(CLBlastLayout, CLBlastTranspose, Size, Size, T, cl_mem a,   \
-                                     Size, Size, cl_mem, Size, Size, T, cl_mem, Size, Size,      \
-                                     cl_command_queue* queue, cl_event*) {                       \
-    return answer(*queue, a);                                                                    \
+#define ROUTINES(P, T)                                                                             \
+  CLBlastStatusCode CLBlast##P##gemmWithTempBuffer(                                                \
+      CLBlastLayout, CLBlastTranspose, CLBlastTranspose, Size, Size, Size, T, cl_mem a, Size,      \
+      Size, cl_mem, Size, Size, T, cl_mem, Size, Size, cl_command_queue* queue, cl_event*,         \
+      cl_mem) {                                                                                    \
+    return answer(*queue, a);                                                                      \
+  }                                                                                                \
+  CLBlastStatusCode CLBlast##P##GemmTempBufferSize(                                                \
+      CLBlastLayout, CLBlastTranspose, CLBlastTranspose, Size, Size, Size, Size, Size, Size, Size, \
+      Size, Size, cl_command_queue*, Size* bytes) {                                                \
+    *bytes = 0;                                                                                    \
+    return CLBlastSuccess;                                                                         \
+  }                                                                                                \
+  CLBlastStatusCode CLBlast##P##gemv(CLBlastLayout, CLBlastTranspose, Size, Size, T, cl_mem a,     \
+                                     Size, Size, cl_mem, Size, Size, T, cl_mem, Size, Size,        \
+                                     cl_command_queue* queue, cl_event*) {                         \
+    return answer(*queue, a);                                                                      \
   }
 ROUTINES(S, float)
 ROUTINES(D, double)

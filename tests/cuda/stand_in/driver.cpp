@@ -1,6 +1,7 @@
 // The driver API. NVIDIA's header declares each function, and so gives it its versioned name.
 #include <cuda.h>
 
+#include <algorithm>
 #include <cstdio>
 #include <cstring>
 #include <sstream>
@@ -17,6 +18,8 @@ using stand_in::require;
 namespace {
 
 constexpr unsigned max_block_size = 256;  // the kernels' launch bound
+
+std::vector<CUstream> streams;
 
 int driver_version() { return std::stoi(stand_in::setting("STAND_IN_DRIVER", "13000")); }
 
@@ -77,6 +80,13 @@ void launch(CUfunction function, unsigned n_blocks, unsigned block_size, unsigne
 
 }  // namespace
 
+/// For tests: how many pieces of work the longest queue holds.
+extern "C" std::size_t stand_in_backlog() {
+  std::size_t longest = 0;
+  for (CUstream stream : streams) longest = std::max(longest, stream->queue.size());
+  return longest;
+}
+
 CUresult cuInit(unsigned flags) {
   return flags == 0 ? Machine::get().start() : CUDA_ERROR_INVALID_VALUE;
 }
@@ -133,10 +143,25 @@ CUresult cuCtxGetCurrent(CUcontext* context) {
 }
 
 CUresult cuStreamCreate(CUstream* stream, unsigned /*flags*/) {
-  return CALL(*stream = new CUstream_st{Machine::current(), {}});
+  return CALL(*stream = new CUstream_st{Machine::current(), {}}; streams.push_back(*stream));
 }
 
 CUresult cuStreamSynchronize(CUstream stream) { return CALL(Machine::finish(stream)); }
+
+CUresult cuEventCreate(CUevent* event, unsigned /*flags*/) {
+  return CALL(*event = new CUevent_st{Machine::current()});
+}
+
+CUresult cuEventRecord(CUevent event, CUstream stream) {
+  return CALL(Machine::enqueue(stream, [] {});
+              Machine::require_current(event->context, "an event of another context");
+              *event = {event->context, stream, stream->n_done + stream->queue.size()});
+}
+
+CUresult cuEventSynchronize(CUevent event) {
+  return CALL(Machine::require_current(event->context, "an event of another context");
+              if (event->stream != nullptr) Machine::run_until(event->stream, event->n_before));
+}
 
 CUresult cuMemAlloc(CUdeviceptr* address, size_t bytes) {
   const CUresult status = CALL(*address = Machine::get().allocate(bytes));

@@ -127,8 +127,15 @@ void Machine::enqueue(CUstream stream, std::function<void()> work) {
 
 void Machine::finish(CUstream stream) {
   enqueue(stream, [] {});
+  run_until(stream, stream->n_done + stream->queue.size());
+}
+
+void Machine::run_until(CUstream stream, std::size_t n_done) {
   try {
-    for (const auto& work : std::exchange(stream->queue, {})) work();
+    for (; stream->n_done < n_done; ++stream->n_done) {
+      stream->queue.front()();
+      stream->queue.pop_front();
+    }
   } catch (const Refusal& refusal) {
     stream->context->failure = refusal.status;
     throw;

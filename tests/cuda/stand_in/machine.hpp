@@ -28,6 +28,13 @@ struct CUctx_st {
 struct CUstream_st {
   CUcontext context;
   std::deque<std::function<void()>> queue;
+  std::size_t n_done = 0;
+};
+
+struct CUevent_st {
+  CUcontext context;
+  CUstream stream = nullptr;  // once it is recorded
+  std::size_t n_before = 0;
 };
 
 struct CUmod_st {
@@ -80,6 +87,9 @@ class Machine {
 
   static void enqueue(CUstream stream, std::function<void()> work);
   static void finish(CUstream stream);
+
+  /// Runs queued work until the stream has done `n_done` pieces in all.
+  static void run_until(CUstream stream, std::size_t n_done);
 
  private:
   struct Allocation {

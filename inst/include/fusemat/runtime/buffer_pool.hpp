@@ -110,4 +110,23 @@ class BufferPool {
   uword most_lent_ = 0;
 };
 
+/// A library's workspace, whose memory is null if there is no room or no bytes are wanted. Work is
+/// done in order, so the pool may have it back as soon as its use is queued.
+class Workspace {
+ public:
+  Workspace(BufferPool& pool, uword bytes)
+      : pool_(pool), block_(bytes > 0 ? pool.take(bytes) : Block{}) {}
+  Workspace(const Workspace&) = delete;
+  Workspace& operator=(const Workspace&) = delete;
+  ~Workspace() {
+    if (block_.memory != nullptr) pool_.give_back(block_);
+  }
+
+  void* memory() const { return block_.memory; }
+
+ private:
+  BufferPool& pool_;
+  Block block_;
+};
+
 }  // namespace fusemat::detail

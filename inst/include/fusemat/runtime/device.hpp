@@ -103,7 +103,7 @@ struct Buffer {
   Block block;
   uword bytes;
   std::atomic<uword>* n_owners = nullptr;  // of the block, once the buffer has had a twin
-  uword written_in = 0;                    // a batch of the device's ledger
+  Ledger::Batches written_in = {};
 
   bool is_shared() const { return n_owners != nullptr && *n_owners > 1; }
   bool is_lost() const { return device->ledger().has_failed(written_in); }

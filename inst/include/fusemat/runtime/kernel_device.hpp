@@ -10,6 +10,7 @@
 #include "api.hpp"
 #include "device.hpp"
 #include "kernel_cache.hpp"
+#include "pace.hpp"
 #include "pass.hpp"
 #include "tiling.hpp"
 
@@ -75,7 +76,8 @@ class KernelDevice : public Device {
     const uword tile = uword{4} * side;
     const Grid grid{divide_up(gemm.m, tile) * divide_up(gemm.n, tile), uword{side} * side,
                     local_bytes(side)};
-    launch(kernel.handle, grid, {{&frame, sizeof frame}, buffers, 3, &gemm.alpha, 1});
+    launch(kernel.handle, grid, {{&frame, sizeof frame}, buffers, 3, &gemm.alpha, 1},
+           Pace::cost_of_product(gemm.m, gemm.n, gemm.k));
   }
 
   void run(const Routine& routine, const Call& call) override {
@@ -90,14 +92,18 @@ class KernelDevice : public Device {
       buffers[i] = call.buffers[call.buffers[i] != nullptr ? i : 0]->block.memory;
     }
     launch(kernel.handle, {divide_up(call.n_units, lot * group_size), group_size, 128},
-           {{frame, sizeof frame}, buffers, call.n_buffers, call.values, call.n_values});
+           {{frame, sizeof frame}, buffers, call.n_buffers, call.values, call.n_values},
+           call.n_units * call.unit_cost);
   }
 
   uword grain() const override { return shape_ == KernelShape::gpu ? 16 : Device::grain(); }
 
  protected:
   virtual CompiledKernel compile(const KernelText& text) = 0;
-  virtual void launch(void* kernel, const Grid& grid, const LaunchArguments& arguments) = 0;
+
+  /// `cost` is for the queue's `Pace`.
+  virtual void launch(void* kernel, const Grid& grid, const LaunchArguments& arguments,
+                      uword cost) = 0;
 
   KernelShape shape() const { return shape_; }
   static void* memory(const Operand& operand) { return operand.buffer->block.memory; }
@@ -150,7 +156,8 @@ class KernelDevice : public Device {
     if (pass.n_words > 0) *end++ = {pass.words, pass.n_words * sizeof(uword)};
     const Value frame{&plan.frame, Frame::bytes(kernel.n_inputs)};
     launch(code.handle, plan.grid,
-           {frame, buffers, n_buffers, values, static_cast<std::uint32_t>(end - values)});
+           {frame, buffers, n_buffers, values, static_cast<std::uint32_t>(end - values)},
+           pass.n_rows * pass.n_cols);
   }
 
   KernelShape shape_;

@@ -9,9 +9,15 @@
 
 namespace fusemat::detail {
 
-/// The work between two waits is one batch. A buffer notes the batch that last wrote it.
+/// The work between two waits is one batch. A buffer notes the batches that last wrote it.
 class Ledger {
  public:
+  /// More than one if there was a wait, perhaps another thread's, while the write was being queued.
+  struct Batches {
+    uword first;
+    uword last;
+  };
+
   uword open_batch() const { return open_; }
 
   void close_batch(bool failed) {
@@ -22,11 +28,11 @@ class Ledger {
     any_failed_ = true;
   }
 
-  bool has_failed(uword batch) const {
+  bool has_failed(Batches batches) const {
     if (!any_failed_) return false;
     const std::lock_guard<std::mutex> lock(mutex_);
     for (const uword each : failed_) {
-      if (each == batch) return true;
+      if (batches.first <= each && each <= batches.last) return true;
     }
     return false;
   }

@@ -90,7 +90,8 @@ class Runtime {
       buffer.device->copy(copy->block.memory, buffer.block.memory, buffer.bytes);
       std::swap(*copy, buffer);
     }
-    buffer.written_in = buffer.device->ledger().open_batch();
+    const uword batch = buffer.device->ledger().open_batch();
+    buffer.written_in = {batch, batch};
     return buffer.block.memory;
   }
 
@@ -102,6 +103,7 @@ class Runtime {
   void download(Buffer& buffer, uword offset, void* to, uword bytes) {
     require_sound(buffer);
     buffer.device->download(buffer.block.memory, offset, to, bytes);
+    require_sound(buffer);  // another thread's wait may have been told of the failure
     counters_.bytes_downloaded += bytes;
   }
 
@@ -117,7 +119,7 @@ class Runtime {
     SimplePass simple;
     simple.copy(pass, &target);
     simple.lengthen();
-    launch(device, [&] { device.assign(kernel, simple.pass(), simple.target()); });
+    launch(*target.buffer, [&] { device.assign(kernel, simple.pass(), simple.target()); });
   }
 
   void reduce(const Kernel& kernel, const Pass& pass, void* result) {
@@ -140,7 +142,7 @@ class Runtime {
         count == 1 ? Loan(nullptr, {this}) : borrow(device, kernel.result, length * count);
     Operand target{count == 1 ? &out : partials.get(), 0, 1, length, kernel.result, false};
     for (const ReductionPlan::Part& part : plan) {
-      launch(device, [&] { device.reduce(kernel, part.simple.pass(), part.direction, target); });
+      launch(out, [&] { device.reduce(kernel, part.simple.pass(), part.direction, target); });
       target.offset += part.n_partials * length;
     }
     if (count == 1) return;
@@ -154,7 +156,7 @@ class Runtime {
     require_on(device, gemm.a.buffer);
     require_on(device, gemm.b.buffer);
     writable(*gemm.c.buffer);
-    launch(device, [&] {
+    launch(*gemm.c.buffer, [&] {
       device.multiply(gemm);
       if (gemm.mirror != nullptr) device.run(*gemm.mirror, *gemm.mirror_call);
     });
@@ -176,11 +178,17 @@ class Runtime {
 
   void run(const Routine& routine, const Call& call) {
     Device& device = *call.buffers[0]->device;
+    const auto writes = [&](std::uint32_t i) {
+      return call.buffers[i] != nullptr && (call.only_read >> i & 1) == 0;
+    };
     for (std::uint32_t i = 0; i < call.n_buffers; ++i) {
       require_on(device, call.buffers[i]);
-      if (call.buffers[i] != nullptr && (call.only_read >> i & 1) == 0) writable(*call.buffers[i]);
+      if (writes(i)) writable(*call.buffers[i]);
     }
     launch(device, [&] { device.run(routine, call); });
+    for (std::uint32_t i = 0; i < call.n_buffers; ++i) {
+      if (writes(i)) note_queued(*call.buffers[i]);
+    }
   }
 
   void synchronise() {
@@ -198,7 +206,8 @@ class Runtime {
     return Loan(allocate(device, type, n_elem), {this});
   }
 
-  /// Drivers and libraries allocate too, and the pool may be holding what they need.
+  /// Drivers and libraries allocate too, and the pool may be holding what they need. The action may
+  /// be repeated, so a device must not throw `OutOfMemory` once it has queued an update.
   template <class Action>
   static void with_room(Device& device, const Action& action) {
     try {
@@ -213,6 +222,16 @@ class Runtime {
   void launch(Device& device, const Action& action) {
     with_room(device, action);
     ++counters_.kernels_launched;
+  }
+
+  template <class Action>
+  void launch(Buffer& target, const Action& action) {
+    launch(*target.device, action);
+    note_queued(target);
+  }
+
+  static void note_queued(Buffer& written) {
+    written.written_in.last = written.device->ledger().open_batch();
   }
 
   static void require_type(const Device& device, Type type) {

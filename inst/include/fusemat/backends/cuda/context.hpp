@@ -3,8 +3,10 @@
 
 #include <atomic>
 #include <mutex>
+#include <utility>
 
 #include "../../runtime/environment.hpp"
+#include "../../runtime/pace.hpp"
 #include "driver.hpp"
 
 namespace fusemat::detail::cuda {
@@ -41,6 +43,15 @@ class Context {
   bool inherited() const { return fork_.forked(); }
   bool is_open() const { return stream_ != nullptr; }
 
+  /// For work that has just been queued. A failure ends the context, so the next wait reports it.
+  void keep_pace(const Scope& scope, uword cost) {
+    const std::lock_guard<std::mutex> lock(pace_mutex_);
+    if (!pace_.ends_stretch(cost)) return;
+    driver().cuEventRecord(stretch_ends_[0], scope.stream());
+    std::swap(stretch_ends_[0], stretch_ends_[1]);
+    driver().cuEventSynchronize(stretch_ends_[0]);  // returns at once if it was never recorded
+  }
+
  private:
   CUcontext open() {
     fork_.require_same_process();
@@ -50,8 +61,12 @@ class Context {
     if (handle_ == nullptr) {
       require(driver().cuDevicePrimaryCtxRetain(&handle_, device_), "opening the device");
     }
-    // A stream that neither waits for the work of other CUDA code nor holds it up.
     const Scope scope(handle_);
+    for (CUevent& event : stretch_ends_) {
+      if (event != nullptr) continue;
+      require(driver().cuEventCreate(&event, CU_EVENT_DISABLE_TIMING), "making an event");
+    }
+    // A stream that neither waits for the work of other CUDA code nor holds it up.
     CUstream stream = nullptr;
     require(driver().cuStreamCreate(&stream, CU_STREAM_NON_BLOCKING), "making a stream");
     stream_ = stream;
@@ -63,6 +78,10 @@ class Context {
   std::mutex mutex_;
   CUcontext handle_ = nullptr;
   std::atomic<CUstream> stream_{nullptr};
+
+  std::mutex pace_mutex_;
+  Pace pace_;
+  CUevent stretch_ends_[2] = {};  // the older first
 };
 
 }  // namespace fusemat::detail::cuda

@@ -28,6 +28,7 @@ struct Cublas {
 #include "../../runtime/device.hpp"
 #include "../../runtime/errors.hpp"
 #include "../../runtime/host_task.hpp"
+#include "../../runtime/pace.hpp"
 #include "../../runtime/shared_library.hpp"
 
 namespace fusemat::detail::cuda {
@@ -72,7 +73,7 @@ class Cublas {
   static cublasOperation_t flag(bool transposed) { return transposed ? CUBLAS_OP_T : CUBLAS_OP_N; }
 
   template <class Routine>
-  bool call(Context& context, const char* doing, const Routine& routine) {
+  bool call(Context& context, const char* doing, uword cost, const Routine& routine) {
     if (!installed()) return false;
     const Functions& cublas = *library_.get();
     const Context::Scope scope(context);
@@ -82,13 +83,15 @@ class Cublas {
     if (!has_stream_) require(cublas.cublasSetStream(handle_, scope.stream()), "starting");
     has_stream_ = true;
     require(routine(cublas), doing);
+    context.keep_pace(scope, cost);
     return true;
   }
 
   template <class T>
   bool multiply(Context& context, const Gemm& gemm) {
     const auto layout = as_blas_product<T>(gemm);
-    return layout && call(context, "multiplying", [&](const Functions& cublas) {
+    const uword cost = Pace::cost_of_product(gemm.m, gemm.n, gemm.k);
+    return layout && call(context, "multiplying", cost, [&](const Functions& cublas) {
              const auto first = [](const Operand& x) {
                return static_cast<T*>(x.buffer->block.memory) + x.offset;
              };
@@ -114,7 +117,8 @@ class Cublas {
 
   template <class T>
   bool solve(Context& context, const Task& task) {
-    return call(context, "solving", [&](const Functions& cublas) {
+    const uword cost = Pace::cost_of_product(task.b.n_rows, task.b.n_cols, task.b.n_rows) / 2;
+    return call(context, "solving", cost, [&](const Functions& cublas) {
       const LapackMatrix<T> a(task.a, task.a.buffer->block.memory);
       const LapackMatrix<T> b(task.b, task.b.buffer->block.memory);
       const T one = 1;

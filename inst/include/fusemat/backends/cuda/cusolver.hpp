@@ -120,20 +120,6 @@ class CusolverTask {
   }
 
  private:
-  /// Work is done in order, so the pool may have the memory back as soon as its use is queued.
-  struct Scratch {
-    Scratch(BufferPool& lender, uword bytes) : pool(lender), block(pool.take(bytes)) {
-      if (block.memory != nullptr) return;
-      throw OutOfMemory("cannot allocate " + std::to_string(bytes) + " bytes for cuSOLVER");
-    }
-    Scratch(const Scratch&) = delete;
-    Scratch& operator=(const Scratch&) = delete;
-    ~Scratch() { pool.give_back(block); }
-
-    BufferPool& pool;
-    Block block;
-  };
-
   static LapackMatrix<T> matrix(const Panel& x) {
     return {x, x.buffer != nullptr ? x.buffer->block.memory : nullptr};
   }
@@ -146,10 +132,14 @@ class CusolverTask {
     require(asked, "sizing a workspace");
     const bool is_lu = task_.method == Method::lu;
     const uword pivot_bytes = is_lu ? std::min(a_.rows, a_.cols) * sizeof(int) : 0;
-    const Scratch work(device_.pool(), std::max(size_, 1) * sizeof(T));
-    const Scratch integers(device_.pool(), pivot_bytes + sizeof(int));
-    work_ = static_cast<T*>(work.block.memory);
-    pivots_ = static_cast<int*>(integers.block.memory);
+    const uword work_bytes = std::max(size_, 1) * sizeof(T);
+    const Workspace work(device_.pool(), work_bytes);
+    const Workspace integers(device_.pool(), pivot_bytes + sizeof(int));
+    work_ = static_cast<T*>(work.memory());
+    pivots_ = static_cast<int*>(integers.memory());
+    if (work_ == nullptr || pivots_ == nullptr) {
+      throw OutOfMemory("cannot allocate " + std::to_string(work_bytes) + " bytes for cuSOLVER");
+    }
     info_ = pivots_ + pivot_bytes / sizeof(int);
     require(routine(), "decomposing");
 

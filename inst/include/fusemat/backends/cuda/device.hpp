@@ -151,7 +151,8 @@ class CudaDevice final : public KernelDevice {
   }
 
   /// The grid is one-dimensional, since its other sides end at 65,535.
-  void launch(void* kernel, const Grid& grid, const LaunchArguments& arguments) override {
+  void launch(void* kernel, const Grid& grid, const LaunchArguments& arguments,
+              uword cost) override {
     if (grid.n_groups > max_groups_) {
       throw std::length_error("this pass needs " + std::to_string(grid.n_groups) +
                               " blocks, but a CUDA launch has at most " +
@@ -172,6 +173,7 @@ class CudaDevice final : public KernelDevice {
                                     static_cast<unsigned>(grid.local_bytes), scope.stream(),
                                     parameters.data(), nullptr),
             "launching a kernel");
+    context_.keep_pace(scope, cost);
   }
 
   Compiler compiler_;

@@ -31,6 +31,9 @@ struct Driver {
   FUSEMAT_IMPORT(cuCtxPopCurrent);
   FUSEMAT_IMPORT(cuStreamCreate);
   FUSEMAT_IMPORT(cuStreamSynchronize);
+  FUSEMAT_IMPORT(cuEventCreate);
+  FUSEMAT_IMPORT(cuEventRecord);
+  FUSEMAT_IMPORT(cuEventSynchronize);
   FUSEMAT_IMPORT(cuMemAlloc);
   FUSEMAT_IMPORT(cuMemFree);
   FUSEMAT_IMPORT(cuMemcpyHtoDAsync);

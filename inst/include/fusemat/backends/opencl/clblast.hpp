@@ -2,22 +2,20 @@
 #pragma once
 
 #include <climits>
+#include <string>
 
 #include "../../runtime/api.hpp"
+#include "../../runtime/buffer_pool.hpp"
 #include "../../runtime/device.hpp"
 #include "queue.hpp"
 
 namespace fusemat::detail::opencl {
 
-/// Its kernels index with 32 bits, also in copies that it pads to whole tiles.
-inline bool fits_clblast(const Gemm& gemm) {
-  constexpr uword tile = 256;
-  const auto fits = [](const Operand& x, uword rows, uword cols) {
-    return x.buffer->bytes / size_of(x.type) <= INT_MAX && (rows + tile) * (cols + tile) <= INT_MAX;
-  };
-  return fits(gemm.a, gemm.m, gemm.k) && fits(gemm.b, gemm.k, gemm.n) &&
-         fits(gemm.c, gemm.m, gemm.n);
-}
+inline constexpr char no_clblast[] =
+    "no CLBlast (install it, then fusemat again, for faster products)";
+
+/// Its kernels index with 32 bits.
+inline bool fits_clblast(uword bytes, Type type) { return bytes / size_of(type) <= INT_MAX; }
 
 }  // namespace fusemat::detail::opencl
 
@@ -25,8 +23,9 @@ inline bool fits_clblast(const Gemm& gemm) {
 
 namespace fusemat::detail::opencl {
 struct Clblast {
-  static bool installed() { return false; }
-  static bool multiply(Queue& /*queue*/, const Gemm& /*gemm*/) { return false; }
+  Clblast(Queue& /*queue*/, BufferPool& /*pool*/) {}
+  static std::string describe() { return no_clblast; }
+  static bool multiply(const Gemm& /*gemm*/) { return false; }
 };
 }  // namespace fusemat::detail::opencl
 
@@ -36,6 +35,7 @@ struct Clblast {
 
 #include <algorithm>
 #include <cmath>
+#include <cstddef>
 #include <memory>
 #include <mutex>
 #include <optional>
@@ -44,25 +44,35 @@ struct Clblast {
 #include <utility>
 
 #include "../../runtime/blas.hpp"
+#include "../../runtime/pace.hpp"
 #include "../../runtime/shared_library.hpp"
 
 namespace fusemat::detail::opencl {
 
 class Clblast {
  public:
-  static bool installed() { return functions() != nullptr; }
+  Clblast(Queue& queue, BufferPool& pool) : queue_(queue), pool_(pool) {}
+
+  std::string describe() const {
+    if (functions() == nullptr) return no_clblast;
+    const std::lock_guard<std::mutex> lock(mutex());
+    return float_works_.is_lost() || double_works_.is_lost()
+               ? "CLBlast (left out where it failed a check on this device)"
+               : "CLBlast";
+  }
 
   /// Returns false, with nothing done, if the product needs another way.
-  bool multiply(Queue& queue, const Gemm& gemm) {
-    if (gemm.c.type == Type::f32) return multiply<float>(queue, gemm, float_works_);
-    return gemm.c.type == Type::f64 && multiply<double>(queue, gemm, double_works_);
+  bool multiply(const Gemm& gemm) {
+    if (gemm.c.type == Type::f32) return multiply<float>(gemm, float_works_);
+    return gemm.c.type == Type::f64 && multiply<double>(gemm, double_works_);
   }
 
  private:
   struct Functions {
     SharedLibrary library{
         {"libclblast.so.1", "libclblast.so", "libclblast.1.dylib", "clblast.dll"}};
-    FUSEMAT_IMPORT_BOTH(CLBlast, gemm, gemm);
+    FUSEMAT_IMPORT_BOTH(CLBlast, gemmWithTempBuffer, gemm);
+    FUSEMAT_IMPORT_BOTH(CLBlast, GemmTempBufferSize, gemm_workspace);
     FUSEMAT_IMPORT_BOTH(CLBlast, gemv, gemv);
   };
 
@@ -71,11 +81,25 @@ class Clblast {
     uword offset;
   };
 
+  template <class T>
+  struct Product {
+    BlasProduct layout;
+    T alpha;
+    Argument a;
+    Argument b;
+    T beta;
+    Argument c;
+  };
+
   /// Whether each routine gives the known answer, once it has been asked.
   struct Trust {
     std::optional<bool> gemm;
     std::optional<bool> gemv;
+
+    bool is_lost() const { return !gemm.value_or(true) || !gemv.value_or(true); }
   };
+
+  static constexpr cl_int no_workspace = CLBlastInsufficientMemoryTemp;
 
   static const Functions* functions() {
     static const std::optional<Functions> loaded = []() -> std::optional<Functions> {
@@ -94,6 +118,10 @@ class Clblast {
     return instance;
   }
 
+  static CLBlastTranspose flag(bool transposed) {
+    return transposed ? CLBlastTransposeYes : CLBlastTransposeNo;
+  }
+
   /// The result must be contiguous, so that it can be cleared.
   static bool suits_gemv(const BlasProduct& layout) {
     const auto v = layout.as_gemv();
@@ -102,71 +130,106 @@ class Clblast {
 
   /// Its SYRK always works on padded copies, so a symmetric product is a GEMM too.
   template <class T>
-  static cl_int call(Queue& queue, const BlasProduct& layout, T alpha, Argument a, Argument b,
-                     T beta, Argument c) {
-    const auto flag = [](bool transposed) {
-      return transposed ? CLBlastTransposeYes : CLBlastTransposeNo;
-    };
-    cl_command_queue handle = queue.get();
-    if (!suits_gemv(layout)) {
-      return functions()->gemm<T>()(
-          CLBlastLayoutColMajor, flag(layout.a.transposed), flag(layout.b.transposed), layout.m,
-          layout.n, layout.k, alpha, a.memory, a.offset, layout.a.leading, b.memory, b.offset,
-          layout.b.leading, beta, c.memory, c.offset, layout.c.leading, &handle, nullptr);
-    }
+  cl_int call(const Product<T>& product, cl_event* event) {
+    return suits_gemv(product.layout) ? call_gemv(product, event) : call_gemm(product, event);
+  }
+
+  /// A large GEMM works on padded copies. Their memory is ours, since CLBlast aborts the process if
+  /// it cannot allocate. Only its last kernel writes the result, and `event` is that kernel's.
+  template <class T>
+  cl_int call_gemm(const Product<T>& product, cl_event* event) {
+    const auto& [layout, alpha, a, b, beta, c] = product;
+    cl_command_queue queue = queue_.get();
+    std::size_t bytes = 0;
+    const cl_int status = functions()->gemm_workspace<T>()(
+        CLBlastLayoutColMajor, flag(layout.a.transposed), flag(layout.b.transposed), layout.m,
+        layout.n, layout.k, a.offset, layout.a.leading, b.offset, layout.b.leading, c.offset,
+        layout.c.leading, &queue, &bytes);
+    if (status != CL_SUCCESS) return status;
+    if (!fits_clblast(bytes, type_of<T>)) return no_workspace;
+    const Workspace copies(pool_, bytes);
+    if (bytes > 0 && copies.memory() == nullptr) return no_workspace;
+    return functions()->gemm<T>()(CLBlastLayoutColMajor, flag(layout.a.transposed),
+                                  flag(layout.b.transposed), layout.m, layout.n, layout.k, alpha,
+                                  a.memory, a.offset, layout.a.leading, b.memory, b.offset,
+                                  layout.b.leading, beta, c.memory, c.offset, layout.c.leading,
+                                  &queue, event, static_cast<cl_mem>(copies.memory()));
+  }
+
+  template <class T>
+  cl_int call_gemv(const Product<T>& product, cl_event* event) {
+    auto [layout, alpha, a, b, beta, c] = product;
+    cl_command_queue queue = queue_.get();
     // GEMV reads its output even when beta is 0.
     if (beta == 0) {
+      const uword length = uword{1} * layout.m * layout.n;
+      cl_event cleared = nullptr;
       const cl_int status =
-          cl().clEnqueueFillBuffer(handle, c.memory, &beta, sizeof beta, c.offset * sizeof beta,
-                                   sizeof beta * layout.m * layout.n, 0, nullptr, nullptr);
+          cl().clEnqueueFillBuffer(queue, c.memory, &beta, sizeof beta, c.offset * sizeof beta,
+                                   length * sizeof beta, 0, nullptr, &cleared);
       if (status != CL_SUCCESS) return status;
+      queue_.submit(cleared, length);
     }
     const auto v = layout.as_gemv();
     if (v->swapped) std::swap(a, b);
     return functions()->gemv<T>()(CLBlastLayoutColMajor, flag(v->transposed), v->rows, v->cols,
                                   alpha, a.memory, a.offset, v->leading, b.memory, b.offset,
-                                  v->x_step, beta, c.memory, c.offset, 1, &handle, nullptr);
+                                  v->x_step, beta, c.memory, c.offset, 1, &queue, event);
   }
 
   /// Some devices have given wrong products. The result has `n` columns, 1 or 2, and starts as NaN,
-  /// as a pooled buffer may.
+  /// as a pooled buffer may. A lack of memory or a failed transfer is no verdict on CLBlast.
   template <class T>
-  static bool gives_known_answer(Queue& queue, int n) {
+  bool gives_known_answer(int n) {
     T data[] = {1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, NAN, NAN, NAN, NAN};
     const T expected[] = {76, 100, 103, 136};
     cl_int status = CL_SUCCESS;
     const std::unique_ptr<std::remove_pointer_t<cl_mem>, decltype(Library::clReleaseMemObject)>
-        buffer(cl().clCreateBuffer(queue.context(), CL_MEM_READ_WRITE | CL_MEM_COPY_HOST_PTR,
+        buffer(cl().clCreateBuffer(queue_.context(), CL_MEM_READ_WRITE | CL_MEM_COPY_HOST_PTR,
                                    sizeof data, data, &status),
                cl().clReleaseMemObject);
     require(status, "checking CLBlast");
     cl_mem memory = buffer.get();
-    return call<T>(queue, {2, n, 3, {false, 2}, {false, 3}, {false, 2}}, 1, {memory, 0},
-                   {memory, 6}, 0, {memory, 12}) == CL_SUCCESS &&
-           cl().clEnqueueReadBuffer(queue.get(), memory, CL_TRUE, 0, sizeof data, data, 0, nullptr,
-                                    nullptr) == CL_SUCCESS &&
-           std::equal(expected, expected + 2 * n, data + 12);
+    const BlasProduct layout{2, n, 3, {false, 2}, {false, 3}, {false, 2}};
+    status = call<T>({layout, 1, {memory, 0}, {memory, 6}, 0, {memory, 12}}, nullptr);
+    if (status == no_workspace) status = CL_MEM_OBJECT_ALLOCATION_FAILURE;
+    if (status != CL_SUCCESS && !is_out_of_memory(status)) return false;
+    require(status, "checking CLBlast");
+    require(cl().clEnqueueReadBuffer(queue_.get(), memory, CL_TRUE, 0, sizeof data, data, 0,
+                                     nullptr, nullptr),
+            "checking CLBlast");
+    return std::equal(expected, expected + 2 * n, data + 12);
   }
 
   template <class T>
-  static bool multiply(Queue& queue, const Gemm& gemm, Trust& trust) {
+  bool multiply(const Gemm& gemm, Trust& trust) {
     const auto layout = as_blas_product<T>(gemm);
-    if (!layout || !fits_clblast(gemm) || !installed()) return false;
-    const std::lock_guard<std::mutex> lock(mutex());
+    const auto fits = [](const Operand& x) { return fits_clblast(x.buffer->bytes, x.type); };
+    if (!layout || !fits(gemm.a) || !fits(gemm.b) || !fits(gemm.c) || functions() == nullptr) {
+      return false;
+    }
+    std::unique_lock<std::mutex> lock(mutex());
     const bool gemv = suits_gemv(*layout);
     std::optional<bool>& works = gemv ? trust.gemv : trust.gemm;
-    if (!works) works = gives_known_answer<T>(queue, gemv ? 1 : 2);
+    if (!works) works = gives_known_answer<T>(gemv ? 1 : 2);
     if (!*works) return false;
     const auto argument = [](const Operand& x) {
       return Argument{static_cast<cl_mem>(x.buffer->block.memory), x.offset};
     };
-    require(call<T>(queue, *layout, *static_cast<const T*>(gemm.alpha.data), argument(gemm.a),
-                    argument(gemm.b), gemm.accumulate ? 1 : 0, argument(gemm.c)),
-            "multiplying in CLBlast");
-    queue.submit();
+    const T alpha = *static_cast<const T*>(gemm.alpha.data);
+    const T beta = gemm.accumulate ? 1 : 0;
+    cl_event event = nullptr;
+    const cl_int status = call<T>(
+        {*layout, alpha, argument(gemm.a), argument(gemm.b), beta, argument(gemm.c)}, &event);
+    lock.unlock();
+    if (status == no_workspace) return false;
+    require(status, "multiplying in CLBlast");
+    queue_.submit(event, Pace::cost_of_product(gemm.m, gemm.n, gemm.k));
     return true;
   }
 
+  Queue& queue_;
+  BufferPool& pool_;
   Trust float_works_;
   Trust double_works_;
 };

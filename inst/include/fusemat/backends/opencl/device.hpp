@@ -88,7 +88,7 @@ class OpenclDevice final : public KernelDevice {
       wait();
       multiply_on_host(gemm, host_memory(*gemm.a.buffer), host_memory(*gemm.b.buffer),
                        host_memory(*gemm.c.buffer), threads_);
-    } else if (!clblast_.multiply(queue_, gemm)) {
+    } else if (!clblast_.multiply(gemm)) {
       KernelDevice::multiply(gemm);
     }
   }
@@ -101,9 +101,7 @@ class OpenclDevice final : public KernelDevice {
 
   std::string libraries() override {
     const std::string products =
-        shape() == KernelShape::cpu ? describe_host_libraries()
-        : Clblast::installed()      ? "CLBlast"
-                               : "no CLBlast (install it, then fusemat again, for faster products)";
+        shape() == KernelShape::cpu ? describe_host_libraries() : clblast_.describe();
     return "driver " + device_text(queue_.device(), CL_DRIVER_VERSION) + ", " + products;
   }
 
@@ -167,7 +165,8 @@ class OpenclDevice final : public KernelDevice {
     return programs_.build(std::string(preamble) + own_shape + text.source, text.name);
   }
 
-  void launch(void* handle, const Grid& grid, const LaunchArguments& arguments) override {
+  void launch(void* handle, const Grid& grid, const LaunchArguments& arguments,
+              uword cost) override {
     cl_command_queue queue = queue_.get();
     auto* kernel = static_cast<cl_kernel>(handle);
     cl_uint index = 0;
@@ -188,8 +187,7 @@ class OpenclDevice final : public KernelDevice {
     require(cl().clEnqueueNDRangeKernel(queue, kernel, 1, nullptr, &n_items, &group_size, 0,
                                         nullptr, &event),
             "launching a kernel");
-    queue_.watch(event);
-    queue_.submit();
+    queue_.submit(event, cost);
     programs_.keep_after_launch(kernel);
   }
 
@@ -204,7 +202,7 @@ class OpenclDevice final : public KernelDevice {
   // it gets plain code and whole uploads, and nothing is freed.
   bool simulated_;
   Programs programs_{queue_, simulated_};
-  Clblast clblast_;
+  Clblast clblast_{queue_, pool()};
   std::mutex arguments_mutex_;  // a kernel holds one set of arguments for all threads
 };
 

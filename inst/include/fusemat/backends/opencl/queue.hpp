@@ -12,6 +12,7 @@
 
 #include "../../runtime/environment.hpp"
 #include "../../runtime/ledger.hpp"
+#include "../../runtime/pace.hpp"
 #include "library.hpp"
 
 namespace fusemat::detail::opencl {
@@ -34,21 +35,20 @@ class Queue {
     return queue_;
   }
 
-  /// Starts what has been queued, without waiting for it.
-  void submit() {
+  /// Starts a command that has been queued, and takes over its event, which is the only place that
+  /// its failure shows. It will run whatever happens here, so a failure is left for the next wait.
+  void submit(cl_event event, uword cost) {
     thread_local WaitAtExit guard;
     if (std::find(guard.queues.begin(), guard.queues.end(), this) == guard.queues.end()) {
       guard.queues.push_back(this);
     }
-    require(cl().clFlush(get()), "submitting work");
-  }
-
-  /// Takes over a kernel's event, which is the only place that its failure shows. A long queue
-  /// waits for its older half, so that a loop cannot run far ahead of the device.
-  void watch(cl_event event) {
+    const cl_int status = cl().clFlush(queue_);
     const std::lock_guard<std::mutex> lock(events_mutex_);
+    note(status);
     events_[n_events_++] = event;
-    if (n_events_ == max_events) settle(max_events / 2);
+    if (!pace_.ends_stretch(cost)) return;
+    settle(n_older_);
+    n_older_ = n_events_;
   }
 
   void wait() {
@@ -60,6 +60,7 @@ class Queue {
   void report(cl_int status, const char* doing = "running queued work") {
     const std::lock_guard<std::mutex> lock(events_mutex_);
     settle(n_events_);
+    pace_ = {};
     const cl_int failure = std::exchange(failure_, CL_SUCCESS);
     if (failure != CL_SUCCESS || status == CL_SUCCESS) ledger_.close_batch(failure != CL_SUCCESS);
     // Never as a lack of memory, which callers would take as a reason to try again.
@@ -71,15 +72,17 @@ class Queue {
   }
 
  private:
-  static constexpr std::size_t max_events = 64;
+  void note(cl_int status) {
+    if (failure_ == CL_SUCCESS) failure_ = status;
+  }
 
-  /// Waits for the oldest `n` events, and lets them go.
+  /// Waits for the oldest `n` events, which include the older stretch, and lets them go.
   void settle(std::size_t n) {
     if (n == 0) return;
-    const cl_int status = cl().clWaitForEvents(static_cast<cl_uint>(n), events_);
-    if (failure_ == CL_SUCCESS) failure_ = status;
+    note(cl().clWaitForEvents(static_cast<cl_uint>(n), events_));
     std::for_each(events_, events_ + n, cl().clReleaseEvent);
     n_events_ = std::copy(events_ + n, events_ + n_events_, events_) - events_;
+    n_older_ = 0;
   }
 
   /// A driver that is still working crashes when the process destroys its static objects. A
@@ -118,8 +121,10 @@ class Queue {
   std::atomic<cl_command_queue> queue_{nullptr};
 
   std::mutex events_mutex_;
-  cl_event events_[max_events] = {};
+  Pace pace_;
+  cl_event events_[2 * Pace::most_launches] = {};
   std::size_t n_events_ = 0;
+  std::size_t n_older_ = 0;      // those of the stretch before this one
   cl_int failure_ = CL_SUCCESS;  // the first since the last report
 };
 
