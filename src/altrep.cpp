@@ -2,6 +2,10 @@
 
 #include <R_ext/Altrep.h>
 
+#include <new>
+#include <string>
+
+#include "collect.h"
 #include "errors.h"
 #include "idle.h"
 #include "transfer.h"
@@ -31,8 +35,14 @@ void* host_copy(SEXP x) {
   PROTECT(x);
   SEXP copy = PROTECT(Rf_allocVector(r_type(handle.element), length(x)));
   void* elements = writable_elements(copy);
-  // No collection here: R's callers do not expect finalizers to run.
-  guarded([&] { download_values(*handle.node, 0, count(handle.size), elements); });
+  // R has turned its collector off for this call.
+  guarded([&] {
+    try {
+      download_values(*handle.node, 0, count(handle.size), elements);
+    } catch (const std::bad_alloc& error) {
+      throw OutOfMemory(std::string(error.what()) + ": gpu_sync(x) collects, and computes x");
+    }
+  });
   R_set_altrep_data2(x, copy);
   stop_watching(handle);  // or the copy would last through one more collection
   UNPROTECT(2);
@@ -66,17 +76,28 @@ SEXP duplicate(SEXP x, Rboolean /*deep*/) {
   return vector;
 }
 
+/// Returning null has R store the elements as it does any vector's, so a file opens on any device
+/// or without this package. They are computed here, where R can still collect.
+SEXP serialized_state(SEXP x) {
+  const Handle& handle = handle_of(x);
+  PROTECT(x);
+  with_second_chance([&] {
+    if (handle.copy == nullptr) download_values(*handle.node, 0, 0, nullptr);
+  });
+  UNPROTECT(1);
+  return nullptr;
+}
+
 void set_common_methods(R_altrep_class_t of) {
   R_set_altrep_Length_method(of, length);
   R_set_altrep_Duplicate_method(of, duplicate);
+  R_set_altrep_Serialized_state_method(of, serialized_state);
   R_set_altvec_Dataptr_method(of, data_pointer);
   R_set_altvec_Dataptr_or_null_method(of, data_pointer_or_null);
 }
 
 }  // namespace
 
-// There is no serialisation method, so R stores the elements as it does any vector's, and a file
-// opens on any device or without this package.
 void register_altrep_classes(DllInfo* library) {
   logical_class = R_make_altlogical_class("gpu_logical", "fusemat", library);
   integer_class = R_make_altinteger_class("gpu_integer", "fusemat", library);

@@ -15,13 +15,10 @@ void collect_if_due(uword bytes);
 
 void collect_fully();
 
-/// `guarded`, for an action that may allocate about `bytes` and can be repeated. R itself looks for
-/// an interrupt only once in a thousand steps, which may be minutes of passes.
+/// `guarded`, for an action that can be repeated, which it is after a collection if it lacks
+/// memory.
 template <class Action>
-void with_memory(uword bytes, const Action& action) {
-  R_CheckUserInterrupt();
-  guarded(release_idle);
-  collect_if_due(bytes);
+void with_second_chance(const Action& action) {
   Failure failure;
   attempt(failure, action);
   if (failure.kind == Failure::memory) {
@@ -29,6 +26,16 @@ void with_memory(uword bytes, const Action& action) {
     attempt(failure, action);
   }
   signal_failure(failure);
+}
+
+/// The same, for an operation that may allocate about `bytes`. R itself looks for an interrupt only
+/// once in a thousand steps, which may be minutes of passes.
+template <class Action>
+void with_memory(uword bytes, const Action& action) {
+  R_CheckUserInterrupt();
+  guarded(release_idle);
+  collect_if_due(bytes);
+  with_second_chance(action);
 }
 
 }  // namespace fusemat::r

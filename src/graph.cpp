@@ -5,9 +5,12 @@
 #include <string>
 #include <utility>
 
+#include <fusemat/runtime/environment.hpp>
+
 #include "evaluate.h"
 #include "fusion.h"
 #include "replay.h"
+#include "runtime.h"
 
 namespace fusemat::r {
 namespace {
@@ -45,6 +48,8 @@ NodePtr record(Node node) {
   }
   if (count(node.size) == 0) return make_stored(node.element, node.size, nullptr);
   node.device = common_device(*node.a, node.b.get());
+  // Or the error would come as the child sends its result, where `mclapply()` cannot pass it on.
+  if (is_parents(node.device)) throw std::runtime_error(parents_device);
   ++node.a->n_uses;
   if (node.b) ++node.b->n_uses;
   limit(node);

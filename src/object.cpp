@@ -9,6 +9,7 @@
 #include "collect.h"
 #include "evaluate.h"
 #include "idle.h"
+#include "runtime.h"
 #include "transfer.h"
 
 namespace fusemat::r {
@@ -82,7 +83,8 @@ Object::Object(SEXP value) : is_gpu(has_gpu_class(value)) {
   SEXP dim = Rf_getAttrib(value, R_DimSymbol);
   size = Rf_length(dim) == 2 ? SizeMat(INTEGER_ELT(dim, 0), INTEGER_ELT(dim, 1))
                              : SizeMat(XLENGTH(value), 1);
-  if (Handle* found = is_gpu ? find_handle(value) : nullptr) {
+  Handle* found = is_gpu ? find_handle(value) : nullptr;
+  if (found != nullptr && !(found->copy != nullptr && is_parents(found->device))) {
     device = found->device;
     if (found->node) handle = found;
   }

@@ -1,6 +1,7 @@
 #include "random.h"
 
 #include <limits>
+#include <optional>
 #include <thread>
 
 #include <R_ext/Random.h>
@@ -21,11 +22,25 @@ std::thread::id r_thread;
 
 /// The caller has R's state in hand, as an exported Rcpp function does. So this neither gets nor
 /// puts it, which would undo the caller's own draws.
+uword new_key() {
+  const auto half = [] { return static_cast<uword>(unif_rand() * 0x1p32); };
+  const uword high = half();
+  return high << 32 | half();
+}
+
+/// While one lives, draws on R's thread take its key. Work that is repeated thus gives the same.
+struct FixedKey {
+  explicit FixedKey(uword own) { key = own; }
+  FixedKey(const FixedKey&) = delete;
+  FixedKey& operator=(const FixedKey&) = delete;
+  ~FixedKey() { key.reset(); }
+
+  static inline std::optional<uword> key;
+};
+
 void take_with_new_key(uword n_blocks, uword* seed, uword* first_block) {
   if (std::this_thread::get_id() == r_thread) {
-    const auto half = [] { return static_cast<uword>(unif_rand() * 0x1p32); };
-    const uword high = half();
-    plain_table->seed_random(high << 32 | half());
+    plain_table->seed_random(FixedKey::key ? *FixedKey::key : new_key());
   }
   plain_table->take_random(n_blocks, seed, first_block);
 }
@@ -68,11 +83,11 @@ SEXP fusemat_random(SEXP dim, SEXP type, SEXP normal) {
   const Element element = element_named(type);
   const bool is_normal = Rf_asLogical(normal) == TRUE;
   GetRNGstate();
-  SEXP result = PROTECT(new_matrix(bytes_of(element, size), [&] {
+  const uword key = count(size) > 0 ? new_key() : 0;
+  PutRNGstate();
+  return new_matrix(bytes_of(element, size), [&] {
+    const FixedKey fixed(key);
     return element == Element::single ? random_node<float>(size, is_normal)
                                       : random_node<double>(size, is_normal);
-  }));
-  PutRNGstate();
-  UNPROTECT(1);
-  return result;
+  });
 }

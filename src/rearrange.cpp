@@ -16,7 +16,7 @@
 // and placing does nothing. A unit takes `span` rows of one column.
 FUSEMAT_ROUTINE(MoveIndexed,
 
-FUSEMAT_INLINE void run(u64 unit, ArrayT array, ArrayT matrix, ArrayU rows, ArrayU cols, u32 used,
+FUSEMAT_INLINE void run(u64 unit, ArrayT to, Values from, ValuesU rows, ValuesU cols, u32 used,
                         u64 offset, u64 row_step, u64 col_step, u64 n_rows, u64 span, u64 period,
                         T missing) {
   const u64 n_spans = (n_rows + span - 1) / span;
@@ -28,9 +28,9 @@ FUSEMAT_INLINE void run(u64 unit, ArrayT array, ArrayT matrix, ArrayU rows, Arra
     const u64 place = offset + (u64)row * row_step + (u64)col * col_step;
     const u64 i = r + c * n_rows;
     if (period == 0) {
-      array[i] = row >= 0 && col >= 0 ? matrix[place] : missing;
+      to[i] = row >= 0 && col >= 0 ? from[place] : missing;
     } else if (row >= 0 && col >= 0) {
-      matrix[place] = array[i < period ? i : i % period];
+      to[place] = from[i < period ? i : i % period];
     }
   }
 }
@@ -64,28 +64,28 @@ class Tables {
 
   SizeMat size(SizeMat whole) const { return SizeMat(length(0, whole), length(1, whole)); }
 
-  /// Picks, or if `period` is not 0 places that many elements in a cycle.
-  void move(const Node& array, const Node& matrix, const Window& window, SizeMat size,
+  /// Picks from the window, or if `period` is not 0 places that many elements there in a cycle.
+  void move(const Node& to, const Node& from, const Window& window, SizeMat size,
             uword period) const {
     if (count(size) == 0) return;
     NodePtr tables[2];
     unsigned used = 0;
     for (unsigned i = 0; i < 2; ++i) {
       if (!sides_[i].is_numeric) continue;
-      evaluate(*on_device_of(matrix, tables[i] = sides_[i].node()));
+      evaluate(*on_device_of(to, tables[i] = sides_[i].node()));
       used |= 1U << i;
     }
-    const uword grain = grain_of(array.buffer());
+    const uword grain = grain_of(to.buffer());
     const uword span = grain < 1024 ? 1 : std::min(grain, size.n_rows);
     const auto launch = [&](auto missing) {
       run_routine<routines::MoveIndexed<decltype(missing), std::int32_t>>(
-          divide_up(size.n_rows, span) * size.n_cols, span, array.buffer(), matrix.buffer(),
+          divide_up(size.n_rows, span) * size.n_cols, span, to.buffer(), from.buffer(),
           tables[0] ? tables[0]->buffer() : nullptr, tables[1] ? tables[1]->buffer() : nullptr,
           used, window.offset, window.row_step, window.col_step, size.n_rows, span, period,
           missing);
     };
-    if (array.element == Element::real) return launch(double_na_bits);
-    launch(is_whole(array.element) ? std::uint32_t{0x80000000} : float_na_bits);
+    if (to.element == Element::real) return launch(double_na_bits);
+    launch(is_whole(to.element) ? std::uint32_t{0x80000000} : float_na_bits);
   }
 
  private:
@@ -150,7 +150,7 @@ SEXP fusemat_scatter(SEXP x, SEXP rows, SEXP cols, SEXP value) {
     NodePtr result = copy_of(*a.node());
     const NodePtr values = b.node();
     evaluate(*on_device_of(*result, values));
-    tables.move(*values, *result, Window::whole(a.size), tables.size(a.size), count(b.size));
+    tables.move(*result, *values, Window::whole(a.size), tables.size(a.size), count(b.size));
     return result;
   });
 }

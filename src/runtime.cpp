@@ -1,4 +1,5 @@
-// The one runtime of an R process. Other packages reach it through <fusemat.h>.
+#include "runtime.h"
+
 #include <string>
 
 #include <R_ext/Print.h>
@@ -28,6 +29,10 @@ const Api& api() {
 void warn(const std::string& message) { REprintf("warning: %s\n", message.c_str()); }
 
 }  // namespace fusemat::detail
+
+bool fusemat::r::is_parents(const detail::Device* device) {
+  return detail::loading_process.forked() && device != nullptr && !device->usable();
+}
 
 /// Threads, finalizers and clients go on using this library's code after R has unloaded it.
 SEXP fusemat_start(SEXP path) {

@@ -18,12 +18,14 @@ CONFIGURATIONS := only-cuda only-opencl only-cpu
 # `as-cran` runs the R tests on `cpu`.
 test_checks := $(test-cuda_checks) cpp-opencl-gpu as-cran tidy cpp-opencl client r-opencl-gpu \
   r-opencl sanitized cpp-oclgrind cpp-cpu only-opencl r-oclgrind only-cuda only-cpu \
-  robust-opencl robust-cpu lint extremes-opencl extremes-cpu threads \
+  robust-opencl robust-opencl-gpu robust-cpu lint extremes-opencl-gpu extremes-opencl \
+  extremes-cpu threads \
   $(NARROWER_ISAS:%=isa-%) warnings-g++ warnings-clang++ own-products faulty-clblast port \
   readme cmake windows arm configure api-list format layers
 
 # `make test-more` has what does not fit the time that `make test` has.
-test-more_checks := sanitized-all cpp-oclgrind-all r-oclgrind-double headers bench torture
+test-more_checks := sanitized-all cpp-oclgrind-all r-oclgrind-double headers bench \
+  robust-all torture
 
 # Everything is built first, and the checks that wait for others are one job. Otherwise make would start
 # all the short checks while the long ones wait.
@@ -93,13 +95,17 @@ $(FAULTS): tests/robustness/faults.cpp
 	@mkdir -p $(@D)
 	$(CXX) -std=c++17 $(WARNINGS) -shared -fPIC $< -o $@ -lOpenCL -ldl
 
+# CLBlast's kernels compile slowly, so `make test` has only the faults in the GPU shape.
 robust-cpu := faults|memory|parallel
 robust-opencl := environment|faults|memory|parallel|saving
-check-robust-cpu check-robust-opencl: check-robust-%: $(INSTALLED) $(FAULTS)
+robust-opencl-gpu := faults
+robust-all := environment|memory|parallel|saving
+path_all := $(path_opencl-gpu)
+$(PATHS:%=check-robust-%) check-robust-all: check-robust-%: $(INSTALLED) $(FAULTS)
 	$(CHECK) env $(path_$*) FUSEMAT_FAULTS=$(FAULTS) $(RSCRIPT) tools/run_testthat.R \
 	  tests/robustness '$(robust-$*)'
 
-check-extremes-cpu check-extremes-opencl: check-extremes-%: $(CPP_TESTS) $(FAULTS)
+$(PATHS:%=check-extremes-%): check-extremes-%: $(CPP_TESTS) $(FAULTS)
 	$(CHECK) env $(path_$*) LD_PRELOAD=$(FAULTS) $< --no-skip --test-suite=faults,huge
 
 # The sanitizers cannot see into a driver, so these are for `cpu`. With no optimiser the long cases

@@ -64,6 +64,66 @@ void fail_to_submit() {
   CHECK_THROWS_WITH(values_of(x), doctest::Contains("compute it again"));
 }
 
+/// The first attempt empties the pool, so the second has nothing to give.
+template <class Action>
+void lack_room_at_first_use(const Action& action) {
+  poison_pool(1000);
+  set_fault("use");
+  action();
+  CHECK_EQ(set_fault("use"), 1);
+  CHECK_THROWS_WITH_AS(action(), doctest::Contains("result of 8 bytes on opencl:0, where matrices"),
+                       std::bad_alloc);
+  CHECK_EQ(set_fault(), 1);
+}
+
+void lack_room_at_first_use() {
+  fm::fvec x{1, 2};
+  lack_room_at_first_use([&] { x += 1; });
+  lack_room_at_first_use([&] { x(0) = 5; });
+  CHECK(values_of(x) == std::vector<float>{5, 3});
+}
+
+/// Its second step fails, after the first has changed the target.
+template <class Product>
+void fail_half_way(const Product& product, int n) {
+  fm::fmat Z = product();
+  const auto right = values_of(Z);
+  set_fault("launch", n);
+  CHECK_THROWS_AS(Z = product(), std::runtime_error);
+  set_fault();
+  CHECK_THROWS_WITH(values_of(Z), doctest::Contains("compute it again"));
+  Z = product();
+  CHECK(values_of(Z) == right);
+}
+
+void fail_half_way() {
+  const fm::fmat A{{1, 2}, {3, 4}};
+  const fm::fvec x{1, 2};
+  const bool has_clblast = std::string(fm::device().kernels) == "gpu shape";
+  fail_half_way([&] { return A.t() * A; }, has_clblast ? 2 : 1);
+  if (has_clblast) fail_half_way([&] { return A * x; }, 1);
+}
+
+template <class Round>
+std::size_t longest_backlog(int n_rounds, const Round& round) {
+  const auto backlog = reinterpret_cast<std::size_t (*)()>(dlsym(RTLD_DEFAULT, "n_unsettled"));
+  fm::synchronise();
+  std::size_t longest = 0;
+  for (int i = 0; i < n_rounds; ++i) {
+    round();
+    longest = std::max(longest, backlog());
+  }
+  return longest;
+}
+
+void keep_pace() {
+  fm::fvec small(2, fm::fill::zeros);
+  CHECK_EQ(longest_backlog(200, [&] { small += 1; }), 63);
+  CHECK_EQ(small(1), 200);
+  fm::Col<fm::u8> large(uword{1} << 26, fm::fill::zeros);
+  CHECK_EQ(longest_backlog(4, [&] { large += 1; }), 1);
+}
+
 }  // namespace
 
 TEST_CASE("each compile, allocation and launch fails cleanly" * doctest::test_suite("faults") *
@@ -71,8 +131,12 @@ TEST_CASE("each compile, allocation and launch fails cleanly" * doctest::test_su
   const bool on_opencl = std::string(fm::device().backend) == "opencl";
   if (on_opencl) fail_in_turn<std::runtime_error>("compile", 16);
   fail_in_turn<std::bad_alloc>("allocate", 768);
-  if (on_opencl) fail_in_turn<std::runtime_error>("launch", 32);
-  if (on_opencl) fail_to_submit();
+  if (!on_opencl) return;
+  fail_in_turn<std::runtime_error>("launch", 32);
+  fail_to_submit();
+  fail_half_way();
+  lack_room_at_first_use();
+  keep_pace();
 }
 
 TEST_CASE("a matrix of more than 2^31 elements works" * doctest::test_suite("huge") *

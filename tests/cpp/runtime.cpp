@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <fusemat/backends/opencl/clblast.hpp>
 #include <fusemat/runtime/buffer_pool.hpp>
+#include <fusemat/runtime/host_task.hpp>
 #include <fusemat/runtime/kernel_cache.hpp>
 #include <fusemat/runtime/tiling.hpp>
 #include <map>
@@ -158,6 +159,13 @@ TEST_CASE("the kernel cache compiles each text once, wherever the text lies") {
 TEST_CASE("a buffer that 32 bits cannot index is kept from CLBlast") {
   CHECK(opencl::fits_clblast(uword{INT_MAX} * sizeof(double), Type::f64));
   CHECK_FALSE(opencl::fits_clblast((uword{INT_MAX} + 1) * sizeof(float), Type::f32));
+}
+
+TEST_CASE("a size that LAPACK cannot count is refused by name") {
+  const auto rows = [](uword n) { return LapackMatrix<float>({{}, {}, 0, n, 1, n}, nullptr).rows; };
+  CHECK_EQ(rows(INT_MAX), INT_MAX);
+  CHECK_THROWS_WITH_AS(rows(uword{INT_MAX} + 1), doctest::Contains("LAPACK takes at most"),
+                       std::length_error);
 }
 
 // Clients that were built against version 1 count on these. A later version only adds entries.

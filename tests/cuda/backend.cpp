@@ -179,6 +179,15 @@ TEST_SUITE("back end") {
     CHECK_EQ(accu(Z), 8);
   }
 
+  TEST_CASE("a decomposition in place is not begun again on what it has changed") {
+    use_device("cuda:0");
+    const fmat A{{16, 0}, {0, 81}};
+    { const fmat freed(1000, 1, fill::none); }
+    cuda::driver().library.find<void (*)()>("stand_in_run_out_of_memory")();
+    CHECK_THROWS_AS(fmat(chol(A)), std::bad_alloc);
+    CHECK_EQ(accu(chol(A)), 13);
+  }
+
   TEST_CASE("a full device is an error, and the pool makes room while work is queued") {
     use_device("cuda:1");
     const uword most = device().memory / sizeof(float) * 6 / 10;
@@ -268,5 +277,8 @@ TEST_SUITE("stand-in") {
     CHECK_EQ(other.cu.cuMemFree(address_of(A)), CUDA_SUCCESS);
     CHECK_EQ(other.cu.cuMemFree(address_of(A)), CUDA_ERROR_INVALID_VALUE);
     CHECK_THROWS_WITH(synchronise(), doctest::Contains("CUDA_ERROR_ILLEGAL_ADDRESS"));
+    use_device("cpu");
+    CHECK_NOTHROW(synchronise());
+    CHECK_THROWS_WITH(accu(A), doctest::Contains("CUDA_ERROR_ILLEGAL_ADDRESS"));
   }
 }

@@ -5,6 +5,9 @@
 //                        nth kernel is "queued" and then fails, as do those that wait for its
 //                        event; or the nth "flush" reports no memory, and its work runs all the
 //                        same
+//                        from the nth kernel or transfer on, there is no room to "use" a buffer
+//                        until one is released, as with a driver that allocates at first use
+//   n_unsettled()        the kernels that have been queued and not waited for
 //   FAULT_NO_DOUBLE      the device has no double precision
 //   FAULT_TWO_PLATFORMS  of two devices, the second is a GPU on a platform of its own
 #define CL_TARGET_OPENCL_VERSION 120
@@ -18,6 +21,7 @@
 #include <cstdlib>
 #include <cstring>
 #include <string_view>
+#include <vector>
 
 #define REAL(function) reinterpret_cast<decltype(&function)>(dlsym(RTLD_NEXT, #function))
 #define DRIVER(function) (getpid() == parent ? REAL(function) : (std::abort(), nullptr))
@@ -29,6 +33,8 @@ char faulty[16] = "";
 int calls_left = 0;
 int n_faults = 0;
 bool has_opencl_buffers = false;
+bool has_made_room = false;
+std::vector<cl_event>& unsettled = *new std::vector<cl_event>;  // outlives static destructors
 
 char second_platform;
 cl_device_id second_device = nullptr;
@@ -39,6 +45,8 @@ bool fails(std::string_view kind) {
   ++n_faults;
   return true;
 }
+
+bool lacks_room() { return !has_made_room && fails("use"); }
 
 bool has_failed(cl_event event) {
   cl_int status = CL_COMPLETE;
@@ -56,7 +64,10 @@ void set_fault(char** kind, int* n) {
   calls_left = *n;
   *n = n_faults;
   n_faults = 0;
+  has_made_room = false;
 }
+
+size_t n_unsettled() { return unsettled.size(); }
 
 /// Fails only for the large blocks of host memory that fusemat's `cpu` takes.
 void* mmap(void* at, size_t bytes, int protection, int flags, int file, off_t offset) noexcept {
@@ -126,10 +137,13 @@ cl_int clEnqueueNDRangeKernel(cl_command_queue queue, cl_kernel kernel, cl_uint 
                               const size_t* offset, const size_t* items, const size_t* group,
                               cl_uint n_before, const cl_event* before, cl_event* event) {
   if (fails("launch")) return CL_OUT_OF_RESOURCES;
+  if (lacks_room()) return CL_MEM_OBJECT_ALLOCATION_FAILURE;
   const bool follows_failure = std::any_of(before, before + n_before, has_failed);
   if (event == nullptr || !(follows_failure || fails("queued"))) {
-    return DRIVER(clEnqueueNDRangeKernel)(queue, kernel, rank, offset, items, group, n_before,
-                                          before, event);
+    const cl_int status = DRIVER(clEnqueueNDRangeKernel)(queue, kernel, rank, offset, items, group,
+                                                         n_before, before, event);
+    if (status == CL_SUCCESS) unsettled.push_back(event != nullptr ? *event : nullptr);
+    return status;
   }
   cl_context context = nullptr;
   clGetCommandQueueInfo(queue, CL_QUEUE_CONTEXT, sizeof(void*), &context, nullptr);
@@ -144,11 +158,30 @@ cl_int clEnqueueReadBuffer(cl_command_queue queue, cl_mem buffer, cl_bool waits,
                                      event);
 }
 
+cl_int clEnqueueWriteBuffer(cl_command_queue queue, cl_mem buffer, cl_bool waits, size_t offset,
+                            size_t bytes, const void* from, cl_uint n_before,
+                            const cl_event* before, cl_event* event) {
+  if (lacks_room()) return CL_MEM_OBJECT_ALLOCATION_FAILURE;
+  return DRIVER(clEnqueueWriteBuffer)(queue, buffer, waits, offset, bytes, from, n_before, before,
+                                      event);
+}
+
+/// The queue is in order, so all that came before the last event is done too.
+cl_int clWaitForEvents(cl_uint n, const cl_event* events) {
+  const auto last = std::find(unsettled.rbegin(), unsettled.rend(), events[n - 1]);
+  unsettled.erase(unsettled.begin(), last.base());
+  return DRIVER(clWaitForEvents)(n, events);
+}
+
 cl_int clFlush(cl_command_queue queue) {
   return fails("flush") ? CL_OUT_OF_HOST_MEMORY : DRIVER(clFlush)(queue);
 }
 
-cl_int clReleaseMemObject(cl_mem buffer) { return DRIVER(clReleaseMemObject)(buffer); }
+cl_int clReleaseMemObject(cl_mem buffer) {
+  has_made_room = has_made_room || n_faults > 0;
+  return DRIVER(clReleaseMemObject)(buffer);
+}
+
 cl_int clFinish(cl_command_queue queue) { return DRIVER(clFinish)(queue); }
 
 }  // extern "C"

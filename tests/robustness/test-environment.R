@@ -1,9 +1,9 @@
 small_job <- function() {
   x <- gpu_matrix(volcano, "float")
-  values <- gpu_download(t(x * 0.5) %*% (x - 100.25))
+  values <- gpu_download(t(x * 0.5) * t(x - 100.25))
   list(values, sum(x * 0.5), gpu_stats()$kernels_compiled)
 }
-small_want <- list(t(volcano * 0.5) %*% (volcano - 100.25), sum(volcano) / 2)
+small_want <- list(t(volcano * 0.5) * t(volcano - 100.25), sum(volcano) / 2)
 environment(small_job) <- globalenv()
 
 test_that("a comma for the decimal point changes no result", {
@@ -62,14 +62,14 @@ if (on_opencl) {
     got <- with_faults(
       function() {
         x <- gpu_matrix(volcano)
-        list(sum(t(x) * t(x + 1)), gpu_download(rowSums(x)), gpu_devices())
+        list(sum(t(x) * t(x + 1)), gpu_download(t(x) %*% rowSums(x)), gpu_devices())
       },
       env = c(
         FUSEMAT_DEVICE = "", FAULT_TWO_PLATFORMS = "1", POCL_DEVICES = "basic pthread",
         POCL_MAX_WORK_GROUP_SIZE = "2"
       )
     )
-    expect_equal(got[1:2], list(sum(volcano * (volcano + 1)), rowSums(volcano)))
+    expect_equal(got[1:2], list(sum(volcano * (volcano + 1)), t(volcano) %*% rowSums(volcano)))
     expect_identical(with(got[[3]], list(id[current], gpu[current])), list("opencl:0", TRUE))
     expect_identical(sum(got[[3]]$backend == "opencl"), 2L)
   })

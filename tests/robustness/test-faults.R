@@ -78,6 +78,25 @@ if (on_opencl) {
     expect_equal(got[[4]], sum(volcano + 1))
   })
 
+  test_that("what the failed work only read is kept", {
+    got <- with_faults(function() {
+      x <- gpu_matrix(volcano)
+      rows <- gpu_vector(c(3L, 1L, 7L))
+      values <- gpu_vector(c(0.5, 1.5, 2.5))
+      uses <- alist(
+        x[rows, ], `[<-`(x, rows, 1, values), sort(x), cumsum(x), which(x > 99), rowSums(x),
+        cbind(x, x), crossprod(x), chol(crossprod(x) + diag(61)), max(x)
+      )
+      vapply(uses, function(use) {
+        set_fault("queued")
+        error <- tryCatch(gpu_sync(eval(use)), error = identity)
+        set_fault()
+        c(inherits(error, "error"), sum(x), sum(rows), sum(values))
+      }, numeric(4))
+    })
+    expect_equal(got, matrix(c(TRUE, sum(volcano), 11, 4.5), 4, 10))
+  })
+
   test_that("a product that fails in the queue is never read", {
     got <- with_faults(function() {
       x <- gpu_matrix(volcano)

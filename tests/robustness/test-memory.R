@@ -39,6 +39,37 @@ test_that("a failed allocation is tried again once R has collected", {
   expect_match(got[[4]], "cannot allocate 8000000 bytes.*[0-9]+ are free")
 })
 
+test_that("so is one that saving needs", {
+  got <- with_faults(function() {
+    x <- gpu_sync(gpu_matrix(matrix(1, 1000, 1000)) + 1)
+    dead <- gpu_matrix(matrix(1, 1000, 1000))
+    y <- x + 2
+    rm(dead)
+    set_fault("allocate")
+    message <- tryCatch(.subset(y, 1), fusemat_error_memory = conditionMessage)
+    list(message, .subset(unserialize(serialize(y, NULL)), 1e6), set_fault() > 0)
+  })
+  expect_match(got[[1]], "gpu_sync(x) collects", fixed = TRUE)
+  expect_identical(got[2:3], list(4, TRUE))
+})
+
+if (on_opencl) {
+  test_that("random numbers that are drawn again for a lack of memory are the seed's", {
+    got <- with_faults(function() {
+      draw <- function() {
+        set.seed(1)
+        c(gpu_download(gpu_runif(3, 1)), stats::runif(1))
+      }
+      dead <- gpu_matrix(volcano)
+      rm(dead)
+      set_fault("use")
+      list(draw(), set_fault(), draw())
+    })
+    expect_gt(got[[2]], 0)
+    expect_identical(got[[1]], got[[3]])
+  })
+}
+
 test_that("huge requests are refused at once under a memory cap", {
   result <- run_script(
     c(

@@ -35,24 +35,33 @@ test_that("a forked child makes no driver call, and the parent goes on", {
     before_any_use <- parallel::mclapply(1:2, fresh, mc.cores = 2)
     x <- gpu_sync(gpu_matrix(matrix(1, 600, 600)) + 1)
     doomed <- gpu_sync(x + 1)
+    # Base R has read this one, so it is in R's memory too.
+    read <- gpu_matrix(volcano, "float")
+    .subset(read, 1)
     inherited <- function(i) {
       doomed <<- NULL
       gc()
       gpu_stats()
-      uses <- list(sum, as.matrix, function(x) gpu_sync(x * i), solve)[[i]]
-      tryCatch(sum(uses(x + diag(600))), fusemat_error = conditionMessage)
+      uses <- alist(
+        sum(x), sum(as.matrix(x)), sum(gpu_sync(x * i)), sum(solve(x + diag(600))), (x * i)[1:2, ]
+      )
+      tryCatch(eval(uses[[i]]), error = conditionMessage)
     }
     list(
       before_any_use, parallel::mclapply(1:2, fresh, mc.cores = 2),
-      parallel::mclapply(1:4, inherited, mc.cores = 2), sum(x + doomed)
+      parallel::mclapply(1:5, inherited, mc.cores = 2), sum(x + doomed),
+      parallel::mclapply(1:2, function(i) read * i, mc.cores = 2)
     )
   })
   expect_equal(got[1:2], rep(list(list(list(2, "cpu"), list(8, "cpu"))), 2))
   if (on_opencl) {
     expect_match(unlist(got[[3]]), "parent process.*download it before forking")
-    expect_length(unlist(got[[3]]), 4)
+    expect_length(unlist(got[[3]]), 5)
   } else {
-    expect_equal(unlist(got[[3]]), c(720600, 720600, 3 * 720600, 600 / 1201))
+    expect_equal(unlist(got[[3]][1:4]), c(720000, 720000, 3 * 720000, 600 / 1201))
+    expect_values(got[[3]][[5]], matrix(10, 2, 600))
   }
   expect_equal(got[[4]], 5 * 600^2)
+  expect_values(got[[5]][[2]], volcano * 2)
+  expect_identical(gpu_type(got[[5]][[2]]), "float")
 })

@@ -1,5 +1,6 @@
 // Takes CLBlast's place, with the fault that FAULT names: "wrong" reports success and computes
-// nothing, "refuses" fails every call, and "later" passes the first and fails the others.
+// nothing, and "refuses" fails every call. "later" passes the first and fails the others, and
+// "limits" finds the others too large for the device.
 #define CL_TARGET_OPENCL_VERSION 120
 #include <clblast_c.h>
 
@@ -14,7 +15,9 @@ CLBlastStatusCode answer(cl_command_queue queue, cl_mem memory) {
   static int n_calls = 0;
   const std::string fault = std::getenv("FAULT");
   if (fault == "wrong") return CLBlastSuccess;
-  if (fault == "refuses" || n_calls++ > 0) return CLBlastInvalidLocalThreadsTotal;
+  if (fault == "refuses" || n_calls++ > 0) {
+    return fault == "limits" ? CLBlastInvalidLocalThreadsTotal : CLBlastOpenCLOutOfResources;
+  }
   float x[16];
   clEnqueueReadBuffer(queue, memory, CL_TRUE, 0, sizeof x, x, 0, nullptr, nullptr);
   for (int j = 0; j < 2; ++j) {

@@ -1,5 +1,6 @@
 #!/bin/sh
-# A CLBlast that is wrong or refuses from the start is left out, and one that fails later is an error.
+# A CLBlast that is wrong, refuses from the start or exceeds the device is left out. One that fails
+# later is an error.
 # Usage: faulty_clblast.sh FOLDER TEST_PROGRAM
 set -eu
 mkdir -p "$1"
@@ -8,4 +9,5 @@ export LD_LIBRARY_PATH="$1" FUSEMAT_DEVICE=opencl FUSEMAT_KERNEL_SHAPE=gpu
 products="--test-case=products agree*<float>"
 FAULT=wrong "$2" "$products"
 FAULT=refuses "$2" "$products"
+FAULT=limits "$2" "$products"
 FAULT=later "$2" "$products" | grep "multiplying in CLBlast"

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cstring>
 #include <functional>
+#include <utility>
 
 #include "../../../inst/include/fusemat/runtime/lapack.hpp"
 #include "machine.hpp"
@@ -29,6 +30,13 @@ cusolverStatus_t call(const char* name, const std::function<void()>& action) {
   return status == CUDA_SUCCESS               ? CUSOLVER_STATUS_SUCCESS
          : status == CUDA_ERROR_INVALID_VALUE ? CUSOLVER_STATUS_INVALID_VALUE
                                               : CUSOLVER_STATUS_EXECUTION_FAILED;
+}
+
+bool runs_out_of_memory = false;
+
+cusolverStatus_t work_on(const char* name, const std::function<void()>& action) {
+  const cusolverStatus_t status = call(name, action);
+  return std::exchange(runs_out_of_memory, false) ? CUSOLVER_STATUS_ALLOC_FAILED : status;
 }
 
 int workspace(int m, int n) { return 70 * (m + n) + 5000; }
@@ -136,6 +144,9 @@ void gesvd(Handle handle, signed char left, signed char right, int m, int n, T* 
 
 }  // namespace
 
+/// The next routine changes its matrix, and then reports a lack of memory.
+extern "C" void stand_in_run_out_of_memory() { runs_out_of_memory = true; }
+
 cusolverStatus_t cusolverDnCreate(Handle* handle) {
   return call(__func__, [&] { *handle = new cusolverDnContext{Machine::current(), nullptr}; });
 }
@@ -151,7 +162,7 @@ cusolverStatus_t cusolverDnSetStream(Handle handle, cudaStream_t stream) {
     return answer(__func__, rows, cols, size);                                                  \
   }                                                                                             \
   cusolverStatus_t cusolverDn##P##name(Handle handle, UNWRAP working, int* info) {              \
-    return call(__func__, [&] { name(handle, __VA_ARGS__, info); });                            \
+    return work_on(__func__, [&] { name(handle, __VA_ARGS__, info); });                         \
   }
 #define ROUTINES(P, T)                                                                          \
   ROUTINE(P, potrf, n, n, (cublasFillMode_t, int n, T*, int),                                   \

@@ -1,4 +1,5 @@
-// The one way in which values reach a matrix or a view. If it throws, the target is as it was.
+// The one way in which values reach a matrix or a view. If it throws, the target is as it was, or
+// else an error to read.
 #pragma once
 
 #include <type_traits>

@@ -9,7 +9,8 @@
 //   T, U, option           the template's arguments
 //   combine(a, b)          the template's row of the table of operations, on `T`
 //   ArrayT, ArrayU, Indices, Flags     pointers to device memory of `T`, `U`, `u64` and `u8`
-//   Values                             such a pointer to `T`, which is only read
+//   Values, ValuesU                    such pointers to `T` and `U`, which are only read. A matrix
+//                                      is lost if work that may write it fails.
 //   lesser(a, b), greater(a, b)        on `u64`
 #pragma once
 
@@ -65,6 +66,7 @@ FUSEMAT_INLINE T combine_by(T a, T b) {
     using ArrayT = T*;                                                         \
     using Values = const T*;                                                   \
     using ArrayU = U*;                                                         \
+    using ValuesU = const U*;                                                  \
     using Combine = Op;                                                        \
     static constexpr int option = given_option;                                \
     static constexpr std::string_view text = #__VA_ARGS__;                     \
@@ -101,8 +103,8 @@ struct RoutineSource<R, void (R::*)(std::uint64_t, Parameters...)> {
     out << "#define combine combine_" << name_of(type) << "\ntypedef " << name_of(type)
         << " T;\ntypedef " << name_of(type_of<typename R::U>)
         << " U;\ntypedef GLOBAL T* ArrayT;\ntypedef GLOBAL U* ArrayU;\n"
-        << "typedef GLOBAL const T* Values;\n#define option " << static_cast<unsigned>(R::option)
-        << "\n"
+        << "typedef GLOBAL const T* Values;\ntypedef GLOBAL const U* ValuesU;\n#define option "
+        << static_cast<unsigned>(R::option) << "\n"
         << R::text << "\nKERNEL void routine(const Units units SCRATCH_PARAMETER";
     unsigned n = 0;
     ((out << (std::is_pointer_v<Parameters> ? ", GLOBAL " : ", ")

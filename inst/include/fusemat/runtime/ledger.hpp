@@ -20,12 +20,14 @@ class Ledger {
 
   uword open_batch() const { return open_; }
 
+  /// One thread at a time. Whoever sees the next batch open also sees that this one failed.
   void close_batch(bool failed) {
-    const uword batch = open_++;
-    if (!failed) return;
-    const std::lock_guard<std::mutex> lock(mutex_);
-    failed_.push_back(batch);
-    any_failed_ = true;
+    if (failed) {
+      const std::lock_guard<std::mutex> lock(mutex_);
+      failed_.push_back(open_);
+      any_failed_ = true;
+    }
+    ++open_;
   }
 
   bool has_failed(Batches batches) const {

@@ -20,6 +20,7 @@
 #include "host_task.hpp"
 #include "pass.hpp"
 #include "reduction_plan.hpp"
+#include "request.hpp"
 #include "simple_pass.hpp"
 #include "thread_pool.hpp"
 #include "types.hpp"
@@ -55,13 +56,8 @@ class Runtime {
       buffer->block = device.pool().take(buffer->bytes);
     }
     if (buffer->block.memory == nullptr) {
-      const uword lent = device.pool().lent_bytes();
-      throw OutOfMemory(
-          "cannot allocate " + std::to_string(buffer->bytes) + " bytes on " + info.id +
-          ", where matrices hold " + std::to_string(lent) +
-          (info.memory < lent
-               ? std::string(" bytes")
-               : " bytes and at most " + std::to_string(info.memory - lent) + " are free"));
+      throw OutOfMemory("cannot allocate " + std::to_string(buffer->bytes) + " bytes" +
+                        describe_room(device));
     }
     counters_.add_in_use(buffer->bytes);
     return buffer.release();
@@ -82,44 +78,41 @@ class Runtime {
     return twin;
   }
 
-  /// Every write comes through here, so no twin can see one.
   void* writable(Buffer& buffer) {
-    require_sound(buffer);
-    if (buffer.is_shared()) {
-      const Loan copy = borrow(*buffer.device, Type::u8, buffer.bytes);
-      buffer.device->copy(copy->block.memory, buffer.block.memory, buffer.bytes);
-      std::swap(*copy, buffer);
-    }
-    const uword batch = buffer.device->ledger().open_batch();
-    buffer.written_in = {batch, batch};
+    Request request(*buffer.device);
+    add_target(request, buffer);
     return buffer.block.memory;
   }
 
   void upload(Buffer& buffer, uword offset, const void* from, uword bytes) {
-    buffer.device->upload(writable(buffer), offset, from, bytes);
+    Request request(*buffer.device);
+    add_target(request, buffer);
+    request.transfer([&] { buffer.device->upload(buffer.block.memory, offset, from, bytes); });
     counters_.bytes_uploaded += bytes;
   }
 
   void download(Buffer& buffer, uword offset, void* to, uword bytes) {
-    require_sound(buffer);
-    buffer.device->download(buffer.block.memory, offset, to, bytes);
-    require_sound(buffer);  // another thread's wait may have been told of the failure
+    Request request(*buffer.device);
+    request.reads(&buffer);
+    request.transfer([&] { buffer.device->download(buffer.block.memory, offset, to, bytes); });
+    request.reads(&buffer);  // another thread's wait may have been told of the failure
     counters_.bytes_downloaded += bytes;
   }
 
   void copy_in(Buffer& buffer, void* memory) {
     if (memory == nullptr) throw std::invalid_argument("Mat(): the device memory is null");
-    buffer.device->copy(writable(buffer), memory, buffer.bytes);
+    Request request(*buffer.device);
+    add_target(request, buffer);
+    request.transfer([&] { buffer.device->copy(buffer.block.memory, memory, buffer.bytes); });
   }
 
   void assign(const Kernel& kernel, const Pass& pass, const Operand& target) {
     Device& device = *target.buffer->device;
-    require_on(device, kernel, pass);
-    writable(*target.buffer);
+    Request request = request_for(kernel, pass, *target.buffer);
     SimplePass simple;
     simple.copy(pass, &target);
     simple.lengthen();
-    launch(*target.buffer, [&] { device.assign(kernel, simple.pass(), simple.target()); });
+    launch(request, [&] { device.assign(kernel, simple.pass(), simple.target()); });
   }
 
   void reduce(const Kernel& kernel, const Pass& pass, void* result) {
@@ -133,16 +126,16 @@ class Runtime {
   /// Reduces the pass, then its partial results, until one array is left: a tree of fixed shape.
   void reduce_into(const Kernel& kernel, const Pass& pass, Direction direction, Buffer& out) {
     Device& device = *out.device;
-    require_on(device, kernel, pass);
-    writable(out);
+    Request request = request_for(kernel, pass, out);
     const ReductionPlan plan(device, kernel, pass, direction);
     const uword length = plan.length();
     const uword count = plan.n_partials();
     const Loan partials =
         count == 1 ? Loan(nullptr, {this}) : borrow(device, kernel.result, length * count);
     Operand target{count == 1 ? &out : partials.get(), 0, 1, length, kernel.result, false};
+    if (partials) request.writes(*partials);
     for (const ReductionPlan::Part& part : plan) {
-      launch(out, [&] { device.reduce(kernel, part.simple.pass(), part.direction, target); });
+      launch(request, [&] { device.reduce(kernel, part.simple.pass(), part.direction, target); });
       target.offset += part.n_partials * length;
     }
     if (count == 1) return;
@@ -153,42 +146,42 @@ class Runtime {
 
   void multiply(const Gemm& gemm) {
     Device& device = *gemm.c.buffer->device;
-    require_on(device, gemm.a.buffer);
-    require_on(device, gemm.b.buffer);
-    writable(*gemm.c.buffer);
-    launch(*gemm.c.buffer, [&] {
+    Request request(device);
+    request.reads(gemm.a.buffer);
+    request.reads(gemm.b.buffer);
+    add_target(request, *gemm.c.buffer);
+    launch(request, [&] {
       device.multiply(gemm);
-      if (gemm.mirror != nullptr) device.run(*gemm.mirror, *gemm.mirror_call);
+      if (gemm.mirror == nullptr) return;
+      gemm.c.buffer->half_written = true;
+      device.run(*gemm.mirror, *gemm.mirror_call);
     });
   }
 
   Outcome perform(const Task& task) {
     if (task.a.buffer == nullptr) return run_on_host(task);
     Device& device = *task.a.buffer->device;
+    Request request(device);
     for (const auto panel : task_panels) {
       Buffer* buffer = (task.*panel).buffer;
-      require_on(device, buffer);
-      if (buffer != nullptr && is_written(task, panel)) writable(*buffer);
+      request.reads(buffer);
+      if (buffer != nullptr && is_written(task, panel)) add_target(request, *buffer);
     }
     Outcome outcome = Outcome::declined;
-    with_room(device, [&] { outcome = device.perform(task); });
+    request.run([&] { outcome = device.perform(task); });
     if (outcome != Outcome::declined) ++counters_.kernels_launched;
     return outcome;
   }
 
   void run(const Routine& routine, const Call& call) {
     Device& device = *call.buffers[0]->device;
-    const auto writes = [&](std::uint32_t i) {
-      return call.buffers[i] != nullptr && (call.only_read >> i & 1) == 0;
-    };
+    Request request(device);
     for (std::uint32_t i = 0; i < call.n_buffers; ++i) {
-      require_on(device, call.buffers[i]);
-      if (writes(i)) writable(*call.buffers[i]);
+      Buffer* buffer = call.buffers[i];
+      request.reads(buffer);
+      if (buffer != nullptr && (call.only_read >> i & 1) == 0) add_target(request, *buffer);
     }
-    launch(device, [&] { device.run(routine, call); });
-    for (std::uint32_t i = 0; i < call.n_buffers; ++i) {
-      if (writes(i)) note_queued(*call.buffers[i]);
-    }
+    launch(request, [&] { device.run(routine, call); });
   }
 
   void synchronise() {
@@ -206,32 +199,32 @@ class Runtime {
     return Loan(allocate(device, type, n_elem), {this});
   }
 
-  /// Drivers and libraries allocate too, and the pool may be holding what they need. The action may
-  /// be repeated, so a device must not throw `OutOfMemory` once it has queued an update.
-  template <class Action>
-  static void with_room(Device& device, const Action& action) {
-    try {
-      action();
-    } catch (const OutOfMemory&) {
-      if (!device.pool().clear()) throw;
-      action();
+  /// Every write comes through here, so no twin can see one.
+  void add_target(Request& request, Buffer& buffer) {
+    request.reads(&buffer);
+    if (buffer.is_shared()) {
+      const Loan copy = borrow(*buffer.device, Type::u8, buffer.bytes);
+      Request(*buffer.device).transfer([&] {
+        buffer.device->copy(copy->block.memory, buffer.block.memory, buffer.bytes);
+      });
+      std::swap(*copy, buffer);
     }
+    request.writes(buffer);
+  }
+
+  Request request_for(const Kernel& kernel, const Pass& pass, Buffer& target) {
+    Request request(*target.device);
+    require_type(*target.device, kernel.result);
+    for (std::uint32_t i = 0; i < pass.n_inputs; ++i) request.reads(pass.inputs[i].buffer);
+    for (std::uint32_t i = 0; i < pass.n_tables; ++i) request.reads(pass.tables[i]);
+    add_target(request, target);
+    return request;
   }
 
   template <class Action>
-  void launch(Device& device, const Action& action) {
-    with_room(device, action);
+  void launch(Request& request, const Action& action) {
+    request.run(action);
     ++counters_.kernels_launched;
-  }
-
-  template <class Action>
-  void launch(Buffer& target, const Action& action) {
-    launch(*target.device, action);
-    note_queued(target);
-  }
-
-  static void note_queued(Buffer& written) {
-    written.written_in.last = written.device->ledger().open_batch();
   }
 
   static void require_type(const Device& device, Type type) {
@@ -239,32 +232,6 @@ class Runtime {
       throw std::invalid_argument(std::string(device.info().id) + " (" + device.info().name +
                                   ") has no double precision: use float (type = \"float\" in R)");
     }
-  }
-
-  static void require_usable(const Device& device) {
-    if (!device.usable()) throw std::runtime_error(parents_device);
-  }
-
-  static void require_sound(const Buffer& buffer) {
-    require_usable(*buffer.device);
-    if (!buffer.is_lost()) return;
-    throw std::runtime_error(
-        std::string("this matrix was being written when queued work failed on ") +
-        buffer.device->info().id + ": compute it again");
-  }
-
-  static void require_on(const Device& device, const Buffer* buffer) {
-    if (buffer == nullptr) return;
-    require_sound(*buffer);
-    if (buffer->device == &device) return;
-    throw std::invalid_argument(std::string("operands are on two devices, ") + device.info().id +
-                                " and " + buffer->device->info().id);
-  }
-
-  static void require_on(const Device& device, const Kernel& kernel, const Pass& pass) {
-    require_type(device, kernel.result);
-    for (std::uint32_t i = 0; i < pass.n_inputs; ++i) require_on(device, pass.inputs[i].buffer);
-    for (std::uint32_t i = 0; i < pass.n_tables; ++i) require_on(device, pass.tables[i]);
   }
 
   Counters& counters_;

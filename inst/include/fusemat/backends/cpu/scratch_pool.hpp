@@ -4,9 +4,10 @@
 #include <cstring>
 #include <memory>
 #include <mutex>
-#include <new>
+#include <string>
 
 #include "../../runtime/api.hpp"
+#include "../../runtime/errors.hpp"
 #include "../../runtime/host_memory.hpp"
 
 namespace fusemat::detail::cpu {
@@ -20,27 +21,43 @@ class ScratchPool {
     ScratchPool* pool;
     void operator()(char* memory) const {
       const std::lock_guard<std::mutex> lock(pool->mutex_);
-      std::memcpy(memory, &pool->idle_, sizeof pool->idle_);
-      pool->idle_ = memory;
+      pool->add_idle(memory);
     }
   };
   using Loan = std::unique_ptr<char, GiveBack>;
 
   Loan take() {
     const std::lock_guard<std::mutex> lock(mutex_);
+    if (idle_ == nullptr) grow();
     char* memory = idle_;
-    if (memory != nullptr) {
-      std::memcpy(&idle_, memory, sizeof idle_);
-    } else {
-      memory = static_cast<char*>(allocate_host(bytes));
-      if (memory == nullptr) throw std::bad_alloc();
-    }
+    std::memcpy(&idle_, memory, sizeof idle_);
     return Loan(memory, {this});
   }
 
+  /// So that a lack of memory shows before a pass has written anything.
+  void reserve(uword n_blocks) {
+    const std::lock_guard<std::mutex> lock(mutex_);
+    while (n_blocks_ < n_blocks) grow();
+  }
+
  private:
+  void grow() {
+    void* memory = allocate_host(bytes);
+    if (memory == nullptr) {
+      throw OutOfMemory("cannot allocate " + std::to_string(bytes) + " bytes for tiles");
+    }
+    add_idle(static_cast<char*>(memory));
+    ++n_blocks_;
+  }
+
+  void add_idle(char* memory) {
+    std::memcpy(memory, &idle_, sizeof idle_);
+    idle_ = memory;
+  }
+
   std::mutex mutex_;
   char* idle_ = nullptr;  // each idle block begins with the address of the next
+  uword n_blocks_ = 0;
 };
 
 }  // namespace fusemat::detail::cpu

@@ -56,6 +56,7 @@ class Tiles {
   uword n_down() const { return n_down_; }
   uword n_across() const { return divide_up(pass_.n_cols, cols_); }
   bool is_packed() const { return packed_; }
+  bool takes_scratch() const { return staged_bytes_ > 0; }
   bool stages_target() const { return target_.staged; }
 
   /// Locates a tile and stages its inputs.
@@ -67,7 +68,7 @@ class Tiles {
     tile.cols = std::min(cols_, pass_.n_cols - tile.col);
     tile.n_runs = packed_ ? 1 : tile.cols;
     tile.run_length = packed_ ? tile.rows * tile.cols : tile.rows;
-    if (staged_bytes_ > 0) tile.scratch = scratch_.take();
+    if (takes_scratch()) tile.scratch = scratch_.take();
     for (std::uint32_t i = 0; i < pass_.n_inputs; ++i) {
       const Source& x = inputs_[i];
       tile.inputs[i] = x.staged ? stage(x, tile) : place(x, tile);

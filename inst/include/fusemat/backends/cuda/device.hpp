@@ -1,6 +1,7 @@
 // One CUDA device.
 #pragma once
 
+#include <atomic>
 #include <cstddef>
 #include <cstdint>
 #include <exception>
@@ -86,8 +87,16 @@ class CudaDevice final : public KernelDevice {
     return cublas_.solve(context_, task) ? Outcome::done : Outcome::declined;
   }
 
+  /// A context that has failed says so at every call. Waits are for all devices at once, so only
+  /// the first reports it, and the others stay usable.
   void wait() override {
-    if (context_.is_open()) Context::Scope(context_).wait();
+    if (!context_.is_open()) return;
+    try {
+      Context::Scope(context_).wait();
+      has_reported_ = false;
+    } catch (const std::runtime_error&) {
+      if (!has_reported_.exchange(true)) throw;
+    }
   }
 
   bool usable() const override { return !context_.inherited(); }
@@ -182,6 +191,7 @@ class CudaDevice final : public KernelDevice {
   Cusolver cusolver_;
   uword max_groups_;
   DiskCache disk_;
+  std::atomic<bool> has_reported_{false};
 };
 
 }  // namespace fusemat::detail::cuda

@@ -61,7 +61,7 @@ class Clblast {
                : "CLBlast";
   }
 
-  /// Returns false, with nothing done, if the product needs another way.
+  /// Returns false, with no sum begun, if the product needs another way.
   bool multiply(const Gemm& gemm) {
     if (gemm.c.type == Type::f32) return multiply<float>(gemm, float_works_);
     return gemm.c.type == Type::f64 && multiply<double>(gemm, double_works_);
@@ -100,6 +100,14 @@ class Clblast {
   };
 
   static constexpr cl_int no_workspace = CLBlastInsufficientMemoryTemp;
+
+  /// Its kernels are tuned for a kind of device, and this one may be smaller. No kernel that would
+  /// write the result has been queued.
+  static bool exceeds_limits(cl_int status) {
+    return status == CLBlastInvalidLocalNumDimensions ||
+           status == CLBlastInvalidLocalThreadsTotal || status == CLBlastInvalidLocalThreadsDim ||
+           status == CLBlastInvalidLocalMemUsage;
+  }
 
   static const Functions* functions() {
     static const std::optional<Functions> loaded = []() -> std::optional<Functions> {
@@ -219,10 +227,11 @@ class Clblast {
     const T alpha = *static_cast<const T*>(gemm.alpha.data);
     const T beta = gemm.accumulate ? 1 : 0;
     cl_event event = nullptr;
+    if (gemv && !gemm.accumulate) gemm.c.buffer->half_written = true;  // it is cleared first
     const cl_int status = call<T>(
         {*layout, alpha, argument(gemm.a), argument(gemm.b), beta, argument(gemm.c)}, &event);
     lock.unlock();
-    if (status == no_workspace) return false;
+    if (status == no_workspace || exceeds_limits(status)) return false;
     require(status, "multiplying in CLBlast");
     queue_.submit(event, Pace::cost_of_product(gemm.m, gemm.n, gemm.k));
     return true;

@@ -30,6 +30,7 @@ class OpenclDevice final : public KernelDevice {
         queue_(id, ledger()),
         threads_(services.threads),
         largest_buffer_(device_value<cl_ulong>(id, CL_DEVICE_MAX_MEM_ALLOC_SIZE)),
+        is_processor_(device_value<cl_device_type>(id, CL_DEVICE_TYPE) == CL_DEVICE_TYPE_CPU),
         simulated_(device_text(id, CL_DEVICE_NAME) == "Oclgrind Simulator") {}
 
   /// In the CPU shape the driver is handed our own host memory, for its huge pages.
@@ -42,7 +43,11 @@ class OpenclDevice final : public KernelDevice {
       if (!host) return nullptr;
     }
     cl_int status = CL_SUCCESS;
-    const cl_mem_flags flags = CL_MEM_READ_WRITE | (host ? CL_MEM_USE_HOST_PTR : 0);
+    // Left to allocate at first use, PoCL aborts if there is no room.
+    const cl_mem_flags place = host            ? CL_MEM_USE_HOST_PTR
+                               : is_processor_ ? CL_MEM_ALLOC_HOST_PTR
+                                               : 0;
+    const cl_mem_flags flags = CL_MEM_READ_WRITE | place;
     cl_mem memory = cl().clCreateBuffer(context, flags, bytes, host.get(), &status);
     if (status == CL_SUCCESS && host) {
       status = cl().clSetMemObjectDestructorCallback(memory, free_behind, host.get());
@@ -77,9 +82,11 @@ class OpenclDevice final : public KernelDevice {
   }
 
   void copy(void* to, void* from, uword bytes) override {
+    cl_event event = nullptr;
     require(cl().clEnqueueCopyBuffer(queue_.get(), static_cast<cl_mem>(from),
-                                     static_cast<cl_mem>(to), 0, 0, bytes, 0, nullptr, nullptr),
+                                     static_cast<cl_mem>(to), 0, 0, bytes, 0, nullptr, &event),
             "copying device memory");
+    queue_.submit(event, 0);
     wait();
   }
 
@@ -197,6 +204,7 @@ class OpenclDevice final : public KernelDevice {
   std::atomic<Sharing> sharing_{Sharing::unknown};
   ThreadPool& threads_;
   uword largest_buffer_;
+  bool is_processor_;
   // Oclgrind 21.10 cannot interpret all that its optimiser produces. It also loses track of what is
   // initialised in a buffer that is written in part, or that takes the place of a smaller one. So
   // it gets plain code and whole uploads, and nothing is freed.

@@ -1,0 +1,111 @@
+// One request's work on a device, from the check of its operands until it is queued. What it should
+// have written is never read if it fails on the way.
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <iterator>
+#include <stdexcept>
+#include <string>
+
+#include "api.hpp"
+#include "device.hpp"
+#include "environment.hpp"
+#include "errors.hpp"
+
+namespace fusemat::detail {
+
+inline void require_usable(const Device& device) {
+  if (!device.usable()) throw std::runtime_error(parents_device);
+}
+
+inline void require_sound(const Buffer& buffer) {
+  require_usable(*buffer.device);
+  if (!buffer.is_lost()) return;
+  throw std::runtime_error(std::string("this matrix was being written when work failed on ") +
+                           buffer.device->info().id + ": compute it again");
+}
+
+/// The end of a message about a lack of memory.
+inline std::string describe_room(Device& device) {
+  const DeviceInfo& info = device.info();
+  const uword lent = device.pool().lent_bytes();
+  const std::string held =
+      std::string(" on ") + info.id + ", where matrices hold " + std::to_string(lent) + " bytes";
+  if (info.memory < lent) return held;
+  return held + " and at most " + std::to_string(info.memory - lent) + " are free";
+}
+
+class Request {
+ public:
+  /// The batch is read first, since another thread's wait may find that an operand has failed just
+  /// after it has passed its check.
+  explicit Request(Device& device) : device_(device), batch_(device.ledger().open_batch()) {}
+
+  void reads(const Buffer* buffer) const {
+    if (buffer == nullptr) return;
+    require_sound(*buffer);
+    if (buffer->device == &device_) return;
+    throw std::invalid_argument(std::string("operands are on two devices, ") + device_.info().id +
+                                " and " + buffer->device->info().id);
+  }
+
+  /// The buffer has passed `reads`, and has no twin.
+  void writes(Buffer& buffer) {
+    buffer.written_in = {batch_, device_.ledger().open_batch()};
+    written_[n_written_++] = &buffer;
+  }
+
+  template <class Action>
+  void run(const Action& action) {
+    with_room(action);
+    finish(device_.ledger().open_batch());
+  }
+
+  /// A transfer ends with a wait, so it has no part in the batch that is then open.
+  template <class Action>
+  void transfer(const Action& action) {
+    with_room(action);
+    finish(device_.ledger().open_batch() - 1);
+  }
+
+ private:
+  /// Drivers and libraries allocate too, and the pool may be holding what they need. So the action
+  /// is repeated, unless it has left a buffer half written.
+  template <class Action>
+  void with_room(const Action& action) {
+    for (bool is_first = true;; is_first = false) {
+      try {
+        return action();
+      } catch (const OutOfMemory& error) {
+        if (device_.pool().clear() && is_first && !any_half_written()) continue;
+        throw OutOfMemory(error.what() + bytes_wanted() + describe_room(device_));
+      }
+    }
+  }
+
+  void finish(uword last_batch) {
+    for (std::size_t i = 0; i < n_written_; ++i) {
+      written_[i]->written_in.last = last_batch;
+      written_[i]->half_written = false;
+    }
+  }
+
+  bool any_half_written() const {
+    return std::any_of(written_, written_ + n_written_,
+                       [](const Buffer* buffer) { return buffer->half_written; });
+  }
+
+  std::string bytes_wanted() const {
+    uword bytes = 0;
+    for (std::size_t i = 0; i < n_written_; ++i) bytes += written_[i]->bytes;
+    return bytes > 0 ? ", for a result of " + std::to_string(bytes) + " bytes" : "";
+  }
+
+  Device& device_;
+  uword batch_;
+  Buffer* written_[std::max<std::size_t>(max_routine_buffers, std::size(task_panels))] = {};
+  std::size_t n_written_ = 0;
+};
+
+}  // namespace fusemat::detail
