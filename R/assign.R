@@ -88,7 +88,19 @@ takes_value <- function(x, value) {
   stays_on_device(x) && is_array(value) && length(value) > 0
 }
 
+# Calls `generic` again from a method that got its value by position, as in
+# `lapply(xs, "[<-", 1, 0)`. `leading` has the names of the method's arguments before the dots.
+with_named_value <- function(generic, leading, n_arguments, frame = parent.frame()) {
+  symbols <- c(leading, paste0("..", seq_len(n_arguments)))[seq_len(n_arguments)]
+  arguments <- lapply(symbols, as.name)
+  names(arguments) <- c(character(n_arguments - 1), "value")
+  do.call(generic, arguments, envir = frame)
+}
+
 s3_method("[<-", function(x, i, j, ..., value) {
+  if (missing(value) && nargs() > 1 && !"value" %in% names(sys.call())) {
+    return(with_named_value("[<-", c("x", "i", "j"), nargs()))
+  }
   n_subscripts <- nargs() - 2
   result <- NULL
   if (takes_value(x, value)) {
@@ -107,6 +119,9 @@ s3_method("[<-", function(x, i, j, ..., value) {
 })
 
 s3_method("[[<-", function(x, ..., value) {
+  if (missing(value) && nargs() > 1 && !"value" %in% names(sys.call())) {
+    return(with_named_value("[[<-", "x", nargs()))
+  }
   place <- NA
   if (takes_value(x, value) && length(value) == 1) {
     place <- tryCatch(numbered_like(x)[[...]], error = function(error) NA)

@@ -44,3 +44,13 @@ test_that("bad assignments are base R's errors", {
   )
   expect_base_errors(cases, sample_inputs())
 })
+
+test_that("the value may be given by position", {
+  cases <- alist(
+    `[<-`(m, 1:2, 1, c(9, 8)), `[<-`(m, , 2, 0), `[<-`(m, 2, , 0), `[<-`(m, 4:5, 7), `[<-`(m, 0),
+    `[[<-`(m, 1, 7), `[[<-`(m, 2, 3, 7), lapply(list(m), "[<-", 1, 0)[[1]],
+    `[<-`(`dim<-`(m, c(1, 2, 3)), 1, 2, 3, 0)
+  )
+  expect_like_base(cases, list(m = matrix(1:6 / 2, 2)))
+  expect_error(`[<-`(gpu_matrix(volcano), 1, ), "missing")
+})
