@@ -19,13 +19,12 @@ CONFIGURATIONS := only-cuda only-opencl only-cpu
 test_checks := $(test-cuda_checks) cpp-opencl-gpu as-cran tidy cpp-opencl client r-opencl-gpu \
   r-opencl sanitized cpp-oclgrind cpp-cpu only-opencl r-oclgrind only-cuda only-cpu \
   robust-opencl robust-opencl-gpu robust-cpu lint extremes-opencl-gpu extremes-opencl \
-  extremes-cpu threads \
+  extremes-cpu exit threads \
   $(NARROWER_ISAS:%=isa-%) warnings-g++ warnings-clang++ own-products faulty-clblast port \
   readme cmake windows arm configure api-list format layers
 
 # `make test-more` has what does not fit the time that `make test` has.
-test-more_checks := sanitized-all cpp-oclgrind-all r-oclgrind-double headers bench \
-  robust-all torture
+test-more_checks := sanitized-all cpp-oclgrind-all r-oclgrind-double headers bench robust-all
 
 # Everything is built first, and the checks that wait for others are one job. Otherwise make would start
 # all the short checks while the long ones wait.
@@ -96,8 +95,8 @@ $(FAULTS): tests/robustness/faults.cpp
 	$(CXX) -std=c++17 $(WARNINGS) -shared -fPIC $< -o $@ -lOpenCL -ldl
 
 # CLBlast's kernels compile slowly, so `make test` has only the faults in the GPU shape.
-robust-cpu := faults|memory|parallel
 robust-opencl := environment|faults|memory|parallel|saving
+robust-cpu := $(robust-opencl)|torture
 robust-opencl-gpu := faults
 robust-all := environment|memory|parallel|saving
 path_all := $(path_opencl-gpu)
@@ -107,6 +106,9 @@ $(PATHS:%=check-robust-%) check-robust-all: check-robust-%: $(INSTALLED) $(FAULT
 
 $(PATHS:%=check-extremes-%): check-extremes-%: $(CPP_TESTS) $(FAULTS)
 	$(CHECK) env $(path_$*) LD_PRELOAD=$(FAULTS) $< --no-skip --test-suite=faults,huge
+
+check-exit: $(CPP_TESTS) $(FAULTS)
+	$(CHECK) env -u POCL_CACHE_DIR $(path_opencl) LD_PRELOAD=$(FAULTS) $< --no-skip --test-suite=exit
 
 # The sanitizers cannot see into a driver, so these are for `cpu`. With no optimiser the long cases
 # are slow, so `make test` leaves out three whose tiles the other long ones reach too.
@@ -127,9 +129,6 @@ check-sanitized check-sanitized-all: check-%: $(SANITIZED)
 check-threads:
 	$(CHECK) sh -c '$(CXX) $(SANITIZED_FLAGS) -fsanitize=thread tests/scripts/threads.cpp \
 	  -o $(BUILD)/threads $(CPP_LIBRARIES) && $(path_cpu) FUSEMAT_THREADS=3 $(BUILD)/threads'
-
-check-torture: $(INSTALLED)
-	$(CHECK) env $(path_cpu) $(RSCRIPT) tools/run_testthat.R tests/robustness torture
 
 check-as-cran:
 	$(CHECK) $(QUICK_R) MAKEFLAGS= FUSEMAT_DEVICE= tests/scripts/as_cran.sh $(BUILD)/as-cran

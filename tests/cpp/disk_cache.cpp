@@ -1,4 +1,6 @@
 // The files that keep compiled kernels between runs.
+#include <unistd.h>
+
 #include <chrono>
 #include <filesystem>
 #include <fstream>
@@ -40,6 +42,22 @@ TEST_CASE("the disk cache gives back only a whole entry with the same key") {
   const fm::detail::DiskCache nowhere(entry / "under a file");
   nowhere.write("key", binary);
   CHECK_EQ(nowhere.read("key"), "");
+}
+
+TEST_CASE("a read-only disk cache gives what it has, and stays as it is") {
+  const Folder folder;
+  const fm::detail::DiskCache cache(folder.path);
+  cache.write("old", "binary");
+  files::permissions(*files::directory_iterator(folder.path), files::perms{0444});
+  files::permissions(folder.path, files::perms{0555});
+  fm::synchronise();
+  const bool was_root = geteuid() == 0 && seteuid(65534) == 0;  // root may write anywhere
+  const bool is_read_only = !std::ofstream(folder.path / "trial").is_open();
+  cache.write("new", "binary");
+  CHECK_EQ(cache.read("old"), "binary");
+  CHECK_EQ(cache.read("new").empty(), is_read_only);
+  if (was_root) REQUIRE_EQ(seteuid(0), 0);
+  files::permissions(folder.path, files::perms::owner_all);
 }
 
 TEST_CASE("a full disk cache drops what was used longest ago, and leaves other files") {

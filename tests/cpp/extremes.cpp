@@ -2,6 +2,7 @@
 #include <dlfcn.h>
 
 #include <algorithm>
+#include <cstdlib>
 #include <new>
 #include <stdexcept>
 #include <string>
@@ -20,15 +21,28 @@ int set_fault(std::string kind = "", int n = 1) {
   return n;
 }
 
-/// Makes the nth call of a kind fail, for each n until the job no longer gets that far. Each kind
-/// has a `side` of its own, so that the pool has nothing for it.
+/// The message of a lack of memory, which counts workspaces too. That lack empties the pool, so
+/// each allocation reaches the driver again.
+std::string memory_held() {
+  set_fault("allocate");
+  std::string message;
+  try {
+    const fm::fmat unseen(999, 999, fm::fill::none);
+  } catch (const std::bad_alloc& error) {
+    message = error.what();
+  }
+  REQUIRE_GT(set_fault(), 0);
+  return message;
+}
+
+/// Makes the nth call of a kind fail, for each n until the job no longer gets that far.
 template <class Error>
 void fail_in_turn(const std::string& kind, uword side) {
   INFO(kind);
   const auto ones = std::vector<float>(side * side, 1);
   const fm::fmat A(ones.data(), side, side);
   fm::fmat Z(ones.data(), side, side);
-  const Usage usage;
+  const std::string held = memory_held();
   int n_errors = 0;
   for (bool failed = true; failed;) {
     // Kernels are kept, so the second compile is the next that has not failed yet.
@@ -45,7 +59,7 @@ void fail_in_turn(const std::string& kind, uword side) {
       REQUIRE_LT(++n_errors, 50);
     }
     CHECK_EQ(set_fault() > 0, failed);
-    CHECK_EQ(usage.bytes_kept(), 0);
+    CHECK_EQ(memory_held(), held);
     CHECK(values_of(A) == ones);
     if (failed) CHECK(values_of(Z) == ones);
   }
@@ -54,14 +68,33 @@ void fail_in_turn(const std::string& kind, uword side) {
 }
 
 /// The pool holds a block, so a lack of memory would be a reason to try again.
-void fail_to_submit() {
-  fm::fvec x{1, 2};
+void fail_to_submit(fm::fvec& x) {
   poison_pool(1000);
   set_fault("flush");
   x += 1;
   CHECK_EQ(set_fault(), 1);
   CHECK_THROWS_WITH(fm::synchronise(), doctest::Contains("while running queued work"));
   CHECK_THROWS_WITH(values_of(x), doctest::Contains("compute it again"));
+}
+
+/// Only a write of every element that succeeds brings a lost matrix back.
+void restore_lost() {
+  fm::fvec x{1, 2};
+  fail_to_submit(x);
+  CHECK_THROWS_WITH(x(0) = 3, doctest::Contains("compute it again"));
+  CHECK_THROWS_WITH(x.head(1).zeros(), doctest::Contains("compute it again"));
+  CHECK_THROWS_WITH(x += 1, doctest::Contains("compute it again"));
+  set_fault("launch");
+  CHECK_THROWS_AS(x.fill(3), std::runtime_error);
+  set_fault();
+  CHECK_THROWS_WITH(values_of(x), doctest::Contains("compute it again"));
+  CHECK(values_of(x.fill(3)) == std::vector<float>{3, 3});
+  fail_to_submit(x);
+  x = {4, 5};
+  CHECK(values_of(x) == std::vector<float>{4, 5});
+  fail_to_submit(x);
+  x.randu();
+  CHECK_LT(x.max(), 1);
 }
 
 /// The first attempt empties the pool, so the second has nothing to give.
@@ -81,6 +114,21 @@ void lack_room_at_first_use() {
   lack_room_at_first_use([&] { x += 1; });
   lack_room_at_first_use([&] { x(0) = 5; });
   CHECK(values_of(x) == std::vector<float>{5, 3});
+
+  // These begin again, though they have begun to write.
+  const fm::fmat A{{1, 2}, {3, 4}};
+  fm::fvec y = A * x;
+  fm::fmat Z = A.t() * A;
+  poison_pool(1000);
+  set_fault("use");
+  y = 2 * A * x;
+  set_fault();
+  poison_pool(1000);
+  set_fault("use", 2);
+  Z = 2 * A.t() * A;
+  set_fault();
+  CHECK(values_of(y) == std::vector<float>{22, 54});
+  CHECK(values_of(Z) == std::vector<float>{20, 28, 28, 40});
 }
 
 /// Its second step fails, after the first has changed the target.
@@ -120,6 +168,9 @@ void keep_pace() {
   fm::fvec small(2, fm::fill::zeros);
   CHECK_EQ(longest_backlog(200, [&] { small += 1; }), 63);
   CHECK_EQ(small(1), 200);
+  const fm::fmat A{{1, 2}, {3, 4}};
+  fm::fmat Z;
+  CHECK_LT(longest_backlog(200, [&] { Z = A * A; }), 64);
   fm::Col<fm::u8> large(uword{1} << 26, fm::fill::zeros);
   CHECK_EQ(longest_backlog(4, [&] { large += 1; }), 1);
 }
@@ -133,10 +184,17 @@ TEST_CASE("each compile, allocation and launch fails cleanly" * doctest::test_su
   fail_in_turn<std::bad_alloc>("allocate", 768);
   if (!on_opencl) return;
   fail_in_turn<std::runtime_error>("launch", 32);
-  fail_to_submit();
+  restore_lost();
   fail_half_way();
   lack_room_at_first_use();
   keep_pace();
+}
+
+// The preloaded library aborts if the exit does not wait.
+TEST_CASE("a program may exit with work queued" * doctest::test_suite("exit") * doctest::skip()) {
+  const fm::fvec x(1000, fm::fill::ones);
+  const fm::fvec y = exp(x) + x;
+  std::exit(EXIT_SUCCESS);
 }
 
 TEST_CASE("a matrix of more than 2^31 elements works" * doctest::test_suite("huge") *

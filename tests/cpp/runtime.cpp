@@ -161,6 +161,14 @@ TEST_CASE("a buffer that 32 bits cannot index is kept from CLBlast") {
   CHECK_FALSE(opencl::fits_clblast((uword{INT_MAX} + 1) * sizeof(float), Type::f32));
 }
 
+TEST_CASE("and such a panel from cuBLAS and cuSOLVER") {
+  const auto fits = [](uword n_cols) {
+    return fits_32_bits({{}, Type::f32, {}, {{}, {}, 0, 2, n_cols, 1 << 16}});
+  };
+  CHECK(fits((1 << 15) - 1));
+  CHECK_FALSE(fits(1 << 15));
+}
+
 TEST_CASE("a size that LAPACK cannot count is refused by name") {
   const auto rows = [](uword n) { return LapackMatrix<float>({{}, {}, 0, n, 1, n}, nullptr).rows; };
   CHECK_EQ(rows(INT_MAX), INT_MAX);

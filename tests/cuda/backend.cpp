@@ -279,6 +279,7 @@ TEST_SUITE("stand-in") {
     CHECK_THROWS_WITH(synchronise(), doctest::Contains("CUDA_ERROR_ILLEGAL_ADDRESS"));
     use_device("cpu");
     CHECK_NOTHROW(synchronise());
-    CHECK_THROWS_WITH(accu(A), doctest::Contains("CUDA_ERROR_ILLEGAL_ADDRESS"));
+    CHECK_THROWS_WITH(A.get_dev_mem(), doctest::Contains("compute it again"));
+    CHECK_THROWS_WITH(A.zeros(), doctest::Contains("CUDA_ERROR_ILLEGAL_ADDRESS"));
   }
 }

@@ -19,20 +19,24 @@ on_machine <- function(driver, gpus) {
   )
 }
 
-test_that("a second process takes its kernels from the disk cache, unless its card is another", {
+test_that("the disk cache spares a compile for the same card and driver, if its entry is whole", {
   folder <- withr::local_tempdir()
-  compiled_on <- function(card) {
+  compiles <- function(card = 89, driver = 13000) {
+    env <- c(FUSEMAT_CACHE_DIR = folder, STAND_IN_GPUS = card, STAND_IN_DRIVER = driver)
     callr::r(
       function() {
         library(fusemat)
         gpu_use("cuda")
         stopifnot(gpu_download(gpu_vector(1:2, "float") + 1) == 2:3)
-        gpu_stats()$kernels_compiled
+        gpu_stats()$kernels_compiled > 0
       },
-      env = c(callr::rcmd_safe_env(), FUSEMAT_CACHE_DIR = folder, STAND_IN_GPUS = card)
+      env = c(callr::rcmd_safe_env(), env)
     )
   }
-  expect_identical(vapply(c(89, 89, 75), compiled_on, numeric(1)) > 0, c(TRUE, FALSE, TRUE))
+  expect_identical(c(compiles(), compiles()), c(TRUE, FALSE))
+  entry <- list.files(folder, full.names = TRUE)[[1]]
+  writeBin(readBin(entry, "raw", file.size(entry) - 100), entry)
+  expect_identical(c(compiles(), compiles(card = 75), compiles(driver = 13010)), rep(TRUE, 3))
 })
 
 test_that("each card gets the newest toolkit that it and its driver can use", {

@@ -1,17 +1,23 @@
 // Preloaded into a test's process. It stands between fusemat and the system, and makes calls fail
-// or the OpenCL device seem to be another. A driver call from a forked child aborts.
+// or the OpenCL device seem to be another. A driver call from a forked child aborts, and so does an
+// exit that has not waited for its kernels.
 //
-//   set_fault(kind, n)   from the nth call on, each "allocate", "compile" or "launch" fails; or the
-//                        nth kernel is "queued" and then fails, as do those that wait for its
-//                        event; or the nth "flush" reports no memory, and its work runs all the
-//                        same
+//   set_fault(kind, n)   from the nth call on, each "allocate", "compile", "launch" or "transfer"
+//                        fails, or each "source" has an error
+//                        the nth kernel is "queued" and then fails, as do those that wait for its
+//                        event
+//                        the nth "flush" reports no memory, and its work runs all the same
 //                        from the nth kernel or transfer on, there is no room to "use" a buffer
 //                        until one is released, as with a driver that allocates at first use
+//   always_pad(status)   CLBlast multiplies padded copies of doubles, whatever their size
+//   count_buffers(n)     the OpenCL buffers that have not been released
 //   n_unsettled()        the kernels that have been queued and not waited for
-//   FAULT_NO_DOUBLE      the device has no double precision
+//   FAULT_NO_DOUBLE      the device has no double precision, nor has its compiler
+//   FAULT_NEW_DRIVER     the driver has another version
 //   FAULT_TWO_PLATFORMS  of two devices, the second is a GPU on a platform of its own
 #define CL_TARGET_OPENCL_VERSION 120
 #include <CL/cl.h>
+#include <clblast_c.h>
 #include <dlfcn.h>
 #include <sys/mman.h>
 #include <unistd.h>
@@ -20,6 +26,7 @@
 #include <cerrno>
 #include <cstdlib>
 #include <cstring>
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -32,6 +39,7 @@ const pid_t parent = getpid();
 char faulty[16] = "";
 int calls_left = 0;
 int n_faults = 0;
+int n_buffers = 0;
 bool has_opencl_buffers = false;
 bool has_made_room = false;
 std::vector<cl_event>& unsettled = *new std::vector<cl_event>;  // outlives static destructors
@@ -54,6 +62,10 @@ bool has_failed(cl_event event) {
   return status < 0;
 }
 
+__attribute__((destructor)) void require_no_work_left() {
+  if (getpid() == parent && !unsettled.empty()) std::abort();
+}
+
 }  // namespace
 
 extern "C" {
@@ -66,6 +78,21 @@ void set_fault(char** kind, int* n) {
   n_faults = 0;
   has_made_room = false;
 }
+
+/// The size at which it would begin to depends on the processor.
+void always_pad(int* status) {
+  cl_platform_id platform = nullptr;
+  cl_device_id device = nullptr;
+  clGetPlatformIDs(1, &platform, nullptr);
+  clGetDeviceIDs(platform, CL_DEVICE_TYPE_ALL, 1, &device, nullptr);
+  const char* name = "XGEMM_MIN_INDIRECT_SIZE";
+  const size_t size = 0;
+  void* function = dlsym(dlopen("libclblast.so.1", RTLD_NOW), "CLBlastOverrideParameters");
+  *status = reinterpret_cast<decltype(&CLBlastOverrideParameters)>(function)(
+      device, "GemmRoutine", CLBlastPrecisionDouble, 1, &name, &size);
+}
+
+void count_buffers(int* n) { *n = n_buffers; }
 
 size_t n_unsettled() { return unsettled.size(); }
 
@@ -116,15 +143,39 @@ cl_int clGetDeviceInfo(cl_device_id device, cl_device_info key, size_t size, voi
   if (key == CL_DEVICE_EXTENSIONS && std::getenv("FAULT_NO_DOUBLE") != nullptr) {
     if (char* name = std::strstr(static_cast<char*>(to), "cl_khr_fp64")) std::memset(name, ' ', 11);
   }
+  if (key == CL_DRIVER_VERSION && std::getenv("FAULT_NEW_DRIVER") != nullptr) {
+    ++*static_cast<char*>(to);
+  }
   return status;
 }
 
 cl_mem clCreateBuffer(cl_context context, cl_mem_flags flags, size_t bytes, void* host,
                       cl_int* status) {
   has_opencl_buffers = true;
-  if (!fails("allocate")) return DRIVER(clCreateBuffer)(context, flags, bytes, host, status);
-  *status = CL_MEM_OBJECT_ALLOCATION_FAILURE;
-  return nullptr;
+  if (fails("allocate")) {
+    *status = CL_MEM_OBJECT_ALLOCATION_FAILURE;
+    return nullptr;
+  }
+  cl_mem buffer = DRIVER(clCreateBuffer)(context, flags, bytes, host, status);
+  if (buffer != nullptr) ++n_buffers;
+  return buffer;
+}
+
+cl_program clCreateProgramWithSource(cl_context context, cl_uint n, const char** pieces,
+                                     const size_t* lengths, cl_int* status) {
+  std::string source = fails("source") ? "#error a fault in the source\n" : "";
+  if (std::getenv("FAULT_NO_DOUBLE") != nullptr) {
+    source += "#undef cl_khr_fp64\n";
+    for (const char* lanes : {"", "2", "4", "8", "16"}) {
+      ((source += "#define double") += lanes) += " no_such_type\n";
+    }
+  }
+  for (cl_uint i = 0; i < n; ++i) {
+    const bool has_length = lengths != nullptr && lengths[i] > 0;
+    source.append(pieces[i], has_length ? lengths[i] : std::strlen(pieces[i]));
+  }
+  const char* text = source.c_str();
+  return DRIVER(clCreateProgramWithSource)(context, 1, &text, nullptr, status);
 }
 
 cl_int clBuildProgram(cl_program program, cl_uint n, const cl_device_id* devices,
@@ -154,6 +205,7 @@ cl_int clEnqueueNDRangeKernel(cl_command_queue queue, cl_kernel kernel, cl_uint 
 cl_int clEnqueueReadBuffer(cl_command_queue queue, cl_mem buffer, cl_bool waits, size_t offset,
                            size_t bytes, void* to, cl_uint n_before, const cl_event* before,
                            cl_event* event) {
+  if (fails("transfer")) return CL_OUT_OF_RESOURCES;
   return DRIVER(clEnqueueReadBuffer)(queue, buffer, waits, offset, bytes, to, n_before, before,
                                      event);
 }
@@ -161,6 +213,7 @@ cl_int clEnqueueReadBuffer(cl_command_queue queue, cl_mem buffer, cl_bool waits,
 cl_int clEnqueueWriteBuffer(cl_command_queue queue, cl_mem buffer, cl_bool waits, size_t offset,
                             size_t bytes, const void* from, cl_uint n_before,
                             const cl_event* before, cl_event* event) {
+  if (fails("transfer")) return CL_OUT_OF_RESOURCES;
   if (lacks_room()) return CL_MEM_OBJECT_ALLOCATION_FAILURE;
   return DRIVER(clEnqueueWriteBuffer)(queue, buffer, waits, offset, bytes, from, n_before, before,
                                       event);
@@ -179,9 +232,13 @@ cl_int clFlush(cl_command_queue queue) {
 
 cl_int clReleaseMemObject(cl_mem buffer) {
   has_made_room = has_made_room || n_faults > 0;
+  --n_buffers;
   return DRIVER(clReleaseMemObject)(buffer);
 }
 
-cl_int clFinish(cl_command_queue queue) { return DRIVER(clFinish)(queue); }
+cl_int clFinish(cl_command_queue queue) {
+  unsettled.clear();
+  return DRIVER(clFinish)(queue);
+}
 
 }  // extern "C"

@@ -33,7 +33,7 @@ if (on_opencl) {
   test_that("the disk cache spares compiles, and survives damage and other processes", {
     folder <- file.path(withr::local_tempdir(), "a new", "folder")
     compiled <- function(env = character(), path = folder) {
-      got <- in_new_process(small_job, env = c(FUSEMAT_CACHE_DIR = path, env))
+      got <- with_faults(small_job, env = c(FUSEMAT_CACHE_DIR = path, env))
       expect_equal(got[1:2], small_want, tolerance = 1e-5)
       got[[3]]
     }
@@ -44,17 +44,32 @@ if (on_opencl) {
     expect_equal(compiled(c(POCL_CACHE_DIR = "")), 0)
     writeBin(readBin(entries[[1]], "raw", file.size(entries[[1]]) - 100), entries[[1]])
     expect_equal(c(compiled(), compiled()), c(1, 0))
-    expect_gt(compiled(c(POCL_DEVICES = "basic")), 1)
+    expect_match(readLines(entries[[1]], 1), "-cl-std=", fixed = TRUE)
+    compiled(c(POCL_DEVICES = "basic"))
+    compiled(c(FAULT_NEW_DRIVER = "1"))
+    expect_length(list.files(folder), 3 * length(entries))
     expect_equal(compiled(path = "/proc/cannot be written"), length(entries))
   })
 
   test_that("a device with no double refuses it, and names float", {
+    work <- function(x) {
+      list(
+        tanh(x / 99) + sin(x) * exp(-x / 99), x %/% 7, sum(x), mean(x), colMeans(x), x[c(5, 2), ],
+        cumsum(x), sum(x > 150), which.max(x)
+      )
+    }
+    environment(work) <- globalenv()
     got <- with_faults(
-      function(job) c(job()[1:2], tryCatch(gpu_matrix(volcano), fusemat_error = conditionMessage)),
-      small_job,
+      function(work) {
+        values <- lapply(work(gpu_matrix(volcano, "float")), gpu_download)
+        drawn <- mean(gpu_rnorm(100, 100, type = "float"))
+        list(values, drawn, tryCatch(gpu_matrix(volcano), fusemat_error = conditionMessage))
+      },
+      work,
       env = c(FAULT_NO_DOUBLE = "1")
     )
-    expect_equal(got[1:2], small_want, tolerance = 1e-5)
+    expect_equal(got[[1]], work(volcano), tolerance = 1e-5)
+    expect_lt(abs(got[[2]]), 0.06)
     expect_match(got[[3]], "type = \"float\"", fixed = TRUE)
   })
 

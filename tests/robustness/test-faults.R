@@ -6,9 +6,13 @@ fail_in_turn <- function(kind, job, side) {
     x <- gpu_matrix(plain)
     # CLBlast is left out if its first product fails.
     if (kind != "compile") gpu_sync(gpu_matrix(diag(2)) %*% diag(2))
+    # A lack of memory empties the pool, so that each allocation reaches the driver again. Its
+    # message counts workspaces too.
     in_use <- function() {
-      gc()
-      gpu_stats()$bytes_in_use
+      set_fault("allocate")
+      message <- tryCatch(gpu_matrix(matrix(0, 777, 777)), fusemat_error_memory = conditionMessage)
+      set_fault()
+      list(message, gpu_stats()$bytes_in_use, .C("count_buffers", 0L))
     }
     before <- in_use()
     classes <- character()
@@ -18,7 +22,8 @@ fail_in_turn <- function(kind, job, side) {
       value <- tryCatch(job(x), error = function(error) class(error)[[1]])
       if (set_fault() == 0 || !is.character(value)) break
       classes <- c(classes, value)
-      stopifnot(in_use() == before, identical(gpu_download(x), plain), length(classes) < 500)
+      stopifnot(identical(in_use(), before), identical(gpu_download(x), plain))
+      stopifnot(length(classes) < 500)
     }
     list(classes = classes, right = isTRUE(all.equal(c(value, job(x)), rep(job(plain), 2))))
   }, kind, job, side)
@@ -34,6 +39,9 @@ expect_clean_failures <- function(kinds, job, side) {
   }
 }
 
+# On `cpu` only large blocks can be made to fail.
+side <- if (on_opencl) 70 else 520
+
 test_that("each allocation, compile and launch fails cleanly", {
   # In steps, since R drops the class of an error in the argument of an S4 generic.
   job <- function(x) {
@@ -41,30 +49,64 @@ test_that("each allocation, compile and launch fails cleanly", {
     b <- rowSums(x)
     sum(abs(solve(a, b)))
   }
-  kinds <- c("allocate", if (on_opencl) c("compile", "launch", "queued"))
-  # On `cpu` only large blocks can be made to fail.
-  expect_clean_failures(kinds, job, if (on_opencl) 70 else 600)
+  kinds <- c("allocate", if (on_opencl) c("compile", "launch", "queued", "transfer"))
+  expect_clean_failures(kinds, job, side)
 })
+
+if (!in_gpu_shape) {
+  test_that("so does each step of a subscript, a sort, a scan and a decomposition", {
+    job <- function(x) {
+      x[c(3, 1), ] <- 9
+      sorted <- sort(x)
+      sums <- cumsum(sorted)
+      sums[[length(x)]] + qr(x)$rank + svd(x, 0, 0)$d[[1]]
+    }
+    expect_clean_failures(c("allocate", if (on_opencl) "launch"), job, side)
+  })
+}
 
 if (in_gpu_shape) {
   test_that("so does each step of a product that CLBlast pads", {
-    expect_clean_failures(c("allocate", "launch", "queued"), function(x) sum(x %*% x), 900)
+    job <- function(x) {
+      stopifnot(.C("always_pad", -1L) == 0)
+      sum(x %*% x)
+    }
+    expect_clean_failures(c("allocate", "launch", "queued"), job, side)
   })
 
   test_that("a product is right where there is no room for the padded copies", {
-    plain <- matrix(seq_len(900^2) %% 7, 900)
+    plain <- matrix(seq_len(side^2) %% 7, side)
     got <- with_faults(function(plain) {
       x <- gpu_matrix(plain)
+      stopifnot(.C("always_pad", -1L) == 0)
       gpu_sync(gpu_matrix(diag(2)) %*% diag(2))
-      set_fault("allocate", 2)
-      y <- gpu_sync(x %*% x)
-      list(set_fault() > 0, gpu_download(y))
+      product <- function(kind, n) {
+        set_fault(kind, n)
+        y <- gpu_sync(x %*% x)
+        list(set_fault() > 0, gpu_download(y))
+      }
+      before <- gpu_stats()$kernels_compiled
+      at_first_use <- product("use", 1)
+      list(gpu_stats()$kernels_compiled > before, at_first_use, product("allocate", 2))
     }, plain)
-    expect_identical(got, list(TRUE, plain %*% plain))
+    right <- list(TRUE, plain %*% plain)
+    expect_identical(got, list(TRUE, right, right))
   })
 }
 
 if (on_opencl) {
+  test_that("a kernel that does not compile gives the compiler's words", {
+    got <- with_faults(function() {
+      x <- gpu_matrix(volcano)
+      set_fault("source")
+      message <- tryCatch(gpu_sync(x + 1), fusemat_error_device = conditionMessage)
+      set_fault()
+      list(message, sum(x + 1))
+    })
+    expect_match(got[[1]], "could not compile.*a fault in the source")
+    expect_equal(got[[2]], sum(volcano + 1))
+  })
+
   test_that("a failure in queued work reaches the next wait, and its results are never read", {
     got <- with_faults(function() {
       x <- gpu_matrix(volcano)
@@ -87,11 +129,15 @@ if (on_opencl) {
         x[rows, ], `[<-`(x, rows, 1, values), sort(x), cumsum(x), which(x > 99), rowSums(x),
         cbind(x, x), crossprod(x), chol(crossprod(x) + diag(61)), max(x)
       )
+      # Each kernel of each use fails in turn.
       vapply(uses, function(use) {
-        set_fault("queued")
-        error <- tryCatch(gpu_sync(eval(use)), error = identity)
-        set_fault()
-        c(inherits(error, "error"), sum(x), sum(rows), sum(values))
+        for (n in 1:99) {
+          set_fault("queued", n)
+          error <- tryCatch(gpu_sync(eval(use)), error = identity)
+          if (set_fault() == 0) break
+          stopifnot(inherits(error, "error"))
+        }
+        c(n > 1, sum(x), sum(rows), sum(values))
       }, numeric(4))
     })
     expect_equal(got, matrix(c(TRUE, sum(volcano), 11, 4.5), 4, 10))
@@ -111,6 +157,20 @@ if (on_opencl) {
     expect_equal(got[[3]], crossprod(volcano))
   })
 }
+
+test_that("an interrupt takes effect before the next operation", {
+  got <- in_new_process(function() {
+    x <- gpu_matrix(volcano)
+    tryCatch(
+      for (i in 1:99) {
+        if (i == 3) tools::pskill(Sys.getpid(), tools::SIGINT)
+        x <- gpu_sync(x + 1)
+      },
+      interrupt = function(condition) c(i, sum(x - volcano))
+    )
+  })
+  expect_equal(got, c(3, 2 * length(volcano)))
+})
 
 test_that("an interrupt stops a long loop, and R goes on", {
   session <- callr::r_session$new()

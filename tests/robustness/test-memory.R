@@ -28,12 +28,15 @@ test_that("a long loop holds a small multiple of its matrix, and seldom collects
 test_that("a failed allocation is tried again once R has collected", {
   got <- with_faults(function() {
     x <- gpu_sync(gpu_matrix(matrix(1, 1000, 1000)) + 1)
-    dead <- gpu_sync(x + 1)
+    dead <- gpu_matrix(matrix(1, 1000, 1000))
+    y <- x + 2
     rm(dead)
     set_fault("allocate")
-    y <- gpu_sync(x + 2)
+    gpu_sync(y)
+    n_failed <- set_fault("allocate")
     message <- tryCatch(lapply(1:9, function(i) gpu_sync(y + i)), error = identity)
-    c(set_fault() > 0, sum(y + 1), class(message)[[1]], conditionMessage(message))
+    set_fault()
+    c(n_failed > 0, sum(y + 1), class(message)[[1]], conditionMessage(message))
   })
   expect_identical(got[1:3], c("TRUE", "5e+06", "fusemat_error_memory"))
   expect_match(got[[4]], "cannot allocate 8000000 bytes.*[0-9]+ are free")
@@ -91,4 +94,9 @@ test_that("more than 2^31 elements work", {
   big <- outer(u, v, "+")
   expect_identical(length(big), (2^15 + 2) * 2^16)
   expect_equal(sum(big), 2 * length(big), tolerance = 1e-6)
+})
+
+test_that("more elements than R can count are refused", {
+  long <- gpu_runif(2^26 + 1, 1, type = "float")
+  expect_error(long %*% t(long), "more elements than R's 2^52", fixed = TRUE)
 })

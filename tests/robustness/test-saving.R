@@ -32,6 +32,14 @@ test_that("a file opens where the package is not attached, or not installed", {
   expect_identical(values, volcano[1:3] / 2)
 })
 
+test_that("a workspace that R restores as it starts needs no library()", {
+  withr::local_dir(withr::local_tempdir())
+  x <- gpu_matrix(volcano, "float") / 2
+  save(x, file = ".RData")
+  printed <- processx::run("Rscript", c("--restore", "-e", "cat(sum(x * 2), dim(x))"))$stdout
+  expect_identical(printed, paste(sum(volcano), 87, 61))
+})
+
 test_that("a file of stored format 1 opens whole", {
   expect_identical(describe_cases(readRDS("format-1.rds")), want)
 })

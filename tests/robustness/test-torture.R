@@ -21,3 +21,20 @@ test_that("each native routine survives a collection at every allocation", {
   }, work, x)
   expect_equal(got, list(work(x), 1:2))
 })
+
+test_that("so does a value that is released and computed again", {
+  got <- in_new_process(function() {
+    compiler::enableJIT(0)
+    x <- gpu_matrix(matrix(1, 600, 600))
+    # Compiled code has no reference to the left operand while it computes the right.
+    work <- compiler::cmpfun(function() sum(gpu_sync(x + 1) + gpu_sync(gpu_sync(x + 2) * 2)))
+    work()
+    before <- gpu_stats()$kernels_launched
+    gctorture(TRUE)
+    total <- work()
+    gctorture(FALSE)
+    c(total, gpu_stats()$kernels_launched - before)
+  })
+  expect_equal(got[[1]], 8 * 600^2)
+  if (getRversion() < "4.3") expect_gt(got[[2]], 4)
+})

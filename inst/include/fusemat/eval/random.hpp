@@ -35,8 +35,10 @@ class Sampler {
     const uword n = count(target.size);
     if (n == 0) return;
     Buffer* buffer = target.operand(type_of<T>).buffer;
-    if (!target.is_contiguous())
+    // Only a pass restores a matrix that a failure has lost.
+    if (!target.is_contiguous() || !api().is_reusable(buffer)) {
       return assign_region(target, array(device_of(buffer), target.size));
+    }
     const uword n_blocks = divide_up(n, per_block);
     const Start start(n_blocks);
     run_routine<Routine>(n_blocks, per_block, buffer, target.offset, target.offset + n, start.seed,

@@ -104,20 +104,17 @@ struct Buffer {
   uword bytes;
   std::atomic<uword>* n_owners = nullptr;  // of the block, once the buffer has had a twin
   Ledger::Batches written_in = {};
-  /// Set before a step that may fail with only part of the work done. Success clears it.
-  bool half_written = false;
+  bool half_written = false;  // by a request that failed
 
   bool is_shared() const { return n_owners != nullptr && *n_owners > 1; }
   bool is_lost() const { return half_written || device->ledger().has_failed(written_in); }
 };
 
-/// A library that works in place does not say how far it got.
-inline void begin_in_place(const Task& task) {
-  for (const auto panel : task_panels) {
-    Buffer* buffer = (task.*panel).buffer;
-    if (buffer != nullptr && is_written(task, panel)) buffer->half_written = true;
-  }
-}
+inline thread_local bool has_begun_in_place = false;
+
+/// Before a step that may fail with only part of its work done. If this thread's request then
+/// fails, what it writes is lost.
+inline void begin_in_place() { has_begun_in_place = true; }
 
 /// What a back end finds on this machine, best device first.
 struct Discovery {

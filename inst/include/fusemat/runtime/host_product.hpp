@@ -32,7 +32,7 @@ class HostProduct {
       if (const auto layout = as_blas_product<T>(gemm_)) return call_blas(*layout);
     }
     const uword blocks_down = divide_up(gemm_.m, block);
-    gemm_.c.buffer->half_written = true;  // each block allocates
+    begin_in_place();  // each block allocates
     threads.run(blocks_down * divide_up(gemm_.n, block),
                 [&](uword i) { multiply_block(i % blocks_down * block, i / blocks_down * block); });
   }

@@ -56,6 +56,15 @@ class Request {
     written_[n_written_++] = &buffer;
   }
 
+  /// The action reads nothing that it writes, so it can be begun again.
+  void allow_restart() { can_restart_ = true; }
+
+  /// What it writes is an error to read until the request succeeds.
+  void spoil() {
+    for (std::size_t i = 0; i < n_written_; ++i) written_[i]->half_written = true;
+    has_spoilt_ = true;
+  }
+
   template <class Action>
   void run(const Action& action) {
     with_room(action);
@@ -71,29 +80,35 @@ class Request {
 
  private:
   /// Drivers and libraries allocate too, and the pool may be holding what they need. So the action
-  /// is repeated, unless it has left a buffer half written.
+  /// is repeated, unless it has changed what it reads.
   template <class Action>
   void with_room(const Action& action) {
     for (bool is_first = true;; is_first = false) {
       try {
-        return action();
+        return attempt(action);
       } catch (const OutOfMemory& error) {
-        if (device_.pool().clear() && is_first && !any_half_written()) continue;
+        if (device_.pool().clear() && is_first && (can_restart_ || !has_begun_in_place)) continue;
         throw OutOfMemory(error.what() + bytes_wanted() + describe_room(device_));
       }
+    }
+  }
+
+  template <class Action>
+  void attempt(const Action& action) {
+    has_begun_in_place = false;
+    try {
+      action();
+    } catch (...) {
+      if (has_begun_in_place) spoil();
+      throw;
     }
   }
 
   void finish(uword last_batch) {
     for (std::size_t i = 0; i < n_written_; ++i) {
       written_[i]->written_in.last = last_batch;
-      written_[i]->half_written = false;
+      if (has_spoilt_) written_[i]->half_written = false;
     }
-  }
-
-  bool any_half_written() const {
-    return std::any_of(written_, written_ + n_written_,
-                       [](const Buffer* buffer) { return buffer->half_written; });
   }
 
   std::string bytes_wanted() const {
@@ -106,6 +121,8 @@ class Request {
   uword batch_;
   Buffer* written_[std::max<std::size_t>(max_routine_buffers, std::size(task_panels))] = {};
   std::size_t n_written_ = 0;
+  bool can_restart_ = false;
+  bool has_spoilt_ = false;
 };
 
 }  // namespace fusemat::detail

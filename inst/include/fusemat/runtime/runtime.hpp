@@ -86,7 +86,7 @@ class Runtime {
 
   void upload(Buffer& buffer, uword offset, const void* from, uword bytes) {
     Request request(*buffer.device);
-    add_target(request, buffer);
+    add_target(request, buffer, bytes);
     request.transfer([&] { buffer.device->upload(buffer.block.memory, offset, from, bytes); });
     counters_.bytes_uploaded += bytes;
   }
@@ -102,13 +102,14 @@ class Runtime {
   void copy_in(Buffer& buffer, void* memory) {
     if (memory == nullptr) throw std::invalid_argument("Mat(): the device memory is null");
     Request request(*buffer.device);
-    add_target(request, buffer);
+    add_target(request, buffer, buffer.bytes);
     request.transfer([&] { buffer.device->copy(buffer.block.memory, memory, buffer.bytes); });
   }
 
   void assign(const Kernel& kernel, const Pass& pass, const Operand& target) {
     Device& device = *target.buffer->device;
-    Request request = request_for(kernel, pass, *target.buffer);
+    Request request = request_for(kernel, pass, device);
+    add_target(request, *target.buffer, pass.n_rows * pass.n_cols * size_of(target.type));
     SimplePass simple;
     simple.copy(pass, &target);
     simple.lengthen();
@@ -126,7 +127,8 @@ class Runtime {
   /// Reduces the pass, then its partial results, until one array is left: a tree of fixed shape.
   void reduce_into(const Kernel& kernel, const Pass& pass, Direction direction, Buffer& out) {
     Device& device = *out.device;
-    Request request = request_for(kernel, pass, out);
+    Request request = request_for(kernel, pass, device);
+    add_target(request, out);
     const ReductionPlan plan(device, kernel, pass, direction);
     const uword length = plan.length();
     const uword count = plan.n_partials();
@@ -150,10 +152,11 @@ class Runtime {
     request.reads(gemm.a.buffer);
     request.reads(gemm.b.buffer);
     add_target(request, *gemm.c.buffer);
+    if (!gemm.accumulate) request.allow_restart();
     launch(request, [&] {
       device.multiply(gemm);
       if (gemm.mirror == nullptr) return;
-      gemm.c.buffer->half_written = true;
+      begin_in_place();
       device.run(*gemm.mirror, *gemm.mirror_call);
     });
   }
@@ -199,9 +202,12 @@ class Runtime {
     return Loan(allocate(device, type, n_elem), {this});
   }
 
-  /// Every write comes through here, so no twin can see one.
-  void add_target(Request& request, Buffer& buffer) {
-    request.reads(&buffer);
+  /// Every write comes through here, so no twin can see one. One that replaces every byte of a lost
+  /// buffer makes it sound again.
+  void add_target(Request& request, Buffer& buffer, uword bytes_replaced = 0) {
+    const bool restores =
+        bytes_replaced == buffer.bytes && buffer.device->usable() && buffer.is_lost();
+    if (!restores) request.reads(&buffer);
     if (buffer.is_shared()) {
       const Loan copy = borrow(*buffer.device, Type::u8, buffer.bytes);
       Request(*buffer.device).transfer([&] {
@@ -210,14 +216,14 @@ class Runtime {
       std::swap(*copy, buffer);
     }
     request.writes(buffer);
+    if (restores) request.spoil();
   }
 
-  Request request_for(const Kernel& kernel, const Pass& pass, Buffer& target) {
-    Request request(*target.device);
-    require_type(*target.device, kernel.result);
+  static Request request_for(const Kernel& kernel, const Pass& pass, Device& device) {
+    Request request(device);
+    require_type(device, kernel.result);
     for (std::uint32_t i = 0; i < pass.n_inputs; ++i) request.reads(pass.inputs[i].buffer);
     for (std::uint32_t i = 0; i < pass.n_tables; ++i) request.reads(pass.tables[i]);
-    add_target(request, target);
     return request;
   }
 

@@ -44,7 +44,7 @@ class HostDevice final : public Device {
     const Sweep sweep(kernel, pass, &target, Direction::whole, isa_, scratch_);
     if (sweep.takes_scratch()) {
       scratch_.reserve(std::min<uword>(sweep.n_tiles(), threads_.size()));
-      target.buffer->half_written = true;  // other threads' passes may take what was reserved
+      begin_in_place();  // other threads' passes may take what was reserved
     }
     for_each(sweep.n_tiles(), [&](uword tile) { sweep.assign_tile(tile); });
   }

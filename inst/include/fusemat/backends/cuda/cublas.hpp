@@ -98,7 +98,7 @@ class Cublas {
              const auto [m, n, k, a, b, c] = *layout;
              const T* alpha = static_cast<const T*>(gemm.alpha.data);
              const T beta = gemm.accumulate ? 1 : 0;
-             gemm.c.buffer->half_written = true;  // a call may be several kernels
+             begin_in_place();  // a call may be several kernels
              if (const auto v = layout->as_gemv()) {
                return cublas.gemv<T>()(handle_, flag(v->transposed), v->rows, v->cols, alpha,
                                        first(v->swapped ? gemm.b : gemm.a), v->leading,
@@ -123,7 +123,7 @@ class Cublas {
       const LapackMatrix<T> a(task.a, task.a.buffer->block.memory);
       const LapackMatrix<T> b(task.b, task.b.buffer->block.memory);
       const T one = 1;
-      begin_in_place(task);
+      begin_in_place();
       return cublas.trsm<T>()(
           handle_, CUBLAS_SIDE_LEFT, task.upper ? CUBLAS_FILL_MODE_UPPER : CUBLAS_FILL_MODE_LOWER,
           flag(task.transposed), task.unit ? CUBLAS_DIAG_UNIT : CUBLAS_DIAG_NON_UNIT, b.rows,

@@ -141,7 +141,7 @@ class CusolverTask {
       throw OutOfMemory("cannot allocate " + std::to_string(work_bytes) + " bytes for cuSOLVER");
     }
     info_ = pivots_ + pivot_bytes / sizeof(int);
-    begin_in_place(task_);
+    begin_in_place();
     require(routine(), "decomposing");
 
     int info = 0;

@@ -95,7 +95,9 @@ class CudaDevice final : public KernelDevice {
       Context::Scope(context_).wait();
       has_reported_ = false;
     } catch (const std::runtime_error&) {
-      if (!has_reported_.exchange(true)) throw;
+      if (has_reported_.exchange(true)) return;
+      ledger().close_batch(true);
+      throw;
     }
   }
 

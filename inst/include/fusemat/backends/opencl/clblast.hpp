@@ -149,7 +149,7 @@ class Clblast {
     const auto& [layout, alpha, a, b, beta, c] = product;
     cl_command_queue queue = queue_.get();
     std::size_t bytes = 0;
-    const cl_int status = functions()->gemm_workspace<T>()(
+    cl_int status = functions()->gemm_workspace<T>()(
         CLBlastLayoutColMajor, flag(layout.a.transposed), flag(layout.b.transposed), layout.m,
         layout.n, layout.k, a.offset, layout.a.leading, b.offset, layout.b.leading, c.offset,
         layout.c.leading, &queue, &bytes);
@@ -157,11 +157,13 @@ class Clblast {
     if (!fits_clblast(bytes, type_of<T>)) return no_workspace;
     const Workspace copies(pool_, bytes);
     if (bytes > 0 && copies.memory() == nullptr) return no_workspace;
-    return functions()->gemm<T>()(CLBlastLayoutColMajor, flag(layout.a.transposed),
-                                  flag(layout.b.transposed), layout.m, layout.n, layout.k, alpha,
-                                  a.memory, a.offset, layout.a.leading, b.memory, b.offset,
-                                  layout.b.leading, beta, c.memory, c.offset, layout.c.leading,
-                                  &queue, event, static_cast<cl_mem>(copies.memory()));
+    status = functions()->gemm<T>()(CLBlastLayoutColMajor, flag(layout.a.transposed),
+                                    flag(layout.b.transposed), layout.m, layout.n, layout.k, alpha,
+                                    a.memory, a.offset, layout.a.leading, b.memory, b.offset,
+                                    layout.b.leading, beta, c.memory, c.offset, layout.c.leading,
+                                    &queue, event, static_cast<cl_mem>(copies.memory()));
+    // Some drivers allocate only at first use.
+    return bytes > 0 && is_out_of_memory(status) ? no_workspace : status;
   }
 
   template <class T>
@@ -227,10 +229,11 @@ class Clblast {
     const T alpha = *static_cast<const T*>(gemm.alpha.data);
     const T beta = gemm.accumulate ? 1 : 0;
     cl_event event = nullptr;
-    if (gemv && !gemm.accumulate) gemm.c.buffer->half_written = true;  // it is cleared first
+    if (gemv && !gemm.accumulate) begin_in_place();  // it is cleared first
     const cl_int status = call<T>(
         {*layout, alpha, argument(gemm.a), argument(gemm.b), beta, argument(gemm.c)}, &event);
     lock.unlock();
+    if (status == no_workspace) pool_.clear();
     if (status == no_workspace || exceeds_limits(status)) return false;
     require(status, "multiplying in CLBlast");
     queue_.submit(event, Pace::cost_of_product(gemm.m, gemm.n, gemm.k));

@@ -174,7 +174,6 @@ class OpenclDevice final : public KernelDevice {
 
   void launch(void* handle, const Grid& grid, const LaunchArguments& arguments,
               uword cost) override {
-    cl_command_queue queue = queue_.get();
     auto* kernel = static_cast<cl_kernel>(handle);
     cl_uint index = 0;
     const auto set = [&](uword bytes, const void* data) {
@@ -188,13 +187,7 @@ class OpenclDevice final : public KernelDevice {
     for (std::uint32_t i = 0; i < arguments.n_values; ++i) {
       set(arguments.values[i].bytes, arguments.values[i].data);
     }
-    const std::size_t group_size = grid.group_size;
-    const std::size_t n_items = grid.n_groups * group_size;
-    cl_event event = nullptr;
-    require(cl().clEnqueueNDRangeKernel(queue, kernel, 1, nullptr, &n_items, &group_size, 0,
-                                        nullptr, &event),
-            "launching a kernel");
-    queue_.submit(event, cost);
+    queue_.launch(kernel, grid.n_groups * grid.group_size, grid.group_size, cost);
     programs_.keep_after_launch(kernel);
   }
 

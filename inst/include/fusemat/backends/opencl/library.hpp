@@ -40,6 +40,7 @@ struct Library {
   FUSEMAT_IMPORT(clGetPlatformIDs);
   FUSEMAT_IMPORT(clGetDeviceIDs);
   FUSEMAT_IMPORT(clGetDeviceInfo);
+  FUSEMAT_IMPORT(clGetEventInfo);
   FUSEMAT_IMPORT(clCreateContext);
   FUSEMAT_IMPORT(clReleaseContext);
   FUSEMAT_IMPORT(clCreateCommandQueue);

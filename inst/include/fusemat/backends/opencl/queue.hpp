@@ -38,17 +38,25 @@ class Queue {
   /// Starts a command that has been queued, and takes over its event, which is the only place that
   /// its failure shows. It will run whatever happens here, so a failure is left for the next wait.
   void submit(cl_event event, uword cost) {
-    thread_local WaitAtExit guard;
-    if (std::find(guard.queues.begin(), guard.queues.end(), this) == guard.queues.end()) {
-      guard.queues.push_back(this);
-    }
-    const cl_int status = cl().clFlush(queue_);
     const std::lock_guard<std::mutex> lock(events_mutex_);
-    note(status);
-    events_[n_events_++] = event;
-    if (!pace_.ends_stretch(cost)) return;
-    settle(n_older_);
-    n_older_ = n_events_;
+    start(event, cost);
+  }
+
+  /// A kernel may take its indices from an earlier one, and must not run if that has failed. The
+  /// order of the queue does not promise this, so it waits for the last kernel's event.
+  void launch(cl_kernel kernel, std::size_t n_items, std::size_t group_size, uword cost) {
+    cl_command_queue queue = get();
+    const std::lock_guard<std::mutex> lock(events_mutex_);
+    const cl_int state = state_of(last_kernel_);
+    if (state < 0) note(state);
+    if (failure_ != CL_SUCCESS) return;  // the whole batch is lost
+    const bool follows = state != CL_COMPLETE;
+    cl_event event = nullptr;
+    require(cl().clEnqueueNDRangeKernel(queue, kernel, 1, nullptr, &n_items, &group_size,
+                                        follows ? 1 : 0, follows ? &last_kernel_ : nullptr, &event),
+            "launching a kernel");
+    last_kernel_ = event;
+    start(event, cost);
   }
 
   void wait() {
@@ -76,10 +84,32 @@ class Queue {
     if (failure_ == CL_SUCCESS) failure_ = status;
   }
 
+  /// Negative if its command has failed.
+  static cl_int state_of(cl_event event) {
+    if (event == nullptr) return CL_COMPLETE;
+    cl_int state = CL_QUEUED;
+    cl().clGetEventInfo(event, CL_EVENT_COMMAND_EXECUTION_STATUS, sizeof state, &state, nullptr);
+    return state;
+  }
+
+  void start(cl_event event, uword cost) {
+    thread_local WaitAtExit guard;
+    events_[n_events_++] = event;
+    note(cl().clFlush(queue_));
+    if (pace_.ends_stretch(cost)) {
+      settle(n_older_);
+      n_older_ = n_events_;
+    }
+    if (std::find(guard.queues.begin(), guard.queues.end(), this) == guard.queues.end()) {
+      guard.queues.push_back(this);
+    }
+  }
+
   /// Waits for the oldest `n` events, which include the older stretch, and lets them go.
   void settle(std::size_t n) {
     if (n == 0) return;
     note(cl().clWaitForEvents(static_cast<cl_uint>(n), events_));
+    if (std::find(events_, events_ + n, last_kernel_) != events_ + n) last_kernel_ = nullptr;
     std::for_each(events_, events_ + n, cl().clReleaseEvent);
     n_events_ = std::copy(events_ + n, events_ + n_events_, events_) - events_;
     n_older_ = 0;
@@ -124,8 +154,9 @@ class Queue {
   Pace pace_;
   cl_event events_[2 * Pace::most_launches] = {};
   std::size_t n_events_ = 0;
-  std::size_t n_older_ = 0;      // those of the stretch before this one
-  cl_int failure_ = CL_SUCCESS;  // the first since the last report
+  cl_event last_kernel_ = nullptr;  // while it is among them
+  std::size_t n_older_ = 0;         // those of the stretch before this one
+  cl_int failure_ = CL_SUCCESS;     // the first since the last report
 };
 
 }  // namespace fusemat::detail::opencl
