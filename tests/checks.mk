@@ -95,10 +95,10 @@ $(FAULTS): tests/robustness/faults.cpp
 	$(CXX) -std=c++17 $(WARNINGS) -shared -fPIC $< -o $@ -lOpenCL -ldl
 
 # CLBlast's kernels compile slowly, so `make test` has only the faults in the GPU shape.
-robust-opencl := environment|faults|memory|parallel|saving
+robust-opencl := environment|faults|memory|parallel|saving|stopping
 robust-cpu := $(robust-opencl)|torture
 robust-opencl-gpu := faults
-robust-all := environment|memory|parallel|saving
+robust-all := environment|memory|parallel|saving|stopping
 path_all := $(path_opencl-gpu)
 $(PATHS:%=check-robust-%) check-robust-all: check-robust-%: $(INSTALLED) $(FAULTS)
 	$(CHECK) env $(path_$*) FUSEMAT_FAULTS=$(FAULTS) $(RSCRIPT) tools/run_testthat.R \
