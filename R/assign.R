@@ -88,8 +88,12 @@ takes_value <- function(x, value) {
   stays_on_device(x) && is_array(value) && length(value) > 0
 }
 
-# Calls `generic` again from a method that got its value by position, as in
-# `lapply(xs, "[<-", 1, 0)`. `leading` has the names of the method's arguments before the dots.
+# As in `lapply(xs, "[<-", 1, 0)`.
+has_unnamed_value <- function(is_missing, n_arguments, call) {
+  is_missing && n_arguments > 1 && !"value" %in% names(call)
+}
+
+# Calls `generic` again from such a method, whose arguments before the dots are `leading`.
 with_named_value <- function(generic, leading, n_arguments, frame = parent.frame()) {
   symbols <- c(leading, paste0("..", seq_len(n_arguments)))[seq_len(n_arguments)]
   arguments <- lapply(symbols, as.name)
@@ -98,7 +102,7 @@ with_named_value <- function(generic, leading, n_arguments, frame = parent.frame
 }
 
 s3_method("[<-", function(x, i, j, ..., value) {
-  if (missing(value) && nargs() > 1 && !"value" %in% names(sys.call())) {
+  if (has_unnamed_value(missing(value), nargs(), sys.call())) {
     return(with_named_value("[<-", c("x", "i", "j"), nargs()))
   }
   n_subscripts <- nargs() - 2
@@ -119,7 +123,7 @@ s3_method("[<-", function(x, i, j, ..., value) {
 })
 
 s3_method("[[<-", function(x, ..., value) {
-  if (missing(value) && nargs() > 1 && !"value" %in% names(sys.call())) {
+  if (has_unnamed_value(missing(value), nargs(), sys.call())) {
     return(with_named_value("[[<-", "x", nargs()))
   }
   place <- NA
