@@ -57,6 +57,14 @@ test_that("so is one that saving needs", {
 })
 
 if (on_opencl) {
+  test_that("a matrix beyond the driver's largest buffer is refused for that reason", {
+    message <- in_new_process(
+      function() tryCatch(gpu_runif(8000, 8000), fusemat_error_memory = conditionMessage),
+      env = c(POCL_MEMORY_LIMIT = "1")
+    )
+    expect_match(message, "cannot allocate 512000000 bytes.*largest buffer has 268435456")
+  })
+
   test_that("random numbers that are drawn again for a lack of memory are the seed's", {
     got <- with_faults(function() {
       draw <- function() {

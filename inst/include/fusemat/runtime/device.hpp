@@ -38,6 +38,9 @@ class Device : public Allocator {
 
   explicit Device(Description description) : description_(std::move(description)) {}
 
+  /// The most bytes that the driver gives at once, however many are free.
+  virtual uword largest_buffer() const { return ~uword{0}; }
+
   /// Both copies return once the host memory may be used again.
   virtual void upload(void* memory, uword offset, const void* from, uword bytes) = 0;
   virtual void download(void* memory, uword offset, void* to, uword bytes) = 0;

@@ -56,8 +56,11 @@ class Runtime {
       buffer->block = device.pool().take(buffer->bytes);
     }
     if (buffer->block.memory == nullptr) {
-      throw OutOfMemory("cannot allocate " + std::to_string(buffer->bytes) + " bytes" +
-                        describe_room(device));
+      std::string room = describe_room(device);
+      if (BufferPool::size_class(buffer->bytes) > device.largest_buffer()) {
+        room += "; its driver's largest buffer has " + std::to_string(device.largest_buffer());
+      }
+      throw OutOfMemory("cannot allocate " + std::to_string(buffer->bytes) + " bytes" + room);
     }
     counters_.add_in_use(buffer->bytes);
     return buffer.release();

@@ -33,6 +33,8 @@ class OpenclDevice final : public KernelDevice {
         is_processor_(device_value<cl_device_type>(id, CL_DEVICE_TYPE) == CL_DEVICE_TYPE_CPU),
         simulated_(device_text(id, CL_DEVICE_NAME) == "Oclgrind Simulator") {}
 
+  uword largest_buffer() const override { return largest_buffer_; }
+
   /// In the CPU shape the driver is handed our own host memory, for its huge pages.
   void* allocate(uword bytes) override {
     cl_context context = queue_.context();
