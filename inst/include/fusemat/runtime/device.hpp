@@ -90,7 +90,7 @@ class Device : public Allocator {
   const DeviceInfo& info() const { return info_; }
   BufferPool& pool() { return pool_; }
 
-  /// For a device that can go on after queued work has failed.
+  /// Where a back end records that queued work has failed.
   Ledger& ledger() { return ledger_; }
 
  private:
