@@ -1,11 +1,8 @@
 # make demo       installs the package and runs the main job beside base R
-# make test       the tests and linters; `make quick` is the subset for daily work
-# make test-cuda  the CUDA checks of `make test`, which need the toolkit and no GPU
-# make test-conda  the checks on Intel's OpenCL driver and a current R, which need micromamba;
-#                 `make test CONDA=yes`, as in CI, includes them
-# make test-intel both whole suites on Intel's driver, in both shapes
-# make test-more  what `make test` has no time for: the slowest cases under Oclgrind and sanitizers,
-#                 and the examples of R's own help pages with gpu inputs
+# make quick      the tests for daily work
+# make test       the tests of behaviour, on every path
+# make check      linters, sanitizers, other platforms, drivers and versions of R, and R CMD check
+# make test-cuda, make test-intel, make test-more  see CONTRIBUTING.md
 # make bench      the expressions beside every peer; `make bench-quick` takes a few minutes
 # make bench-jobs     whole jobs beside base R
 # make bench-overheads  what recording and collecting cost in R
@@ -13,7 +10,7 @@
 # make bench-algebra  products and decompositions beside Armadillo
 # make bench-build    compile and installation times
 # make check-gpu-cost  counts what operations would cost a GPU, and holds them to their budgets
-# make check-X    one check of `make test`; tests/checks.mk lists them
+# make check-X    one check; tests/checks.mk lists them
 # make format, make document
 
 BUILD := build
@@ -30,13 +27,28 @@ PACKAGE_FILES := DESCRIPTION NAMESPACE configure src/Makevars.in $(GENERATED) $(
 
 LIBRARY := $(abspath $(BUILD))/lib
 INSTALLED := $(BUILD)/installed
-QUICK_R := env R_MAKEVARS_USER=$(abspath tools/Makevars) CCACHE_DIR=$(abspath $(BUILD))/ccache
+QUICK_R := env R_MAKEVARS_USER=$(abspath tools/Makevars) CCACHE_DIR=$(abspath $(BUILD))/ccache \
+  FUSEMAT_BARE_ROOT=$(abspath $(BUILD))/bare-root
 RSCRIPT := env R_LIBS="$(LIBRARY)" Rscript
-CUDA_HOME ?= $(or $(patsubst %/bin/nvcc,%,$(realpath $(shell command -v nvcc))),/usr/local/cuda)
-CUDA_FLAGS := $(if $(filter /usr,$(CUDA_HOME)),,-isystem $(CUDA_HOME)/include)
 export POCL_CACHE_DIR ?= $(abspath $(BUILD))/pocl
+# The tests count compiles, so they must not see the user's own cache.
+export R_USER_CACHE_DIR := $(abspath $(BUILD))/r-cache
 
-.PHONY: demo test quick test-cuda test-conda test-intel test-more format document clean
+# The tests use NVIDIA's headers and NVRTC from the toolkit, or else from NVIDIA's wheels.
+WHEELS := $(abspath $(BUILD))/wheels
+CUDA_HOME ?= $(or $(patsubst %/bin/nvcc,%,$(realpath $(shell command -v nvcc))),/usr/local/cuda)
+ifeq ($(words $(wildcard $(addprefix $(CUDA_HOME)/include/,cuda.h nvrtc.h cublas_v2.h cusolverDn.h))),4)
+  CUDA_FLAGS := $(if $(filter /usr,$(CUDA_HOME)),,-isystem $(CUDA_HOME)/include)
+  NVRTC_HOME := $(CUDA_HOME)
+else
+  CUDA_FLAGS := -isystem $(WHEELS)/headers-13/include
+  NVRTC_HOME := $(WHEELS)/nvrtc-13
+  CUDA_SDK := $(WHEELS)/headers-13/made $(WHEELS)/nvrtc-13/made
+endif
+
+.SUFFIXES:
+SUITES := test check quick test-cuda test-intel test-more
+.PHONY: demo $(SUITES) suites format document clean
 demo:
 	@tools/setup.sh demo
 	@mkdir -p $(BUILD) && echo "Installing fusemat, which takes a few minutes"
@@ -45,14 +57,20 @@ demo:
 	@sed -n '/^fusemat back ends/,/BLAS:/p' $(BUILD)/install.log
 	@Rscript tools/demo.R
 
+# Suites that are named together share the cores, and end with one count. Everything is built first.
+# Otherwise make would start all the short checks while the long ones wait.
 QUIETLY := --no-print-directory --silent --keep-going
-test quick test-cuda test-conda test-intel test-more:
-	@tools/setup.sh test
+of_suites = $(foreach suite,$(filter $(SUITES),$(MAKECMDGOALS)),$($(suite)_$(1)))
+WANTED = $(filter $(call of_suites,checks),$(ALL_CHECKS))
+$(SUITES): suites
+	@:
+suites:
+	@tools/setup.sh $(if $(filter check test-more,$(MAKECMDGOALS)),check,test)
 	@rm -rf $(RESULTS)
-	-@$(if $($@_programs),$(MAKE) $(QUIETLY) -j$(JOBS) $($@_programs))
-	-@$(MAKE) $(QUIETLY) -j$(JOBS) $(if $($@_chain),chain) \
-	  $(addprefix check-,$(filter-out $($@_chain),$($@_checks)))
-	@tools/total.sh $(RESULTS) $($@_checks)
+	-@$(if $(strip $(call of_suites,programs)),$(MAKE) $(QUIETLY) -j$(JOBS) $(call of_suites,programs))
+	-@$(MAKE) $(QUIETLY) -j$(JOBS) chain CHAIN="$(filter $(WANTED),$(CHAINED))" \
+	  $(addprefix check-,$(filter-out $(CHAINED),$(WANTED)))
+	@tools/total.sh $(RESULTS) $(sort $(call of_suites,checks))
 
 format:
 	@clang-format -i $(CPP_FILES)
@@ -66,7 +84,7 @@ clean:
 	rm -rf $(BUILD)
 
 $(INSTALLED): $(PACKAGE_FILES)
-	@mkdir -p $(BUILD)
+	@tools/hide_headers.sh $(BUILD)/bare-root
 	@MAKEFLAGS= $(QUICK_R) tools/install.sh $(BUILD)/package "$(LIBRARY)" > $@.log 2>&1 || { cat $@.log; exit 1; }
 	@touch $@
 
@@ -76,3 +94,5 @@ include tests/cuda/tests.mk
 include tests/gpu_cost/tests.mk
 include tests/conda.mk
 include tests/checks.mk
+include tests/vendors/tests.mk
+include tests/suites.mk

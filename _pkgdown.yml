@@ -6,6 +6,6 @@ reference:
     contents: [gpu_matrix, gpu_runif, gpu-arithmetic, gpu-methods, gpu_glm_fit, gpu-transfers,
       gpu-classes, gpu-packages]
   - title: Devices and deferred work
-    contents: [gpu_devices, gpu_sync, gpu_explain, gpu_sitrep, gpu_selftest]
+    contents: [gpu_devices, gpu_sync, gpu_explain, gpu_cache, gpu_sitrep, gpu_selftest]
   - title: C++
     contents: [fusemat-cpp, fusemat_package_skeleton]

@@ -257,8 +257,12 @@ native_ends <- function(a, side, at_last) {
     .Call(`_fusemat_native_ends`, a, side, at_last)
 }
 
-native_start <- function(temporary_folder) {
-    invisible(.Call(`_fusemat_native_start`, temporary_folder))
+native_start <- function(temporary_folder, is_interactive) {
+    invisible(.Call(`_fusemat_native_start`, temporary_folder, is_interactive))
+}
+
+native_set_cache <- function(folder) {
+    invisible(.Call(`_fusemat_native_set_cache`, folder))
 }
 
 native_chosen_device <- function() {

@@ -5,6 +5,10 @@
 #' GPU, the first OpenCL GPU with double precision, or `"cpu"`. Objects stay on
 #' the device that they were made on; [gpu_matrix()] moves one.
 #'
+#' If that leaves a GPU of the machine unused, the first operation gives the
+#' reason in a message of class `fusemat_unused_gpu`. Choosing a device, also
+#' `"cpu"`, comes with no message.
+#'
 #' @param device `"cpu"`, `"cuda"`, `"opencl"`, or with an index from 0, as in
 #'   `"cuda:1"`. A device that is not there is an error, and changes nothing.
 #' @return `gpu_devices()` returns a data frame with a row for each device: its
@@ -40,6 +44,13 @@ require_device_name <- function(device, call = sys.call(-1)) {
 
 current_device <- function() {
   tryCatch(native_device(), fusemat_error_argument = function(error) NULL)
+}
+
+# C++ calls this.
+report_unused_gpu <- function(note) {
+  condition <- simpleMessage(paste0("fusemat: ", note, "\n"))
+  class(condition) <- c("fusemat_unused_gpu", class(condition))
+  message(condition)
 }
 
 #' @rdname gpu_devices

@@ -17,7 +17,8 @@
 globalVariables(c(".Generic", "R", "n", "p"))
 
 .onLoad <- function(libname, pkgname) { # nolint: object_name_linter.
-  native_start(enc2native(tempdir()))
+  native_start(enc2native(tempdir()), interactive())
+  native_set_cache(cache_folder())
   reg.finalizer(asNamespace(pkgname), wait_before_quitting, onexit = TRUE)
   register_s3_methods()
   # R takes in the package's S4 classes only after this function.

@@ -18,7 +18,9 @@ compile <- function(flags, packages = character()) {
 armadillo <- compile("-DWITH_ARMADILLO")
 results <- data.frame(
   file = c("a function for R", "plain C++, runtime in another file", "plain C++, with the runtime"),
-  fusemat_s = c(compile("-DWITH_R", "Rcpp"), compile("-DWITHOUT_RUNTIME"), compile("")),
+  fusemat_s = c(
+    compile("-DWITH_R", "Rcpp"), compile("-DFUSEMAT_SEPARATE_RUNTIME"), compile("")
+  ),
   armadillo_s = c(
     compile("-DWITH_R -DWITH_ARMADILLO", c("Rcpp", "RcppArmadillo")), armadillo, armadillo
   )

@@ -5,8 +5,6 @@
 #include <armadillo>
 #elif defined(WITH_R)
 #include <fusemat.h>
-#elif defined(WITHOUT_RUNTIME)
-#include <fusemat/core.hpp>
 #else
 #include <fusemat.hpp>
 #endif

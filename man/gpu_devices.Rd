@@ -28,6 +28,11 @@ that the environment variable \code{FUSEMAT_DEVICE} names, or else the first CUD
 GPU, the first OpenCL GPU with double precision, or \code{"cpu"}. Objects stay on
 the device that they were made on; \code{\link[=gpu_matrix]{gpu_matrix()}} moves one.
 }
+\details{
+If that leaves a GPU of the machine unused, the first operation gives the
+reason in a message of class \code{fusemat_unused_gpu}. Choosing a device, also
+\code{"cpu"}, comes with no message.
+}
 \examples{
 gpu_devices()
 before <- gpu_use("cpu")

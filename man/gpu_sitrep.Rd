@@ -13,11 +13,12 @@ its \code{remedy}, which are empty if there is none.
 }
 \description{
 Opens every driver and library that there is, and prints for each back end
-its devices or, if something is missing, what and how to mend it.
+its devices and the libraries that it found or, if something is missing, what
+and how to mend it. It also says whether compiled kernels are kept.
 }
 \examples{
 gpu_sitrep()
 }
 \seealso{
-\code{\link[=gpu_selftest]{gpu_selftest()}}
+\code{\link[=gpu_selftest]{gpu_selftest()}}, \code{\link[=gpu_cache]{gpu_cache()}}
 }

@@ -735,11 +735,21 @@ BEGIN_RCPP
 END_RCPP
 }
 // native_start
-void native_start(const std::string& temporary_folder);
-RcppExport SEXP _fusemat_native_start(SEXP temporary_folderSEXP) {
+void native_start(const std::string& temporary_folder, bool is_interactive);
+RcppExport SEXP _fusemat_native_start(SEXP temporary_folderSEXP, SEXP is_interactiveSEXP) {
 BEGIN_RCPP
     Rcpp::traits::input_parameter< const std::string& >::type temporary_folder(temporary_folderSEXP);
-    native_start(temporary_folder);
+    Rcpp::traits::input_parameter< bool >::type is_interactive(is_interactiveSEXP);
+    native_start(temporary_folder, is_interactive);
+    return R_NilValue;
+END_RCPP
+}
+// native_set_cache
+void native_set_cache(const std::string& folder);
+RcppExport SEXP _fusemat_native_set_cache(SEXP folderSEXP) {
+BEGIN_RCPP
+    Rcpp::traits::input_parameter< const std::string& >::type folder(folderSEXP);
+    native_set_cache(folder);
     return R_NilValue;
 END_RCPP
 }
@@ -839,7 +849,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_fusemat_native_short_mean", (DL_FUNC) &_fusemat_native_short_mean, 1},
     {"_fusemat_native_moments", (DL_FUNC) &_fusemat_native_moments, 3},
     {"_fusemat_native_ends", (DL_FUNC) &_fusemat_native_ends, 3},
-    {"_fusemat_native_start", (DL_FUNC) &_fusemat_native_start, 1},
+    {"_fusemat_native_start", (DL_FUNC) &_fusemat_native_start, 2},
+    {"_fusemat_native_set_cache", (DL_FUNC) &_fusemat_native_set_cache, 1},
     {"_fusemat_native_chosen_device", (DL_FUNC) &_fusemat_native_chosen_device, 0},
     {"_fusemat_native_run_family", (DL_FUNC) &_fusemat_native_run_family, 2},
     {"_fusemat_native_bandwidth", (DL_FUNC) &_fusemat_native_bandwidth, 1},

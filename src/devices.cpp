@@ -40,7 +40,7 @@ Rcpp::List native_backends() {
 // `index` counts from 0 in the list of `native_devices`.
 // [[Rcpp::export(rng = false)]]
 std::string native_libraries(int index) {
-  char text[512] = "";
+  char text[4096] = "";
   guarded([&] {
     Device* device = nullptr;
     check(api().device_at(index, &device));

@@ -1,4 +1,4 @@
-# The checks of `make test` and `make test-more`. Each is a target `check-NAME`, and the long ones come first.
+# The checks. tests/suites.mk says which suite has each.
 
 RESULTS := $(BUILD)/results
 CHECK = @tools/check.sh $(RESULTS) $(@:check-%=%)
@@ -13,36 +13,11 @@ PATHS := opencl-gpu opencl cpu
 HAS = $(shell grep -qw $(1) /proc/cpuinfo 2> /dev/null && echo $(2))
 NARROWER_ISAS := $(call HAS,avx2,baseline) $(call HAS,avx512bw,avx2)
 
-quick_checks := cpp-cpu r-cpu format
-CONFIGURATIONS := only-cuda only-opencl only-cpu
-# `as-cran` runs the R tests on `cpu`.
-test_checks := $(test-cuda_checks) cpp-opencl-gpu gpu-cost as-cran $(if $(CONDA),$(test-conda_checks)) tidy cpp-opencl client r-opencl-gpu \
-  r-opencl sanitized cpp-oclgrind cpp-cpu only-opencl r-oclgrind only-cuda only-cpu \
-  robust-opencl robust-opencl-gpu robust-cpu lint extremes-opencl-gpu extremes-opencl \
-  extremes-cpu exit threads \
-  $(NARROWER_ISAS:%=isa-%) warnings-g++ warnings-clang++ own-products faulty-clblast port \
-  readme cmake windows arm configure api-list format layers
-
-# `make test-more` has what does not fit the time that `make test` has.
-test-more_checks := sanitized-all cpp-oclgrind-all r-oclgrind-double headers bench robust-all \
-  help-examples
-
-# Everything is built first, and the checks that wait for others are one job. Otherwise make would start
-# all the short checks while the long ones wait.
-test_programs = $(CPP_TESTS) $(INSTALLED) $(SANITIZED) $(CPP_TESTS)-lean $(STAND_IN)/kernels/made \
-  $(BUILD)/tests/cuda/backend $(BUILD)/tests/cuda/inspect $(BUILD)/package.cpp $(FAULTS) \
-  $(GAUGE)/operations $(GAUGE)/sources $(GAUGE)/kernels/made
-test_chain := cpp-cuda cuda-blocked cuda-small-groups r-cuda cuda-compiler only-opencl r-oclgrind
-
-.PHONY: chain check-r-cpu $(test_checks:%=check-%) $(test-more_checks:%=check-%)
-chain:
-	@MAKEFLAGS= $(MAKE) $(QUIETLY) $(test_chain:%=check-%)
-
 $(PATHS:%=check-cpp-%): check-cpp-%: $(CPP_TESTS)
 	$(CHECK) env $(path_$*) $<
 
 # The other files test what is the same on every device.
-ON_DEVICES := '^(?!attach|client|generics|handle|matrix-package|tables)'
+ON_DEVICES := '^(?!attach|cache|client|generics|handle|matrix-package|tables)'
 $(PATHS:%=check-r-%): check-r-%: $(INSTALLED)
 	$(CHECK) env $(path_$*) $(RSCRIPT) tools/run_testthat.R tests/testthat \
 	  $(if $(filter cpu,$*),,$(ON_DEVICES))
@@ -60,10 +35,15 @@ ALGEBRA := -sf="*products.cpp,*residuals.cpp"
 check-own-products: $(CPP_TESTS)-lean
 	$(CHECK) sh -c '$(path_cpu) $< $(ALGEBRA) && $(path_opencl-gpu) $< $(ALGEBRA)'
 
-check-faulty-clblast: $(CPP_TESTS)
-	$(CHECK) tests/scripts/faulty_clblast.sh $(BUILD)/faulty-clblast $<
+FAULTY_CLBLAST := $(abspath $(BUILD))/faulty-clblast/libclblast.so.1
+$(FAULTY_CLBLAST): tests/scripts/faulty_clblast.cpp
+	@mkdir -p $(@D)
+	$(CXX) -std=c++17 -shared -fPIC $< -ldl -o $@
 
-# The lean program, because CLBlast's kernels are not ours to check. `make test` has the cases that
+check-faulty-clblast: $(CPP_TESTS) $(FAULTY_CLBLAST)
+	$(CHECK) tests/scripts/faulty_clblast.sh $(dir $(FAULTY_CLBLAST)) $<
+
+# The lean program, because CLBlast's kernels are not ours to check. `make check` has the cases that
 # reach each skeleton, index map and routine, in small groups; the R check has groups of full size.
 # `make test-more` has every case.
 oclgrind := each benchmark*,sums*extremes*,views agree*,reshapes*,diagonal*Toeplitz*,elements*index*
@@ -82,12 +62,16 @@ check-r-oclgrind check-r-oclgrind-double: check-%: check-only-opencl
 	  tests/scripts/with_oclgrind.sh $(BUILD)/$*.log Rscript tests/scripts/general_kernel.R $($*)
 
 # The other three combinations of CUDA and OpenCL, each installed in another way.
+CONFIGURATIONS := only-cuda only-opencl only-cpu
 only-cuda := command cuda --without-opencl
 only-opencl := tarball opencl --without-cuda --without-clblast
 only-cpu := git cpu --without-cuda --without-opencl
 $(CONFIGURATIONS:%=check-%): check-%: $(INSTALLED) $(STAND_IN)/kernels/made
 	$(CHECK) $(QUICK_R) MAKEFLAGS= $(WITH_STAND_IN) tests/scripts/configuration.sh \
 	  "$(abspath $(BUILD))/$*/with space" $($*)
+
+check-no-headers: $(INSTALLED) $(STAND_IN)/kernels/made $(abspath $(BUILD))/vendors/other_root.so
+	$(CHECK) $(QUICK_R) MAKEFLAGS= $(WITH_STAND_IN) tests/scripts/no_headers.sh $(abspath $(BUILD))
 
 check-client: $(INSTALLED)
 	$(CHECK) env MAKEFLAGS= $(path_cpu) $(RSCRIPT) tools/run_testthat.R tests/linking
@@ -97,7 +81,7 @@ $(FAULTS): tests/robustness/faults.cpp
 	@mkdir -p $(@D)
 	$(CXX) -std=c++17 $(WARNINGS) -shared -fPIC $< -o $@ -lOpenCL -ldl
 
-# CLBlast's kernels compile slowly, so in the GPU shape `make test` has only faults and tuning rows.
+# CLBlast's kernels compile slowly, so in the GPU shape `make check` has only faults and tuning rows.
 robust-cpu := environment|faults|memory|parallel|saving|stopping|torture
 robust-opencl := drivers|environment|faults|memory|parallel|saving|stopping
 robust-opencl-gpu := faults|tuning
@@ -114,7 +98,7 @@ check-exit: $(CPP_TESTS) $(FAULTS)
 	$(CHECK) env -u POCL_CACHE_DIR $(path_opencl) LD_PRELOAD=$(FAULTS) $< --no-skip --test-suite=exit
 
 # The sanitizers cannot see into a driver, so these are for `cpu`. With no optimiser the long cases
-# are slow, so `make test` leaves out three whose tiles the other long ones reach too.
+# are slow, so `make check` leaves out three whose tiles the other long ones reach too.
 SANITIZED_FLAGS := -std=c++17 -DFUSEMAT_PORTABLE -DFUSEMAT_NO_CUDA -DFUSEMAT_NO_OPENCL \
   -Iinst/include -Itests/cpp
 SANITIZED := $(BUILD)/tests/cpp/sanitized
@@ -133,7 +117,7 @@ check-threads:
 	$(CHECK) sh -c '$(CXX) $(SANITIZED_FLAGS) -fsanitize=thread tests/scripts/threads.cpp \
 	  -o $(BUILD)/threads $(CPP_LIBRARIES) && $(path_cpu) FUSEMAT_THREADS=3 $(BUILD)/threads'
 
-check-as-cran:
+check-as-cran: $(INSTALLED)
 	$(CHECK) $(QUICK_R) MAKEFLAGS= FUSEMAT_DEVICE= tests/scripts/as_cran.sh $(BUILD)/as-cran
 
 check-help-examples: $(INSTALLED)
@@ -145,8 +129,8 @@ check-readme: $(INSTALLED)
 check-cmake:
 	$(CHECK) env MAKEFLAGS= tests/scripts/cmake.sh $(abspath $(BUILD))/cmake
 
-check-configure:
-	$(CHECK) tests/scripts/configure_cases.sh $(BUILD)/configure
+check-configure: $(abspath $(BUILD))/vendors/other_root.so
+	$(CHECK) env MAKEFLAGS= tests/scripts/configure_cases.sh $(abspath $(BUILD))/configure $<
 
 check-port:
 	$(CHECK) sh -c 'c++ -std=c++17 -Iinst/include tests/scripts/port.cpp -llapack -lblas -ldl \
@@ -163,17 +147,16 @@ ROUTINES := gemm gemv syrk trsv trsm potrf pstrf getrf geqrf geqp3 larft ormqr o
 NO_BLAS := $(foreach name,$(ROUTINES:%=s%) $(ROUTINES:%=d%) dlacn2,-Wl,--defsym=$(name)_=main)
 
 check-arm:
-	$(CHECK) sh -c 'aarch64-linux-gnu-g++ -std=c++17 -O2 $(WARNINGS) -DFUSEMAT_NO_OPENCL \
+	$(CHECK) sh -c 'aarch64-linux-gnu-g++ -std=c++17 -O2 $(WARNINGS) \
 	  -Iinst/include tests/scripts/plain.cpp -pthread $(NO_BLAS) \
 	  -o $(BUILD)/plain-arm && $(path_cpu) qemu-aarch64 -L /usr/aarch64-linux-gnu $(BUILD)/plain-arm'
 
-# Compiles and links with every back end. Only the SDKs' own folders are taken from this system. No
-# thread may have a destructor, since Windows runs those where a wait for a driver can hang.
+# Compiles and links with every back end. No thread may have a destructor, since Windows runs those
+# where a wait for a driver can hang.
 MINGW := x86_64-w64-mingw32
 check-windows:
-	@mkdir -p $(BUILD)/windows && ln -sf /usr/include/CL /usr/include/clblast_c.h $(BUILD)/windows
-	$(CHECK) sh -c '$(MINGW)-g++-posix -std=c++17 $(WARNINGS) -Iinst/include $(CUDA_FLAGS) \
-	  -isystem $(BUILD)/windows -c tests/scripts/plain.cpp -o $(BUILD)/plain.obj && \
+	$(CHECK) sh -c '$(MINGW)-g++-posix -std=c++17 $(WARNINGS) -Iinst/include \
+	  -c tests/scripts/plain.cpp -o $(BUILD)/plain.obj && \
 	  $(MINGW)-g++-posix $(BUILD)/plain.obj -static $(NO_BLAS) -o $(BUILD)/plain.exe && \
 	  $(MINGW)-nm $(BUILD)/plain.obj > $(BUILD)/plain.symbols && \
 	  ! grep __cxa_thread_atexit $(BUILD)/plain.symbols'
@@ -199,12 +182,18 @@ check-warnings-g++ check-warnings-clang++: check-warnings-%: $(BUILD)/package.cp
 	$(CHECK) $* $(SOURCE_FLAGS) $(WARNINGS) -fsanitize=undefined -fsyntax-only $< \
 	  tests/client/src/border.cpp tests/scripts/plain.cpp
 
+# With the flags of src/Makevars.in, and this system's headers of R.
+check-windows-r: $(BUILD)/package.cpp
+	$(CHECK) $(MINGW)-g++-posix -std=gnu++17 -Iinst/include $(R_INCLUDES) $(WARNINGS) -DFUSEMAT_OWN_PACKAGE \
+	  -DR_NO_REMAP -DSTRICT_R_HEADERS -DRCPP_NO_MODULES -DRCPP_NO_SUGAR -Wno-cast-function-type \
+	  -fsyntax-only $< $(GENERATED)
+
 check-headers:
 	$(CHECK) tools/check_headers.sh $(BUILD) $(filter-out %windows.hpp,$(HEADERS)) -- \
 	  $(SOURCE_FLAGS) $(WARNINGS)
 
 # Templates are read where they are used, which spares most of Armadillo and Rcpp.
-check-tidy: $(BUILD)/package.cpp
+check-tidy: $(BUILD)/package.cpp $(CUDA_SDK)
 	tools/join.sh $(CPP_TEST_SOURCES) > $(BUILD)/tests.cpp
 	$(CHECK) clang-tidy --quiet --config-file=.clang-tidy $< $(BUILD)/tests.cpp \
 	  $(filter-out $(PACKAGE_SOURCES) $(CPP_TEST_SOURCES),$(filter %.cpp,$(CPP_FILES))) -- \

@@ -10,14 +10,11 @@ $(CURRENT_R)/made: $(INTEL)/made
 $(INTEL)/made:
 	tools/conda.sh $(@D) intel-opencl-rt
 
-# The checks of CI are a sample of Intel's; those of `make test-intel` are both suites in both shapes.
-test-conda_checks := r-current r-intel cpp-intel
-test-intel_checks := r-intel-all cpp-intel-all r-intel-gpu cpp-intel-gpu
-
 check-r-current: $(CURRENT_R)/made
 	$(CHECK) env MAKEFLAGS= $(path_cpu) tests/scripts/current_r.sh $(CURRENT_R) \
 	  $(abspath $(BUILD))/current-r
 
+# `make check` has a sample on Intel's driver, and `make test-intel` both suites in both shapes.
 WITH_INTEL = env FUSEMAT_KERNEL_SHAPE=$(if $(filter %-gpu,$@),gpu) tests/scripts/with_intel.sh $(INTEL)
 
 r-intel := 'elementwise|math|moments|order|reduce|selftest'
@@ -27,5 +24,3 @@ check-r-intel check-r-intel-all check-r-intel-gpu: check-%: $(INSTALLED) $(INTEL
 cpp-intel := --source-file="*arithmetic.cpp,*exact.cpp,*products.cpp,*scans.cpp,*sums.cpp"
 check-cpp-intel check-cpp-intel-all check-cpp-intel-gpu: check-%: $(CPP_TESTS) $(INTEL)/made
 	$(CHECK) $(WITH_INTEL) $< $($*)
-
-.PHONY: $(addprefix check-,$(test-conda_checks) $(test-intel_checks))

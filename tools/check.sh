@@ -1,5 +1,5 @@
 #!/bin/sh
-# Runs one check of `make test`, and leaves its log and its counts in FOLDER.
+# Runs one check, and leaves its log and its counts in FOLDER.
 # Usage: tools/check.sh FOLDER NAME COMMAND...
 #
 # The counts are the command's own if it ends as doctest does or with "N passed, N failed".

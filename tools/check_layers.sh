@@ -11,7 +11,7 @@ forbid() {
 above=
 for layer in interop algorithms containers eval kernels expr backends runtime; do
   for forbidden in $above $([ "$layer" = backends ] || echo backends); do
-    forbid "#include \"(\.\./)+$forbidden/" "inst/include/fusemat/$layer"
+    forbid "#include \"(\.\./)+$forbidden/" --exclude=own_runtime.hpp "inst/include/fusemat/$layer"
   done
   above="$above $layer"
 done

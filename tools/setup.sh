@@ -1,36 +1,42 @@
 #!/bin/sh
 # Installs the Debian packages that a make target needs and that are missing.
-# Usage: tools/setup.sh demo|bench|test
+# Usage: tools/setup.sh demo|bench|test|check
 set -eu
 
-packages="r-base-core r-base-dev r-cran-rcpp libopenblas-dev ocl-icd-opencl-dev pocl-opencl-icd libclblast-dev"
-needs="R 4.2 or later, Rcpp and a C++17 compiler; optionally the OpenCL headers, a driver and CLBlast"
+packages="r-base-core r-base-dev r-cran-rcpp libopenblas-dev ocl-icd-libopencl1 pocl-opencl-icd libclblast1"
+needs="R 4.2 or later, Rcpp and a C++17 compiler; optionally an OpenCL driver and CLBlast"
+add() {
+  packages="$packages $1"
+  needs="$needs; $2"
+}
+
 if [ "$1" != demo ]; then
-  packages="$packages libarmadillo-dev ccache r-cran-rcpparmadillo
-    libeigen3-dev libviennacl-dev"
-  needs="R 4.2 or later, a C++17 compiler, ccache, BLAS, Armadillo, Eigen, ViennaCL, OpenCL with a
-  driver, CLBlast, Rcpp and RcppArmadillo"
+  needs="R 4.2 or later, Rcpp, a C++17 compiler and a BLAS"
+  add "ocl-icd-opencl-dev libclblast-dev" "OpenCL with a driver, CLBlast, and their headers"
+  add "libarmadillo-dev r-cran-rcpparmadillo ccache" "Armadillo, RcppArmadillo and ccache"
+fi
+if [ "$1" = bench ] || [ "$1" = check ]; then
+  add "libeigen3-dev libviennacl-dev" "Eigen and ViennaCL"
 fi
 if [ "$1" = bench ] && ! python3 -c 'import ensurepip' 2> /dev/null; then
-  packages="$packages python3-venv python3-dev"
-  needs="$needs; Python 3.10 or later"
+  add "python3-venv python3-dev" "Python 3.10 or later"
 fi
-if [ "$1" = test ]; then
-  packages="$packages doctest-dev clang clang-format clang-tidy r-cran-testthat
-    r-cran-callr r-cran-withr r-cran-lintr r-cran-codetools r-cran-roxygen2
-    r-cran-bit64 r-cran-data.table r-cran-dplyr r-cran-jsonlite
-    mesa-opencl-icd r-cran-matrix r-cran-mass r-cran-remotes r-cran-knitr r-cran-future git cmake locales
-    libclang-rt-dev r-cran-rmarkdown pandoc qpdf devscripts"
-  packages="$packages clang-15 rocm-device-libs"
-  [ "$(uname -m)" != x86_64 ] || packages="$packages intel-opencl-icd"
-  [ "$(uname -m)" = aarch64 ] || packages="$packages g++-aarch64-linux-gnu libc6-dev-arm64-cross"
-  packages="$packages qemu-user g++-mingw-w64-x86-64-posix oclgrind libboost-context-dev pkg-config"
-  needs="$needs; doctest, Clang with its sanitizers, clang-format and clang-tidy, g++ for aarch64
-  and for MinGW, pandoc, qpdf, checkbashisms,
-  qemu-user, Oclgrind, Mesa's OpenCL drivers, Clang 15 with ROCm's device libraries, Intel's ocloc,
-  Boost.Context, CMake, git and the CUDA toolkit; and the R packages
-  testthat, callr, withr, lintr, codetools, roxygen2, remotes, knitr, rmarkdown, future, bit64, data.table, dplyr,
-  jsonlite, Matrix and MASS"
+if [ "$1" = test ] || [ "$1" = check ]; then
+  add "doctest-dev libboost-context-dev clang-format locales unzip" "doctest, Boost.Context, clang-format and unzip"
+  python3 -m pip --version > /dev/null 2>&1 || add python3-pip "Python with pip"
+  for name in testthat callr withr future knitr bit64 data.table dplyr jsonlite Matrix MASS; do
+    add "r-cran-$(echo $name | tr '[:upper:]' '[:lower:]')" "R's $name"
+  done
+fi
+if [ "$1" = check ]; then
+  add "clang clang-tidy libclang-rt-dev" "Clang with its sanitizers, and clang-tidy"
+  add "clang-15 rocm-device-libs" "Clang 15 with ROCm's device libraries"
+  add "oclgrind mesa-opencl-icd" "Oclgrind and Mesa's OpenCL drivers"
+  [ "$(uname -m)" != x86_64 ] || add intel-opencl-icd "Intel's ocloc"
+  [ "$(uname -m)" = aarch64 ] || add "g++-aarch64-linux-gnu libc6-dev-arm64-cross" "g++ for aarch64"
+  add "qemu-user g++-mingw-w64-x86-64-posix" "qemu-user and MinGW's g++"
+  add "git cmake pkg-config pandoc qpdf devscripts" "git, CMake, pkg-config, pandoc, qpdf and checkbashisms"
+  for name in lintr codetools roxygen2 remotes rmarkdown; do add "r-cran-$name" "R's $name"; done
 fi
 
 if ! command -v apt-get > /dev/null || ! command -v dpkg-query > /dev/null; then

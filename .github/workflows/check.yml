@@ -22,7 +22,7 @@ jobs:
       - uses: actions/checkout@v4
       - name: Install OpenCL
         if: runner.os == 'Linux'
-        run: sudo apt-get update && sudo apt-get install -y ocl-icd-opencl-dev pocl-opencl-icd libclblast-dev
+        run: sudo apt-get update && sudo apt-get install -y ocl-icd-libopencl1 pocl-opencl-icd libclblast1
       - uses: r-lib/actions/setup-pandoc@v2
       - uses: r-lib/actions/setup-r@v2
         with:

@@ -3,6 +3,7 @@
 #include "../memory/pressure.h"
 #include "handle.h"
 #include "idle.h"
+#include "report.h"
 
 namespace fusemat::r {
 namespace {
@@ -32,6 +33,7 @@ void collect_fully() {
 }
 
 void make_room(uword bytes) {
+  if (bytes > 0) report_unused_gpu();
   // R itself looks for an interrupt only once in a thousand steps, which may be minutes of passes.
   if (bytes >= 16384) unwind_protected(R_CheckUserInterrupt);
   guarded(release_idle);

@@ -3,6 +3,7 @@
 #include <functional>
 #include <string_view>
 #include <unordered_set>
+#include <utility>
 
 #include "errors.h"
 
@@ -19,6 +20,13 @@ void report(const char* kind, uword bytes) {
 }
 
 }  // namespace
+
+void report_unused_gpu() {
+  static bool has_asked = false;
+  if (std::exchange(has_asked, true)) return;
+  const std::string note = take_device_note();
+  if (!note.empty()) own_function("report_unused_gpu")(note);
+}
 
 void report_download(uword bytes) {
   if (is_wanted(bytes)) report("download", bytes);

@@ -1,9 +1,19 @@
-// Tells the user of costly transfers, if `options(fusemat.transfers = "message")` asks for that.
+// Tells the user of a GPU that is not used, and of costly transfers if
+// `options(fusemat.transfers = "message")` asks for that.
 #pragma once
+
+#include <string>
 
 #include <fusemat/runtime/api.hpp>
 
 namespace fusemat::r {
+
+/// Chooses the default device if none is chosen. Once, if that passes over a GPU, it returns why.
+/// Defined beside the runtime.
+std::string take_device_note();
+
+/// Before each operation that needs a device. It may run any R code.
+void report_unused_gpu();
 
 // Each may run any R code, so it comes after the transfer.
 void report_download(uword bytes);

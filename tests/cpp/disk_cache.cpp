@@ -62,7 +62,7 @@ TEST_CASE("a read-only disk cache gives what it has, and stays as it is") {
 
 TEST_CASE("a full disk cache drops what was used longest ago, and leaves other files") {
   const Folder folder;
-  const fm::detail::DiskCache cache(folder.path, 2500);
+  const fm::detail::DiskCache cache(folder.path, nullptr, 2500);
   const std::string binary(1000, 'x');
   cache.write("used", binary);
   cache.write("idle", binary);

@@ -11,7 +11,7 @@ CPP_TESTS := $(BUILD)/tests/cpp/run
 CPP_LIBRARIES := -llapack -lblas -ldl -pthread
 
 # Every check must hold under NDEBUG, which R sets. The R package is tested at R's own -O2.
-CPP_TEST_FLAGS := -std=c++17 -O1 -DNDEBUG $(WARNINGS) -Iinst/include -Itests/cpp $(CUDA_FLAGS)
+CPP_TEST_FLAGS := -std=c++17 -O1 -DNDEBUG $(WARNINGS) -Iinst/include -Itests/cpp
 
 $(BUILD)/tests/cpp/%.o: tests/cpp/%.cpp
 	@mkdir -p $(@D)

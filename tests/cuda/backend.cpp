@@ -1,5 +1,7 @@
 // What only the CUDA back end has to get right, and that the stand-in would notice if it did not.
 #define DOCTEST_CONFIG_IMPLEMENT_WITH_MAIN
+#include <cublas_v2.h>
+#include <cuda.h>
 #include <doctest/doctest.h>
 
 #include <algorithm>
@@ -16,27 +18,43 @@ namespace {
 using namespace fusemat;
 using namespace fusemat::detail;
 
+// With NVIDIA's name and type. The header may rename a function, and the new name is looked up.
+#define IMPORT(function)           \
+  decltype(&::function) function = \
+      library.find<decltype(&::function)>(FUSEMAT_QUOTE_VALUE(function))
+
 /// Calls the libraries as other CUDA code in the process would.
 struct Other {
   SharedLibrary library{{"libcuda.so.1"}};
-  FUSEMAT_IMPORT(cuCtxGetCurrent);
-  FUSEMAT_IMPORT(cublasCreate);
-  FUSEMAT_IMPORT(cublasSetStream);
-  FUSEMAT_IMPORT(cublasSgemm);
+  IMPORT(cuInit);
+  IMPORT(cuDevicePrimaryCtxRetain);
+  IMPORT(cuCtxPushCurrent);
+  IMPORT(cuCtxPopCurrent);
+  IMPORT(cuCtxGetCurrent);
+  IMPORT(cuStreamCreate);
+  IMPORT(cuStreamSynchronize);
+  IMPORT(cuMemAlloc);
+  IMPORT(cuMemFree);
+  IMPORT(cuMemcpyDtoHAsync);
+  IMPORT(cuModuleLoadData);
+  IMPORT(cuModuleGetFunction);
+  IMPORT(cuLaunchKernel);
+  IMPORT(cublasCreate);
+  IMPORT(cublasSetStream);
+  IMPORT(cublasSgemm);
 
-  const cuda::Driver& cu = cuda::driver();
   CUcontext context = nullptr;
   CUstream stream = nullptr;
 
   explicit Other(int device) {
-    REQUIRE_EQ(cu.cuInit(0), CUDA_SUCCESS);
-    REQUIRE_EQ(cu.cuDevicePrimaryCtxRetain(&context, device), CUDA_SUCCESS);
-    REQUIRE_EQ(cu.cuCtxPushCurrent(context), CUDA_SUCCESS);
-    REQUIRE_EQ(cu.cuStreamCreate(&stream, 0), CUDA_SUCCESS);
+    REQUIRE_EQ(cuInit(0), CUDA_SUCCESS);
+    REQUIRE_EQ(cuDevicePrimaryCtxRetain(&context, device), CUDA_SUCCESS);
+    REQUIRE_EQ(cuCtxPushCurrent(context), CUDA_SUCCESS);
+    REQUIRE_EQ(cuStreamCreate(&stream, 0), CUDA_SUCCESS);
   }
   Other(const Other&) = delete;
   Other& operator=(const Other&) = delete;
-  ~Other() { cu.cuCtxPopCurrent(&context); }
+  ~Other() { cuCtxPopCurrent(&context); }
 
   CUcontext current() const {
     CUcontext found = nullptr;
@@ -46,7 +64,7 @@ struct Other {
 
   CUdeviceptr allocate(std::size_t bytes) const {
     CUdeviceptr address = 0;
-    REQUIRE_EQ(cu.cuMemAlloc(&address, bytes), CUDA_SUCCESS);
+    REQUIRE_EQ(cuMemAlloc(&address, bytes), CUDA_SUCCESS);
     return address;
   }
 
@@ -59,24 +77,24 @@ struct Other {
     const auto code = cuda::Nvrtc(cuda::toolkits[0]).compile(source, {75, false});
     CUmodule module = nullptr;
     CUfunction function = nullptr;
-    REQUIRE_EQ(cu.cuModuleLoadData(&module, code.ptx.c_str()), CUDA_SUCCESS);
-    REQUIRE_EQ(cu.cuModuleGetFunction(&function, module, "probe"), CUDA_SUCCESS);
+    REQUIRE_EQ(cuModuleLoadData(&module, code.ptx.c_str()), CUDA_SUCCESS);
+    REQUIRE_EQ(cuModuleGetFunction(&function, module, "probe"), CUDA_SUCCESS);
     return function;
   }
 
   CUresult launch(CUfunction function, CUdeviceptr out, unsigned n_blocks = 1,
                   unsigned block_size = 4, unsigned shared_bytes = 16) const {
     void* parameters[] = {&out};
-    return cu.cuLaunchKernel(function, n_blocks, 1, 1, block_size, 1, 1, shared_bytes, stream,
-                             parameters, nullptr);
+    return cuLaunchKernel(function, n_blocks, 1, 1, block_size, 1, 1, shared_bytes, stream,
+                          parameters, nullptr);
   }
 
-  CUresult wait() const { return cu.cuStreamSynchronize(stream); }
+  CUresult wait() const { return cuStreamSynchronize(stream); }
 
   template <class T>
   std::vector<T> read(CUdeviceptr address, std::size_t n) const {
     std::vector<T> values(n);
-    REQUIRE_EQ(cu.cuMemcpyDtoHAsync(values.data(), address, n * sizeof(T), stream), CUDA_SUCCESS);
+    REQUIRE_EQ(cuMemcpyDtoHAsync(values.data(), address, n * sizeof(T), stream), CUDA_SUCCESS);
     REQUIRE_EQ(wait(), CUDA_SUCCESS);
     return values;
   }
@@ -101,7 +119,7 @@ TEST_SUITE("back end") {
   TEST_CASE("functions are looked up by their versioned names") {
     const SharedLibrary& library = cuda::driver().library;
     CHECK_EQ(library.find<void*>("cuMemAlloc_v2"),
-             reinterpret_cast<void*>(cuda::driver().cuMemAlloc));
+             reinterpret_cast<void*>(cuda::driver().allocate));
     CHECK_THROWS(library.find<void*>("cuMemAlloc"));
   }
 
@@ -280,7 +298,7 @@ TEST_SUITE("stand-in") {
     std::thread([&] { CHECK_EQ(owner.launch(kernel, out), CUDA_ERROR_INVALID_CONTEXT); }).join();
     const Other intruder(1);
     CHECK_EQ(owner.launch(kernel, out), CUDA_ERROR_INVALID_HANDLE);
-    CHECK_EQ(owner.cu.cuMemFree(out), CUDA_ERROR_INVALID_HANDLE);
+    CHECK_EQ(owner.cuMemFree(out), CUDA_ERROR_INVALID_HANDLE);
   }
 
   TEST_CASE("bad leading dimensions are refused") {
@@ -319,8 +337,8 @@ TEST_SUITE("stand-in") {
     use_device("cuda:4");
     fmat A(3, 3, fill::ones);
     const Other other(4);
-    CHECK_EQ(other.cu.cuMemFree(address_of(A)), CUDA_SUCCESS);
-    CHECK_EQ(other.cu.cuMemFree(address_of(A)), CUDA_ERROR_INVALID_VALUE);
+    CHECK_EQ(other.cuMemFree(address_of(A)), CUDA_SUCCESS);
+    CHECK_EQ(other.cuMemFree(address_of(A)), CUDA_ERROR_INVALID_VALUE);
     CHECK_THROWS_WITH(synchronise(), doctest::Contains("CUDA_ERROR_ILLEGAL_ADDRESS"));
     use_device("cpu");
     CHECK_NOTHROW(synchronise());

@@ -3,6 +3,7 @@
 // They are all the kernels of the R package, the benchmark's, and those that the tests have left in
 // STAND_IN_FOLDER. INSPECT_TOOLKIT picks a major version; by default it is that of the headers.
 #define DOCTEST_CONFIG_IMPLEMENT_WITH_MAIN
+#include <cuda.h>
 #include <doctest/doctest.h>
 
 #include <filesystem>

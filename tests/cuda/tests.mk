@@ -1,4 +1,4 @@
-# The checks of `make test-cuda`. They need the toolkit's headers and NVRTC, and no GPU.
+# The checks of `make test-cuda`. They need NVIDIA's headers and NVRTC, and no GPU.
 
 STAND_IN := $(abspath $(BUILD))/stand-in
 STAND_IN_SOURCES := $(addprefix tests/cuda/stand_in/,machine.cpp kernels.cpp driver.cpp gauge.cpp \
@@ -14,8 +14,7 @@ STAND_IN_FLAGS = -std=c++17 -O2 $(WARNINGS) $(CUDA_FLAGS) -shared -fPIC \
   -DSTAND_IN_GAUGED_COMPILER='"$(STAND_IN_GAUGED) -include $(STAND_IN)/gauged.hpp"' \
   -DSTAND_IN_LIBRARY='"$(STAND_IN)/libcuda.so.1"'
 
-$(STAND_IN)/libcuda.so.1: $(wildcard tests/cuda/stand_in/*)
-	@test -f "$(CUDA_HOME)/include/nvrtc.h" || { echo "No CUDA toolkit was found: set CUDA_HOME."; exit 1; }
+$(STAND_IN)/libcuda.so.1: $(wildcard tests/cuda/stand_in/*) $(CUDA_SDK)
 	@rm -rf $(@D) && mkdir -p $(@D)
 	echo '#include "$(abspath tests/cuda/stand_in/language.hpp)"' > $(@D)/language.hpp
 	$(STAND_IN_KERNELS) -xc++-header $(@D)/language.hpp -o $(@D)/language.hpp.gch
@@ -35,15 +34,13 @@ $(STAND_IN)/kernels/made: $(STAND_IN)/libcuda.so.1 $(HEADERS) $(wildcard src/*/*
 # The suites must pass with math functions that are as far off as a real card's may be.
 WITH_STAND_IN = env STAND_IN_MATH=rough tests/cuda/with_stand_in.sh $(STAND_IN)
 
-$(BUILD)/tests/cuda/backend: tests/cuda/backend.cpp $(HEADERS)
+$(BUILD)/tests/cuda/backend: tests/cuda/backend.cpp $(HEADERS) $(CUDA_SDK)
 	@mkdir -p $(@D)
-	$(CXX) $(CPP_TEST_FLAGS) -O0 $< -o $@ -llapack -lblas -ldl -pthread
+	$(CXX) $(CPP_TEST_FLAGS) $(CUDA_FLAGS) -O0 $< -o $@ -llapack -lblas -ldl -pthread
 
-$(BUILD)/tests/cuda/inspect: tests/cuda/inspect.cpp $(INSTALLED)
+$(BUILD)/tests/cuda/inspect: tests/cuda/inspect.cpp $(INSTALLED) $(CUDA_SDK)
 	@mkdir -p $(@D)
-	$(CXX) $(CPP_TEST_FLAGS) -O0 $< $(BUILD)/package/src/kernels/*.o -o $@ -llapack -lblas -ldl -pthread
-
-test-cuda_checks := cpp-cuda r-cuda cuda-blocked cuda-small-groups cuda-backend cuda-stand-in cuda-toolkits cuda-compiler
+	$(CXX) $(CPP_TEST_FLAGS) $(CUDA_FLAGS) -O0 $< $(BUILD)/package/src/kernels/*.o -o $@ -llapack -lblas -ldl -pthread
 
 check-cpp-cuda: $(CPP_TESTS) $(STAND_IN)/kernels/made
 	$(CHECK) env FUSEMAT_DEVICE=cuda $(WITH_STAND_IN) $<
@@ -78,10 +75,10 @@ check-cuda-toolkits: $(INSTALLED) $(STAND_IN)/kernels/made
 INSPECT = env STAND_IN_FOLDER=$(STAND_IN)/kernels $(BUILD)/tests/cuda/inspect
 
 check-cuda-compiler: $(BUILD)/tests/cuda/inspect check-cuda-blocked check-r-cuda
-	$(CHECK) env CUDA_HOME="$(CUDA_HOME)" $(INSPECT)
+	$(CHECK) env CUDA_HOME="$(NVRTC_HOME)" $(INSPECT)
 
-# Not part of `make test`: the same with the NVRTC of CUDA 11.8 and 12, from PyPI.
+# In no suite: the same with the NVRTC of CUDA 11.8 and 12.
 .PHONY: check-nvrtc-11 check-nvrtc-12
-check-nvrtc-11 check-nvrtc-12: check-nvrtc-%: $(BUILD)/tests/cuda/inspect check-cuda-blocked check-r-cuda
-	test -d $(BUILD)/nvrtc-$* || python3 -m pip install -q --target $(BUILD)/nvrtc-$* nvidia-cuda-nvrtc-cu$*
-	$(CHECK) env CUDA_HOME=$(abspath $(BUILD))/nvrtc-$*/nvidia/cuda_nvrtc INSPECT_TOOLKIT=$* $(INSPECT)
+check-nvrtc-11 check-nvrtc-12: check-nvrtc-%: $(WHEELS)/nvrtc-%/made $(BUILD)/tests/cuda/inspect \
+  check-cuda-blocked check-r-cuda
+	$(CHECK) env CUDA_HOME=$(<D) INSPECT_TOOLKIT=$* $(INSPECT)

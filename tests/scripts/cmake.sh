@@ -1,5 +1,5 @@
 #!/bin/sh
-# A CMake project finds fusemat::fusemat in a checkout, and builds with it once it is installed.
+# A CMake project finds both targets in a checkout, and builds with them once they are installed.
 # Usage: cmake.sh FOLDER
 set -eu
 rm -rf "$1"
@@ -14,9 +14,15 @@ else()
 endif()
 add_executable(plain "$PWD/tests/scripts/plain.cpp")
 target_link_libraries(plain fusemat::fusemat)
+add_executable(quick "$PWD/tests/scripts/plain.cpp")
+target_link_libraries(quick fusemat::compiled)
 END
 cmake -S "$1/user" -B "$1/checkout" -DCHECKOUT=yes
 cmake --install "$1/checkout/fusemat" --prefix "$1/with space" > /dev/null
 cmake -S "$1/user" -B "$1/installed" -DCMAKE_PREFIX_PATH="$1/with space"
 cmake --build "$1/installed"
 FUSEMAT_DEVICE= "$1/installed/plain"
+FUSEMAT_DEVICE=opencl "$1/installed/quick"
+has_runtime() { nm -C "$(find "$1/installed" -path "*/$2.dir/*.o")" | grep -q 'Runtime::allocate'; }
+has_runtime "$1" plain
+if has_runtime "$1" quick; then exit 1; fi

@@ -35,7 +35,7 @@ for backend in cuda opencl; do
   case "$OPTIONS" in
     *--without-$backend*)
       grep -i "$backend: *no (turned off)" log
-      Rscript -e "fusemat::gpu_use('$backend')" 2>&1 | grep -i "built without the $backend headers"
+      Rscript -e "fusemat::gpu_use('$backend')" 2>&1 | grep "turned off when fusemat was built"
       ;;
     *) grep -i "$backend: *yes" log ;;
   esac

@@ -1,18 +1,23 @@
 #!/bin/sh
-# configure finds a toolkit in each of the ways that it documents, and refuses a wrong folder.
-# Usage: configure_cases.sh FOLDER
+# configure finds the libraries in each of the ways that it documents, records their folders, and
+# refuses a wrong folder.
+# Usage: configure_cases.sh FOLDER OTHER_ROOT_LIBRARY
 set -eu
 rm -rf "$1"
-mkdir -p "$1/src" "$1/inst" "$1/my sdk/include/CL" "$1/my sdk/bin" "$1/pc"
-cp configure configure.win "$1"
-cp src/Makevars.in "$1/src"
+sdk="$1/it's \$my #sdk"
+mkdir -p "$1/src" "$sdk/include/CL" "$sdk/lib" "$1/headers/include/CL" "$1/pc/lib" \
+  "$1/site/nvidia/cuda_nvrtc/lib"
+cp -R configure configure.win inst "$1"
+cp -R src/Makevars.in src/probe "$1/src"
 cd "$1"
-sdk="$PWD/my sdk"
-touch "$sdk/include/nvrtc.h" "$sdk/include/CL/cl.h" "$sdk/include/clblast_c.h" "$sdk/bin/nvcc"
-chmod +x "$sdk/bin/nvcc"
-printf 'includedir=%s/include\nName: nvrtc\nDescription: a toolkit\nVersion: 99\n' "$PWD/pc" > pc/nvrtc-99.9.pc
-mkdir pc/include
-touch pc/include/nvrtc.h
+echo 'void nvrtcVersion(void) {}' | cc -shared -xc - -o "$sdk/lib/libnvrtc.so.13"
+cp "$sdk/lib/libnvrtc.so.13" pc/lib
+touch "$sdk/lib/libOpenCL.so.1" "$sdk/lib/libclblast.so.1" "$sdk/include/clblast_c.h" \
+  headers/include/CL/cl.h site/nvidia/cuda_nvrtc/lib/libnvrtc.so.12
+printf 'libdir=%s/lib\nName: nvrtc\nDescription: a toolkit\nVersion: 99\n' "$PWD/pc" > pc/nvrtc-99.9.pc
+printf 'include src/Makevars\nshow: ; @echo FUSEMAT_CUDA_HOME | cc -E -P $(FOUND_CPPFLAGS) -\n' > show.mk
+# The machine that the search sees has nothing but this folder.
+export OTHER_ROOT="$PWD" LD_PRELOAD="$2"
 plain_path=$(dirname "$(command -v R)"):/usr/bin:/bin
 
 passed=0
@@ -21,27 +26,29 @@ failed=0
 expect() {
   text=$1
   shift
+  [ ! -f output ] || mv output last
   env -u CUDA_HOME -u CUDA_PATH PATH="$plain_path" "$@" > output 2>&1 || true
   if grep -qF -- "$text" output; then
     passed=$((passed + 1))
   else
-    echo "no \"$text\" from: $*"
+    printf 'no "%s" from: %s\n' "$text" "$*"
     failed=$((failed + 1))
   fi
 }
 
-expect "nvrtc.h in $sdk/include" CUDA_HOME="$sdk" ./configure
-expect "-DFUSEMAT_CUDA_HOME='\"$sdk\"'" cat src/Makevars
-expect "nvrtc.h in $sdk/include" PATH="$sdk/bin:$plain_path" ./configure
-expect "nvrtc.h in $PWD/pc/include" PKG_CONFIG_PATH="$PWD/pc" ./configure
-expect "nvrtc.h in $sdk/include" ./configure --with-cuda="$sdk"
-expect "nvrtc.h in $sdk/include" CUDA_PATH="$(printf '%s' "$sdk" | tr / '\\')" sh configure.win
-expect "CL/cl.h in $sdk/include" ./configure --with-opencl="$sdk"
-expect "clblast_c.h in $sdk/include" ./configure --with-clblast="$sdk/include"
-expect "CLBlast: no (turned off)" ./configure --without-clblast
-expect "-DFUSEMAT_NO_CLBLAST" cat src/Makevars
+expect "CUDA:    yes (no NVRTC was found" ./configure
+expect "OpenCL:  yes (no OpenCL loader was found" cat last
+expect "yes ($sdk/lib/libnvrtc.so.13)" CUDA_HOME="$sdk" ./configure
+expect "\"$PWD/it\\047s \\044my \\043sdk/lib\"" make -sf show.mk show
+expect "yes ($PWD/pc/lib/libnvrtc.so.13)" PKG_CONFIG_PATH="$PWD/pc" ./configure
+expect "yes ($sdk/lib/libnvrtc.so.13)" sh configure.win --with-cuda="$(printf '%s' "$sdk" | tr / '\\')"
+expect "yes ($PWD/site/nvidia/cuda_nvrtc/lib/libnvrtc.so.12)" \
+  ./configure --with-cuda=site --with-opencl="$sdk" --with-clblast="$sdk/include"
+expect "sdk/lib\"' -DFUSEMAT_CLBLAST_HOME=" cat src/Makevars
+expect "CLBlast: no (turned off)" ./configure --with-opencl=headers --without-clblast
+expect "-DFUSEMAT_OPENCL_HOME='\"$PWD/headers\"' -DFUSEMAT_NO_CLBLAST" cat src/Makevars
 expect "CLBlast: no (needs OpenCL)" ./configure --without-opencl
-expect "no usable nvrtc.h under /nowhere" ./configure --with-cuda=/nowhere
-expect "no usable CL/cl.h under /nowhere" ./configure --with-opencl=/nowhere
+expect "no NVRTC, and no nvrtc.h, under /nowhere" ./configure --with-cuda=/nowhere
+expect "no OpenCL loader, and no CL/cl.h, under pc" ./configure --with-opencl=pc
 echo "$passed passed, $failed failed"
 [ "$failed" = 0 ]

@@ -1,10 +1,8 @@
 #!/bin/sh
 # A CLBlast that is wrong, refuses from the start or exceeds the device is left out, and its messages
 # are not shown. One that fails later is an error.
-# Usage: faulty_clblast.sh FOLDER TEST_PROGRAM
+# Usage: faulty_clblast.sh FOLDER_OF_THE_STAND_IN TEST_PROGRAM
 set -eu
-mkdir -p "$1"
-c++ -std=c++17 -shared -fPIC tests/scripts/faulty_clblast.cpp -ldl -o "$1/libclblast.so.1"
 export LD_LIBRARY_PATH="$1" FUSEMAT_DEVICE=opencl FUSEMAT_KERNEL_SHAPE=gpu
 REAL_CLBLAST=$(c++ -print-file-name=libclblast.so)
 export REAL_CLBLAST

@@ -20,8 +20,8 @@ test_that("with no GPU to be seen, another device is picked and cuda says what i
     env = c(FUSEMAT_DEVICE = "", CUDA_VISIBLE_DEVICES = "-1")
   )
   expect_identical(result$value, 2)
-  expect_match(result$error, "no device \"cuda\": (no NVIDIA driver|.*CUDA headers).*gpu_sitrep")
-  expect_match(result$report, "cuda: .*To mend it: Install (NVIDIA's driver|the CUDA toolkit)")
+  expect_match(result$error, "no device \"cuda\": (no NVIDIA driver|it was turned off).*gpu_sitrep")
+  expect_match(result$report, "cuda: .*To mend it: (Install NVIDIA's driver|Build it again)")
 })
 
 test_that("the report names a variable that asks for a missing device", {

@@ -6,30 +6,24 @@
 #include "../runtime/device.hpp"
 #include "cpu/device.hpp"
 
-#if !defined(FUSEMAT_NO_CUDA) && __has_include(<cuda.h>) && __has_include(<nvrtc.h>)
+// The back ends declare no calling convention, and on 32-bit Windows the vendors' is another.
+#if !defined(_WIN32) || defined(_WIN64)
+#ifndef FUSEMAT_NO_CUDA
 #define FUSEMAT_WITH_CUDA
 #include "cuda/discover.hpp"
 #endif
-
-#if !defined(FUSEMAT_NO_OPENCL) && (__has_include(<CL/cl.h>) || __has_include(<OpenCL/cl.h>))
+#ifndef FUSEMAT_NO_OPENCL
 #define FUSEMAT_WITH_OPENCL
 #include "opencl/discover.hpp"
+#endif
 #endif
 
 namespace fusemat::detail {
 
-inline Discovery without_cuda(const Services& /*services*/) {
-  return {
-      {},
-      "fusemat was built without the CUDA headers",
-      "Install the CUDA toolkit (nvidia-cuda-toolkit on Debian) and install fusemat again. If the "
-      "toolkit is in an unusual place, set CUDA_HOME first."};
-}
-
-inline Discovery without_opencl(const Services& /*services*/) {
+inline Discovery turned_off(const Services& /*services*/) {
   return {{},
-          "fusemat was built without the OpenCL headers",
-          "Install them (ocl-icd-opencl-dev on Debian) and install fusemat again."};
+          "it was turned off when fusemat was built",
+          "Build it again with no --without-... option and no FUSEMAT_NO_... macro."};
 }
 
 /// In order of preference.
@@ -38,12 +32,12 @@ inline std::vector<Backend> all_backends() {
 #ifdef FUSEMAT_WITH_CUDA
   all.push_back({"cuda", cuda::discover, true, false});
 #else
-  all.push_back({"cuda", without_cuda, false, false});
+  all.push_back({"cuda", turned_off, false, false});
 #endif
 #ifdef FUSEMAT_WITH_OPENCL
   all.push_back({"opencl", opencl::discover, true, false});
 #else
-  all.push_back({"opencl", without_opencl, false, false});
+  all.push_back({"opencl", turned_off, false, false});
 #endif
   all.push_back({"cpu", cpu::discover, true, true});
   return all;

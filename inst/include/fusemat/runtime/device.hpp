@@ -11,6 +11,7 @@
 #include "api.hpp"
 #include "buffer_pool.hpp"
 #include "counters.hpp"
+#include "disk_cache.hpp"
 #include "environment.hpp"
 #include "ledger.hpp"
 #include "staging.hpp"
@@ -18,10 +19,18 @@
 
 namespace fusemat::detail {
 
+/// How the program around the runtime shows a note to its user.
+struct Notes {
+  void (*show)(const std::string& text);  // from any thread
+  bool is_interactive;                    // someone is waiting at a prompt
+};
+
 /// The parts of the runtime that devices share.
 struct Services {
   Counters& counters;
   ThreadPool& threads;
+  const DiskCache& disk;
+  Notes notes;
   std::string temporary_folder;  // the host program's own, or empty
   ForkWatch process;             // a child of it opens no driver
 };
@@ -105,6 +114,7 @@ class Device : public Allocator {
              own.memory,  own.is_gpu, own.has_double};
   }
 
+  bool is_gpu() const { return description_.is_gpu; }
   const DeviceInfo& info() const { return info_; }
   BufferPool& pool() { return pool_; }
 
@@ -149,8 +159,9 @@ inline void begin_in_place() { has_begun_in_place = true; }
 /// What a back end finds on this machine, best device first.
 struct Discovery {
   std::vector<std::unique_ptr<Device>> devices;
-  std::string problem;  // why there is no device, or one is left out
-  std::string remedy;
+  std::string problem;      // why there is no device, or one is left out
+  std::string remedy;       // a command to paste stands on a line of its own
+  bool misses_gpu = false;  // the problem keeps a GPU of this machine from being used
 };
 
 struct Backend {

@@ -65,6 +65,20 @@ class DeviceList {
   void use(std::string_view id) {
     const std::lock_guard<std::mutex> lock(mutex_);
     current_ = &find(id);
+    has_note_ = false;
+  }
+
+  /// Once, if the host has become the default though there is a GPU: why. Otherwise empty.
+  std::string take_note() {
+    if (!has_note_.exchange(false)) return "";
+    const std::lock_guard<std::mutex> lock(mutex_);
+    return note_;
+  }
+
+  /// For the first use of a device. Merely listing them, or choosing one, needs no note.
+  void show_note() {
+    if (!has_note_) return;
+    if (const std::string text = take_note(); !text.empty()) services_.notes.show(text);
   }
 
   /// The devices that may have work queued. Loads no driver.
@@ -119,7 +133,21 @@ class DeviceList {
         if (device->info().is_gpu && device->info().has_double && device->usable()) return *device;
       }
     }
+    for (Slot& slot : slots_) note_unused_gpus(*slot.found);
+    has_note_ = !note_.empty();
+    note_ += "FUSEMAT_DEVICE=cpu chooses the processor with no note.";
     return host();
+  }
+
+  void note_unused_gpus(const Discovery& found) {
+    const std::string start = "a GPU is present but not used: ";
+    if (found.misses_gpu) note_ += start + found.problem + ".\n" + found.remedy + "\n";
+    for (const auto& device : found.devices) {
+      const DeviceInfo& info = device->info();
+      if (!info.is_gpu) continue;
+      note_ += start + info.name + " has no double precision.\nFor floats, choose it with " +
+               "FUSEMAT_DEVICE=" + info.id + ", or gpu_use(\"" + info.id + "\") in R.\n";
+    }
   }
 
   Device& find(std::string_view id) {
@@ -150,6 +178,8 @@ class DeviceList {
   std::mutex mutex_;
   std::vector<Slot> slots_;
   std::atomic<Device*> current_{nullptr};
+  std::string note_;
+  std::atomic<bool> has_note_{false};
 };
 
 }  // namespace fusemat::detail

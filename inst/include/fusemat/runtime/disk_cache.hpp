@@ -1,7 +1,6 @@
-// Compiled kernels that are kept between runs, in the folder that FUSEMAT_CACHE_DIR names.
+// Compiled kernels that are kept between runs.
 #pragma once
 
-#include <dirent.h>
 #include <sys/stat.h>
 #include <utime.h>
 
@@ -9,14 +8,13 @@
 #include <atomic>
 #include <cstdio>
 #include <ctime>
-#include <memory>
 #include <string>
 #include <string_view>
 #include <utility>
 #include <vector>
 
 #include "api.hpp"
-#include "environment.hpp"
+#include "files.hpp"
 #include "system.hpp"
 
 namespace fusemat::detail {
@@ -26,21 +24,29 @@ namespace fusemat::detail {
 /// cannot be written only costs a compile.
 class DiskCache {
  public:
-  explicit DiskCache(std::string folder = environment("FUSEMAT_CACHE_DIR"),
-                     uword most_bytes = uword{256} << 20)
-      : folder_(std::move(folder)), most_bytes_(most_bytes) {}
+  /// Names a folder whose user turns the cache on by making it, and off by removing it.
+  using Standing = std::string (*)();
 
-  bool is_on() const { return !folder_.empty(); }
+  /// `folder` is made when it is needed. If it is empty, the standing one serves while it is there.
+  explicit DiskCache(std::string folder, Standing standing = nullptr,
+                     uword most_bytes = uword{256} << 20)
+      : folder_(std::move(folder)), standing_(standing), most_bytes_(most_bytes) {}
+
+  /// Empty while the cache is off.
+  std::string folder() const {
+    if (!folder_.empty() || standing_ == nullptr) return folder_;
+    const std::string path = standing_();
+    return exists(path) ? path : "";
+  }
+
+  bool is_on() const { return !folder().empty(); }
 
   /// Empty if there is no sound entry. `key` holds all that the binary depends on.
   std::string read(const std::string& key) const {
-    const std::string path = path_of(key);
-    const File file(is_on() ? std::fopen(path.c_str(), "rb") : nullptr, close);
-    std::string bytes;
-    char piece[4096];
-    for (std::size_t n = 1; file && n > 0 && bytes.size() <= most_bytes_; bytes.append(piece, n)) {
-      n = std::fread(piece, 1, sizeof piece, file.get());
-    }
+    const std::string home = folder();
+    if (home.empty()) return {};
+    const std::string path = path_of(home, key);
+    const std::string bytes = read_file(path, most_bytes_);
     if (bytes.size() <= key.size() + 1 + digits) return {};
     std::string binary = bytes.substr(key.size() + 1, bytes.size() - key.size() - 1 - digits);
     if (bytes != entry(key, binary)) return {};
@@ -49,30 +55,28 @@ class DiskCache {
   }
 
   void write(const std::string& key, const std::string& binary) const {
-    if (!is_on() || binary.empty()) return;
-    for (std::size_t end = 0; end != std::string::npos;) {
+    const std::string home = folder();
+    if (home.empty() || binary.empty()) return;
+    for (std::size_t end = 0; !folder_.empty() && end != std::string::npos;) {
       end = folder_.find_first_of("/\\", end + 1);
       system::make_folder(folder_.substr(0, end));
     }
     static std::atomic<unsigned> turn{0};
     const std::string bytes = entry(key, binary);
     const std::string draft =
-        path_of(key + std::to_string(system::process_id()) + " " + std::to_string(turn++));
+        path_of(home, key + std::to_string(system::process_id()) + " " + std::to_string(turn++));
     std::FILE* file = std::fopen(draft.c_str(), "wb");
     if (file == nullptr) return;
     const bool whole = std::fwrite(bytes.data(), 1, bytes.size(), file) == bytes.size();
-    if (std::fclose(file) != 0 || !whole || !system::replace_file(draft, path_of(key))) {
+    if (std::fclose(file) != 0 || !whole || !system::replace_file(draft, path_of(home, key))) {
       std::remove(draft.c_str());
     }
-    trim();
+    trim(home);
   }
 
  private:
-  using File = std::unique_ptr<std::FILE, void (*)(std::FILE*)>;
   static constexpr std::size_t digits = 16;
   static constexpr const char* suffix = ".fusemat";
-
-  static void close(std::FILE* file) { std::fclose(file); }
 
   /// FNV-1a, in hexadecimal.
   static std::string hash(std::string_view bytes) {
@@ -88,10 +92,12 @@ class DiskCache {
     return both + hash(both);
   }
 
-  std::string path_of(const std::string& key) const { return folder_ + "/" + hash(key) + suffix; }
+  static std::string path_of(const std::string& home, const std::string& key) {
+    return home + "/" + hash(key) + suffix;
+  }
 
   /// Removes the entries that were used longest ago, and no file of anyone else's.
-  void trim() const {
+  void trim(const std::string& home) const {
     struct Entry {
       std::time_t used;
       uword bytes;
@@ -99,11 +105,8 @@ class DiskCache {
     };
     std::vector<Entry> entries;
     uword total = 0;
-    const std::unique_ptr<DIR, void (*)(DIR*)> list(opendir(folder_.c_str()),
-                                                    [](DIR* open) { closedir(open); });
-    while (const dirent* item = list ? readdir(list.get()) : nullptr) {
-      const std::string name = item->d_name;
-      const std::string path = folder_ + "/" + name;
+    for (const std::string& name : names_in(home)) {
+      const std::string path = home + "/" + name;
       struct stat state {};
       if (name.size() <= digits || name.substr(digits) != suffix) continue;
       if (stat(path.c_str(), &state) != 0) continue;
@@ -120,6 +123,7 @@ class DiskCache {
   }
 
   std::string folder_;
+  Standing standing_;
   uword most_bytes_;
 };
 

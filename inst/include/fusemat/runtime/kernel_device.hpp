@@ -3,6 +3,7 @@
 #pragma once
 
 #include <algorithm>
+#include <chrono>
 #include <cstdint>
 #include <cstring>
 #include <optional>
@@ -36,12 +37,12 @@ class KernelDevice : public Device {
   /// `watched_units` are the compute units of a device whose long launches a watchdog may end, or
   /// 0.
   KernelDevice(Description description, KernelShape shape, Limits limits, uword watched_units,
-               Counters& counters)
+               const Services& services)
       : Device(std::move(description)),
         shape_(shape),
         limits_(limits),
         watched_units_(watched_units),
-        counters_(counters) {}
+        services_(services) {}
 
   void assign(const Kernel& kernel, const Pass& pass, const Operand& target) override {
     sweep(kernel, pass, target, std::nullopt);
@@ -96,8 +97,10 @@ class KernelDevice : public Device {
 
   CompiledKernel compiled(const KernelText& text) {
     return cache_.find_or(text.source, [&] {
+      const auto start = std::chrono::steady_clock::now();
       const CompiledKernel kernel = compile(text);
-      if (!kernel.from_disk) ++counters_.kernels_compiled;
+      time_compiling_ += std::chrono::steady_clock::now() - start;
+      if (!kernel.from_disk) ++services_.counters.kernels_compiled;
       return kernel;
     });
   }
@@ -113,7 +116,19 @@ class KernelDevice : public Device {
  protected:
   virtual CompiledKernel compile(const KernelText& text) = 0;
 
+  /// For `compile` to call if the disk cache has nothing. Says once why the user is waiting, at the
+  /// first long text or when the short ones have added up.
+  void announce_compile(const KernelText& text) {
+    const bool is_long =
+        std::strlen(text.source) > 8192 || time_compiling_ > std::chrono::seconds(1);
+    if (!services_.notes.is_interactive || !is_long || std::exchange(has_announced_, true)) return;
+    const char* advice = " FUSEMAT_CACHE_DIR, or gpu_cache(TRUE) in R, keeps them for later runs.";
+    services_.notes.show("compiling kernels for " + std::string(info().id) +
+                         ", each at its first use." + (services_.disk.is_on() ? "" : advice));
+  }
+
   KernelShape shape() const { return shape_; }
+  const Services& services() const { return services_; }
 
  private:
   /// A parameter that is not used still needs a valid buffer.
@@ -171,8 +186,10 @@ class KernelDevice : public Device {
   KernelShape shape_;
   Limits limits_;
   uword watched_units_;
-  Counters& counters_;
-  KernelCache cache_;
+  const Services& services_;
+  KernelCache cache_;  // its lock also guards the next two
+  std::chrono::steady_clock::duration time_compiling_{};
+  bool has_announced_ = false;
 };
 
 }  // namespace fusemat::detail

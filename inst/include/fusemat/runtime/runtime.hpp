@@ -30,7 +30,9 @@ namespace fusemat::detail {
 
 struct Setup {
   std::vector<Backend> backends;
-  std::string temporary_folder;
+  Notes notes;
+  std::string temporary_folder = {};
+  DiskCache::Standing standing_cache = nullptr;
   ForkWatch process = {};
 };
 
@@ -38,14 +40,16 @@ class Runtime {
  public:
   Runtime(const Setup& setup, Counters& counters)
       : counters_(counters),
-        devices_(setup.backends,
-                 Services{counters_, threads_, setup.temporary_folder, setup.process}) {}
+        disk_(environment("FUSEMAT_CACHE_DIR"), setup.standing_cache),
+        devices_(setup.backends, Services{counters_, threads_, disk_, setup.notes,
+                                          setup.temporary_folder, setup.process}) {}
 
   DeviceList& devices() { return devices_; }
   ThreadPool& threads() { return threads_; }
 
   Buffer* allocate(Device& device, Type type, uword n_elem) {
     const DeviceInfo& info = device.info();
+    devices_.show_note();
     require_usable(device);
     require_type(device, type);
     constexpr uword most_bytes = std::numeric_limits<std::size_t>::max() / 4;
@@ -272,6 +276,7 @@ class Runtime {
 
   Counters& counters_;
   ThreadPool threads_{thread_count()};
+  DiskCache disk_;
   DeviceList devices_;
 };
 

@@ -5,7 +5,6 @@
 #include <string>
 #include <vector>
 
-#include "compiler.hpp"
 #include "system.hpp"
 
 namespace fusemat::detail {
@@ -13,17 +12,20 @@ namespace fusemat::detail {
 /// Never closed: drivers leave threads and exit handlers behind.
 class SharedLibrary {
  public:
-  /// Opens the first of `paths` that loads, or throws with the reason for the first.
+  /// Opens the first of `paths` that loads. Otherwise it throws why the first that names a folder
+  /// did not, since that file is there, or else the very first.
   explicit SharedLibrary(const std::vector<std::string>& paths) {
     std::string first_reason;
+    std::string file_reason;
     for (const std::string& path : paths) {
       std::string reason;
       handle_ = system::open_library(path, reason);
       path_ = path;
       if (handle_ != nullptr) return;
       if (first_reason.empty()) first_reason = reason;
+      if (file_reason.empty() && path.find('/') != std::string::npos) file_reason = reason;
     }
-    throw std::runtime_error(first_reason);
+    throw std::runtime_error(file_reason.empty() ? first_reason : file_reason);
   }
 
   /// The running program, if it has `function` already.
@@ -32,8 +34,6 @@ class SharedLibrary {
     return system::find_symbol(program, function) != nullptr ? SharedLibrary(program, "the program")
                                                              : SharedLibrary(paths);
   }
-
-  const std::string& path() const { return path_; }
 
   template <class Function>
   Function find(const char* name) const {
@@ -49,24 +49,10 @@ class SharedLibrary {
   std::string path_;
 };
 
+/// The file of the library that has this function.
+template <class Function>
+std::string file_of(Function* function) {
+  return system::file_holding(reinterpret_cast<const void*>(function));
+}
+
 }  // namespace fusemat::detail
-
-/// In a struct that begins with a `SharedLibrary library`: a member for one of its functions, with
-/// the type that the vendor's header gives it. Where the header renames a function, as CUDA's turns
-/// `cuMemAlloc` into `cuMemAlloc_v2`, the new name is the one looked up.
-#define FUSEMAT_IMPORT(function)   \
-  decltype(&::function) function = \
-      library.find<decltype(&::function)>(FUSEMAT_QUOTE_VALUE(function))
-
-/// The same for a routine's float and double forms, of which `name<T>()` gives one.
-#define FUSEMAT_IMPORT_BOTH(prefix, routine, name) \
-  template <class T>                               \
-  auto name() const {                              \
-    if constexpr (sizeof(T) == sizeof(float)) {    \
-      return prefix##S##routine;                   \
-    } else {                                       \
-      return prefix##D##routine;                   \
-    }                                              \
-  }                                                \
-  FUSEMAT_IMPORT(prefix##S##routine);              \
-  FUSEMAT_IMPORT(prefix##D##routine)

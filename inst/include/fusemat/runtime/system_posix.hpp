@@ -37,6 +37,14 @@ inline void pin_library(const void* address) {
   if (dladdr(address, &library) != 0) dlopen(library.dli_fname, RTLD_NOW | RTLD_NODELETE);
 }
 
+/// With `/` between its folders. Empty if the system does not say.
+inline std::string file_holding(const void* address) {
+  Dl_info library{};
+  return dladdr(address, &library) != 0 && library.dli_fname != nullptr ? library.dli_fname : "";
+}
+
+inline constexpr char path_separator = ':';
+
 inline void* find_symbol(void* library, const char* name) { return dlsym(library, name); }
 
 /// Null if there is no room.

@@ -48,6 +48,19 @@ inline void pin_library(const void* address) {
                      static_cast<const char*>(address), &library);
 }
 
+inline std::string file_holding(const void* address) {
+  HMODULE library = nullptr;
+  char file[4 * MAX_PATH] = "";
+  if (GetModuleHandleExA(GET_MODULE_HANDLE_EX_FLAG_FROM_ADDRESS, static_cast<const char*>(address),
+                         &library) != 0) {
+    GetModuleFileNameA(library, file, sizeof file - 1);
+  }
+  std::replace(file, file + sizeof file, '\\', '/');
+  return file;
+}
+
+inline constexpr char path_separator = ';';
+
 inline void* find_symbol(void* library, const char* name) {
   return reinterpret_cast<void*>(GetProcAddress(static_cast<HMODULE>(library), name));
 }

@@ -121,8 +121,8 @@ class Table {
     return table;
   }
 
-  /// The current device, or null if none has been chosen. It may throw, and opens no driver.
-  static const Device* chosen_device() { return runtime().devices().chosen(); }
+  /// For the program that owns the runtime. Unlike the table, it throws.
+  static DeviceList& devices() { return runtime().devices(); }
 
  private:
   /// Never destroyed: global matrices outlive it otherwise, and drivers crash when they are

@@ -27,16 +27,16 @@ class Context {
     Scope& operator=(const Scope&) = delete;
     ~Scope() {
       if (queues_work_) ++owner_->n_queued_;
-      CUcontext popped = nullptr;
-      driver().cuCtxPopCurrent(&popped);
+      cu::Context popped = nullptr;
+      driver().pop_context(&popped);
     }
 
-    CUstream stream() const { return owner_->stream_; }
+    cu::Stream stream() const { return owner_->stream_; }
 
     void wait() const {
       const uword n_queued = owner_->n_queued_;
       ++owner_->counters_.waits;
-      require(driver().cuStreamSynchronize(stream()), "running queued work");
+      require(driver().wait_for_stream(stream()), "running queued work");
       owner_->n_finished_ = n_queued;
     }
 
@@ -44,15 +44,15 @@ class Context {
 
    private:
     friend class Context;
-    explicit Scope(CUcontext handle) {
-      require(driver().cuCtxPushCurrent(handle), "selecting the device");
+    explicit Scope(cu::Context handle) {
+      require(driver().push_context(handle), "selecting the device");
     }
 
     Context* owner_ = nullptr;
     bool queues_work_ = false;
   };
 
-  Context(CUdevice device, Counters& counters) : device_(device), counters_(counters) {}
+  Context(cu::DeviceId device, Counters& counters) : device_(device), counters_(counters) {}
 
   bool inherited() const { return fork_.forked(); }
   bool is_open() const { return stream_ != nullptr; }
@@ -61,44 +61,44 @@ class Context {
   void keep_pace(const Scope& scope, uword cost) {
     const std::lock_guard<std::mutex> lock(pace_mutex_);
     if (!pace_.ends_stretch(cost)) return;
-    driver().cuEventRecord(stretch_ends_[0], scope.stream());
+    driver().record_event(stretch_ends_[0], scope.stream());
     std::swap(stretch_ends_[0], stretch_ends_[1]);
-    driver().cuEventSynchronize(stretch_ends_[0]);  // returns at once if it was never recorded
+    driver().wait_for_event(stretch_ends_[0]);  // returns at once if it was never recorded
   }
 
  private:
-  CUcontext open() {
+  cu::Context open() {
     fork_.require_same_process();
     if (is_open()) return handle_;
     const std::lock_guard<std::mutex> lock(mutex_);
     if (is_open()) return handle_;
     if (handle_ == nullptr) {
-      require(driver().cuDevicePrimaryCtxRetain(&handle_, device_), "opening the device");
+      require(driver().retain_context(&handle_, device_), "opening the device");
     }
     const Scope scope(handle_);
-    for (CUevent& event : stretch_ends_) {
+    for (cu::Event& event : stretch_ends_) {
       if (event != nullptr) continue;
-      require(driver().cuEventCreate(&event, CU_EVENT_DISABLE_TIMING), "making an event");
+      require(driver().create_event(&event, cu::untimed_event), "making an event");
     }
     // A stream that neither waits for the work of other CUDA code nor holds it up.
-    CUstream stream = nullptr;
-    require(driver().cuStreamCreate(&stream, CU_STREAM_NON_BLOCKING), "making a stream");
+    cu::Stream stream = nullptr;
+    require(driver().create_stream(&stream, cu::independent_stream), "making a stream");
     stream_ = stream;
     return handle_;
   }
 
-  CUdevice device_;
+  cu::DeviceId device_;
   Counters& counters_;
   ForkWatch fork_;
   std::mutex mutex_;
-  CUcontext handle_ = nullptr;
-  std::atomic<CUstream> stream_{nullptr};
+  cu::Context handle_ = nullptr;
+  std::atomic<cu::Stream> stream_{nullptr};
   std::atomic<uword> n_queued_{0};    // the scopes that may have queued work
   std::atomic<uword> n_finished_{0};  // and those of them that a wait has covered
 
   std::mutex pace_mutex_;
   Pace pace_;
-  CUevent stretch_ends_[2] = {};  // the older first
+  cu::Event stretch_ends_[2] = {};  // the older first
 };
 
 }  // namespace fusemat::detail::cuda

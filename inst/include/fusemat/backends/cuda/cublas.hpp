@@ -1,36 +1,20 @@
 // Products and triangular solves through cuBLAS, where it is installed.
 #pragma once
 
-#include "../../runtime/api.hpp"
-#include "../../runtime/device_product.hpp"
-#include "context.hpp"
-#include "toolkit.hpp"
-
-#if !__has_include(<cublas_v2.h>)
-
-namespace fusemat::detail::cuda {
-struct Cublas final : VendorProducts {
-  Cublas(const Toolkit& /*toolkit*/, Context& /*context*/, BufferPool& /*pool*/) {}
-  static bool installed() { return false; }
-  bool multiply(const Gemm& /*gemm*/) override { return false; }
-  static bool solve(const Task& /*task*/) { return false; }
-};
-}  // namespace fusemat::detail::cuda
-
-#else
-
-#include <cublas_v2.h>
-
 #include <mutex>
 #include <stdexcept>
 #include <string>
 
+#include "../../runtime/api.hpp"
 #include "../../runtime/blas.hpp"
 #include "../../runtime/device.hpp"
+#include "../../runtime/device_product.hpp"
 #include "../../runtime/errors.hpp"
 #include "../../runtime/host_task.hpp"
 #include "../../runtime/pace.hpp"
-#include "../../runtime/shared_library.hpp"
+#include "context.hpp"
+#include "declarations.hpp"
+#include "toolkit.hpp"
 
 namespace fusemat::detail::cuda {
 
@@ -38,8 +22,8 @@ namespace fusemat::detail::cuda {
 /// default math mode keeps full precision: float does not become TF32.
 class Cublas final : public VendorProducts {
  public:
-  Cublas(const Toolkit& toolkit, Context& context, BufferPool& pool)
-      : library_(toolkit.cublas), context_(context), starter_(pool) {}
+  Cublas(const Toolkit& toolkit, const std::string& nvrtc, Context& context, BufferPool& pool)
+      : library_({toolkit.cublas}, nvrtc), context_(context), starter_(pool) {}
 
   bool installed() { return library_.get() != nullptr; }
 
@@ -56,43 +40,36 @@ class Cublas final : public VendorProducts {
   }
 
  private:
-  struct Functions {
-    SharedLibrary library;
-    FUSEMAT_IMPORT(cublasCreate);
-    FUSEMAT_IMPORT(cublasSetStream);
-    FUSEMAT_IMPORT_BOTH(cublas, gemm, gemm);
-    FUSEMAT_IMPORT_BOTH(cublas, gemmStridedBatched, gemm_batch);
-    FUSEMAT_IMPORT_BOTH(cublas, gemv, gemv);
-    FUSEMAT_IMPORT_BOTH(cublas, syrk, syrk);
-    FUSEMAT_IMPORT_BOTH(cublas, trsm, trsm);
-  };
+  using Functions = cublas::Functions;
 
-  static void require(cublasStatus_t status, const char* doing) {
-    if (status == CUBLAS_STATUS_SUCCESS) return;
+  static void require(cublas::Status status, const char* doing) {
+    if (status == cublas::success) return;
     const std::string message =
         "cuBLAS failed with status " + std::to_string(status) + " while " + doing;
-    if (status == CUBLAS_STATUS_ALLOC_FAILED) throw OutOfMemory(message + ": out of memory");
+    if (status == cublas::allocation_failed) throw OutOfMemory(message + ": out of memory");
     throw std::runtime_error(message);
   }
 
-  static cublasOperation_t flag(bool transposed) { return transposed ? CUBLAS_OP_T : CUBLAS_OP_N; }
+  static cublas::Turn flag(bool transposed) {
+    return transposed ? cublas::turned : cublas::as_it_is;
+  }
 
-  template <class Routine>
+  template <class T, class Routine>
   bool call(const char* doing, uword cost, const Routine& routine) {
     if (!installed()) return false;
-    const Functions& cublas = *library_.get();
+    const Functions& functions = *library_.get();
     const Context::Scope scope(context_);
     const std::lock_guard<std::mutex> lock(mutex_);
     // A handle belongs to the context that is current when it is made.
     if (handle_ == nullptr) {
-      cublasHandle_t handle = nullptr;
-      if (!starter_.start([&] { return cublas.cublasCreate(&handle) == CUBLAS_STATUS_SUCCESS; }))
+      cublas::Handle handle = nullptr;
+      if (!starter_.start([&] { return functions.create(&handle) == cublas::success; }))
         return false;
       handle_ = handle;
     }
-    if (!has_stream_) require(cublas.cublasSetStream(handle_, scope.stream()), "starting");
+    if (!has_stream_) require(functions.set_stream(handle_, scope.stream()), "starting");
     has_stream_ = true;
-    require(routine(cublas), doing);
+    require(routine(functions.routines.in<T>()), doing);
     context_.keep_pace(scope, cost);
     return true;
   }
@@ -101,7 +78,7 @@ class Cublas final : public VendorProducts {
   bool multiply(const Gemm& gemm, uword n_parts) {
     const auto layout = as_blas_product<T>(gemm);
     const uword cost = Pace::cost_of_product(gemm.m, gemm.n, gemm.k * n_parts);
-    return layout && call("multiplying", cost, [&](const Functions& cublas) {
+    return layout && call<T>("multiplying", cost, [&](const cublas::Routines<T>& routines) {
              const auto first = [](const Operand& x) {
                return static_cast<T*>(x.buffer->block.memory) + x.offset;
              };
@@ -111,41 +88,39 @@ class Cublas final : public VendorProducts {
              begin_in_place();  // a call may be several kernels
              if (n_parts > 1) {
                const auto step = [](uword elements) { return static_cast<sword>(elements); };
-               return cublas.gemm_batch<T>()(
+               return routines.gemm_batch(
                    handle_, flag(a.transposed), flag(b.transposed), m, n, k, alpha, first(gemm.a),
                    a.leading, step(gemm.k * gemm.a.col_step), first(gemm.b), b.leading,
                    step(gemm.k * gemm.b.row_step), &beta, first(gemm.c), c.leading,
                    step(gemm.m * gemm.n), static_cast<int>(n_parts));
              }
              if (const auto v = layout->as_gemv()) {
-               return cublas.gemv<T>()(handle_, flag(v->transposed), v->rows, v->cols, alpha,
-                                       first(v->swapped ? gemm.b : gemm.a), v->leading,
-                                       first(v->swapped ? gemm.a : gemm.b), v->x_step, &beta,
-                                       first(gemm.c), v->y_step);
+               return routines.gemv(handle_, flag(v->transposed), v->rows, v->cols, alpha,
+                                    first(v->swapped ? gemm.b : gemm.a), v->leading,
+                                    first(v->swapped ? gemm.a : gemm.b), v->x_step, &beta,
+                                    first(gemm.c), v->y_step);
              }
              if (gemm.mirror != nullptr) {
-               return cublas.syrk<T>()(handle_, CUBLAS_FILL_MODE_UPPER, flag(a.transposed), n, k,
-                                       alpha, first(gemm.a), a.leading, &beta, first(gemm.c),
-                                       c.leading);
+               return routines.syrk(handle_, cublas::upper, flag(a.transposed), n, k, alpha,
+                                    first(gemm.a), a.leading, &beta, first(gemm.c), c.leading);
              }
-             return cublas.gemm<T>()(handle_, flag(a.transposed), flag(b.transposed), m, n, k,
-                                     alpha, first(gemm.a), a.leading, first(gemm.b), b.leading,
-                                     &beta, first(gemm.c), c.leading);
+             return routines.gemm(handle_, flag(a.transposed), flag(b.transposed), m, n, k, alpha,
+                                  first(gemm.a), a.leading, first(gemm.b), b.leading, &beta,
+                                  first(gemm.c), c.leading);
            });
   }
 
   template <class T>
   bool solve(const Task& task) {
     const uword cost = Pace::cost_of_product(task.b.n_rows, task.b.n_cols, task.b.n_rows) / 2;
-    return call("solving", cost, [&](const Functions& cublas) {
+    return call<T>("solving", cost, [&](const cublas::Routines<T>& routines) {
       const LapackMatrix<T> a(task.a, task.a.buffer->block.memory);
       const LapackMatrix<T> b(task.b, task.b.buffer->block.memory);
       const T one = 1;
       begin_in_place();
-      return cublas.trsm<T>()(
-          handle_, CUBLAS_SIDE_LEFT, task.upper ? CUBLAS_FILL_MODE_UPPER : CUBLAS_FILL_MODE_LOWER,
-          flag(task.transposed), task.unit ? CUBLAS_DIAG_UNIT : CUBLAS_DIAG_NON_UNIT, b.rows,
-          b.cols, &one, a.data, a.leading, b.data, b.leading);
+      return routines.trsm(handle_, cublas::left, task.upper ? cublas::upper : cublas::lower,
+                           flag(task.transposed), task.unit ? cublas::all_ones : cublas::as_stored,
+                           b.rows, b.cols, &one, a.data, a.leading, b.data, b.leading);
     });
   }
 
@@ -153,10 +128,8 @@ class Cublas final : public VendorProducts {
   Context& context_;
   Starter starter_;
   std::mutex mutex_;
-  cublasHandle_t handle_ = nullptr;
+  cublas::Handle handle_ = nullptr;
   bool has_stream_ = false;
 };
 
 }  // namespace fusemat::detail::cuda
-
-#endif

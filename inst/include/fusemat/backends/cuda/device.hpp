@@ -11,7 +11,6 @@
 #include <vector>
 
 #include "../../runtime/device_product.hpp"
-#include "../../runtime/disk_cache.hpp"
 #include "../../runtime/kernel_device.hpp"
 #include "context.hpp"
 #include "cublas.hpp"
@@ -31,20 +30,19 @@ struct Compiler {
 
 class CudaDevice final : public KernelDevice {
  public:
-  CudaDevice(CUdevice id, Compiler compiler, const Services& services)
-      : KernelDevice(describe(id), KernelShape::gpu, limits(id), watched_units(id),
-                     services.counters),
+  CudaDevice(cu::DeviceId id, Compiler compiler, const Services& services)
+      : KernelDevice(describe(id), KernelShape::gpu, limits(id), watched_units(id), services),
         compiler_(std::move(compiler)),
         context_(id, services.counters),
-        cublas_(*compiler_.toolkit, context_, pool()),
-        cusolver_(*compiler_.toolkit, pool()),
-        max_groups_(attribute(id, CU_DEVICE_ATTRIBUTE_MAX_GRID_DIM_X)) {}
+        cublas_(*compiler_.toolkit, compiler_.nvrtc.file(), context_, pool()),
+        cusolver_(*compiler_.toolkit, compiler_.nvrtc.file(), pool()),
+        max_groups_(attribute(id, cu::longest_grid)) {}
 
   void* allocate(uword bytes) override {
     const Context::Scope scope(context_, false);
-    CUdeviceptr memory = 0;
-    const CUresult status = driver().cuMemAlloc(&memory, bytes);
-    if (status == CUDA_ERROR_OUT_OF_MEMORY) return nullptr;
+    cu::Address memory = 0;
+    const cu::Status status = driver().allocate(&memory, bytes);
+    if (status == cu::out_of_memory) return nullptr;
     require(status, "allocating a buffer");
     return reinterpret_cast<void*>(memory);  // NOLINT(performance-no-int-to-ptr)
   }
@@ -54,7 +52,7 @@ class CudaDevice final : public KernelDevice {
     try {
       const Context::Scope scope(context_, false);
       if (!scope.is_idle()) scope.wait();
-      driver().cuMemFree(address(memory));
+      driver().release(address(memory));
     } catch (const std::exception&) {
       // The memory is the parent process's, or the context has failed and the next wait says so.
     }
@@ -74,7 +72,7 @@ class CudaDevice final : public KernelDevice {
 
   void copy(void* to, void* from, uword bytes) override {
     const Context::Scope scope(context_);
-    require(driver().cuMemcpyDtoDAsync(address(to), address(from), bytes, scope.stream()),
+    require(driver().copy(address(to), address(from), bytes, scope.stream()),
             "copying device memory");
     scope.wait();
   }
@@ -106,37 +104,37 @@ class CudaDevice final : public KernelDevice {
   bool usable() const override { return !context_.inherited(); }
 
   std::string libraries() override {
+    const bool is_whole = cublas_.installed() && cusolver_.installed();
     return "NVRTC " + compiler_.nvrtc.version() + " for " + compiler_.target.name() +
-           (cublas_.installed() ? ", cuBLAS"
-                                : ", no cuBLAS (install it beside NVRTC for faster products)") +
-           (cusolver_.installed()
-                ? ", cuSOLVER"
-                : ", no cuSOLVER (install it beside NVRTC for faster decompositions)");
+           (cublas_.installed() ? ", cuBLAS" : ", no cuBLAS (for faster products)") +
+           (cusolver_.installed() ? ", cuSOLVER" : ", no cuSOLVER (for faster decompositions)") +
+           "\n" + compiler_.nvrtc.file() +
+           (is_whole ? "" : "\nTo add what is missing:\n" + install_command(*compiler_.toolkit));
   }
 
  private:
-  static Description describe(CUdevice id) {
+  static Description describe(cu::DeviceId id) {
     char name[256] = "";
     std::size_t memory = 0;
-    require(driver().cuDeviceGetName(name, sizeof name - 1, id), "describing a device");
-    require(driver().cuDeviceTotalMem(&memory, id), "describing a device");
+    require(driver().device_name(name, sizeof name - 1, id), "describing a device");
+    require(driver().total_memory(&memory, id), "describing a device");
     return {name, "gpu shape", memory, true, true};
   }
 
-  static Limits limits(CUdevice id) {
-    return {static_cast<uword>(attribute(id, CU_DEVICE_ATTRIBUTE_MAX_THREADS_PER_BLOCK)),
-            static_cast<uword>(attribute(id, CU_DEVICE_ATTRIBUTE_MAX_SHARED_MEMORY_PER_BLOCK))};
+  static Limits limits(cu::DeviceId id) {
+    return {static_cast<uword>(attribute(id, cu::largest_block)),
+            static_cast<uword>(attribute(id, cu::shared_bytes))};
   }
 
-  static uword watched_units(CUdevice id) {
-    const bool watched = attribute(id, CU_DEVICE_ATTRIBUTE_KERNEL_EXEC_TIMEOUT) != 0;
-    return watched ? attribute(id, CU_DEVICE_ATTRIBUTE_MULTIPROCESSOR_COUNT) : 0;
+  static uword watched_units(cu::DeviceId id) {
+    const bool watched = attribute(id, cu::has_watchdog) != 0;
+    return watched ? attribute(id, cu::multiprocessors) : 0;
   }
 
   /// All but the source that a compiled kernel depends on.
   std::string identity() const {
     int version = 0;
-    require(driver().cuDriverGetVersion(&version), "reading the driver's version");
+    require(driver().version(&version), "reading the driver's version");
     std::string text = std::string(info().name) + "\ndriver " + std::to_string(version) +
                        "\nNVRTC " + compiler_.nvrtc.version() + "\n" + compiler_.target.name();
     for (const char* option : Nvrtc::fixed_options) (text += " ") += option;
@@ -147,21 +145,21 @@ class CudaDevice final : public KernelDevice {
     const Context::Scope scope(context_);
     const std::string source = whole_source(text);
     const std::string key = identity() + source;
-    const std::string kept = disk_.read(key);
-    CUmodule module = nullptr;
-    CUfunction function = nullptr;
+    const std::string kept = services().disk.read(key);
+    cu::Module module = nullptr;
+    cu::Kernel function = nullptr;
     int max_group_size = 0;
     const bool from_disk =
-        !kept.empty() && driver().cuModuleLoadData(&module, kept.c_str()) == CUDA_SUCCESS;
+        !kept.empty() && driver().load_module(&module, kept.c_str()) == cu::success;
     if (!from_disk) {
+      announce_compile(text);
       const Nvrtc::Output code = compiler_.nvrtc.compile(source, compiler_.target);
       const std::string& binary = compiler_.target.is_cubin ? code.cubin : code.ptx;
-      require(driver().cuModuleLoadData(&module, binary.c_str()), "loading a kernel");
-      disk_.write(key, binary);
+      require(driver().load_module(&module, binary.c_str()), "loading a kernel");
+      services().disk.write(key, binary);
     }
-    require(driver().cuModuleGetFunction(&function, module, text.name), "loading a kernel");
-    require(driver().cuFuncGetAttribute(&max_group_size, CU_FUNC_ATTRIBUTE_MAX_THREADS_PER_BLOCK,
-                                        function),
+    require(driver().find_kernel(&function, module, text.name), "loading a kernel");
+    require(driver().ask_kernel(&max_group_size, cu::largest_kernel_block, function),
             "describing a kernel");
     return {function, static_cast<uword>(max_group_size), from_disk};
   }
@@ -183,11 +181,10 @@ class CudaDevice final : public KernelDevice {
     for (std::uint32_t i = 0; i < arguments.n_values; ++i) add(arguments.values[i].data);
 
     const Context::Scope scope(context_);
-    require(driver().cuLaunchKernel(static_cast<CUfunction>(kernel),
-                                    static_cast<unsigned>(grid.n_groups), 1, 1,
-                                    static_cast<unsigned>(grid.group_size), 1, 1,
-                                    static_cast<unsigned>(grid.local_bytes), scope.stream(),
-                                    parameters.data(), nullptr),
+    require(driver().launch(static_cast<cu::Kernel>(kernel), static_cast<unsigned>(grid.n_groups),
+                            1, 1, static_cast<unsigned>(grid.group_size), 1, 1,
+                            static_cast<unsigned>(grid.local_bytes), scope.stream(),
+                            parameters.data(), nullptr),
             "launching a kernel");
     context_.keep_pace(scope, cost);
   }
@@ -198,7 +195,6 @@ class CudaDevice final : public KernelDevice {
   Cublas cublas_;
   Cusolver cusolver_;
   uword max_groups_;
-  DiskCache disk_;
   std::atomic<bool> has_reported_{false};
 };
 

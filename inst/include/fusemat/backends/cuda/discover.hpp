@@ -1,24 +1,25 @@
 // Finds the CUDA devices, and for each a toolkit that it and the driver can use.
 #pragma once
 
+#include <cstdlib>
 #include <memory>
-#include <optional>
 #include <stdexcept>
 #include <string>
 #include <utility>
 
+#include "../../runtime/cards.hpp"
 #include "../../runtime/device.hpp"
 #include "device.hpp"
 #include "driver.hpp"
 #include "nvrtc.hpp"
-#include "toolkit.hpp"
+#include "places.hpp"
 
 namespace fusemat::detail::cuda {
 
 /// The newest toolkit that is no newer than the driver, and still knows the device. If there is
-/// none, `reasons` says what is wrong with each.
-inline std::optional<Compiler> find_compiler(int driver_major, int architecture,
-                                             std::string& reasons) {
+/// none, it throws what is wrong with each, and `wanted` is the best that could be installed.
+inline Compiler find_compiler(int driver_major, int architecture, const Toolkit*& wanted) {
+  std::string reasons;
   for (const Toolkit& toolkit : toolkits) {
     reasons += (reasons.empty() ? "CUDA " : "; CUDA ") + std::to_string(toolkit.major);
     if (toolkit.major > driver_major) {
@@ -26,55 +27,64 @@ inline std::optional<Compiler> find_compiler(int driver_major, int architecture,
       continue;
     }
     try {
-      Nvrtc nvrtc(toolkit);
-      const auto target = choose_target(nvrtc.architectures(), architecture);
-      if (target) return Compiler{&toolkit, std::move(nvrtc), *target};
+      if (architecture >= toolkit.oldest_architecture) {
+        Nvrtc nvrtc(toolkit);
+        const auto target = choose_target(nvrtc.architectures(), architecture);
+        if (target) return {&toolkit, std::move(nvrtc), *target};
+      }
       reasons += " is too new for the device";
-    } catch (const std::runtime_error&) {
-      reasons += std::string(" has no usable ") + toolkit.nvrtc;
+    } catch (const std::runtime_error& error) {
+      const bool is_there = toolkit_paths(toolkit.nvrtc).size() > 1;
+      reasons += is_there ? std::string(" does not load: ") + error.what()
+                          : std::string(" has no usable ") + toolkit.nvrtc;
+      if (wanted == nullptr) wanted = &toolkit;
     }
   }
-  return std::nullopt;
+  throw std::runtime_error("no NVRTC suits sm_" + std::to_string(architecture) +
+                           " under a driver for CUDA " + std::to_string(driver_major) + " (" +
+                           reasons + ")");
 }
 
 inline Discovery discover(const Services& services) {
   Discovery found;
   int version = 0;
   int count = 0;
+  cu::Status started = cu::success;
   try {
-    require(driver().cuInit(0), "starting");
-    require(driver().cuDriverGetVersion(&version), "reading the driver's version");
-    require(driver().cuDeviceGetCount(&count), "counting devices");
+    require(started = driver().start(0), "starting");
+    require(driver().version(&version), "reading the driver's version");
+    require(driver().count_devices(&count), "counting devices");
     if (count == 0) throw std::runtime_error("it has no device");
   } catch (const std::runtime_error& error) {
     found.problem = std::string("no NVIDIA driver with a GPU was found (") + error.what() + ")";
     found.remedy =
         "Install NVIDIA's driver (nvidia-driver on Debian), and check that nvidia-smi lists the "
-        "card "
-        "and that CUDA_VISIBLE_DEVICES does not hide it.";
+        "card and that CUDA_VISIBLE_DEVICES does not hide it.";
+    const bool is_hidden =
+        started == cu::no_device && std::getenv("CUDA_VISIBLE_DEVICES") != nullptr;
+    found.misses_gpu = !is_hidden && has_card_of("0x10de");
     return found;
   }
 
-  const int major = version / 1000;
   for (int index = 0; index < count; ++index) {
+    const Toolkit* wanted = nullptr;
     try {
-      CUdevice id = 0;
-      require(driver().cuDeviceGet(&id, index), "finding a device");
-      const int architecture = 10 * attribute(id, CU_DEVICE_ATTRIBUTE_COMPUTE_CAPABILITY_MAJOR) +
-                               attribute(id, CU_DEVICE_ATTRIBUTE_COMPUTE_CAPABILITY_MINOR);
-      std::string reasons;
-      std::optional<Compiler> compiler = find_compiler(major, architecture, reasons);
-      if (!compiler) {
-        throw std::runtime_error("no NVRTC suits sm_" + std::to_string(architecture) +
-                                 " under a driver for CUDA " + std::to_string(major) + " (" +
-                                 reasons + ")");
-      }
-      found.devices.push_back(std::make_unique<CudaDevice>(id, std::move(*compiler), services));
+      cu::DeviceId id = 0;
+      require(driver().device_at(&id, index), "finding a device");
+      const int architecture =
+          10 * attribute(id, cu::major_capability) + attribute(id, cu::minor_capability);
+      found.devices.push_back(std::make_unique<CudaDevice>(
+          id, find_compiler(version / 1000, architecture, wanted), services));
     } catch (const std::runtime_error& error) {
       found.problem = "GPU " + std::to_string(index) + " cannot be used: " + error.what();
       found.remedy =
-          "Install a CUDA toolkit from 11.8 on that supports the card and is no newer than the "
-          "driver, or update the driver. Set CUDA_HOME if the toolkit is in an unusual place.";
+          wanted != nullptr
+              ? "Set CUDA_HOME if a toolkit is in an unusual place. Otherwise add NVRTC and cuBLAS "
+                "with this command, and start again:\n" +
+                    install_command(*wanted)
+              : "Install a CUDA toolkit from 11.8 on that supports the card and is no newer than "
+                "the driver, or update the driver.";
+      found.misses_gpu = true;
     }
   }
   return found;

@@ -1,8 +1,6 @@
 // Compiles kernel text with NVRTC.
 #pragma once
 
-#include <nvrtc.h>
-
 #include <cstddef>
 #include <memory>
 #include <optional>
@@ -12,8 +10,9 @@
 
 #include "../../runtime/api.hpp"
 #include "../../runtime/shared_library.hpp"
+#include "declarations.hpp"
+#include "places.hpp"
 #include "preamble.hpp"
-#include "toolkit.hpp"
 
 namespace fusemat::detail::cuda {
 
@@ -57,33 +56,34 @@ class Nvrtc {
   static constexpr const char* fixed_options[] = {"--std=c++17", "--fmad=false"};
 
   /// Throws if the toolkit is not installed.
-  explicit Nvrtc(const Toolkit& toolkit) : library(toolkit_paths(toolkit.nvrtc)) {
-    require(nvrtcVersion(&major_, &minor_), "reading its version");
+  explicit Nvrtc(const Toolkit& toolkit) : calls_{SharedLibrary(toolkit_paths(toolkit.nvrtc))} {
+    require(calls_.version(&major_, &minor_), "reading its version");
     open_builtins();
   }
 
   std::string version() const { return std::to_string(major_) + "." + std::to_string(minor_); }
 
+  std::string file() const { return file_of(calls_.version); }
+
   std::vector<int> architectures() const {
     int count = 0;
-    require(nvrtcGetNumSupportedArchs(&count), "listing architectures");
+    require(calls_.count_architectures(&count), "listing architectures");
     std::vector<int> all(count);
-    require(nvrtcGetSupportedArchs(all.data()), "listing architectures");
+    require(calls_.list_architectures(all.data()), "listing architectures");
     return all;
   }
 
   Output compile(const std::string& source, const Target& target,
                  std::vector<const char*> options = {}) const {
-    nvrtcProgram program = nullptr;
-    require(nvrtcCreateProgram(&program, source.c_str(), "fusemat.cu", 0, nullptr, nullptr),
+    nvrtc::Program program = nullptr;
+    require(calls_.create(&program, source.c_str(), "fusemat.cu", 0, nullptr, nullptr),
             "reading kernel source");
-    const std::unique_ptr<nvrtcProgram, decltype(nvrtcDestroyProgram)> owner(&program,
-                                                                             nvrtcDestroyProgram);
+    const std::unique_ptr<nvrtc::Program, decltype(calls_.destroy)> owner(&program, calls_.destroy);
     const std::string architecture = "--gpu-architecture=" + target.name();
     options.push_back(architecture.c_str());
     for (const char* option : fixed_options) options.push_back(option);
-    const nvrtcResult status =
-        nvrtcCompileProgram(program, static_cast<int>(options.size()), options.data());
+    const nvrtc::Status status =
+        calls_.compile(program, static_cast<int>(options.size()), options.data());
 
     const auto read = [&](auto get_size, auto get) {
       std::size_t size = 0;
@@ -93,46 +93,31 @@ class Nvrtc {
       return bytes;
     };
     const auto text = [](const std::string& bytes) { return bytes.substr(0, bytes.find('\0')); };
-    const std::string log = text(read(nvrtcGetProgramLogSize, nvrtcGetProgramLog));
+    const std::string log = text(read(calls_.log_size, calls_.log));
     require(status, "compiling a kernel:\n" + log);
-    return {read(nvrtcGetCUBINSize, nvrtcGetCUBIN), text(read(nvrtcGetPTXSize, nvrtcGetPTX)), log};
+    return {read(calls_.cubin_size, calls_.cubin), text(read(calls_.ptx_size, calls_.ptx)), log};
   }
 
  private:
-  void require(nvrtcResult status, const std::string& doing) const {
-    if (status == NVRTC_SUCCESS) return;
-    throw std::runtime_error(std::string("NVRTC failed with ") + nvrtcGetErrorString(status) +
+  void require(nvrtc::Status status, const std::string& doing) const {
+    if (status == nvrtc::success) return;
+    throw std::runtime_error(std::string("NVRTC failed with ") + calls_.name_error(status) +
                              " while " + doing);
   }
 
   /// NVRTC opens this library by its bare name, which fails off the system's search path unless
   /// it is open already.
   void open_builtins() const {
-    const std::size_t folder_end = library.path().rfind('/');
-    if (folder_end == std::string::npos) return;
 #ifdef _WIN32
-    const std::string file = "nvrtc-builtins64_" + std::to_string(10 * major_ + minor_) + ".dll";
+    const std::string name = "nvrtc-builtins64_" + std::to_string(10 * major_ + minor_) + ".dll";
 #else
-    const std::string file = "libnvrtc-builtins.so." + version();
+    const std::string name = "libnvrtc-builtins.so." + version();
 #endif
     std::string reason;
-    system::open_library(library.path().substr(0, folder_end + 1) + file, reason);
+    system::open_library(parent_of(file()) + "/" + name, reason);
   }
 
-  SharedLibrary library;
-  FUSEMAT_IMPORT(nvrtcVersion);
-  FUSEMAT_IMPORT(nvrtcGetErrorString);
-  FUSEMAT_IMPORT(nvrtcGetNumSupportedArchs);
-  FUSEMAT_IMPORT(nvrtcGetSupportedArchs);
-  FUSEMAT_IMPORT(nvrtcCreateProgram);
-  FUSEMAT_IMPORT(nvrtcDestroyProgram);
-  FUSEMAT_IMPORT(nvrtcCompileProgram);
-  FUSEMAT_IMPORT(nvrtcGetProgramLogSize);
-  FUSEMAT_IMPORT(nvrtcGetProgramLog);
-  FUSEMAT_IMPORT(nvrtcGetCUBINSize);
-  FUSEMAT_IMPORT(nvrtcGetCUBIN);
-  FUSEMAT_IMPORT(nvrtcGetPTXSize);
-  FUSEMAT_IMPORT(nvrtcGetPTX);
+  nvrtc::Functions calls_;
   int major_ = 0;
   int minor_ = 0;
 };

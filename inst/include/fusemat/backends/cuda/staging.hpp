@@ -13,14 +13,12 @@ class CudaStaging final : public Staging {
 
   void start_upload(void* memory, uword offset, const void* from, uword bytes) override {
     const Context::Scope scope(context_);
-    require(driver().cuMemcpyHtoDAsync(address(memory) + offset, from, bytes, scope.stream()),
-            "uploading");
+    require(driver().upload(address(memory) + offset, from, bytes, scope.stream()), "uploading");
   }
 
   void start_download(void* memory, uword offset, void* to, uword bytes) override {
     const Context::Scope scope(context_);
-    require(driver().cuMemcpyDtoHAsync(to, address(memory) + offset, bytes, scope.stream()),
-            "downloading");
+    require(driver().download(to, address(memory) + offset, bytes, scope.stream()), "downloading");
   }
 
   void finish_queue() override { Context::Scope(context_, false).wait(); }
@@ -28,26 +26,26 @@ class CudaStaging final : public Staging {
  private:
   void* pin(uword bytes) override {
     const Context::Scope scope(context_);
-    for (CUevent& event : marks_) {
+    for (cu::Event& event : marks_) {
       if (event != nullptr) continue;
-      require(driver().cuEventCreate(&event, CU_EVENT_DISABLE_TIMING), "making an event");
+      require(driver().create_event(&event, cu::untimed_event), "making an event");
     }
     void* memory = nullptr;
-    return driver().cuMemAllocHost(&memory, bytes) == CUDA_SUCCESS ? memory : nullptr;
+    return driver().allocate_pinned(&memory, bytes) == cu::success ? memory : nullptr;
   }
 
   void mark(uword half) override {
     const Context::Scope scope(context_);
-    require(driver().cuEventRecord(marks_[half], scope.stream()), "copying");
+    require(driver().record_event(marks_[half], scope.stream()), "copying");
   }
 
   void wait_for_mark(uword half) override {
     const Context::Scope scope(context_);
-    require(driver().cuEventSynchronize(marks_[half]), "running queued work");
+    require(driver().wait_for_event(marks_[half]), "running queued work");
   }
 
   Context& context_;
-  CUevent marks_[2] = {};
+  cu::Event marks_[2] = {};
 };
 
 }  // namespace fusemat::detail::cuda

@@ -2,59 +2,43 @@
 #pragma once
 
 #include <climits>
+#include <mutex>
+#include <optional>
 #include <string>
+#include <utility>
 
 #include "../../runtime/api.hpp"
+#include "../../runtime/blas.hpp"
+#include "../../runtime/buffer_pool.hpp"
 #include "../../runtime/device.hpp"
 #include "../../runtime/device_product.hpp"
+#include "../../runtime/pace.hpp"
+#include "clblast_calls.hpp"
+#include "clblast_probe.hpp"
 #include "queue.hpp"
 
 namespace fusemat::detail::opencl {
 
-inline constexpr char no_clblast[] =
-    "no CLBlast (install it, then fusemat again, for faster products)";
-
 /// Its kernels index with 32 bits.
 inline bool fits_clblast(uword bytes, Type type) { return bytes / size_of(type) <= INT_MAX; }
 
-}  // namespace fusemat::detail::opencl
-
-#if defined(FUSEMAT_NO_CLBLAST) || !__has_include(<clblast_c.h>)
-
-namespace fusemat::detail::opencl {
-struct Clblast final : VendorProducts {
-  Clblast(Queue& /*queue*/, Device& /*device*/) {}
-  static std::string describe() { return no_clblast; }
-  bool multiply(const Gemm& /*gemm*/) override { return false; }
-};
-}  // namespace fusemat::detail::opencl
-
-#else
-
-#include <mutex>
-#include <optional>
-#include <utility>
-
-#include "../../runtime/blas.hpp"
-#include "../../runtime/buffer_pool.hpp"
-#include "../../runtime/pace.hpp"
-#include "clblast_calls.hpp"
-#include "clblast_probe.hpp"
-
-namespace fusemat::detail::opencl {
-
 class Clblast final : public VendorProducts {
  public:
-  Clblast(Queue& queue, Device& device)
-      : queue_(queue), pool_(device.pool()), in_float_(queue, device), in_double_(queue, device) {}
+  Clblast(Queue& queue, Device& device, Notes notes)
+      : queue_(queue),
+        notes_(notes),
+        pool_(device.pool()),
+        in_float_(queue, device),
+        in_double_(queue, device) {}
 
   std::string describe() const {
-    if (clblast::functions() == nullptr) return no_clblast;
+    if (clblast::functions() == nullptr) return "no CLBlast (install it for faster products)";
     const std::lock_guard<std::mutex> lock(mutex());
-    return in_float_.has_failed() || in_double_.has_failed()
-               ? "CLBlast (left out where it failed a check on this device; 1.6.3 mends a known "
-                 "fault)"
-               : "CLBlast";
+    const char* fault =
+        " (left out where it failed a check on this device; 1.6.3 mends a known fault)";
+    return std::string("CLBlast") +
+           (in_float_.has_failed() || in_double_.has_failed() ? fault : "") + "\n" +
+           file_of(clblast::functions()->in<float>().gemm);
   }
 
   bool multiply(const Gemm& gemm) override {
@@ -65,16 +49,24 @@ class Clblast final : public VendorProducts {
  private:
   /// Its kernels are tuned for a kind of device, and this one may be smaller. No kernel that would
   /// write the result has been queued.
-  static bool exceeds_limits(cl_int status) {
-    return status == CLBlastInvalidLocalNumDimensions ||
-           status == CLBlastInvalidLocalThreadsTotal || status == CLBlastInvalidLocalThreadsDim ||
-           status == CLBlastInvalidLocalMemUsage;
+  static bool exceeds_limits(cl::Status status) {
+    return status == clblast::too_many_dimensions || status == clblast::group_too_large ||
+           status == clblast::group_too_long || status == clblast::too_much_local_memory;
   }
 
   /// Its kernel cache is shared by all devices, and has no lock of its own.
   static std::mutex& mutex() {
     static std::mutex instance;
     return instance;
+  }
+
+  /// It compiles all the kernels of a routine in one precision at once.
+  void announce_compile(Type type, bool is_gemv) {
+    if (!notes_.is_interactive || std::exchange(announced_[type == Type::f64][is_gemv], true))
+      return;
+    notes_.show(std::string("compiling CLBlast's ") + (is_gemv ? "matrix-vector" : "matrix") +
+                " product in " + (type == Type::f64 ? "double" : "float") +
+                ", which may take tens of seconds.");
   }
 
   template <class T>
@@ -88,6 +80,7 @@ class Clblast final : public VendorProducts {
     }
     std::unique_lock<std::mutex> lock(mutex());
     const Route route = probes.route_of(*layout, gemm.accumulate);
+    announce_compile(type_of<T>, route.kernels == Route::gemv);
     if (!probes.passes(route)) return false;
     const uword bytes = route.kernels != Route::padded
                             ? 0
@@ -98,7 +91,7 @@ class Clblast final : public VendorProducts {
     if (bytes > 0 && copies->memory() == nullptr) return false;
 
     const auto argument = [](const Operand& x) {
-      return clblast::Argument{static_cast<cl_mem>(memory_of(x)), x.offset};
+      return clblast::Argument{static_cast<cl::Memory>(memory_of(x)), x.offset};
     };
     const clblast::Product<T> product{*layout,
                                       *static_cast<const T*>(gemm.alpha.data),
@@ -106,15 +99,15 @@ class Clblast final : public VendorProducts {
                                       argument(gemm.b),
                                       T(gemm.accumulate),
                                       argument(gemm.c)};
-    cl_event event = nullptr;
+    cl::Event event = nullptr;
     if (route.kernels == Route::gemv && !gemm.accumulate) begin_in_place();  // it is cleared first
     const auto call = bytes > 0 ? clblast::call_quietly<T> : clblast::call<T>;
-    const cl_int status = call(queue_, product, copies->memory(), &event);
+    const cl::Status status = call(queue_, product, copies->memory(), &event);
     copies.reset();
     lock.unlock();
     // Some drivers allocate only at first use.
     const bool no_room =
-        status == CLBlastInsufficientMemoryTemp || (bytes > 0 && is_out_of_memory(status));
+        status == clblast::workspace_too_small || (bytes > 0 && is_out_of_memory(status));
     if (no_room) pool_.clear();
     if (no_room || exceeds_limits(status)) return false;
     require(status, "multiplying in CLBlast");
@@ -123,11 +116,11 @@ class Clblast final : public VendorProducts {
   }
 
   Queue& queue_;
+  Notes notes_;
+  bool announced_[2][2] = {};
   BufferPool& pool_;
   clblast::Probes<float> in_float_;
   clblast::Probes<double> in_double_;
 };
 
 }  // namespace fusemat::detail::opencl
-
-#endif

@@ -1,12 +1,6 @@
 // CLBlast's products, called as its traps require.
 #pragma once
 
-#include "library.hpp"  // first, for the version of OpenCL
-
-// clang-format off
-#include <clblast_c.h>
-// clang-format on
-
 #include <algorithm>
 #include <cstddef>
 #include <cstdio>
@@ -22,27 +16,28 @@
 
 namespace fusemat::detail::opencl::clblast {
 
-struct Functions {
-  SharedLibrary library{{"libclblast.so.1", "libclblast.so", "libclblast.1.dylib", "clblast.dll"}};
-  FUSEMAT_IMPORT_BOTH(CLBlast, gemmWithTempBuffer, gemm);
-  FUSEMAT_IMPORT_BOTH(CLBlast, GemmTempBufferSize, gemm_workspace);
-  FUSEMAT_IMPORT_BOTH(CLBlast, gemv, gemv);
-};
+using Functions = BothPrecisions<Routines>;
 
 /// Null if it is not installed.
 inline const Functions* functions() {
+#ifdef FUSEMAT_NO_CLBLAST
+  return nullptr;
+#else
   static const std::optional<Functions> loaded = []() -> std::optional<Functions> {
+    // It calls OpenCL through a loader, which would not know a driver that we opened without one.
+    if (driver().table != nullptr) return std::nullopt;
     try {
-      return Functions();
+      return Functions(SharedLibrary(clblast_paths()));
     } catch (const std::runtime_error&) {
       return std::nullopt;
     }
   }();
   return loaded ? &*loaded : nullptr;
+#endif
 }
 
 struct Argument {
-  cl_mem memory;
+  cl::Memory memory;
   uword offset;
 };
 
@@ -56,9 +51,7 @@ struct Product {
   Argument c;
 };
 
-inline CLBlastTranspose flag(bool transposed) {
-  return transposed ? CLBlastTransposeYes : CLBlastTransposeNo;
-}
+inline Turn flag(bool transposed) { return transposed ? turned : as_it_is; }
 
 /// The result must be contiguous, so that it can be cleared.
 inline bool suits_gemv(const BlasProduct& layout) {
@@ -72,48 +65,48 @@ inline bool suits_gemv(const BlasProduct& layout) {
 template <class T>
 uword workspace_bytes(Queue& queue, const BlasProduct& x, uword a_offset = 1, uword b_offset = 1,
                       uword c_offset = 1) {
-  cl_command_queue handle = queue.get();
+  cl::Queue handle = queue.get();
   std::size_t bytes = 0;
   // If this fails, so does the product.
-  functions()->gemm_workspace<T>()(CLBlastLayoutColMajor, flag(x.a.transposed),
-                                   flag(x.b.transposed), x.m, x.n, x.k, a_offset, x.a.leading,
-                                   b_offset, x.b.leading, c_offset, x.c.leading, &handle, &bytes);
+  functions()->in<T>().gemm_workspace(by_columns, flag(x.a.transposed), flag(x.b.transposed), x.m,
+                                      x.n, x.k, a_offset, x.a.leading, b_offset, x.b.leading,
+                                      c_offset, x.c.leading, &handle, &bytes);
   return bytes;
 }
 
 template <class T>
-cl_int call_gemv(Queue& queue, const Product<T>& product, cl_event* event) {
+cl::Status call_gemv(Queue& queue, const Product<T>& product, cl::Event* event) {
   auto [layout, alpha, a, b, beta, c] = product;
-  cl_command_queue handle = queue.get();
+  cl::Queue handle = queue.get();
   // GEMV reads its output even when beta is 0.
   if (beta == 0) {
     const uword length = uword{1} * layout.m * layout.n;
-    cl_event cleared = nullptr;
-    const cl_int status =
-        cl().clEnqueueFillBuffer(handle, c.memory, &beta, sizeof beta, c.offset * sizeof beta,
-                                 length * sizeof beta, 0, nullptr, &cleared);
-    if (status != CL_SUCCESS) return status;
+    cl::Event cleared = nullptr;
+    const cl::Status status =
+        driver().enqueue_fill(handle, c.memory, &beta, sizeof beta, c.offset * sizeof beta,
+                              length * sizeof beta, 0, nullptr, &cleared);
+    if (status != cl::success) return status;
     queue.submit(cleared, length);
   }
   const auto v = layout.as_gemv();
   if (v->swapped) std::swap(a, b);
-  return functions()->gemv<T>()(CLBlastLayoutColMajor, flag(v->transposed), v->rows, v->cols, alpha,
-                                a.memory, a.offset, v->leading, b.memory, b.offset, v->x_step, beta,
-                                c.memory, c.offset, 1, &handle, event);
+  return functions()->in<T>().gemv(by_columns, flag(v->transposed), v->rows, v->cols, alpha,
+                                   a.memory, a.offset, v->leading, b.memory, b.offset, v->x_step,
+                                   beta, c.memory, c.offset, 1, &handle, event);
 }
 
 /// Its SYRK always works on padded copies, so a symmetric product is a GEMM too. Only a GEMM's last
 /// kernel writes the result, and `event` is that kernel's.
 template <class T>
-cl_int call(Queue& queue, const Product<T>& product, void* workspace, cl_event* event) {
+cl::Status call(Queue& queue, const Product<T>& product, void* workspace, cl::Event* event) {
   if (suits_gemv(product.layout)) return call_gemv(queue, product, event);
   const auto& [layout, alpha, a, b, beta, c] = product;
-  cl_command_queue handle = queue.get();
-  return functions()->gemm<T>()(CLBlastLayoutColMajor, flag(layout.a.transposed),
-                                flag(layout.b.transposed), layout.m, layout.n, layout.k, alpha,
-                                a.memory, a.offset, layout.a.leading, b.memory, b.offset,
-                                layout.b.leading, beta, c.memory, c.offset, layout.c.leading,
-                                &handle, event, static_cast<cl_mem>(workspace));
+  cl::Queue handle = queue.get();
+  return functions()->in<T>().gemm(by_columns, flag(layout.a.transposed), flag(layout.b.transposed),
+                                   layout.m, layout.n, layout.k, alpha, a.memory, a.offset,
+                                   layout.a.leading, b.memory, b.offset, layout.b.leading, beta,
+                                   c.memory, c.offset, layout.c.leading, &handle, event,
+                                   static_cast<cl::Memory>(workspace));
 }
 
 /// It prints a line for each failure, and the log of a compile that fails.
@@ -127,11 +120,12 @@ inline std::string without_messages(std::string text) {
 
 /// For a call whose failure only sends the product another way.
 template <class T>
-cl_int call_quietly(Queue& queue, const Product<T>& product, void* workspace, cl_event* event) {
+cl::Status call_quietly(Queue& queue, const Product<T>& product, void* workspace,
+                        cl::Event* event) {
   const HeldOutput output(1, without_messages);
   const HeldOutput errors(2, without_messages);
-  const cl_int status = call(queue, product, workspace, event);
-  if (status == CL_BUILD_PROGRAM_FAILURE) std::fflush(nullptr);
+  const cl::Status status = call(queue, product, workspace, event);
+  if (status == cl::build_failed) std::fflush(nullptr);
   return status;
 }
 

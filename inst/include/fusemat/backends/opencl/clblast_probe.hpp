@@ -123,17 +123,16 @@ class Probes {
   }
 
   OwnedMemory allocate(uword bytes) {
-    OwnedMemory memory(static_cast<cl_mem>(allocator_.allocate(bytes)));
+    OwnedMemory memory(static_cast<cl::Memory>(allocator_.allocate(bytes)));
     if (!memory) throw OutOfMemory("no room to check CLBlast");
     return memory;
   }
 
   OwnedMemory upload(const std::vector<T>& values) {
     OwnedMemory memory = allocate(values.size() * sizeof(T));
-    require(
-        cl().clEnqueueWriteBuffer(queue_.get(), memory.get(), CL_TRUE, 0, values.size() * sizeof(T),
-                                  values.data(), 0, nullptr, nullptr),
-        "checking CLBlast");
+    require(driver().enqueue_write(queue_.get(), memory.get(), cl::blocking, 0,
+                                   values.size() * sizeof(T), values.data(), 0, nullptr, nullptr),
+            "checking CLBlast");
     return memory;
   }
 
@@ -175,16 +174,16 @@ class Probes {
                              {memory[1].get(), 0},
                              T(route.accumulates),
                              {memory[2].get(), 0}};
-    cl_event event = nullptr;
-    cl_int status = call_quietly(queue_, product, workspace.get(), &event);
-    if (status == CL_SUCCESS && event != nullptr) {
-      status = cl().clWaitForEvents(1, &event);
-      cl().clReleaseEvent(event);
+    cl::Event event = nullptr;
+    cl::Status status = call_quietly(queue_, product, workspace.get(), &event);
+    if (status == cl::success && event != nullptr) {
+      status = driver().wait_for_events(1, &event);
+      driver().release_event(event);
     }
-    if (status != CL_SUCCESS && !is_out_of_memory(status)) return false;
+    if (status != cl::success && !is_out_of_memory(status)) return false;
     require(status, "checking CLBlast");
-    require(cl().clEnqueueReadBuffer(queue_.get(), memory[2].get(), CL_TRUE, 0,
-                                     c.size() * sizeof(T), c.data(), 0, nullptr, nullptr),
+    require(driver().enqueue_read(queue_.get(), memory[2].get(), cl::blocking, 0,
+                                  c.size() * sizeof(T), c.data(), 0, nullptr, nullptr),
             "checking CLBlast");
     return times(c, x.c, x.m, weights) == expected;
   }

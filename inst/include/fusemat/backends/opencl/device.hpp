@@ -29,52 +29,50 @@ namespace fusemat::detail::opencl {
 class OpenclDevice final : public KernelDevice {
  public:
   /// OpenCL does not say whether a device has a watchdog, so each is taken to have one.
-  OpenclDevice(cl_device_id id, KernelShape shape, const Services& services)
+  OpenclDevice(cl::DeviceId id, KernelShape shape, const Services& services)
       : KernelDevice(describe(id, shape), shape, limits(id),
-                     device_value<cl_uint>(id, CL_DEVICE_MAX_COMPUTE_UNITS), services.counters),
+                     device_value<cl::Count>(id, cl::compute_units), services),
         queue_(id, ledger(), services.counters),
         threads_(services.threads),
-        largest_buffer_(device_value<cl_ulong>(id, CL_DEVICE_MAX_MEM_ALLOC_SIZE)),
-        is_processor_(device_value<cl_device_type>(id, CL_DEVICE_TYPE) == CL_DEVICE_TYPE_CPU),
-        simulated_(device_text(id, CL_DEVICE_NAME) == "Oclgrind Simulator") {}
+        largest_buffer_(device_value<std::uint64_t>(id, cl::largest_buffer)),
+        is_processor_(device_value<cl::Bits>(id, cl::device_type) == cl::processors),
+        simulated_(device_text(id, cl::device_name) == "Oclgrind Simulator") {}
 
   uword largest_buffer() const override { return largest_buffer_; }
 
   /// In the CPU shape the driver is handed our own host memory, for its huge pages.
   void* allocate(uword bytes) override {
-    cl_context context = queue_.context();
+    cl::Context context = queue_.context();
     if (bytes > largest_buffer_) return nullptr;
     std::unique_ptr<void, void (*)(void*)> host(nullptr, free_host);
     if (shape() == KernelShape::cpu) {
       host.reset(allocate_host(bytes));
       if (!host) return nullptr;
     }
-    cl_int status = CL_SUCCESS;
+    cl::Status status = cl::success;
     // Left to allocate at first use, PoCL aborts if there is no room.
-    const cl_mem_flags place = host            ? CL_MEM_USE_HOST_PTR
-                               : is_processor_ ? CL_MEM_ALLOC_HOST_PTR
-                                               : 0;
-    const cl_mem_flags flags = CL_MEM_READ_WRITE | place;
-    cl_mem memory = cl().clCreateBuffer(context, flags, bytes, host.get(), &status);
-    if (status == CL_SUCCESS && host) {
-      status = cl().clSetMemObjectDestructorCallback(memory, free_behind, host.get());
-      if (status != CL_SUCCESS) cl().clReleaseMemObject(memory);
+    const cl::Bits place = host ? cl::use_host_memory : is_processor_ ? cl::allocate_on_host : 0;
+    const cl::Bits flags = cl::read_write | place;
+    cl::Memory memory = driver().create_buffer(context, flags, bytes, host.get(), &status);
+    if (status == cl::success && host) {
+      status = driver().call_on_release(memory, free_behind, host.get());
+      if (status != cl::success) driver().release_memory(memory);
     }
-    if (is_out_of_memory(status) || status == CL_OUT_OF_RESOURCES) return nullptr;
+    if (is_out_of_memory(status) || status == cl::out_of_resources) return nullptr;
     require(status, "allocating a buffer");
     static_cast<void>(host.release());
     return memory;
   }
 
   void free(void* memory) noexcept override {
-    if (usable() && !simulated_) cl().clReleaseMemObject(static_cast<cl_mem>(memory));
+    if (usable() && !simulated_) driver().release_memory(static_cast<cl::Memory>(memory));
   }
 
   void upload(void* memory, uword offset, const void* from, uword bytes) override {
     if (!simulated_) return write(memory, offset, from, bytes);
     std::size_t size = 0;
-    require(cl().clGetMemObjectInfo(static_cast<cl_mem>(memory), CL_MEM_SIZE, sizeof size, &size,
-                                    nullptr),
+    require(driver().ask_memory(static_cast<cl::Memory>(memory), cl::buffer_bytes, sizeof size,
+                                &size, nullptr),
             "uploading");
     std::vector<char> whole(size);
     download(memory, 0, whole.data(), size);
@@ -83,8 +81,8 @@ class OpenclDevice final : public KernelDevice {
   }
 
   void download(void* memory, uword offset, void* to, uword bytes) override {
-    queue_.report(cl().clEnqueueReadBuffer(queue_.get(), static_cast<cl_mem>(memory), CL_TRUE,
-                                           offset, bytes, to, 0, nullptr, nullptr),
+    queue_.report(driver().enqueue_read(queue_.get(), static_cast<cl::Memory>(memory), cl::blocking,
+                                        offset, bytes, to, 0, nullptr, nullptr),
                   "downloading");
   }
 
@@ -97,9 +95,9 @@ class OpenclDevice final : public KernelDevice {
   }
 
   void copy(void* to, void* from, uword bytes) override {
-    cl_event event = nullptr;
-    require(cl().clEnqueueCopyBuffer(queue_.get(), static_cast<cl_mem>(from),
-                                     static_cast<cl_mem>(to), 0, 0, bytes, 0, nullptr, &event),
+    cl::Event event = nullptr;
+    require(driver().enqueue_copy(queue_.get(), static_cast<cl::Memory>(from),
+                                  static_cast<cl::Memory>(to), 0, 0, bytes, 0, nullptr, &event),
             "copying device memory");
     queue_.submit(event, 0);
     wait();
@@ -124,7 +122,7 @@ class OpenclDevice final : public KernelDevice {
   std::string libraries() override {
     const std::string products =
         shape() == KernelShape::cpu ? describe_host_libraries() : clblast_.describe();
-    return "driver " + device_text(queue_.device(), CL_DRIVER_VERSION) + ", " + products;
+    return "driver " + device_text(queue_.device(), cl::driver_version) + ", " + products;
   }
 
   void wait() override { queue_.wait(); }
@@ -134,8 +132,8 @@ class OpenclDevice final : public KernelDevice {
  private:
   static void* host_memory(void* memory) {
     void* host = nullptr;
-    require(cl().clGetMemObjectInfo(static_cast<cl_mem>(memory), CL_MEM_HOST_PTR, sizeof host,
-                                    &host, nullptr),
+    require(driver().ask_memory(static_cast<cl::Memory>(memory), cl::host_address, sizeof host,
+                                &host, nullptr),
             "finding a buffer's memory");
     return host;
   }
@@ -161,39 +159,39 @@ class OpenclDevice final : public KernelDevice {
   }
 
   void write(void* memory, uword offset, const void* from, uword bytes) {
-    queue_.report(cl().clEnqueueWriteBuffer(queue_.get(), static_cast<cl_mem>(memory), CL_TRUE,
-                                            offset, bytes, from, 0, nullptr, nullptr),
+    queue_.report(driver().enqueue_write(queue_.get(), static_cast<cl::Memory>(memory),
+                                         cl::blocking, offset, bytes, from, 0, nullptr, nullptr),
                   "uploading");
   }
 
-  static void CL_CALLBACK free_behind(cl_mem /*buffer*/, void* host) { free_host(host); }
+  static void free_behind(cl::Memory /*buffer*/, void* host) { free_host(host); }
 
-  static Description describe(cl_device_id id, KernelShape shape) {
-    const std::string extensions = device_text(id, CL_DEVICE_EXTENSIONS);
-    return {device_text(id, CL_DEVICE_NAME), shape == KernelShape::gpu ? "gpu shape" : "cpu shape",
-            device_value<cl_ulong>(id, CL_DEVICE_GLOBAL_MEM_SIZE),
-            (device_value<cl_device_type>(id, CL_DEVICE_TYPE) & CL_DEVICE_TYPE_GPU) != 0,
+  static Description describe(cl::DeviceId id, KernelShape shape) {
+    const std::string extensions = device_text(id, cl::extensions);
+    return {device_text(id, cl::device_name), shape == KernelShape::gpu ? "gpu shape" : "cpu shape",
+            device_value<std::uint64_t>(id, cl::global_bytes),
+            (device_value<cl::Bits>(id, cl::device_type) & cl::gpus) != 0,
             extensions.find("cl_khr_fp64") != std::string::npos};
   }
 
-  static Limits limits(cl_device_id id) {
+  static Limits limits(cl::DeviceId id) {
     // Some drivers keep a little local memory for a kernel's own use.
-    const auto local_bytes = device_value<cl_ulong>(id, CL_DEVICE_LOCAL_MEM_SIZE);
-    return {device_value<std::size_t>(id, CL_DEVICE_MAX_WORK_GROUP_SIZE),
-            local_bytes - local_bytes / 32};
+    const auto local_bytes = device_value<std::uint64_t>(id, cl::local_bytes);
+    return {device_value<std::size_t>(id, cl::largest_group), local_bytes - local_bytes / 32};
   }
 
   CompiledKernel compile(const KernelText& text) override {
     const char* own_shape = shape() == KernelShape::gpu ? text.gpu_shape : text.cpu_shape;
-    return programs_.build(std::string(preamble) + own_shape + text.source, text.name);
+    return programs_.build(std::string(preamble) + own_shape + text.source, text.name,
+                           [&] { announce_compile(text); });
   }
 
   void launch(void* handle, const Grid& grid, const LaunchArguments& arguments,
               uword cost) override {
-    auto* kernel = static_cast<cl_kernel>(handle);
-    cl_uint index = 0;
+    auto* kernel = static_cast<cl::Kernel>(handle);
+    cl::Count index = 0;
     const auto set = [&](uword bytes, const void* data) {
-      require(cl().clSetKernelArg(kernel, index++, bytes, data), "setting a kernel argument");
+      require(driver().set_argument(kernel, index++, bytes, data), "setting a kernel argument");
     };
     const std::lock_guard<std::mutex> lock(arguments_mutex_);
     if (arguments.frame_is_indexed) {
@@ -224,8 +222,8 @@ class OpenclDevice final : public KernelDevice {
   // initialised in a buffer that is written in part, or that takes the place of a smaller one. So
   // it gets plain code and whole uploads, and nothing is freed.
   bool simulated_;
-  Programs programs_{queue_, simulated_};
-  Clblast clblast_{queue_, *this};
+  Programs programs_{queue_, services().disk, simulated_};
+  Clblast clblast_{queue_, *this, services().notes};
   FrameBuffers frames_{queue_};
   std::mutex arguments_mutex_;  // a kernel holds one set of arguments for all threads
 };

@@ -8,6 +8,7 @@
 #include <string>
 #include <vector>
 
+#include "../../runtime/cards.hpp"
 #include "../../runtime/device.hpp"
 #include "../../runtime/environment.hpp"
 #include "../../runtime/system.hpp"
@@ -36,20 +37,25 @@ inline bool gpu_shape_forced() {
                               "\"");
 }
 
-/// Calls one of the `clGet...IDs` functions. An error there means that there are none.
+/// Calls one of the `list_...` functions. An error there means that there are none.
 template <class Id, class Query>
 std::vector<Id> query_ids(const Query& query) {
-  cl_uint count = 0;
-  if (query(0, nullptr, &count) != CL_SUCCESS || count == 0) return {};
+  cl::Count count = 0;
+  if (query(0, nullptr, &count) != cl::success || count == 0) return {};
   std::vector<Id> ids(count);
-  if (query(count, ids.data(), nullptr) != CL_SUCCESS) return {};
+  if (query(count, ids.data(), nullptr) != cl::success) return {};
   return ids;
 }
 
+/// Mesa's imitation of a GPU.
+inline bool is_llvmpipe(cl::DeviceId id) {
+  return device_text(id, cl::device_name).rfind("llvmpipe", 0) == 0;
+}
+
 /// Why our kernels cannot run on the device, or nothing.
-inline std::string objection_to(cl_device_id id) {
+inline std::string objection_to(cl::DeviceId id) {
   // Both read "OpenCL <major>.<minor> ...", the second with "C " before the number.
-  for (const cl_device_info key : {CL_DEVICE_VERSION, CL_DEVICE_OPENCL_C_VERSION}) {
+  for (const cl::Key key : {cl::device_version, cl::language_version}) {
     const std::string text = device_text(id, key);
     const std::size_t number = std::min(text.find_first_of("0123456789"), text.size());
     const std::string version = text.substr(number, 3);
@@ -57,45 +63,84 @@ inline std::string objection_to(cl_device_id id) {
       return "its driver has OpenCL " + version + ", and fusemat needs 1.2";
     }
   }
-  // Mesa's imitation of a GPU. Its compiler also ends the process at the CPU shape's kernels.
-  if (device_text(id, CL_DEVICE_NAME).rfind("llvmpipe", 0) == 0) {
+  // Its compiler also ends the process at the CPU shape's kernels.
+  if (is_llvmpipe(id)) {
     return "it ends a kernel's loops after 65,535 rounds, which gives wrong results";
   }
   return "";
 }
 
+/// Makes `functions` the back end's, and lists their devices.
+inline std::vector<cl::DeviceId> adopt(const cl::Functions& functions) {
+  chosen_functions = new cl::Functions(functions);  // never destroyed: see `Table::runtime`
+  std::vector<cl::DeviceId> ids;
+  for (cl::Platform platform : query_ids<cl::Platform>(driver().list_platforms)) {
+    const auto own =
+        query_ids<cl::DeviceId>([&](cl::Count size, cl::DeviceId* to, cl::Count* count) {
+          return driver().list_devices(platform, cl::all_devices, size, to, count);
+        });
+    ids.insert(ids.end(), own.begin(), own.end());
+  }
+  return ids;
+}
+
+/// If there is none, `problem` says why.
+inline std::vector<cl::DeviceId> find_devices(const Services& services, std::string& problem) {
+  std::vector<cl::DeviceId> ids;
+  std::string reason = "no OpenCL driver is installed, or none has a device";
+  try {
+    const cl::Functions loader = open_loader();
+    confine_pocl(services);
+    ids = adopt(loader);
+  } catch (const std::runtime_error& error) {
+    reason = std::string("OpenCL could not be loaded (") + error.what() + ")";
+  }
+  try {
+    // NVIDIA's packages and containers have this file, often with no loader or no entry in one.
+    if (ids.empty()) ids = adopt(open_without_loader("libnvidia-opencl.so.1"));
+  } catch (const std::runtime_error&) {
+    // The first reason is the one to mend.
+  }
+  if (ids.empty()) problem = reason;
+  return ids;
+}
+
+/// For a machine on which OpenCL shows no GPU. NVIDIA's cards are for `cuda` to explain.
+inline void explain_missing_gpu(Discovery& found) {
+  constexpr const char* makers[][3] = {{"0x1002", "AMD", "ROCm's runtime, or mesa-opencl-icd"},
+                                       {"0x8086", "Intel", "intel-opencl-icd"}};
+  for (const auto& [vendor, name, package] : makers) {
+    if (!has_card_of(vendor)) continue;
+    found.problem = std::string("no OpenCL driver shows the ") + name + " GPU" +
+                    (found.problem.empty() ? "" : "; ") + found.problem;
+    found.remedy = std::string("Install its driver (") + package +
+                   " on Debian), and check that clinfo lists the GPU, which may need you to be in "
+                   "the group \"render\".";
+    found.misses_gpu = true;
+    return;
+  }
+}
+
 inline Discovery discover(const Services& services) {
   const bool forced = gpu_shape_forced();
   Discovery found;
-  std::vector<cl_device_id> ids;
-  try {
-    const Library& library = cl();
-    confine_pocl(services);
-    for (cl_platform_id platform : query_ids<cl_platform_id>(library.clGetPlatformIDs)) {
-      const auto own = query_ids<cl_device_id>([&](cl_uint size, cl_device_id* to, cl_uint* count) {
-        return library.clGetDeviceIDs(platform, CL_DEVICE_TYPE_ALL, size, to, count);
-      });
-      ids.insert(ids.end(), own.begin(), own.end());
-    }
-  } catch (const std::runtime_error& error) {
-    found.problem = std::string("OpenCL could not be loaded (") + error.what() + ")";
-  }
-  if (ids.empty() && found.problem.empty())
-    found.problem = "no OpenCL driver is installed, or none has a device";
+  const std::vector<cl::DeviceId> ids = find_devices(services, found.problem);
+  bool shows_gpu = false;
   const auto leave_out = [&](const std::string& reason) {
     found.problem += (found.problem.empty() ? "" : "; ") + reason;
   };
   // GPUs first, whichever platform has them. One broken driver does not hide the others.
   for (const bool want_gpu : {true, false}) {
-    for (cl_device_id id : ids) {
+    for (cl::DeviceId id : ids) {
       try {
-        const auto type = device_value<cl_device_type>(id, CL_DEVICE_TYPE);
-        if (((type & CL_DEVICE_TYPE_GPU) != 0) != want_gpu) continue;
+        const auto type = device_value<cl::Bits>(id, cl::device_type);
+        if (((type & cl::gpus) != 0) != want_gpu) continue;
+        shows_gpu = shows_gpu || (want_gpu && !is_llvmpipe(id));
         if (const std::string objection = objection_to(id); !objection.empty()) {
-          leave_out(device_text(id, CL_DEVICE_NAME) + " is left out, since " + objection);
+          leave_out(device_text(id, cl::device_name) + " is left out, since " + objection);
           continue;
         }
-        const bool cpu_shape = !want_gpu && (type & CL_DEVICE_TYPE_CPU) != 0 && !forced;
+        const bool cpu_shape = !want_gpu && (type & cl::processors) != 0 && !forced;
         found.devices.push_back(std::make_unique<OpenclDevice>(
             id, cpu_shape ? KernelShape::cpu : KernelShape::gpu, services));
       } catch (const std::runtime_error& error) {
@@ -108,8 +153,14 @@ inline Discovery discover(const Services& services) {
         !ids.empty()
             ? "Install a current OpenCL driver for the card, or pocl-opencl-icd for the processor."
             : "Install the OpenCL loader (ocl-icd-libopencl1 on Debian) and the card's OpenCL "
-              "driver, or "
-              "pocl-opencl-icd for the processor. Then check that clinfo lists the device.";
+              "driver, or pocl-opencl-icd for the processor. Then check that clinfo lists the "
+              "device.";
+  }
+  found.misses_gpu = shows_gpu && (found.devices.empty() || !found.devices[0]->is_gpu());
+  if (!shows_gpu) explain_missing_gpu(found);
+  if (!found.problem.empty() && !environment("CONDA_PREFIX").empty()) {
+    found.remedy +=
+        " Conda's own loader sees the system's drivers only with its package ocl-icd-system.";
   }
   return found;
 }

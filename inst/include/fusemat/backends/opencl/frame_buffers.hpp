@@ -20,7 +20,7 @@ class FrameBuffers {
  public:
   explicit FrameBuffers(Queue& queue) : queue_(queue) {}
 
-  cl_mem with(Value frame) {
+  cl::Memory with(Value frame) {
     const std::string_view bytes(static_cast<const char*>(frame.data), frame.bytes);
     for (auto entry = latest_.begin(); entry != latest_.end(); ++entry) {
       if (entry->bytes != bytes) continue;
@@ -28,10 +28,9 @@ class FrameBuffers {
       return entry->buffer.get();
     }
     Entry entry{std::string(bytes), nullptr};
-    cl_int status = CL_SUCCESS;
-    entry.buffer.reset(cl().clCreateBuffer(queue_.context(),
-                                           CL_MEM_READ_ONLY | CL_MEM_COPY_HOST_PTR, bytes.size(),
-                                           entry.bytes.data(), &status));
+    cl::Status status = cl::success;
+    entry.buffer.reset(driver().create_buffer(queue_.context(), cl::read_only | cl::copy_from_host,
+                                              bytes.size(), entry.bytes.data(), &status));
     require(status, "passing a kernel's arguments");
     if (latest_.size() == capacity) latest_.pop_back();
     return latest_.emplace_front(std::move(entry)).buffer.get();

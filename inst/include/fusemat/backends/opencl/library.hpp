@@ -1,101 +1,84 @@
-// The OpenCL 1.2 functions that the back end calls, taken from the ICD loader at first use.
+// The OpenCL functions that the back end calls, taken from the loader or from a driver.
 #pragma once
-
-#ifndef CL_TARGET_OPENCL_VERSION
-#define CL_TARGET_OPENCL_VERSION 120
-#endif
-#ifndef CL_USE_DEPRECATED_OPENCL_1_2_APIS
-#define CL_USE_DEPRECATED_OPENCL_1_2_APIS
-#endif
-#if __has_include(<CL/cl.h>)
-#include <CL/cl.h>
-#else
-#define CL_SILENCE_DEPRECATION
-#include <OpenCL/cl.h>
-#endif
 
 #include <cstddef>
 #include <memory>
 #include <stdexcept>
 #include <string>
 #include <type_traits>
-#include <vector>
 
 #include "../../runtime/errors.hpp"
 #include "../../runtime/shared_library.hpp"
+#include "declarations.hpp"
+#include "places.hpp"
 
 namespace fusemat::detail::opencl {
 
-inline std::vector<std::string> loader_names() {
-#if defined(_WIN32)
-  return {"OpenCL.dll"};
-#elif defined(__APPLE__)
-  return {"/System/Library/Frameworks/OpenCL.framework/OpenCL"};
-#else
-  return {"libOpenCL.so.1", "libOpenCL.so"};
-#endif
-}
+namespace cl {
 
-struct Library {
-  // The program's own OpenCL comes first, since tools such as Oclgrind preload theirs.
-  SharedLibrary library = SharedLibrary::program_or("clGetPlatformIDs", loader_names());
-  FUSEMAT_IMPORT(clGetPlatformIDs);
-  FUSEMAT_IMPORT(clGetDeviceIDs);
-  FUSEMAT_IMPORT(clGetDeviceInfo);
-  FUSEMAT_IMPORT(clGetEventInfo);
-  FUSEMAT_IMPORT(clCreateContext);
-  FUSEMAT_IMPORT(clReleaseContext);
-  FUSEMAT_IMPORT(clCreateCommandQueue);
-  FUSEMAT_IMPORT(clCreateBuffer);
-  FUSEMAT_IMPORT(clSetMemObjectDestructorCallback);
-  FUSEMAT_IMPORT(clGetMemObjectInfo);
-  FUSEMAT_IMPORT(clReleaseMemObject);
-  FUSEMAT_IMPORT(clEnqueueWriteBuffer);
-  FUSEMAT_IMPORT(clEnqueueReadBuffer);
-  FUSEMAT_IMPORT(clEnqueueCopyBuffer);
-  FUSEMAT_IMPORT(clEnqueueFillBuffer);
-  FUSEMAT_IMPORT(clEnqueueMapBuffer);
-  FUSEMAT_IMPORT(clEnqueueMarkerWithWaitList);
-  FUSEMAT_IMPORT(clCreateProgramWithSource);
-  FUSEMAT_IMPORT(clCreateProgramWithBinary);
-  FUSEMAT_IMPORT(clBuildProgram);
-  FUSEMAT_IMPORT(clGetProgramInfo);
-  FUSEMAT_IMPORT(clGetProgramBuildInfo);
-  FUSEMAT_IMPORT(clReleaseProgram);
-  FUSEMAT_IMPORT(clCreateKernel);
-  FUSEMAT_IMPORT(clGetKernelWorkGroupInfo);
-  FUSEMAT_IMPORT(clSetKernelArg);
-  FUSEMAT_IMPORT(clEnqueueNDRangeKernel);
-  FUSEMAT_IMPORT(clWaitForEvents);
-  FUSEMAT_IMPORT(clReleaseEvent);
-  FUSEMAT_IMPORT(clFlush);
-  FUSEMAT_IMPORT(clFinish);
+struct Functions {
+  SharedLibrary library;
+  void* const* table = nullptr;  // a driver's, where the library is no loader
+
+  template <class Function>
+  Function find(const char* symbol, int place) const {
+    if (table == nullptr) return library.find<Function>(symbol);
+    return reinterpret_cast<Function>(table[place]);
+  }
+
+#define FUSEMAT_ROW(name, symbol, place, ...) \
+  std::add_pointer_t<__VA_ARGS__> name = find<decltype(name)>(#symbol, place);
+  FUSEMAT_OPENCL_FUNCTIONS(FUSEMAT_ROW)
+#undef FUSEMAT_ROW
 };
 
-/// Throws if the loader is not installed.
-inline const Library& cl() {
-  static const Library library;
-  return library;
+}  // namespace cl
+
+/// Throws if none is installed.
+inline cl::Functions open_loader() {
+  // The program's own comes first, since tools such as Oclgrind preload theirs.
+  return {SharedLibrary::program_or("clGetPlatformIDs", loader_paths())};
 }
+
+/// Does for one driver what the loader would. Throws if it is not there or has no platform.
+inline cl::Functions open_without_loader(const char* file) {
+  const SharedLibrary library({file});
+  const auto extension = library.find<void* (*)(const char*)>("clGetExtensionFunctionAddress");
+  using List = decltype(cl::Functions::list_platforms);
+  const auto list = reinterpret_cast<List>(extension("clIcdGetPlatformIDsKHR"));
+  cl::Platform platform = nullptr;
+  if (list == nullptr || list(1, &platform, nullptr) != cl::success || platform == nullptr) {
+    throw std::runtime_error(std::string(file) + " has no platform");
+  }
+  // Each of a driver's objects begins with the address of its table.
+  cl::Functions functions{library, *reinterpret_cast<void* const* const*>(platform)};
+  functions.list_platforms = list;
+  return functions;
+}
+
+/// Set by `discover`, before there is any device to use it.
+inline const cl::Functions* chosen_functions = nullptr;
+
+inline const cl::Functions& driver() { return *chosen_functions; }
 
 struct ReleaseMemory {
-  void operator()(cl_mem memory) const { cl().clReleaseMemObject(memory); }
+  void operator()(cl::Memory memory) const { driver().release_memory(memory); }
 };
-using OwnedMemory = std::unique_ptr<std::remove_pointer_t<cl_mem>, ReleaseMemory>;
+using OwnedMemory = std::unique_ptr<std::remove_pointer_t<cl::Memory>, ReleaseMemory>;
 
-inline bool is_out_of_memory(cl_int status) {
-  return status == CL_MEM_OBJECT_ALLOCATION_FAILURE || status == CL_OUT_OF_HOST_MEMORY;
+inline bool is_out_of_memory(cl::Status status) {
+  return status == cl::allocation_failed || status == cl::out_of_host_memory;
 }
 
-inline void require(cl_int status, const char* doing) {
-  if (status == CL_SUCCESS) return;
+inline void require(cl::Status status, const char* doing) {
+  if (status == cl::success) return;
   const std::string message =
       "OpenCL failed with status " + std::to_string(status) + " while " + doing;
   if (is_out_of_memory(status)) throw OutOfMemory(message + ": out of memory");
   throw std::runtime_error(message);
 }
 
-/// Reads a string through one of the `clGet...Info` functions, given its last three arguments.
+/// Reads a string through one of the `ask_...` functions, given its last three arguments.
 template <class Query>
 std::string query_text(const Query& query) {
   std::size_t size = 0;
@@ -105,16 +88,16 @@ std::string query_text(const Query& query) {
   return text.substr(0, text.find('\0'));
 }
 
-inline std::string device_text(cl_device_id device, cl_device_info key) {
+inline std::string device_text(cl::DeviceId device, cl::Key key) {
   return query_text([&](std::size_t size, void* to, std::size_t* needed) {
-    return cl().clGetDeviceInfo(device, key, size, to, needed);
+    return driver().ask_device(device, key, size, to, needed);
   });
 }
 
 template <class T>
-T device_value(cl_device_id device, cl_device_info key) {
+T device_value(cl::DeviceId device, cl::Key key) {
   T value{};
-  require(cl().clGetDeviceInfo(device, key, sizeof value, &value, nullptr), "describing a device");
+  require(driver().ask_device(device, key, sizeof value, &value, nullptr), "describing a device");
   return value;
 }
 

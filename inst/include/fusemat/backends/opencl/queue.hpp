@@ -22,25 +22,25 @@ namespace fusemat::detail::opencl {
 /// Opens at first use, and is never released: see `Table::runtime`.
 class Queue {
  public:
-  Queue(cl_device_id device, Ledger& ledger, Counters& counters)
+  Queue(cl::DeviceId device, Ledger& ledger, Counters& counters)
       : device_(device), ledger_(ledger), counters_(counters) {}
 
-  cl_device_id device() const { return device_; }
+  cl::DeviceId device() const { return device_; }
   bool inherited() const { return fork_.forked(); }
 
-  cl_context context() {
+  cl::Context context() {
     open();
     return context_;
   }
 
-  cl_command_queue get() {
+  cl::Queue get() {
     open();
     return queue_;
   }
 
   /// Starts a command that has been queued, and takes over its event, which is the only place that
   /// its failure shows. It will run whatever happens here, so a failure is left for the next wait.
-  void submit(cl_event event, uword cost) {
+  void submit(cl::Event event, uword cost) {
     const std::lock_guard<std::mutex> lock(events_mutex_);
     start(event, cost);
   }
@@ -51,44 +51,43 @@ class Queue {
   /// `enqueue` takes the queue and the last three arguments of OpenCL's functions for commands.
   template <class Enqueue>
   void follow(bool is_upload, const char* doing, uword cost, const Enqueue& enqueue) {
-    cl_command_queue queue = get();
+    cl::Queue queue = get();
     const std::lock_guard<std::mutex> lock(events_mutex_);
-    cl_event before[2] = {};
-    cl_uint n_before = 0;
-    for (cl_event last : {last_upload_, is_upload ? nullptr : last_command_}) {
-      if (check(last) != CL_COMPLETE) before[n_before++] = last;
+    cl::Event before[2] = {};
+    cl::Count n_before = 0;
+    for (cl::Event last : {last_upload_, is_upload ? nullptr : last_command_}) {
+      if (check(last) != cl::complete) before[n_before++] = last;
     }
-    if (is_upload ? upload_failed_ : failure_ != CL_SUCCESS) return;  // its result is lost
-    cl_event event = nullptr;
+    if (is_upload ? upload_failed_ : failure_ != cl::success) return;  // its result is lost
+    cl::Event event = nullptr;
     require(enqueue(queue, n_before, n_before > 0 ? before : nullptr, &event), doing);
     (is_upload ? last_upload_ : last_command_) = event;
     start(event, cost);
   }
 
-  void launch(cl_kernel kernel, std::size_t n_items, std::size_t group_size, uword cost) {
-    follow(false, "launching a kernel", cost, [&](cl_command_queue queue, auto... events) {
-      return cl().clEnqueueNDRangeKernel(queue, kernel, 1, nullptr, &n_items, &group_size,
-                                         events...);
+  void launch(cl::Kernel kernel, std::size_t n_items, std::size_t group_size, uword cost) {
+    follow(false, "launching a kernel", cost, [&](cl::Queue queue, auto... events) {
+      return driver().enqueue_kernel(queue, kernel, 1, nullptr, &n_items, &group_size, events...);
     });
   }
 
   void wait() {
     if (queue_ == nullptr) return;
-    report(cl().clFinish(get()));
+    report(driver().finish(get()));
   }
 
   /// After a call that has waited for the queue, and gave `status`.
-  void report(cl_int status, const char* doing = "running queued work") {
+  void report(cl::Status status, const char* doing = "running queued work") {
     const std::lock_guard<std::mutex> lock(events_mutex_);
     ++counters_.waits;
     settle(n_events_);
     pace_ = {};
-    const cl_int failure = std::exchange(failure_, CL_SUCCESS);
-    if (failure != CL_SUCCESS || status == CL_SUCCESS) {
-      ledger_.close_batch(failure != CL_SUCCESS, std::exchange(upload_failed_, false));
+    const cl::Status failure = std::exchange(failure_, cl::success);
+    if (failure != cl::success || status == cl::success) {
+      ledger_.close_batch(failure != cl::success, std::exchange(upload_failed_, false));
     }
     // Never as a lack of memory, which callers would take as a reason to try again.
-    if (failure != CL_SUCCESS) {
+    if (failure != cl::success) {
       throw std::runtime_error("OpenCL failed with status " + std::to_string(failure) +
                                " while running queued work");
     }
@@ -96,23 +95,23 @@ class Queue {
   }
 
  private:
-  void note(cl_int status) {
-    if (failure_ == CL_SUCCESS) failure_ = status;
+  void note(cl::Status status) {
+    if (failure_ == cl::success) failure_ = status;
   }
 
   /// Its state, which is negative if its command has failed. That is then noted.
-  cl_int check(cl_event event) {
-    if (event == nullptr) return CL_COMPLETE;
-    cl_int state = CL_QUEUED;
-    cl().clGetEventInfo(event, CL_EVENT_COMMAND_EXECUTION_STATUS, sizeof state, &state, nullptr);
+  cl::Status check(cl::Event event) {
+    if (event == nullptr) return cl::complete;
+    cl::Status state = cl::queued;
+    driver().ask_event(event, cl::event_state, sizeof state, &state, nullptr);
     if (state < 0) note(state);
     upload_failed_ = upload_failed_ || (state < 0 && event == last_upload_);
     return state;
   }
 
-  void start(cl_event event, uword cost) {
+  void start(cl::Event event, uword cost) {
     events_[n_events_++] = event;
-    note(cl().clFlush(queue_));
+    note(driver().flush(queue_));
     if (pace_.ends_stretch(cost)) {
       settle(n_older_);
       n_older_ = n_events_;
@@ -128,13 +127,13 @@ class Queue {
   /// Waits for the oldest `n` events, which include the older stretch, and lets them go.
   void settle(std::size_t n) {
     if (n == 0) return;
-    note(cl().clWaitForEvents(static_cast<cl_uint>(n), events_));
-    for (cl_event* last : {&last_upload_, &last_command_}) {
+    note(driver().wait_for_events(static_cast<cl::Count>(n), events_));
+    for (cl::Event* last : {&last_upload_, &last_command_}) {
       if (std::find(events_, events_ + n, *last) == events_ + n) continue;
       check(*last);
       *last = nullptr;
     }
-    std::for_each(events_, events_ + n, cl().clReleaseEvent);
+    std::for_each(events_, events_ + n, driver().release_event);
     n_events_ = std::copy(events_ + n, events_ + n_events_, events_) - events_;
     n_older_ = 0;
   }
@@ -145,7 +144,7 @@ class Queue {
     std::vector<Queue*> queues;
     ~WaitAtExit() {
       for (const Queue* queue : queues) {
-        if (!queue->inherited()) cl().clFinish(queue->queue_);
+        if (!queue->inherited()) driver().finish(queue->queue_);
       }
     }
   };
@@ -155,35 +154,35 @@ class Queue {
     if (queue_ != nullptr) return;
     const std::lock_guard<std::mutex> lock(mutex_);
     if (queue_ != nullptr) return;
-    auto* const platform = device_value<void*>(device_, CL_DEVICE_PLATFORM);
-    const cl_context_properties properties[] = {
-        CL_CONTEXT_PLATFORM, reinterpret_cast<cl_context_properties>(platform), 0};
-    cl_int status = CL_SUCCESS;
-    context_ = cl().clCreateContext(properties, 1, &device_, nullptr, nullptr, &status);
+    auto* const platform = device_value<void*>(device_, cl::device_platform);
+    const cl::Property properties[] = {cl::context_platform,
+                                       reinterpret_cast<cl::Property>(platform), 0};
+    cl::Status status = cl::success;
+    context_ = driver().create_context(properties, 1, &device_, nullptr, nullptr, &status);
     require(status, "opening the device");
-    cl_command_queue queue = cl().clCreateCommandQueue(context_, device_, 0, &status);
-    if (status != CL_SUCCESS) cl().clReleaseContext(context_);
+    cl::Queue queue = driver().create_queue(context_, device_, 0, &status);
+    if (status != cl::success) driver().release_context(context_);
     require(status, "making a queue");
     queue_ = queue;
   }
 
-  cl_device_id device_;
+  cl::DeviceId device_;
   Ledger& ledger_;
   Counters& counters_;
   ForkWatch fork_;
   std::mutex mutex_;
-  cl_context context_ = nullptr;
-  std::atomic<cl_command_queue> queue_{nullptr};
+  cl::Context context_ = nullptr;
+  std::atomic<cl::Queue> queue_{nullptr};
 
   std::mutex events_mutex_;
   Pace pace_;
-  cl_event events_[2 * Pace::most_launches] = {};
+  cl::Event events_[2 * Pace::most_launches] = {};
   std::size_t n_events_ = 0;
-  cl_event last_command_ = nullptr;  // while it is among them
-  cl_event last_upload_ = nullptr;   // likewise
+  cl::Event last_command_ = nullptr;  // while it is among them
+  cl::Event last_upload_ = nullptr;   // likewise
   bool upload_failed_ = false;
-  std::size_t n_older_ = 0;      // those of the stretch before this one
-  cl_int failure_ = CL_SUCCESS;  // the first since the last report
+  std::size_t n_older_ = 0;           // those of the stretch before this one
+  cl::Status failure_ = cl::success;  // the first since the last report
 };
 
 }  // namespace fusemat::detail::opencl
