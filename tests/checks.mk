@@ -6,7 +6,8 @@ CHECK = @tools/check.sh $(RESULTS) $(@:check-%=%)
 # The three paths. A path whose device is missing fails.
 path_cpu := FUSEMAT_DEVICE=cpu FUSEMAT_KERNEL_SHAPE=
 path_opencl := FUSEMAT_DEVICE=opencl FUSEMAT_KERNEL_SHAPE=
-path_opencl-gpu := FUSEMAT_DEVICE=opencl FUSEMAT_KERNEL_SHAPE=gpu
+# Like a GPU's driver, PoCL then compiles a kernel once, and not again for each size of group.
+path_opencl-gpu := FUSEMAT_DEVICE=opencl FUSEMAT_KERNEL_SHAPE=gpu POCL_WORK_GROUP_SPECIALIZATION=0
 PATHS := opencl-gpu opencl cpu
 
 # `cpu` uses the widest instruction set that the machine has. These are the narrower ones.
