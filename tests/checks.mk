@@ -183,11 +183,17 @@ check-warnings-g++ check-warnings-clang++: check-warnings-%: $(BUILD)/package.cp
 	$(CHECK) $* $(SOURCE_FLAGS) $(WARNINGS) -fsanitize=undefined -fsyntax-only $< \
 	  tests/client/src/border.cpp tests/scripts/plain.cpp
 
-# With the flags of src/Makevars.in, and this system's headers of R.
-check-windows-r: $(BUILD)/package.cpp
+# With the flags of src/Makevars.in, and this system's headers of R. Those and Windows's clash, so the
+# files are joined only where a build would not keep them apart.
+WITHOUT_R := $(filter src/graph/% src/kernels/% src/memory/% src/probe/%,$(PACKAGE_SOURCES))
+check-windows-r:
+	@mkdir -p $(BUILD)
+	@printf '#include "$(CURDIR)/%s"\n' $(WITHOUT_R) > $(BUILD)/without_r.cpp
+	@printf '#include "$(CURDIR)/%s"\n' $(filter-out $(WITHOUT_R) src/runtime.cpp,$(PACKAGE_SOURCES)) \
+	  > $(BUILD)/with_r.cpp
 	$(CHECK) $(MINGW)-g++-posix -std=gnu++17 -Iinst/include $(R_INCLUDES) $(WARNINGS) -DFUSEMAT_OWN_PACKAGE \
 	  -DR_NO_REMAP -DSTRICT_R_HEADERS -DRCPP_NO_MODULES -DRCPP_NO_SUGAR -Wno-cast-function-type \
-	  -fsyntax-only $< $(GENERATED)
+	  -fsyntax-only $(BUILD)/without_r.cpp $(BUILD)/with_r.cpp src/runtime.cpp $(GENERATED)
 
 check-headers:
 	$(CHECK) tools/check_headers.sh $(BUILD) $(filter-out %windows.hpp,$(HEADERS)) -- \
