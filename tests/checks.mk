@@ -50,7 +50,7 @@ check-faulty-clblast: $(CPP_TESTS) $(FAULTY_CLBLAST)
 oclgrind := each benchmark*,sums*extremes*,views agree*,reshapes*,diagonal*Toeplitz*,elements*index*
 oclgrind := $(oclgrind),sorting agrees*,indices*,scans*,*convolutions*,a seed gives*
 oclgrind := $(oclgrind),products agree*<float>,thin products*<float>,a product stays*
-oclgrind := $(oclgrind),the blocked QR*
+oclgrind := $(oclgrind),the blocked QR*,a matrix may be read both*
 oclgrind-all := *
 check-cpp-oclgrind check-cpp-oclgrind-all: check-cpp-%: $(CPP_TESTS)-lean
 	$(CHECK) env FUSEMAT_TEST_TINY=1 tests/scripts/with_oclgrind.sh $(BUILD)/$*.log \

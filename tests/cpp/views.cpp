@@ -109,6 +109,28 @@ LARGE_TEST_CASE("streaming stores reach unaligned targets and transposes") {
                       {fm::size(1301, 1301)});
 }
 
+TEST_CASE("a matrix may be read both plain and transposed") {
+  // With tiles of 32 or of 8, these have one tile a side, an even number and an odd one.
+  const Shapes shapes = tiny_sizes ? Shapes{fm::size(29, 29), fm::size(37, 37)}
+                                   : Shapes{fm::size(29, 29), fm::size(64, 64), fm::size(131, 131),
+                                            fm::size(180, 180)};
+  check_cases<float>(
+      {CASE(Z = 2 * (A.t() + B) + 2 * (A - B.t())), CASE(Z = 2 * (B.t() + Z) + 2 * (A - A.t())),
+       CASE(Z = A - A.t()), CASE(Z = A - B.t()), CASE(A = A - A.t()),
+       CASE(Z.submat(0, 1, A.n_rows - 3, A.n_rows - 2) =
+                A.submat(2, 1, A.n_rows - 1, A.n_rows - 2) -
+                A.submat(2, 1, A.n_rows - 1, A.n_rows - 2).t()),
+       CASE(Z = A.submat(0, 0, 19, 19) - A.submat(1, 1, 20, 20).t())},
+      shapes);
+  check_cases<double>({CASE(Z = A - A.t())}, shapes);
+}
+
+LARGE_TEST_CASE("a large matrix may be read both plain and transposed") {
+  check_cases<float>({CASE(Z = 2 * (A.t() + B) + 2 * (A - B.t())), CASE(Z = A - A.t())},
+                     {fm::size(1536, 1536), fm::size(1603, 1603)});
+  check_cases<double>({CASE(Z = A - A.t())}, {fm::size(1537, 1537)});
+}
+
 TEST_CASE("parts that do not overlap are assigned in place") {
   fm::fmat x(20, 20, fm::fill::ones);
   const Usage usage;

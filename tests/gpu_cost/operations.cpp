@@ -86,7 +86,8 @@ const std::map<std::string, std::function<void()>> operations{
     PASS("addsub2", X.submat(512, 512, 1535, 1535) + Y.submat(512, 512, 1535, 1535)),
     PASS("transpose", X.t()),
     PASS("expr1", 2 * (X.t() + Y) + 2 * (X + Y.t())),
-    PASS("expr2", 3 * X + (X + Y).t() + log(pow(Y, 2))),
+    OPERATION("expr2", traced, TWO(2048); const fmat A = X + 1; const fmat D = Y + 1,
+              Z = 3 * A + (X + Y).t() + log(pow(D, 2))),
     OPERATION("expr3", traced, TWO(2048); const s32_mat K = conv_to<s32_mat>::from(Y),
               Z = 1 / (X % conv_to<fmat>::from(K) + log(log(X + 2) % Y))),
     PASS("diagsum", (X.diag(-1) + X.diag(1)) % (Y.diag(-1) + Y.diag(1))),
@@ -103,6 +104,7 @@ const std::map<std::string, std::function<void()>> operations{
 
     ODD("odd part", X.submat(1, 1, 1500, 1500) + Y.submat(3, 2, 1502, 1501)),
     ODD("odd transpose", X.t()),
+    ODD("odd mirror", X - X.t()),
     ODD("odd column sums", sum(X, 0)),
     ODD("odd row sums", sum(X, 1)),
     ODD("each_row", X.each_row() - Y.row(0)),

@@ -13,6 +13,7 @@
 #include "cpu_shape.hpp"
 #include "formula.hpp"
 #include "gpu_shape.hpp"
+#include "mirrors.hpp"
 #include "reduce_along.hpp"
 #include "skeletons.hpp"
 
@@ -69,7 +70,7 @@ constexpr void write_operation(Writer& out, const Operation& operation, Type typ
 /// `indexed_frame` names the type of its value, which is `frame.value`.
 template <class Purpose>
 constexpr void write_skeleton(Writer& out, Type result, unsigned n_inputs,
-                              std::string_view indexed_value = "") {
+                              std::string_view indexed_value = "", bool mirrors = false) {
   const std::string_view t = name_of(result);
   out << "#define RESULT " << t << "\ntypedef VALUE(" << t << ") Result;\n"
       << "typedef struct { Tiling tiling; Layout out, in[" << (n_inputs > 0 ? n_inputs : 1)
@@ -81,7 +82,7 @@ constexpr void write_skeleton(Writer& out, Type result, unsigned n_inputs,
         << "#define frame READ_INDEXED(frame)\n";
   }
   if constexpr (is_assignment<Purpose>) {
-    out << assign_skeleton;
+    out << (mirrors ? mirrored_skeleton : assign_skeleton);
   } else {
     write_operation(out, {"combine", 2, Purpose::Combine::row.formula}, result);
     out << "#define COMBINE combine_" << t << "\n#define INSIDE_OR inside_or_" << t
@@ -105,9 +106,15 @@ class FormulaWriter {
         n_steps_(n_steps),
         target_(target),
         scatters_(scatters),
-        reduces_(reduces) {}
+        reduces_(reduces),
+        mirrors_(may_have_partners()) {}
+
+  constexpr bool mirrors() const { return mirrors_; }
 
   constexpr void write() {
+    if (mirrors_) {
+      out_ << takes_mirrors << "#define N_STAGED " << rank(n_steps_, Step::staged_input) << "\n";
+    }
     bool wide = false;
     unsigned n_long = 0;
     for (unsigned i = 0; i < n_steps_; ++i) {
@@ -149,6 +156,26 @@ class FormulaWriter {
   constexpr std::string_view type(unsigned i) const { return name_of(steps_[i].type); }
   constexpr bool is_input(unsigned i) const { return steps_[i].is_input(); }
   constexpr bool is_long(unsigned i) const { return steps_[i].is_long(); }
+
+  /// Whether a plain input and a transposed one of an assignment could be the same matrix.
+  constexpr bool may_have_partners() const {
+    bool found = false;
+    for (unsigned i = 0; i < n_steps_; ++i) {
+      if (steps_[i].kind == Step::mapped_input || steps_[i].kind == Step::position) return false;
+      found = found || may_have_partner(i);
+    }
+    return found && !scatters_ && !reduces_;
+  }
+
+  constexpr bool may_have_partner(unsigned i) const {
+    if (steps_[i].kind != Step::input) return false;
+    for (unsigned j = 0; j < n_steps_; ++j) {
+      if (steps_[j].kind == Step::staged_input && steps_[j].type == steps_[i].type) {
+        return input(i) < max_partners;
+      }
+    }
+    return false;
+  }
 
   /// How many steps before step `i` are of this kind.
   constexpr unsigned rank(unsigned i, Step::Kind kind) const {
@@ -225,7 +252,8 @@ class FormulaWriter {
   }
 
   constexpr void write_stage_area(unsigned i) {
-    out_ << "STAGE_AREA(" << type(i) << ", " << rank(i, Step::staged_input) << ")";
+    out_ << "STAGE_AREA(" << type(i) << ", " << rank(i, Step::staged_input)
+         << (mirrors_ ? " + side * N_STAGED)" : ")");
   }
 
   constexpr void write_stage() {
@@ -244,6 +272,10 @@ class FormulaWriter {
     const unsigned k = input(i);
     out_ << " \\\n  VALUE(" << type(i) << ") x" << k << "[BLOCK]; ";
     if (steps_[i].kind == Step::input) {
+      if (mirrors_ && may_have_partner(i)) {
+        out_ << "if (PARTNER_OF(" << k << ") != 0) FROM_PARTNER(" << type(i) << ", x" << k << ", "
+             << k << ") else ";
+      }
       out_ << "load_" << type(i) << "(x" << k << ", at, in" << k << ", frame.in[" << k << "]);";
       return;
     }
@@ -310,6 +342,7 @@ class FormulaWriter {
   const maps::Info* target_;
   bool scatters_;
   bool reduces_;
+  bool mirrors_;
   unsigned next_word_ = 0;
   unsigned next_table_ = 0;
 };
@@ -317,10 +350,11 @@ class FormulaWriter {
 template <class Formula, class Purpose>
 struct FormulaSource {
   static constexpr void write(Writer& out) {
-    FormulaWriter(out, steps_of<Formula>.data(), Formula::n_steps, target_maps<Purpose>,
-                  is_scatter<Purpose>, !is_assignment<Purpose>)
-        .write();
-    write_skeleton<Purpose>(out, type_of<typename Formula::Element>, Formula::n_inputs);
+    FormulaWriter writer(out, steps_of<Formula>.data(), Formula::n_steps, target_maps<Purpose>,
+                         is_scatter<Purpose>, !is_assignment<Purpose>);
+    writer.write();
+    write_skeleton<Purpose>(out, type_of<typename Formula::Element>, Formula::n_inputs, "",
+                            writer.mirrors());
   }
 };
 

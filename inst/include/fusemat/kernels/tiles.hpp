@@ -13,7 +13,7 @@ inline constexpr std::string_view tiles_text = R"(
 typedef struct {
   u64 n_rows, n_cols, tiles_down, n_tiles;
   u32 tile_rows, tile_cols, tiles_per_group, stage_step, stage_bytes;
-  u32 stream, contiguous, turned, across;
+  u32 stream, contiguous, turned, across, partners;
 } Tiling;
 
 typedef struct { u64 offset, row_step, col_step; } Layout;

@@ -157,6 +157,12 @@ struct KernelText {
 /// frame's last member, and no argument of its own.
 inline constexpr char indexed_frame[] = "#define INDEXED_FRAME\n";
 
+/// The first line of a source whose groups can take mirrored tiles together: kernels/mirrors.hpp.
+inline constexpr char takes_mirrors[] = "#define TAKES_MIRRORS\n";
+
+/// Only so many of a pass's first inputs can be read from a partner.
+inline constexpr std::uint32_t max_partners = 8;
+
 /// One fused expression, in the forms that the back ends run.
 struct Kernel {
   KernelText text;

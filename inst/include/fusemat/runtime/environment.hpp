@@ -10,6 +10,7 @@
 #include <string>
 #include <string_view>
 
+#include "quota.hpp"
 #include "system.hpp"
 
 namespace fusemat::detail {
@@ -35,7 +36,7 @@ inline unsigned thread_count() {
     // R's package checks set this where a package may take two cores only.
     const std::string limit = environment("_R_CHECK_LIMIT_CORES_");
     const bool limited = !limit.empty() && limit != "false" && limit != "FALSE";
-    return std::min(system::available_cores(), limited ? 2 : most);
+    return std::min({system::available_cores(), cpu_quota(), limited ? 2 : most});
   }
   const unsigned count = parse_count(asked).value_or(0);
   if (count < 1 || count > most) {

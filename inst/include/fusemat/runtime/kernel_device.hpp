@@ -131,6 +131,10 @@ class KernelDevice : public Device {
   const Services& services() const { return services_; }
 
  private:
+  static bool begins_with(const KernelText& text, const char* line) {
+    return std::strncmp(text.source, line, std::strlen(line)) == 0;
+  }
+
   /// A parameter that is not used still needs a valid buffer.
   template <class AnyCall>
   static void find_memory(const AnyCall& call, void** buffers) {
@@ -149,6 +153,9 @@ class KernelDevice : public Device {
              std::optional<Direction> direction) {
     const CompiledKernel code = compiled(kernel.text);
     Tiling plan = plan_tiles(shape_, limits_for(code), pass, direction);
+    if (shape_ == KernelShape::gpu && begins_with(kernel.text, takes_mirrors)) {
+      pair_tiles(plan, limits_for(code), pass);
+    }
     plan.frame.out = layout_of(out);
     plan.frame.contiguous = direction || out.loose || takes_vectors(out, pass) ? 1 : 0;
     plan.frame.stream = !direction && !out.loose && outgrows_cache(pass, out) ? 1 : 0;
@@ -169,7 +176,7 @@ class KernelDevice : public Device {
     }
     const uword frame_bytes = Frame::bytes(kernel.n_inputs);
     const uword cost = pass.n_rows * pass.n_cols;
-    if (std::strncmp(kernel.text.source, indexed_frame, sizeof indexed_frame - 1) == 0) {
+    if (begins_with(kernel.text, indexed_frame)) {
       std::string both(reinterpret_cast<const char*>(&plan.frame), frame_bytes);
       both.append(static_cast<const char*>(pass.values->data), pass.values->bytes);
       return launch(code.handle, plan.grid,

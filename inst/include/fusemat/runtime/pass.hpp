@@ -16,6 +16,15 @@ inline bool reads_along_rows(const Operand& x, const Pass& pass) {
   return length(x.row_step) > 1 && length(x.col_step) == 1;
 }
 
+/// Whether the two are one square matrix, of which `plain` is read down its columns and `turned`
+/// along its rows.
+inline bool are_partners(const Operand& plain, const Operand& turned, const Pass& pass) {
+  return pass.n_rows == pass.n_cols && plain.map == nullptr && turned.map == nullptr &&
+         plain.buffer == turned.buffer && plain.offset == turned.offset &&
+         plain.type == turned.type && plain.row_step == 1 && turned.col_step == 1 &&
+         plain.col_step == turned.row_step && plain.col_step > 1;
+}
+
 /// Null if the pass reads no memory.
 inline Buffer* first_buffer(const Pass& pass) {
   for (std::uint32_t i = 0; i < pass.n_inputs; ++i) {

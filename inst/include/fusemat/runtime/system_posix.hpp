@@ -16,6 +16,7 @@
 #include <stdexcept>
 #include <string>
 #include <thread>
+#include <vector>
 
 #include "api.hpp"
 
@@ -73,6 +74,29 @@ inline unsigned available_cores() {
   if (sched_getaffinity(0, sizeof allowed, &allowed) == 0) return CPU_COUNT(&allowed);
 #endif
   return std::max(1U, std::thread::hardware_concurrency());
+}
+
+/// -1 if the system does not say.
+inline int current_core() {
+#ifdef CPU_COUNT
+  return sched_getcpu();
+#else
+  return -1;
+#endif
+}
+
+/// Lets the threads run wherever the calling one may, but for `core`, if that leaves one for each.
+inline void keep_off_core([[maybe_unused]] std::vector<std::thread>& threads,
+                          [[maybe_unused]] int core) {
+#ifdef CPU_COUNT
+  cpu_set_t allowed;
+  if (core < 0 || sched_getaffinity(0, sizeof allowed, &allowed) != 0) return;
+  CPU_CLR(core, &allowed);
+  if (static_cast<std::size_t>(CPU_COUNT(&allowed)) < threads.size()) return;
+  for (std::thread& thread : threads) {
+    pthread_setaffinity_np(thread.native_handle(), sizeof allowed, &allowed);
+  }
+#endif
 }
 
 inline constexpr bool may_wait_as_thread_ends = true;

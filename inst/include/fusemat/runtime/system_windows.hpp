@@ -15,6 +15,7 @@
 #include <cstdlib>
 #include <string>
 #include <thread>
+#include <vector>
 
 #include "api.hpp"
 
@@ -81,6 +82,10 @@ inline uword memory_size() {
 }
 
 inline unsigned available_cores() { return std::max(1U, std::thread::hardware_concurrency()); }
+
+inline int current_core() { return -1; }
+
+inline void keep_off_core(std::vector<std::thread>& /*threads*/, int /*core*/) {}
 
 /// A thread's destructors run under the loader's lock, and in a DLL at exit only after the driver's
 /// threads have been killed. A wait for the driver there may never end.

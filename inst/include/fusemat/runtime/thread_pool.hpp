@@ -9,6 +9,7 @@
 #include <system_error>
 #include <thread>
 #include <utility>
+#include <vector>
 
 #include "api.hpp"
 #include "environment.hpp"
@@ -40,6 +41,7 @@ class ThreadPool {
       return;
     }
     start_workers();
+    keep_workers_away();
     {
       const std::lock_guard<std::mutex> lock(mutex_);
       task_ = task;
@@ -97,17 +99,26 @@ class ThreadPool {
     try {
       // R's signal handlers must run on its own thread.
       system::with_signals_blocked([&] {
-        for (unsigned i = 1; i < n_threads_; ++i) std::thread([this] { work(); }).detach();
+        for (unsigned i = 1; i < n_threads_; ++i) workers_.emplace_back([this] { work(); });
       });
     } catch (const std::system_error&) {
       // The system has no more threads to give. Any number of workers computes the same result.
     }
   }
 
+  /// After a product the BLAS's threads spin on the other cores. Linux then finds no idle one, and
+  /// would wake a worker on the caller's, where the two take turns.
+  void keep_workers_away() {
+    const int core = system::current_core();
+    if (std::exchange(callers_core_, core) != core) system::keep_off_core(workers_, core);
+  }
+
   const unsigned n_threads_;
   ForkWatch fork_;
   std::mutex owner_mutex_;
   bool started_ = false;
+  std::vector<std::thread> workers_;
+  int callers_core_ = -1;
 
   std::mutex mutex_;
   std::condition_variable wake_;

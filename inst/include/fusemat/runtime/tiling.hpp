@@ -37,6 +37,9 @@ struct Frame {
   std::uint32_t contiguous;   // every operand that is not staged can be read in vectors
   std::uint32_t turned;       // as in `Pass`
   std::uint32_t across;       // a reduction along a dimension runs over each row
+  // Four bits for each input: 0, or its partner's number from 1 among the staged ones. Kernels of
+  // version 1 have padding here.
+  std::uint32_t partners;
   Layout out;
   Layout in[max_inputs];
 
@@ -168,6 +171,26 @@ inline Tiling plan_tiles(KernelShape shape, const Limits& limits, const Pass& pa
   throw std::runtime_error("the device's " + std::to_string(limits.local_bytes) +
                            " bytes of local memory are too few for " + std::to_string(n_staged) +
                            " transposed operands");
+}
+
+/// Changes a GPU's assignment so that each group takes a tile and its mirror image, if the pass has
+/// partners and there is room. The kernel must be one that `takes_mirrors`.
+inline void pair_tiles(Tiling& plan, const Limits& limits, const Pass& pass) {
+  Frame& frame = plan.frame;
+  const uword n_groups = frame.tiles_down * (frame.tiles_down / 2 + 1);
+  if (frame.tile_rows != frame.tile_cols || 2 * plan.grid.local_bytes > limits.local_bytes) return;
+  for (std::uint32_t i = 0; i < std::min(pass.n_inputs, max_partners); ++i) {
+    for (std::uint32_t j = 0, number = 0; j < pass.n_inputs && number < 15; ++j) {
+      if (!pass.inputs[j].staged) continue;
+      ++number;
+      if (pass.inputs[i].staged || pass.inputs[i].loose ||
+          !are_partners(pass.inputs[i], pass.inputs[j], pass))
+        continue;
+      frame.partners |= number << 4 * i;
+      break;
+    }
+  }
+  if (frame.partners != 0) plan.grid = {n_groups, plan.grid.group_size, 2 * plan.grid.local_bytes};
 }
 
 }  // namespace fusemat::detail

@@ -48,7 +48,12 @@ class HostDevice final : public Device {
       scratch_.reserve(std::min<uword>(sweep.n_tiles(), threads_.size()));
       begin_in_place();  // other threads' passes may take what was reserved
     }
-    for_each(sweep.n_tiles(), [&](uword tile) { sweep.assign_tile(tile); });
+    const auto assign_tile = [&](uword tile) { sweep.assign_tile(tile); };
+    if (const auto squares = sweep.mirrored()) {
+      for_each(squares->n_pairs(), [&](uword pair) { squares->each_tile(pair, assign_tile); });
+    } else {
+      for_each(sweep.n_tiles(), assign_tile);
+    }
   }
 
   uword count_partials(const Kernel& kernel, const Pass& pass, Direction direction) override {

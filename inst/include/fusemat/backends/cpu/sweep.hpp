@@ -36,6 +36,7 @@ class Sweep {
   uword n_tiles() const { return tiles_.n_down() * tiles_.n_across(); }
   uword n_partials() const { return across_ ? tiles_.n_across() : tiles_.n_down(); }
   bool takes_scratch() const { return tiles_.takes_scratch(); }
+  auto mirrored() const { return tiles_.mirrored(); }
 
   void assign_tile(uword index) const {
     const Tile tile = tiles_.open(index);

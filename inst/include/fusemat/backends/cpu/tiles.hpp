@@ -4,11 +4,13 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <optional>
 
 #include "../../runtime/api.hpp"
 #include "../../runtime/device.hpp"
 #include "../../runtime/pass.hpp"
 #include "../../runtime/types.hpp"
+#include "mirrors.hpp"
 #include "run.hpp"
 #include "scratch_pool.hpp"
 #include "strided_copy.hpp"
@@ -45,7 +47,8 @@ class Tiles {
         isa_(isa),
         scratch_(scratch),
         across_(direction == Direction::across),
-        packed_(direction != Direction::across && pass.n_cols > 1 && is_short(pass, direction)) {
+        packed_(direction != Direction::across && pass.n_cols > 1 && is_short(pass, direction)),
+        mirrored_(target != nullptr && MirroredSquares::suit(pass)) {
     for (std::uint32_t i = 0; i < pass.n_tables; ++i) tables_[i] = memory_of<uword>(pass.tables[i]);
     for (std::uint32_t i = 0; i < pass.n_inputs; ++i) inputs_[i] = add(pass.inputs[i]);
     if (target != nullptr) target_ = add(*target);
@@ -58,6 +61,12 @@ class Tiles {
   bool is_packed() const { return packed_; }
   bool takes_scratch() const { return staged_bytes_ > 0; }
   bool stages_target() const { return target_.staged; }
+
+  /// If the tiles are best taken in mirrored pairs.
+  std::optional<MirroredSquares> mirrored() const {
+    if (!mirrored_) return std::nullopt;
+    return MirroredSquares(pass_.n_rows, n_across(), MirroredSquares::side / cols_);
+  }
 
   /// Locates a tile and stages its inputs.
   Tile open(uword index) const {
@@ -166,6 +175,10 @@ class Tiles {
     const uword height = packed_ || staged_bytes_ == 0 ? rows_ : std::max(rows_, short_column);
     cols_ = across_ ? wanted_cols : std::min(pass_.n_cols, area / height);
     if (cols_ > line && cols_ < pass_.n_cols) cols_ -= cols_ % line;
+    if (mirrored_) {
+      rows_ = MirroredSquares::side;
+      cols_ = power_of_two_below(wanted_cols);
+    }
     n_down_ = divide_up(pass_.n_rows, rows_);
     // An odd number of cache lines between columns spreads them over all the cache's sets.
     stage_step_ = packed_ ? rows_ : round_up(rows_, line) | line;
@@ -230,6 +243,7 @@ class Tiles {
   ScratchPool& scratch_;
   bool across_;
   bool packed_;  // a tile's columns lie end to end, and are one run
+  bool mirrored_;
   bool transposing_ = false;
   bool scattered_ = false;
   bool follows_on_ = true;  // in every input, each run begins about where the last one ends
