@@ -9,14 +9,15 @@
 #include "../expr/size.hpp"
 #include "../runtime/api.hpp"
 #include "../runtime/client.hpp"
+#include "../runtime/pass.hpp"
 
 namespace fusemat::detail {
 
 class Arguments {
  public:
   void add_input(const Operand& input, bool staged) {
-    inputs_[n_inputs_] = input;
-    inputs_[n_inputs_++].staged = staged;
+    inputs_.at[n_inputs_] = input;
+    inputs_.at[n_inputs_++].staged = staged;
   }
 
   /// `value` must outlive the launch.
@@ -35,17 +36,17 @@ class Arguments {
   std::uint32_t n_tables() const { return n_tables_; }
 
   /// The input that was added last becomes the target. Its words and tables stay.
-  Operand take_target() { return inputs_[--n_inputs_]; }
+  Operand take_target() { return inputs_.at[--n_inputs_]; }
 
   void keep(OwnedBuffer temporary) { temporaries_.push_back(std::move(temporary)); }
 
   Pass pass(SizeMat size) const {
-    return {size.n_rows, size.n_cols, inputs_, values_,  n_inputs_,
-            n_values_,   words_,      tables_, n_words_, n_tables_};
+    return {size.n_rows, size.n_cols, inputs_.at, values_,  n_inputs_,
+            n_values_,   words_,      tables_,    n_words_, n_tables_};
   }
 
  private:
-  Operand inputs_[max_inputs];
+  OperandSlots<max_inputs> inputs_;
   Value values_[max_arguments];
   uword words_[max_arguments];
   Buffer* tables_[max_arguments];

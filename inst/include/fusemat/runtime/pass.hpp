@@ -8,6 +8,13 @@
 
 namespace fusemat::detail {
 
+/// Room for operands, which unlike an array of them takes no time to make.
+template <std::uint32_t capacity>
+union OperandSlots {
+  OperandSlots() {}
+  Operand at[capacity];
+};
+
 /// Whether a square tile serves the operand better than a long column.
 inline bool reads_along_rows(const Operand& x, const Pass& pass) {
   const auto length = [](uword step) { return step < 0 - step ? step : 0 - step; };

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "api.hpp"
+#include "pass.hpp"
 
 namespace fusemat::detail {
 
@@ -61,7 +62,8 @@ class SimplePass {
 
  private:
   Pass pass_{};
-  Operand operands_[max_inputs + 1];
+  OperandSlots<max_inputs + 1> slots_;
+  Operand* const operands_ = slots_.at;
   Operand* end_ = operands_;
 };
 

@@ -81,6 +81,7 @@ class StridedCopy {
 
   static FUSEMAT_INLINE void copy_each(Strided to, Strided from, uword rows, uword cols) {
     for (uword col = 0; col < cols; ++col) {
+#pragma GCC unroll 4
       for (uword row = 0; row < rows; ++row) {
         std::memcpy(at(to, row, col), at(from, row, col), sizeof(Word));
       }
