@@ -8,7 +8,7 @@ BENCH := $(BUILD)/bench
 NATIVE_FLAGS := -std=c++17 -O3 -march=native -DNDEBUG $(WARNINGS)
 BENCH_HEADERS := $(wildcard bench/*.hpp)
 BENCH_PROGRAMS = $(foreach type,$(TYPES),$(patsubst %,$(BENCH)/%-$(type),fusemat \
-  $(filter armadillo eigen viennacl,$(PEERS))))
+  $(filter viennacl,$(PEERS))))
 PYTHON_PEERS = $(filter-out fusemat-r armadillo eigen viennacl base-r,$(PEERS))
 
 .PHONY: bench bench-quick bench-jobs bench-overheads bench-turns bench-algebra bench-build
@@ -55,18 +55,20 @@ $(BENCH)/fusemat-%.o: bench/expressions.cpp $(BENCH_HEADERS) $(HEADERS)
 	@mkdir -p $(@D)
 	$(CXX) -std=c++17 -O2 $(WARNINGS) -Iinst/include -DELEMENT=$* -c $< -o $@
 
-$(BENCH)/fusemat-float $(BENCH)/fusemat-double: %: %.o $(BENCH)/runtime.o $(BENCH)/limit.o
-	$(CXX) $^ -o $@ -lOpenCL -llapack -lblas -ldl -pthread
+# One program has fusemat, Armadillo and Eigen, so that they can take turns.
+$(BENCH)/fusemat-float $(BENCH)/fusemat-double: $(BENCH)/fusemat-%: bench/main.cpp $(BENCH)/fusemat-%.o \
+  $(BENCH)/runtime.o $(BENCH)/limit.o $(BENCH)/armadillo-%.o $(BENCH)/eigen-%.o
+	$(CXX) -std=c++17 -O2 $(WARNINGS) -Iinst/include -DELEMENT=$* $^ -o $@ -fopenmp -lOpenCL -llapack \
+	  -lblas -ldl -pthread
 
-$(BENCH)/armadillo-%: bench/expressions.cpp $(BENCH_HEADERS)
+$(BENCH)/armadillo-%.o: bench/expressions.cpp $(BENCH_HEADERS)
 	@mkdir -p $(@D)
-	$(CXX) $(NATIVE_FLAGS) -fopenmp -DELEMENT=$* -DWITH_ARMADILLO -DARMA_DONT_USE_WRAPPER $< -o $@ \
-	  -llapack -lblas
+	$(CXX) $(NATIVE_FLAGS) -fopenmp -DELEMENT=$* -DWITH_ARMADILLO -DARMA_DONT_USE_WRAPPER -c $< -o $@
 
 # GCC 12 warns inside its own intrinsics as Eigen uses them.
-$(BENCH)/eigen-%: bench/peers/eigen.cpp $(BENCH_HEADERS)
+$(BENCH)/eigen-%.o: bench/peers/eigen.cpp $(BENCH_HEADERS)
 	@mkdir -p $(@D)
-	$(CXX) $(NATIVE_FLAGS) -Wno-maybe-uninitialized -fopenmp -DELEMENT=$* $< -o $@ -lblas
+	$(CXX) $(NATIVE_FLAGS) -Wno-maybe-uninitialized -fopenmp -DELEMENT=$* -c $< -o $@
 
 $(BENCH)/viennacl-%: bench/peers/viennacl.cpp $(BENCH_HEADERS)
 	@mkdir -p $(@D)

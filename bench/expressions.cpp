@@ -1,25 +1,32 @@
 // The benchmark's rows for fusemat or, from the same text, for Armadillo.
 #include <map>
-#include <optional>
+#include <memory>
 #include <string>
 #include <utility>
 #include <vector>
 
-#include "harness.hpp"
+#include "libraries.hpp"
 
 #ifdef WITH_ARMADILLO
 #include <armadillo>
 using namespace arma;
+namespace {
+constexpr char library[] = "armadillo";
 void synchronise() {}
 void empty_pool() {}
+}  // namespace
 #else
 #include <fusemat/core.hpp>
 using namespace fusemat;
+
+namespace {
+constexpr char library[] = "fusemat";
 
 /// Idle buffers would hide what a row needs. They make way for one of another size.
 void empty_pool() {
   const Col<u8> untouched((stats().bytes_peak - stats().bytes_in_use) / 100 * 97, fill::none);
 }
+}  // namespace
 #endif
 
 namespace {
@@ -50,16 +57,11 @@ Matrix scattered(uword n) {
 
 class Rows {
  public:
-  explicit Rows(uword rows) : n(rows) {
-#ifndef WITH_ARMADILLO
-    // Smaller matrices fit the cache, so the memory's speed is no limit for them.
-    const uword bytes = n * n * sizeof(Real);
-    if (bytes >= uword{32} << 20) limits_ = find_limits(bytes, device().is_gpu);
-#endif
-  }
+  explicit Rows(uword rows, Squares shared = nullptr) : n(rows), shared_(std::move(shared)) {}
 
-  void run(const std::string& name) {
+  void run(const std::string& name, const Use& use) {
     name_ = name;
+    use_ = use;
     if (with_terms(name, [&](auto terms) { add(terms); })) return;
     const std::size_t digit = name.find_first_of("01");
     if (digit != std::string::npos && name != "expr1") {
@@ -68,7 +70,7 @@ class Rows {
     if (name == "chain") {
       const Matrix A = operand(0, n, n / 2), B = operand(1, n / 2, n / 4);
       const Matrix C = operand(2, n / 4, n / 8), D = operand(3, n / 8, n / 16);
-      return time([&] { Z = A * B * C * D; });
+      return time({}, [&] { Z = A * B * C * D; });
     }
     if (name == "relu" || name == "sigmoid" || name == "swish" || name == "gelu") {
       return activation(operand(0, n, n, 1, -0.9));
@@ -76,60 +78,66 @@ class Rows {
     compound(x(0), x(1), x(2), x(3));
   }
 
- private:
   const Matrix& x(int k) {
+#ifdef WITH_ARMADILLO
+    return squares_.try_emplace(k, const_cast<Real*>(shared_(k)), n, n, false, true).first->second;
+#else
     if (squares_.count(k) == 0) squares_[k] = operand(k, n, n);
     return squares_[k];
+#endif
   }
 
-  /// The limit of a reduction is a kernel that only reads.
-  void time(const Job& job, bool reduces = false) {
+ private:
+  static Streams from(int n_inputs) { return {n_inputs, true}; }
+  static Streams reducing(int n_inputs) { return {n_inputs, false}; }
+
+  /// A row that memory does not bound has no streams.
+  void time(Streams streams, const Job& job) {
     empty_pool();
     synchronise();
-    const StreamingKernel* limit = !limits_  ? nullptr
-                                   : reduces ? &limits_->reading
-                                             : &limits_->writing;
     const auto finished = [&] {
       job();
       synchronise();
     };
-    report(
-        name_, finished, [&] { return Z.n_elem; },
-        [&](std::size_t i) { return std::as_const(Z)(i); }, limit);
+    use_({library, finished, [&] { return Z.n_elem; },
+          [&](std::size_t i) { return std::as_const(Z)(i); }, streams});
     Z.reset();
   }
 
   template <int... K>
   void add(std::integer_sequence<int, K...> /*all*/) {
     const Matrix* X[] = {&x(K)...};
-    time([&] { Z = (... + *X[K]); });
+    time(from(sizeof...(K)), [&] { Z = (... + *X[K]); });
   }
 
   void activation(const Matrix& X) {
-    if (name_ == "relu") return time([&] { Z = X % (X > 0); });
-    if (name_ == "sigmoid") return time([&] { Z = 1 / (1 + exp(-X)); });
-    if (name_ == "swish") return time([&] { Z = X / (1 + exp(-beta * X)); });
-    time([&] { Z = (X / 2) % (1 + tanh(root_two_over_pi * (X + alpha * pow(X, 3)))); });
+    if (name_ == "relu") return time(from(1), [&] { Z = X % (X > 0); });
+    if (name_ == "sigmoid") return time(from(1), [&] { Z = 1 / (1 + exp(-X)); });
+    if (name_ == "swish") return time(from(1), [&] { Z = X / (1 + exp(-beta * X)); });
+    time(from(1), [&] { Z = (X / 2) % (1 + tanh(root_two_over_pi * (X + alpha * pow(X, 3)))); });
   }
 
   void compound(const Matrix& X, const Matrix& Y, const Matrix& W, const Matrix& V) {
     const auto centre = [&](const Matrix& A) { return A.submat(n / 4, n / 4, size(n / 2, n / 2)); };
-    if (name_ == "addsub2") return time([&] { Z = centre(X) + centre(Y); });
-    if (name_ == "addsub4") return time([&] { Z = centre(X) + centre(Y) + centre(W) + centre(V); });
-    if (name_ == "expr1") return time([&] { Z = 2 * (X.t() + Y) + 2 * (X + Y.t()); });
-    if (name_ == "expr2") return time([&] { Z = factor * X + (Y + W).t() + log(pow(V, 2)); });
+    if (name_ == "addsub2") return time(from(2), [&] { Z = centre(X) + centre(Y); });
+    if (name_ == "addsub4")
+      return time(from(4), [&] { Z = centre(X) + centre(Y) + centre(W) + centre(V); });
+    if (name_ == "expr1") return time(from(2), [&] { Z = 2 * (X.t() + Y) + 2 * (X + Y.t()); });
+    if (name_ == "expr2")
+      return time(from(4), [&] { Z = factor * X + (Y + W).t() + log(pow(V, 2)); });
     if (name_ == "expr3") {
       const Mat<s32> whole = operand<s32>(1, n, n, 10);
-      return time([&] { Z = 1 / (X % conv_to<Matrix>::from(whole) + log(log(X + 2) % W)); });
+      return time(from(3),
+                  [&] { Z = 1 / (X % conv_to<Matrix>::from(whole) + log(log(X + 2) % W)); });
     }
     if (name_ == "diagsum") {
-      return time([&] { Z = (X.diag(-1) + X.diag(1)) % (Y.diag(-1) + Y.diag(1)); });
+      return time({}, [&] { Z = (X.diag(-1) + X.diag(1)) % (Y.diag(-1) + Y.diag(1)); });
     }
-    if (name_ == "accu") return time([&] { Z = accu(X % Y); }, true);
+    if (name_ == "accu") return time(reducing(2), [&] { Z = accu(X % Y); });
     // These three are in no catalogue of the R package.
-    if (name_ == "roots") return time([&] { Z = sqrt(pow(X, 2) + pow(Y, 2)) * 2; });
-    if (name_ == "mixed") return time([&] { Z = X % Y - W / 3 + 0.5F; });
-    if (name_ == "masked") return time([&] { Z = max(X, Y) % exp(-W); });
+    if (name_ == "roots") return time(from(2), [&] { Z = sqrt(pow(X, 2) + pow(Y, 2)) * 2; });
+    if (name_ == "mixed") return time(from(3), [&] { Z = X % Y - W / 3 + 0.5F; });
+    if (name_ == "masked") return time(from(3), [&] { Z = max(X, Y) % exp(-W); });
     throw std::invalid_argument("no row is called " + name_);
   }
 
@@ -143,13 +151,13 @@ class Rows {
     if (shape == "_wide") own.reshape(16, own.n_elem / 16);
     const Matrix& X = own.is_empty() ? x(0) : own;
     const Matrix& Y = x(1);
-    if (function == "sort") return time([&] { Z = sort(X, "ascend", dim); });
-    if (function == "cumsum") return time([&] { Z = cumsum(X, dim); });
-    if (function == "sum") return time([&] { Z = sum(X, dim); }, true);
-    if (function == "max") return time([&] { Z = max(X, dim); }, true);
-    if (function == "var") return time([&] { Z = var(X, 0, dim); }, true);
-    if (function == "dots") return time([&] { Z = sum(X % Y, dim); }, true);
-    if (function == "exps") return time([&] { Z = sum(exp(X), dim); }, true);
+    if (function == "sort") return time({}, [&] { Z = sort(X, "ascend", dim); });
+    if (function == "cumsum") return time({}, [&] { Z = cumsum(X, dim); });
+    if (function == "sum") return time(reducing(1), [&] { Z = sum(X, dim); });
+    if (function == "max") return time(reducing(1), [&] { Z = max(X, dim); });
+    if (function == "var") return time(reducing(1), [&] { Z = var(X, 0, dim); });
+    if (function == "dots") return time(reducing(2), [&] { Z = sum(X % Y, dim); });
+    if (function == "exps") return time(reducing(1), [&] { Z = sum(exp(X), dim); });
     throw std::invalid_argument("no row is called " + name_);
   }
 
@@ -157,9 +165,20 @@ class Rows {
   Matrix Z;
   std::string name_;
   std::map<int, Matrix> squares_;
-  std::optional<StreamingLimits> limits_;
+  Squares shared_;
+  Use use_;
 };
 
 }  // namespace
 
-int main(int argc, char** argv) { return run_rows<Rows>(argc, argv); }
+#ifdef WITH_ARMADILLO
+Library armadillo_rows(std::size_t n, const Squares& squares) {
+  return library_of(std::make_shared<Rows>(n, squares));
+}
+#else
+Library fusemat_rows(std::size_t n, Squares& squares) {
+  const auto rows = std::make_shared<Rows>(n);
+  squares = [rows](int k) { return static_cast<const Real*>(rows->x(k).get_dev_mem().handle); };
+  return library_of(rows);
+}
+#endif

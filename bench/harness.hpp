@@ -18,6 +18,7 @@
 #endif
 
 #include "limit.hpp"
+#include "load.hpp"
 #include "timing.hpp"
 
 #ifndef ELEMENT
@@ -60,37 +61,74 @@ inline double process_bytes(const std::string& field) {
   return NAN;
 }
 
-/// Times the row `name`, whose `job` waits for its result. `at` gives an element of that, counted
-/// down the columns, and `count` how many there are.
-inline void report(const std::string& name, const Job& job,
-                   const std::function<std::size_t()>& count,
-                   const std::function<double(std::size_t)>& at,
+/// One library's form of a row. `job` waits for its result, `count` says how many elements that
+/// has, and `at` gives one, counted down the columns.
+struct Entry {
+  const char* library;
+  Job job;
+  std::function<std::size_t()> count;
+  std::function<double(std::size_t)> at;
+  Streams streams = {};  // only fusemat's says
+};
+
+/// Given a row's name, calls `use` while its operands are alive, or not at all if the library
+/// cannot express it.
+using Use = std::function<void(const Entry&)>;
+using Library = std::function<void(const std::string& name, const Use& use)>;
+
+/// The memory of the square operand `k`. Libraries in one process share these, for want of room.
+using Squares = std::function<const Real*(int k)>;
+
+/// Times the entries and the limit in turns, again if other processes were in the way, and prints
+/// a line for each entry.
+inline void report(const std::string& name, const std::vector<Entry>& entries,
                    const StreamingKernel* limit = nullptr) {
+  std::vector<Job> jobs;
+  std::vector<double> first;
+  std::vector<double> growth;
+  for (const Entry& entry : entries) {
 #ifdef __GLIBC__
-  malloc_trim(0);
+    malloc_trim(0);
 #endif
-  const double before = process_bytes("VmRSS:");
-  std::ofstream("/proc/self/clear_refs") << "5";  // forgets the peak
-  const double first = milliseconds_of(job);
-  std::vector<Job> jobs{job};
+    const double before = process_bytes("VmRSS:");
+    std::ofstream("/proc/self/clear_refs") << "5";  // forgets the peak
+    first.push_back(milliseconds_of(entry.job));
+    growth.push_back(process_bytes("VmHWM:") - before);
+    jobs.push_back(entry.job);
+  }
   if (limit != nullptr) jobs.push_back(limit->run);
-  const std::vector<Timing> times = time_in_turns(jobs);
-  const double growth = process_bytes("VmHWM:") - before;
-  double checksum = 0;
-  for (std::size_t i = 0; i <= 100; ++i) checksum += at((count() - 1) * i * i / 10000);
-  std::printf("%s,%g,%g,%g,%g,%.9g,%.0f,%g\n", name.c_str(), times[0].median, times[0].low,
-              times[0].high, first, checksum, growth,
-              limit != nullptr ? limit->bytes / times[1].median / 1e6 : NAN);
+
+  const std::chrono::milliseconds pause(entries.size() > 1 ? 15 : 0);
+  std::vector<Timing> times;
+  bool disturbed = true;
+  for (int attempt = 0; attempt < 4 && disturbed; ++attempt) {
+    std::this_thread::sleep_for(std::chrono::seconds(attempt));
+    const LoadWatch load;
+    times = time_in_turns(jobs, 1, 15, pause);
+    disturbed = load.is_disturbed();
+  }
+
+  for (std::size_t k = 0; k < entries.size(); ++k) {
+    const Entry& entry = entries[k];
+    double checksum = 0;
+    for (std::size_t i = 0; i <= 100; ++i)
+      checksum += entry.at((entry.count() - 1) * i * i / 10000);
+    const double limit_ms = times.back().over_first * times[0].median;
+    std::printf("%s,%g,%g,%g,%g,%.9g,%.0f,%g,%s,%g,%d\n", name.c_str(), times[k].median,
+                times[k].low, times[k].high, first[k], checksum, growth[k],
+                limit != nullptr ? limit->bytes / limit_ms / 1e6 : NAN, entry.library,
+                k > 0 ? times[k].over_first : NAN, disturbed ? 1 : 0);
+  }
   std::fflush(stdout);
 }
 
-/// `Rows(n).run(name)` reports one row, or does nothing if the library cannot express it.
-template <class Rows>
-int run_rows(int argc, char** argv) {
+/// Calls `start(rows)`, and what that returns with each row's name.
+template <class Start>
+int run_rows(int argc, char** argv, const Start& start) {
   try {
     if (argc < 3) throw std::invalid_argument("the arguments are ROWS NAME...");
-    Rows rows(std::stoull(argv[1]));
-    for (int i = 2; i < argc; ++i) rows.run(argv[i]);
+    auto run = start(std::stoull(argv[1]));
+    for (int i = 2; i < argc; ++i) run(argv[i]);
   } catch (const std::exception& error) {
     std::fprintf(stderr, "%s\n", error.what());
     return 1;

@@ -9,9 +9,11 @@
 
 #include <algorithm>
 #include <cstdlib>
+#include <map>
 #include <stdexcept>
 #include <string>
 #include <thread>
+#include <utility>
 #include <vector>
 
 #include "timing.hpp"
@@ -19,21 +21,21 @@
 namespace {
 
 #if defined(__AVX512F__)
-using Wide = __m512;
+using Wide = float __attribute__((vector_size(64)));
 void stream(Wide* to, Wide x) { _mm512_stream_ps(reinterpret_cast<float*>(to), x); }
 #elif defined(__AVX__)
-using Wide = __m256;
+using Wide = float __attribute__((vector_size(32)));
 void stream(Wide* to, Wide x) { _mm256_stream_ps(reinterpret_cast<float*>(to), x); }
 #elif defined(__x86_64__)
-using Wide = __m128;
+using Wide = float __attribute__((vector_size(16)));
 void stream(Wide* to, Wide x) { _mm_stream_ps(reinterpret_cast<float*>(to), x); }
 #else
 using Wide = float __attribute__((vector_size(16)));
 void stream(Wide* to, Wide x) { *to = x; }
 #endif
 
-/// On huge pages, and at different offsets into them.
-Wide* host_array(std::size_t n, std::size_t index) {
+/// On huge pages.
+Wide* host_array(std::size_t n) {
   constexpr std::size_t huge_page = std::size_t{2} << 20;
   const std::size_t bytes = (n * sizeof(float) / huge_page + 2) * huge_page;
   auto* memory = static_cast<float*>(std::aligned_alloc(huge_page, bytes));
@@ -42,15 +44,18 @@ Wide* host_array(std::size_t n, std::size_t index) {
   madvise(memory, bytes, MADV_HUGEPAGE);
 #endif
   std::fill_n(memory, bytes / sizeof(float), 1.0F);
-  return reinterpret_cast<Wide*>(memory + index * 1120);
+  return reinterpret_cast<Wide*>(memory);
 }
 
-/// Gives each core an equal share of the `m` vectors, in eights.
+/// So many vectors are whole cache lines in each of eight pieces.
+constexpr std::size_t share_unit = 8 * 64 / sizeof(Wide);
+
+/// Gives each core an equal share of the `m` vectors.
 template <class Loop>
 std::function<void()> on_all_cores(std::size_t m, Loop loop) {
   return [=] {
     const std::size_t n_threads = std::max(1U, std::thread::hardware_concurrency());
-    const auto edge = [&](std::size_t i) { return m / 8 * i / n_threads * 8; };
+    const auto edge = [&](std::size_t i) { return m / share_unit * i / n_threads * share_unit; };
     std::vector<std::thread> threads;
     for (std::size_t i = 1; i < n_threads; ++i) threads.emplace_back(loop, edge(i), edge(i + 1));
     loop(0, edge(1));
@@ -58,60 +63,81 @@ std::function<void()> on_all_cores(std::size_t m, Loop loop) {
   };
 }
 
-struct Inputs {
-  const Wide* arrays[4];
-};
+/// The kernels that are worth trying for some streams.
+using Candidates = std::function<std::vector<StreamingKernel>(Streams)>;
 
-/// Adds `n_inputs` arrays, each read as `n_streams` pieces side by side and asked for 1 KB early.
-/// `store` is 0 to keep a sum, 1 for streaming stores and 2 for plain ones.
-template <int n_inputs, int n_streams, int store>
-void sweep(Wide* z, const Inputs inputs, std::size_t begin, std::size_t end) {
-  const Wide* const* x = inputs.arrays;
-  const std::size_t n = (end - begin) / n_streams;
-  constexpr std::size_t ahead = 1024 / sizeof(Wide);
-  Wide sums[n_streams] = {};
-  for (std::size_t i = begin; i < begin + n; ++i) {
-    for (int s = 0; s < n_streams; ++s) {
-      const std::size_t at = i + s * n;
-      Wide value = x[0][at];
-      for (int k = 0; k < n_inputs; ++k) __builtin_prefetch(x[k] + at + ahead);
-      for (int k = 1; k < n_inputs; ++k) value += x[k][at];
-      if (store == 0) sums[s] += value;
-      if (store == 1) stream(z + at, value);
-      if (store == 2) __builtin_prefetch(z + at + ahead), z[at] = value;
-    }
-  }
-  if (store == 0) std::copy_n(sums, n_streams, z + begin);
+/// The inputs are equal parts of one array of `n` floats, so that many take no more memory than
+/// one. This is the length of each in floats, which sets them at different offsets into a page.
+std::size_t length_of_input(std::size_t n, Streams streams) {
+  return (n / streams.reads / 16384 - 1) * 16384 + 1152;
 }
 
-struct Candidates {
-  std::vector<StreamingKernel> reading;
-  std::vector<StreamingKernel> writing;
-};
+enum class Store { none, streaming, plain };
+
+/// Adds `n_inputs` arrays that lie `gap` apart, each read as `n_pieces` side by side.
+template <int n_pieces, Store store, bool prefetches>
+void sweep(Wide* z, const Wide* x, int n_inputs, std::size_t gap, std::size_t begin,
+           std::size_t end) {
+  constexpr std::size_t line = 64 / sizeof(Wide);
+  constexpr std::size_t ahead = 1024 / sizeof(Wide);
+  const std::size_t n = (end - begin) / n_pieces;
+  Wide sums[n_pieces] = {};
+  for (std::size_t i = begin; i < begin + n; i += line) {
+    for (int piece = 0; piece < n_pieces; ++piece) {
+      const std::size_t at = i + piece * n;
+      Wide values[line] = {};
+      for (int k = 0; k < n_inputs; ++k) {
+        if (prefetches) __builtin_prefetch(x + k * gap + at + ahead);
+        for (std::size_t j = 0; j < line; ++j) values[j] += x[k * gap + at + j];
+      }
+      if (prefetches && store == Store::plain) __builtin_prefetch(z + at + ahead);
+      for (std::size_t j = 0; j < line; ++j) {
+        if (store == Store::none) sums[piece] += values[j];
+        if (store == Store::streaming) stream(z + at + j, values[j]);
+        if (store == Store::plain) z[at + j] = values[j];
+      }
+    }
+  }
+  if (store == Store::none) std::copy_n(sums, n_pieces, z + begin);
+}
+
+using Sweep = decltype(&sweep<1, Store::none, false>);
+
+/// No more than 16 streams are read at once.
+template <Store store>
+void add_sweeps(std::vector<Sweep>& sweeps, int n_inputs) {
+  sweeps.insert(sweeps.end(), {sweep<1, store, false>, sweep<1, store, true>});
+  if (n_inputs <= 8) sweeps.insert(sweeps.end(), {sweep<2, store, false>, sweep<2, store, true>});
+  if (n_inputs <= 4) sweeps.insert(sweeps.end(), {sweep<4, store, false>, sweep<4, store, true>});
+  if (n_inputs <= 2) sweeps.push_back(sweep<8, store, true>);
+}
 
 Candidates host_kernels(std::size_t n) {
-  const std::size_t m = n * sizeof(float) / sizeof(Wide);
-  const Inputs x{{host_array(n, 0), host_array(n, 1), host_array(n, 2), host_array(n, 3)}};
-  Wide* z = host_array(n, 4);
-  const auto make = [&](auto loop, std::size_t n_arrays) {
-    return StreamingKernel{static_cast<double>(n_arrays * n * sizeof(float)),
-                           on_all_cores(m, [=](auto begin, auto end) { loop(z, x, begin, end); })};
+  return [n, x = host_array(n), z = host_array(n) + 40](Streams streams) {
+    std::vector<Sweep> sweeps;
+    if (streams.writes) {
+      add_sweeps<Store::streaming>(sweeps, streams.reads);
+      add_sweeps<Store::plain>(sweeps, streams.reads);
+    } else {
+      add_sweeps<Store::none>(sweeps, streams.reads);
+    }
+    const std::size_t gap = length_of_input(n, streams) * sizeof(float) / sizeof(Wide);
+    const std::size_t m = gap / share_unit * share_unit;
+    std::vector<StreamingKernel> kernels;
+    for (const Sweep loop : sweeps) {
+      const auto share = [=](auto begin, auto end) { loop(z, x, streams.reads, gap, begin, end); };
+      const std::size_t bytes = (streams.reads + (streams.writes ? 1 : 0)) * m * sizeof(Wide);
+      kernels.push_back({static_cast<double>(bytes), on_all_cores(m, share)});
+    }
+    return kernels;
   };
-  return {{make(sweep<2, 1, 0>, 2), make(sweep<2, 4, 0>, 2), make(sweep<1, 8, 0>, 1)},
-          {make(sweep<1, 4, 1>, 2), make(sweep<1, 4, 2>, 2), make(sweep<2, 1, 1>, 3),
-           make(sweep<2, 2, 1>, 3), make(sweep<4, 1, 1>, 5)}};
 }
 
 const char* const source = R"(
-kernel void copy(global float4* z, global const float4* x, global const float4* y) {
-  z[get_global_id(0)] = x[get_global_id(0)];
-}
-kernel void add(global float4* z, global const float4* x, global const float4* y) {
-  z[get_global_id(0)] = x[get_global_id(0)] + y[get_global_id(0)];
-}
-kernel void look(global float4* z, global const float4* x, global const float4* y) {
-  const float4 sum = x[get_global_id(0)] + y[get_global_id(0)];
-  if (sum.x + sum.y + sum.z + sum.w < 0) z[0] = sum;
+kernel void add(global float4* z, global const float4* x) {
+  float4 sum = 0;
+  for (int k = 0; k < READS; ++k) sum += x[k * get_global_size(0) + get_global_id(0)];
+  if (WRITES || sum.x + sum.y + sum.z + sum.w < 0) z[get_global_id(0)] = sum;
 }
 )";
 
@@ -138,34 +164,38 @@ Candidates gpu_kernels(std::size_t n) {
   require(status);
   cl_command_queue queue = clCreateCommandQueue(context, device, 0, &status);
   require(status);
-  const char* text = source;
-  cl_program program = clCreateProgramWithSource(context, 1, &text, nullptr, &status);
-  require(clBuildProgram(program, 1, &device, "", nullptr, nullptr));
-  cl_mem buffers[3];
+  cl_mem buffers[2];
   for (cl_mem& buffer : buffers) {
     const float one = 1;
     buffer = clCreateBuffer(context, CL_MEM_READ_WRITE, n * sizeof one, nullptr, &status);
     require(clEnqueueFillBuffer(queue, buffer, &one, sizeof one, 0, n * sizeof one, 0, nullptr,
                                 nullptr));
   }
-  const auto make = [&](const char* name, std::size_t n_arrays) {
-    cl_kernel kernel = clCreateKernel(program, name, &status);
-    for (cl_uint i = 0; i < 3; ++i) require(clSetKernelArg(kernel, i, sizeof(void*), &buffers[i]));
-    const auto run = [=, items = n / 4] {
+  return [=](Streams streams) {
+    const int writes = streams.writes ? 1 : 0;
+    const std::string options =
+        "-DREADS=" + std::to_string(streams.reads) + " -DWRITES=" + std::to_string(writes);
+    const char* text = source;
+    cl_program program = clCreateProgramWithSource(context, 1, &text, nullptr, nullptr);
+    require(clBuildProgram(program, 1, &device, options.c_str(), nullptr, nullptr));
+    cl_kernel kernel = clCreateKernel(program, "add", nullptr);
+    for (cl_uint i = 0; i < 2; ++i) require(clSetKernelArg(kernel, i, sizeof(void*), &buffers[i]));
+    const std::size_t items = length_of_input(n, streams) / 4 / 256 * 256;
+    const auto run = [=] {
       require(
           clEnqueueNDRangeKernel(queue, kernel, 1, nullptr, &items, nullptr, 0, nullptr, nullptr));
       require(clFinish(queue));
     };
-    return StreamingKernel{static_cast<double>(n_arrays * n * sizeof(float)), run};
+    return std::vector<StreamingKernel>{
+        {static_cast<double>((streams.reads + writes) * items * 16), run}};
   };
-  return {{make("look", 2)}, {make("copy", 2), make("add", 3)}};
 }
 
 StreamingKernel best_of(const std::vector<StreamingKernel>& kernels) {
   std::vector<Job> jobs;
   jobs.reserve(kernels.size());
   for (const StreamingKernel& kernel : kernels) jobs.push_back(kernel.run);
-  const std::vector<Timing> times = time_in_turns(jobs, 1, 5);
+  const std::vector<Timing> times = time_in_turns(jobs, 1, 3);
   const auto speed = [&](std::size_t i) { return kernels[i].bytes / times[i].median; };
   std::size_t best = 0;
   for (std::size_t i = 1; i < kernels.size(); ++i) best = speed(i) > speed(best) ? i : best;
@@ -174,7 +204,13 @@ StreamingKernel best_of(const std::vector<StreamingKernel>& kernels) {
 
 }  // namespace
 
-StreamingLimits find_limits(std::size_t bytes, bool on_gpu) {
-  const Candidates all = (on_gpu ? gpu_kernels : host_kernels)((bytes / 4 + 4095) / 4096 * 4096);
-  return {best_of(all.reading), best_of(all.writing)};
+StreamingLimits streaming_limits(std::size_t bytes, bool on_gpu) {
+  const std::size_t n = std::max(bytes, std::size_t{512} << 20) / sizeof(float);
+  return [candidates = (on_gpu ? gpu_kernels : host_kernels)(n),
+          found = std::map<std::pair<int, bool>, StreamingKernel>()](
+             Streams streams) mutable -> const StreamingKernel& {
+    StreamingKernel& best = found[{streams.reads, streams.writes}];
+    if (!best.run) best = best_of(candidates(streams));
+    return best;
+  };
 }

@@ -4,15 +4,20 @@
 #include <cstddef>
 #include <functional>
 
+/// How many arrays a row reads, and whether it writes one. Memory is faster for some mixes than for
+/// others.
+struct Streams {
+  int reads = 0;
+  bool writes = false;
+};
+
 struct StreamingKernel {
   double bytes;  // that one run reads and writes
   std::function<void()> run;
 };
 
-struct StreamingLimits {
-  StreamingKernel reading;
-  StreamingKernel writing;  // which also reads
-};
+/// Gives the best kernel with these streams, which it finds by trying them when it is first asked.
+using StreamingLimits = std::function<const StreamingKernel&(Streams)>;
 
-/// Tries each kernel on arrays of `bytes`, on the host's cores or on the first OpenCL GPU.
-StreamingLimits find_limits(std::size_t bytes, bool on_gpu);
+/// For matrices of `bytes`, on the host's cores or on the first OpenCL GPU.
+StreamingLimits streaming_limits(std::size_t bytes, bool on_gpu);

@@ -29,12 +29,12 @@ plot_times <- function(run, style) {
 
 plot_bandwidth <- function(run, style) {
   run <- run[grepl("^add[0-9]", run$name), ]
-  limit <- median(run$limit, na.rm = TRUE)
+  limit <- run[run$label == "cpu", ]
   plot(
-    c(2, 16), c(0, max(run$gb_s, limit, na.rm = TRUE)),
+    c(2, 16), c(0, max(run$gb_s, limit$limit, na.rm = TRUE)),
     type = "n", xlab = "N, the matrices added (the dashed line is the limit)", ylab = "GB/s"
   )
-  abline(h = limit, lty = 2)
+  lines(limit$moved - 1, limit$limit, lty = 2)
   for (label in rev(rownames(style))) {
     points <- run[run$label == label, ]
     own <- style[label, ]

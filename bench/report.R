@@ -10,6 +10,11 @@ results$label <- ifelse(
   results$own, paste0(results$device, ifelse(results$library == "fusemat", "", " from R")),
   results$library
 )
+# A peer's time over that of `cpu`: from the same turns, where it has taken them.
+on_cpu <- results[results$label == "cpu", ]
+key <- function(x) paste(x$type, x$rows, x$name)
+over_cpu <- results$ms / on_cpu$ms[match(key(results), key(on_cpu))]
+results$over_own <- ifelse(is.na(results$over_own), over_cpu, results$over_own)
 element_bytes <- ifelse(results$type == "float", 4, 8)
 results$gb_s <- results$moved * element_bytes * results$rows^2 / results$ms / 1e6
 
@@ -31,7 +36,7 @@ figures <- function(run, label) {
 
 fastest_peers <- function(run) {
   peers <- run[!run$own, ]
-  peers <- peers[order(peers$ms), ]
+  peers <- peers[order(peers$over_own), ]
   peers[match(unique(run$name), peers$name), ]
 }
 
@@ -51,7 +56,7 @@ print_fusemat <- function(run) {
       c(paste0("`", device, "` ms"), "Share", "From R")
     ))
   }
-  speedup <- best$ms / figures(run, "cpu")$ms
+  speedup <- best$over_own
   if (all(run$own)) {
     return(print_table(columns))
   }

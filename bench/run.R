@@ -4,8 +4,14 @@
 # A library's program takes the rows of its matrices and the names of the benchmark's rows. For each
 # that it can express it prints a line of `fields`: the median milliseconds and their quartiles, the
 # first call's, a sum of 101 results, how far its resident memory rose, and the limit in GB/s.
+# A C++ program adds the library, its time over fusemat's in the same turns, and whether other
+# processes were still in the way at the last try.
 source("bench/rows.R")
-fields <- c("name", "ms", "low_ms", "high_ms", "first_ms", "checksum", "peak_bytes", "limit")
+fields <- c(
+  "name", "ms", "low_ms", "high_ms", "first_ms", "checksum", "peak_bytes", "limit", "library",
+  "over_own", "disturbed"
+)
+in_turns <- c("armadillo", "eigen") # in fusemat's own process, on `cpu`
 
 arguments <- c(strsplit(commandArgs(trailingOnly = TRUE), " +"), list(character()))
 build <- commandArgs(trailingOnly = TRUE)[[1]]
@@ -29,7 +35,7 @@ tuned_malloc <- paste0(
 )
 
 command_for <- function(library, type) {
-  if (library %in% c("fusemat", "armadillo", "eigen", "viennacl")) {
+  if (library %in% c("fusemat", "viennacl")) {
     file.path(build, "bench", paste0(library, "-", type))
   } else if (library %in% c("fusemat-r", "base-r")) {
     c("Rscript", "bench/from_r.R", if (library == "base-r") "base" else type)
@@ -46,7 +52,10 @@ measure <- function(library, type, n, device = "") {
     return(NULL)
   }
   message(sprintf("%s, %s rows: %s %s", type, n, library, device), appendLF = FALSE)
-  variables <- if (nzchar(device)) paste0("FUSEMAT_DEVICE=", device) else tuned_malloc
+  variables <- c(
+    if (library != "fusemat-r") tuned_malloc, if (nzchar(device)) paste0("FUSEMAT_DEVICE=", device),
+    paste0("BENCH_PEERS=", paste(intersect(in_turns, peers), collapse = ","))
+  )
   words <- shQuote(c(command_for(library, type), n, names))
   output <- pipe(paste(c(variables, words, "2>>", shQuote(log_file)), collapse = " "), "r")
   lines <- character()
@@ -57,11 +66,16 @@ measure <- function(library, type, n, device = "") {
   failed <- !identical(close(output), 0L)
   message(if (failed) paste(" could not finish: see", log_file))
   if (failed && nzchar(device)) stop("fusemat failed")
-  if (length(lines) > 0) {
-    data.frame(library, device, type, rows = as.numeric(n), read.csv(
-      text = lines, header = FALSE, col.names = fields, na.strings = c("nan", "NaN", "NA")
-    ))
-  }
+  if (length(lines) > 0) cbind(parse_lines(lines, library, device), type, rows = as.numeric(n))
+}
+
+parse_lines <- function(lines, library, device) {
+  found <- read.csv(
+    text = lines, header = FALSE, col.names = fields, na.strings = c("nan", "-nan", "NaN", "NA", "")
+  )
+  found$library[is.na(found$library)] <- library
+  found$device <- ifelse(found$library == library, device, "")
+  found
 }
 
 # Base R has only double, so it runs once for both types.
@@ -73,7 +87,7 @@ at_size <- function(n) {
     own <- expand.grid(library = faces, device = devices$backend)
     do.call(rbind, c(
       Map(measure, as.character(own$library), type, n, as.character(own$device)),
-      lapply(setdiff(peers, c("base-r", "fusemat-r")), measure, type, n), list(base)
+      lapply(setdiff(peers, c("base-r", "fusemat-r", in_turns)), measure, type, n), list(base)
     ))
   }))
 }
@@ -92,7 +106,10 @@ write.csv(results, file.path(build, "bench", "results.csv"), row.names = FALSE)
 writeLines(
   c(
     sprintf("%s: %s (%s)", devices$id, devices$name, devices$kernels),
-    sprintf("%s could not run.", setdiff(peers, results$library))
+    sprintf("%s could not run.", setdiff(peers, results$library)),
+    sprintf("Other processes disturbed %s.", unique(with(
+      results[results$disturbed %in% 1, ], sprintf("%s in %s at %g rows", name, type, rows)
+    )))
   ),
   file.path(build, "bench", "machine.txt")
 )

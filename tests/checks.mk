@@ -163,8 +163,8 @@ check-windows:
 	  ! grep __cxa_thread_atexit $(BUILD)/plain.symbols'
 
 # Small, for its comparison of results. No time is judged.
-check-bench: $(BENCH)/fusemat-float $(BENCH)/armadillo-float $(INSTALLED)
-	$(CHECK) $(RSCRIPT) bench/run.R $(BUILD) float 96 "fusemat-r armadillo base-r" \
+check-bench: $(BENCH)/fusemat-float $(INSTALLED)
+	$(CHECK) $(RSCRIPT) bench/run.R $(BUILD) float 96 "fusemat-r armadillo eigen base-r" \
 	  "add4 expr3 diagsum accu chain sum1_wide sort1"
 
 R_INCLUDES = $(shell Rscript -e 'cat(paste0("-isystem", shQuote(c(R.home("include"), \

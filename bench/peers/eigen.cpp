@@ -2,11 +2,11 @@
 #define EIGEN_USE_BLAS
 #include <algorithm>
 #include <eigen3/Eigen/Core>
-#include <map>
+#include <memory>
 #include <string>
 #include <utility>
 
-#include "../harness.hpp"
+#include "../libraries.hpp"
 
 namespace {
 
@@ -14,6 +14,7 @@ using Eigen::Index;
 template <class T>
 using ArrayOf = Eigen::Array<T, Eigen::Dynamic, Eigen::Dynamic>;
 using Array = ArrayOf<Real>;
+using Square = Eigen::Map<const Array, Eigen::Aligned64>;
 
 template <class T = Real>
 ArrayOf<T> operand(int k, Index rows, Index cols, double scale = 1, double shift = 0) {
@@ -32,10 +33,12 @@ void in_bands(Index n, Index width, const Work& work) {
 
 class Rows {
  public:
-  explicit Rows(std::size_t rows) : n(static_cast<Index>(rows)) {}
+  Rows(std::size_t rows, Squares squares)
+      : n(static_cast<Index>(rows)), squares_(std::move(squares)) {}
 
-  void run(const std::string& name) {
+  void run(const std::string& name, const Use& use) {
     name_ = name;
+    use_ = use;
     if (with_terms(name, [&](auto terms) { add(terms); })) return;
     if (name == "chain") {
       const Array A = operand(0, n, n / 2), B = operand(1, n / 2, n / 4);
@@ -52,14 +55,10 @@ class Rows {
   }
 
  private:
-  const Array& x(int k) {
-    if (squares_.count(k) == 0) squares_[k] = operand(k, n, n);
-    return squares_[k];
-  }
+  Square x(int k) const { return {squares_(k), n, n}; }
 
   void time(const Job& job) {
-    report(
-        name_, job, [&] { return Z.size(); }, [&](std::size_t i) { return Z.data()[i]; });
+    use_({"eigen", job, [&] { return Z.size(); }, [&](std::size_t i) { return Z.data()[i]; }});
     Z = Array();
   }
 
@@ -96,9 +95,9 @@ class Rows {
     }
   }
 
-  void compound(const Array& X, const Array& Y, const Array& W, const Array& V) {
-    const auto centre = [&](const Array& A) { return A.block(n / 4, n / 4, n / 2, n / 2); };
-    const auto beside = [](const Array& A) {
+  void compound(const Square& X, const Square& Y, const Square& W, const Square& V) {
+    const auto centre = [&](const Square& A) { return A.block(n / 4, n / 4, n / 2, n / 2); };
+    const auto beside = [](const Square& A) {
       return A.matrix().diagonal(-1).array() + A.matrix().diagonal(1).array();
     };
     if (name_ == "addsub2") assign(centre(X) + centre(Y));
@@ -138,7 +137,7 @@ class Rows {
     });
   }
 
-  void reduction(const Array& X, const Array& Y) {
+  void reduction(const Square& X, const Square& Y) {
     if (name_ == "sum0") time([&] { column_sums(X); });
     if (name_ == "sum1") time([&] { row_sums(X); });
     if (name_ == "dots0") time([&] { column_sums(X * Y); });
@@ -157,9 +156,12 @@ class Rows {
   Index n;
   Array Z;
   std::string name_;
-  std::map<int, Array> squares_;
+  Squares squares_;
+  Use use_;
 };
 
 }  // namespace
 
-int main(int argc, char** argv) { return run_rows<Rows>(argc, argv); }
+Library eigen_rows(std::size_t n, const Squares& squares) {
+  return library_of(std::make_shared<Rows>(n, squares));
+}

@@ -64,9 +64,8 @@ class Rows {
       work(Z);
       viennacl::backend::finish();
     };
-    report(
-        name_, job, [&] { return rows * cols; },
-        [&](size_t i) { return static_cast<Real>(Z(i % rows, i / rows)); });
+    report(name_, {{"viennacl", job, [&] { return rows * cols; },
+                    [&](size_t i) { return static_cast<Real>(Z(i % rows, i / rows)); }}});
   }
 
   void time(size_t length, const std::function<void(Vector&)>& work) const {
@@ -75,8 +74,8 @@ class Rows {
       work(z);
       viennacl::backend::finish();
     };
-    report(
-        name_, job, [&] { return length; }, [&](size_t i) { return static_cast<Real>(z[i]); });
+    report(name_, {{"viennacl", job, [&] { return length; },
+                    [&](size_t i) { return static_cast<Real>(z[i]); }}});
   }
 
   /// Two terms for each of its kernels.
@@ -163,4 +162,8 @@ class Rows {
 
 }  // namespace
 
-int main(int argc, char** argv) { return run_rows<Rows>(argc, argv); }
+int main(int argc, char** argv) {
+  return run_rows(argc, argv, [](size_t n) {
+    return [rows = Rows(n)](const std::string& name) mutable { rows.run(name); };
+  });
+}

@@ -1,0 +1,53 @@
+// Times each row in fusemat, in turns with the limit and with the peers that BENCH_PEERS names.
+#include <cstdlib>
+#include <fusemat/runtime/client.hpp>
+#include <string>
+#include <vector>
+
+#include "libraries.hpp"
+
+namespace {
+
+class Contest {
+ public:
+  explicit Contest(std::size_t n) {
+    const char* given = std::getenv("BENCH_PEERS");
+    const std::string peers = given != nullptr ? given : "";
+    Squares squares;
+    libraries_.push_back(fusemat_rows(n, squares));
+    if (std::string(fusemat::device().backend) == "cpu") {
+      if (peers.find("armadillo") != std::string::npos)
+        libraries_.push_back(armadillo_rows(n, squares));
+      if (peers.find("eigen") != std::string::npos) libraries_.push_back(eigen_rows(n, squares));
+    }
+    // Smaller matrices fit the cache, so the memory's speed is no limit for them.
+    const std::size_t bytes = n * n * sizeof(Real);
+    if (bytes >= std::size_t{32} << 20) limits_ = streaming_limits(bytes, fusemat::device().is_gpu);
+  }
+
+  void operator()(const std::string& name) const { gather(name, 0, {}); }
+
+ private:
+  void gather(const std::string& name, std::size_t next, std::vector<Entry> entries) const {
+    if (next == libraries_.size()) {
+      const Streams streams = entries.at(0).streams;
+      return report(name, entries, limits_ && streams.reads > 0 ? &limits_(streams) : nullptr);
+    }
+    bool has_row = false;
+    libraries_[next](name, [&](const Entry& entry) {
+      has_row = true;
+      entries.push_back(entry);
+      gather(name, next + 1, entries);
+    });
+    if (!has_row) gather(name, next + 1, entries);
+  }
+
+  std::vector<Library> libraries_;
+  StreamingLimits limits_;
+};
+
+}  // namespace
+
+int main(int argc, char** argv) {
+  return run_rows(argc, argv, [](std::size_t n) { return Contest(n); });
+}
