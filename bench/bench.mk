@@ -11,7 +11,7 @@ BENCH_PROGRAMS = $(foreach type,$(TYPES),$(patsubst %,$(BENCH)/%-$(type),fusemat
   $(filter armadillo eigen viennacl,$(PEERS))))
 PYTHON_PEERS = $(filter-out fusemat-r armadillo eigen viennacl base-r,$(PEERS))
 
-.PHONY: bench bench-quick bench-jobs bench-overheads bench-turns bench-algebra bench-build
+.PHONY: bench bench-quick bench-jobs bench-overheads bench-turns bench-algebra bench-math bench-build
 bench:
 	@tools/setup.sh bench
 	@$(if $(PYTHON_PEERS),bench/peers/install.sh $(BUILD)/peers $(PYTHON_PEERS))
@@ -38,6 +38,11 @@ bench-algebra:
 	@$(MAKE) --no-print-directory --silent $(BENCH)/algebra
 	@for path in "$(path_cpu)" "$(path_opencl)" "$(path_opencl-gpu)"; do \
 	  env $$path $(BENCH)/algebra $(ROWS) $(ONLY) || exit 1; done
+
+bench-math:
+	@tools/setup.sh bench
+	@$(MAKE) --no-print-directory --silent $(BENCH)/math
+	@$(BENCH)/math $(ONLY)
 
 bench-build:
 	@tools/setup.sh bench
@@ -75,3 +80,8 @@ $(BENCH)/viennacl-%: bench/peers/viennacl.cpp $(BENCH_HEADERS)
 $(BENCH)/algebra: bench/algebra.cpp $(BENCH_HEADERS) $(HEADERS) $(BENCH)/runtime.o
 	$(CXX) -std=c++17 -O2 $(WARNINGS) -Iinst/include $< $(BENCH)/runtime.o -o $@ \
 	  -lclblast -lOpenCL -llapack -lblas -ldl -pthread
+
+# SLEEF declares only the functions of the instruction sets that are enabled.
+$(BENCH)/math: bench/math.cpp $(BENCH_HEADERS) $(HEADERS)
+	@mkdir -p $(@D)
+	$(CXX) -std=c++17 -O2 -march=native $(WARNINGS) -Iinst/include $< -o $@ -lsleef

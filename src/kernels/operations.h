@@ -139,11 +139,16 @@ constexpr Opcode mirrored(Opcode op) {
   return op;
 }
 
-template <class Op, class P = simd::Pack<float, 4, simd::Baseline>>
+template <class Op>
 constexpr bool is_common() {
-  const std::string_view name = Op::row.name;
-  if (name == "exp2" || name == "exp10" || name == "log2" || name == "log10") return false;
-  return Op::row.arity == 1 ? simd::has_vector_form<Op, P> : simd::has_vector_form<Op, P, P>;
+  constexpr std::string_view rare[] = {
+      "exp2", "exp10", "expm1", "log2", "log10", "log1p", "sin", "cos", "tan", "asin", "acos", "atan",
+      "atan2", "sinh", "cosh", "asinh", "acosh", "atanh", "erf", "erfc", "lgamma", "tgamma", "r_gamma",
+      "r_fmod", "r_quotient"};
+  for (const std::string_view name : rare) {
+    if (name == Op::row.name) return false;
+  }
+  return true;
 }
 
 template <class... Ops>
@@ -152,7 +157,7 @@ constexpr std::array<bool, sizeof...(Ops)> find_common(OperationList<Ops...> /*a
 }
 
 /// The rarer functions take a driver long to compile and a GPU many registers, so programs without
-/// them get a kernel without them. Most of them also have no vector form on the host.
+/// them get a kernel without them.
 inline constexpr auto common_operations = find_common(Operations());
 
 inline std::optional<Opcode> find_operation(std::string_view name) {

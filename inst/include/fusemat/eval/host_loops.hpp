@@ -11,6 +11,7 @@
 #include "../runtime/compiler.hpp"
 #include "instruction_sets.hpp"
 #include "pack.hpp"
+#include "vector_forms.hpp"
 
 namespace fusemat::detail::simd {
 

@@ -81,7 +81,18 @@ template <int Bytes>
 struct Portable {
   static constexpr int bytes = Bytes;
   static constexpr int registers_per_step = 2;
+#ifdef __aarch64__
+  static constexpr bool fused = true;
+#else
+  static constexpr bool fused = false;
+#endif
   FUSEMAT_COMMON_STEPS(, 16)
+
+  template <class R>
+  static void fma(R& out, const R& a, const R& b, const R& c) {
+    out = c;
+    for (unsigned i = 0; i < sizeof c / sizeof c[0]; ++i) out[i] = std::fma(a[i], b[i], c[i]);
+  }
 
   template <class R>
   static void sqrt(R& out, const R& x) {
@@ -135,7 +146,21 @@ struct Baseline : Portable<16> {
 
 // These steps are in assembly because <immintrin.h> takes a compiler as long as the whole library.
 #define FUSEMAT_TO_FROM " {%1, %0|%0, %1}"
-#define FUSEMAT_WIDE_STEPS(TARGET)                                             \
+#define FUSEMAT_TO_FROM_TWO " {%2, %1, %0|%0, %1, %2}"
+#define FUSEMAT_WIDE_STEPS(TARGET) \
+  static constexpr bool fused = true; \
+  template <class R> \
+  static TARGET void fma(R& out, const R& a, const R& b, const R& c) { \
+    R sum = c; \
+    if constexpr (sizeof c < 16) { \
+      Baseline::fma(sum, a, b, c); \
+    } else if constexpr (has_floats<R>) { \
+      __asm__("vfmadd231ps" FUSEMAT_TO_FROM_TWO : "+v"(sum) : "v"(a), "v"(b)); \
+    } else { \
+      __asm__("vfmadd231pd" FUSEMAT_TO_FROM_TWO : "+v"(sum) : "v"(a), "v"(b)); \
+    } \
+    out = sum; \
+  } \
   template <class R>                                                           \
   static TARGET void sqrt(R& out, const R& x) {                                \
     if constexpr (sizeof x < 16) {                                             \
@@ -180,6 +205,7 @@ struct Avx512 {
 };
 
 #undef FUSEMAT_WIDE_STEPS
+#undef FUSEMAT_TO_FROM_TWO
 #undef FUSEMAT_TO_FROM
 
 #else

@@ -1,11 +1,11 @@
-// A register of elements, with the words that formulas and vector_math.hpp are written in.
+// A register of elements, with the words that formulas and kernels/math/ are written in.
 #pragma once
 
 #include <cstdint>
 #include <type_traits>
 #include <utility>
 
-#include "../kernels/vector_math.hpp"
+#include "../expr/math_words.hpp"
 #include "../runtime/compiler.hpp"
 #include "../runtime/types.hpp"
 #include "instruction_sets.hpp"
@@ -78,6 +78,7 @@ struct Pack {
 
   friend FUSEMAT_INLINE Pack operator&(const Pack& a, const Pack& b) { return of(a.raw & b.raw); }
   friend FUSEMAT_INLINE Pack operator|(const Pack& a, const Pack& b) { return of(a.raw | b.raw); }
+  friend FUSEMAT_INLINE Pack operator^(const Pack& a, const Pack& b) { return of(a.raw ^ b.raw); }
   friend FUSEMAT_INLINE Pack operator!(const Pack& mask) { return of(~mask.raw); }
   friend FUSEMAT_INLINE Pack operator<<(const Pack& a, int n) { return of(a.raw << n); }
   friend FUSEMAT_INLINE Pack operator>>(const Pack& a, int n) { return of(a.raw >> n); }
@@ -109,6 +110,12 @@ struct Pack {
   /// Fused where the instruction set allows.
   friend FUSEMAT_INLINE Pack mul_add(const Pack& a, const Pack& b, const Pack& c) {
     return of(a.raw * b.raw + c.raw);
+  }
+
+  friend FUSEMAT_INLINE Pack fma(const Pack& a, const Pack& b, const Pack& c) {
+    Pack x;
+    Set::fma(x.raw, a.raw, b.raw, c.raw);
+    return x;
   }
 
   friend FUSEMAT_INLINE Bits to_bits(const Pack& a) { return Bits::of(a.raw); }
@@ -173,6 +180,7 @@ struct Pack<T, N, Set, true> {
   FUSEMAT_BOTH(Pack, /)
   FUSEMAT_BOTH(Pack, &)
   FUSEMAT_BOTH(Pack, |)
+  FUSEMAT_BOTH(Pack, ^)
   FUSEMAT_BOTH(Mask, <)
   FUSEMAT_BOTH(Mask, <=)
   FUSEMAT_BOTH(Mask, ==)
@@ -190,15 +198,15 @@ struct Pack<T, N, Set, true> {
   friend FUSEMAT_INLINE Pack mul_add(const Pack& a, const Pack& b, const Pack& c) {
     return {mul_add(a.low, b.low, c.low), mul_add(a.high, b.high, c.high)};
   }
+  friend FUSEMAT_INLINE Pack fma(const Pack& a, const Pack& b, const Pack& c) {
+    return {fma(a.low, b.low, c.low), fma(a.high, b.high, c.high)};
+  }
   friend FUSEMAT_INLINE Bits to_bits(const Pack& a) { return {to_bits(a.low), to_bits(a.high)}; }
   friend FUSEMAT_INLINE Real from_bits(const Pack& a) {
     return {from_bits(a.low), from_bits(a.high)};
   }
   friend FUSEMAT_INLINE Pack sqrt(const Pack& a) { return {sqrt(a.low), sqrt(a.high)}; }
 };
-
-template <class P>
-using MathOf = VectorMath<P, typename P::Bits>;
 
 // `typename P::Mask` limits these to packs.
 template <class P>
@@ -212,42 +220,6 @@ FUSEMAT_INLINE typename P::Mask operator>=(const P& a, const P& b) {
 template <class P>
 FUSEMAT_INLINE typename P::Mask operator!=(const P& a, const P& b) {
   return !(a == b);
-}
-
-#define FUSEMAT_VECTOR_FORM(name)              \
-  template <class P, class = typename P::Mask> \
-  FUSEMAT_INLINE P name(const P& a) {          \
-    return MathOf<P>::vector_##name(a);        \
-  }
-FUSEMAT_VECTOR_FORM(exp)
-FUSEMAT_VECTOR_FORM(exp2)
-FUSEMAT_VECTOR_FORM(log)
-FUSEMAT_VECTOR_FORM(log2)
-FUSEMAT_VECTOR_FORM(log10)
-FUSEMAT_VECTOR_FORM(tanh)
-FUSEMAT_VECTOR_FORM(floor)
-FUSEMAT_VECTOR_FORM(ceil)
-FUSEMAT_VECTOR_FORM(trunc)
-FUSEMAT_VECTOR_FORM(round)
-#undef FUSEMAT_VECTOR_FORM
-
-template <class T, int N, class Set>
-struct PowInMemory {
-  using P = Pack<T, N, Set>;
-  static FUSEMAT_INLINE void run(T* values) {
-    MathOf<P>::vector_pow(P::load(values), P::load(values + N)).store(values);
-  }
-};
-
-/// Too long to repeat in every loop, so it is called through a pointer that stops inlining.
-template <class T, int N, class Set>
-FUSEMAT_INLINE Pack<T, N, Set> pow(const Pack<T, N, Set>& a, const Pack<T, N, Set>& b) {
-  void (*volatile const call)(T*) = Set::template run<PowInMemory<T, N, Set>, T*>;
-  T values[2 * N];
-  a.store(values);
-  b.store(values + N);
-  call(values);
-  return Pack<T, N, Set>::load(values);
 }
 
 /// Both types fit one register.
@@ -279,3 +251,10 @@ FUSEMAT_INLINE Pack<T, 2 * N, Set> join(const Pack<T, N, Set>& low, const Pack<T
 }
 
 }  // namespace fusemat::detail::simd
+
+template <class T, int N, class Set>
+struct fusemat::detail::MathTraits<fusemat::detail::simd::Pack<T, N, Set>> {
+  using Bits = typename simd::Pack<T, N, Set>::Bits;
+  static constexpr bool single = sizeof(T) == 4;
+  static constexpr bool fused = Set::fused;
+};

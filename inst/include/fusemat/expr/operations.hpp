@@ -17,6 +17,7 @@
 
 #include "../runtime/compiler.hpp"
 #include "exact.hpp"
+#include "math_words.hpp"
 
 namespace fusemat::detail {
 
@@ -50,12 +51,6 @@ enum class OnIntegers { same_formula, through_double, unchanged };
 namespace fusemat_ops {
 
 inline constexpr float not_a_number = NAN;
-
-// For a formula that uses a function with no vector form, and so runs one lane at a time.
-template <class T, class = std::enable_if_t<std::is_arithmetic_v<T>>>
-constexpr T where(bool condition, T yes, T no) {
-  return condition ? yes : no;
-}
 
 template <class T, class = std::enable_if_t<std::is_arithmetic_v<T>>>
 constexpr T first(T value) {

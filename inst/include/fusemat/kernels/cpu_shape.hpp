@@ -6,6 +6,7 @@
 #include <string_view>
 
 #include "../runtime/text.hpp"
+#include "math/hyperbolic.hpp"
 #include "math_text.hpp"
 #include "tiles.hpp"
 
@@ -305,7 +306,7 @@ LONG_POW(f64)
   static constexpr void write(Writer& out) {
     write_common_text(out);
     out << access_text << dialect_text;
-    write_math_text(out);
+    write_math_text(out, math::tanh_text);
     out << math_text;
   }
 };

@@ -9,12 +9,16 @@
 
 #include "../expr/exact.hpp"
 #include "../runtime/text.hpp"
-#include "vector_math.hpp"
+#include "math/basics.hpp"
+#include "math/exponential.hpp"
+#include "math/logarithm.hpp"
+#include "math/power.hpp"
+#include "math/rounding.hpp"
 
 namespace fusemat::detail {
 
 inline constexpr std::string_view math_in_both_precisions = R"(
-#define ROUTINE DEVICE
+#define FUSEMAT_MATH DEVICE
 #define Real VALUE(Element)
 #define Bits VALUE(Word)
 #define In const Real
@@ -50,20 +54,29 @@ OWN_MATH
 #define log10(a) vector_log10(a)
 )";
 
-constexpr void write_math_text(Writer& out) {
-  constexpr std::string_view head = "ROUTINE Real ";
-  const std::string_view texts[] = {vector_math_text, fusemat_ops::exact_math_text};
-  for (const std::string_view text : texts) {
-    const char* const chars = text.data();
-    for (std::size_t at = 0, size = text.size(); at < size; ++at) {
-      if (chars[at] != 'R' || chars[at + 1] != 'O') continue;
-      const std::size_t begin = at += head.size();
-      while (chars[at] != '(') ++at;
-      const std::string_view name(chars + begin, at - begin);
-      out << "#define " << name << " OWN(" << name << ")\n";
-    }
+constexpr void write_math_names(Writer& out, std::string_view text) {
+  constexpr std::string_view head = "FUSEMAT_MATH Real ";
+  const char* const chars = text.data();
+  for (std::size_t at = 0, size = text.size(); at < size; ++at) {
+    if (chars[at] != 'F' || chars[at + 1] != 'U' || chars[at + 8] != 'M') continue;
+    const std::size_t begin = at += head.size();
+    while (chars[at] != '(') ++at;
+    const std::string_view name(chars + begin, at - begin);
+    out << "#define " << name << " OWN(" << name << ")\n";
   }
-  out << "#define OWN_MATH " << texts[0] << " " << texts[1] << math_in_both_precisions;
+}
+
+/// What every shape needs, and then `more`. A driver reads it all for each kernel, so the families
+/// for which it has functions of its own are left out.
+template <class... More>
+constexpr void write_math_text(Writer& out, More... more) {
+  const std::string_view texts[] = {math::basics_text,      math::rounding_text,
+                                    math::exponential_text, math::logarithm_text,
+                                    math::power_text,       fusemat_ops::exact_text, more...};
+  for (const std::string_view text : texts) write_math_names(out, text);
+  out << "#define OWN_MATH";
+  for (const std::string_view text : texts) out << " " << text;
+  out << math_in_both_precisions;
 }
 
 }  // namespace fusemat::detail

@@ -1,0 +1,188 @@
+// tgamma and lgamma.
+#pragma once
+
+#include "basics.hpp"
+#include "exponential.hpp"
+#include "logarithm.hpp"
+#include "power.hpp"
+#include "rounding.hpp"
+
+namespace fusemat::detail::math {
+
+// clang-format off
+FUSEMAT_MATH_TEXT(gamma,
+
+// x times the sum of Stirling's series, for z = 1 / x^2 and x >= 4.
+FUSEMAT_MATH Real stirling_polynomial(In z) {
+  const Real z2 = z * z;
+  if (single) {
+    return mul_add(real(0.000735693902), z2, mul_add(z, real(-0.0027760691), real(0.0833333209)));
+  }
+  Real p = mul_add(z, real(-0.008772549814708435), real(0.004780079786383983));
+  p = mul_add(p, z2, mul_add(z, real(-0.001837500006613014), real(0.0008393569042742728)));
+  p = mul_add(p, z2, mul_add(z, real(-0.0005951961407530668), real(0.0007936503971359973)));
+  return mul_add(p, z2, mul_add(z, real(-0.0027777777760802837), real(0.0833333333333312)));
+}
+
+// lgamma(x) - (x - 1/2) * (log(x) - 1).
+FUSEMAT_MATH Real stirling_remainder(In x) {
+  const Real inverse = real(1) / x;
+  return mul_add(inverse, stirling_polynomial(inverse * inverse), real(0.4189385332046727));
+}
+
+// 1 / gamma(1 + z) = 1 + z P(z), for |z| <= 1/2.
+FUSEMAT_MATH Real gamma_polynomial(In z) {
+  const Real z2 = z * z;
+  if (single) {
+    Real p = mul_add(z, real(-0.00104447489), real(0.00710186362));
+    p = mul_add(p, z2, mul_add(z, real(-0.00965942442), real(-0.0421779603)));
+    p = mul_add(p, z2, mul_add(z, real(0.166543141), real(-0.0420037098)));
+    return mul_add(p, z2, mul_add(z, real(-0.655878246), real(0.577215672)));
+  }
+  Real p = real(4.4706769832628444e-09);
+  p = mul_add(p, z2, mul_add(z, real(-2.0060644687292234e-07), real(1.1339344254297092e-06)));
+  p = mul_add(p, z2, mul_add(z, real(-1.2525243179338427e-06), real(-2.0135112047057477e-05)));
+  p = mul_add(p, z2, mul_add(z, real(0.00012805070694014233), real(-0.0002152416337158145)));
+  p = mul_add(p, z2, mul_add(z, real(-0.0011651676406341208), real(0.0072189432431808385)));
+  p = mul_add(p, z2, mul_add(z, real(-0.009621971524877964), real(-0.042197734555393655)));
+  p = mul_add(p, z2, mul_add(z, real(0.16653861138220394), real(-0.04200263503409778)));
+  return mul_add(p, z2, mul_add(z, real(-0.655878071520253), real(0.5772156649015329)));
+}
+
+// sin(pi * x) / pi = x + x z P(z), for z = x^2 and |x| <= 1/2.
+FUSEMAT_MATH Real sinpi_polynomial(In z) {
+  const Real z2 = z * z;
+  if (single) {
+    Real p = mul_add(z, real(0.0247196201), real(-0.190444589));
+    return mul_add(p, z2, mul_add(z, real(0.811715961), real(-1.64493334)));
+  }
+  Real p = mul_add(z, real(2.4518362421321597e-07), real(-6.972267616838159e-06));
+  p = mul_add(p, z2, mul_add(z, real(0.0001484279166852603), real(-0.0023460809133101076)));
+  p = mul_add(p, z2, mul_add(z, real(0.026147847807944352), real(-0.19075182412167538)));
+  return mul_add(p, z2, mul_add(z, real(0.8117424252833462), real(-1.6449340668482264)));
+}
+
+// gamma(x) for |x| <= 10, by the recurrence from within 1/2 of 1. Its factors are exact, and their
+// product carries its error along.
+FUSEMAT_MATH Real gamma_by_steps(In x) {
+  const Real n = vector_rint(x);
+  const Real z = x - n;
+  const Real step = where(n > real(0), real(-1), real(1));
+  Real factor = where(n > real(0), x - real(1), x);
+  Real high = real(1);
+  Real low = real(0);
+  for (Real left = magnitude(n - real(0.5)) + step * real(0.5); any_lane(left > real(0));
+       left = left - real(1)) {
+    const Real used = where(left > real(0), factor, real(1));
+    const Real product = high * used;
+    low = mul_add(low, used, product_error(high, used, product));
+    high = product;
+    factor = factor + step;
+  }
+  const Real excess = z * gamma_polynomial(z);
+  const Real whole = high + low;
+  const Real result = where(n > real(0), whole, real(1)) /
+                      where(n > real(0), real(1) + excess, high + mul_add(whole, excess, low));
+  return where(magnitude(x) < real(single ? 0x1p-30 : 0x1p-60), real(1) / x, result);
+}
+
+// gamma(x) for |x| >= 10, from its logarithm in twice the digits. A negative x is reflected:
+// gamma(x) = 1 / (gamma(|x|) * |x| * sin(pi * x) / pi).
+FUSEMAT_MATH Real gamma_by_series(In x) {
+  const Real size = no_more_than(magnitude(x), real(single ? 50 : 200));
+  Real log_low = real(0);
+  const Real log_less_1 = long_log(size, &log_low) - real(1);
+  const Real power = size - real(0.5);
+  const Real most = power * log_less_1;
+  const Real rest = stirling_remainder(size);
+  Real w = most + rest;
+  Real w_low = ((most - w) + rest) + mul_add(power, log_low, product_error(power, log_less_1, most));
+  Real divisor = real(1);
+  Real scale = real(1);
+  if (any_lane(x < real(0))) {
+    const Real n = vector_rint(x);
+    const Real t = x - n;
+    const Real bend = t * (t * t) * sinpi_polynomial(t * t);
+    const Real sine = t + bend;
+    const Real product = size * sine;
+    const Real product_low = mul_add(size, (t - sine) + bend, product_error(size, sine, product));
+    const Real half_n = n * real(0.5);
+    divisor = where(x < real(0), where(vector_rint(half_n) == half_n, product, -product), divisor);
+
+    // The exponential alone could underflow before the result does.
+    const Real shift = where(x < real(-25), real(64), real(0));
+    scale = two_to(shifted(shift, real(-1)));
+    w = where(x < real(0), times_ln2_high(shift, -w), w);
+    w_low = where(x < real(0), times_ln2_low(shift, -w_low) - product_low / product, w_low);
+  }
+  return exp_of_sum(w, w_low) / divisor * scale;
+}
+
+FUSEMAT_MATH Real vector_tgamma(In x) {
+  const Real size = magnitude(x);
+  Real result = x;
+  if (any_lane(size < real(10))) {
+    result = where(size < real(10), gamma_by_steps(where(size < real(10), x, real(1))), result);
+  }
+  if (any_lane(size >= real(10))) result = where(size >= real(10), gamma_by_series(x), result);
+  return where((x < real(0)) & (vector_rint(x) == x), real(NAN), result);
+}
+
+// R in lgamma(1 + t) = t (t - 1) (c + (t - 3/2) R(t)), for t from 0 to 3.
+FUSEMAT_MATH Real lgamma_rational(In t) {
+  const Real t2 = t * t;
+  if (single) {
+    Real p = mul_add(t, real(-6.88878645e-05), real(-0.0221476946));
+    p = mul_add(p, t2, mul_add(t, real(-0.123277366), real(-0.131758988)));
+    Real q = mul_add(t, real(0.0669920295), real(0.631557584));
+    q = mul_add(q, t2, mul_add(t, real(1.50986362), real(1)));
+    return p / q;
+  }
+  Real p = mul_add(t, real(-2.1493414543781235e-08), real(-9.512638444583572e-05));
+  p = mul_add(p, t2, mul_add(t, real(-0.0033179712840728415), real(-0.03547696082953417)));
+  p = mul_add(p, t2, mul_add(t, real(-0.16130447470516096), real(-0.3474337784119553)));
+  p = mul_add(p, t2, mul_add(t, real(-0.34940457766299654), real(-0.13175900284731595)));
+  Real q = mul_add(t, real(0.00025989940117254425), real(0.010814783856179669));
+  q = mul_add(q, t2, mul_add(t, real(0.14399840622302174), real(0.8564924221155318)));
+  q = mul_add(q, t2, mul_add(t, real(2.5818680551553834), real(4.085814934288755)));
+  q = mul_add(q, t2, mul_add(t, real(3.2260881275217486), real(1)));
+  return p / q;
+}
+
+// With its zeros at 1 and 2 as factors, it keeps its digits near them. `x` is not negative.
+FUSEMAT_MATH Real positive_lgamma(In x) {
+  Real result = x;
+  if (any_lane(x < real(4))) {
+    const Real t = where(x < real(1), x, x - real(1));
+    const Real ratio = mul_add(t - real(1.5), lgamma_rational(t), real(0.37957716063055885));
+    result = where(x < real(4), t * (t - real(1)) * ratio + real(0), result);
+  }
+  if (!any_lane((x < real(1)) | (x >= real(4)))) return result;
+  const Real log_x = vector_log(x);
+  result = where(x < real(1), result - log_x, result);
+  if (!any_lane(x >= real(4))) return result;
+  return where(x >= real(4), mul_add(x - real(0.5), log_x - real(1), stirling_remainder(x)), result);
+}
+
+// lgamma(x) for x < 0, given lgamma(-x). The terms of the reflection cancel near the zeros, so it
+// is only for where gamma(x) would leave the type's range.
+FUSEMAT_MATH Real negative_lgamma(In x, In mirrored) {
+  const Real t = x - vector_rint(x);
+  const Real sine = mul_add(t * (t * t), sinpi_polynomial(t * t), t);
+  const Real limit = real(single ? -30 : -150);
+  const Real inner = FUSEMAT_CALL(vector_tgamma, where((x > limit) & (x < real(0)), x, real(1)));
+  const Real log_size = FUSEMAT_CALL(vector_log, magnitude(where(x > limit, inner, x * sine)));
+  const Real result = where(x > limit, log_size, -(mirrored + log_size));
+  return where(x > real(-0x1p-60), mirrored, where(magnitude(t) > real(0), result, real(INFINITY)));
+}
+
+FUSEMAT_MATH Real vector_lgamma(In x) {
+  const Real of_size = positive_lgamma(magnitude(x));
+  if (!any_lane(x < real(0))) return of_size;
+  return where(x < real(0), FUSEMAT_CALL(negative_lgamma, x, of_size), of_size);
+}
+
+)
+// clang-format on
+
+}  // namespace fusemat::detail::math
