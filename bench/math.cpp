@@ -1,6 +1,6 @@
 // The math functions of `cpu` beside SLEEF's and the C library's, on one thread and in the cache.
-// SLEEF's is the fastest that it documents to 4 ULP, in the widest registers that this is built for.
-// Usage: math [FUNCTION...]
+// SLEEF's is the fastest that it documents to 4 ULP, in the widest registers that this is built
+// for. Usage: math [FUNCTION...]
 #include <sleef.h>
 
 #include <algorithm>

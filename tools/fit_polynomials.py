@@ -154,7 +154,7 @@ FITS = [
         lambda x: x * mp.erfc(x) / mp.erf(x), (0, 6), 9, 24, float_end=4),
     Fit("erfc_rational", lambda x: (2 * x + 1 - erfc_divisor(x)) / x, lambda x: x / erfc_divisor(x),
         (0, 27.5), (5, 5), (10, 11), float_end=10.25),
-    Fit("lgamma_rational", lambda t: (lgamma_ratio(t) - lgamma_ratio(mpf(1.5))) / (t - 1.5),
+    Fit("lgamma_rational", lambda t: (lgamma_ratio(t) - lgamma_ratio(mpf(1.625))) / (t - 1.625),
         lambda t: 1 / lgamma_ratio(t), (0, 3), (4, 4), (8, 8)),
     Fit("stirling_polynomial", stirling_rest, mp.sqrt, (0, 1 / 16), 3, 8),
     Fit("gamma_polynomial", lambda z: (mp.rgamma(1 + z) - 1) / z, lambda z: abs(z) * mp.gamma(1 + z),

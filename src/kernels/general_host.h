@@ -47,8 +47,8 @@ class HostInterpreter {
 
   template <class... Ops>
   static constexpr std::array<bool, sizeof...(Ops)> find_slow(OperationList<Ops...> /*all*/) {
-    return {(Step{Step::apply, type_of<T>, Ops::row}.is_long() || Ops::row.name == "sqrt" ||
-             Ops::row.name == "divide")...};
+    return {(Step{Step::apply, type_of<T>, Ops::row}.is_long() || !is_common<Ops>() ||
+             Ops::row.name == "sqrt" || Ops::row.name == "divide")...};
   }
 
   static sword distance(const void* from, const void* to) {

@@ -9,7 +9,6 @@
 #include <string_view>
 #include <type_traits>
 
-#include <fusemat/eval/host_loops.hpp>
 #include <fusemat/expr/operations.hpp>
 #include <fusemat/expr/reductions.hpp>
 
@@ -142,9 +141,9 @@ constexpr Opcode mirrored(Opcode op) {
 template <class Op>
 constexpr bool is_common() {
   constexpr std::string_view rare[] = {
-      "exp2", "exp10", "expm1", "log2", "log10", "log1p", "sin", "cos", "tan", "asin", "acos", "atan",
-      "atan2", "sinh", "cosh", "asinh", "acosh", "atanh", "erf", "erfc", "lgamma", "tgamma", "r_gamma",
-      "r_fmod", "r_quotient"};
+      "exp2", "exp10", "expm1",  "log2",   "log10",   "log1p",  "sin",       "cos",   "tan",
+      "asin", "acos",  "atan",   "atan2",  "sinh",    "cosh",   "asinh",     "acosh", "atanh",
+      "erf",  "erfc",  "lgamma", "tgamma", "r_gamma", "r_fmod", "r_quotient"};
   for (const std::string_view name : rare) {
     if (name == Op::row.name) return false;
   }

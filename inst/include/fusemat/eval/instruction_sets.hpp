@@ -147,20 +147,20 @@ struct Baseline : Portable<16> {
 // These steps are in assembly because <immintrin.h> takes a compiler as long as the whole library.
 #define FUSEMAT_TO_FROM " {%1, %0|%0, %1}"
 #define FUSEMAT_TO_FROM_TWO " {%2, %1, %0|%0, %1, %2}"
-#define FUSEMAT_WIDE_STEPS(TARGET) \
-  static constexpr bool fused = true; \
-  template <class R> \
-  static TARGET void fma(R& out, const R& a, const R& b, const R& c) { \
-    R sum = c; \
-    if constexpr (sizeof c < 16) { \
-      Baseline::fma(sum, a, b, c); \
-    } else if constexpr (has_floats<R>) { \
+#define FUSEMAT_WIDE_STEPS(TARGET)                                             \
+  static constexpr bool fused = true;                                          \
+  template <class R>                                                           \
+  static TARGET void fma(R& out, const R& a, const R& b, const R& c) {         \
+    R sum = c;                                                                 \
+    if constexpr (sizeof c < 16) {                                             \
+      Baseline::fma(sum, a, b, c);                                             \
+    } else if constexpr (has_floats<R>) {                                      \
       __asm__("vfmadd231ps" FUSEMAT_TO_FROM_TWO : "+v"(sum) : "v"(a), "v"(b)); \
-    } else { \
+    } else {                                                                   \
       __asm__("vfmadd231pd" FUSEMAT_TO_FROM_TWO : "+v"(sum) : "v"(a), "v"(b)); \
-    } \
-    out = sum; \
-  } \
+    }                                                                          \
+    out = sum;                                                                 \
+  }                                                                            \
   template <class R>                                                           \
   static TARGET void sqrt(R& out, const R& x) {                                \
     if constexpr (sizeof x < 16) {                                             \

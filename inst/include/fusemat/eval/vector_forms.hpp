@@ -45,21 +45,21 @@ struct OutOfLine {
 namespace simd {
 
 // `typename P::Mask` limits these to packs.
-#define FUSEMAT_INLINED(name, ...) math::vector_##name(__VA_ARGS__)
-#define FUSEMAT_CALLED(name, ...) OutOfLine<math::vector_##name<P>>::call(__VA_ARGS__)
+#define FUSEMAT_INLINED(name) math::vector_##name
+#define FUSEMAT_CALLED(name) OutOfLine<math::vector_##name<P>>::call
 #define FUSEMAT_OF_ONE(name, HOW)              \
   template <class P, class = typename P::Mask> \
   FUSEMAT_INLINE P name(const P& a) {          \
-    return FUSEMAT_##HOW(name, a);             \
+    return FUSEMAT_##HOW(name)(a);             \
   }
 #define FUSEMAT_OF_TWO(name, HOW)                 \
   template <class P, class = typename P::Mask>    \
   FUSEMAT_INLINE P name(const P& a, const P& b) { \
-    return FUSEMAT_##HOW(name, a, b);             \
+    return FUSEMAT_##HOW(name)(a, b);             \
   }
 
-// The short and the commonest functions are inlined. The others would lengthen every compile that
-// uses them, and R's library, for little speed.
+// A call adds about a third to the time of a short function. Inlining the others would lengthen
+// every compile that uses them, and R's library, for little speed.
 FUSEMAT_OF_ONE(fabs, INLINED)
 FUSEMAT_OF_TWO(copysign, INLINED)
 FUSEMAT_OF_TWO(fmax, INLINED)
@@ -74,6 +74,11 @@ FUSEMAT_OF_ONE(exp, INLINED)
 FUSEMAT_OF_ONE(exp2, INLINED)
 FUSEMAT_OF_ONE(log, INLINED)
 FUSEMAT_OF_ONE(tanh, INLINED)
+FUSEMAT_OF_ONE(sin, INLINED)
+FUSEMAT_OF_ONE(cos, INLINED)
+FUSEMAT_OF_ONE(tan, INLINED)
+FUSEMAT_OF_ONE(asin, INLINED)
+FUSEMAT_OF_ONE(acos, INLINED)
 FUSEMAT_OF_ONE(expm1, CALLED)
 FUSEMAT_OF_ONE(log1p, CALLED)
 FUSEMAT_OF_ONE(log2, CALLED)
@@ -82,11 +87,6 @@ FUSEMAT_OF_TWO(pow, CALLED)
 FUSEMAT_OF_ONE(cbrt, CALLED)
 FUSEMAT_OF_TWO(hypot, CALLED)
 FUSEMAT_OF_TWO(fmod, CALLED)
-FUSEMAT_OF_ONE(sin, CALLED)
-FUSEMAT_OF_ONE(cos, CALLED)
-FUSEMAT_OF_ONE(tan, CALLED)
-FUSEMAT_OF_ONE(asin, CALLED)
-FUSEMAT_OF_ONE(acos, CALLED)
 FUSEMAT_OF_ONE(atan, CALLED)
 FUSEMAT_OF_TWO(atan2, CALLED)
 FUSEMAT_OF_ONE(sinh, CALLED)

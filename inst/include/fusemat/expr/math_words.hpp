@@ -8,7 +8,7 @@
 //   mul_add(a, b, c)     a * b + c, rounded once or twice. A function is right with either.
 //   fused                whether `fma` is one instruction
 //   where, any_lane, to_bits, from_bits
-//   FUSEMAT_CALL(f, x)   f(x), which on the host is compiled once and not wherever it is used
+//   FUSEMAT_CALL(f)(x)   f(x), which on the host is compiled once and not wherever it is used
 //
 // A lane's result never depends on its neighbours: `any_lane` only skips work that no lane needs.
 #pragma once
@@ -54,11 +54,11 @@ constexpr bool any_lane(bool holds) { return holds; }
   __VA_ARGS__
 
 /// Begins each function, which returns a `Real` and takes at least one `In`.
-#define FUSEMAT_MATH                                                                            \
-  template <class In, class Real = In, class real = In,                                         \
-            class Bits = typename ::fusemat::detail::MathTraits<In>::Bits, class bits = Bits,   \
-            bool single = ::fusemat::detail::MathTraits<In>::single,                            \
-            bool fused = ::fusemat::detail::MathTraits<In>::fused>                              \
+#define FUSEMAT_MATH                                                                          \
+  template <class In, class Real = In, class real = In,                                       \
+            class Bits = typename ::fusemat::detail::MathTraits<In>::Bits, class bits = Bits, \
+            bool single = ::fusemat::detail::MathTraits<In>::single,                          \
+            bool fused = ::fusemat::detail::MathTraits<In>::fused>                            \
   FUSEMAT_INLINE
 
-#define FUSEMAT_CALL(function, ...) ::fusemat::detail::OutOfLine<function<Real>>::call(__VA_ARGS__)
+#define FUSEMAT_CALL(function) ::fusemat::detail::OutOfLine<function<Real>>::call

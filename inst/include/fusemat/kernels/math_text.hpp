@@ -19,6 +19,7 @@ namespace fusemat::detail {
 
 inline constexpr std::string_view math_in_both_precisions = R"(
 #define FUSEMAT_MATH DEVICE
+#define FUSEMAT_CALL(function) function
 #define Real VALUE(Element)
 #define Bits VALUE(Word)
 #define In const Real
@@ -70,9 +71,13 @@ constexpr void write_math_names(Writer& out, std::string_view text) {
 /// for which it has functions of its own are left out.
 template <class... More>
 constexpr void write_math_text(Writer& out, More... more) {
-  const std::string_view texts[] = {math::basics_text,      math::rounding_text,
-                                    math::exponential_text, math::logarithm_text,
-                                    math::power_text,       fusemat_ops::exact_text, more...};
+  const std::string_view texts[] = {math::basics_text,
+                                    math::rounding_text,
+                                    math::exponential_text,
+                                    math::logarithm_text,
+                                    math::power_text,
+                                    fusemat_ops::exact_text,
+                                    more...};
   for (const std::string_view text : texts) write_math_names(out, text);
   out << "#define OWN_MATH";
   for (const std::string_view text : texts) out << " " << text;

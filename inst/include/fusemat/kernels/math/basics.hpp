@@ -1,4 +1,4 @@
-// Signs, and the errors of products.
+// Signs, comparisons, and the errors of products.
 #pragma once
 
 #include "../../expr/math_words.hpp"
@@ -35,7 +35,7 @@ FUSEMAT_MATH Real product_error(In a, In b, In product) {
 
 )
 
-FUSEMAT_MATH_TEXT(comparisons,
+FUSEMAT_MATH_TEXT(comparison,
 
 // `x`, or its negative where `sign` has its sign bit set.
 FUSEMAT_MATH Real times_sign_of(In x, In sign) {

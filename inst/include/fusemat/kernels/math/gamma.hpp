@@ -128,24 +128,24 @@ FUSEMAT_MATH Real vector_tgamma(In x) {
   return where((x < real(0)) & (vector_rint(x) == x), real(NAN), result);
 }
 
-// R in lgamma(1 + t) = t (t - 1) (c + (t - 3/2) R(t)), for t from 0 to 3.
+// R in lgamma(1 + t) = t (t - 1) (c + (t - 13/8) R(t)), for t from 0 to 3.
 FUSEMAT_MATH Real lgamma_rational(In t) {
   const Real t2 = t * t;
   if (single) {
-    Real p = mul_add(t, real(-6.88878645e-05), real(-0.0221476946));
-    p = mul_add(p, t2, mul_add(t, real(-0.123277366), real(-0.131758988)));
-    Real q = mul_add(t, real(0.0669920295), real(0.631557584));
-    q = mul_add(q, t2, mul_add(t, real(1.50986362), real(1)));
+    Real p = mul_add(t, real(-6.7282177e-05), real(-0.0213558767));
+    p = mul_add(p, t2, mul_add(t, real(-0.11896237), real(-0.127182588)));
+    Real q = mul_add(t, real(0.0663281977), real(0.628188789));
+    q = mul_add(q, t2, mul_add(t, real(1.50664663), real(1)));
     return p / q;
   }
-  Real p = mul_add(t, real(-2.1493414543781235e-08), real(-9.512638444583572e-05));
-  p = mul_add(p, t2, mul_add(t, real(-0.0033179712840728415), real(-0.03547696082953417)));
-  p = mul_add(p, t2, mul_add(t, real(-0.16130447470516096), real(-0.3474337784119553)));
-  p = mul_add(p, t2, mul_add(t, real(-0.34940457766299654), real(-0.13175900284731595)));
-  Real q = mul_add(t, real(0.00025989940117254425), real(0.010814783856179669));
-  q = mul_add(q, t2, mul_add(t, real(0.14399840622302174), real(0.8564924221155318)));
-  q = mul_add(q, t2, mul_add(t, real(2.5818680551553834), real(4.085814934288755)));
-  q = mul_add(q, t2, mul_add(t, real(3.2260881275217486), real(1)));
+  Real p = mul_add(t, real(-2.1089111072350398e-08), real(-9.16610806684729e-05));
+  p = mul_add(p, t2, mul_add(t, real(-0.0031991892814139038), real(-0.03422204969200764)));
+  p = mul_add(p, t2, mul_add(t, real(-0.1556426198338125), real(-0.33529914560110535)));
+  p = mul_add(p, t2, mul_add(t, real(-0.33724124887945145), real(-0.1271826042036041)));
+  Real q = mul_add(t, real(0.00025673116094168804), real(0.010712394438881672));
+  q = mul_add(q, t2, mul_add(t, real(0.1429702204003299), real(0.8520588427897571)));
+  q = mul_add(q, t2, mul_add(t, real(2.572757693651108), real(4.077046927712307)));
+  q = mul_add(q, t2, mul_add(t, real(3.2229167861873074), real(1)));
   return p / q;
 }
 
@@ -154,7 +154,7 @@ FUSEMAT_MATH Real positive_lgamma(In x) {
   Real result = x;
   if (any_lane(x < real(4))) {
     const Real t = where(x < real(1), x, x - real(1));
-    const Real ratio = mul_add(t - real(1.5), lgamma_rational(t), real(0.37957716063055885));
+    const Real ratio = mul_add(t - real(1.625), lgamma_rational(t), real(0.3705439330706761));
     result = where(x < real(4), t * (t - real(1)) * ratio + real(0), result);
   }
   if (!any_lane((x < real(1)) | (x >= real(4)))) return result;
@@ -170,8 +170,8 @@ FUSEMAT_MATH Real negative_lgamma(In x, In mirrored) {
   const Real t = x - vector_rint(x);
   const Real sine = mul_add(t * (t * t), sinpi_polynomial(t * t), t);
   const Real limit = real(single ? -30 : -150);
-  const Real inner = FUSEMAT_CALL(vector_tgamma, where((x > limit) & (x < real(0)), x, real(1)));
-  const Real log_size = FUSEMAT_CALL(vector_log, magnitude(where(x > limit, inner, x * sine)));
+  const Real inner = FUSEMAT_CALL(vector_tgamma)(where((x > limit) & (x < real(0)), x, real(1)));
+  const Real log_size = FUSEMAT_CALL(vector_log)(magnitude(where(x > limit, inner, x * sine)));
   const Real result = where(x > limit, log_size, -(mirrored + log_size));
   return where(x > real(-0x1p-60), mirrored, where(magnitude(t) > real(0), result, real(INFINITY)));
 }
@@ -179,7 +179,7 @@ FUSEMAT_MATH Real negative_lgamma(In x, In mirrored) {
 FUSEMAT_MATH Real vector_lgamma(In x) {
   const Real of_size = positive_lgamma(magnitude(x));
   if (!any_lane(x < real(0))) return of_size;
-  return where(x < real(0), FUSEMAT_CALL(negative_lgamma, x, of_size), of_size);
+  return where(x < real(0), FUSEMAT_CALL(negative_lgamma)(x, of_size), of_size);
 }
 
 )

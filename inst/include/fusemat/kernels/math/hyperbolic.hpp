@@ -23,12 +23,11 @@ FUSEMAT_MATH Real coth_polynomial(In z) {
 // multiplied by h = r / expm1(r), whose series is half as long as that of expm1. One part of log(2)
 // is enough, since the result depends less on e as n grows.
 FUSEMAT_MATH Real vector_tanh(In x) {
-  const Real limit = real(single ? 20 : 40);
-  const Real size = magnitude(x + x);
-  const Real bounded = where(limit < size, limit, size);
-  const Real k = shifted(bounded, real(1.4426950408889634));
+  const Real limit = real(single ? 10 : 20);
+  const Real size = where(limit < magnitude(x), limit, magnitude(x));
+  const Real k = shifted(size, real(2.8853900817779268));
   const Real scale = two_to(k);
-  const Real r = mul_add(minus_unshifted(k), real(0.6931471805599453), bounded);
+  const Real r = mul_add(minus_unshifted(k), real(0.6931471805599453), size + size);
   const Real z = r * r;
   const Real h_less_1 = mul_add(z, coth_polynomial(z), r * real(-0.5));
   const Real eh = mul_add(scale - real(1), h_less_1, mul_add(scale, r, scale - real(1)));
@@ -82,10 +81,10 @@ FUSEMAT_MATH Real vector_cosh(In x) {
   return where(x == x, mean_of_exponentials(magnitude(x), real(1)), x);
 }
 
-// log1p(near), or log(2 * size) where `size` is so large that its square does not feel a 1.
-FUSEMAT_MATH Real log1p_or_far(In near, In size) {
+// log1p(usual), or log(2 * size) where `size` is so large that its square does not feel a 1.
+FUSEMAT_MATH Real log1p_or_far(In usual, In size) {
   const Real limit = real(single ? 0x1p14 : 0x1p30);
-  return FUSEMAT_CALL(vector_log1p, where(size < limit, near, size - real(1))) +
+  return FUSEMAT_CALL(vector_log1p)(where(size < limit, usual, size - real(1))) +
          where(size < limit, real(0), real(0.6931471805599453));
 }
 
@@ -102,7 +101,7 @@ FUSEMAT_MATH Real vector_acosh(In x) {
 
 FUSEMAT_MATH Real vector_atanh(In x) {
   const Real size = magnitude(x);
-  const Real twice = FUSEMAT_CALL(vector_log1p, (size + size) / (real(1) - size));
+  const Real twice = FUSEMAT_CALL(vector_log1p)((size + size) / (real(1) - size));
   return times_sign_of(twice * real(0.5), x);
 }
 

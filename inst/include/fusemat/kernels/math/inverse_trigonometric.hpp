@@ -88,6 +88,7 @@ FUSEMAT_MATH Real vector_atan2(In y, In x) {
   const Real run = magnitude(x);
   Real t = where(run < rise, run, rise) / where(run < rise, rise, run);
   if (__builtin_expect(any_lane(t != t), 0)) {
+    // Two zeros have a slope of 0, and two infinities one of 1.
     t = unless_either_nan(rise, run, where(t == t, t, no_more_than(rise, real(1))));
   }
   const Real angle = times_sign_of(angle_of_slope(t, run, rise), x);

@@ -37,7 +37,7 @@ FUSEMAT_MATH Real cos_polynomial(In z) {
 FUSEMAT_MATH Real sin_near_zero(In r, In z) { return mul_add(r * z, sin_polynomial(z), r); }
 FUSEMAT_MATH Real cos_near_zero(In z) { return mul_add(z, cos_polynomial(z), real(1)); }
 
-// A sum with this is rounded to a whole number, which is then in its lowest bits.
+// Rounds `x * factor` to a whole number, which it leaves in the lowest bits as a counter.
 FUSEMAT_MATH Real with_counter(In x, In factor) {
   return mul_add(x, factor, real(single ? 0x1.8p23 : 0x1.8p52));
 }
@@ -56,7 +56,7 @@ FUSEMAT_MATH Real sin_in_quadrant(In k, In r) {
 }
 
 // x - n * pi / 2, after Cody and Waite. With no fused multiply-add, all but the last part of pi / 2
-// have so few bits that their multiples are exact.
+// have so few bits that their multiples are exact, and the sums keep what they round away.
 FUSEMAT_MATH Real minus_quarter_turns(In x, In n) {
   if (fused) {
     Real r = fma(n, real(single ? -1.57079637 : -1.5707963267948966), x);
@@ -131,13 +131,13 @@ FUSEMAT_MATH Real far_sine(In x, In quarters) {
   return sin_in_quadrant(k, r + r_low);
 }
 
-// sin(size + quarters * pi / 2).
+// sin(size + quarters * pi / 2), for `quarters` of 0 or 1.
 FUSEMAT_MATH Real turned_sine(In size, In quarters) {
   const Real k = with_counter(size, real(0.6366197723675814));
   const Real usual = sin_in_quadrant(k + quarters, minus_quarter_turns(size, without_counter(k)));
   if (__builtin_expect(!any_lane(beyond_reach(size) > real(0)), 1)) return usual;
-  const Real far = only_far(size);
-  return where(far > real(0), FUSEMAT_CALL(far_sine, far, quarters), usual);
+  const Real far_size = only_far(size);
+  return where(far_size > real(0), FUSEMAT_CALL(far_sine)(far_size, quarters), usual);
 }
 
 FUSEMAT_MATH Real vector_sin(In x) { return times_sign_of(turned_sine(magnitude(x), real(0)), x); }
@@ -153,9 +153,10 @@ FUSEMAT_MATH Real vector_tan(In x) {
   const Real cosine = cos_near_zero(z);
   Real result = by_parity(k, sine, cosine) / by_parity(k, cosine, -sine);
   if (__builtin_expect(any_lane(beyond_reach(size) > real(0)), 0)) {
-    const Real far = only_far(size);
-    const Real ratio = FUSEMAT_CALL(far_sine, far, real(0)) / FUSEMAT_CALL(far_sine, far, real(1));
-    result = where(far > real(0), ratio, result);
+    const Real far_size = only_far(size);
+    const Real ratio =
+        FUSEMAT_CALL(far_sine)(far_size, real(0)) / FUSEMAT_CALL(far_sine)(far_size, real(1));
+    result = where(far_size > real(0), ratio, result);
   }
   return times_sign_of(result, x);
 }
