@@ -106,7 +106,8 @@ def odd_fit(name: str, f: Function, end: float, in_float: int, in_double: int) -
     def ratio(z: mpf) -> mpf:
         return f(mp.sqrt(z)) / mp.sqrt(z)
 
-    return Fit(name, lambda z: (ratio(z) - 1) / z, lambda z: z / ratio(z), (0, end), in_float, in_double)
+    return Fit(name, lambda z: (ratio(z) - 1) / z, lambda z: z / ratio(z), (0, end),
+               in_float, in_double)
 
 
 def even_fit(name: str, f: Function, end: float, in_float: int, in_double: int) -> Fit:
@@ -157,8 +158,8 @@ FITS = [
     Fit("lgamma_rational", lambda t: (lgamma_ratio(t) - lgamma_ratio(mpf(1.625))) / (t - 1.625),
         lambda t: 1 / lgamma_ratio(t), (0, 3), (4, 4), (8, 8)),
     Fit("stirling_polynomial", stirling_rest, mp.sqrt, (0, 1 / 16), 3, 8),
-    Fit("gamma_polynomial", lambda z: (mp.rgamma(1 + z) - 1) / z, lambda z: abs(z) * mp.gamma(1 + z),
-        (-0.5, 0.5), 8, 15),
+    Fit("gamma_polynomial", lambda z: (mp.rgamma(1 + z) - 1) / z,
+        lambda z: abs(z) * mp.gamma(1 + z), (-0.5, 0.5), 8, 15),
     odd_fit("sinpi_polynomial", lambda x: mp.sinpi(x) / mp.pi, 0.25, 4, 8),
 ]
 
@@ -200,7 +201,7 @@ def main(names: list[str]) -> int:
     for fit in FITS:
         for digits in (FLOAT, DOUBLE) if not names or fit.name in names else ():
             p, q, error = fit.solve(digits)
-            print(f"{fit.name:20} {'float' if digits == FLOAT else 'double':6} {float(error):10.3f}")
+            print(f"{fit.name:20} {digits} bits {float(error):10.3f}")
             agree.append(is_in_header(fit.name, [literal(c, digits) for c in p + q[1:]]))
     for routine, numbers in constants().items():
         if not names or routine in names:

@@ -1,12 +1,17 @@
-// The vector forms of exponentials, logarithms, tanh, pow and rounding, against long double.
+// Our own math functions, against long double.
 // FUSEMAT_TEST_VERBOSE=1 prints the worst error of each.
+#include <algorithm>
 #include <cmath>
 #include <cstdlib>
+#include <cstring>
+#include <fusemat/backends/cpu/isa.hpp>
 #include <iomanip>
 #include <limits>
+#include <numeric>
 #include <random>
 #include <sstream>
 
+#include "custom.hpp"
 #include "support.hpp"
 
 namespace {
@@ -81,16 +86,20 @@ std::vector<T> in_wide_registers(const std::vector<T>& x, T scalar = 0) {
 
 class WorstError {
  public:
+  void add(double error, double x, double y, double got) {
+    if (error <= error_) return;
+    error_ = error;
+    std::ostringstream text;
+    text << std::setprecision(17) << "x = " << x << ", y = " << y << " gives " << got;
+    place_ = text.str();
+  }
+
   template <class T, class Exact>
   void add(const std::vector<T>& x, const std::vector<T>& got, const Exact& exact, T y = 0) {
     for (std::size_t i = 0; i < x.size(); ++i) {
       double error = error_of(got[i], exact(x[i]));
       if (error > 0 && std::isinf(x[i])) error = fm::datum::inf;  // C fixes these results
-      if (error <= error_) continue;
-      error_ = error;
-      std::ostringstream text;
-      text << std::setprecision(17) << "x = " << x[i] << ", y = " << y << " gives " << got[i];
-      place_ = text.str();
+      add(error, x[i], y, got[i]);
     }
   }
 
@@ -181,7 +190,206 @@ void check_pow(uword n, int n_random_exponents) {
   wide.check(named<T>("pow") + " in 64 bytes", 4);
 }
 
+/// Every pair of special values, and then runs of the ranges that the host's functions treat apart.
+template <class T>
+struct Operands {
+  std::vector<T> x, y;
+
+  explicit Operands(uword n) {
+    using Limits = std::numeric_limits<T>;
+    // Of all the type's numbers, this is nearest to a multiple of pi / 2.
+    const auto worst_angle = static_cast<T>(sizeof(T) == 4 ? 0x1.f37c8ap95 : 0x1.6ac5b262ca1ffp849);
+    std::vector<T> special;
+    for (const T value :
+         {T(0), T(0.5), T(1), T(2), T(4), T(10), T(30), T(150), worst_angle, Limits::denorm_min(),
+          Limits::min(), Limits::max(), Limits::infinity(), Limits::quiet_NaN()}) {
+      special.insert(special.end(), {value, -value});
+    }
+    for (const T first : special) {
+      x.insert(x.end(), special.size(), first);
+      y.insert(y.end(), special.begin(), special.end());
+    }
+    while (x.size() < n) {
+      x.push_back(from_range(x.size() / 64));
+      y.push_back(from_range(y.size() / 320));
+    }
+  }
+
+ private:
+  T from_range(std::size_t which) {
+    using Limits = std::numeric_limits<T>;
+    const auto power = [&](double low, double high) { return std::exp2(draw_.between(low, high)); };
+    const double sign = draw_.between(0, 1) < 0.5 ? -1 : 1;
+    const double last_pole = sizeof(T) == 4 ? -45 : -190;
+    const long double ranges[] = {
+        sign * power(Limits::min_exponent - Limits::digits, Limits::max_exponent - 1e-3),
+        sign * power(-12, 2),
+        sign * power(0, 45),
+        sign * (1 + draw_.between(-1, 1) * power(-Limits::digits, 0)),
+        sign * std::log(Limits::max()) + draw_.between(-1.5, 1.5),
+        draw_.between(-1, 1),
+        draw_.between(0, 5),
+        draw_.between(-12, 12),
+        draw_.between(-45, 45),
+        draw_.between(-200, 200),
+        std::floor(power(0, sizeof(T) == 4 ? 22 : 42)) * 1.570796326794896619231L,
+        std::floor(draw_.between(last_pole, 10)) + sign * power(-Limits::digits, 0)};
+    return static_cast<T>(ranges[which % std::size(ranges)]);
+  }
+
+  Draw draw_;
+};
+
+template <class T>
+bool have_same_bits(T a, T b) {
+  return std::memcmp(&a, &b, sizeof a) == 0;
+}
+
+template <class T>
+std::vector<T> run_loop(detail::HostLoop loop, const std::vector<T>& x, const std::vector<T>& y) {
+  std::vector<T> result(x.size());
+  const void* const inputs[] = {x.data(), y.data()};
+  const sword ahead[] = {0, 0};
+  loop(result.data(), inputs, ahead, nullptr, x.size(), detail::Output::store);
+  return result;
+}
+
+/// One function's loops, in the order of `Isa`, and what they are held to.
+struct HostFunction {
+  std::string name;
+  detail::HostLoop loops[detail::n_isas];
+  long double (*exact)(long double, long double);
+  double limit;
+  bool keeps_nan;
+};
+
+template <class Op, class T>
+HostFunction host_function(long double (*exact)(long double, long double), double limit) {
+  namespace simd = detail::simd;
+  using X = detail::Input<T, false>;
+  using Formula =
+      std::conditional_t<Op::row.arity == 1, detail::Apply<Op, X>, detail::Apply<Op, X, X>>;
+  // One function with no vector form shows that such formulas still run, lane by lane.
+  using P = simd::Pack<T, 16 / sizeof(T), simd::Baseline>;
+  constexpr std::string_view name = Op::row.name;
+  static_assert((simd::has_vector_form<Op, P> || simd::has_vector_form<Op, P, P>) ==
+                (name != "fdim"));
+  return {std::string(name),
+          {simd::host_loop<Formula, simd::Baseline>, simd::host_loop<Formula, simd::Avx2>,
+           simd::host_loop<Formula, simd::Avx512>},
+          exact,
+          limit,
+          name != "fmax" && name != "fmin"};
+}
+
+template <class T>
+void check_accuracy(const HostFunction& f, const Operands<T>& in, std::size_t n_isas) {
+  std::vector<std::vector<T>> results;
+  for (std::size_t isa = 0; isa < n_isas; ++isa) {
+    results.push_back(run_loop(f.loops[isa], in.x, in.y));
+  }
+  WorstError worst;
+  for (std::size_t i = 0; i < in.x.size(); ++i) {
+    const long double exact = f.exact(in.x[i], in.y[i]);
+    const bool is_absolute = f.name == "lgamma" && in.x[i] < 0 && std::fabs(exact) < 1;
+    for (const std::vector<T>& got : results) {
+      const auto absolute = static_cast<double>(std::fabs(got[i] - exact));
+      const double error = is_absolute && !std::isnan(got[i])
+                               ? absolute / std::numeric_limits<T>::epsilon()
+                               : error_of(got[i], exact);
+      worst.add(error, in.x[i], in.y[i], got[i]);
+    }
+  }
+  worst.check(named<T>(f.name), f.limit);
+}
+
+/// Among shuffled neighbours, a lane's register takes other paths.
+template <class T>
+void check_lanes_are_independent(detail::HostLoop loop, const Operands<T>& in) {
+  std::vector<std::size_t> order(in.x.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::shuffle(order.begin(), order.end(), std::mt19937_64(1));
+  const auto shuffled = [&](std::vector<T> values) {
+    const std::vector<T> given = values;
+    for (std::size_t i = 0; i < order.size(); ++i) values[i] = given[order[i]];
+    return values;
+  };
+  const std::vector<T> expected = shuffled(run_loop(loop, in.x, in.y));
+  const std::vector<T> got = run_loop(loop, shuffled(in.x), shuffled(in.y));
+  CHECK_EQ(first_difference(got.data(), expected.data(), got.size(), same_bits), "");
+}
+
+/// R's NA is a NaN with these bits, and any sign.
+template <class T>
+void check_keeps_na(detail::HostLoop loop) {
+  const T na =
+      sizeof(T) == 4 ? static_cast<T>(std::nanf("1954")) : static_cast<T>(std::nan("1954"));
+  const T got = run_loop<T>(loop, std::vector<T>(32, na), std::vector<T>(32, 2))[0];
+  CHECK(have_same_bits(std::fabs(got), na));
+}
+
+/// Devices have their drivers' functions for these, so they run as the host's loops, in each
+/// instruction set that this processor has.
+template <class T>
+void check_host_functions(uword n) {
+#define OF_ONE(name, limit)                                                                       \
+  host_function<fusemat_ops::name##_op, T>([](long double x, long double) { return name##l(x); }, \
+                                           limit)
+#define OF_TWO(name, limit) host_function<fusemat_ops::name##_op, T>(name##l, limit)
+  const auto next = [](long double x, long double y) -> long double {
+    return std::nextafter(static_cast<T>(x), static_cast<T>(y));
+  };
+  // clang-format off
+  const HostFunction functions[] = {
+      OF_ONE(expm1, 2.5), OF_ONE(log1p, 2.5), OF_ONE(cbrt, 1.5),  OF_TWO(hypot, 1.5),
+      OF_ONE(sin, 2),     OF_ONE(cos, 2),     OF_ONE(tan, 4),
+      OF_ONE(asin, 2.5),  OF_ONE(acos, 1.5),  OF_ONE(atan, 2),    OF_TWO(atan2, 2),
+      OF_ONE(sinh, 2.5),  OF_ONE(cosh, 2.5),
+      OF_ONE(asinh, 2.5), OF_ONE(acosh, 2.5), OF_ONE(atanh, 2.5),
+      OF_ONE(erf, 2.5),   OF_ONE(erfc, 4),    OF_ONE(lgamma, 4),  OF_ONE(tgamma, 4),
+      OF_ONE(fabs, 0),    OF_ONE(rint, 0),    OF_TWO(copysign, 0), OF_TWO(fmod, 0), OF_TWO(fdim, 0.501),
+      host_function<fusemat_ops::fmax_op, T>([](long double x, long double y) { return fmaxl(x, y) + 0; }, 0),
+      host_function<fusemat_ops::fmin_op, T>([](long double x, long double y) { return fminl(x, y) + 0; }, 0),
+      host_function<fusemat_ops::nextafter_op, T>(next, 0)};
+  // clang-format on
+#undef OF_TWO
+#undef OF_ONE
+  const Operands<T> operands(n);
+  const std::size_t n_isas = static_cast<std::size_t>(detail::cpu::widest_isa()) + 1;
+  for (const HostFunction& f : functions) {
+    check_accuracy(f, operands, n_isas);
+    for (std::size_t isa = 0; isa < n_isas; ++isa) {
+      INFO(f.name, " in ", std::string(detail::cpu::isa_names[isa]));
+      check_lanes_are_independent(f.loops[isa], operands);
+      if (f.keeps_nan) check_keeps_na<T>(f.loops[isa]);
+    }
+  }
+}
+
+template <class Op, class T>
+T on_host(T x) {
+  const HostFunction f = host_function<Op, T>(nullptr, 0);
+  const std::vector<T> lanes(detail::host_granule, x);
+  return run_loop(f.loops[static_cast<std::size_t>(detail::cpu::chosen_isa())], lanes, lanes)[0];
+}
+
 }  // namespace
+
+TEST_CASE_TEMPLATE("the host's functions are accurate, lane by lane", T, float, double) {
+  check_host_functions<T>(4096);
+}
+
+TEST_CASE_TEMPLATE("the host's functions are exact at their landmarks", T, float, double) {
+  using namespace fusemat_ops;
+  const T pi = fm::Datum<T>::pi;
+  const T infinity = std::numeric_limits<T>::infinity();
+  const std::vector<T> got{
+      on_host<sin_op>(pi / 2),      on_host<cos_op>(T(0)),      on_host<cos_op>(pi),
+      on_host<asin_op>(T(1)),       on_host<acos_op>(T(-1)),    on_host<acos_op>(T(0)),
+      on_host<atan_op>(T(1)),       on_host<atan_op>(infinity), on_host<cosh_op>(T(0)),
+      on_host<expm1_op>(-infinity), on_host<erf_op>(infinity),  on_host<erfc_op>(-infinity)};
+  CHECK(got == std::vector<T>{1, 1, -1, pi / 2, pi, pi / 2, pi / 4, pi / 2, 1, -1, 1, 2});
+}
 
 TEST_CASE_TEMPLATE("functions are accurate, and have C's special cases", T, float, double) {
   check_functions<T>(2048);
@@ -193,6 +401,8 @@ LARGE_TEST_CASE("functions are accurate over their whole range") {
   check_functions<double>(1 << 19);
   check_pow<float>(1 << 13, 100);
   check_pow<double>(1 << 13, 100);
+  check_host_functions<float>(1 << 15);
+  check_host_functions<double>(1 << 15);
 }
 
 TEST_CASE("64-byte registers convert between types of two widths") {

@@ -43,8 +43,8 @@ FUSEMAT_MATH Real vector_erf(In x) {
   return where(x == x, with_sign_of(magnitude(minus_erf), x), x);
 }
 
-// R in erfc(x) = exp(-x^2) / (2x + 1 - x R(x)), from 0 to where erfc underflows. Its own error counts
-// little in that sum.
+// R in erfc(x) = exp(-x^2) / (2x + 1 - x R(x)), from 0 to where erfc underflows. Its own error
+// counts little in that sum.
 FUSEMAT_MATH Real erfc_rational(In x) {
   const Real x2 = x * x;
   if (single) {

@@ -71,8 +71,7 @@ FUSEMAT_MATH Real gamma_by_steps(In x) {
   Real factor = where(n > real(0), x - real(1), x);
   Real high = real(1);
   Real low = real(0);
-  for (Real left = magnitude(n - real(0.5)) + step * real(0.5); any_lane(left > real(0));
-       left = left - real(1)) {
+  for (Real left = magnitude(n - real(1)); any_lane(left > real(0)); left = left - real(1)) {
     const Real used = where(left > real(0), factor, real(1));
     const Real product = high * used;
     low = mul_add(low, used, product_error(high, used, product));
@@ -96,7 +95,8 @@ FUSEMAT_MATH Real gamma_by_series(In x) {
   const Real most = power * log_less_1;
   const Real rest = stirling_remainder(size);
   Real w = most + rest;
-  Real w_low = ((most - w) + rest) + mul_add(power, log_low, product_error(power, log_less_1, most));
+  Real w_low = ((most - w) + rest) +
+               mul_add(power, log_low, product_error(power, log_less_1, most));
   Real divisor = real(1);
   Real scale = real(1);
   if (any_lane(x < real(0))) {
@@ -161,7 +161,8 @@ FUSEMAT_MATH Real positive_lgamma(In x) {
   const Real log_x = vector_log(x);
   result = where(x < real(1), result - log_x, result);
   if (!any_lane(x >= real(4))) return result;
-  return where(x >= real(4), mul_add(x - real(0.5), log_x - real(1), stirling_remainder(x)), result);
+  const Real by_series = mul_add(x - real(0.5), log_x - real(1), stirling_remainder(x));
+  return where(x >= real(4), by_series, result);
 }
 
 // lgamma(x) for x < 0, given lgamma(-x). The terms of the reflection cancel near the zeros, so it

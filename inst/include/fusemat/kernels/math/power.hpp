@@ -31,8 +31,9 @@ FUSEMAT_MATH Real long_log(In x, Real* log_low) {
   const Real cube_low = mul_add(product_error(s, s, z), s, product_error(z, s, cube));
   const Real two_thirds = real(0.6666666666666666);
   const Real third = cube * two_thirds;
-  const Real third_low = mul_add(cube, real(single ? -1.98682149e-08 : 3.700743415417188e-17),
-                                 mul_add(cube_low, two_thirds, product_error(cube, two_thirds, third)));
+  const Real third_low =
+      mul_add(cube, real(single ? -1.98682149e-08 : 3.700743415417188e-17),
+              mul_add(cube_low, two_thirds, product_error(cube, two_thirds, third)));
 
   const Real z2 = z * z;
   Real q = mul_add(z2, real(0.230490029), mul_add(z, real(0.28562218), real(0.400000155)));
@@ -58,16 +59,19 @@ FUSEMAT_MATH Real log_times(In x, In factor, In factor_low) {
   Real low = real(0);
   const Real high = long_log(x, &low);
   const Real most = high * factor;
-  const Real rest = mul_add(low, factor, mul_add(high, factor_low, product_error(high, factor, most)));
+  const Real rest =
+      mul_add(low, factor, mul_add(high, factor_low, product_error(high, factor, most)));
   return with_special_logs(x, most + rest);
 }
 
 FUSEMAT_MATH Real vector_log2(In x) {
-  return log_times(x, real(1.4426950408889634), real(single ? 1.92596299e-08 : 2.0355273740931033e-17));
+  return log_times(x, real(1.4426950408889634),
+                   real(single ? 1.92596299e-08 : 2.0355273740931033e-17));
 }
 
 FUSEMAT_MATH Real vector_log10(In x) {
-  return log_times(x, real(0.4342944819032518), real(single ? -1.01030501e-08 : 1.098319650216765e-17));
+  return log_times(x, real(0.4342944819032518),
+                   real(single ? -1.01030501e-08 : 1.098319650216765e-17));
 }
 
 // exp(x + low). The terms 1, r and r^2 / 2 are added with what their roundings leave.
@@ -110,7 +114,7 @@ FUSEMAT_MATH Real vector_pow(In x, In y) {
       vector_rint(y) == y,
       where(vector_rint(half_y) == half_y, unsigned_result, with_sign_of(unsigned_result, x)),
       where((x < real(0)) & (size < infinity), real(NAN), unsigned_result));
-  return where((x == real(1)) | (y == real(0)), real(1), where(x != x, x, where(y != y, y, result)));
+  return where((x == real(1)) | (y == real(0)), real(1), unless_either_nan(x, y, result));
 }
 
 )

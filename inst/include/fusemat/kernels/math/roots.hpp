@@ -33,8 +33,9 @@ FUSEMAT_MATH Real vector_cbrt(In x) {
   const Real k = shifted(e, real(0.3333333333333333));
   const Real j = mul_add(minus_unshifted(k), real(3), e);
   const Real reduced = m * two_to(shifted(j, real(1)));
-  const Real rough = cbrt_polynomial(m) * where(j > real(0), real(1.2599210498948732),
-                                                where(j < real(0), real(0.7937005259840998), real(1)));
+  const Real of_j = where(j > real(0), real(1.2599210498948732),
+                          where(j < real(0), real(0.7937005259840998), real(1)));
+  const Real rough = cbrt_polynomial(m) * of_j;
   const Real cube = rough * rough * rough;
   const Real root = mul_add(rough, (reduced - cube) / mul_add(cube, real(2), reduced), rough);
   return where((size > real(0)) & (size < real(INFINITY)), with_sign_of(root * two_to(k), x), x);
@@ -43,9 +44,9 @@ FUSEMAT_MATH Real vector_cbrt(In x) {
 // Scales by a power of 2 where the larger square would leave the normal numbers.
 FUSEMAT_MATH Real vector_hypot(In x, In y) {
   const Real larger = no_less_than(magnitude(x), magnitude(y));
-  const Real shift = where(larger > real(single ? 0x1p50 : 0x1p450), real(single ? -90 : -700),
-                           where(larger < real(single ? 0x1p-50 : 0x1p-450), real(single ? 90 : 700),
-                                 real(0)));
+  const Real jump = real(single ? 90 : 700);
+  const Real shift = where(larger > real(single ? 0x1p50 : 0x1p450), -jump,
+                           where(larger < real(single ? 0x1p-50 : 0x1p-450), jump, real(0)));
   const Real a = x * two_to(shifted(shift, real(1)));
   const Real b = y * two_to(shifted(shift, real(1)));
   const Real root = sqrt(mul_add(a, a, b * b)) * two_to(shifted(shift, real(-1)));
