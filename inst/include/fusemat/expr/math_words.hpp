@@ -48,9 +48,9 @@ constexpr bool any_lane(bool holds) { return holds; }
 
 }  // namespace fusemat_ops
 
-/// Defines functions, and their text as `name_text`.
-#define FUSEMAT_MATH_TEXT(name, ...)                            \
-  inline constexpr std::string_view name##_text = #__VA_ARGS__; \
+/// Defines functions, and their text as `name_text`. GCC is slow to count a constant's characters.
+#define FUSEMAT_MATH_TEXT(name, ...)                                                     \
+  inline constexpr std::string_view name##_text{#__VA_ARGS__, sizeof(#__VA_ARGS__) - 1}; \
   __VA_ARGS__
 
 /// Begins each function, which returns a `Real` and takes at least one `In`.
