@@ -375,7 +375,7 @@ T on_host(T x) {
 
 }  // namespace
 
-TEST_CASE_TEMPLATE("the host's functions are accurate, lane by lane", T, float, double) {
+TEST_CASE_TEMPLATE("the host's functions are accurate in every lane", T, float, double) {
   check_host_functions<T>(4096);
 }
 

@@ -10,6 +10,7 @@
 //   where, any_lane, to_bits, from_bits
 //   FUSEMAT_CALL(f)(x)   f(x), which on the host is compiled once and not wherever it is used
 //
+// tools/fit_polynomials.py computes the polynomials' coefficients.
 // A lane's result never depends on its neighbours: `any_lane` only skips work that no lane needs.
 #pragma once
 

@@ -33,6 +33,8 @@ FUSEMAT_MATH Real erf_polynomial(In x) {
   return mul_add(p, x2, mul_add(x, real(0.6366197723675898), real(0.12837916709551256)));
 }
 
+// erf(x) = -expm1(log(erfc(x))) keeps its accuracy near 0, so one form serves every x. One part of
+// log(2) is enough, as in tanh.
 FUSEMAT_MATH Real vector_erf(In x) {
   const Real size = no_more_than(magnitude(x), real(single ? 4 : 6));
   const Real w = -mul_add(size, erf_polynomial(size), size);
