@@ -50,6 +50,7 @@ class Fit:
     in_float: int | tuple[int, int]
     in_double: int | tuple[int, int]
     float_end: float | None = None
+    from_caller: int = 0  # leading terms that are not in the routine itself
 
     def solve(self, digits: int) -> tuple[list[mpf], list[mpf], mpf]:
         """The numerator and the denominator, from their constant terms, and the worst error."""
@@ -140,7 +141,7 @@ LOG_END = (3 - 2 * mp.sqrt(2)) ** 2 * 1.001
 # rounded the wrong way.
 FITS = [
     Fit("exp_polynomial", lambda r: (mp.expm1(r) - r) / r**2 if abs(r) > 1e-40 else mpf(0.5), None,
-        (-EXP_END, EXP_END), 5, 11),
+        (-EXP_END, EXP_END), 5, 11, from_caller=1),
     Fit("log_of_parts", log_series, None, (0, LOG_END), 3, 7),
     Fit("long_log", lambda z: (log_series(z) - mpf(2) / 3) / z, None, (0, LOG_END), 3, 8),
     Fit("cbrt_polynomial", mp.cbrt, lambda m: 1 / mp.cbrt(m), (0.707, 1.415), 3, 7),
@@ -202,7 +203,8 @@ def main(names: list[str]) -> int:
         for digits in (FLOAT, DOUBLE) if not names or fit.name in names else ():
             p, q, error = fit.solve(digits)
             print(f"{fit.name:20} {digits} bits {float(error):10.3f}")
-            agree.append(is_in_header(fit.name, [literal(c, digits) for c in p + q[1:]]))
+            numbers = [literal(c, digits) for c in p[fit.from_caller :] + q[1:]]
+            agree.append(is_in_header(fit.name, numbers))
     for routine, numbers in constants().items():
         if not names or routine in names:
             agree.append(is_in_header(routine, numbers))
