@@ -1,6 +1,8 @@
 // The math functions of `cpu` beside SLEEF's and the C library's, on one thread and in the cache.
-// SLEEF's is the fastest that it documents to 4 ULP, in the widest registers that this is built
-// for. Usage: math [FUNCTION...]
+// SLEEF's is its 3.5 ULP form if it has one, except for log2, cbrt and hypot, which we round about
+// as closely as its better form does. Both take the widest registers that this is built for.
+//
+// Usage: math [FUNCTION...]
 #include <sleef.h>
 
 #include <algorithm>

@@ -17,11 +17,6 @@ FUSEMAT_MATH Real with_sign_of(In x, In sign) {
   return from_bits(to_bits(x) | (to_bits(sign) & bits(single ? 0x80000000 : 0x8000000000000000)));
 }
 
-// R tells NA from NaN by their bits, so a function of two gives back its first NaN.
-FUSEMAT_MATH Real unless_either_nan(In x, In y, In result) {
-  return where(x != x, x, where(y != y, y, result));
-}
-
 // These halves of two numbers multiply exactly, and so do what they leave.
 FUSEMAT_MATH Real upper_half(In x) {
   return from_bits(to_bits(x) & bits(single ? 0xfffff000 : 0xfffffffff8000000));
@@ -50,6 +45,11 @@ FUSEMAT_MATH Real times_sign_of(In x, In sign) {
 // Both leave a NaN in `x` as it is.
 FUSEMAT_MATH Real no_more_than(In x, In limit) { return where(limit < x, limit, x); }
 FUSEMAT_MATH Real no_less_than(In x, In limit) { return where(x < limit, limit, x); }
+
+// R tells NA from NaN by their bits, so a function of two gives back its first NaN.
+FUSEMAT_MATH Real unless_either_nan(In x, In y, In result) {
+  return where(x != x, x, where(y != y, y, result));
+}
 
 FUSEMAT_MATH Real vector_fabs(In x) { return magnitude(x); }
 FUSEMAT_MATH Real vector_copysign(In x, In sign) { return with_sign_of(magnitude(x), sign); }

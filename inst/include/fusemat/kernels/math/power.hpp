@@ -114,7 +114,8 @@ FUSEMAT_MATH Real vector_pow(In x, In y) {
       vector_rint(y) == y,
       where(vector_rint(half_y) == half_y, unsigned_result, with_sign_of(unsigned_result, x)),
       where((x < real(0)) & (size < infinity), real(NAN), unsigned_result));
-  return where((x == real(1)) | (y == real(0)), real(1), unless_either_nan(x, y, result));
+  return where((x == real(1)) | (y == real(0)), real(1),
+               where(x != x, x, where(y != y, y, result)));
 }
 
 )
