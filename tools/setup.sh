@@ -16,7 +16,7 @@ if [ "$1" != demo ]; then
   add "libarmadillo-dev r-cran-rcpparmadillo ccache" "Armadillo, RcppArmadillo and ccache"
 fi
 if [ "$1" = bench ] || [ "$1" = check ]; then
-  add "libeigen3-dev libviennacl-dev" "Eigen and ViennaCL"
+  add "libeigen3-dev libviennacl-dev libsleef-dev" "Eigen, ViennaCL and SLEEF"
 fi
 if [ "$1" = bench ] && ! python3 -c 'import ensurepip' 2> /dev/null; then
   add "python3-venv python3-dev" "Python 3.10 or later"

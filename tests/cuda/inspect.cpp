@@ -170,6 +170,27 @@ TEST_CASE("every kernel compiles to machine code with no warning") {
   MESSAGE("NVRTC ", nvrtc().version(), " made ", n, " cubins");
 }
 
+TEST_CASE("the math functions that only the host uses are text that a device can compile") {
+  const auto write = [](Writer& out) {
+    using namespace math;
+    out << cuda::preamble;
+    write_common_text(out);
+    out << GpuShape::text;
+    write_math_text(out, comparison_text, expm1_text, log1p_text, tanh_text, hyperbolic_text,
+                    trigonometric_text, inverse_trigonometric_text, error_function_text, gamma_text,
+                    roots_text, remainder_text);
+    out << "extern \"C\" __global__ void f(f32* x, f64* y) {"
+           " *x = vector_tgamma_f32(vector_tan_f32(*x)); *y = vector_erfc_f64(vector_sin_f64(*y)); "
+           "}";
+  };
+  Writer counter;
+  write(counter);
+  std::string source(counter.size(), ' ');
+  Writer writer(source.data());
+  write(writer);
+  CHECK_EQ(compiled(source, 89).cubin.substr(0, 4), "\177ELF");
+}
+
 TEST_CASE("a warning would be seen, and an error carries the compiler's words") {
   const std::string unused = "extern \"C\" __global__ void f() { int unused; }";
   CHECK_GT(count_of(compiled(unused, 89).log, "warning"), 0);
