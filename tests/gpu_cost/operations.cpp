@@ -15,24 +15,25 @@ using namespace fusemat;
 
 constexpr int n_costs = 10;  // as in tests/cuda/stand_in/gauge.hpp
 
-std::vector<double> take_costs(bool skips_untraced) {
+/// The modes of `stand_in_gauge`. Sorts and solvers read their own results, so all their blocks
+/// must run.
+enum class Blocks { all, traced, all_traced };
+
+std::vector<double> take_costs(Blocks blocks) {
   synchronise();
   std::vector<double> costs(n_costs);
-  const int flag = skips_untraced ? 1 : 0;
+  const int flag = static_cast<int>(blocks);
   detail::cuda::driver().library.find<void (*)(const int*, double*)>("stand_in_gauge")(
       &flag, costs.data());
   return costs;
 }
 
-/// Sorts and solvers read their own results, so all their blocks must run.
-enum class Blocks { traced, all };
-
 /// The last number is the library's own count of waits.
 void measure(Blocks blocks, const std::function<void()>& operation) {
-  take_costs(blocks == Blocks::traced);
+  take_costs(blocks);
   const uword waits = stats().waits;
   operation();
-  std::vector<double> costs = take_costs(false);
+  std::vector<double> costs = take_costs(Blocks::all);
   costs.push_back(static_cast<double>(stats().waits - waits));
   for (const double cost : costs) std::cout << cost << " ";
   std::cout << "\n";
@@ -85,7 +86,7 @@ const std::map<std::string, std::function<void()>> operations{
     PASS("add4", X + Y + X + Y),
     PASS("addsub2", X.submat(512, 512, 1535, 1535) + Y.submat(512, 512, 1535, 1535)),
     PASS("transpose", X.t()),
-    PASS("expr1", 2 * (X.t() + Y) + 2 * (X + Y.t())),
+    OPERATION("expr1", all_traced, TWO(2048), Z = 2 * (X.t() + Y) + 2 * (X + Y.t())),
     OPERATION("expr2", traced, TWO(2048); const fmat A = X + 1; const fmat D = Y + 1,
               Z = 3 * A + (X + Y).t() + log(pow(D, 2))),
     OPERATION("expr3", traced, TWO(2048); const s32_mat K = conv_to<s32_mat>::from(Y),

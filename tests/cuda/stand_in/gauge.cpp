@@ -54,7 +54,8 @@ void Gauge::begin_launch(const char* shared, std::size_t shared_bytes, unsigned 
 
 void Gauge::end_launch() {
   buffers_.clear();
-  const double share = static_cast<double>(n_blocks_) / std::min(n_blocks_, most_traced);
+  const double share =
+      traces_all ? 1 : static_cast<double>(n_blocks_) / std::min(n_blocks_, most_traced);
   for (const auto count : {&Costs::bytes_requested, &Costs::fewest_bytes, &Costs::bank_turns,
                            &Costs::fewest_bank_turns}) {
     costs.*count += share * traced_.*count;
@@ -69,7 +70,7 @@ void Gauge::end_launch() {
 /// power of two of blocks would show only one row.
 bool Gauge::begin_block(unsigned block) {
   if (!is_on()) return true;
-  is_tracing = n_blocks_ <= most_traced;
+  is_tracing = traces_all || n_blocks_ <= most_traced;
   for (std::size_t i = 0; i < most_traced && !is_tracing; ++i) {
     const std::size_t first = i * n_blocks_ / most_traced;
     const std::size_t length = (i + 1) * n_blocks_ / most_traced - first;
@@ -155,11 +156,13 @@ void Gauge::tally_banks(const Access* begin, const Access* end) {
 }  // namespace stand_in
 
 /// Fills `costs` with those since the last call. R can call it too.
-extern "C" void stand_in_gauge(const int* skips_untraced, double* costs) {
+/// For the work that follows, `mode` 1 skips the blocks that are not traced, and 2 traces all.
+extern "C" void stand_in_gauge(const int* mode, double* costs) {
   stand_in::Gauge& gauge = stand_in::Gauge::get();
   const stand_in::Costs taken = gauge.take();
   std::memcpy(costs, &taken, sizeof taken);
-  gauge.skips_untraced = *skips_untraced != 0;
+  gauge.skips_untraced = *mode == 1;
+  gauge.traces_all = *mode == 2;
 }
 
 extern "C" void stand_in_access(const void* address, std::size_t bytes, const void* site) {

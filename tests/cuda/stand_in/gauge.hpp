@@ -37,6 +37,9 @@ class Gauge {
   /// Where no result steers the host, blocks that are not traced need not run.
   bool skips_untraced = false;
 
+  /// Where blocks differ too much for a few to stand for all.
+  bool traces_all = false;
+
   /// Gives the costs so far, and starts again.
   Costs take();
 
