@@ -13,4 +13,6 @@ RcppExports.o: CXX17FLAGS += -Wno-cast-function-type" > "$2/Makevars"
 R_MAKEVARS_USER="$2/Makevars" tools/install.sh "$2/package" "$2/lib" > "$2/install.log" 2>&1 ||
   { cat "$2/install.log"; exit 1; }
 if grep -i -B3 -A6 warning "$2/install.log"; then exit 1; fi
+# Conda's compiler sees none of the system's headers, and the system's driver is found all the same.
+R_LIBS="$2/lib" FUSEMAT_DEVICE=opencl Rscript tools/demo.R 100
 R_LIBS="$2/lib" Rscript tools/run_testthat.R tests/testthat
