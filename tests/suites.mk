@@ -15,7 +15,8 @@ check_checks := r-current gpu-cost cuda-compiler tidy cpp-oclgrind robust-opencl
   $(CONFIGURATIONS) r-oclgrind cpp-intel own-products $(NARROWER_ISAS:%=isa-%) port cmake windows arm \
   $(DECLARATIONS) configure threads api-list format layers
 check_programs := $(test_programs) $(SANITIZED) $(CPP_TESTS)-lean $(BUILD)/tests/cuda/inspect \
-  $(BUILD)/package.cpp $(GAUGE)/operations $(GAUGE)/sources $(GAUGE)/kernels/made
+  $(BUILD)/package.cpp $(GAUGE)/operations $(GAUGE)/sources $(GAUGE)/kernels/made \
+  $(CURRENT_R)/made $(DECLARATIONS:declarations-%=$(WHEELS)/headers-%/made)
 
 test-intel_checks := r-intel-all cpp-intel-all r-intel-gpu cpp-intel-gpu
 

@@ -21,7 +21,7 @@ test_that("a GPU that is not used is mentioned once, with the reason", {
 })
 
 test_that("so is one with no double, or with too old a driver", {
-  reasons <- c(FAULT_NO_DOUBLE = "has no double precision.*opencl:0", FAULT_OLD_OPENCL = "has OpenCL 1.1")
+  reasons <- c(FAULT_NO_DOUBLE = "has no double.*opencl:0", FAULT_OLD_OPENCL = "has OpenCL 1.1")
   for (fault in names(reasons)) {
     env <- local_machine(env = c(
       LD_PRELOAD = built("faults.so"), FAULT_TWO_PLATFORMS = "1", POCL_DEVICES = "basic pthread",

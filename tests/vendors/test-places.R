@@ -110,7 +110,8 @@ test_that("NVIDIA's OpenCL works with no loader, and with one that does not list
   loader <- c("usr/lib/libOpenCL.so.1" = on_system("libOpenCL.so"))
   # PoCL plays that driver. It is preloaded, since it finds its parts beside its first path.
   preload <- paste(built("vendors", "other_root.so"), pocl)
-  env <- c(FUSEMAT_DEVICE = "opencl", OCL_ICD_VENDORS = withr::local_tempdir(), LD_PRELOAD = preload)
+  empty <- withr::local_tempdir()
+  env <- c(FUSEMAT_DEVICE = "opencl", OCL_ICD_VENDORS = empty, LD_PRELOAD = preload)
   expect_match(run_r(small_job, local_machine(pocl, env)), "ran on opencl:0")
   env <- c(env, FUSEMAT_KERNEL_SHAPE = "gpu")
   expect_match(run_r(small_job, local_machine(c(pocl, loader), env)), "ran on opencl:0")
