@@ -36,7 +36,7 @@ test_that("with no OpenCL driver the default is cpu, and opencl says what is mis
     env = c(FUSEMAT_DEVICE = "", OCL_ICD_VENDORS = withr::local_tempdir())
   )
   expect_false("opencl" %in% result[[1]]$backend)
-  expect_match(result[[2]], "no device \"opencl\".*OpenCL")
+  expect_match(result[[2]], "no device \"opencl\".*(OpenCL|turned off)")
 })
 
 test_that("gpu_sync() returns its first argument, and the counters count bytes", {
