@@ -33,7 +33,10 @@ test_that("attaching opens no device, and a bad variable is named at first use",
 test_that("with no OpenCL driver the default is cpu, and opencl says what is missing", {
   result <- in_new_process(
     function() list(gpu_devices(), tryCatch(gpu_use("opencl"), error = conditionMessage)),
-    env = c(FUSEMAT_DEVICE = "", OCL_ICD_VENDORS = withr::local_tempdir())
+    # NVIDIA's driver needs no entry in that folder.
+    env = c(
+      FUSEMAT_DEVICE = "", OCL_ICD_VENDORS = withr::local_tempdir(), CUDA_VISIBLE_DEVICES = "-1"
+    )
   )
   expect_false("opencl" %in% result[[1]]$backend)
   expect_match(result[[2]], "no device \"opencl\".*(OpenCL|turned off)")
