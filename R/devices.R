@@ -48,9 +48,7 @@ current_device <- function() {
 
 # C++ calls this.
 report_unused_gpu <- function(note) {
-  condition <- simpleMessage(paste0("fusemat: ", note, "\n"))
-  class(condition) <- c("fusemat_unused_gpu", class(condition))
-  message(condition)
+  inform(note, "unused_gpu")
 }
 
 #' @rdname gpu_devices

@@ -4,6 +4,13 @@ abort <- function(..., kind = "argument", call = sys.call(-1)) {
   stop(errorCondition(paste0(...), class = classes, call = call))
 }
 
+# A message of the class "fusemat_<kind>".
+inform <- function(text, kind, call = NULL) {
+  condition <- simpleMessage(paste0("fusemat: ", text, "\n"), call)
+  class(condition) <- c(paste0("fusemat_", kind), class(condition))
+  message(condition)
+}
+
 # Whether frame `k` is that of a function of one of these packages.
 is_frame_of <- function(k, packages) {
   home <- environment(sys.function(k))

@@ -64,7 +64,5 @@ report_transfer <- function(kind, bytes) {
       ", as each use will until `x <- gpu_matrix(x)`"
     )
   )
-  condition <- simpleMessage(paste0("fusemat: ", text, "\n"), call)
-  class(condition) <- c("fusemat_transfer", class(condition))
-  message(condition)
+  inform(text, "transfer", call)
 }

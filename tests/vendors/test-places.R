@@ -35,6 +35,8 @@ test_that("NVRTC is found wherever users have it", {
     c("envs/r/Library/bin", CONDA_PREFIX = "/envs/r"),
     c(file.path("R/Python/Python312", wheel, "bin"), APPDATA = "/R"),
     c("L/Programs/Python/Python313/Lib/site-packages/nvidia/cu13/bin/x86_64", LOCALAPPDATA = "/L"),
+    c(file.path("P/Python311/Lib", wheel, "bin"), ProgramFiles = "/P"),
+    c(file.path("venv/Lib", wheel, "bin"), PATH = "/venv/Scripts"),
     c("L/fusemat/cuda/nvidia/cuda_nvrtc/bin", LOCALAPPDATA = "/L")
   )
   expect_found_in(layouts, "cuda", "libnvrtc.so.12", stand_in("libnvrtc.so.12"))
@@ -47,6 +49,7 @@ test_that("so are CLBlast and the OpenCL loader", {
   )
   expect_found_in(layouts, "clblast", "libclblast.so.1", on_system("libclblast.so"))
   layouts <- c(layouts, "opt/rocm-6.1/lib", "usr/local/cuda/lib64")
+  layouts <- c(layouts, list(c("sdk/lib", OCL_ROOT = "/sdk")))
   expect_found_in(layouts, "opencl", "libOpenCL.so.1", on_system("libOpenCL.so"))
 })
 
@@ -77,6 +80,12 @@ test_that("under WSL2, the printed command's folder gives NVRTC, cuBLAS and cuSO
   after <- run_r(c(small_job, "gpu_sitrep()"), local_machine(c(driver, wheels)))
   expect_match(after, "ran on cuda:0")
   expect_match(gsub("\\s+", " ", after), "NVRTC 13.0 for sm_89, cuBLAS, cuSOLVER", fixed = TRUE)
+})
+
+test_that("the driver is found where NVIDIA's containers put it", {
+  files <- c("usr/local/nvidia/lib64/libcuda.so.1", "usr/lib/libnvrtc.so.13")
+  machine <- local_machine(setNames(stand_in(basename(files)), files))
+  expect_match(run_r(small_job, machine), "ran on cuda:0")
 })
 
 test_that("NVIDIA's own wheel is found, and compiles our kernels", {

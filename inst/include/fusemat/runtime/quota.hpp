@@ -25,8 +25,8 @@ inline unsigned quota_of_group(const std::string& folder) {
 
 /// The least quota of the process's groups and all above them, or UINT_MAX. A container may see its
 /// own group at the top of the tree, under whatever name the process has for it.
-inline unsigned cpu_quota(const std::string& root = "") {
-  const std::string lines = read_file(root + "/proc/self/cgroup");
+inline unsigned cpu_quota() {
+  const std::string lines = read_file("/proc/self/cgroup");
   unsigned least = UINT_MAX;
   for (std::size_t at = 0, end = 0; at < lines.size(); at = end + 1) {
     // A line is "number:controllers:path", with no controllers in version 2.
@@ -36,7 +36,7 @@ inline unsigned cpu_quota(const std::string& root = "") {
     if (second >= end) continue;
     const std::string names = lines.substr(first + 1, second - first - 1);
     if (!names.empty() && ("," + names + ",").find(",cpu,") == std::string::npos) continue;
-    const std::string top = root + "/sys/fs/cgroup" + (names.empty() ? "" : "/cpu");
+    const std::string top = names.empty() ? "/sys/fs/cgroup" : "/sys/fs/cgroup/cpu";
     std::string folder = top + lines.substr(second + 1, end - second - 1);
     for (; folder.size() >= top.size(); folder = parent_of(folder)) {
       least = std::min(least, quota_of_group(folder));

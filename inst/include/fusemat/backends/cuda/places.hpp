@@ -86,7 +86,7 @@ inline Paths toolkit_paths(const std::string& name, const std::string& beside = 
 
   search.in_system().under(environment("CUDA_HOME")).under(environment("CUDA_PATH"));
   search.under(FUSEMAT_CUDA_HOME).under(environment("VIRTUAL_ENV")).in_usual_places();
-  search.under_each("/usr/local/cuda").under_each("/usr/local/cuda-*").under("/opt/cuda");
+  search.under("/usr/local/cuda").under_each("/usr/local/cuda-*").under("/opt/cuda");
   search.under_each("NVIDIA GPU Computing Toolkit/CUDA/v*", environment("ProgramFiles"));
 
   // The other places of pip: for one user, and in the Pythons of pyenv, reticulate and Windows.
