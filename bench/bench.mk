@@ -7,8 +7,6 @@ PEERS ?= armadillo eigen viennacl base-r numexpr torch torch-compile jax tensorf
 BENCH := $(BUILD)/bench
 NATIVE_FLAGS := -std=c++17 -O3 -march=native -DNDEBUG $(WARNINGS)
 BENCH_HEADERS := $(wildcard bench/*.hpp)
-BENCH_PROGRAMS = $(foreach type,$(TYPES),$(patsubst %,$(BENCH)/%-$(type),fusemat \
-  $(filter viennacl,$(PEERS))))
 PYTHON_PEERS = $(filter-out fusemat-r armadillo eigen viennacl base-r,$(PEERS))
 
 .PHONY: bench bench-quick bench-jobs bench-overheads bench-turns bench-algebra bench-math bench-build \
@@ -16,7 +14,7 @@ PYTHON_PEERS = $(filter-out fusemat-r armadillo eigen viennacl base-r,$(PEERS))
 bench:
 	@tools/setup.sh bench
 	@$(if $(PYTHON_PEERS),bench/peers/install.sh $(BUILD)/peers $(PYTHON_PEERS))
-	@$(MAKE) --no-print-directory --silent -j$(JOBS) $(BENCH_PROGRAMS) $(INSTALLED)
+	@$(MAKE) --no-print-directory --silent -j$(JOBS) $(TYPES:%=$(BENCH)/fusemat-%) $(INSTALLED)
 	@$(RSCRIPT) bench/run.R $(BUILD) "$(TYPES)" "$(ROWS)" "$(PEERS)" "$(ONLY)"
 	@$(RSCRIPT) bench/report.R $(BENCH)
 
@@ -64,9 +62,9 @@ $(BENCH)/fusemat-%.o: bench/expressions.cpp $(BENCH_HEADERS) $(HEADERS)
 	@mkdir -p $(@D)
 	$(CXX) -std=c++17 -O2 $(WARNINGS) -Iinst/include -DELEMENT=$* -c $< -o $@
 
-# One program has fusemat, Armadillo and Eigen, so that they can take turns.
+# One program has fusemat and its C++ peers, so that they can take turns.
 $(BENCH)/fusemat-float $(BENCH)/fusemat-double: $(BENCH)/fusemat-%: bench/main.cpp $(BENCH)/fusemat-%.o \
-  $(BENCH)/runtime.o $(BENCH)/limit.o $(BENCH)/armadillo-%.o $(BENCH)/eigen-%.o
+  $(BENCH)/runtime.o $(BENCH)/limit.o $(BENCH)/armadillo-%.o $(BENCH)/eigen-%.o $(BENCH)/viennacl-%.o
 	$(CXX) -std=c++17 -O2 $(WARNINGS) -Iinst/include -DELEMENT=$* $^ -o $@ -fopenmp -lOpenCL -llapack \
 	  -lblas -ldl -pthread
 
@@ -79,9 +77,9 @@ $(BENCH)/eigen-%.o: bench/peers/eigen.cpp $(BENCH_HEADERS)
 	@mkdir -p $(@D)
 	$(CXX) $(NATIVE_FLAGS) -Wno-maybe-uninitialized -fopenmp -DELEMENT=$* -c $< -o $@
 
-$(BENCH)/viennacl-%: bench/peers/viennacl.cpp $(BENCH_HEADERS)
+$(BENCH)/viennacl-%.o: bench/peers/viennacl.cpp $(BENCH_HEADERS)
 	@mkdir -p $(@D)
-	$(CXX) $(NATIVE_FLAGS) -DELEMENT=$* $< -o $@ -lOpenCL
+	$(CXX) $(NATIVE_FLAGS) -DELEMENT=$* -c $< -o $@
 
 $(BENCH)/algebra: bench/algebra.cpp $(BENCH_HEADERS) $(HEADERS) $(BENCH)/runtime.o
 	$(CXX) -std=c++17 -O2 $(WARNINGS) -Iinst/include $< $(BENCH)/runtime.o -o $@ \

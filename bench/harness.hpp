@@ -1,11 +1,10 @@
-// What the C++ programs of the benchmark share. bench/run.R describes their arguments and output.
+// What the C++ libraries of the benchmark share. bench/run.R describes the arguments and output.
 #pragma once
 
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
 #include <cstdio>
-#include <exception>
 #include <fstream>
 #include <functional>
 #include <stdexcept>
@@ -82,7 +81,7 @@ using Squares = std::function<const Real*(int k)>;
 /// Times the entries and the limit in turns, again if other processes were in the way, and prints
 /// a line for each entry.
 inline void report(const std::string& name, const std::vector<Entry>& entries,
-                   const StreamingKernel* limit = nullptr) {
+                   const StreamingKernel* limit) {
   std::vector<Job> jobs;
   std::vector<double> first;
   std::vector<double> growth;
@@ -120,20 +119,6 @@ inline void report(const std::string& name, const std::vector<Entry>& entries,
                 k > 0 ? times[k].over_first : NAN, disturbed ? 1 : 0);
   }
   std::fflush(stdout);
-}
-
-/// Calls `start(rows)`, and what that returns with each row's name.
-template <class Start>
-int run_rows(int argc, char** argv, const Start& start) {
-  try {
-    if (argc < 3) throw std::invalid_argument("the arguments are ROWS NAME...");
-    auto run = start(std::stoull(argv[1]));
-    for (int i = 2; i < argc; ++i) run(argv[i]);
-  } catch (const std::exception& error) {
-    std::fprintf(stderr, "%s\n", error.what());
-    return 1;
-  }
-  return 0;
 }
 
 /// For the row `addN`, calls `use` with the sequence from 0 to N - 1.

@@ -17,3 +17,4 @@ Library fusemat_rows(std::size_t n, Squares& squares);
 
 Library armadillo_rows(std::size_t n, const Squares& squares);
 Library eigen_rows(std::size_t n, const Squares& squares);
+Library viennacl_rows(std::size_t n, const Squares& squares);

@@ -1,7 +1,5 @@
 #include "limit.hpp"
 
-#define CL_TARGET_OPENCL_VERSION 120
-#include <CL/cl.h>
 #include <sys/mman.h>
 #ifdef __x86_64__
 #include <immintrin.h>
@@ -18,6 +16,7 @@
 #include <utility>
 #include <vector>
 
+#include "opencl.hpp"
 #include "timing.hpp"
 
 namespace {
@@ -148,24 +147,9 @@ kernel void add(global float4* z, global const float4* x) {
 }
 )";
 
-void require(cl_int status) {
-  if (status != CL_SUCCESS) throw std::runtime_error("OpenCL status " + std::to_string(status));
-}
-
-cl_device_id first_gpu() {
-  cl_platform_id platforms[16];
-  cl_uint count = 0;
-  require(clGetPlatformIDs(16, platforms, &count));
-  for (cl_uint i = 0; i < std::min(count, 16U); ++i) {
-    cl_device_id device = nullptr;
-    if (clGetDeviceIDs(platforms[i], CL_DEVICE_TYPE_GPU, 1, &device, nullptr) == CL_SUCCESS)
-      return device;
-  }
-  throw std::runtime_error("there is no OpenCL GPU");
-}
-
 Candidates gpu_kernels(std::size_t n) {
-  cl_device_id device = first_gpu();
+  cl_device_id device = best_opencl_device();
+  if (!is_of_type(device, CL_DEVICE_TYPE_GPU)) throw std::runtime_error("there is no OpenCL GPU");
   cl_int status = CL_SUCCESS;
   cl_context context = clCreateContext(nullptr, 1, &device, nullptr, nullptr, &status);
   require(status);

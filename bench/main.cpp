@@ -2,8 +2,11 @@
 #include <pthread.h>
 #include <sched.h>
 
+#include <cstdio>
 #include <cstdlib>
+#include <exception>
 #include <fusemat/runtime/client.hpp>
+#include <stdexcept>
 #include <string>
 #include <utility>
 #include <vector>
@@ -41,16 +44,18 @@ class Contest {
     Squares squares;
     libraries_.push_back(fusemat_rows(n, squares));
     if (std::string(fusemat::device().backend) == "cpu") {
-      if (peers.find("armadillo") != std::string::npos)
-        libraries_.push_back(armadillo_rows(n, squares));
-      if (peers.find("eigen") != std::string::npos) libraries_.push_back(eigen_rows(n, squares));
+      for (const auto& [name, rows] : {std::pair("armadillo", &armadillo_rows),
+                                       {"eigen", &eigen_rows},
+                                       {"viennacl", &viennacl_rows}}) {
+        if (peers.find(name) != std::string::npos) libraries_.push_back(rows(n, squares));
+      }
     }
     // Smaller matrices fit the cache, so the memory's speed is no limit for them.
     const std::size_t bytes = n * n * sizeof(Real);
     if (bytes >= std::size_t{32} << 20) limits_ = streaming_limits(bytes, fusemat::device().is_gpu);
   }
 
-  void operator()(const std::string& name) const { gather(name, 0, {}); }
+  void run(const std::string& name) const { gather(name, 0, {}); }
 
  private:
   void gather(const std::string& name, std::size_t next, std::vector<Entry> entries) const {
@@ -78,5 +83,12 @@ class Contest {
 }  // namespace
 
 int main(int argc, char** argv) {
-  return run_rows(argc, argv, [](std::size_t n) { return Contest(n); });
+  try {
+    if (argc < 3) throw std::invalid_argument("the arguments are ROWS NAME...");
+    const Contest contest(std::stoull(argv[1]));
+    for (int i = 2; i < argc; ++i) contest.run(argv[i]);
+  } catch (const std::exception& error) {
+    std::fprintf(stderr, "%s\n", error.what());
+    return 1;
+  }
 }

@@ -4,14 +4,14 @@
 # A library's program takes the rows of its matrices and the names of the benchmark's rows. For each
 # that it can express it prints a line of `fields`: the median milliseconds and their quartiles, the
 # first call's, a sum of 101 results, how far its resident memory rose, and the limit in GB/s.
-# A C++ program adds the library, its time over fusemat's in the same turns, and whether other
+# The C++ program adds the library, its time over fusemat's in the same turns, and whether other
 # processes were still in the way at the last try.
 source("bench/rows.R")
 fields <- c(
   "name", "ms", "low_ms", "high_ms", "first_ms", "checksum", "peak_bytes", "limit", "library",
   "over_own", "disturbed"
 )
-in_turns <- c("armadillo", "eigen") # in fusemat's own process, on `cpu`
+in_turns <- c("armadillo", "eigen", "viennacl") # in fusemat's own process, on `cpu`
 
 arguments <- c(strsplit(commandArgs(trailingOnly = TRUE), " +"), list(character()))
 build <- commandArgs(trailingOnly = TRUE)[[1]]
@@ -19,6 +19,8 @@ peers <- arguments[[4]]
 wanted <- if (length(arguments[[5]]) > 0) arguments[[5]] else bench_rows$name
 unknown <- setdiff(wanted, bench_rows$name)
 if (length(unknown) > 0) stop("no row is called ", toString(unknown))
+# A program keeps each operand that it has made, so the sums, which take the most, go last.
+wanted <- wanted[order(grepl("^add[0-9]", wanted))]
 
 devices <- fusemat::gpu_devices()
 devices <- devices[!duplicated(devices$backend), ]
@@ -35,7 +37,7 @@ tuned_malloc <- paste0(
 )
 
 command_for <- function(library, type) {
-  if (library %in% c("fusemat", "viennacl")) {
+  if (library == "fusemat") {
     file.path(build, "bench", paste0(library, "-", type))
   } else if (library %in% c("fusemat-r", "base-r")) {
     c("Rscript", "bench/from_r.R", if (library == "base-r") "base" else type)

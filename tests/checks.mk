@@ -165,7 +165,7 @@ check-windows:
 
 # Small, for its comparison of results. No time is judged.
 check-bench: $(BENCH)/fusemat-float $(INSTALLED)
-	$(CHECK) $(RSCRIPT) bench/run.R $(BUILD) float 96 "fusemat-r armadillo eigen base-r" \
+	$(CHECK) $(RSCRIPT) bench/run.R $(BUILD) float 96 "fusemat-r armadillo eigen viennacl base-r" \
 	  "add4 expr3 diagsum accu chain sum1_wide sort1"
 
 R_INCLUDES = $(shell Rscript -e 'cat(paste0("-isystem", shQuote(c(R.home("include"), \

@@ -1,9 +1,10 @@
-// The benchmark's rows in ViennaCL, on the first OpenCL device. It has no comparisons, no mixed
-// types, and adds a scalar only as a matrix.
+// The benchmark's rows in ViennaCL, on OpenCL. It has no comparisons, no mixed types, and adds a
+// scalar only as a matrix.
 #define VIENNACL_WITH_OPENCL
 #define CL_TARGET_OPENCL_VERSION 120
 #define CL_USE_DEPRECATED_OPENCL_1_2_APIS
 #include <map>
+#include <memory>
 #include <string>
 #include <utility>
 #include <vector>
@@ -13,7 +14,8 @@
 #include <viennacl/matrix.hpp>
 #include <viennacl/matrix_proxy.hpp>
 
-#include "../harness.hpp"
+#include "../libraries.hpp"
+#include "../opencl.hpp"
 
 namespace {
 
@@ -35,10 +37,11 @@ Matrix operand(int k, size_t rows, size_t cols, double scale = 1, double shift =
 
 class Rows {
  public:
-  explicit Rows(size_t rows) : n(rows) {}
+  Rows(size_t rows, Squares shared) : n(rows), shared_(std::move(shared)) {}
 
-  void run(const std::string& name) {
+  void run(const std::string& name, const Use& use) {
     name_ = name;
+    use_ = use;
     if (with_terms(name, [&](auto terms) { add(terms.size()); })) return;
     if (name == "chain") {
       const Matrix A = operand(0, n, n / 2), B = operand(1, n / 2, n / 4);
@@ -53,8 +56,20 @@ class Rows {
   }
 
  private:
+  /// A processor reads the shared operand where it is, and any other device gets a copy.
   Matrix& x(int k) {
-    if (squares_.count(k) == 0) squares_.emplace(k, operand(k, n, n));
+    if (squares_.count(k) == 0) {
+      const viennacl::ocl::context& context = viennacl::ocl::current_context();
+      const bool is_host = is_of_type(context.current_device().id(), CL_DEVICE_TYPE_CPU);
+      cl_int status = CL_SUCCESS;
+      cl_mem memory =
+          clCreateBuffer(context.handle().get(),
+                         CL_MEM_READ_ONLY | (is_host ? CL_MEM_USE_HOST_PTR : CL_MEM_COPY_HOST_PTR),
+                         n * n * sizeof(Real), const_cast<Real*>(shared_(k)), &status);
+      require(status);
+      squares_.try_emplace(k, memory, n, n);
+      clReleaseMemObject(memory);
+    }
     return squares_.at(k);
   }
 
@@ -64,8 +79,8 @@ class Rows {
       work(Z);
       viennacl::backend::finish();
     };
-    report(name_, {{"viennacl", job, [&] { return rows * cols; },
-                    [&](size_t i) { return static_cast<Real>(Z(i % rows, i / rows)); }}});
+    use_({"viennacl", job, [&] { return rows * cols; },
+          [&](size_t i) { return static_cast<Real>(Z(i % rows, i / rows)); }});
   }
 
   void time(size_t length, const std::function<void(Vector&)>& work) const {
@@ -74,8 +89,8 @@ class Rows {
       work(z);
       viennacl::backend::finish();
     };
-    report(name_, {{"viennacl", job, [&] { return length; },
-                    [&](size_t i) { return static_cast<Real>(z[i]); }}});
+    use_({"viennacl", job, [&] { return length; },
+          [&](size_t i) { return static_cast<Real>(z[i]); }});
   }
 
   /// Two terms for each of its kernels.
@@ -145,9 +160,8 @@ class Rows {
   }
 
   void reduction(Matrix& X, Matrix& Y) const {
-    // The padding is zeros.
     const auto flat = [](Matrix& A) {
-      return viennacl::vector_base<Real>(A.handle(), A.internal_size(), 0, 1);
+      return viennacl::vector_base<Real>(A.handle(), A.size1() * A.size2(), 0, 1);
     };
     if (name_ == "accu")
       time(1, [&](Vector& z) { z[0] = viennacl::scalar<Real>(inner_prod(flat(X), flat(Y))); });
@@ -158,12 +172,13 @@ class Rows {
   size_t n;
   std::string name_;
   std::map<int, Matrix> squares_;
+  Squares shared_;
+  Use use_;
 };
 
 }  // namespace
 
-int main(int argc, char** argv) {
-  return run_rows(argc, argv, [](size_t n) {
-    return [rows = Rows(n)](const std::string& name) mutable { rows.run(name); };
-  });
+Library viennacl_rows(std::size_t n, const Squares& squares) {
+  viennacl::ocl::setup_context(0, viennacl::ocl::device(best_opencl_device()));
+  return library_of(std::make_shared<Rows>(n, squares));
 }
