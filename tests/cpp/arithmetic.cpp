@@ -1,7 +1,9 @@
 // Operators on every element type. Results have the bits that one step at a time gives.
+#include <cmath>
 #include <limits>
 #include <tuple>
 #include <type_traits>
+#include <vector>
 
 #include "oracle.hpp"
 
@@ -113,6 +115,23 @@ TEST_CASE("mixed element types agree with Armadillo") {
   check_mixed<uword, float>(small_shapes);
   check_mixed<u32, s32>(small_shapes);
   check_mixed<s32, sword>(small_shapes);
+}
+
+TEST_CASE_TEMPLATE("division by a scalar is correctly rounded, powers of 2 included", T, float,
+                   double) {
+  using Limits = std::numeric_limits<T>;
+  std::vector<T> values = sample_values<T>(100, 1, Values::awkward);
+  values.insert(values.end(), {Limits::max(), Limits::min() * T(1.75), Limits::denorm_min() * 3});
+  const fm::Col<T> x(values);
+  const T largest_power = std::ldexp(T(1), Limits::max_exponent - 1);
+  for (const T divisor :
+       {T(2), T(0.25), T(-8), T(3), T(2) + 2 * Limits::epsilon(), T(0), -T(0), Limits::min(),
+        Limits::min() / 4, largest_power / 2, largest_power, Limits::infinity(), T(NAN)}) {
+    INFO(divisor);
+    std::vector<T> expected = values;
+    for (T& value : expected) value /= divisor;
+    check_values<T>(x / divisor, expected);
+  }
 }
 
 TEST_CASE_TEMPLATE("integer division never traps", T, s32, sword) {

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cstring>
+#include <limits>
 #include <type_traits>
 #include <utility>
 
@@ -92,6 +93,28 @@ struct Evaluate<Apply<Op, A, Second...>> {
     return operate<Op>(
         Evaluate<A>::template at<N, Set>(inputs, scalars, i),
         Evaluate<Second>::template at<N, Set>(inputs + A::n_inputs, scalars + A::n_scalars, i)...);
+  }
+};
+
+/// A division takes as long as ten products. By a power of 2, a product has the same bits.
+template <class A, class T>
+struct Evaluate<Apply<ops::divide_op, A, Parameter<T>>> {
+  template <int N, class Set>
+  static FUSEMAT_INLINE auto at(const void* const* inputs, const uword* scalars, uword i) {
+    const auto a = Evaluate<A>::template at<N, Set>(inputs, scalars, i);
+    scalars += A::n_scalars;
+    if constexpr (std::is_floating_point_v<T>) {
+      using Bits = UnsignedLike<T>;
+      constexpr Bits unit = Bits{1} << (std::numeric_limits<T>::digits - 1);  // of the exponent
+      constexpr Bits largest = 2 * (std::numeric_limits<T>::max_exponent - 1) * unit;
+      Bits divisor;
+      std::memcpy(&divisor, scalars, sizeof divisor);
+      // Both it and its reciprocal are positive and normal.
+      if (divisor % unit == 0 && divisor - unit < largest - unit) {
+        return a * from_bits(Pack<Bits, N, Set>(largest - divisor));
+      }
+    }
+    return a / Evaluate<Parameter<T>>::template at<N, Set>(inputs, scalars, i);
   }
 };
 
