@@ -1,6 +1,7 @@
 // accu: its values, its accuracy, and that it reads an expression directly.
 #include <cmath>
 #include <numeric>
+#include <vector>
 
 #include "oracle.hpp"
 
@@ -66,6 +67,23 @@ LARGE_TEST_CASE("accu reads nothing past the end of many tiles") {
 
 LARGE_TEST_CASE("accu counts past the point where one running float stops") {
   CHECK_EQ(accu(fm::fvec(30000000, fm::fill::ones)), 3e7F);
+}
+
+// Each term differs from its neighbours, so one that was left out or taken twice would show.
+LARGE_TEST_CASE("sums of products that outgrow the cache take each term once") {
+  constexpr uword n_rows = 100003, n_cols = 17;
+  std::vector<double> values(n_rows * n_cols);
+  std::iota(values.begin(), values.end(), 1.0);
+  std::vector<double> totals(n_cols);
+  for (uword i = 0; i < values.size(); ++i) totals[i / n_rows] += 3 * values[i];
+  const double total = std::accumulate(totals.begin(), totals.end(), 0.0);
+
+  const fm::mat x(values.data(), n_rows, n_cols);
+  const fm::mat threes(n_rows, n_cols, fm::fill::value(3));
+  CHECK_EQ(accu(x % threes), total);
+  CHECK_EQ(accu(x.tail_rows(n_rows - 1) % threes.head_rows(n_rows - 1)),
+           total - 3 * accu(x.row(0)));
+  check_values<double>(sum(x % threes, 0), totals);
 }
 
 LARGE_TEST_CASE("accu is accurate, and gives the same bits each time") {

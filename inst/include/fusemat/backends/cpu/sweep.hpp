@@ -46,8 +46,11 @@ class Sweep {
       tiles_.start(tile, i, run);
       char* to = out.data + static_cast<sword>(i * out.col_step * bytes_);
       uword done = stream_ ? run.compute_head(to) : 0;
-      if (stream_ && has_few_streams_ && tile.run_length >= Tiles::max_area / 2) {
-        done += stream_quarters(to + done * bytes_, run, tile.run_length - done);
+      if (stream_ && takes_quarters(tile)) {
+        char* const body = to + done * bytes_;
+        done += in_quarters(run, tile.run_length - done, short_piece, [&](Run& stream, uword at) {
+          stream.compute(body + at * bytes_, short_piece, Output::stream);
+        });
       }
       run.compute(to + done * bytes_, tile.run_length - done,
                   stream_ ? Output::stream : Output::store);
@@ -110,19 +113,44 @@ class Sweep {
   static constexpr uword most_streams = 8;
   static constexpr uword short_piece = piece / 2;
 
-  /// Computes most of `n` results as four streams, and returns how many.
-  uword stream_quarters(char* out, Run& run, uword n) const {
-    const uword quarter = n / 4 / short_piece * short_piece;
+  /// So many results are summed in `gathered_length` running totals before those are folded.
+  static constexpr uword most_gathered = 48 * gathered_length;
+
+  bool takes_quarters(const Tile& tile) const {
+    return has_few_streams_ && tile.run_length >= Tiles::max_area / 2;
+  }
+
+  /// Cuts most of the run's next `n` results into four streams, and returns how many. In turn,
+  /// `compute(stream, at)` takes `step` results of each, which begin `at` that place among the `n`.
+  template <class Compute>
+  static uword in_quarters(Run& run, uword n, uword step, const Compute& compute) {
+    const uword quarter = n / 4 / step * step;
     Run earlier[3] = {run, run, run};
     for (uword k = 1; k < 3; ++k) earlier[k].skip(k * quarter);
     run.skip(3 * quarter);
-    for (uword done = 0; done < quarter; done += short_piece) {
-      for (uword k = 0; k < 4; ++k) {
-        (k < 3 ? earlier[k] : run)
-            .compute(out + (k * quarter + done) * bytes_, short_piece, Output::stream);
-      }
+    for (uword done = 0; done < quarter; done += step) {
+      for (uword k = 0; k < 4; ++k) compute(k < 3 ? earlier[k] : run, k * quarter + done);
     }
     return 4 * quarter;
+  }
+
+  /// Sums most of the run's next `n` results into more `partials`, and returns how many it took.
+  uword gather_quarters(Run& run, uword n, char* partials, uword& n_partials) const {
+    const uword step = gathered_length * sizeof(uword) / bytes_;
+    alignas(64) char totals[gathered_length * sizeof(uword)] = {};
+    uword n_gathered = 0;
+    const auto fold_totals = [&] {
+      fold_(partials + n_partials++ * bytes_, totals, gathered_length, 1);
+      std::memset(totals, 0, sizeof totals);
+      n_gathered = 0;
+    };
+    const uword taken = in_quarters(run, n, step, [&](Run& stream, uword /*at*/) {
+      if (n_gathered >= most_gathered) fold_totals();
+      stream.compute(totals, step, Output::gather);
+      n_gathered += step;
+    });
+    fold_totals();
+    return taken;
   }
 
   /// Joins the next `length` results of each run to the totals: whole granules, or less than one.
@@ -172,11 +200,15 @@ class Sweep {
     for (uword i = first; i < end; ++i) {
       Run run;
       tiles_.start(tile, i, run);
-      for (uword done = 0, n = 0; done < tile.run_length; done += n) {
+      uword done = 0;
+      if (adds_ && takes_quarters(tile) && outgrows_cache(pass_, 0)) {
+        done = gather_quarters(run, tile.run_length, partials, n_partials);
+      }
+      for (uword n = 0; done < tile.run_length; done += n) {
         const uword left = tile.run_length - done;
         uword n_values = n = is_copy_ ? left : std::min(piece, left);
         if (adds_ && left > piece) {
-          n = std::min(48 * gathered_length, left - left % host_granule);
+          n = std::min(most_gathered, left - left % host_granule);
           n_values = gathered_length;
           std::memset(values, 0, n_values * bytes_);
           run.compute(values, n, Output::gather);

@@ -72,6 +72,7 @@ class TinyPass {
       if (row_step == 1 && n_rows > 4) {
         copy(memory + at * bytes, n_rows * bytes);
       } else {
+#pragma GCC unroll 4
         for (uword row = 0; row < n_rows; ++row, at += row_step) copy(memory + at * bytes, bytes);
       }
     }
