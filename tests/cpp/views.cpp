@@ -131,6 +131,20 @@ LARGE_TEST_CASE("a large matrix may be read both plain and transposed") {
   check_cases<double>({CASE(Z = A - A.t())}, {fm::size(1537, 1537)});
 }
 
+// Such results are streamed in whole cache lines, which begin at another row in each column. The
+// last tile of 1,027 rows can end before its first line does.
+LARGE_TEST_CASE("a large transpose fills its target and no more, wherever its columns begin") {
+  const Shapes shapes{fm::size(1027, 2111), fm::size(1297, 1700)};
+  check_cases<float>(
+      {
+        CASE(B = B.t(); Z = A - B.t()),
+            CASE(B = B.t();
+                 Z.rows(1, A.n_rows - 2) = A.rows(2, A.n_rows - 1) - B.cols(0, A.n_rows - 3).t())
+      },
+      shapes);
+  check_cases<double>({CASE(Z = A.t())}, {fm::size(1601, 1027)});
+}
+
 TEST_CASE("parts that do not overlap are assigned in place") {
   fm::fmat x(20, 20, fm::fill::ones);
   const Usage usage;

@@ -15,23 +15,23 @@ namespace fusemat::detail::cpu {
 
 class MirroredSquares {
  public:
-  /// Shorter runs leave memory idle, and larger squares leave the second-level cache.
-  static constexpr uword side = 256;
-
-  /// A smaller pass stays in the cache in any order, and has too few pairs for the threads.
-  static bool suit(const Pass& pass) {
-    if (pass.n_rows < 6 * side) return false;
+  /// The side of the squares, or 0 if the pass has no use for them.
+  static uword side_for(const Pass& pass) {
     for (std::uint32_t i = 0; i < pass.n_inputs; ++i) {
+      // Shorter runs leave memory idle, and larger squares leave the second-level cache.
+      const uword side = size_of(pass.inputs[i].type) > 4 ? 128 : 256;
+      // A smaller pass stays in the cache in any order, and has too few pairs for the threads.
+      if (pass.n_rows < 6 * side) continue;
       for (std::uint32_t j = 0; j < pass.n_inputs; ++j) {
-        if (are_partners(pass.inputs[i], pass.inputs[j], pass)) return true;
+        if (are_partners(pass.inputs[i], pass.inputs[j], pass)) return side;
       }
     }
-    return false;
+    return 0;
   }
 
-  /// Tiles have `side` rows, and `n_across` of them cover a row. `per_square` make a square.
-  MirroredSquares(uword n_rows, uword n_across, uword per_square)
-      : n_(divide_up(n_rows, side)), n_across_(n_across), per_square_(per_square) {}
+  /// A tile is as tall as a square, and `per_square` of them make one.
+  MirroredSquares(uword n_down, uword n_across, uword per_square)
+      : n_(n_down), n_across_(n_across), per_square_(per_square) {}
 
   uword n_pairs() const { return n_ * (n_ / 2 + 1); }
 

@@ -39,6 +39,11 @@ class Run {
     length_ = left_ = length;
   }
 
+  uword left() const { return left_; }
+
+  /// For a run that has not begun.
+  void shorten_to(uword length) { length_ = left_ = std::min(length_, length); }
+
   void skip(uword n) {
     for (std::uint32_t i = 0; i < plan_->n_inputs; ++i) {
       inputs[i] = static_cast<const char*>(inputs[i]) + static_cast<sword>(n * plan_->strides[i]);
@@ -55,14 +60,6 @@ class Run {
     const uword before_turn = left_ - std::min(left_, plan_->lead);
     if (turn_ != nullptr && before_turn > 0) n = std::min(n, round_up(before_turn, host_granule));
     return std::min(n, plan_->longest_call);
-  }
-
-  /// Computes the results before the first place where a streaming store can begin.
-  uword compute_head(char* out) {
-    const auto address = reinterpret_cast<std::uintptr_t>(out);
-    const uword n = std::min(left_, (round_up(address, 64) - address) / plan_->result_bytes);
-    if (n > 0) compute_few(out, n);
-    return n;
   }
 
   /// Computes the next `n` results. To be added, they must be whole granules.

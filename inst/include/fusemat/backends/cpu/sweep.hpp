@@ -30,7 +30,6 @@ class Sweep {
         is_copy_(kernel.finish != nullptr && kernel.finish->loops[0] == kernel.loops[0] &&
                  pass.inputs[0].row_step != 0),
         adds_(kernel.is_sum && !is_copy_),
-        stream_(target != nullptr && !tiles_.stages_target() && outgrows_cache(pass, *target)),
         has_few_streams_(kernel.n_inputs <= 2) {}
 
   uword n_tiles() const { return tiles_.n_down() * tiles_.n_across(); }
@@ -45,19 +44,15 @@ class Sweep {
       Run run;
       tiles_.start(tile, i, run);
       char* to = out.data + static_cast<sword>(i * out.col_step * bytes_);
-      uword done = stream_ ? run.compute_head(to) : 0;
-      if (stream_ && takes_quarters(tile)) {
-        char* const body = to + done * bytes_;
-        done += in_quarters(run, tile.run_length - done, short_piece, [&](Run& stream, uword at) {
-          stream.compute(body + at * bytes_, short_piece, Output::stream);
-        });
+      if (tiles_.streams()) {
+        to += tiles_.reach_line(tile, run, to) * bytes_;
+        if (takes_quarters(tile)) to += stream_quarters(to, run) * bytes_;
       }
-      run.compute(to + done * bytes_, tile.run_length - done,
-                  stream_ ? Output::stream : Output::store);
+      run.compute(to, run.left(), tiles_.streams() ? Output::stream : Output::store);
     }
     tiles_.close(tile);
 #ifdef FUSEMAT_X86
-    if (stream_) __builtin_ia32_sfence();
+    if (tiles_.streams()) __builtin_ia32_sfence();
 #endif
   }
 
@@ -120,11 +115,11 @@ class Sweep {
     return has_few_streams_ && tile.run_length >= Tiles::max_area / 2;
   }
 
-  /// Cuts most of the run's next `n` results into four streams, and returns how many. In turn,
-  /// `compute(stream, at)` takes `step` results of each, which begin `at` that place among the `n`.
+  /// Cuts most of what is left of a run into four streams, and returns how many results that is. In
+  /// turn, `compute(stream, at)` takes `step` of each, which begin `at` that place among them.
   template <class Compute>
-  static uword in_quarters(Run& run, uword n, uword step, const Compute& compute) {
-    const uword quarter = n / 4 / step * step;
+  static uword in_quarters(Run& run, uword step, const Compute& compute) {
+    const uword quarter = run.left() / 4 / step * step;
     Run earlier[3] = {run, run, run};
     for (uword k = 1; k < 3; ++k) earlier[k].skip(k * quarter);
     run.skip(3 * quarter);
@@ -134,8 +129,14 @@ class Sweep {
     return 4 * quarter;
   }
 
-  /// Sums most of the run's next `n` results into more `partials`, and returns how many it took.
-  uword gather_quarters(Run& run, uword n, char* partials, uword& n_partials) const {
+  uword stream_quarters(char* out, Run& run) const {
+    return in_quarters(run, short_piece, [&](Run& stream, uword at) {
+      stream.compute(out + at * bytes_, short_piece, Output::stream);
+    });
+  }
+
+  /// Leaves the sums as more `partials`.
+  uword gather_quarters(Run& run, char* partials, uword& n_partials) const {
     const uword step = gathered_length * sizeof(uword) / bytes_;
     alignas(64) char totals[gathered_length * sizeof(uword)] = {};
     uword n_gathered = 0;
@@ -144,7 +145,7 @@ class Sweep {
       std::memset(totals, 0, sizeof totals);
       n_gathered = 0;
     };
-    const uword taken = in_quarters(run, n, step, [&](Run& stream, uword /*at*/) {
+    const uword taken = in_quarters(run, step, [&](Run& stream, uword /*at*/) {
       if (n_gathered >= most_gathered) fold_totals();
       stream.compute(totals, step, Output::gather);
       n_gathered += step;
@@ -202,7 +203,7 @@ class Sweep {
       tiles_.start(tile, i, run);
       uword done = 0;
       if (adds_ && takes_quarters(tile) && outgrows_cache(pass_, 0)) {
-        done = gather_quarters(run, tile.run_length, partials, n_partials);
+        done = gather_quarters(run, partials, n_partials);
       }
       for (uword n = 0; done < tile.run_length; done += n) {
         const uword left = tile.run_length - done;
@@ -237,7 +238,6 @@ class Sweep {
   bool across_;
   bool is_copy_;
   bool adds_;  // the formula's own loop can take the sums, so memory is never left idle
-  bool stream_;
   bool has_few_streams_;
 };
 

@@ -32,7 +32,7 @@ class Tiles {
   struct Tile {
     uword row;
     uword col;
-    uword rows;
+    uword rows;  // with those that it shares with the tile below
     uword cols;
     uword n_runs;
     uword run_length;
@@ -49,10 +49,13 @@ class Tiles {
         scratch_(scratch),
         across_(direction == Direction::across),
         packed_(direction != Direction::across && pass.n_cols > 1 && is_short(pass, direction)),
-        mirrored_(target != nullptr && MirroredSquares::suit(pass)) {
+        mirrored_side_(target != nullptr ? MirroredSquares::side_for(pass) : 0) {
     for (std::uint32_t i = 0; i < pass.n_tables; ++i) tables_[i] = memory_of<uword>(pass.tables[i]);
     for (std::uint32_t i = 0; i < pass.n_inputs; ++i) inputs_[i] = add(pass.inputs[i]);
-    if (target != nullptr) target_ = add(*target);
+    if (target != nullptr) {
+      target_ = add(*target);
+      streams_ = !target_.staged && outgrows_cache(pass, *target);
+    }
     choose_size();
     plan_runs(kernel, target != nullptr ? target->type : kernel.result);
   }
@@ -61,12 +64,12 @@ class Tiles {
   uword n_across() const { return divide_up(pass_.n_cols, cols_); }
   bool is_packed() const { return packed_; }
   bool takes_scratch() const { return staged_bytes_ > 0; }
-  bool stages_target() const { return target_.staged; }
+  bool streams() const { return streams_; }
 
   /// If the tiles are best taken in mirrored pairs.
   std::optional<MirroredSquares> mirrored() const {
-    if (!mirrored_) return std::nullopt;
-    return MirroredSquares(pass_.n_rows, n_across(), MirroredSquares::side / cols_);
+    if (mirrored_side_ == 0) return std::nullopt;
+    return MirroredSquares(n_down_, n_across(), rows_ / cols_);
   }
 
   /// Locates a tile and stages its inputs.
@@ -74,16 +77,17 @@ class Tiles {
     Tile tile;
     tile.row = index % n_down_ * rows_;
     tile.col = index / n_down_ * cols_;
-    tile.rows = std::min(rows_, pass_.n_rows - tile.row);
+    tile.rows = std::min(rows_ + overlap_, pass_.n_rows - tile.row);
     tile.cols = std::min(cols_, pass_.n_cols - tile.col);
     tile.n_runs = packed_ ? 1 : tile.cols;
     tile.run_length = packed_ ? tile.rows * tile.cols : tile.rows;
     if (takes_scratch()) tile.scratch = scratch_.take();
+    const uword own_rows = std::min(rows_, tile.rows);
     for (std::uint32_t i = 0; i < pass_.n_inputs; ++i) {
       const Source& x = inputs_[i];
       tile.inputs[i] = x.staged ? stage(x, tile) : place(x, tile);
       if (x.staged && !x.repeats) transfer(x, tile, false);
-      const uword to_next = tile.inputs[i].col_step - (tile.rows - std::min(tile.rows, plan_.lead));
+      const uword to_next = tile.inputs[i].col_step - (own_rows - std::min(own_rows, plan_.lead));
       tile.turn[i] = static_cast<sword>(to_next * plan_.strides[i]);
     }
     return tile;
@@ -104,6 +108,20 @@ class Tiles {
       }
       run.inputs[i] = data;
     }
+  }
+
+  /// Takes a run up to the first line of `out` that it can stream to, and returns how many results
+  /// that is. Where tiles overlap, each run ends on a line too, and the next tile's begins there.
+  uword reach_line(const Tile& tile, Run& run, char* out) const {
+    const auto address = reinterpret_cast<std::uintptr_t>(out);
+    const uword head = std::min(run.left(), (round_up(address, 64) - address) / target_.bytes);
+    if (overlap_ > 0) run.shorten_to(rows_ + head);
+    if (overlap_ > 0 && tile.row > 0) {
+      run.skip(head);
+    } else {
+      run.compute(out, head);
+    }
+    return head;
   }
 
   /// Where an assignment's results go. `close` then takes them to the target.
@@ -176,13 +194,19 @@ class Tiles {
     const uword height = packed_ || staged_bytes_ == 0 ? rows_ : std::max(rows_, short_column);
     cols_ = across_ ? wanted_cols : std::min(pass_.n_cols, area / height);
     if (cols_ > line && cols_ < pass_.n_cols) cols_ -= cols_ % line;
-    if (mirrored_) {
-      rows_ = MirroredSquares::side;
-      cols_ = power_of_two_below(wanted_cols);
+    if (mirrored_side_ > 0) {
+      rows_ = mirrored_side_;
+      cols_ = std::min(rows_ / 2, power_of_two_below(wanted_cols));
     }
     n_down_ = divide_up(pass_.n_rows, rows_);
+    // A transpose has short runs. If they shared lines of the target, those would have to be read.
+    const auto start = reinterpret_cast<std::uintptr_t>(target_.whole.data);
+    if (streams_ && transposing_ && n_down_ > 1 &&
+        (start | target_.whole.col_step * target_.bytes) % 64 != 0) {
+      overlap_ = 64 / target_.bytes;
+    }
     // An odd number of cache lines between columns spreads them over all the cache's sets.
-    stage_step_ = packed_ ? rows_ : round_up(rows_, line) | line;
+    stage_step_ = packed_ ? rows_ : round_up(rows_ + overlap_, line) | line;
   }
 
   void plan_runs(const Kernel& kernel, Type result) {
@@ -248,7 +272,8 @@ class Tiles {
   ScratchPool& scratch_;
   bool across_;
   bool packed_;  // a tile's columns lie end to end, and are one run
-  bool mirrored_;
+  uword mirrored_side_;
+  bool streams_ = false;  // the results bypass the cache
   bool transposing_ = false;
   bool scattered_ = false;
   bool follows_on_ = true;  // in every input, each run begins about where the last one ends
@@ -258,6 +283,7 @@ class Tiles {
   const uword* tables_[max_arguments];
   RunPlan plan_;
   uword rows_ = 0;
+  uword overlap_ = 0;  // rows that a tile shares with the one below
   uword cols_ = 0;
   uword n_down_ = 0;
   uword stage_step_ = 0;
