@@ -39,13 +39,4 @@ inline Isa chosen_isa() {
   throw std::invalid_argument("FUSEMAT_ISA is \"" + asked + "\", but this processor has " + names);
 }
 
-/// How far ahead a loop that reads several long runs should prefetch them, in bytes. AMD's own
-/// prefetcher follows such runs, and asking from further off slows it down.
-inline uword lead_of_several_runs() {
-#ifdef FUSEMAT_X86
-  if (__builtin_cpu_is("amd")) return 512;
-#endif
-  return 2048;
-}
-
 }  // namespace fusemat::detail::cpu

@@ -10,6 +10,7 @@
 #include "../../runtime/api.hpp"
 #include "../../runtime/pass.hpp"
 #include "../../runtime/types.hpp"
+#include "tuning.hpp"
 
 namespace fusemat::detail::cpu {
 
@@ -19,7 +20,7 @@ class MirroredSquares {
   static uword side_for(const Pass& pass) {
     for (std::uint32_t i = 0; i < pass.n_inputs; ++i) {
       // Shorter runs leave memory idle, and larger squares leave the second-level cache.
-      const uword side = size_of(pass.inputs[i].type) > 4 ? 128 : 256;
+      const uword side = size_of(pass.inputs[i].type) > 4 ? tuning().side_of_wide_squares : 256;
       // A smaller pass stays in the cache in any order, and has too few pairs for the threads.
       if (pass.n_rows < 6 * side) continue;
       for (std::uint32_t j = 0; j < pass.n_inputs; ++j) {

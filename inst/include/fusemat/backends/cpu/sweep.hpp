@@ -12,6 +12,7 @@
 #include "scratch_pool.hpp"
 #include "strided_copy.hpp"
 #include "tiles.hpp"
+#include "tuning.hpp"
 
 namespace fusemat::detail::cpu {
 
@@ -202,7 +203,7 @@ class Sweep {
       Run run;
       tiles_.start(tile, i, run);
       uword done = 0;
-      if (adds_ && takes_quarters(tile) && outgrows_cache(pass_, 0)) {
+      if (adds_ && takes_quarters(tile) && tuning().sums_in_quarters && outgrows_cache(pass_, 0)) {
         done = gather_quarters(run, partials, n_partials);
       }
       for (uword n = 0; done < tile.run_length; done += n) {

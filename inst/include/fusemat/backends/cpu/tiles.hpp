@@ -15,6 +15,7 @@
 #include "run.hpp"
 #include "scratch_pool.hpp"
 #include "strided_copy.hpp"
+#include "tuning.hpp"
 
 namespace fusemat::detail::cpu {
 
@@ -219,8 +220,8 @@ class Tiles {
     const bool is_small = pass_.n_rows * pass_.n_cols <= max_area / 2;
     plan_.lead = is_small ? 0 : (plan_.result_bytes > 4 ? 256 : 512) / (transposing_ ? 2 : 1);
     if (!is_small && !transposing_ && !across_ && pass_.n_inputs > 1) {
-      plan_.lead =
-          lead_of_several_runs() / std::max<uword>(plan_.result_bytes, inputs_->bytes == 2 ? 2 : 4);
+      plan_.lead = tuning().lead_of_several_runs /
+                   std::max<uword>(plan_.result_bytes, inputs_->bytes == 2 ? 2 : 4);
     }
     for (std::uint32_t i = 0; i < pass_.n_inputs; ++i) {
       const Source& x = inputs_[i];
