@@ -40,24 +40,17 @@ inline Buffer* first_buffer(const Pass& pass) {
   return pass.n_tables > 0 ? pass.tables[0] : nullptr;
 }
 
-/// Whether a pass moves more than the cache holds, with so many bytes for each result.
-inline bool outgrows_cache(const Pass& pass, uword result_bytes) {
-  constexpr uword cache_bytes = uword{24} << 20;
-  uword bytes_per_element = result_bytes;
-  for (std::uint32_t i = 0; i < pass.n_inputs; ++i) {
-    bytes_per_element += size_of(pass.inputs[i].type);
-  }
-  return pass.n_rows * pass.n_cols * bytes_per_element > cache_bytes;
-}
-
 /// Whether a pass is so large that its output would leave the cache before anything reads it.
 inline bool outgrows_cache(const Pass& pass, const Operand& target) {
-  if (size_of(target.type) < 2) return false;  // a granule would not fill a cache line
+  constexpr uword cache_bytes = uword{24} << 20;
+  uword bytes_per_element = size_of(target.type);
+  if (bytes_per_element < 2) return false;  // a granule would not fill a cache line
   for (std::uint32_t i = 0; i < pass.n_inputs; ++i) {
     // An update in place has the line in cache already.
     if (pass.inputs[i].buffer == target.buffer) return false;
+    bytes_per_element += size_of(pass.inputs[i].type);
   }
-  return outgrows_cache(pass, size_of(target.type));
+  return pass.n_rows * pass.n_cols * bytes_per_element > cache_bytes;
 }
 
 }  // namespace fusemat::detail

@@ -12,7 +12,6 @@
 #include "scratch_pool.hpp"
 #include "strided_copy.hpp"
 #include "tiles.hpp"
-#include "tuning.hpp"
 
 namespace fusemat::detail::cpu {
 
@@ -47,7 +46,9 @@ class Sweep {
       char* to = out.data + static_cast<sword>(i * out.col_step * bytes_);
       if (tiles_.streams()) {
         to += tiles_.reach_line(tile, run, to) * bytes_;
-        if (takes_quarters(tile)) to += stream_quarters(to, run) * bytes_;
+        if (has_few_streams_ && tile.run_length >= Tiles::max_area / 2) {
+          to += stream_quarters(to, run) * bytes_;
+        }
       }
       run.compute(to, run.left(), tiles_.streams() ? Output::stream : Output::store);
     }
@@ -109,50 +110,19 @@ class Sweep {
   static constexpr uword most_streams = 8;
   static constexpr uword short_piece = piece / 2;
 
-  /// So many results are summed in `gathered_length` running totals before those are folded.
-  static constexpr uword most_gathered = 48 * gathered_length;
-
-  bool takes_quarters(const Tile& tile) const {
-    return has_few_streams_ && tile.run_length >= Tiles::max_area / 2;
-  }
-
-  /// Cuts most of what is left of a run into four streams, and returns how many results that is. In
-  /// turn, `compute(stream, at)` takes `step` of each, which begin `at` that place among them.
-  template <class Compute>
-  static uword in_quarters(Run& run, uword step, const Compute& compute) {
-    const uword quarter = run.left() / 4 / step * step;
+  /// Computes most of what is left of a run as four streams, and returns how many results that is.
+  uword stream_quarters(char* out, Run& run) const {
+    const uword quarter = run.left() / 4 / short_piece * short_piece;
     Run earlier[3] = {run, run, run};
     for (uword k = 1; k < 3; ++k) earlier[k].skip(k * quarter);
     run.skip(3 * quarter);
-    for (uword done = 0; done < quarter; done += step) {
-      for (uword k = 0; k < 4; ++k) compute(k < 3 ? earlier[k] : run, k * quarter + done);
+    for (uword done = 0; done < quarter; done += short_piece) {
+      for (uword k = 0; k < 4; ++k) {
+        (k < 3 ? earlier[k] : run)
+            .compute(out + (k * quarter + done) * bytes_, short_piece, Output::stream);
+      }
     }
     return 4 * quarter;
-  }
-
-  uword stream_quarters(char* out, Run& run) const {
-    return in_quarters(run, short_piece, [&](Run& stream, uword at) {
-      stream.compute(out + at * bytes_, short_piece, Output::stream);
-    });
-  }
-
-  /// Leaves the sums as more `partials`.
-  uword gather_quarters(Run& run, char* partials, uword& n_partials) const {
-    const uword step = gathered_length * sizeof(uword) / bytes_;
-    alignas(64) char totals[gathered_length * sizeof(uword)] = {};
-    uword n_gathered = 0;
-    const auto fold_totals = [&] {
-      fold_(partials + n_partials++ * bytes_, totals, gathered_length, 1);
-      std::memset(totals, 0, sizeof totals);
-      n_gathered = 0;
-    };
-    const uword taken = in_quarters(run, step, [&](Run& stream, uword /*at*/) {
-      if (n_gathered >= most_gathered) fold_totals();
-      stream.compute(totals, step, Output::gather);
-      n_gathered += step;
-    });
-    fold_totals();
-    return taken;
   }
 
   /// Joins the next `length` results of each run to the totals: whole granules, or less than one.
@@ -202,15 +172,11 @@ class Sweep {
     for (uword i = first; i < end; ++i) {
       Run run;
       tiles_.start(tile, i, run);
-      uword done = 0;
-      if (adds_ && takes_quarters(tile) && tuning().sums_in_quarters && outgrows_cache(pass_, 0)) {
-        done = gather_quarters(run, partials, n_partials);
-      }
-      for (uword n = 0; done < tile.run_length; done += n) {
+      for (uword done = 0, n = 0; done < tile.run_length; done += n) {
         const uword left = tile.run_length - done;
         uword n_values = n = is_copy_ ? left : std::min(piece, left);
         if (adds_ && left > piece) {
-          n = std::min(most_gathered, left - left % host_granule);
+          n = std::min(48 * gathered_length, left - left % host_granule);
           n_values = gathered_length;
           std::memset(values, 0, n_values * bytes_);
           run.compute(values, n, Output::gather);
