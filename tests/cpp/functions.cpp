@@ -96,6 +96,18 @@ TEST_CASE_TEMPLATE("every function agrees with Armadillo", T, float, double) {
   check_rows_from<T, 0>(std::make_index_sequence<rows_per_kernel>());
 }
 
+// So deep a formula has a loop that takes more registers at a time.
+TEST_CASE_TEMPLATE("a function of a function has the bits of its steps", T, float, double) {
+  const fm::Col<T> x(sample_values<T>(301, 1, Values::awkward));
+  const fm::Col<T> softened = log((1 + exp(x).eval()).eval());
+  check_values<T>(x % tanh(log(1 + exp(x))), values_of<T>(x % tanh(softened).eval()));
+
+  const fm::Col<T> y = fm::linspace<fm::Col<T>>(-4, 4, 1001);
+  double total = 0;
+  for (const T value : values_of<T>(y)) total += std::log1p(std::exp(double{value}));
+  CHECK_EQ(accu(log(1 + exp(y))), doctest::Approx(total).epsilon(1e-6));
+}
+
 TEST_CASE("functions of integers agree with Armadillo") {
   // Each result has its own decimal digits.
   check_cases<s32>({CASE(Z = abs(A) + 10000 * sign(B) + 100000 * floor(C)),

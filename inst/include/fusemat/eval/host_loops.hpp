@@ -137,6 +137,15 @@ constexpr unsigned count_long_steps() {
   return n;
 }
 
+/// About how many instructions at and below a step must each wait for the one before.
+constexpr unsigned depth_of(const Step* step) {
+  unsigned below = 0;
+  for (unsigned k = 1; k < step->n_steps; k += step[k].n_steps) {
+    below = std::max(below, depth_of(step + k));
+  }
+  return below + (step->is_long() ? 10 : step->kind == Step::apply ? 1 : 0);
+}
+
 template <class Formula, class Set>
 struct Loop {
   using T = typename Formula::Element;
@@ -145,8 +154,13 @@ struct Loop {
   /// would only lengthen the compile.
   static constexpr unsigned n_long = count_long_steps<Formula>();
   static constexpr bool gains_by_two = n_long > 0 ? n_long <= 2 : Formula::n_inputs <= 3;
-  static constexpr uword n_registers =
-      Set::bytes == 64 && gains_by_two ? 2 : Set::registers_per_step;
+  /// With AVX2 four registers spill, which only a deep formula makes up for.
+  static constexpr bool gains_by_four = n_long > 0 && n_long <= 3 &&
+                                        depth_of(&steps_of<Formula>[0]) >= 16;
+  static constexpr uword n_registers = Set::bytes == 64 && gains_by_two ? 2
+                                       : Set::bytes == 32 && gains_by_four
+                                           ? 4
+                                           : Set::registers_per_step;
   static constexpr int lanes =
       std::min(sizeof(T) < 4 ? 16 : host_granule, n_registers* Set::bytes / sizeof(T));
 
