@@ -19,8 +19,6 @@ peers <- arguments[[4]]
 wanted <- if (length(arguments[[5]]) > 0) arguments[[5]] else bench_rows$name
 unknown <- setdiff(wanted, bench_rows$name)
 if (length(unknown) > 0) stop("no row is called ", toString(unknown))
-# A program keeps each operand that it has made, so the sums, which take the most, go last.
-wanted <- wanted[order(grepl("^add[0-9]", wanted))]
 
 devices <- fusemat::gpu_devices()
 devices <- devices[!duplicated(devices$backend), ]
@@ -48,11 +46,15 @@ command_for <- function(library, type) {
   }
 }
 
+# A program keeps each operand that it has made. Those of the sums fill 13 GB in double at 10,000
+# rows, so the sums get a process of their own.
 measure <- function(library, type, n, device = "") {
   names <- setdiff(wanted, if (library == "fusemat-r") bench_rows$name[!bench_rows$from_r])
-  if (length(names) == 0) {
-    return(NULL)
-  }
+  batches <- split(names, !grepl("^add[0-9]", names))
+  do.call(rbind, lapply(batches, run_program, library, type, n, device))
+}
+
+run_program <- function(names, library, type, n, device) {
   message(sprintf("%s, %s rows: %s %s", type, n, library, device), appendLF = FALSE)
   variables <- c(
     if (library != "fusemat-r") tuned_malloc, if (nzchar(device)) paste0("FUSEMAT_DEVICE=", device),
