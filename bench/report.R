@@ -43,7 +43,7 @@ fastest_peers <- function(run) {
 print_fusemat <- function(run) {
   best <- fastest_peers(run)
   columns <- list(Row = unique(run$name))
-  for (device in unique(run$device[run$own])) {
+  for (device in sort(unique(run$device[run$own]))) {
     own <- figures(run, device)
     spread <- whole(50 * (own$high_ms - own$low_ms) / own$ms, "%")
     share <- 100 * own$gb_s / own$limit

@@ -75,6 +75,7 @@ class Rows {
 
   void time(size_t rows, size_t cols, const std::function<void(Matrix&)>& work) const {
     Matrix Z(rows, cols);
+    viennacl::backend::finish();  // or clearing it would count against another library's first call
     const auto job = [&] {
       work(Z);
       viennacl::backend::finish();
