@@ -13,6 +13,13 @@ decompose <- function(name, operands, options = 0) {
   )
 }
 
+# The same for one result, or NULL. A list that still had it would keep it from being released.
+solution_by <- function(name, operands, options = 0) {
+  parts <- decompose(name, operands, options)
+  on.exit(parts[1] <- list(NULL))
+  if (length(parts) > 0) parts[[1]]
+}
+
 is_right_side <- function(b, n) {
   is_array(b) && length(b) > 0 && NROW(b) == n
 }
@@ -32,17 +39,17 @@ solve_method <- function(a, b, tol, ...) {
   x <- NULL
   if (usable && (missing(tol) || (is.numeric(tol) && is_flag(tol > 0)))) {
     operands <- c(list(a), sides)
-    x <- decompose(
+    x <- solution_by(
       "solve", operands, if (missing(tol)) epsilon_of(common_type(operands, "real")) else tol
     )
   }
-  if (length(x) == 0) {
+  if (is.null(x)) {
     return(leave_to_base("solve"))
   }
   if (missing(b)) {
-    like_right_side(x[[1]], a, colnames(a), rownames(a))
+    like_right_side(x, a, colnames(a), rownames(a))
   } else {
-    like_right_side(x[[1]], b, colnames(a), colnames(b))
+    like_right_side(x, b, colnames(a), colnames(b))
   }
 }
 
@@ -51,8 +58,8 @@ local(for (own in gpu_classes) setMethod("solve", c("matrix", own), solve_method
 
 s3_method("chol", function(x, ...) {
   usable <- is_square(x) && (...length() == 0 || identical(list(...), list(pivot = FALSE)))
-  factor <- if (usable) decompose("chol", list(x))
-  if (length(factor) == 0) leave_to_base("chol") else with_attributes(factor[[1]], attributes(x))
+  factor <- if (usable) solution_by("chol", list(x))
+  if (is.null(factor)) leave_to_base("chol") else with_attributes(factor, attributes(x))
 })
 
 # NULL unless the first `k` rows and columns are a triangle with no 0 on its diagonal.
@@ -67,7 +74,7 @@ solve_triangle <- function(r, x, k, upper, transposed) {
     return(NULL)
   }
   sides <- part(as_columns(x, type, r), c(k, NCOL(x)))
-  like_right_side(decompose("triangle", list(triangle, sides), c(upper, transposed))[[1]], x)
+  like_right_side(solution_by("triangle", list(triangle, sides), c(upper, transposed)), x)
 }
 
 mask("backsolve", "base", c("r", "x"), function(r, x, k, upper.tri, transpose, ...) {

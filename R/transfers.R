@@ -3,6 +3,7 @@
 #' With `options(fusemat.transfers = "message")`, each costly transfer of 32 KB or more gives a
 #' message that names the call of yours that caused it:
 #' * a download, by a function that has no [method][gpu-methods] or by your own request;
+#' * a decomposition that the device has left to the host, whole or a panel at a time;
 #' * an upload of values that have been uploaded before, such as a plain matrix that a loop uses
 #'   beside a gpu one;
 #' * the first use of an object whose values are in R's memory, after the one that uploaded them.
@@ -58,6 +59,9 @@ report_transfer <- function(kind, bytes) {
   size <- describe_bytes(bytes)
   text <- switch(kind,
     download = paste("downloaded", size, describe_call(call)),
+    decomposition = paste0(
+      "downloaded ", size, " ", describe_call(call), ", to decompose it on the host"
+    ),
     upload = paste("uploaded the same", size, "again", describe_call(call)),
     comparison = paste0(
       "compared ", size, " with R's copy ", describe_call(call),

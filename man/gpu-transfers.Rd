@@ -12,6 +12,7 @@ With \code{options(fusemat.transfers = "message")}, each costly transfer of 32 K
 message that names the call of yours that caused it:
 \itemize{
 \item a download, by a function that has no \link[=gpu-methods]{method} or by your own request;
+\item a decomposition that the device has left to the host, whole or a panel at a time;
 \item an upload of values that have been uploaded before, such as a plain matrix that a loop uses
 beside a gpu one;
 \item the first use of an object whose values are in R's memory, after the one that uploaded them.

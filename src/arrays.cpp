@@ -168,16 +168,20 @@ RObject native_bind(const Rcpp::List& pieces, int margin, const Rcpp::NumericVec
   const SizeMat size = size_in(dim);
   const std::vector<Object> objects(pieces.begin(), pieces.end());
   Device* const device = device_among(objects);
-  return new_matrix(bytes_of(objects[0].element, size), [&] {
-    NodePtr result = make_new(objects[0].element, size, device);
+  const auto bind = [=, element = objects[0].element](const Nodes& nodes) {
+    const NodePtr result = make_new(element, size, device);
     Window window = Window::whole(size);
-    for (const Object& piece : objects) {
-      const NodePtr node = piece.node();
+    for (const NodePtr& node : nodes) {
       if (result->device != nullptr) common_device(*result, node.get());
       evaluate_into(*node, *result, window);
-      window.offset += margin == 1 ? piece.size.n_rows : piece.length();
+      window.offset += margin == 1 ? node->size.n_rows : count(node->size);
     }
-    return result;
+    return Nodes{result};
+  };
+  return new_matrix(bytes_of(objects[0].element, size), [&] {
+    Nodes nodes;
+    for (const Object& piece : objects) nodes.push_back(piece.node());
+    return derive_all(nodes, bind).front();
   });
 }
 

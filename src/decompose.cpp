@@ -11,22 +11,22 @@
 #include <fusemat/algorithms/square_system.hpp>
 
 #include "arrays.h"
+#include "graph/devices.h"
 #include "graph/leaves.h"
+#include "object/report.h"
 
 using namespace fusemat;
 using namespace fusemat::r;
 
 namespace {
 
-constexpr int max_operands = 3;
-
 /// Each gives its results, or none if the values do not suit it.
 template <class T>
 class Solvers {
  public:
-  using Results = std::vector<NodePtr>;
+  using Results = Nodes;
 
-  Solvers(const Object* operands, const double* options) : operands_(operands), options_(options) {}
+  Solvers(const Nodes& operands, const double* options) : operands_(operands), options_(options) {}
 
   Results run(std::string_view name) const {
     try {
@@ -45,15 +45,15 @@ class Solvers {
   }
 
  private:
-  Leaf<T> shared(int i) const { return array_in<T>(*operands_[i].node()); }
-  Leaf<T> own(int i) const { return array_in<T>(*copy_of(*operands_[i].node())); }
+  Leaf<T> shared(int i) const { return array_in<T>(*operands_[i]); }
+  Leaf<T> own(int i) const { return array_in<T>(*copy_of(*operands_[i])); }
   bool flag(int i) const { return options_[i] != 0; }
 
   /// With one operand, the inverse. The option is the least reciprocal condition number.
   Results solve() const {
     const SquareSystem<T> system("solve", shared(0));
     if (system.is_singular() || (options_[0] > 0 && system.rcond() < options_[0])) return {};
-    return {node_for(operands_[1].is_numeric ? system.solve(shared(1)) : system.inverse())};
+    return {node_for(operands_.size() > 1 ? system.solve(shared(1)) : system.inverse())};
   }
 
   /// The options say whether it is upper, and whether transposed.
@@ -106,7 +106,7 @@ class Solvers {
     return {node_for(x.s), array(x.u), array(x.v)};
   }
 
-  const Object* operands_;
+  const Nodes& operands_;
   const double* options_;
 };
 
@@ -116,15 +116,20 @@ class Solvers {
 // [[Rcpp::export(rng = false)]]
 Rcpp::List native_decompose(const std::string& name, const Rcpp::List& operands,
                             const Rcpp::NumericVector& options) {
-  const auto operand = [&](R_xlen_t i) {
-    return Object(i < operands.size() ? SEXP(operands[i]) : R_NilValue);
+  const std::vector<Object> objects(operands.begin(), operands.end());
+  const auto decompose = [name, own = Rcpp::as<std::vector<double>>(options)](const Nodes& nodes) {
+    return with_precision(
+        *nodes[0], [&](auto zero) { return Solvers<decltype(zero)>(nodes, own.data()).run(name); });
   };
-  const Object objects[max_operands] = {operand(0), operand(1), operand(2)};
-  const std::vector<NodePtr> results = with_memory(3 * objects[0].bytes(), [&] {
-    return objects[0].element == Element::single
-               ? Solvers<float>(objects, options.begin()).run(name)
-               : Solvers<double>(objects, options.begin()).run(name);
+  const uword on_host = bytes_decomposed_on_host();
+  const Nodes results = with_memory(3 * objects[0].bytes(), [&] {
+    Nodes nodes;
+    for (const Object& x : objects) {
+      if (x.is_numeric) nodes.push_back(x.node());
+    }
+    return derive_all(nodes, decompose);
   });
+  report_host_decomposition(bytes_decomposed_on_host() - on_host);
   Rcpp::List list;
   for (const NodePtr& node : results) list.push_back(gpu_object(node, Attributes::matrix()));
   return list;

@@ -212,19 +212,17 @@ constexpr uword element_cost = 32;
 /// An array, or a plain number with no buffer and a length of 0.
 template <class T>
 struct Argument {
-  Argument(const Object& x, const Node& result) {
-    if (!x.is_gpu && x.length() == 1) {
-      const double value = Rcpp::as<double>(x.value);
-      number = sizeof(T) == 4 ? to_float(value) : static_cast<T>(value);
+  Argument(NodePtr given, const Node& result) : node(std::move(given)) {
+    if (node->kind == Node::scalar) {
+      number = sizeof(T) == 4 ? to_float(node->value) : static_cast<T>(node->value);
       return;
     }
-    node = x.node_as(result.element, result.device);
     common_device(result, node.get());
     evaluate(*node);
-    length = x.length();
+    length = count(node->size);
   }
 
-  Buffer* buffer() const { return node ? node->buffer() : nullptr; }
+  Buffer* buffer() const { return node->buffer(); }
 
   NodePtr node;
   uword length = 0;
@@ -245,16 +243,24 @@ void launch(const std::string& name, const Rest&... rest) {
 // [[Rcpp::export(rng = false)]]
 RObject native_density(const std::string& name, const Object& x, const Object& a, const Object& b,
                        const Object& like, double slack, bool is_log) {
-  const NodePtr node = with_memory(2 * like.bytes(), [&] {
-    NodePtr result = make_new(like.element, like.size, like.device);
+  const auto density = [name, slack, is_log, element = like.element, size = like.size,
+                        device = like.device](const NodePtr& at, const NodePtr& first,
+                                              const NodePtr& second) {
+    NodePtr result = make_new(element, size, device);
     with_precision(*result, [&](auto zero) {
       using T = decltype(zero);
-      const Argument<T> p(x, *result), q(a, *result), r(b, *result);
-      launch<T>(name, like.length(), element_cost, result->buffer(), p.buffer(), q.buffer(),
+      const Argument<T> p(at, *result), q(first, *result), r(second, *result);
+      launch<T>(name, count(result->size), element_cost, result->buffer(), p.buffer(), q.buffer(),
                 r.buffer(), p.length, q.length, r.length, p.number, q.number, r.number, T(slack),
                 std::uint32_t{is_log});
     });
     return result;
+  };
+  const auto node_of = [&](const Object& y) {
+    return recycled_node(y, like.element, y.size, like.device);
+  };
+  const NodePtr node = with_memory(2 * like.bytes(), [&] {
+    return derive(like.bytes(), density, node_of(x), node_of(a), node_of(b));
   });
   return gpu_object(node, Attributes::of(like));
 }

@@ -167,8 +167,7 @@ NodePtr pair_rows(const Leaf<T>& x, std::uint32_t metric, T power) {
 // [[Rcpp::export(rng = false)]]
 RObject native_distances(const Object& a, int metric, double power) {
   const uword n = a.size.n_rows;
-  return new_matrix(bytes_of(a.element, SizeMat(n, n / 2)), [&] {
-    const NodePtr node = a.node();
+  const auto measure = [=](const NodePtr& node) {
     return with_precision(*node, [&](auto zero) {
       using T = decltype(zero);
       constexpr int lanes = 64 / sizeof(T);
@@ -177,5 +176,6 @@ RObject native_distances(const Object& a, int metric, double power) {
                  ? pair_rows<1>(rows, metric, static_cast<T>(power))
                  : pair_rows<lanes>(rows, metric, static_cast<T>(power));
     });
-  });
+  };
+  return derived_matrix(bytes_of(a.element, SizeMat(n, n / 2)), measure, a);
 }

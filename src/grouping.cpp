@@ -197,24 +197,24 @@ NodePtr sums_in_trees(Leaf<T> x, const Codes& codes, const Codes& places, uword 
 // The whole parts of reals, or 0 where that is no code. Unlike a conversion, it needs no double.
 // [[Rcpp::export(rng = false)]]
 RObject native_codes(const Object& a) {
-  return new_vector(a.bytes(), [&] {
-    const NodePtr node = a.node();
+  const auto truncate = [](const NodePtr& node) {
     return with_precision(*node, [&](auto zero) {
       const auto reals = array_in<decltype(zero)>(*node);
-      const Codes codes = new_array_beside<std::int32_t>(reals, SizeMat(count(a.size), 1));
+      const Codes codes = new_array_beside<std::int32_t>(reals, SizeMat(count(reals.size), 1));
       run_routine<routines::TruncateCodes<decltype(zero), std::int32_t>>(
-          count(a.size), 1, codes.buffer(), reals.buffer());
+          count(reals.size), 1, codes.buffer(), reals.buffer());
       return node_for(codes);
     });
-  });
+  };
+  return new_vector(a.bytes(), [&] { return derive(a.bytes(), truncate, a.node()); });
 }
 
 // How often each of 1 to `n_bins` is among these integers. There are some of both.
 // [[Rcpp::export(rng = false)]]
 RObject native_tabulate(const Object& a, int n_bins) {
   const SizeMat size(n_bins, 1);
-  return new_matrix(a.bytes() + 12 * size.n_rows, [&] {
-    const Codes codes = as_column(array_in<std::int32_t>(*a.node()));
+  const auto tabulate = [=](const NodePtr& node) {
+    const Codes codes = as_column(array_in<std::int32_t>(*node));
     if (has_gpu_shape(codes.buffer())) {
       const Codes edges = new_array_beside<std::int32_t>(codes, SizeMat(size.n_rows + 1, 1));
       run_routine<routines::NumberEdges<std::int32_t>>(size.n_rows + 1, 1, edges.buffer());
@@ -226,7 +226,8 @@ RObject native_tabulate(const Object& a, int n_bins) {
     run_routine<routines::CountCodes<std::int32_t>>(sets.size.n_cols, span, sets.buffer(),
                                                     codes.buffer(), n, span, size.n_rows);
     return sum_of_sets<std::int32_t>(sets, size);
-  });
+  };
+  return derived_matrix(a.bytes() + 12 * size.n_rows, tabulate, a);
 }
 
 // Whether `native_group_sums` needs the order of these codes. Without it, totals are kept in
@@ -238,15 +239,16 @@ bool native_sorts_groups(const Object& a) { return is_on_gpu(a.device) || lacks_
 // NULL.
 // [[Rcpp::export(rng = false)]]
 RObject native_group_sums(const Object& a, const Object& b, const Object& order, int n_groups) {
-  return new_matrix(2 * a.bytes(), [&] {
-    const NodePtr node = a.node();
-    const NodePtr groups = b.node();
+  const auto add = [=](const NodePtr& node, const NodePtr& groups, const NodePtr& places) {
     common_device(*node, groups.get());
     const Codes own = array_in<std::int32_t>(*groups);
     return with_precision(*node, [&](auto zero) {
       const auto values = array_in<decltype(zero)>(*node);
-      if (!order.is_numeric) return sums_in_spans(values, own, n_groups);
-      return sums_in_trees(values, own, array_in<std::int32_t>(*order.node()), n_groups);
+      if (!places) return sums_in_spans(values, own, n_groups);
+      return sums_in_trees(values, own, array_in<std::int32_t>(*places), n_groups);
     });
+  };
+  return new_matrix(2 * a.bytes(), [&] {
+    return derive(a.bytes(), add, a.node(), b.node(), order.is_numeric ? order.node() : nullptr);
   });
 }

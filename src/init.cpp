@@ -19,7 +19,7 @@ const fusemat::detail::Api* function_table() { return &fusemat::detail::api(); }
 
 // [[Rcpp::init]]
 void register_classes_and_tables(DllInfo* library) {
-  R_RegisterCCallable("fusemat", "function_table", address(function_table));
+  R_RegisterCCallable("fusemat", "runtime_table", address(function_table));
   R_RegisterCCallable("fusemat", "object_table", address(fusemat::r::object_table));
   function_table();  // notes which thread is R's
   fusemat::r::register_altrep_classes(library);

@@ -165,7 +165,8 @@ Leaf<uword> extremes_along(const Leaf<T>& x, uword dim, bool smallest) {
 // The places of the first `limit` values that are TRUE, or with 0 of all.
 // [[Rcpp::export(rng = false)]]
 RObject native_which(const Object& a, int limit) {
-  return new_matrix(a.bytes(), [&] { return true_places(*a.node(), limit); });
+  const auto find = [=](const NodePtr& flags) { return true_places(*flags, limit); };
+  return derived_matrix(a.bytes(), find, a);
 }
 
 // The first place of the largest or the `smallest` value, or 0 if all are missing. It is NULL
@@ -191,76 +192,77 @@ RObject native_place_of_extreme(const Object& a, bool smallest) {
 // [[Rcpp::export(rng = false)]]
 RObject native_places_of_extremes(const Object& a, int margin, bool smallest, bool from_end) {
   const uword dim = 2 - margin;
-  return new_matrix(a.bytes(), [&] {
-    const NodePtr node = a.node();
+  const auto find = [=](const NodePtr& node) {
     const Leaf<uword> places = with_precision(*node, [&](auto zero) {
       return extremes_along(array_in<decltype(zero)>(*node), dim, smallest);
     });
     const auto result = new_array_beside<std::int32_t>(places, places.size);
     run_routine<routines::PlacesForR<std::int32_t, uword>>(
-        count(places.size), 1, result.buffer(), places.buffer(), from_end ? a.size[dim] + 1 : 0,
+        count(places.size), 1, result.buffer(), places.buffer(), from_end ? node->size[dim] + 1 : 0,
         INT32_MIN);
     return node_for(result);
-  });
+  };
+  return derived_matrix(a.bytes(), find, a);
 }
 
 // The rising values of each column of reals with none missing.
 // [[Rcpp::export(rng = false)]]
 RObject native_sort(const Object& a) {
-  return new_matrix(3 * a.bytes(), [&] {
-    const NodePtr node = a.node();
+  const auto sort = [](const NodePtr& node) {
     return with_precision(*node, [&](auto zero) {
       return node_for(sort_columns<Keep::values>(array_to_sort<decltype(zero)>(*node)).values);
     });
-  });
+  };
+  return derived_matrix(3 * a.bytes(), sort, a);
 }
 
 // The values of these ranks, counted from 1, in each column of reals with none missing.
 // [[Rcpp::export(rng = false)]]
 RObject native_ranked(const Object& a, const Rcpp::NumericVector& ranks) {
-  return new_matrix(3 * a.bytes(), [&] {
-    std::vector<uword> rows;
-    for (const double rank : ranks) rows.push_back(to_uword(rank) - 1);
-    const NodePtr node = a.node();
+  std::vector<uword> wanted;
+  for (const double rank : ranks) wanted.push_back(to_uword(rank) - 1);
+  const auto select = [wanted](const NodePtr& node) {
+    std::vector<uword> rows = wanted;
     return with_precision(*node, [&](auto zero) {
       const auto values = with_few_ranks(array_to_sort<decltype(zero)>(*node), rows);
       return node_for(rows_at(values, column_beside(values, rows)));
     });
-  });
+  };
+  return derived_matrix(3 * a.bytes(), select, a);
 }
 
 // From each column, the `rows` that the same column of those integers names. They may be NA.
 // [[Rcpp::export(rng = false)]]
 RObject native_pick_in_columns(const Object& a, const Object& rows) {
-  return new_matrix(bytes_of(a.element, rows.size), [&] {
-    const NodePtr node = a.node();
-    const Leaf<std::int32_t> places = array_in<std::int32_t>(*rows.node());
+  const auto pick = [](const NodePtr& node, const NodePtr& wanted) {
+    const Leaf<std::int32_t> places = array_in<std::int32_t>(*wanted);
     evaluate(*node);
-    NodePtr result = make_new(a.element, rows.size, node->device);
+    NodePtr result = make_new(node->element, places.size, node->device);
     const auto launch = [&](auto missing) {
       run_routine<routines::PickInColumns<decltype(missing), std::int32_t>>(
-          count(rows.size), 1, result->buffer(), node->buffer(), places.buffer(), a.size.n_rows,
-          rows.size.n_rows, missing);
+          count(places.size), 1, result->buffer(), node->buffer(), places.buffer(),
+          node->size.n_rows, places.size.n_rows, missing);
     };
-    if (a.element == Element::real) {
+    if (node->element == Element::real) {
       launch(double_na_bits);
     } else {
-      launch(is_whole(a.element) ? std::uint32_t{0x80000000} : float_na_bits);
+      launch(is_whole(node->element) ? std::uint32_t{0x80000000} : float_na_bits);
     }
     return result;
-  });
+  };
+  return derived_matrix(bytes_of(a.element, rows.size), pick, a, rows);
 }
 
 // "cumsum", "cumprod" or "cummax" of each column of reals.
 // [[Rcpp::export(rng = false)]]
 RObject native_scan(const Object& a, const std::string& name) {
-  return new_matrix(a.bytes(), [&] {
-    const NodePtr node = a.node();
+  const auto scan = [name](const NodePtr& node) {
     return with_precision(*node, [&](auto zero) {
       auto columns = array_in<decltype(zero)>(*node);
       if (name == "cumsum") return node_for(scanned<Sum>(std::move(columns), 0));
       if (name == "cumprod") return node_for(scanned<Prod>(std::move(columns), 0));
       return node_for(scanned<Largest>(std::move(columns), 0));
     });
-  });
+  };
+  return derived_matrix(a.bytes(), scan, a);
 }

@@ -55,12 +55,12 @@ void seed_as_r_does(uword seed) {
 }
 
 template <class T>
-NodePtr random_node(SizeMat size, bool normal) {
-  if (normal) return node_for(Sampler<T, Distribution::normal>().array(nullptr, size));
+NodePtr random_node(Device* device, SizeMat size, bool normal) {
+  if (normal) return node_for(Sampler<T, Distribution::normal>().array(device, size));
   // R's uniform numbers are never 0. This is too little to round any up to 1.
   Sampler<T, Distribution::uniform> uniform;
   uniform.shift = std::numeric_limits<T>::epsilon() / 8;
-  return node_for(uniform.array(nullptr, size));
+  return node_for(uniform.array(device, size));
 }
 
 }  // namespace
@@ -80,8 +80,10 @@ RObject native_random(const Rcpp::NumericVector& dim, const std::string& type, b
   const Element element = element_named(type);
   const uword key = count(size) > 0 ? new_key() : 0;
   return new_matrix(bytes_of(element, size), [&] {
-    const FixedKey fixed(key);
-    return element == Element::single ? random_node<float>(size, is_normal)
-                                      : random_node<double>(size, is_normal);
+    return derive(bytes_of(element, size), [=, device = current_device()] {
+      const FixedKey fixed(key);
+      return element == Element::single ? random_node<float>(device, size, is_normal)
+                                        : random_node<double>(device, size, is_normal);
+    });
   });
 }

@@ -147,15 +147,16 @@ NodePtr with_keys(Node& node, Missing missing, bool falls, const Action& action)
 // [[Rcpp::export(rng = false)]]
 RObject native_order(const Object& a, bool missing_last, bool decreasing) {
   const Missing missing = missing_last ? Missing::last : Missing::first;
-  return new_matrix(6 * a.bytes(), [&] {
-    return with_keys(*a.node(), missing, decreasing, [&](auto keys, auto /*zero*/) {
+  const auto order = [=](const NodePtr& x) {
+    return with_keys(*x, missing, decreasing, [&](auto keys, auto /*zero*/) {
       const Leaf<uword> places = sort_columns<Keep::places>(std::move(keys)).places;
-      NodePtr result = make_new(Element::integer, a.size, device_of(places.buffer()));
-      run_routine<routines::CountFromOne<std::int32_t, uword>>(count(a.size), 1, result->buffer(),
+      NodePtr result = make_new(Element::integer, x->size, device_of(places.buffer()));
+      run_routine<routines::CountFromOne<std::int32_t, uword>>(count(x->size), 1, result->buffer(),
                                                                places.buffer());
       return result;
     });
-  });
+  };
+  return derived_matrix(6 * a.bytes(), order, a);
 }
 
 // The ranks in each column. `ties` is as in RankRuns, and averages are floats if `as_float`.
@@ -163,34 +164,35 @@ RObject native_order(const Object& a, bool missing_last, bool decreasing) {
 RObject native_rank(const Object& a, int ties, bool missing_last, bool keeps_missing,
                     bool as_float) {
   const Missing missing = missing_last ? Missing::last : Missing::first;
-  return new_matrix(6 * a.bytes(), [&] {
-    return with_keys(*a.node(), missing, false, [&](auto keys, auto zero) {
+  const auto rank = [=](const NodePtr& x) {
+    return with_keys(*x, missing, false, [&](auto keys, auto zero) {
       using Key = decltype(zero);
       const Sorted<Key> sorted = sort_columns<Keep::places>(std::move(keys));
       Buffer* values = sorted.values.buffer();
-      const uword n = a.size.n_rows;
+      const uword n = x->size.n_rows;
       const uword span = has_gpu_shape(values) ? 1 : std::min(grain_of(values), n);
       const auto ranks_with = [&](auto na) {
-        const auto ranks = new_array_beside<decltype(na)>(sorted.values, a.size);
+        const auto ranks = new_array_beside<decltype(na)>(sorted.values, x->size);
         run_routine<routines::RankRuns<Key, decltype(na)>>(
-            divide_up(n, span) * a.size.n_cols, span, ranks.buffer(), values,
+            divide_up(n, span) * x->size.n_cols, span, ranks.buffer(), values,
             sorted.places.buffer(), n, span, missing_last ? ~zero : zero, na, ties, keeps_missing);
         return node_for(ranks);
       };
       if (ties != 0) return ranks_with(std::int32_t{INT32_MIN});
       return as_float ? ranks_with(with_bits<float>(float_na_bits)) : ranks_with(double_na());
     });
-  });
+  };
+  return derived_matrix(6 * a.bytes(), rank, a);
 }
 
 // `duplicated` of a flat vector.
 // [[Rcpp::export(rng = false)]]
 RObject native_duplicated(const Object& a, bool from_last) {
   const uword n = count(a.size);
-  return new_matrix(6 * a.bytes(), [&] {
-    return with_keys(*a.node(), Missing::apart, false, [&](auto keys, auto zero) {
+  const auto mark = [=](const NodePtr& x) {
+    return with_keys(*x, Missing::apart, false, [&](auto keys, auto zero) {
       using Key = decltype(zero);
-      NodePtr result = make_new(Element::logical, a.size, device_of(keys.buffer()));
+      NodePtr result = make_new(Element::logical, x->size, device_of(keys.buffer()));
       if (has_gpu_shape(keys.buffer())) {
         const Sorted<Key> sorted = sort_columns<Keep::places>(std::move(keys));
         run_routine<routines::MarkRepeats<Key, std::int32_t>>(
@@ -203,23 +205,25 @@ RObject native_duplicated(const Object& a, bool from_last) {
           1, n, result->buffer(), table.buffer(), keys.buffer(), n, bits_of(n_slots), from_last);
       return result;
     });
-  });
+  };
+  return derived_matrix(6 * a.bytes(), mark, a);
 }
 
 // `match` of flat vectors of one type and device, where `b` has each value of `a` once.
 // [[Rcpp::export(rng = false)]]
 RObject native_match(const Object& a, const Object& b) {
-  return new_matrix(2 * a.bytes() + 6 * b.bytes(), [&] {
-    return with_keys(*b.node(), Missing::apart, false, [&](auto known, auto zero) {
+  const auto match = [=](const NodePtr& x, const NodePtr& table) {
+    return with_keys(*table, Missing::apart, false, [&](auto known, auto zero) {
       using Key = decltype(zero);
       const Sorted<Key> sorted = sort_columns<Keep::places>(std::move(known));
-      return with_keys(*a.node(), Missing::apart, false, [&](const auto& keys, auto /*zero*/) {
-        NodePtr result = make_new(Element::integer, a.size, device_of(keys.buffer()));
-        run_routine<routines::LookUpKeys<Key, std::int32_t>>(count(a.size), 8, result->buffer(),
-                                                             keys.buffer(), sorted.values.buffer(),
-                                                             sorted.places.buffer(), count(b.size));
+      return with_keys(*x, Missing::apart, false, [&](const auto& keys, auto /*zero*/) {
+        NodePtr result = make_new(Element::integer, x->size, device_of(keys.buffer()));
+        run_routine<routines::LookUpKeys<Key, std::int32_t>>(
+            count(x->size), 8, result->buffer(), keys.buffer(), sorted.values.buffer(),
+            sorted.places.buffer(), count(table->size));
         return result;
       });
     });
-  });
+  };
+  return derived_matrix(2 * a.bytes() + 6 * b.bytes(), match, a, b);
 }

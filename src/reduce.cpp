@@ -154,12 +154,19 @@ double r::reduced(const NodePtr& x, std::string_view name, bool na_rm) {
 NodePtr r::reduced_along(const NodePtr& x, std::string_view name, bool na_rm, uword dim) {
   const Reduction reduction(name, na_rm);
   const NodePtr node = reduction.before(x);
+  const uword bytes = node->size[1 - dim] * sizeof(double);
   if (reduction.needs_width(*node, node->size[dim])) {
-    return with_precision(*node, [&](auto zero) {
-      return node_for(as_column(wide_products(array_in<decltype(zero)>(*node), dim)));
-    });
+    const auto multiply = [dim](const NodePtr& all) {
+      return with_precision(*all, [&](auto zero) {
+        return node_for(as_column(wide_products(array_in<decltype(zero)>(*all), dim)));
+      });
+    };
+    return derive(bytes, multiply, node);
   }
-  return make_convert(reduction.after(evaluate_along(*node, reduction.job(), dim)), x->element);
+  const auto reduce = [dim, job = reduction.job()](const NodePtr& all) {
+    return evaluate_along(*all, job, dim);
+  };
+  return make_convert(reduction.after(derive(bytes, reduce, node)), x->element);
 }
 
 bool r::has_missing(const NodePtr& x) {
@@ -227,12 +234,12 @@ RObject native_moments(const Object& a, bool na_rm, int margin) {
   const std::uint32_t mode = na_rm ? 1 : 0;
   const uword dim = 2 - margin;
   if (!is_on_gpu(a.device)) return R_NilValue;
-  return new_matrix(a.bytes(), [&] {
-    const NodePtr node = a.node();
+  const auto measure = [=](const NodePtr& node) {
     return with_precision(*node, [&](auto zero) {
       return node_for(folded<groups::Moments>(array_in<decltype(zero)>(*node), dim, mode));
     });
-  });
+  };
+  return derived_matrix(a.bytes(), measure, a);
 }
 
 // The first or the `last` value of each row or column as above, or with `margin` 0 of all. An

@@ -2,11 +2,13 @@
 #include <mutex>
 #include <string>
 #include <thread>
+#include <vector>
 
 #include <fusemat/backends/registry.hpp>
 #include <fusemat/runtime/table.hpp>
 
 #include "fusemat_types.h"
+#include "graph/devices.h"
 #include "graph/fork.h"
 #include "object/errors.h"
 #include "object/report.h"
@@ -61,6 +63,18 @@ std::string fusemat::r::take_device_note() {
   } catch (const std::exception&) {
     return "";  // the operation that needs a device reports this
   }
+}
+
+std::vector<fusemat::detail::BufferPool*> fusemat::r::open_pools() {
+  std::vector<detail::BufferPool*> pools;
+  for (detail::Device* device : detail::Table<detail::r_setup>::devices().opened()) {
+    pools.push_back(&device->pool());
+  }
+  return pools;
+}
+
+fusemat::uword fusemat::r::bytes_decomposed_on_host() {
+  return detail::Table<detail::r_setup>::bytes_decomposed_on_host();
 }
 
 // Threads, finalizers and clients go on using this library's code after R has unloaded it.

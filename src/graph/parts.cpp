@@ -2,6 +2,7 @@
 
 #include <cstdint>
 
+#include "derived.h"
 #include "evaluate.h"
 #include "leaves.h"
 
@@ -51,15 +52,42 @@ NodePtr own_copy(Node& x) {
   return copy;
 }
 
-}  // namespace
-
-NodePtr gathered(const NodePtr& x, const Part& part) {
+NodePtr picked(const NodePtr& x, const Part& part) {
   const Places places = places_in(*x, part);
   evaluate(*x);
   NodePtr result = make_new(x->element, part.size, x->device);
   pick(result->buffer(), x->buffer(), storage_of(x->element), places,
        bits_of(x->element, double_na()));
   return result;
+}
+
+NodePtr edited_copy(const NodePtr& x, const Part& part, const NodePtr& value) {
+  NodePtr result = own_copy(*x);
+  if (part.rows || part.cols || !value->is_deferred()) {
+    const Edit edit = edit_of(*x, part, value);
+    edit.apply(result->buffer(), storage_of(x->element));
+  } else {
+    evaluate_into(*make_repeat(value, part.size), *result, part.window);
+  }
+  return result;
+}
+
+/// `make(x, part, others...)`, as a result that can be released.
+template <class Make, class... Others>
+NodePtr derive_with_part(uword bytes, Make make, const NodePtr& x, const Part& part,
+                         const Others&... others) {
+  const auto run = [make, size = part.size, window = part.window](
+                       const NodePtr& own, const NodePtr& rows, const NodePtr& cols,
+                       const Others&... rest) {
+    return make(own, {size, window, rows, cols}, rest...);
+  };
+  return derive(bytes, run, x, part.rows, part.cols, others...);
+}
+
+}  // namespace
+
+NodePtr gathered(const NodePtr& x, const Part& part) {
+  return derive_with_part(bytes_of(x->element, part.size), picked, x, part);
 }
 
 NodePtr replaced(const NodePtr& x, const Part& part, const NodePtr& value) {
@@ -74,14 +102,7 @@ NodePtr replaced(const NodePtr& x, const Part& part, const NodePtr& value) {
     StorePtr store = Store::edited(x->storage, edit_of(*x, part, value));
     if (store) return make_stored(x->element, x->size, std::move(store));
   }
-  NodePtr result = own_copy(*x);
-  if (is_listed || !value->is_deferred()) {
-    const Edit edit = edit_of(*x, part, value);
-    edit.apply(result->buffer(), storage_of(x->element));
-  } else {
-    evaluate_into(*make_repeat(value, part.size), *result, part.window);
-  }
-  return result;
+  return derive_with_part(bytes_of(x->element, x->size), edited_copy, x, part, value);
 }
 
 }  // namespace fusemat::r

@@ -26,7 +26,7 @@ struct Key {
 
 template <class Formula>
 inline constexpr Kernel gpu_kernel =
-    make_kernel<typename Formula::Element, FormulaSource<Formula, Assignment>, Assignment>(
+    make_kernel<typename Formula::Element, FormulaSource<Formula, Keeping<Assignment>>, Assignment>(
         Formula::n_inputs, nullptr, nullptr, nullptr);
 
 /// If it is `whole`, its values are stored as R's logicals and integers are.
@@ -38,9 +38,10 @@ void add_formula(Catalogue& catalogue, const char* name) {
   if constexpr (kernels == Kernels::gpu_only) {
     entry.assign = &gpu_kernel<Stored>;
   } else {
-    entry.assign = &KernelOf<Stored, Assignment>::value;
+    entry.assign = &KernelOf<Stored, Keeping<Assignment>>::value;
   }
-  if constexpr (kernels == Kernels::assign_and_sum) entry.sum = &KernelOf<Formula, Sum>::value;
+  if constexpr (kernels == Kernels::assign_and_sum)
+    entry.sum = &KernelOf<Formula, Keeping<Sum>>::value;
   catalogue.emplace(text_by<Key<Formula>>.view(), entry);
 }
 

@@ -24,10 +24,10 @@ template <class T>
 const Kernel& general_kernel(bool large, Job job) {
   switch (job) {
     case Job::assign: return general_for<T, Assignment>(large);
-    case Job::sum: return general_for<T, Sum>(large);
-    case Job::sums: return general_for<T, Along<Sum>>(large);
+    case Job::sum: return general_for<T, Keeping<Sum>>(large);
+    case Job::sums: return general_for<T, Along<Keeping<Sum>>>(large);
     case Job::largest: return general_for<T, Along<Largest>>(large);
-    default: return general_for<T, Along<RealProd>>(large);
+    default: return general_for<T, Along<Keeping<RealProd>>>(large);
   }
 }
 

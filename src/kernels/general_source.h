@@ -52,7 +52,7 @@ DEVICE u64 in_cycle(Layout in, u64 row, u64 col, u32 turned) {
 #define STAGE_REAL(T, k, tile) STAGE_AS(T, k, tile)
 #define STAGE(tile) \
   SPREAD_CONSTANTS \
-  for (u32 k = 0; k < program.n_inputs; ++k) { \
+  for (u32 k = 0; k < program.n_inputs && !tile.flat; ++k) { \
     FIND_INPUT(k) \
     if (slot == 0) continue; \
     if (sizeof(REAL) == 8 && storage == COMPUTED_TYPE) STAGE_REAL(REAL, k, tile) \
@@ -351,7 +351,7 @@ struct GeneralSource {
 
   static constexpr void write_operate(Writer& out) {
     for (Opcode op = 0; op < Operations::size; ++op) {
-      if (!row_of(op).formula.empty()) write_operation(out, row_of(op), type);
+      if (!row_of(op).formula.empty()) write_operation(out, row_of(op), type, NanCare::always);
     }
     const std::string_view t = detail::name_of(type);
     out << "#define LOOSE_REAL " << t << "_loose\n#define MINUS minus_" << t;

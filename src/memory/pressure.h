@@ -3,19 +3,28 @@
 
 #include <algorithm>
 
-#include <fusemat/runtime/client.hpp>
+#include <fusemat/runtime/buffer_pool.hpp>
 
 namespace fusemat::r {
 
+/// For one device. A full collection takes as long as a processor's pass over hundreds of
+/// megabytes, and a card's over a hundred times that. So on a card garbage may take half of what is
+/// free.
 class Pressure {
  public:
-  /// Whether enough has been allocated since the last collection, counting `bytes` more.
+  explicit Pressure(detail::BufferPool& pool) : pool_(pool) {}
+
+  /// Whether enough has been allocated since the last collection, before a step that takes `bytes`.
   bool wants_collection(uword bytes) {
-    const uword in_use = stats().bytes_in_use;
+    const uword in_use = pool_.lent_bytes();
     after_any_ = std::min(after_any_, in_use);
     after_full_ = std::min(after_full_, in_use);
-    // A full collection takes as long as a pass over hundreds of megabytes, so each must free much.
-    allowance_ = std::max({uword{128} << 20, 2 * bytes, after_full_ / 2});
+    at_last_look_ = std::min(at_last_look_, in_use);
+    largest_step_ = std::max(std::min(largest_step_, in_use), bytes);
+    allowance_ = std::max({uword{128} << 20, 2 * largest_step_, after_full_ / 2});
+    if (in_use <= std::max(after_any_, at_last_look_) + allowance_) return false;
+    at_last_look_ = in_use;
+    allowance_ = std::max(allowance_, std::max(pool_.room(), bytes) - bytes);
     return in_use > after_any_ + allowance_;
   }
 
@@ -23,14 +32,19 @@ class Pressure {
   bool wants_full_collection() const { return after_any_ > after_full_ + allowance_; }
 
   void note_collection(bool full) {
-    after_any_ = stats().bytes_in_use;
+    at_last_look_ = after_any_ = pool_.lent_bytes();
     if (full) after_full_ = after_any_;
+    largest_step_ = 0;
   }
 
  private:
-  // The bytes in use after the last collection of any kind, and after the last full one.
+  detail::BufferPool& pool_;
+  // The bytes in use after the last collection of any kind, after the last full one, and when the
+  // driver was last asked what is free.
   uword after_any_ = 0;
   uword after_full_ = 0;
+  uword at_last_look_ = 0;
+  uword largest_step_ = 0;
   uword allowance_ = 0;
 };
 

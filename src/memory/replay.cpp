@@ -25,15 +25,19 @@ struct Ancestry {
 
 bool any_new = false;
 
-/// Keeps its sources alive only while it has no buffer.
+/// Keeps its sources alive only while it has no buffer, but for those that are far smaller. Nothing
+/// else may hold such a one, as when it has the subscripts of a part.
 class Result : public Store {
  public:
-  Result(OwnedBuffer computed, SizeMat own_size, Type element_type, Work work, Ancestry ancestry)
+  Result(OwnedBuffer computed, SizeMat own_size, Type element_type, Recipe recipe,
+         Ancestry ancestry)
       : Store(std::move(computed), own_size, element_type),
-        work_(std::move(work)),
-        sources_(work_.sources.begin(), work_.sources.end()),
+        recipe_(std::move(recipe)),
+        sources_(recipe_.sources.begin(), recipe_.sources.end()),
         ancestry_(std::move(ancestry)) {
-    work_.sources.clear();
+    for (StorePtr& source : std::exchange(recipe_.sources, {})) {
+      if (source->bytes() <= bytes() / 16) small_sources_.push_back(std::move(source));
+    }
   }
   Result(const Result&) = delete;
   Result& operator=(const Result&) = delete;
@@ -42,50 +46,45 @@ class Result : public Store {
   /// Null for any other store, and for a result that is kept.
   static Result* of(Store* store) {
     auto* result = dynamic_cast<Result*>(store);
-    return result != nullptr && result->work_.run ? result : nullptr;
+    return result != nullptr && result->recipe_.run ? result : nullptr;
   }
 
   const Ancestry& ancestry() const { return ancestry_; }
-  const std::vector<StorePtr>& held_sources() const { return work_.sources; }
+  const std::vector<StorePtr>& held_sources() const { return recipe_.sources; }
 
   void release(long n_other_owners) {
     const auto is_gone = [](const std::weak_ptr<Store>& x) { return x.expired(); };
     if (n_other_owners != n_holders_ || std::any_of(sources_.begin(), sources_.end(), is_gone)) {
       return;
     }
-    if (work_.sources.empty()) {
-      work_.sources = std::vector<StorePtr>(sources_.begin(), sources_.end());
+    if (recipe_.sources.empty()) {
+      recipe_.sources = std::vector<StorePtr>(sources_.begin(), sources_.end());
       count_as_holder(1);
     }
     buffer.reset();
   }
 
-  void run_again() {
-    OwnedBuffer out = allocate(device, type, count(size));
-    for (std::size_t i = 0; i < work_.operands.size(); ++i) {
-      work_.operands[i].buffer = work_.sources[i]->whole();
-    }
-    work_.run(work_.operands, whole_operand(out.get(), size, type));
-    buffer = std::move(out);
-  }
+  void run_again() { buffer = recipe_.run(recipe_.sources); }
 
  private:
   void restore() override;
 
   void keep() override {
     count_as_holder(-1);
-    work_ = {};
+    recipe_ = {};
     sources_.clear();
+    small_sources_.clear();
   }
 
   void count_as_holder(long change) {
-    for (const auto& source : work_.sources) {
+    for (const auto& source : recipe_.sources) {
       if (Result* result = Result::of(source.get())) result->n_holders_ += change;
     }
   }
 
-  Work work_;
+  Recipe recipe_;
   std::vector<std::weak_ptr<Store>> sources_;
+  std::vector<StorePtr> small_sources_;
   Ancestry ancestry_;
   long n_holders_ = 0;  // released results that have this one as a source
 };
@@ -112,22 +111,21 @@ struct Replay {
   }
 };
 
-Ancestry ancestry_of(const Work& work) {
+Ancestry ancestry_of(const Recipe& recipe) {
   Ancestry ancestry;
-  for (std::size_t i = 0; i < work.sources.size(); ++i) {
-    Store* source = work.sources[i].get();
-    if (const Result* result = Result::of(source)) {
+  for (const StorePtr& source : recipe.sources) {
+    if (const Result* result = Result::of(source.get())) {
       ancestry.depth = std::max(ancestry.depth, result->ancestry().depth + 1);
       for (const Store* root : result->ancestry().roots) ancestry.add_root(root);
-    } else if (is_worth_releasing(count(source->size) * size_of(work.operands[i].type))) {
-      ancestry.add_root(source);
+    } else if (is_worth_releasing(source->bytes())) {
+      ancestry.add_root(source.get());
     }
   }
   return ancestry;
 }
 
 void Result::restore() {
-  if (buffer || !work_.run) return;
+  if (buffer || !recipe_.run) return;
   Replay replay;
   replay.visit(*this);
   for (Result* result : replay.order) {
@@ -146,15 +144,26 @@ StorePtr compute(Work work, Device* device, Type type, SizeMat size) {
   OwnedBuffer buffer = allocate(device, type, checked_count(size));
   work.run(work.operands, whole_operand(buffer.get(), size, type));
   const auto is_empty = [](const Operand& x) { return x.buffer == nullptr; };
-  if (is_worth_releasing(count(size) * size_of(type)) &&
-      std::none_of(work.operands.begin(), work.operands.end(), is_empty)) {
-    if (Ancestry ancestry = ancestry_of(work); ancestry.is_small()) {
-      any_new = true;
-      return std::make_shared<Result>(std::move(buffer), size, type, std::move(work),
-                                      std::move(ancestry));
-    }
+  if (!is_worth_releasing(count(size) * size_of(type)) ||
+      std::any_of(work.operands.begin(), work.operands.end(), is_empty)) {
+    return std::make_shared<Store>(std::move(buffer), size, type);
   }
-  return std::make_shared<Store>(std::move(buffer), size, type);
+  Recipe recipe{std::exchange(work.sources, {}), nullptr};
+  recipe.run = [=, work = std::move(work)](const std::vector<StorePtr>& sources) mutable {
+    OwnedBuffer out = allocate(device, type, count(size));
+    for (std::size_t i = 0; i < sources.size(); ++i) work.operands[i].buffer = sources[i]->whole();
+    work.run(work.operands, whole_operand(out.get(), size, type));
+    return out;
+  };
+  return make_result(std::move(buffer), size, type, std::move(recipe));
+}
+
+StorePtr make_result(OwnedBuffer buffer, SizeMat size, Type type, Recipe recipe) {
+  Ancestry ancestry = ancestry_of(recipe);
+  if (!ancestry.is_small()) return std::make_shared<Store>(std::move(buffer), size, type);
+  any_new = true;
+  return std::make_shared<Result>(std::move(buffer), size, type, std::move(recipe),
+                                  std::move(ancestry));
 }
 
 bool has_new_results() { return std::exchange(any_new, false); }

@@ -15,12 +15,21 @@ struct Work {
   std::function<void(const std::vector<Operand>& operands, const Operand& out)> run;
 };
 
+/// Makes a result again from the stores that it was made of, with the same bits.
+struct Recipe {
+  std::vector<StorePtr> sources;
+  std::function<OwnedBuffer(const std::vector<StorePtr>& sources)> run;
+};
+
 /// With smaller results, R's collector runs seldom enough.
 inline bool is_worth_releasing(uword bytes) { return bytes >= uword{1} << 20; }
 
 StorePtr compute(Work work, Device* device, Type type, SizeMat size);
 
-/// Whether `compute` has made something that could be released since the last call.
+/// For a result that is worth releasing, and that `recipe` has made.
+StorePtr make_result(OwnedBuffer buffer, SizeMat size, Type type, Recipe recipe);
+
+/// Whether something that could be released has been made since the last call.
 bool has_new_results();
 
 bool can_release(Store* store);

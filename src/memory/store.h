@@ -29,6 +29,7 @@ class Store : public Storage {
   /// Its buffer, which it first gets again if it has none. No other store loses one by this.
   Buffer* whole();
 
+  uword bytes() const;
   bool is_patch() const { return patch_ != nullptr; }
 
   /// Whether any store in the process is one.
@@ -65,7 +66,6 @@ class Store : public Storage {
     uword since_collection = 0;
   };
 
-  uword bytes() const;
   uword cost_of(const Edit& edit) const;
   void mend();
   void make_whole();

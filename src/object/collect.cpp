@@ -1,5 +1,8 @@
 #include "collect.h"
 
+#include <map>
+
+#include "../graph/devices.h"
 #include "../memory/pressure.h"
 #include "handle.h"
 #include "idle.h"
@@ -8,7 +11,11 @@
 namespace fusemat::r {
 namespace {
 
-Pressure pressure;
+std::map<const BufferPool*, Pressure> pressures;
+
+void note_collection(bool full) {
+  for (auto& [pool, pressure] : pressures) pressure.note_collection(full);
+}
 
 void run_collector(bool full) { Rcpp::Function("gc", R_BaseEnv)(false, false, full); }
 
@@ -16,7 +23,7 @@ void run_collector(bool full) { Rcpp::Function("gc", R_BaseEnv)(false, false, fu
 void collect_once() {
   sweep_at_next_collection();
   run_collector(false);
-  pressure.note_collection(false);
+  note_collection(false);
 }
 
 }  // namespace
@@ -29,7 +36,7 @@ void collect_young() {
 void collect_fully() {
   run_collector(true);
   collect_once();
-  pressure.note_collection(true);
+  note_collection(true);
 }
 
 void make_room(uword bytes) {
@@ -37,9 +44,12 @@ void make_room(uword bytes) {
   // R itself looks for an interrupt only once in a thousand steps, which may be minutes of passes.
   if (bytes >= 16384) unwind_protected(R_CheckUserInterrupt);
   guarded(release_idle);
-  if (!pressure.wants_collection(bytes)) return;
-  collect_young();
-  if (pressure.wants_full_collection()) collect_fully();
+  for (BufferPool* pool : guarded(open_pools)) {
+    Pressure& pressure = pressures.try_emplace(pool, *pool).first->second;
+    if (!guarded([&] { return pressure.wants_collection(bytes); })) continue;
+    collect_young();
+    if (pressure.wants_full_collection()) collect_fully();
+  }
 }
 
 }  // namespace fusemat::r

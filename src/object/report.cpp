@@ -32,6 +32,10 @@ void report_download(uword bytes) {
   if (is_wanted(bytes)) report("download", bytes);
 }
 
+void report_host_decomposition(uword bytes) {
+  if (is_wanted(bytes)) report("decomposition", bytes);
+}
+
 void report_upload(const void* values, uword bytes) {
   static std::unordered_set<std::size_t> seen;
   if (!is_wanted(bytes)) return;

@@ -18,6 +18,9 @@ void report_unused_gpu();
 // Each may run any R code, so it comes after the transfer.
 void report_download(uword bytes);
 
+/// `bytes` have gone from a device to LAPACK on the host.
+void report_host_decomposition(uword bytes);
+
 /// Only if the same values have been uploaded before.
 void report_upload(const void* values, uword bytes);
 

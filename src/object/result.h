@@ -3,6 +3,7 @@
 
 #include <Rcpp.h>
 
+#include "../graph/derived.h"
 #include "../graph/node.h"
 #include "collect.h"
 #include "object.h"
@@ -50,7 +51,13 @@ Rcpp::RObject new_matrix(uword bytes, const Make& make) {
   return gpu_object(with_memory(bytes, make), Attributes::matrix());
 }
 
-/// The same, as a vector with no names.
+/// The same, where `make` takes the nodes of the operands, and is as `derive` needs it.
+template <class Make, class... Objects>
+Rcpp::RObject derived_matrix(uword bytes, const Make& make, const Objects&... operands) {
+  return new_matrix(bytes, [&] { return derive(bytes, make, operands.node()...); });
+}
+
+/// As `new_matrix`, but a vector with no names.
 template <class Make>
 Rcpp::RObject new_vector(uword bytes, const Make& make) {
   return gpu_object(with_memory(bytes, make), {});

@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <climits>
 #include <cmath>
+#include <cstdlib>
 #include <fusemat.hpp>
 #include <new>
 #include <string>
@@ -104,6 +105,8 @@ double most_work_in_cublas() {
   return cuda::driver().library.find<double (*)()>("stand_in_most_work")();
 }
 
+int products_in_cublas() { return cuda::driver().library.find<int (*)()>("stand_in_products")(); }
+
 CUdeviceptr address_of(const fmat& x) {
   return reinterpret_cast<CUdeviceptr>(x.node().region.storage->buffer->block.memory);
 }
@@ -163,8 +166,7 @@ TEST_SUITE("back end") {
     const auto suits_blas = [&](uword m, uword leading) {
       const Operand tall{nullptr, 0, 1, leading, Type::f32, false};
       const Operand small{nullptr, 0, 1, 2, Type::f32, false};
-      return as_blas_product<float>({m, 2, 2, tall, small, tall, {&alpha, 4}, false, {}})
-          .has_value();
+      return as_blas_product<float>({m, 2, 2, tall, small, tall, {&alpha, 4}, false}).has_value();
     };
     CHECK(suits_blas(INT_MAX, INT_MAX));
     CHECK_FALSE(suits_blas(uword{INT_MAX} + 1, uword{INT_MAX} + 1));
@@ -223,6 +225,76 @@ TEST_SUITE("back end") {
     CHECK_EQ(launches("cuda:1", fp16()), 1);
     CHECK_EQ(launches("cuda:1", bf16()), 3);
   }
+
+  TEST_CASE("and rounds a 16-bit result itself, unless the product has parts") {
+    use_device("cuda:0");
+    const auto launches = [](uword k, auto zero) {
+      using H = decltype(zero);
+      const Mat<H> A = conv_to<Mat<H>>::from(floor(9 * randu<fmat>(5, k)) / 8);
+      const Mat<H> B = conv_to<Mat<H>>::from(floor(9 * randn<fmat>(k, 7)) / 1024);
+      const fmat exact = conv_to<fmat>::from(A) * conv_to<fmat>::from(B);
+      const uword before = stats().kernels_launched;
+      const Mat<H> Z = A * B;
+      const uword n = stats().kernels_launched - before;
+      CHECK_EQ(accu(Z != Mat<H>(exact)), 0);
+      return n;
+    };
+    CHECK_EQ(launches(3000, fp16()), 1);
+    CHECK_EQ(launches(16384, bf16()), 1);
+    CHECK_EQ(launches(16385, bf16()), 2);
+  }
+
+  TEST_CASE("a large product is one call of cuBLAS, until its sums grow too long") {
+    use_device("cuda:0");
+    const auto calls = [](uword m, uword k, uword n, auto one) {
+      const Mat<decltype(one)> A(m, k, fill::ones), B(k, n, fill::ones);
+      products_in_cublas();
+      const fmat Z = A * B;
+      const int count = products_in_cublas();
+      CHECK_EQ(accu(Z != static_cast<float>(k)), 0);
+      return count;
+    };
+    CHECK_EQ(calls(300, 8192, 40, 1.0F), 1);
+    CHECK_EQ(calls(300, 8192, 40, bf16()), 1);
+    CHECK_EQ(calls(20, 40000, 20, fp16()), 3);
+    CHECK_EQ(calls(1000, 16384, 1, 1.0F), 1);
+    CHECK_EQ(calls(1, 10000, 1000, 1.0F), 1);
+    CHECK_EQ(calls(2100, 16385, 1, 1.0F), 2);
+  }
+
+  TEST_CASE("a tall matrix has its QR decomposition taken first, if its SVD wants too much room") {
+    use_device("cuda:0");
+    fmat A(70000, 2, fill::zeros);
+    A(5, 0) = 3;
+    A(69999, 1) = 4;
+    setenv("STAND_IN_SQUARE_SVD", "1", 1);
+    const fvec values = svd(A);
+    unsetenv("STAND_IN_SQUARE_SVD");
+    CHECK_LE(norm(values - fvec{4, 3}), 1e-5);
+  }
+
+  TEST_CASE("a workspace that 32 bits might not count is not asked for") {
+    const auto may_miscount = [](Method method, uword n_rows) {
+      return cuda::may_miscount_workspace({method, Type::f32, {{}, {}, 0, n_rows, 20, n_rows}});
+    };
+    CHECK_FALSE(may_miscount(Method::qr, 4000000));
+    CHECK(may_miscount(Method::qr, 5000000));
+    CHECK_FALSE(may_miscount(Method::svd, 5000000));
+  }
+
+#ifdef __x86_64__
+  TEST_CASE("float arithmetic gives a NaN the bits that a card does, and a copy keeps its own") {
+    use_device("cuda:0");
+    const auto bits = [](const fvec& x) {
+      return Other(0).read<unsigned>((synchronise(), address_of(x)), 1)[0];
+    };
+    const fvec x{std::nanf("1954")};
+    CHECK_EQ(bits(x.t().t()), 0x7fc007a2);
+    for (const fvec& y : {fvec(x + 1), fvec(x % x), fvec(-x), fvec(sqrt(x)), fvec(exp(x))}) {
+      CHECK_EQ(bits(y), 0x7fffffff);
+    }
+  }
+#endif
 
   TEST_CASE("a tall, thin product fills the device") {
     use_device("cuda:0");

@@ -2,10 +2,12 @@
 //
 // They are all the kernels of the R package, the benchmark's, and those that the tests have left in
 // STAND_IN_FOLDER. INSPECT_TOOLKIT picks a major version; by default it is that of the headers.
+// NVDISASM is that program.
 #define DOCTEST_CONFIG_IMPLEMENT_WITH_MAIN
 #include <cuda.h>
 #include <doctest/doctest.h>
 
+#include <cstdlib>
 #include <filesystem>
 #include <fstream>
 #include <fusemat.hpp>
@@ -17,8 +19,10 @@
 #include <utility>
 #include <vector>
 
+#include "../../bench/peers/flat_kernels.hpp"
 #include "../../src/kernels/catalogue.h"
 #include "../../src/kernels/general.h"
+#include "instructions.hpp"
 
 namespace {
 
@@ -123,13 +127,40 @@ std::map<std::string, std::string> benchmark_sources() {
   return sources;
 }
 
+std::string contents_of(const std::string& path) {
+  std::ostringstream text;
+  text << std::ifstream(path).rdbuf();
+  return text.str();
+}
+
+/// For an H100's thread on a full tile.
+int instructions_of(const std::string& source) {
+  const std::string stem = environment("STAND_IN_FOLDER") + "/counted";
+  std::ofstream(stem + ".cubin") << compiled(source, 90).cubin;
+  REQUIRE_EQ(
+      std::system(
+          R"("$NVDISASM" --print-code "$STAND_IN_FOLDER/counted.cubin" > "$STAND_IN_FOLDER/counted.sass")"),
+      0);
+  const int n = Listing(contents_of(stem + ".sass")).shortest_working_path();
+  REQUIRE_GT(n, 0);
+  return n;
+}
+
+/// A thread of ours takes four elements, and one of a flat kernel 16 bytes.
+void check_instructions(const std::string& row, const std::string& source, const std::string& real,
+                        int margin) {
+  const int flat = instructions_of(cuda::preamble + flat_kernel(row).value().source(real)) *
+                   (real == "f64" ? 2 : 1);
+  const int own = instructions_of(source);
+  MESSAGE(row, " in ", real, ": ", own, " instructions, and a flat kernel ", flat);
+  CHECK_LE(own, 1.5 * flat + margin);
+}
+
 std::set<std::string> gather_sources() {
   std::set<std::string> sources;
   for (const auto& file : std::filesystem::directory_iterator(environment("STAND_IN_FOLDER"))) {
     if (file.path().extension() != ".cu") continue;
-    std::ostringstream text;
-    text << std::ifstream(file.path()).rdbuf();
-    sources.insert(text.str());
+    sources.insert(contents_of(file.path()));
   }
   REQUIRE_MESSAGE(sources.size() > 100, "the tests must run on the stand-in first");
 
@@ -244,6 +275,45 @@ TEST_CASE("the benchmark kernels do not spill, and use at most 64 registers") {
       CHECK_LE(report.registers(), 64);
       CHECK_EQ(report.spilled() + report.stack(), 0);
     }
+  }
+}
+
+TEST_CASE("instructions are counted on the shortest way that loads and then stores") {
+  const Listing listing(R"(
+  /*0000*/ @P0 EXIT ;
+  /*0010*/ @!P1 BRA `(.L_x_1) ;
+  /*0020*/ LDG.E R0, [R2] ;
+  /*0030*/ BRA `(.L_x_1) ;
+  /*0040*/ NOP ;
+.L_x_1:
+  /*0050*/ STG.E [R2], R0 ;
+  /*0060*/ EXIT ;
+)");
+  CHECK_EQ(listing.shortest_working_path(), 6);
+}
+
+TEST_CASE("a full contiguous tile takes few more instructions than a flat kernel") {
+  const auto sources = benchmark_sources();
+  for (const char* row : {"relu", "sigmoid", "swish", "gelu", "expr3", "add2", "add4", "add16"}) {
+    check_instructions(row, sources.at(row), "f32", 20);
+  }
+}
+
+// R's operations also look for NA.
+TEST_CASE("so it does in R's kernels") {
+  const std::map<std::string, std::string> rows{{"relu", "relu"},   {"sigmoid", "sigmoid"},
+                                                {"swish", "swish"}, {"gelu", "gelu"},
+                                                {"add", "add2"},    {"add four", "add4"}};
+  for (const std::string real : {"f32", "f64"}) {
+    r::Catalogue catalogue;
+    real == "f32" ? r::add_entries<float>(catalogue) : r::add_entries<double>(catalogue);
+    std::size_t n = 0;
+    for (const auto& [key, entry] : catalogue) {
+      if (rows.count(entry.name) == 0) continue;
+      check_instructions(rows.at(entry.name), cuda::whole_source(entry.assign->text), real, 20);
+      ++n;
+    }
+    CHECK_EQ(n, rows.size());
   }
 }
 

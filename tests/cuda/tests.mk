@@ -3,16 +3,20 @@
 STAND_IN := $(abspath $(BUILD))/stand-in
 STAND_IN_SOURCES := $(addprefix tests/cuda/stand_in/,machine.cpp kernels.cpp driver.cpp gauge.cpp \
   cublas.cpp cusolver.cpp)
-# What builds each kernel. A misaligned 16-byte access traps, as on the device.
+# What builds each kernel. A misaligned 16-byte access traps, as on the device. On x86-64 a float NaN
+# also loses its bits.
+ON_X86 := $(filter x86_64,$(shell uname -m))
+STAND_IN_EDITOR := $(if $(ON_X86),sed -E -i -f $(abspath tests/cuda/stand_in/card_nan.sed),true)
 STAND_IN_KERNELS := c++ -std=c++17 -O1 -fPIC -fvisibility=hidden -fwrapv -w -fno-strict-aliasing \
-  -fsanitize=alignment -fsanitize-undefined-trap-on-error -ffp-contract=off
+  -fsanitize=alignment -fsanitize-undefined-trap-on-error -ffp-contract=off \
+  $(if $(ON_X86),-ffixed-xmm15)
 # For the gauge. These options keep each access of the text as one access, in one place.
 STAND_IN_GAUGED := $(STAND_IN_KERNELS) -fsanitize=thread --param=tsan-instrument-func-entry-exit=0 \
   -fno-tree-sra -fno-tree-ch -fno-thread-jumps
 STAND_IN_FLAGS = -std=c++17 -O2 $(WARNINGS) $(CUDA_FLAGS) -shared -fPIC \
   -DSTAND_IN_COMPILER='"$(STAND_IN_KERNELS) -include $(STAND_IN)/language.hpp"' \
   -DSTAND_IN_GAUGED_COMPILER='"$(STAND_IN_GAUGED) -include $(STAND_IN)/gauged.hpp"' \
-  -DSTAND_IN_LIBRARY='"$(STAND_IN)/libcuda.so.1"'
+  -DSTAND_IN_EDITOR='"$(STAND_IN_EDITOR)"' -DSTAND_IN_LIBRARY='"$(STAND_IN)/libcuda.so.1"'
 
 $(STAND_IN)/libcuda.so.1: $(wildcard tests/cuda/stand_in/*) $(CUDA_SDK)
 	@rm -rf $(@D) && mkdir -p $(@D)
@@ -38,7 +42,8 @@ $(BUILD)/tests/cuda/backend: tests/cuda/backend.cpp $(HEADERS) $(CUDA_SDK)
 	@mkdir -p $(@D)
 	$(CXX) $(CPP_TEST_FLAGS) $(CUDA_FLAGS) -O0 $< -o $@ -llapack -lblas -ldl -pthread
 
-$(BUILD)/tests/cuda/inspect: tests/cuda/inspect.cpp $(INSTALLED) $(CUDA_SDK)
+$(BUILD)/tests/cuda/inspect: tests/cuda/inspect.cpp tests/cuda/instructions.hpp \
+  bench/peers/flat_kernels.hpp $(INSTALLED) $(CUDA_SDK) $(WHEELS)/nvdisasm/made
 	@mkdir -p $(@D)
 	$(CXX) $(CPP_TEST_FLAGS) $(CUDA_FLAGS) -O0 $< $(BUILD)/package/src/kernels/*.o -o $@ -llapack -lblas -ldl -pthread
 
@@ -72,7 +77,11 @@ check-cuda-stand-in: $(BUILD)/tests/cuda/backend $(STAND_IN)/libcuda.so.1
 check-cuda-toolkits: $(INSTALLED) $(STAND_IN)/kernels/made
 	$(CHECK) env FUSEMAT_DEVICE= $(WITH_STAND_IN) $(RSCRIPT) tools/run_testthat.R tests/cuda
 
-INSPECT = env STAND_IN_FOLDER=$(STAND_IN)/kernels $(BUILD)/tests/cuda/inspect
+$(WHEELS)/nvdisasm/made:
+	tools/wheels.sh whole $(@D) nvidia-cuda-nvdisasm==13.2.86
+
+INSPECT = env STAND_IN_FOLDER=$(STAND_IN)/kernels NVDISASM=$(WHEELS)/nvdisasm/nvidia/cu13/bin/nvdisasm \
+  $(BUILD)/tests/cuda/inspect
 
 check-cuda-compiler: $(BUILD)/tests/cuda/inspect check-cuda-blocked check-r-cuda
 	$(CHECK) env CUDA_HOME="$(NVRTC_HOME)" $(INSPECT)

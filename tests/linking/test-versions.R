@@ -24,12 +24,13 @@ with_version <- function(lines, version) {
   sub("api_version = [0-9]+", paste("api_version =", version), lines)
 }
 
-test_that("a client of an older table works, and one of a newer table says what to do", {
+test_that("a client of this version works, and one of another says to reinstall it", {
   gpu_sync(gpu_vector(1:3) + 1)
-  older <- function(lines) with_version(grep("is_reusable", lines, invert = TRUE, value = TRUE), 0)
-  expect_identical(run_with_table("older", older), gpu_stats()$kernels_launched)
-  expect_match(
-    run_with_table("newer", function(lines) with_version(lines, 99)),
-    "built for version 99 .* update the fusemat package"
-  )
+  expect_identical(run_with_table("same", identity), gpu_stats()$kernels_launched)
+  for (version in c(0, 99)) {
+    expect_match(
+      run_with_table(paste0("version", version), function(lines) with_version(lines, version)),
+      paste("built for version", version, ".* reinstall the package")
+    )
+  }
 })

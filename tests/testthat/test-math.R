@@ -42,3 +42,23 @@ test_that("what base R gives exactly is exact", {
   special <- list(x = c(NA, NaN, Inf, 0, -1, 1, 2.5))
   expect_like_base(alist(log(x, 3), log(x, 0.5), log(x, 1), log(x, 0), log(x, -2)), special)
 })
+
+test_that("a float NA stays NA, and a NaN stays NaN, in full tiles and at their edges", {
+  withr::local_seed(1)
+  y <- matrix(runif(3 * 1000), 1000)
+  x <- replace(y, c(2, 1500, 2999), NA)
+  both <- replace(x, c(3, 2998), NaN)
+  cases <- alist(
+    both + 1, y * both, both / y + y, exp(both), round(both, 1), both * y + y / 3 - 1, both %% 2,
+    t(both) * 2, both[-1, ] + y[-1, ], ifelse(y < 2, both, y), `[<-`(both, y > 0.9, value = 0),
+    pmax(y, both), dnorm(both), 0 / (y - y) + ifelse(is.na(x), 1, x), sum(x), mean(x * y), colSums(x),
+    rowMeans(x * 2), apply(x, 2, prod), sum(y + both[[3]])
+  )
+  inputs <- list(x = x, y = y, both = both)
+  on_device <- lapply(inputs, gpu_matrix, "float")
+  kinds <- function(value) c(is.na(value) + is.nan(value))
+  for (case in cases) {
+    got <- gpu_download(eval(case, on_device))
+    expect_identical(kinds(got), kinds(eval(case, inputs)), label = deparse1(case))
+  }
+})

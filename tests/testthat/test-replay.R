@@ -1,9 +1,6 @@
 # Large enough for its results to be released.
 large <- function() matrix(seq(0.1, 0.9, length.out = 600^2), 600)
 
-# What a later R counts as a reference is not known, and only a low count releases a value.
-releases <- getRversion() < "4.3"
-
 busy <- function(x) {
   for (i in 1:3) gpu_sync(x - i)
   gc()
@@ -19,7 +16,7 @@ test_that("a loop gives back the memory of its old values, and computes none twi
   cost <- cost_of(for (i in 1:30) gpu_sync(x <- sqrt(x) / 2 + x * 0.25))
   expect_equal(cost$kernels_launched, 30)
   expect_values(x, Reduce(function(x, i) sqrt(x) / 2 + x * 0.25, 1:30, large()))
-  if (releases) expect_lte(cost$bytes_in_use, 6 * 8 * 600^2)
+  expect_lte(cost$bytes_in_use, 6 * 8 * 600^2)
 })
 
 test_that("values that variables, lists and deferred values hold keep their memory", {
@@ -55,7 +52,7 @@ test_that("a value that only R's stack holds comes back with the same bits", {
   }
   for (n in c(1, 12, 67)) {
     got <- hold_on_stack(function() chain(n), x)
-    expect_gte(launches(got), 1 + releases)
+    expect_gte(launches(got), 2)
     expect_identical(gpu_download(got), seen)
   }
 })
@@ -64,8 +61,30 @@ test_that("a released product or pass outlives its operands, and is computed aga
   makers <- list(function(x) x %*% t(x), function(x) x * 3, function(x) x > 0.5)
   for (make in makers) {
     got <- hold_on_stack(function() gpu_sync(make(gpu_matrix(large()))), gpu_matrix(large()))
-    expect_gte(launches(got), 1 + releases)
+    expect_gte(launches(got), 2)
     expect_values(got, make(large()) + 0, 1e-13)
+  }
+})
+
+other_results <- alist(
+  cumsum(x), cummax(x * 2), sort(x), order(x), rank(x), duplicated(`dim<-`(x, NULL)), which(x > 0),
+  cbind(x, -x), x[c(2, 1, 1:598), ], `[<-`(x, 1:500, , value = 0), dgamma(x, 2), gpu_runif(600, 600),
+  rowSums(`dim<-`(x, c(180000, 2))), solve(x + diag(600)), chol(crossprod(x) + diag(600))
+)
+
+test_that("so it is with every other large result", {
+  x <- gpu_matrix(large())
+  for (case in other_results) {
+    seen <- NULL
+    make <- eval(bquote(function() {
+      on.exit(result <- NULL)
+      result <- gpu_sync(.(case))
+      seen <<- gpu_download(result)
+      result
+    }))
+    got <- hold_on_stack(make, x)
+    expect_gte(launches(got), 2, label = deparse1(case))
+    expect_identical(c(gpu_download(got)), c(seen + 0), label = deparse1(case))
   }
 })
 
@@ -102,6 +121,6 @@ test_that("a long chain is computed again in little memory, and keeps few of its
     c(total / sum(plain), c(peak, gpu_stats()$bytes_in_use) / (8 * length(plain)), length(held))
   }, text_of(hold_on_stack), text_of(busy), large())
   expect_equal(got[[1]], 1 + sum(1:60))
-  if (releases) expect_lte(got[[2]], 20)
+  expect_lte(got[[2]], 20)
   expect_lte(got[[3]], 22)
 })

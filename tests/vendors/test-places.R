@@ -124,6 +124,8 @@ test_that("NVIDIA's OpenCL works with no loader, and with one that does not list
   expect_match(run_r(small_job, local_machine(pocl, env)), "ran on opencl:0")
   env <- c(env, FUSEMAT_KERNEL_SHAPE = "gpu")
   expect_match(run_r(small_job, local_machine(c(pocl, loader), env)), "ran on opencl:0")
+  names(pocl) <- "usr/local/nvidia/lib64/libnvidia-opencl.so.1"
+  expect_match(run_r(small_job, local_machine(pocl, env)), "ran on opencl:0")
 })
 
 test_that("with only NVIDIA's driver the card runs OpenCL, and the report has one command", {

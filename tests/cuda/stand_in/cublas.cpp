@@ -21,6 +21,7 @@ using stand_in::require;
 struct cublasContext {
   CUcontext context;
   CUstream stream;
+  cublasMath_t math = CUBLAS_DEFAULT_MATH;
 };
 
 namespace {
@@ -38,14 +39,25 @@ cublasStatus_t call(const char* name, const std::function<void()>& action) {
 }
 
 double most_work = 0;
+int n_products = 0;
 
 /// A 16-bit real with so many bits after the point, as IEEE 754 defines it.
 template <int digits>
 struct Narrow {
+  static constexpr int top = (1 << (15 - digits)) - 1;
   std::uint16_t bits;
 
+  /// To the nearest, or the even one.
+  Narrow& operator=(float x) {
+    const int exponent = std::clamp(x != 0 ? std::ilogb(x) : -top, 1 - top / 2, top / 2 + 1);
+    const double steps = std::nearbyint(std::ldexp(double{std::fabs(x)}, digits - exponent));
+    const double code =
+        std::min<double>(((exponent + top / 2 - 1) << digits) + steps, top << digits);
+    bits = std::isnan(x) ? 0x7fff : static_cast<int>(code) | (std::signbit(x) ? 0x8000 : 0);
+    return *this;
+  }
+
   operator float() const {  // NOLINT(google-explicit-constructor)
-    constexpr int top = (1 << (15 - digits)) - 1;
     const int exponent = bits >> digits & top;
     const int fraction = bits & ((1 << digits) - 1);
     const float size =
@@ -57,15 +69,16 @@ struct Narrow {
   }
 };
 
-template <class T, class Factor = T>
+template <class T, class Factor = T, class Stored = T>
 void gemm(cublasHandle_t handle, int m, int n, int k, T alpha, Matrix<Factor> a, Matrix<Factor> b,
-          T beta, Matrix<T> c, bool only_upper = false) {
+          T beta, Matrix<Stored> c, bool only_upper = false) {
   Machine::require_current(handle->context, "a handle of another context");
   most_work = std::max(most_work, 1.0 * m * n * k);
+  ++n_products;
   Machine::enqueue(handle->stream, [=, context = handle->context] {
     const Factor* x = a.in(context);
     const Factor* y = b.in(context);
-    T* z = c.in(context);
+    Stored* z = c.in(context);
     for (int j = 0; j < n; ++j) {
       // cuBLAS promises no better than one running sum for each result.
       std::vector<T> sums(only_upper ? j + 1 : m);
@@ -76,7 +89,7 @@ void gemm(cublasHandle_t handle, int m, int n, int k, T alpha, Matrix<Factor> a,
           sums[i] += x[i * a.row_step + p * a.col_step] * factor;
       }
       for (std::size_t i = 0; i < sums.size(); ++i) {
-        T& out = z[i + j * c.col_step];
+        Stored& out = z[i + j * c.col_step];
         out = alpha * sums[i] + (beta != 0 ? beta * out : 0);
       }
     }
@@ -105,6 +118,9 @@ cublasOperation_t other(cublasOperation_t op) {
 /// For tests: the most multiply-adds in one product since the last time.
 extern "C" double stand_in_most_work() { return std::exchange(most_work, 0); }
 
+/// For tests: how many products there have been since the last time. A batch counts as its members.
+extern "C" int stand_in_products() { return std::exchange(n_products, 0); }
+
 cublasStatus_t cublasCreate(cublasHandle_t* handle) {
   CUdeviceptr workspace = 0;
   const cublasStatus_t status = call(__func__, [&] {
@@ -119,21 +135,36 @@ cublasStatus_t cublasSetStream(cublasHandle_t handle, cudaStream_t stream) {
   return call(__func__, [&] { handle->stream = stream; });
 }
 
+cublasStatus_t cublasSetMathMode(cublasHandle_t handle, cublasMath_t math) {
+  return call(__func__, [&] {
+    require(math == CUBLAS_MATH_DISALLOW_REDUCED_PRECISION_REDUCTION, CUDA_ERROR_NOT_SUPPORTED,
+            "a mode that rounds floats to TF32, or leaves the tensor cores idle");
+    handle->math = math;
+  });
+}
+
 cublasStatus_t cublasSgemmEx(cublasHandle_t handle, cublasOperation_t a_op, cublasOperation_t b_op,
                              int m, int n, int k, const float* alpha, const void* a,
                              cudaDataType a_type, int lda, const void* b, cudaDataType b_type,
                              int ldb, const float* beta, void* c, cudaDataType c_type, int ldc) {
-  const auto multiply = [&](auto zero) {
-    using Factor = decltype(zero);
-    gemm<float, Factor>(handle, m, n, k, *alpha, {static_cast<const Factor*>(a), a_op, m, k, lda},
-                        {static_cast<const Factor*>(b), b_op, k, n, ldb}, *beta,
-                        {static_cast<float*>(c), m, n, ldc});
+  const auto multiply = [&](auto factor, auto result) {
+    using Factor = decltype(factor);
+    using Stored = decltype(result);
+    gemm<float, Factor, Stored>(handle, m, n, k, *alpha,
+                                {static_cast<const Factor*>(a), a_op, m, k, lda},
+                                {static_cast<const Factor*>(b), b_op, k, n, ldb}, *beta,
+                                {static_cast<Stored*>(c), m, n, ldc});
+  };
+  const auto with_factors = [&](auto zero) {
+    c_type == CUDA_R_32F ? multiply(zero, 0.0F) : multiply(zero, zero);
   };
   return call(__func__, [&] {
-    require(
-        a_type == b_type && c_type == CUDA_R_32F && (a_type == CUDA_R_16F || a_type == CUDA_R_16BF),
-        CUDA_ERROR_NOT_SUPPORTED, "these types");
-    a_type == CUDA_R_16F ? multiply(Narrow<10>()) : multiply(Narrow<7>());
+    require(a_type == b_type && (c_type == CUDA_R_32F || c_type == a_type) &&
+                (a_type == CUDA_R_16F || a_type == CUDA_R_16BF),
+            CUDA_ERROR_NOT_SUPPORTED, "these types");
+    require(c_type == CUDA_R_32F || (handle->math != CUBLAS_DEFAULT_MATH && *beta == 0),
+            CUDA_ERROR_NOT_SUPPORTED, "partial sums that may be rounded to 16 bits");
+    a_type == CUDA_R_16F ? with_factors(Narrow<10>()) : with_factors(Narrow<7>());
   });
 }
 

@@ -5,7 +5,9 @@
 #include <algorithm>
 #include <cstring>
 #include <functional>
+#include <string>
 #include <utility>
+#include <vector>
 
 #include "../../../inst/include/fusemat/runtime/lapack.hpp"
 #include "gauge.hpp"
@@ -21,6 +23,8 @@ struct cusolverDnContext {
   CUcontext context;
   CUstream stream;
 };
+
+struct cusolverDnParams {};
 
 namespace {
 
@@ -63,6 +67,33 @@ const char* letter(cublasFillMode_t half) { return half == CUBLAS_FILL_MODE_UPPE
 
 void require_valid(bool condition, const char* reason) {
   require(condition, CUDA_ERROR_INVALID_VALUE, reason);
+}
+
+constexpr std::size_t host_workspace = 1000;
+
+cusolverStatus_t answer_in_bytes(const char* name, cudaDataType type, int64_t n, size_t* on_device,
+                                 size_t* on_host) {
+  return call(name, [&] {
+    *on_device = n * (type == CUDA_R_32F ? sizeof(float) : sizeof(double));
+    *on_host = host_workspace;
+  });
+}
+
+/// For the 64-bit routines. `action` is given a 0 of their one type.
+template <class Action>
+cusolverStatus_t work_on_type(const char* name, cusolverDnParams_t options,
+                              const std::vector<cudaDataType>& types, void* on_host,
+                              std::size_t host_bytes, const Action& action) {
+  return work_on(name, [&] {
+    const auto all_are = [&](cudaDataType type) {
+      return types == std::vector(types.size(), type);
+    };
+    require_valid(options != nullptr && host_bytes >= host_workspace,
+                  "no options, or too little room on the host");
+    require_valid(all_are(CUDA_R_32F) || all_are(CUDA_R_64F), "these types");
+    std::memset(on_host, 0xff, host_bytes);
+    types[0] == CUDA_R_32F ? action(0.0F) : action(0.0);
+  });
 }
 
 template <class T>
@@ -130,7 +161,7 @@ void syevd(Handle handle, cusolverEigMode_t job, cublasFillMode_t half, int n, T
 
 template <class T>
 void gesvd(Handle handle, signed char left, signed char right, int m, int n, T* a, int lda, T* s,
-           T* u, int ldu, T* vt, int ldvt, T* work, int size, T* /*unconverged*/, int* info) {
+           T* u, int ldu, T* vt, int ldvt, T* work, int size, int* info) {
   require_valid(m >= n, "fewer rows than columns");
   const Matrix<T> x(a, m, n, lda);
   const Matrix<T> values(s, n);
@@ -183,15 +214,65 @@ cusolverStatus_t cusolverDnSetStream(Handle handle, cudaStream_t stream) {
           side, turn, m, n, k, a, lda, tau, c, ldc, work, size)                                 \
   ROUTINE(P, orgqr, m, n, (int m, int n, int, const T*, int, const T*),                         \
           (int m, int n, int k, T* a, int lda, const T* tau, T* work, int size),                \
-          m, n, k, a, lda, tau, work, size)                                                     \
-  ROUTINE(P, syevd, n, n, (cusolverEigMode_t, cublasFillMode_t, int n, const T*, int, const T*), \
-          (cusolverEigMode_t job, cublasFillMode_t half, int n, T* a, int lda, T* w, T* work,   \
-           int size),                                                                           \
-          job, half, n, a, lda, w, work, size)                                                  \
-  ROUTINE(P, gesvd, m, n, (int m, int n),                                                       \
-          (signed char left, signed char right, int m, int n, T* a, int lda, T* s, T* u,        \
-           int ldu, T* vt, int ldvt, T* work, int size, T* rest),                               \
-          left, right, m, n, a, lda, s, u, ldu, vt, ldvt, work, size, rest)
+          m, n, k, a, lda, tau, work, size)
 // clang-format on
 ROUTINES(S, float)
 ROUTINES(D, double)
+
+cusolverStatus_t cusolverDnCreateParams(cusolverDnParams_t* options) {
+  return call(__func__, [&] { *options = new cusolverDnParams; });
+}
+
+/// The real one is reported to refuse from about 25,000 rows on.
+cusolverStatus_t cusolverDnXsyevd_bufferSize(Handle, cusolverDnParams_t, cusolverEigMode_t,
+                                             cublasFillMode_t, int64_t n, cudaDataType type,
+                                             const void*, int64_t, cudaDataType, const void*,
+                                             cudaDataType, size_t* on_device, size_t* on_host) {
+  if (n > std::stoi(stand_in::setting("STAND_IN_EIGEN_ROWS", "25000")))
+    return CUSOLVER_STATUS_INVALID_VALUE;
+  return answer_in_bytes(__func__, type, workspace(static_cast<int>(n), static_cast<int>(n)),
+                         on_device, on_host);
+}
+
+cusolverStatus_t cusolverDnXsyevd(Handle handle, cusolverDnParams_t options, cusolverEigMode_t job,
+                                  cublasFillMode_t half, int64_t n, cudaDataType type, void* a,
+                                  int64_t lda, cudaDataType values_type, void* w,
+                                  cudaDataType work_type, void* work, size_t bytes, void* on_host,
+                                  size_t host_bytes, int* info) {
+  return work_on_type(
+      __func__, options, {type, values_type, work_type}, on_host, host_bytes, [&](auto zero) {
+        using T = decltype(zero);
+        syevd(handle, job, half, static_cast<int>(n), static_cast<T*>(a), static_cast<int>(lda),
+              static_cast<T*>(w), static_cast<T*>(work), static_cast<int>(bytes / sizeof(T)), info);
+      });
+}
+
+/// With STAND_IN_SQUARE_SVD it wants the square of the longer side, as that of CUDA 10.1 did.
+cusolverStatus_t cusolverDnXgesvd_bufferSize(Handle, cusolverDnParams_t, signed char, signed char,
+                                             int64_t m, int64_t n, cudaDataType type, const void*,
+                                             int64_t, cudaDataType, const void*, cudaDataType,
+                                             const void*, int64_t, cudaDataType, const void*,
+                                             int64_t, cudaDataType, size_t* on_device,
+                                             size_t* on_host) {
+  const int64_t square = stand_in::setting("STAND_IN_SQUARE_SVD", "").empty() ? 0 : m * m;
+  return answer_in_bytes(__func__, type,
+                         square + workspace(static_cast<int>(m), static_cast<int>(n)), on_device,
+                         on_host);
+}
+
+cusolverStatus_t cusolverDnXgesvd(Handle handle, cusolverDnParams_t options, signed char left,
+                                  signed char right, int64_t m, int64_t n, cudaDataType type,
+                                  void* a, int64_t lda, cudaDataType values_type, void* s,
+                                  cudaDataType u_type, void* u, int64_t ldu, cudaDataType vt_type,
+                                  void* vt, int64_t ldvt, cudaDataType work_type, void* work,
+                                  size_t bytes, void* on_host, size_t host_bytes, int* info) {
+  return work_on_type(__func__, options, {type, values_type, u_type, vt_type, work_type}, on_host,
+                      host_bytes, [&](auto zero) {
+                        using T = decltype(zero);
+                        gesvd(handle, left, right, static_cast<int>(m), static_cast<int>(n),
+                              static_cast<T*>(a), static_cast<int>(lda), static_cast<T*>(s),
+                              static_cast<T*>(u), static_cast<int>(ldu), static_cast<T*>(vt),
+                              static_cast<int>(ldvt), static_cast<T*>(work),
+                              static_cast<int>(bytes / sizeof(T)), info);
+                      });
+}

@@ -148,6 +148,10 @@ CUresult cuDeviceTotalMem(size_t* bytes, CUdevice device) {
   return CALL(Machine::get().gpu(device); *bytes = stand_in::memory_bytes);
 }
 
+CUresult cuMemGetInfo(size_t* unused, size_t* total) {
+  return CALL(*total = stand_in::memory_bytes; *unused = *total - Machine::current()->bytes_used);
+}
+
 CUresult cuDevicePrimaryCtxRetain(CUcontext* context, CUdevice device) {
   return CALL(*context = Machine::get().gpu(device));
 }

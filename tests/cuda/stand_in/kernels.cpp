@@ -122,11 +122,12 @@ Module build_kernel(const CUmod_st& module, const std::string& name) {
                                     " -O2 -march=native -ffp-contract=fast"
                                                : STAND_IN_COMPILER;
     // Linked apart, or the sanitizer's own library would come with the hooks.
-    const std::string command = compile + " -c '" + own + ".cpp' -o '" + own +
-                                ".o' && c++ -shared '" + own + ".o' '" STAND_IN_LIBRARY "' -o '" +
-                                own + "'";
+    const std::string assembly = "'" + own + ".s'";
+    const std::string command = compile + " -S '" + own + ".cpp' -o " + assembly +
+                                " && " STAND_IN_EDITOR " " + assembly + " && c++ -shared " +
+                                assembly + " '" STAND_IN_LIBRARY "' -o '" + own + "'";
     const bool built = std::system(command.c_str()) == 0;
-    std::remove((own + ".o").c_str());
+    std::remove((own + ".s").c_str());
     std::remove((own + ".cpp").c_str());
     require(built, CUDA_ERROR_INVALID_IMAGE, "the host's compiler failed");
     std::rename(own.c_str(), (stem + ".so").c_str());

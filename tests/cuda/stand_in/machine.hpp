@@ -6,6 +6,7 @@
 // STAND_IN_GPUS     their architectures; "89 75" by default
 // STAND_IN_GAUGE    if set, gauge.hpp counts the kernels' accesses
 // STAND_IN_BLOCK    the largest block that kernels are said to allow; 256 by default
+// STAND_IN_EIGEN_ROWS, STAND_IN_SQUARE_SVD  the limits of cusolver.cpp
 // STAND_IN_DRIVER   the driver's version; 13000 by default
 #pragma once
 

@@ -73,6 +73,8 @@ nvrtcResult nvrtcCompileProgram(nvrtcProgram program, int n_options, const char*
   const auto has = [&](const std::string& option) {
     return std::count(options.begin(), options.end(), option) > 0;
   };
+  // Older ones lack the option, and newer ones would write under the home folder without it.
+  if (has("--no-cache") != (STAND_IN_TOOLKIT >= 12090)) return NVRTC_ERROR_INVALID_OPTION;
   for (const int architecture : architectures()) {
     const std::string number = std::to_string(architecture);
     const bool real = has("--gpu-architecture=sm_" + number);

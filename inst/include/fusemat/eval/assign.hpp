@@ -5,6 +5,7 @@
 #include <type_traits>
 #include <utility>
 
+#include "../expr/halves.hpp"
 #include "../expr/nodes.hpp"
 #include "../expr/operations.hpp"
 #include "../expr/region.hpp"
@@ -34,6 +35,14 @@ void fill_operand(const Operand& target, SizeMat size, T value) {
   const Value scalar{&value, sizeof value};
   launch(assign_kernel<Parameter<Canonical<T>>>(),
          {size.n_rows, size.n_cols, nullptr, &scalar, 0, 1}, target);
+}
+
+/// For an expression with elements that does not read its target.
+template <class E>
+void write_to(const Operand& target, const E& expression) {
+  Arguments arguments;
+  bind_all(expression, arguments);
+  launch(assign_kernel<FormulaOf<E>>(), arguments.pass(expression.size), target);
 }
 
 /// A pass that reads no memory runs on the current device.
@@ -70,6 +79,29 @@ void assign_chain(Storage& target, SizeMat size, const Chain<T>& chain) {
               if (chain.has_empty_factor()) return fill_operand(out, size, T(0));
               chain.multiply_into(out, false);
             });
+}
+
+/// A product that is stored as 16-bit reals.
+template <class E>
+inline constexpr bool is_narrowed_product = false;
+template <Type format, class Op, class A>
+inline constexpr bool is_narrowed_product<Cast<Half<format>, Unary<Op, A>>> =
+    std::is_same_v<Op, ToCode<format>>&& is_product<A>;
+
+/// A device that multiplies 16-bit reals also rounds the result, which spares a pass.
+template <class T>
+void assign_narrowed(Storage& target, SizeMat size, const Chain<float>& chain) {
+  overwrite(
+      target, size, type_of<T>, chain.device(), !chain.reads(target.buffer.get()),
+      [&](const Operand& out) {
+        if (chain.factors.size() == 2 && !chain.has_empty_factor() &&
+            multiplied_as_halves(chain.factors[0], chain.factors[1], chain.scale, out, false)) {
+          return;
+        }
+        Storage product;
+        assign_chain(product, size, chain);
+        write_to(out, narrowed<T>(leaf_of<float>(std::move(product))));
+      });
 }
 
 /// `C + product` and `C - product`, which are one call when `C` is also the target.
@@ -128,6 +160,8 @@ void assign(Storage& target, const E& expression) {
     target = {nullptr, expression.size};
   } else if constexpr (is_product<E>) {
     assign_chain(target, expression.size, Factors<ElementOf<E>>::of(expression));
+  } else if constexpr (is_narrowed_product<E>) {
+    assign_narrowed<ElementOf<E>>(target, expression.size, Factors<float>::of(expression.a.a));
   } else if constexpr (is_update<E>) {
     update(whole_operand(target.buffer.get(), target.size, type_of<ElementOf<E>>), target.size,
            expression,
@@ -173,14 +207,6 @@ void assign_region(const Region& target, const E& expression) {
     bind_all(expression, arguments);
     run(assign_kernel<FormulaOf<E>>(), arguments.pass(size));
   }
-}
-
-/// For an expression with elements that does not read its target.
-template <class E>
-void write_to(const Operand& target, const E& expression) {
-  Arguments arguments;
-  bind_all(expression, arguments);
-  launch(assign_kernel<FormulaOf<E>>(), arguments.pass(expression.size), target);
 }
 
 /// A new matrix with unspecified values. A null `device` stands for the current one.

@@ -106,18 +106,27 @@ inline bool takes_products(const Operand& target, SizeMat size) {
   return target.row_step == 1 || target.col_step == 1 || is_vector(size);
 }
 
+/// As `multiply_pair`, if both factors are 16-bit reals that the device multiplies as they are. The
+/// target has floats, or their type.
+template <class T>
+bool multiplied_as_halves(const Factor<T>& a, const Factor<T>& b, T alpha, const Operand& target,
+                          bool accumulate) {
+  const Type type = a.operand.type;
+  if (type < Type::f16 || b.operand.type != type || target.row_step != 1) return false;
+  if (target.type != Type::f32 && target.type != type) return false;
+  const Gemm gemm{a.size.n_rows, b.size.n_cols, a.size.n_cols,          a.operand,
+                  b.operand,     target,        {&alpha, sizeof alpha}, accumulate};
+  bool done = false;
+  check(api().multiply_halves(&gemm, &done));
+  return done;
+}
+
 /// `target = alpha * a * b`, or `target += ...` if neither factor is implicit.
 template <class T>
 void multiply_pair(const Factor<T>& a, const Factor<T>& b, T alpha, Operand target,
                    bool accumulate) {
   const SizeMat size(a.size.n_rows, b.size.n_cols);
-  if (a.operand.type == b.operand.type && a.operand.type >= Type::f16 && target.row_step == 1) {
-    const Gemm gemm{size.n_rows, size.n_cols, a.size.n_cols,          a.operand,
-                    b.operand,   target,      {&alpha, sizeof alpha}, accumulate};
-    bool done = false;
-    check(api().multiply_halves(&gemm, &done));
-    if (done) return;
-  }
+  if (multiplied_as_halves(a, b, alpha, target, accumulate)) return;
   if (a.implicit) return a.implicit->multiply(b.leaf(), 0, a.flipped, alpha, target);
   if (b.implicit) return b.implicit->multiply(a.leaf(), 1, b.flipped, alpha, target);
   if (size.n_rows > 1 && target.row_step != 1) {

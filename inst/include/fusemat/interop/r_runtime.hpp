@@ -51,7 +51,7 @@ inline Tables borrow_tables(bool load) {
         auto& own = *static_cast<Request*>(data);
         SEXP answer = call_on_package(own.load ? "loadNamespace" : "isNamespaceLoaded");
         if (answer == nullptr || (!own.load && Rf_asLogical(answer) != TRUE)) return;
-        own.tables = {table_named<Api>("function_table"), table_named<ObjectApi>("object_table")};
+        own.tables = {table_named<Api>("runtime_table"), table_named<ObjectApi>("object_table")};
       },
       &request);
   return request.tables;
@@ -65,11 +65,11 @@ FUSEMAT_HIDDEN inline const Tables& tables() {
     const Tables found = tables_at_load.runtime != nullptr ? tables_at_load : borrow_tables(true);
     if (found.runtime == nullptr)
       throw std::runtime_error("the fusemat package could not be loaded");
-    if (found.runtime->version < api_version) {
+    if (found.runtime->version != api_version) {
       throw std::runtime_error("this code was built for version " + std::to_string(api_version) +
                                " of fusemat's runtime, but version " +
                                std::to_string(found.runtime->version) +
-                               " is installed: update the fusemat package");
+                               " is installed: reinstall the package that this code is in");
     }
     return found;
   }();

@@ -117,8 +117,6 @@ DEVICE Place moved(Place at, u64 rows, u32 columns) {
 #define EACH_IN(i, run) _Pragma("clang loop unroll(disable) vectorize(disable)") \
   for (u32 i = 0; i < run.count; ++i)
 #define LANES(T) (T##_wide)(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15)
-#define FIRST_OF(at, layout) \
-  ((layout).offset + (at).row * ((at).whole ? 1 : (layout).row_step) + (at).col * (layout).col_step)
 
 // A square of a transpose is a register each way, or 8 elements.
 #ifdef __AVX512F__

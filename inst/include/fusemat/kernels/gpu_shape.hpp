@@ -25,8 +25,8 @@ struct GpuShape {
 
 DEVICE Place block_in(Tile tile, Tiling tiling, bool adjacent) {
   const bool across = !adjacent && tiling.tile_cols >= 4;
-  const u32 per_column = across ? tiling.tile_rows : tiling.tile_rows / 4;
-  const u32 r = (adjacent ? 4 : 1) * (ITEM_ID & (per_column - 1)), c = ITEM_ID / per_column;
+  const u32 bits = across ? tiling.row_bits : tiling.row_bits - 2, per_column = 1u << bits;
+  const u32 r = (adjacent ? 4 : 1) * (ITEM_ID & (per_column - 1)), c = ITEM_ID >> bits;
   Place at = place_at(tile, r, c, 0, false);
   at.row_gap = adjacent ? 1 : across ? 0 : per_column;
   at.col_gap = across ? tiling.tile_cols / 4 : 0;
@@ -34,14 +34,21 @@ DEVICE Place block_in(Tile tile, Tiling tiling, bool adjacent) {
   return at;
 }
 
-// With two copies of the body, the first takes the full blocks of the usual kind of pass, and has
-// no branch among its loads.
+// In a flat tile, which has no edge to test for.
+DEVICE Place flat_block(Tile tile, bool has_quads) {
+  Place at = place_at(tile, has_quads ? 4 * ITEM_ID : ITEM_ID, 0, 4, true);
+  at.row_gap = has_quads ? 1 : GROUP_SIZE;
+  return at;
+}
+
+// With two copies of the body, the first takes the whole blocks, and has no branch among its loads.
 DEVICE Place own_block(Tile tile, Tiling tiling, u32 copy, u32 n_copies, bool has_quads) {
-  const bool adjacent = has_quads && tiling.contiguous, is_first = copy + 1 < n_copies;
-  Place at = block_in(tile, tiling, is_first ? has_quads : adjacent);
-  const bool is_usual = at.count == 4 && adjacent == has_quads;
-  at.whole = has_quads && (n_copies == 1 ? is_usual : is_first);
-  if (n_copies > 1) at.count = is_first ? (is_usual ? 4 : 0) : (is_usual ? 0 : at.count);
+  const bool is_first = copy + 1 < n_copies;
+  if (tile.flat) return copy == 0 ? flat_block(tile, has_quads) : place_at(tile, 0, 0, 0, false);
+  Place at = block_in(tile, tiling, has_quads && (is_first || tiling.aligned));
+  const bool whole = at.count == 4 && (has_quads ? tiling.aligned : tiling.contiguous);
+  at.whole = n_copies == 1 ? whole : is_first;
+  if (n_copies > 1) at.count = is_first ? (whole ? 4 : 0) : (whole ? 0 : at.count);
   return at;
 }
 
@@ -52,6 +59,7 @@ DEVICE Place own_block(Tile tile, Tiling tiling, u32 copy, u32 n_copies, bool ha
 
 #define GAPS(at) at.row_gap, at.col_gap
 #define GAP_IN(layout, at) (at.row_gap * layout.row_step + at.col_gap * layout.col_step)
+#define WHOLE_GAP_IN(layout, at) (at.row_gap + at.col_gap * layout.col_step)
 
 // Element `i` of a block that starts at `first`. The forms are equal, but NVIDIA's compiler spills a
 // sum of many floats with the first, and Intel's a reduction of doubles with the second.
@@ -72,8 +80,10 @@ DEVICE bool lies_down(Layout in) {
 
 #define USE_TYPE(T)                                                                 \
   DEVICE void load_##T(T* x, Place at, GLOBAL const T* data, Layout in) {           \
-    const u64 index = INDEX(in, at.row, at.col);                                    \
-    if (at.whole) {                                                                 \
+    const u64 index = FIRST_OF(at, in);                                             \
+    if (at.whole && !HAS_QUADS) {                                                   \
+      EACH(i) x[i] = data[index + i * WHOLE_GAP_IN(in, at)];                        \
+    } else if (at.whole) {                                                          \
       const T##_quad quad = *(GLOBAL const T##_quad*)(data + index);                \
       x[0] = quad.x, x[1] = quad.y, x[2] = quad.z, x[3] = quad.w;                   \
     } else {                                                                        \
@@ -83,8 +93,10 @@ DEVICE bool lies_down(Layout in) {
                                                                                     \
   DEVICE void store_##T(const T* x, Place at, GLOBAL T* data, Layout out,           \
                         Tiling tiling) {                                            \
-    const u64 index = INDEX(out, at.row, at.col);                                   \
-    if (at.whole) {                                                                 \
+    const u64 index = FIRST_OF(at, out);                                            \
+    if (at.whole && !HAS_QUADS) {                                                   \
+      EACH(i) data[index + i * WHOLE_GAP_IN(out, at)] = x[i];                       \
+    } else if (at.whole) {                                                          \
       T##_quad quad;                                                                \
       quad.x = x[0], quad.y = x[1], quad.z = x[2], quad.w = x[3];                   \
       *(GLOBAL T##_quad*)(data + index) = quad;                                     \
@@ -106,11 +118,11 @@ DEVICE bool lies_down(Layout in) {
   DEVICE void stage_##T(LOCAL T* area, Tile tile, GLOBAL const T* data, Layout in,  \
                         Tiling tiling) {                                            \
     const bool down = lies_down(in);                                                \
-    const u32 side = down ? tiling.tile_rows : tiling.tile_cols;                    \
+    const u32 bits = down ? tiling.row_bits : tiling.col_bits, side = 1u << bits;   \
     EACH(i) {                                                                       \
       const u32 element = i * GROUP_SIZE + ITEM_ID;                                 \
-      const u32 r = down ? element & (side - 1) : element / side;                   \
-      const u32 c = down ? element / side : element & (side - 1);                   \
+      const u32 r = down ? element & (side - 1) : element >> bits;                  \
+      const u32 c = down ? element >> bits : element & (side - 1);                  \
       if (r < tile.rows && c < tile.cols) {                                         \
         area[r + c * tiling.stage_step] = data[INDEX(in, tile.row + r, tile.col + c)]; \
       }                                                                             \

@@ -33,7 +33,7 @@ DEVICE u32 find_pair(Tiling tiling, u32 group, Tile* tile) {
 }
 
 DEVICE Tile on_side(Tile tile, u32 side) {
-  const Tile image = {tile.col, tile.row, tile.cols, tile.rows};
+  const Tile image = {tile.col, tile.row, tile.cols, tile.rows, false};
   return side == 0 ? tile : image;
 }
 

@@ -117,7 +117,7 @@ KERNEL void reduce_along(FRAME_PARAMETER SCRATCH_PARAMETER, GLOBAL RESULT* out P
   Result own[BLOCK];
   EACH(i) own[i] = identity;
   for (u64 index = share.begin; index < share.end; index += share.step) {
-    const Tile tile = tile_at(tiling, index);
+    const Tile tile = any_tile(tiling, index);
 #ifdef STAGE
     STAGE(tile)
     BARRIER();
@@ -133,7 +133,7 @@ KERNEL void reduce_along(FRAME_PARAMETER SCRATCH_PARAMETER, GLOBAL RESULT* out P
   }
 
   LOCAL Result* totals = (LOCAL Result*)SCRATCH;
-  const Place block = block_in(head, tiling, HAS_QUADS && tiling.contiguous);
+  const Place block = block_in(head, tiling, HAS_QUADS && tiling.aligned);
   EACH(i) {
     const u32 k = (u32)block.r + i * block.row_gap + (block.c + i * block.col_gap) * tiling.tile_rows;
     TOTAL(k) = own[i];

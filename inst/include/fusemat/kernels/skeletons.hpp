@@ -8,6 +8,7 @@
 //   HAS_QUADS              1 if a GPU may reach four neighbours of each operand in one access
 //   SHORT_RUNS             1 if its tiles may be much shorter than its columns
 //   GROUPS_AT_ONCE         how many groups a GPU's compute unit should have registers for
+//   KEEPS_NAN              if its results are floats, and a NaN among them must keep its bits
 //   STAGE(tile)            copies its transposed inputs to local memory; only if it has some
 //   EVALUATE(result, at)   computes one block
 //   STORE(result, at)      writes one block
@@ -19,7 +20,27 @@ namespace fusemat::detail {
 
 inline constexpr std::string_view assign_skeleton = R"(
 KERNEL void assign(FRAME_PARAMETER SCRATCH_PARAMETER, GLOBAL RESULT* out PARAMETERS) {
+#if !defined(CPU_SHAPE) && BODY_COPIES == 2 && !defined(STAGE)
+  // One more copy, in which an operand's index is a single addition. A block that has lost the bits
+  // of a NaN is done again below.
+  if (GROUP_ID < frame.tiling.flat_tiles) {
+    Place at = flat_block(flat_tile(frame.tiling, (u32)GROUP_ID), HAS_QUADS);
+    at.hasty = true;
+    Result result[BLOCK];
+    EVALUATE(result, at)
+    bool has_lost = false;
+#ifdef KEEPS_NAN
+    EACH(i) has_lost = has_lost || IS_LOST(result[i]);
+#endif
+    if (!has_lost) {
+      STORE(result, at)
+      return;
+    }
+  }
   const Tile tile = tile_at(frame.tiling, GROUP_ID);
+#else
+  const Tile tile = any_tile(frame.tiling, GROUP_ID);
+#endif
 #ifdef STAGE
   STAGE(tile)
   BARRIER();
@@ -42,7 +63,7 @@ KERNEL void reduce(FRAME_PARAMETER SCRATCH_PARAMETER, GLOBAL RESULT* out PARAMET
   const u64 begin = GROUP_ID * frame.tiling.tiles_per_group;
   const u64 end = LESSER(begin + frame.tiling.tiles_per_group, frame.tiling.n_tiles);
   for (u64 index = begin; index < end; ++index) {
-    const Tile tile = tile_at(frame.tiling, index);
+    const Tile tile = any_tile(frame.tiling, index);
 #ifdef STAGE
     STAGE(tile)
     BARRIER();

@@ -32,6 +32,14 @@ struct Scatter : Assignment {};
 template <class Reduction>
 struct Along : Reduction {};
 
+/// An assignment or a reduction in which a NaN keeps its bits on every device, as R's NA must.
+struct KeepsNan {};
+template <class Purpose>
+struct Keeping : Purpose, KeepsNan {};
+
+template <class Purpose>
+inline constexpr bool keeps_nan = std::is_base_of_v<KeepsNan, Purpose>;
+
 template <class Purpose>
 inline constexpr bool is_assignment = std::is_base_of_v<Assignment, Purpose>;
 
@@ -55,16 +63,32 @@ constexpr void write_name(Writer& out, const Operation& operation, Type type) {
   out << operation.name << "_" << name_of(type);
 }
 
+/// Whether an operation on floats keeps the bits of a NaN. With `unless_hasty` its first argument
+/// says.
+enum class NanCare { none, always, unless_hasty };
+
+/// One of three operands only selects, or looks after its own.
+constexpr NanCare care_of(const Operation& operation, Type type, NanCare wanted) {
+  return type == Type::f32 && operation.arity < 3 ? wanted : NanCare::none;
+}
+
 /// A row of the table as a device function. math_text.hpp says what `OWN` is for.
-constexpr void write_operation(Writer& out, const Operation& operation, Type type) {
+constexpr void write_operation(Writer& out, const Operation& operation, Type type,
+                               NanCare wanted = NanCare::none) {
   const std::string_view t = name_of(type);
+  const NanCare care = care_of(operation, type, wanted);
   out << "#undef OWN\n#define OWN(name) name##_" << t << "\nDEVICE VALUE(" << t << ") ";
   write_name(out, operation, type);
-  out << "(VALUE(" << t << ") a";
+  out << (care == NanCare::unless_hasty ? "(bool hasty, VALUE(" : "(VALUE(") << t << ") a";
   if (operation.arity > 1) out << ", VALUE(" << t << ") b";
   if (operation.arity > 2) out << ", VALUE(" << t << ") c";
-  out << ") { typedef " << t << " T; typedef VALUE(" << t << ") V; return " << operation.formula
-      << "; }\n";
+  out << ") { typedef " << t << " T; typedef VALUE(" << t << ") V; return ";
+  if (care == NanCare::none) {
+    out << operation.formula << "; }\n";
+    return;
+  }
+  out << (care == NanCare::always ? "keep_nan(false, (" : "keep_nan(hasty, (") << operation.formula
+      << (operation.arity > 1 ? "), a, b); }\n" : "), a, a); }\n");
 }
 
 /// Ends a source that has defined PARAMETERS, EVALUATE and STORE. One that begins with
@@ -85,7 +109,8 @@ constexpr void write_skeleton(Writer& out, Type result, unsigned n_inputs,
   if constexpr (is_assignment<Purpose>) {
     out << (mirrors ? mirrored_skeleton : assign_skeleton);
   } else {
-    write_operation(out, {"combine", 2, Purpose::Combine::row.formula}, result);
+    write_operation(out, {"combine", 2, Purpose::Combine::row.formula}, result,
+                    keeps_nan<Purpose> ? NanCare::always : NanCare::none);
     out << "#define COMBINE combine_" << t << "\n#define INSIDE_OR inside_or_" << t
         << "\n#define IDENTITY " << Purpose::identity_text(info_of(result)) << "\n";
     if (is_along<Purpose>) {
@@ -101,14 +126,15 @@ constexpr void write_skeleton(Writer& out, Type result, unsigned n_inputs,
 class FormulaWriter {
  public:
   constexpr FormulaWriter(Writer& out, const Step* steps, unsigned n_steps,
-                          const maps::Info* target, bool scatters, bool reduces)
+                          const maps::Info* target, bool scatters, bool reduces, bool keeps_nan)
       : out_(out),
         steps_(steps),
         n_steps_(n_steps),
         target_(target),
         scatters_(scatters),
         reduces_(reduces),
-        mirrors_(may_have_partners()) {}
+        mirrors_(may_have_partners()),
+        care_(keeps_nan ? NanCare::unless_hasty : NanCare::none) {}
 
   constexpr bool mirrors() const { return mirrors_; }
 
@@ -136,6 +162,7 @@ class FormulaWriter {
          << (mapped ? 1U : 2U) << "\n#define GROUPS_AT_ONCE " << (wide || mapped ? 2U : 4U)
          << "\n#define SHORT_RUNS " << (rank(n_steps_, Step::staged_input) > 0 ? 1U : 0U)
          << "\n#define HAS_QUADS " << (wide || mapped || has_loose ? 0U : 1U) << "\n";
+    if (care_ != NanCare::none && steps_[0].type == Type::f32) out_ << "#define KEEPS_NAN\n";
     write_definitions();
     write_parameters();
     write_stage();
@@ -221,7 +248,7 @@ class FormulaWriter {
         new_operation = new_operation && steps_[j].operation.name != step.operation.name;
       }
       if (new_type) out_ << "USE_TYPE(" << type(i) << ")\n";
-      if (new_operation) write_operation(out_, step.operation, step.type);
+      if (new_operation) write_operation(out_, step.operation, step.type, care_);
     }
   }
 
@@ -330,7 +357,7 @@ class FormulaWriter {
       out_ << "CONVERT(" << type(i) << ", ";
     } else {
       write_name(out_, step.operation, step.type);
-      out_ << "(";
+      out_ << (care_of(step.operation, step.type, care_) == NanCare::none ? "(" : "(at.hasty, ");
     }
     for (unsigned child = i + 1; child < after(i); child = after(child)) {
       if (has_variable(child)) {
@@ -349,6 +376,7 @@ class FormulaWriter {
   bool scatters_;
   bool reduces_;
   bool mirrors_;
+  NanCare care_;
   unsigned next_word_ = 0;
   unsigned next_table_ = 0;
 };
@@ -357,7 +385,7 @@ template <class Formula, class Purpose>
 struct FormulaSource {
   static constexpr void write(Writer& out) {
     FormulaWriter writer(out, steps_of<Formula>.data(), Formula::n_steps, target_maps<Purpose>,
-                         is_scatter<Purpose>, !is_assignment<Purpose>);
+                         is_scatter<Purpose>, !is_assignment<Purpose>, keeps_nan<Purpose>);
     writer.write();
     write_skeleton<Purpose>(out, type_of<typename Formula::Element>, Formula::n_inputs, "",
                             writer.mirrors());

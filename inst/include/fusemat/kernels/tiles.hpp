@@ -13,33 +13,45 @@ inline constexpr std::string_view tiles_text = R"(
 typedef struct {
   u64 n_rows, n_cols, tiles_down, n_tiles;
   u32 tile_rows, tile_cols, tiles_per_group, stage_step, stage_bytes;
-  u32 stream, contiguous, turned, across, partners;
+  u32 stream, contiguous, aligned, turned, across, partners, row_bits, col_bits, flat_tiles;
 } Tiling;
 
 typedef struct { u64 offset, row_step, col_step; } Layout;
 
-// Its first element in the pass, and its size there.
-typedef struct { u64 row, col; u32 rows, cols; } Tile;
+// Its first element in the pass, and its size there. A `flat` one is a full piece of one column.
+typedef struct { u64 row, col; u32 rows, cols; bool flat; } Tile;
 
 // A block: `count` elements from (row, col) of the pass and (r, c) of the tile. They are neighbours
 // down a column unless the GPU shape sets the gaps.
-// A `whole` block is full, and one vector access reaches it in every operand that is not staged.
-// `height` is the tile's, or 0 if it has one column.
-typedef struct { u64 row, col, r; u32 c, count, height, row_gap, col_gap; bool whole; } Place;
+// A `whole` block is full, and every operand that is not staged is contiguous, and aligned if need be.
+// `height` is the tile's, or 0 if it has one column. In a `hasty` one a NaN may lose its bits.
+typedef struct { u64 row, col, r; u32 c, count, height, row_gap, col_gap; bool whole, hasty; } Place;
 
 #define LESSER(a, b) ((a) < (b) ? (a) : (b))
 #define INDEX(layout, row, col) \
   ((layout).offset + (row) * (layout).row_step + (col) * (layout).col_step)
+#define FIRST_OF(at, layout) \
+  ((layout).offset + (at).row * ((at).whole ? 1 : (layout).row_step) + (at).col * (layout).col_step)
 #define STAGE_AREA(T, slot) ((LOCAL T*)(SCRATCH + (slot) * frame.tiling.stage_bytes))
 
 DEVICE Tile tile_at(Tiling tiling, u64 index) {
   const u64 across = tiling.n_tiles == tiling.tiles_down ? 0 : index / tiling.tiles_down;
   Tile tile;
+  tile.flat = false;
   tile.row = (index - across * tiling.tiles_down) * tiling.tile_rows;
   tile.col = across * tiling.tile_cols;
   tile.rows = (u32)LESSER(tiling.n_rows - tile.row, (u64)tiling.tile_rows);
   tile.cols = (u32)LESSER(tiling.n_cols - tile.col, (u64)tiling.tile_cols);
   return tile;
+}
+
+DEVICE Tile flat_tile(Tiling tiling, u32 index) {
+  const Tile tile = {(u64)index * tiling.tile_rows, 0, tiling.tile_rows, 1, true};
+  return tile;
+}
+
+DEVICE Tile any_tile(Tiling tiling, u64 index) {
+  return index < tiling.flat_tiles ? flat_tile(tiling, (u32)index) : tile_at(tiling, index);
 }
 
 DEVICE Place place_at(Tile tile, u64 r, u32 c, u32 count, bool whole) {
@@ -53,6 +65,7 @@ DEVICE Place place_at(Tile tile, u64 r, u32 c, u32 count, bool whole) {
   at.row_gap = 1;
   at.col_gap = 0;
   at.whole = whole;
+  at.hasty = false;
   return at;
 }
 
@@ -71,6 +84,17 @@ DEVICE Tile below(Tile tile, u32 n_rows) {
 #define not_a_number NAN
 #define where(condition, yes, no) ((condition) ? (yes) : (no))
 #define unless_nan(a, result) where(a == a, result, a)
+
+// On NVIDIA's cards float arithmetic has ONE_FLOAT_NAN, whatever bits its operands had.
+#ifdef ONE_FLOAT_NAN
+#define IS_LOST(x) (bits_of_f32(x) == 0x7fffffffu)
+DEVICE f32 keep_nan(bool hasty, f32 result, f32 a, f32 b) {
+  return hasty || !IS_LOST(result) ? result : a != a ? a : b != b ? b : result;
+}
+#else
+#define IS_LOST(x) false
+#define keep_nan(hasty, result, a, b) (result)
+#endif
 
 #define FUSEMAT_INLINE DEVICE
 typedef GLOBAL const u64* Table;

@@ -1,8 +1,8 @@
 // The function table between the templates and the one runtime of a process.
 //
 // Everything here has C layout, because the two sides may be built by different compilers at
-// different times. Add entries at the end of `Api`, or words to the back ends' preambles, and raise
-// `api_version`; change nothing else.
+// different times. A client runs only on the version that it was built for. So raise `api_version`,
+// and the package's version, with any change here, to a kernel's frame or to a back end's preamble.
 #pragma once
 
 #include <cstdint>
@@ -43,7 +43,7 @@ struct BackendInfo {
   bool built_in;
 };
 
-inline constexpr std::uint32_t api_version = 2;
+inline constexpr std::uint32_t api_version = 3;
 
 enum class Status : std::int32_t { ok, bad_argument, out_of_memory, device_error };
 
@@ -236,7 +236,6 @@ struct Gemm {
   Operand c;  // has `row_step` 1, and overlaps neither factor
   Value alpha;
   bool accumulate;
-  KernelText unused = {};  // clients of version 1 put a kernel here
   // If set, `b` is the transpose of `a`. The device need only compute the upper triangle, and this
   // routine then runs.
   const Routine* mirror = nullptr;
@@ -261,7 +260,6 @@ enum class Method : std::uint32_t {
   triangular_solve,  // trsm:  `b` by `a`, which is `upper` or lower, `transposed`, `unit`
   qr,                // geqrf: `a`, with the reflectors' scales in `values`
   pivoted_qr,        // geqp3: the same, with `pivots`, which start as zeros
-  block_reflector,   // larft, for clients of version 1: the triangle `b` for `a` and `values`
   apply_q,           // ormqr: to `b`, `transposed` or not
   form_q,            // orgqr: in `a`
   eigen,             // syevd: `values` of the upper half of `a`, which becomes the `vectors`
@@ -311,7 +309,7 @@ struct NormEstimate {
 
 /// After any status but `ok`, `last_error` describes the cause to the calling thread.
 struct Api {
-  std::uint32_t version;
+  std::uint32_t version;  // first in every version
   const char* (*last_error)();
 
   Status (*device_at)(std::uint32_t index, Device** device);  // null past the last one
@@ -337,7 +335,7 @@ struct Api {
   uword (*grain)(const Device* device);  // how many elements in a row suit one unit of a routine
   Status (*synchronise)();
 
-  void (*stats)(Stats* stats);  // stops before `waits`, for which version 1 has no room
+  void (*stats)(Stats* stats);
   void (*seed_random)(uword seed);
   void (*take_random)(uword n_blocks, uword* seed, uword* first_block);
 
@@ -348,7 +346,6 @@ struct Api {
   Status (*share)(Buffer* buffer, Buffer** twin);
   bool (*is_reusable)(const Buffer* buffer);  // not with a twin, nor after a failed write
 
-  uword (*waits)();
   Status (*host_device)(Device** device);
   Status (*upload_converted)(Buffer* buffer, uword byte_offset, uword bytes, Conversion from);
   Status (*download_converted)(Buffer* buffer, uword byte_offset, uword bytes, Conversion to);
@@ -367,7 +364,8 @@ struct Api {
   // Calls `task` on the host's threads for each index below `n`. It must not throw.
   Status (*in_parallel)(uword n, void (*task)(void* context, uword index), void* context);
 
-  // A product in float of two factors of one 16-bit real type, if the device has a way of its own.
+  // A product of two factors of one 16-bit real type, if the device has a way of its own. It is
+  // added in float, and stored as floats or in that type.
   Status (*multiply_halves)(const Gemm* gemm, bool* done);
 };
 

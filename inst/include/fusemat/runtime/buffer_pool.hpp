@@ -21,6 +21,13 @@ class Allocator {
   /// Returns null if there is no room.
   virtual void* allocate(uword bytes) = 0;
   virtual void free(void* memory) noexcept = 0;
+
+  /// Whether the memory is a card's own. Allocating and freeing it then take as long as a large
+  /// pass, and the host's programs have no use for what is free.
+  virtual bool has_own_memory() const { return false; }
+
+  /// What is free of such memory, where the pool has `held` bytes. It may ask the driver.
+  virtual uword free_bytes(uword /*held*/) { return 0; }
 };
 
 struct Block {
@@ -28,29 +35,33 @@ struct Block {
   uword capacity;
 };
 
-/// Idle blocks never take the total more than `slack` above the most that was in use at once.
+/// Idle blocks never take the total more than a slack above the most that was in use at once. On a
+/// card the slack is half of what is free.
 class BufferPool {
  public:
-  static constexpr uword slack = uword{32} << 20;
+  static constexpr uword least_slack = uword{32} << 20;
   static constexpr std::size_t max_idle_blocks = 256;
+  // R's collector gives back the results of thousands of small steps at once.
+  static constexpr std::size_t max_idle_blocks_on_card = 16384;
 
   explicit BufferPool(Allocator& allocator) : allocator_(allocator) {
-    idle_.reserve(max_idle_blocks);  // so that `give_back` cannot fail
+    idle_.reserve(max_idle_blocks_on_card);  // so that `give_back` cannot fail
   }
 
   /// The block's memory is null if there is no room, even with the pool emptied.
   Block take(uword bytes) {
     const std::lock_guard<std::mutex> lock(mutex_);
     Block block{nullptr, size_class(bytes)};
-    const auto fits = [&](const Block& idle) { return idle.capacity == block.capacity; };
-    const auto newest = std::find_if(idle_.rbegin(), idle_.rend(), fits);
+    auto newest = newest_from(block.capacity, 0);
+    if (newest == idle_.rend() && allocator_.has_own_memory()) {
+      newest = newest_from(block.capacity, block.capacity / 8);
+    }
     if (newest != idle_.rend()) {
       block = *newest;
       idle_.erase(newest.base() - 1);
       idle_bytes_ -= block.capacity;
     } else {
-      const uword needed = lent_bytes_ + block.capacity;
-      shrink_to(std::max(most_lent_, needed) - needed + slack);
+      make_way_for(block.capacity);
       block.memory = allocator_.allocate(block.capacity);
       if (block.memory == nullptr) {
         shrink_to(0);
@@ -65,7 +76,9 @@ class BufferPool {
 
   void give_back(Block block) noexcept {
     const std::lock_guard<std::mutex> lock(mutex_);
-    if (idle_.size() == max_idle_blocks) shrink_to(idle_bytes_ - 1);
+    const std::size_t most =
+        allocator_.has_own_memory() ? max_idle_blocks_on_card : max_idle_blocks;
+    if (idle_.size() == most) shrink_to(idle_bytes_ - 1);
     idle_.push_back(block);
     idle_bytes_ += block.capacity;
     lent_bytes_ -= block.capacity;
@@ -84,6 +97,12 @@ class BufferPool {
     return lent_bytes_;
   }
 
+  /// How much more a card could lend. It is 0 for the host's memory.
+  uword room() {
+    const std::lock_guard<std::mutex> lock(mutex_);
+    return allocator_.has_own_memory() ? free_bytes() + idle_bytes_ : 0;
+  }
+
   /// Rounds up by at most 1/64, or to 256 bytes, so that near sizes share blocks.
   static uword size_class(uword bytes) {
     uword step = 256;
@@ -92,6 +111,22 @@ class BufferPool {
   }
 
  private:
+  /// The newest idle block with this capacity, or up to `excess` more.
+  std::vector<Block>::reverse_iterator newest_from(uword capacity, uword excess) {
+    return std::find_if(idle_.rbegin(), idle_.rend(),
+                        [&](const Block& idle) { return idle.capacity - capacity <= excess; });
+  }
+
+  uword free_bytes() { return allocator_.free_bytes(lent_bytes_ + idle_bytes_); }
+
+  void make_way_for(uword capacity) {
+    const uword needed = lent_bytes_ + capacity;
+    const uword below_peak = std::max(most_lent_, needed) - needed;
+    if (idle_bytes_ <= below_peak + least_slack) return;
+    const uword left = std::max(free_bytes(), capacity) - capacity;
+    shrink_to(below_peak + std::max(least_slack, left / 2));
+  }
+
   /// Frees the blocks that have been idle longest.
   void shrink_to(uword bytes) noexcept {
     auto block = idle_.begin();

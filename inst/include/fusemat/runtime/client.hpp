@@ -74,7 +74,6 @@ inline void synchronise() { detail::check(detail::api().synchronise()); }
 inline Stats stats() {
   Stats result{};
   detail::api().stats(&result);
-  result.waits = detail::api().waits();
   return result;
 }
 

@@ -15,6 +15,7 @@ struct Counters {
   std::atomic<uword> bytes_in_use{0};
   std::atomic<uword> bytes_peak{0};
   std::atomic<uword> waits{0};
+  std::atomic<uword> bytes_decomposed_on_host{0};  // of matrices that left their device for that
 
   void add_in_use(uword bytes) {
     const uword now = bytes_in_use += bytes;
@@ -23,7 +24,6 @@ struct Counters {
     }
   }
 
-  /// As `Api::stats` does.
   void read(Stats& to) const {
     to.kernels_launched = kernels_launched;
     to.kernels_compiled = kernels_compiled;
@@ -31,6 +31,7 @@ struct Counters {
     to.bytes_downloaded = bytes_downloaded;
     to.bytes_in_use = bytes_in_use;
     to.bytes_peak = bytes_peak;
+    to.waits = waits;
   }
 };
 

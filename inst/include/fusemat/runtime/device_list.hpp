@@ -82,8 +82,10 @@ class DeviceList {
   }
 
   /// The devices that may have work queued. Loads no driver.
-  std::vector<Device*> known() {
-    if (!has_queues_) return {};
+  std::vector<Device*> known() { return has_queues_ ? opened() : std::vector<Device*>(); }
+
+  /// The same, and the host.
+  std::vector<Device*> opened() {
     const std::lock_guard<std::mutex> lock(mutex_);
     std::vector<Device*> all;
     for (const Slot& slot : slots_) {

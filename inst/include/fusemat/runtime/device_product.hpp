@@ -21,6 +21,10 @@ class VendorProducts {
  public:
   virtual bool multiply(const Gemm& gemm) = 0;
 
+  /// Whether it is sure to take the product and each part of it, and shares a long inner dimension
+  /// among the device's groups by itself.
+  virtual bool takes_whole(const Gemm& /*gemm*/) { return false; }
+
   /// `first` and the parts of its length that follow it, whose results lie end to end.
   virtual bool multiply_parts(const Gemm& /*first*/, uword /*n_parts*/) { return false; }
 
@@ -34,17 +38,24 @@ class DeviceProduct {
       : device_(device),
         vendor_(vendor),
         gemm_(gemm),
-        type_(gemm.c.type),
+        has_halves_(gemm.a.type >= Type::f16),
+        type_(has_halves_ ? Type::f32 : gemm.c.type),
         size_(gemm.m * gemm.n),
         most_work_(device.longest_launch(type_)),
-        n_tiles_(divide_up(gemm.m, 64) * divide_up(gemm.n, 64)) {}
+        n_tiles_(divide_up(gemm.m, 64) * divide_up(gemm.n, 64)),
+        is_vendors_((has_halves_ || std::max(gemm.m, gemm.n) > 256) && vendor.takes_whole(gemm)) {}
+
+  /// The inner dimension is cut beyond this many terms.
+  uword longest_part() {
+    const uword accurate = is_thin() ? most_parts() * longest_span(grouping()) : vendor_run();
+    // Where a launch would be too long, a shorter inner dimension keeps the device full.
+    const uword short_enough = round_up(most_work_ / (n_tiles_ * 64 * 64), 2048);
+    return std::clamp<uword>(short_enough, 256, accurate);
+  }
 
   void run() {
     const bool thin = is_thin();
-    const uword most_terms = thin ? most_parts() * longest_span(grouping()) : vendor_run();
-    // Where a launch would be too long, a shorter inner dimension keeps the device full.
-    const uword short_enough = round_up(most_work_ / (n_tiles_ * 64 * 64), 2048);
-    const ProductTree tree{std::clamp<uword>(short_enough, 256, most_terms), 32};
+    const ProductTree tree{longest_part(), 32};
     first_part_ = tree.n_spares(gemm_.k) * size_;
     const uword n_parts = thin ? count_parts(std::min(gemm_.k, tree.longest), grouping()) : 0;
     const uword bytes = (first_part_ + n_parts * size_) * size_of(type_);
@@ -61,12 +72,6 @@ class DeviceProduct {
         [&](const Gemm& to, uword offset) { add_parts(to, offset, 1, true); });
   }
 
-  /// The result's own tiles would not fill a GPU, and the inner dimension can.
-  bool is_thin() const {
-    return n_tiles_ < 256 && gemm_.k > 256 &&
-           (gemm_.k > vendor_run() || gemm_.k >= 8 * std::max(gemm_.m, gemm_.n));
-  }
-
  private:
   /// How a group's work-items lie over a tile; product_kernels.hpp describes it.
   struct Grouping {
@@ -81,8 +86,17 @@ class DeviceProduct {
     }
   };
 
-  /// A vendor may keep one running sum for each result.
-  uword vendor_run() const { return run_length(type_, 2048); }
+  /// A vendor may keep one running sum for each result. docs/solvers.md has what that loses.
+  uword vendor_run() const { return run_length(type_, is_vendors_ ? 16384 : 2048); }
+
+  /// Whether the parts of the inner dimension run side by side, since the result's own tiles would
+  /// not fill a GPU.
+  bool is_thin() const {
+    if (n_tiles_ >= 256 || gemm_.k <= 256 || has_halves_) return false;
+    const bool must_be_cut = gemm_.k > vendor_run();
+    const bool is_deep = gemm_.k >= 8 * std::max(gemm_.m, gemm_.n);
+    return is_vendors_ ? must_be_cut && is_deep : must_be_cut || is_deep;
+  }
 
   uword most_parts() const { return std::min((uword{1} << 23) / size_, uword{1024}); }
   uword longest_span(const Grouping& group) const {
@@ -210,10 +224,12 @@ class DeviceProduct {
   KernelDevice& device_;
   VendorProducts& vendor_;
   const Gemm& gemm_;
-  Type type_;
+  bool has_halves_;
+  Type type_;   // that sums are in
   uword size_;  // of the result
   uword most_work_;
   uword n_tiles_;
+  bool is_vendors_;  // the vendor fills the device, so only accuracy and a watchdog call for parts
   Buffer spares_{&device_, {}, 0};  // those of the tree, and then the parts of a thin product
   uword first_part_ = 0;
 };

@@ -68,10 +68,6 @@ class HostTask {
       case Method::triangular_solve: triangular_solve(); break;
       case Method::qr:
       case Method::pivoted_qr: qr(); break;
-      case Method::block_reflector:
-        L::larft("F", "C", &a_.rows, &a_.cols, a_.data, &a_.leading, values_.data, b_.data,
-                 &b_.leading, 1, 1);
-        break;
       case Method::apply_q: apply_q(); break;
       case Method::form_q: form_q(); break;
       case Method::eigen: eigen(); break;

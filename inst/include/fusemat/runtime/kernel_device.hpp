@@ -143,12 +143,6 @@ class KernelDevice : public Device {
     }
   }
 
-  /// A GPU's vector accesses must also be aligned.
-  bool takes_vectors(const Operand& x, const Pass& pass) const {
-    const bool aligned = x.offset % 4 == 0 && (pass.n_cols == 1 || x.col_step % 4 == 0);
-    return x.row_step == 1 && (aligned || shape_ == KernelShape::cpu);
-  }
-
   void sweep(const Kernel& kernel, const Pass& pass, const Operand& out,
              std::optional<Direction> direction) {
     const CompiledKernel code = compiled(kernel.text);
@@ -157,7 +151,7 @@ class KernelDevice : public Device {
       pair_tiles(plan, limits_for(code), pass);
     }
     plan.frame.out = layout_of(out);
-    plan.frame.contiguous = direction || out.loose || takes_vectors(out, pass) ? 1 : 0;
+    describe_operands(plan.frame, shape_, pass, direction ? nullptr : &out);
     plan.frame.stream =
         !direction && !out.loose && size_of(out.type) >= 4 && outgrows_cache(pass, out) ? 1 : 0;
 
@@ -168,7 +162,6 @@ class KernelDevice : public Device {
     for (std::uint32_t i = 0; i < pass.n_inputs; ++i) {
       const Operand& x = pass.inputs[i];
       plan.frame.in[i] = layout_of(x);
-      if (!x.staged && !x.loose && !takes_vectors(x, pass)) plan.frame.contiguous = 0;
       if (x.buffer != nullptr) buffers[i + 1] = memory_of(x);
     }
     for (std::uint32_t i = 0; i < pass.n_tables; ++i) {

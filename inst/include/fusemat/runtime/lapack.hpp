@@ -27,7 +27,6 @@ using Length = std::size_t;  // of a flag, which Fortran passes after the other 
   ROW(getrf, Int, Int, T*, Int, int*, int*)                                                        \
   ROW(geqrf, Int, Int, T*, Int, T*, T*, Int, int*)                                                 \
   ROW(geqp3, Int, Int, T*, Int, int*, T*, T*, Int, int*)                                           \
-  ROW(larft, Flag, Flag, Int, Int, T*, Int, const T*, T*, Int, Length, Length)                     \
   ROW(ormqr, Flag, Flag, Int, Int, Int, T*, Int, const T*, T*, Int, T*, Int, int*, Length, Length) \
   ROW(orgqr, Int, Int, Int, T*, Int, const T*, T*, Int, int*)                                      \
   ROW(syev,  Flag, Flag, Int, T*, Int, T*, T*, Int, int*, Length, Length)                          \

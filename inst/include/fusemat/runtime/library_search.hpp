@@ -93,4 +93,9 @@ class LibrarySearch {
   Paths paths_;
 };
 
+/// For a part of NVIDIA's driver. The folders are those of WSL2 and of NVIDIA's containers.
+inline Paths nvidia_driver_paths(const char* name) {
+  return LibrarySearch({name}).in_system().under("/usr/lib/wsl").under("/usr/local/nvidia").paths();
+}
+
 }  // namespace fusemat::detail

@@ -184,7 +184,10 @@ class Runtime {
   }
 
   Outcome perform(const Task& task) {
-    if (task.a.buffer == nullptr) return run_on_host(task);
+    if (task.a.buffer == nullptr) {
+      counters_.bytes_decomposed_on_host += task.a.n_rows * task.a.n_cols * size_of(task.type);
+      return run_on_host(task);
+    }
     Device& device = *task.a.buffer->device;
     Request request(device);
     for (const auto panel : task_panels) {

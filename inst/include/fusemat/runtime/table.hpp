@@ -93,7 +93,6 @@ class Table {
           return call([&](Runtime& /*self*/) { *twin = Runtime::share(*buffer); });
         },
         [](const Buffer* buffer) { return !buffer->is_shared() && !buffer->is_lost(); },
-        []() -> uword { return counters.waits; },
         [](Device** device) {
           return call([&](Runtime& self) { *device = &self.devices().host_device(); });
         },
@@ -129,6 +128,8 @@ class Table {
 
   /// For the program that owns the runtime. Unlike the table, it throws.
   static DeviceList& devices() { return runtime().devices(); }
+
+  static uword bytes_decomposed_on_host() { return counters.bytes_decomposed_on_host; }
 
  private:
   /// Never destroyed: global matrices outlive it otherwise, and drivers crash when they are

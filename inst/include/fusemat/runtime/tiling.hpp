@@ -34,12 +34,17 @@ struct Frame {
   std::uint32_t stage_step;   // elements from one column of a staged tile to the next
   std::uint32_t stage_bytes;  // bytes from one staged tile to the next
   std::uint32_t stream;       // stores should bypass the cache
-  std::uint32_t contiguous;   // every operand that is not staged can be read in vectors
+  std::uint32_t contiguous;   // every operand that is not staged has neighbours down its columns
+  std::uint32_t aligned;      // and they can be reached four at a time
   std::uint32_t turned;       // as in `Pass`
   std::uint32_t across;       // a reduction along a dimension runs over each row
-  // Four bits for each input: 0, or its partner's number from 1 among the staged ones. Kernels of
-  // version 1 have padding here.
+  // Four bits for each input: 0, or its partner's number from 1 among the staged ones.
   std::uint32_t partners;
+  // For a GPU, whose tiles have sides of 2^bits. The first `flat_tiles` are full, and lie end to
+  // end in every operand.
+  std::uint32_t row_bits;
+  std::uint32_t col_bits;
+  std::uint32_t flat_tiles;
   Layout out;
   Layout in[max_inputs];
 
@@ -154,6 +159,8 @@ inline Tiling plan_tiles(KernelShape shape, const Limits& limits, const Pass& pa
     frame.n_tiles = frame.tiles_down * divide_up(pass.n_cols, tile.cols);
     frame.tile_rows = static_cast<std::uint32_t>(tile.rows);
     frame.tile_cols = static_cast<std::uint32_t>(tile.cols);
+    frame.row_bits = bits_of(tile.rows);
+    frame.col_bits = bits_of(tile.cols);
     frame.tiles_per_group =
         gpu && direction ? static_cast<std::uint32_t>(tiles_per_group(frame.n_tiles, along)) : 1;
     frame.turned = pass.turned ? 1 : 0;
@@ -171,6 +178,28 @@ inline Tiling plan_tiles(KernelShape shape, const Limits& limits, const Pass& pa
   throw std::runtime_error("the device's " + std::to_string(limits.local_bytes) +
                            " bytes of local memory are too few for " + std::to_string(n_staged) +
                            " transposed operands");
+}
+
+/// Says in the frame how the operands lie. A reduction has no `target`.
+inline void describe_operands(Frame& frame, KernelShape shape, const Pass& pass,
+                              const Operand* target) {
+  bool contiguous = true;
+  bool aligned = true;
+  bool staged = false;
+  const auto look_at = [&](const Operand& x) {
+    staged = staged || x.staged;
+    if (x.staged || x.loose) return;
+    contiguous = contiguous && x.row_step == 1;
+    aligned = aligned && x.offset % 4 == 0 && (pass.n_cols == 1 || x.col_step % 4 == 0);
+  };
+  std::for_each(pass.inputs, pass.inputs + pass.n_inputs, look_at);
+  if (target != nullptr) look_at(*target);
+  frame.contiguous = contiguous ? 1 : 0;
+  frame.aligned = contiguous && aligned ? 1 : 0;
+  const bool is_flat = shape == KernelShape::gpu && frame.aligned != 0 && !staged &&
+                       pass.n_cols == 1 && frame.tile_cols == 1;
+  const uword n_full = is_flat ? pass.n_rows >> frame.row_bits : 0;
+  frame.flat_tiles = static_cast<std::uint32_t>(std::min<uword>(n_full, UINT32_MAX));
 }
 
 /// Changes a GPU's assignment so that each group takes a tile and its mirror image, if the pass has

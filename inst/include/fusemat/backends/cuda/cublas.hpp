@@ -18,8 +18,15 @@
 
 namespace fusemat::detail::cuda {
 
-/// Like the products, `solve` returns false, with nothing done, if the work needs another way. The
-/// default math mode keeps full precision: float does not become TF32.
+/// For a real type.
+constexpr cublas::Stored stored_as(Type type) {
+  if (type >= Type::f16) return type == Type::f16 ? cublas::as_half : cublas::as_bfloat;
+  return type == Type::f32 ? cublas::as_float : cublas::as_double;
+}
+
+/// Like the products, `solve` returns false, with nothing done, if the work needs another way. Our
+/// math mode keeps full precision: float does not become TF32, and partial sums of 16-bit reals are
+/// not rounded to 16 bits. Those reals go to the tensor cores in any mode but the pedantic one.
 class Cublas final : public VendorProducts {
  public:
   Cublas(const Toolkit& toolkit, const std::string& nvrtc, Context& context, BufferPool& pool)
@@ -35,10 +42,15 @@ class Cublas final : public VendorProducts {
     return first.c.type == Type::f64 && multiply<double>(first, n_parts);
   }
 
-  /// Whether it is sure to take a product of 16-bit factors, and each part of that.
-  bool takes_halves(const Gemm& gemm) {
-    return as_blas_product<float>(gemm) &&
-           call<float>("starting", 0, [](const auto& /*routines*/) { return cublas::success; });
+  bool takes_whole(const Gemm& gemm) override {
+    const bool suits = gemm.c.type == Type::f64 ? as_blas_product<double>(gemm).has_value()
+                       : gemm.c.type == Type::f32 || gemm.c.type >= Type::f16
+                           ? as_blas_product<float>(gemm).has_value()
+                           : false;
+    if (!suits || !installed()) return false;
+    const Context::Scope scope(context_, false);
+    const std::lock_guard<std::mutex> lock(mutex_);
+    return start(scope);
   }
 
   bool solve(const Task& task) {
@@ -61,22 +73,30 @@ class Cublas final : public VendorProducts {
     return transposed ? cublas::turned : cublas::as_it_is;
   }
 
-  template <class T, class Routine>
-  bool call(const char* doing, uword cost, const Routine& routine) {
-    if (!installed()) return false;
+  /// Whether there is a handle. It belongs to the context that is current when it is made.
+  bool start(const Context::Scope& scope) {
     const Functions& functions = *library_.get();
-    const Context::Scope scope(context_);
-    const std::lock_guard<std::mutex> lock(mutex_);
-    // A handle belongs to the context that is current when it is made.
     if (handle_ == nullptr) {
       cublas::Handle handle = nullptr;
       if (!starter_.start([&] { return functions.create(&handle) == cublas::success; }))
         return false;
       handle_ = handle;
     }
-    if (!has_stream_) require(functions.set_stream(handle_, scope.stream()), "starting");
-    has_stream_ = true;
-    require(routine(functions.routines.in<T>()), doing);
+    if (!is_set_up_) {
+      require(functions.set_stream(handle_, scope.stream()), "starting");
+      require(functions.set_math(handle_, cublas::adds_in_float), "starting");
+    }
+    is_set_up_ = true;
+    return true;
+  }
+
+  template <class T, class Routine>
+  bool call(const char* doing, uword cost, const Routine& routine) {
+    if (!installed()) return false;
+    const Context::Scope scope(context_);
+    const std::lock_guard<std::mutex> lock(mutex_);
+    if (!start(scope)) return false;
+    require(routine(library_.get()->routines.in<T>()), doing);
     context_.keep_pace(scope, cost);
     return true;
   }
@@ -126,13 +146,13 @@ class Cublas final : public VendorProducts {
         return static_cast<char*>(x.buffer->block.memory) + x.offset * size_of(x.type);
       };
       const auto [m, n, k, a, b, c] = layout;
-      const cublas::Stored stored = gemm.a.type == Type::f16 ? cublas::as_half : cublas::as_bfloat;
+      const cublas::Stored stored = stored_as(gemm.a.type);
       const float beta = gemm.accumulate ? 1 : 0;
       begin_in_place();
       return library_.get()->mixed_gemm(handle_, flag(a.transposed), flag(b.transposed), m, n, k,
                                         static_cast<const float*>(gemm.alpha.data), first(gemm.a),
                                         stored, a.leading, first(gemm.b), stored, b.leading, &beta,
-                                        first(gemm.c), cublas::as_float, c.leading);
+                                        first(gemm.c), stored_as(gemm.c.type), c.leading);
     });
   }
 
@@ -155,7 +175,7 @@ class Cublas final : public VendorProducts {
   Starter starter_;
   std::mutex mutex_;
   cublas::Handle handle_ = nullptr;
-  bool has_stream_ = false;
+  bool is_set_up_ = false;
 };
 
 }  // namespace fusemat::detail::cuda

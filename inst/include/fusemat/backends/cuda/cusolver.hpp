@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <climits>
+#include <cstddef>
 #include <mutex>
 #include <stdexcept>
 #include <string>
@@ -13,6 +14,7 @@
 #include "../../runtime/errors.hpp"
 #include "../../runtime/host_task.hpp"
 #include "context.hpp"
+#include "cublas.hpp"
 #include "declarations.hpp"
 #include "toolkit.hpp"
 
@@ -26,12 +28,19 @@ inline void require(cusolver::Status status, const char* doing) {
   throw std::runtime_error(message);
 }
 
+/// A 32-bit count of a workspace can wrap round to a small size that looks sound. The routines that
+/// have such a count work on panels, so this allows them one of 512 lines along each side.
+inline bool may_miscount_workspace(const Task& task) {
+  if (task.method == Method::eigen || task.method == Method::svd) return false;
+  return 512 * (task.a.n_rows + std::max(task.a.n_cols, task.b.n_cols)) > INT_MAX;
+}
+
 template <class T>
 class CusolverTask {
  public:
-  CusolverTask(const cusolver::Functions& functions, cusolver::Handle handle, Device& device,
-               const Task& task)
-      : f_(functions.routines.in<T>()), handle_(handle), device_(device), task_(task) {}
+  CusolverTask(const cusolver::Functions& functions, cusolver::Handle handle,
+               cusolver::Options options, Device& device, const Task& task)
+      : functions_(functions), handle_(handle), options_(options), device_(device), task_(task) {}
 
   Outcome run() {
     const int m = a_.rows;
@@ -39,8 +48,6 @@ class CusolverTask {
     const int k = values_.rows;
     const auto half = task_.upper ? cublas::upper : cublas::lower;
     const auto turn = task_.transposed ? cublas::turned : cublas::as_it_is;
-    const auto job = task_.vectors ? cusolver::with_vectors : cusolver::only_values;
-    const auto which = static_cast<signed char>(*singular_vector_job(task_));
     T* const a = a_.data;
     T* const values = values_.data;
     const int lda = a_.leading;
@@ -66,19 +73,8 @@ class CusolverTask {
         return call(f_.orgqr_workspace(handle_, m, n, k, a, lda, values, &size_), [&] {
           return f_.orgqr(handle_, m, n, k, a, lda, values, work_, size_, info_);
         });
-      case Method::eigen:
-        return call(
-            f_.syevd_workspace(handle_, job, cublas::upper, n, a, lda, values, &size_), [&] {
-              return f_.syevd(handle_, job, cublas::upper, n, a, lda, values, work_, size_, info_);
-            });
-      case Method::svd:
-        if (m < n) return Outcome::declined;
-        // The leading dimensions must suit the vectors even where none are wanted.
-        return call(f_.gesvd_workspace(handle_, m, n, &size_), [&] {
-          return f_.gesvd(handle_, which, which, m, n, a, lda, values, b_.data,
-                          std::max(b_.leading, m), c_.data, std::max(c_.leading, n), work_, size_,
-                          nullptr, info_);
-        });
+      case Method::eigen: return eigen();
+      case Method::svd: return svd();
       default: return Outcome::declined;
     }
   }
@@ -88,15 +84,48 @@ class CusolverTask {
     return {x, x.buffer != nullptr ? x.buffer->block.memory : nullptr};
   }
 
-  /// A workspace that cannot be counted in 32 bits is refused when it is asked for. Whether the
-  /// matrix suited the method is known only on the device.
+  Outcome eigen() {
+    const auto with = [&](auto routine, auto... rest) {
+      return routine(handle_, options_,
+                     task_.vectors ? cusolver::with_vectors : cusolver::only_values, cublas::upper,
+                     a_.cols, real, a_.data, a_.leading, real, values_.data, real, rest...);
+    };
+    return call(with(functions_.syevd_workspace, &work_bytes_, &host_bytes_), [&] {
+      return with(functions_.syevd, work_, work_bytes_, host_work_.data(), host_bytes_, info_);
+    });
+  }
+
+  /// What it declines is turned, or has its QR decomposition taken first.
+  Outcome svd() {
+    const int m = a_.rows;
+    const int n = a_.cols;
+    if (m < n) return Outcome::declined;
+    const auto which = static_cast<signed char>(*singular_vector_job(task_));
+    // The leading dimensions must suit the vectors even where none are wanted.
+    const auto with = [&](auto routine, auto... rest) {
+      return routine(handle_, options_, which, which, m, n, real, a_.data, a_.leading, real,
+                     values_.data, real, b_.data, std::max(b_.leading, m), real, c_.data,
+                     std::max(c_.leading, n), real, rest...);
+    };
+    const cusolver::Status asked = with(functions_.gesvd_workspace, &work_bytes_, &host_bytes_);
+    // Some versions want room for the square of the longer side.
+    const uword ample = 16 * task_.a.n_rows * task_.a.n_cols * sizeof(T) + (uword{64} << 20);
+    if (m / 2 > n && work_bytes_ > ample) return Outcome::declined;
+    return call(asked, [&] {
+      return with(functions_.gesvd, work_, work_bytes_, host_work_.data(), host_bytes_, info_);
+    });
+  }
+
+  /// A matrix beyond a routine's limits is refused when its workspace is asked for. Whether it
+  /// suited the method is known only on the device.
   template <class Routine>
   Outcome call(cusolver::Status asked, const Routine& routine) {
     if (asked == cusolver::invalid_value || size_ < 0) return Outcome::declined;
     require(asked, "sizing a workspace");
     const bool is_lu = task_.method == Method::lu;
     const uword pivot_bytes = is_lu ? std::min(a_.rows, a_.cols) * sizeof(int) : 0;
-    const uword work_bytes = std::max(size_, 1) * sizeof(T);
+    const uword work_bytes = std::max(work_bytes_, std::max(size_, 1) * sizeof(T));
+    host_work_.resize(host_bytes_);
     const Workspace work(device_.pool(), work_bytes);
     const Workspace integers(device_.pool(), pivot_bytes + sizeof(int));
     work_ = static_cast<T*>(work.memory());
@@ -116,15 +145,22 @@ class CusolverTask {
     return info == 0 || is_lu ? Outcome::done : Outcome::failed;
   }
 
-  const cusolver::Routines<T>& f_;
+  static constexpr cublas::Stored real = stored_as(type_of<T>);
+
+  const cusolver::Functions& functions_;
+  const cusolver::Routines<T>& f_ = functions_.routines.in<T>();
   cusolver::Handle handle_;
+  cusolver::Options options_;
   Device& device_;
   const Task& task_;
   LapackMatrix<T> a_ = matrix(task_.a);
   LapackMatrix<T> b_ = matrix(task_.b);
   LapackMatrix<T> c_ = matrix(task_.c);
   LapackMatrix<T> values_ = matrix(task_.values);
-  int size_ = 0;
+  int size_ = 0;                // of the workspace, as the 32-bit routines count it
+  std::size_t work_bytes_ = 0;  // and the 64-bit ones
+  std::size_t host_bytes_ = 0;
+  std::vector<char> host_work_;
   T* work_ = nullptr;
   int* pivots_ = nullptr;
   int* info_ = nullptr;
@@ -141,7 +177,8 @@ class Cusolver {
   bool installed() { return library_.get() != nullptr; }
 
   Outcome run(Context& context, Device& device, const Task& task) {
-    if (!fits_32_bits(task) || !installed()) return Outcome::declined;
+    if (!fits_32_bits(task) || may_miscount_workspace(task) || !installed())
+      return Outcome::declined;
     const cusolver::Functions& functions = *library_.get();
     const Context::Scope scope(context);
     const std::lock_guard<std::mutex> lock(mutex_);
@@ -150,11 +187,13 @@ class Cusolver {
       cusolver::Handle handle = nullptr;
       const auto create = [&] { return functions.create(&handle) == cusolver::success; };
       if (!starter_.start(create)) return Outcome::declined;
+      require(functions.create_options(&options_), "starting");
       require(functions.set_stream(handle, scope.stream()), "starting");
       handle_ = handle;
     }
-    return task.type == Type::f32 ? CusolverTask<float>(functions, handle_, device, task).run()
-                                  : CusolverTask<double>(functions, handle_, device, task).run();
+    return task.type == Type::f32
+               ? CusolverTask<float>(functions, handle_, options_, device, task).run()
+               : CusolverTask<double>(functions, handle_, options_, device, task).run();
   }
 
  private:
@@ -162,6 +201,7 @@ class Cusolver {
   Starter starter_;
   std::mutex mutex_;
   cusolver::Handle handle_ = nullptr;
+  cusolver::Options options_ = nullptr;
 };
 
 }  // namespace fusemat::detail::cuda

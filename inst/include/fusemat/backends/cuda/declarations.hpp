@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <type_traits>
 
 #include "../../runtime/declare.hpp"
@@ -48,6 +49,7 @@ FUSEMAT_CUDA_CONSTANTS(FUSEMAT_VENDOR_CONSTANT)
   ROW(device_name, cuDeviceGetName, Status(char*, int, DeviceId))                                  \
   ROW(ask_device, cuDeviceGetAttribute, Status(int*, DeviceKey, DeviceId))                         \
   ROW(total_memory, cuDeviceTotalMem_v2, Status(Size*, DeviceId))                                  \
+  ROW(ask_memory, cuMemGetInfo_v2, Status(Size*, Size*))                                           \
   ROW(retain_context, cuDevicePrimaryCtxRetain, Status(Context*, DeviceId))                        \
   ROW(push_context, cuCtxPushCurrent_v2, Status(Context))                                          \
   ROW(pop_context, cuCtxPopCurrent_v2, Status(Context*))                                           \
@@ -115,26 +117,30 @@ enum Half : int {};
 enum Diagonal : int {};
 enum Side : int {};
 enum Stored : int {};
+enum Math : int {};
 using Handle = struct HandleTag*;
 
-#define FUSEMAT_CUBLAS_CONSTANTS(ROW)                           \
-  ROW(Status, success, 0, CUBLAS_STATUS_SUCCESS)                \
-  ROW(Status, allocation_failed, 3, CUBLAS_STATUS_ALLOC_FAILED) \
-  ROW(Turn, as_it_is, 0, CUBLAS_OP_N)                           \
-  ROW(Turn, turned, 1, CUBLAS_OP_T)                             \
-  ROW(Half, lower, 0, CUBLAS_FILL_MODE_LOWER)                   \
-  ROW(Half, upper, 1, CUBLAS_FILL_MODE_UPPER)                   \
-  ROW(Diagonal, as_stored, 0, CUBLAS_DIAG_NON_UNIT)             \
-  ROW(Diagonal, all_ones, 1, CUBLAS_DIAG_UNIT)                  \
-  ROW(Side, left, 0, CUBLAS_SIDE_LEFT)                          \
-  ROW(Stored, as_float, 0, CUDA_R_32F)                          \
-  ROW(Stored, as_half, 2, CUDA_R_16F)                           \
+#define FUSEMAT_CUBLAS_CONSTANTS(ROW)                                            \
+  ROW(Status, success, 0, CUBLAS_STATUS_SUCCESS)                                 \
+  ROW(Status, allocation_failed, 3, CUBLAS_STATUS_ALLOC_FAILED)                  \
+  ROW(Turn, as_it_is, 0, CUBLAS_OP_N)                                            \
+  ROW(Turn, turned, 1, CUBLAS_OP_T)                                              \
+  ROW(Half, lower, 0, CUBLAS_FILL_MODE_LOWER)                                    \
+  ROW(Half, upper, 1, CUBLAS_FILL_MODE_UPPER)                                    \
+  ROW(Diagonal, as_stored, 0, CUBLAS_DIAG_NON_UNIT)                              \
+  ROW(Diagonal, all_ones, 1, CUBLAS_DIAG_UNIT)                                   \
+  ROW(Side, left, 0, CUBLAS_SIDE_LEFT)                                           \
+  ROW(Stored, as_float, 0, CUDA_R_32F)                                           \
+  ROW(Math, adds_in_float, 16, CUBLAS_MATH_DISALLOW_REDUCED_PRECISION_REDUCTION) \
+  ROW(Stored, as_double, 1, CUDA_R_64F)                                          \
+  ROW(Stored, as_half, 2, CUDA_R_16F)                                            \
   ROW(Stored, as_bfloat, 14, CUDA_R_16BF)
 FUSEMAT_CUBLAS_CONSTANTS(FUSEMAT_VENDOR_CONSTANT)
 
 #define FUSEMAT_CUBLAS_FUNCTIONS(ROW)                                                   \
   ROW(create, cublasCreate_v2, Status(Handle*))                                         \
   ROW(set_stream, cublasSetStream_v2, Status(Handle, cu::Stream))                       \
+  ROW(set_math, cublasSetMathMode, Status(Handle, Math))                                \
   ROW(mixed_gemm, cublasSgemmEx,                                                        \
       Status(Handle, Turn, Turn, int, int, int, const float*, const void*, Stored, int, \
              const void*, Stored, int, const float*, void*, Stored, int))
@@ -169,10 +175,13 @@ struct Functions {
 
 namespace cusolver {
 
-using cublas::Half, cublas::Side, cublas::Turn;
+using cublas::Half, cublas::Side, cublas::Stored, cublas::Turn;
 enum Status : int {};
 enum Job : int {};
 using Handle = struct HandleTag*;
+using Options = struct OptionsTag*;
+using Count = std::int64_t;
+using Size = std::size_t;
 
 #define FUSEMAT_CUSOLVER_CONSTANTS(ROW)                           \
   ROW(Status, success, 0, CUSOLVER_STATUS_SUCCESS)                \
@@ -182,9 +191,24 @@ using Handle = struct HandleTag*;
   ROW(Job, with_vectors, 1, CUSOLVER_EIG_MODE_VECTOR)
 FUSEMAT_CUSOLVER_CONSTANTS(FUSEMAT_VENDOR_CONSTANT)
 
-#define FUSEMAT_CUSOLVER_FUNCTIONS(ROW)          \
-  ROW(create, cusolverDnCreate, Status(Handle*)) \
-  ROW(set_stream, cusolverDnSetStream, Status(Handle, cu::Stream))
+#define FUSEMAT_CUSOLVER_FUNCTIONS(ROW)                                                           \
+  ROW(create, cusolverDnCreate, Status(Handle*))                                                  \
+  ROW(set_stream, cusolverDnSetStream, Status(Handle, cu::Stream))                                \
+  ROW(create_options, cusolverDnCreateParams, Status(Options*))                                   \
+  ROW(syevd_workspace, cusolverDnXsyevd_bufferSize,                                               \
+      Status(Handle, Options, Job, Half, Count, Stored, const void*, Count, Stored, const void*,  \
+             Stored, Size*, Size*))                                                               \
+  ROW(syevd, cusolverDnXsyevd,                                                                    \
+      Status(Handle, Options, Job, Half, Count, Stored, void*, Count, Stored, void*, Stored,      \
+             void*, Size, void*, Size, int*))                                                     \
+  ROW(gesvd_workspace, cusolverDnXgesvd_bufferSize,                                               \
+      Status(Handle, Options, signed char, signed char, Count, Count, Stored, const void*, Count, \
+             Stored, const void*, Stored, const void*, Count, Stored, const void*, Count, Stored, \
+             Size*, Size*))                                                                       \
+  ROW(gesvd, cusolverDnXgesvd,                                                                    \
+      Status(Handle, Options, signed char, signed char, Count, Count, Stored, void*, Count,       \
+             Stored, void*, Stored, void*, Count, Stored, void*, Count, Stored, void*, Size,      \
+             void*, Size, int*))
 
 #define FUSEMAT_CUSOLVER_ROUTINES(ROW)                                                            \
   ROW(potrf_workspace, cusolverDnSpotrf_bufferSize, cusolverDnDpotrf_bufferSize,                  \
@@ -206,16 +230,7 @@ FUSEMAT_CUSOLVER_CONSTANTS(FUSEMAT_VENDOR_CONSTANT)
   ROW(orgqr_workspace, cusolverDnSorgqr_bufferSize, cusolverDnDorgqr_bufferSize,                  \
       Status(Handle, int, int, int, const T*, int, const T*, int*))                               \
   ROW(orgqr, cusolverDnSorgqr, cusolverDnDorgqr,                                                  \
-      Status(Handle, int, int, int, T*, int, const T*, T*, int, int*))                            \
-  ROW(syevd_workspace, cusolverDnSsyevd_bufferSize, cusolverDnDsyevd_bufferSize,                  \
-      Status(Handle, Job, Half, int, const T*, int, const T*, int*))                              \
-  ROW(syevd, cusolverDnSsyevd, cusolverDnDsyevd,                                                  \
-      Status(Handle, Job, Half, int, T*, int, T*, T*, int, int*))                                 \
-  ROW(gesvd_workspace, cusolverDnSgesvd_bufferSize, cusolverDnDgesvd_bufferSize,                  \
-      Status(Handle, int, int, int*))                                                             \
-  ROW(gesvd, cusolverDnSgesvd, cusolverDnDgesvd,                                                  \
-      Status(Handle, signed char, signed char, int, int, T*, int, T*, T*, int, T*, int, T*, int,  \
-             T*, int*))
+      Status(Handle, int, int, int, T*, int, const T*, T*, int, int*))
 
 template <class T>
 struct Routines {

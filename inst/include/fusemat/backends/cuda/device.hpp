@@ -1,6 +1,7 @@
 // One CUDA device.
 #pragma once
 
+#include <algorithm>
 #include <atomic>
 #include <cstddef>
 #include <cstdint>
@@ -59,6 +60,17 @@ class CudaDevice final : public KernelDevice {
     }
   }
 
+  bool has_own_memory() const override { return true; }
+
+  uword free_bytes(uword held) override {
+    const Context::Scope scope(context_, false);
+    std::size_t unused = 0;
+    std::size_t total = 0;
+    // A context that has failed says so at the next wait.
+    if (driver().ask_memory(&unused, &total) != cu::success) return 0;
+    return std::min<uword>(unused, total - std::min<uword>(held, total));
+  }
+
   void upload(void* memory, uword offset, const void* from, uword bytes) override {
     staging_.start_upload(memory, offset, from, bytes);
     staging_.finish_queue();
@@ -80,10 +92,11 @@ class CudaDevice final : public KernelDevice {
 
   void multiply(const Gemm& gemm) override { DeviceProduct(*this, cublas_, gemm).run(); }
 
-  /// A thin product needs our own kernels. cuBLAS takes half from sm_50 on, and bfloat from sm_80.
+  /// cuBLAS takes half from sm_50 on, and bfloat from sm_80. Parts can only be added to floats.
   bool multiplies_halves(const Gemm& gemm) override {
-    return generation_ >= (gemm.a.type == Type::f16 ? 5 : 8) &&
-           !DeviceProduct(*this, cublas_, gemm).is_thin() && cublas_.takes_halves(gemm);
+    return generation_ >= (gemm.a.type == Type::f16 ? 5 : 8) && cublas_.takes_whole(gemm) &&
+           (gemm.c.type == Type::f32 ||
+            gemm.k <= DeviceProduct(*this, cublas_, gemm).longest_part());
   }
 
   Outcome perform(const Task& task) override {

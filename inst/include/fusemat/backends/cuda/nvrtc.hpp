@@ -6,6 +6,7 @@
 #include <optional>
 #include <stdexcept>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "../../runtime/api.hpp"
@@ -82,6 +83,8 @@ class Nvrtc {
     const std::string architecture = "--gpu-architecture=" + target.name();
     options.push_back(architecture.c_str());
     for (const char* option : fixed_options) options.push_back(option);
+    // From 12.9 on it would keep a cache of its own, under the home folder.
+    if (std::pair(major_, minor_) >= std::pair(12, 9)) options.push_back("--no-cache");
     const nvrtc::Status status =
         calls_.compile(program, static_cast<int>(options.size()), options.data());
 

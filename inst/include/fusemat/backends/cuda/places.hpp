@@ -45,14 +45,7 @@ inline constexpr char driver_name[] = "libcuda.so.1";  // libcuda.so may be a to
 inline constexpr char python[] = "python3";
 #endif
 
-/// The folders are those of WSL2 and of NVIDIA's containers.
-inline Paths driver_paths() {
-  return LibrarySearch({driver_name})
-      .in_system()
-      .under("/usr/lib/wsl")
-      .under("/usr/local/nvidia")
-      .paths();
-}
+inline Paths driver_paths() { return nvidia_driver_paths(driver_name); }
 
 /// Where `install_command` has pip put the wheels. That needs no root, and no Python's consent.
 inline std::string wheel_folder() {

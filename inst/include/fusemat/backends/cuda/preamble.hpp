@@ -7,6 +7,7 @@ inline constexpr const char* preamble = R"(
 typedef float f32;
 typedef double f64;
 #define HAS_DOUBLE
+#define ONE_FLOAT_NAN
 typedef signed char s8;
 typedef unsigned char u8;
 typedef short s16;

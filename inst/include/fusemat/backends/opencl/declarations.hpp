@@ -69,6 +69,7 @@ using Command = Status(Queue, Parameters..., Count, const Event*, Event*);
   ROW(Key, device_version, 0x102f, CL_DEVICE_VERSION)                      \
   ROW(Key, extensions, 0x1030, CL_DEVICE_EXTENSIONS)                       \
   ROW(Key, device_platform, 0x1031, CL_DEVICE_PLATFORM)                    \
+  ROW(Key, shares_host_memory, 0x1035, CL_DEVICE_HOST_UNIFIED_MEMORY)      \
   ROW(Key, language_version, 0x103d, CL_DEVICE_OPENCL_C_VERSION)           \
   ROW(Key, buffer_bytes, 0x1102, CL_MEM_SIZE)                              \
   ROW(Key, host_address, 0x1103, CL_MEM_HOST_PTR)                          \

@@ -1,6 +1,7 @@
 // One OpenCL device.
 #pragma once
 
+#include <algorithm>
 #include <atomic>
 #include <cstddef>
 #include <cstdint>
@@ -36,6 +37,7 @@ class OpenclDevice final : public KernelDevice {
         threads_(services.threads),
         largest_buffer_(device_value<std::uint64_t>(id, cl::largest_buffer)),
         is_processor_(device_value<cl::Bits>(id, cl::device_type) == cl::processors),
+        has_own_memory_(is_gpu() && device_value<cl::Truth>(id, cl::shares_host_memory) == 0),
         simulated_(device_text(id, cl::device_name) == "Oclgrind Simulator") {}
 
   uword largest_buffer() const override { return largest_buffer_; }
@@ -67,6 +69,12 @@ class OpenclDevice final : public KernelDevice {
   void free(void* memory) noexcept override {
     if (usable() && !simulated_) driver().release_memory(static_cast<cl::Memory>(memory));
   }
+
+  bool has_own_memory() const override { return has_own_memory_; }
+
+  /// OpenCL does not say, and may report a lack only when queued work fails. So other programs are
+  /// taken to have half of the card.
+  uword free_bytes(uword held) override { return std::max(info().memory / 2, held) - held; }
 
   void upload(void* memory, uword offset, const void* from, uword bytes) override {
     if (!simulated_) return write(memory, offset, from, bytes);
@@ -218,6 +226,7 @@ class OpenclDevice final : public KernelDevice {
   ThreadPool& threads_;
   uword largest_buffer_;
   bool is_processor_;
+  bool has_own_memory_;
   // Oclgrind 21.10 cannot interpret all that its optimiser produces. It also loses track of what is
   // initialised in a buffer that is written in part, or that takes the place of a smaller one. So
   // it gets plain code and whole uploads, and nothing is freed.

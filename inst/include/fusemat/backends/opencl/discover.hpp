@@ -97,7 +97,7 @@ inline std::vector<cl::DeviceId> find_devices(const Services& services, std::str
   }
   try {
     // NVIDIA's packages and containers have this file, often with no loader or no entry in one.
-    if (ids.empty()) ids = adopt(open_without_loader("libnvidia-opencl.so.1"));
+    if (ids.empty()) ids = adopt(open_without_loader(nvidia_driver_paths("libnvidia-opencl.so.1")));
   } catch (const std::runtime_error&) {
     // The first reason is the one to mend.
   }

@@ -41,14 +41,14 @@ inline cl::Functions open_loader() {
 }
 
 /// Does for one driver what the loader would. Throws if it is not there or has no platform.
-inline cl::Functions open_without_loader(const char* file) {
-  const SharedLibrary library({file});
+inline cl::Functions open_without_loader(const Paths& paths) {
+  const SharedLibrary library(paths);
   const auto extension = library.find<void* (*)(const char*)>("clGetExtensionFunctionAddress");
   using List = decltype(cl::Functions::list_platforms);
   const auto list = reinterpret_cast<List>(extension("clIcdGetPlatformIDsKHR"));
   cl::Platform platform = nullptr;
   if (list == nullptr || list(1, &platform, nullptr) != cl::success || platform == nullptr) {
-    throw std::runtime_error(std::string(file) + " has no platform");
+    throw std::runtime_error(paths.front() + " has no platform");
   }
   // Each of a driver's objects begins with the address of its table.
   cl::Functions functions{library, *reinterpret_cast<void* const* const*>(platform)};

@@ -19,6 +19,10 @@ typedef uint u32;
 typedef long s64;
 typedef ulong u64;
 
+#ifdef __NV_CL_C_VERSION
+#define ONE_FLOAT_NAN
+#endif
+
 // Each operation rounds on its own, so fusing changes no result.
 #pragma OPENCL FP_CONTRACT OFF
 
