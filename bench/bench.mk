@@ -2,21 +2,33 @@
 
 ROWS ?= 10000 1000 100
 TYPES ?= float double
-PEERS ?= armadillo eigen viennacl base-r numexpr torch torch-compile jax tensorflow
+# bench/run.R leaves out those that are not for the device.
+PEERS ?= armadillo eigen viennacl base-r numexpr torch torch-compile jax tensorflow flat cupy cub
 
 BENCH := $(BUILD)/bench
+PLAIN_FLAGS := -std=c++17 -O2 $(WARNINGS) -Iinst/include
 NATIVE_FLAGS := -std=c++17 -O3 -march=native -DNDEBUG $(WARNINGS)
-BENCH_HEADERS := $(wildcard bench/*.hpp)
-PYTHON_PEERS = $(filter-out fusemat-r armadillo eigen viennacl base-r,$(PEERS))
+BENCH_HEADERS := $(wildcard bench/*.hpp bench/peers/*.hpp)
+PEERS_DEVICE = $(shell $(RSCRIPT) -e \
+  'cat(with(fusemat::gpu_devices(), if (gpu[current]) "cuda" else "cpu"))')
+RUN_BENCH = env BENCH_PYTHON=$(BUILD)/peers/bin/python $(RSCRIPT) bench/run.R $(BENCH) $(BENCH)/results
 
-.PHONY: bench bench-quick bench-jobs bench-overheads bench-turns bench-algebra bench-math bench-build \
-  bench-halves
+.PHONY: bench bench-run bench-quick bench-jobs bench-overheads bench-turns bench-algebra bench-math \
+  bench-build bench-halves
 bench:
 	@tools/setup.sh bench
-	@$(if $(PYTHON_PEERS),bench/peers/install.sh $(BUILD)/peers $(PYTHON_PEERS))
 	@$(MAKE) --no-print-directory --silent -j$(JOBS) $(TYPES:%=$(BENCH)/fusemat-%) $(INSTALLED)
-	@$(RSCRIPT) bench/run.R $(BUILD) "$(TYPES)" "$(ROWS)" "$(PEERS)" "$(ONLY)"
-	@$(RSCRIPT) bench/report.R $(BENCH)
+	@$(MAKE) --no-print-directory --silent bench-run
+
+# A peer that cannot be built or run is named in the report.
+bench-run:
+	bench/peers/install.sh $(BUILD)/peers $(PEERS_DEVICE) $(PEERS)
+	-$(if $(and $(filter cub,$(PEERS)),$(filter cuda,$(PEERS_DEVICE))),$(MAKE) $(TYPES:%=$(BENCH)/cub-%))
+	rm -rf $(BENCH)/results
+	-$(RUN_BENCH) "$(TYPES)" "$(ROWS)" "fusemat $(PEERS)" "$(ONLY)"
+	$(RSCRIPT) bench/report.R $(BENCH)/results
+	! grep '^fusemat.* could not finish' $(BENCH)/results/machine.txt
+	echo "See results.csv and the plots in $(BENCH)/results"
 
 bench-quick:
 	@$(MAKE) --no-print-directory bench ROWS=3000 TYPES=float PEERS="fusemat-r armadillo base-r"
@@ -33,10 +45,9 @@ bench-turns:
 
 bench-algebra: ROWS = 2000
 bench-algebra:
-	@tools/setup.sh bench
-	@$(MAKE) --no-print-directory --silent $(BENCH)/algebra
-	@for path in "$(path_cpu)" "$(path_opencl)" "$(path_opencl-gpu)"; do \
-	  env $$path $(BENCH)/algebra $(ROWS) $(ONLY) || exit 1; done
+	@$(MAKE) --no-print-directory bench ROWS=$(ROWS) PEERS=armadillo ONLY="products solvers"
+	@$(MAKE) --no-print-directory --silent $(BENCH)/clblast
+	@env $(path_opencl-gpu) $(BENCH)/clblast $(ROWS)
 
 bench-math:
 	@tools/setup.sh bench
@@ -56,17 +67,28 @@ $(BENCH)/limit.o: bench/limit.cpp $(BENCH_HEADERS)
 
 $(BENCH)/runtime.o: $(HEADERS)
 	@mkdir -p $(@D)
-	echo '#include <fusemat.hpp>' | $(CXX) -std=c++17 -O2 $(WARNINGS) -Iinst/include -xc++ -c - -o $@
+	echo '#include <fusemat.hpp>' | $(CXX) $(PLAIN_FLAGS) -xc++ -c - -o $@
 
 $(BENCH)/fusemat-%.o: bench/expressions.cpp $(BENCH_HEADERS) $(HEADERS)
 	@mkdir -p $(@D)
-	$(CXX) -std=c++17 -O2 $(WARNINGS) -Iinst/include -DELEMENT=$* -c $< -o $@
+	$(CXX) $(PLAIN_FLAGS) -DELEMENT=$* -c $< -o $@
+
+$(BENCH)/flat-%.o: bench/peers/flat.cpp $(BENCH_HEADERS) $(HEADERS)
+	@mkdir -p $(@D)
+	$(CXX) $(PLAIN_FLAGS) -DELEMENT=$* -c $< -o $@
 
 # One program has fusemat and its C++ peers, so that they can take turns.
 $(BENCH)/fusemat-float $(BENCH)/fusemat-double: $(BENCH)/fusemat-%: bench/main.cpp $(BENCH)/fusemat-%.o \
-  $(BENCH)/runtime.o $(BENCH)/limit.o $(BENCH)/armadillo-%.o $(BENCH)/eigen-%.o $(BENCH)/viennacl-%.o
-	$(CXX) -std=c++17 -O2 $(WARNINGS) -Iinst/include -DELEMENT=$* $^ -o $@ -fopenmp -lOpenCL -llapack \
-	  -lblas -ldl -pthread
+  $(BENCH)/runtime.o $(BENCH)/limit.o $(addprefix $(BENCH)/,flat-%.o armadillo-%.o eigen-%.o viennacl-%.o)
+	$(CXX) $(PLAIN_FLAGS) -DELEMENT=$* -DWITH_HOST_PEERS $^ -o $@ -fopenmp -lOpenCL $(CPP_LIBRARIES)
+
+# The same for any processor of its kind.
+$(BENCH)/portable: bench/main.cpp bench/limit.cpp $(addprefix $(BENCH)/,fusemat-float.o runtime.o flat-float.o)
+	$(CXX) $(PLAIN_FLAGS) $^ -o $@ -fopenmp $(CPP_LIBRARIES)
+
+$(BENCH)/cub-%: bench/peers/cub.cu $(BENCH_HEADERS)
+	@mkdir -p $(@D)
+	bench/peers/build_cub.sh $* $@
 
 $(BENCH)/armadillo-%.o: bench/expressions.cpp $(BENCH_HEADERS)
 	@mkdir -p $(@D)
@@ -81,9 +103,8 @@ $(BENCH)/viennacl-%.o: bench/peers/viennacl.cpp $(BENCH_HEADERS)
 	@mkdir -p $(@D)
 	$(CXX) $(NATIVE_FLAGS) -DELEMENT=$* -c $< -o $@
 
-$(BENCH)/algebra: bench/algebra.cpp $(BENCH_HEADERS) $(HEADERS) $(BENCH)/runtime.o
-	$(CXX) -std=c++17 -O2 $(WARNINGS) -Iinst/include $< $(BENCH)/runtime.o -o $@ \
-	  -lclblast -lOpenCL -llapack -lblas -ldl -pthread
+$(BENCH)/clblast: bench/clblast.cpp $(BENCH_HEADERS) $(HEADERS) $(BENCH)/runtime.o
+	$(CXX) $(PLAIN_FLAGS) $< $(BENCH)/runtime.o -o $@ -lclblast -lOpenCL $(CPP_LIBRARIES)
 
 # SLEEF declares only the functions of the instruction sets that are enabled.
 $(BENCH)/math: bench/math.cpp $(BENCH_HEADERS) $(HEADERS)
@@ -91,4 +112,4 @@ $(BENCH)/math: bench/math.cpp $(BENCH_HEADERS) $(HEADERS)
 	$(CXX) -std=c++17 -O2 -march=native $(WARNINGS) -Iinst/include $< -o $@ -lsleef
 
 $(BENCH)/halves: bench/halves.cpp $(BENCH_HEADERS) $(HEADERS) $(BENCH)/runtime.o
-	$(CXX) -std=c++17 -O2 $(WARNINGS) -Iinst/include $< $(BENCH)/runtime.o -o $@ -llapack -lblas -ldl -pthread
+	$(CXX) $(PLAIN_FLAGS) $< $(BENCH)/runtime.o -o $@ -llapack -lblas -ldl -pthread

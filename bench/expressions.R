@@ -18,11 +18,16 @@ delayedAssign("links", lapply(0:3, function(k) operand(k, n %/% 2^k, n %/% 2^(k 
 
 delayedAssign("tall", `dim<-`(x0, c(n^2 / 16, 16)))
 delayedAssign("wide", `dim<-`(x0, c(16, n^2 / 16)))
-delayedAssign("scattered", local({
-  side <- (n * 316) %/% 1000
-  prime <- 16777213
-  upload(matrix((((seq_len(side^2) - 1) * 7919) %% prime)^2 %% prime / prime, side))
-}))
+
+scattered_values <- function(side, prime = 16777213) {
+  matrix((((seq_len(side^2) - 1) * 7919) %% prime)^2 %% prime / prime, side)
+}
+delayedAssign("scattered", upload(scattered_values((n * 316) %/% 1000)))
+delayedAssign("dominant", upload(scattered_values(n) + diag(n, n)))
+delayedAssign("symmetric", finish(dominant + t(dominant)))
+delayedAssign("column", operand(1, n, 1))
+delayedAssign("narrow", lapply(list(x0, x1), function(x) finish(fusemat::gpu_matrix(x, "bfloat"))))
+delayedAssign("plain", fusemat::gpu_download(x0))
 
 middle <- n %/% 4 + seq_len(n %/% 2)
 centre <- function(x) x[middle, middle]
@@ -65,6 +70,17 @@ expressions <- list(
   sort0_vector = quote(sort(scattered)),
   cumsum0 = quote(apply(scattered, 2, cumsum)),
   cumsum1 = quote(t(apply(scattered, 1, cumsum))),
-  cumsum0_vector = quote(cumsum(scattered))
+  cumsum0_vector = quote(cumsum(scattered)),
+  product = quote(x0 %*% x1),
+  gram = quote(crossprod(x0)),
+  product_bf16 = quote(narrow[[1]] %*% narrow[[2]]),
+  matvec = quote(x0 %*% column),
+  chol = quote(chol(symmetric)),
+  solve = quote(solve(dominant, column)),
+  inv = quote(solve(dominant)),
+  eig_sym = quote(rev(eigen(symmetric, TRUE)$values)),
+  svd = quote(svd(dominant)$d),
+  upload = quote(upload(plain)),
+  download = quote(fusemat::gpu_download(x1))
 )
 expressions[paste0("add", 2:16)] <- lapply(2:16, sum_of)

@@ -1,6 +1,7 @@
 // The benchmark's rows for fusemat or, from the same text, for Armadillo.
 #include <map>
 #include <memory>
+#include <set>
 #include <string>
 #include <utility>
 #include <vector>
@@ -33,25 +34,15 @@ namespace {
 
 using Matrix = Mat<Real>;
 
+/// By an upload, so that the first kernels that a profiler sees are the row's.
 template <class T = Real>
 Mat<T> operand(int k, uword rows, uword cols, double scale = 1, double shift = 0) {
-  const Mat<T> block(first_columns<T>(k, rows, scale, shift).data(), rows, period);
-  Mat<T> x(rows, cols, fill::none);
-  for (uword col = 0; col < cols; col += period) {
-    const uword width = std::min<uword>(period, cols - col);
-    x.cols(col, col + width - 1) = block.cols(0, width - 1);
-  }
-  return x;
+  const std::vector<T> values = operand_values<T>(k, rows, cols, scale, shift);
+  return Mat<T>(values.data(), rows, cols);
 }
 
-/// Values from 0 to 1 that are hard to predict: squares modulo a prime.
 Matrix scattered(uword n) {
-  constexpr uword prime = 16777213;
-  std::vector<Real> values(n * n);
-  for (uword i = 0; i < values.size(); ++i) {
-    const uword root = i * 7919 % prime;
-    values[i] = static_cast<Real>(root * root % prime) / static_cast<Real>(prime);
-  }
+  const std::vector<Real> values = scattered_values(n * n);
   return {values.data(), n, n};
 }
 
@@ -63,6 +54,7 @@ class Rows {
     name_ = name;
     use_ = use;
     if (with_terms(name, [&](auto terms) { add(terms); })) return;
+    if (multiplies() || solves() || transfers()) return;
     const std::size_t digit = name.find_first_of("01");
     if (digit != std::string::npos && name != "expr1") {
       return along(name.substr(0, digit), name[digit] == '1', name.substr(digit + 1));
@@ -141,11 +133,61 @@ class Rows {
     throw std::invalid_argument("no row is called " + name_);
   }
 
+  // These three return whether the row was theirs.
+
+  bool multiplies() {
+    if (name_ == "product" || name_ == "gram" || name_ == "matvec") {
+      const Matrix &X = x(0), &Y = x(1), v = operand(1, n, 1);
+      if (name_ == "product") time({}, [&] { Z = X * Y; });
+      if (name_ == "gram") time({}, [&] { Z = X.t() * X; });
+      if (name_ == "matvec") time(reducing(1), [&] { Z = X * v; });
+      return true;
+    }
+    if (name_ != "product_bf16") return false;
+#ifndef WITH_ARMADILLO
+    const Mat<bf16> A = operand<float>(0, n, n), B = operand<float>(1, n, n);
+    Mat<bf16> C;
+    use_({library, [&] { C = A * B, synchronise(); }, [&] { return C.n_elem; },
+          [&](std::size_t i) { return static_cast<float>(std::as_const(C)(i)); }});
+#endif
+    return true;
+  }
+
+  bool solves() {
+    const std::set<std::string> names{"chol", "solve", "inv", "eig_sym", "svd"};
+    if (names.count(name_) == 0) return false;
+    // Both are well conditioned, and only the second is symmetric.
+    const Matrix A = scattered(n) + Real(n) * eye<Matrix>(n, n);
+    const Matrix S = A + A.t();
+    const Matrix b = operand(1, n, 1);
+    Matrix U, V;
+    Col<Real> values;
+    if (name_ == "chol") time({}, [&] { Z = chol(S); });
+    if (name_ == "solve") time({}, [&] { Z = solve(A, b); });
+    if (name_ == "inv") time({}, [&] { Z = inv(A); });
+    if (name_ == "eig_sym") time({}, [&] { eig_sym(values, V, S), Z = values; });
+    if (name_ == "svd") time({}, [&] { svd(U, values, V, A), Z = values; });
+    return true;
+  }
+
+  /// Between the device and the program's own memory, which is not pinned.
+  bool transfers() {
+    if (name_ != "upload" && name_ != "download") return false;
+#ifndef WITH_ARMADILLO
+    std::vector<Real> host = operand_values(0, n, n);
+    if (name_ == "upload")
+      return time({}, [&] { Z = Matrix(std::as_const(host).data(), n, n); }), true;
+    const Matrix& X = x(1);
+    use_({library, [&] { X.copy_to(host.data()); }, [&] { return host.size(); },
+          [&](std::size_t i) { return host[i]; }});
+#endif
+    return true;
+  }
+
   /// The rows named like `sum0_tall`: a function, a dimension and a shape.
   void along(const std::string& function, uword dim, const std::string& shape) {
-    // Sorts and scans take a tenth of the elements, in no pattern.
     const bool orders = function == "sort" || function == "cumsum";
-    Matrix own = orders ? scattered(n * 316 / 1000) : shape.empty() ? Matrix() : x(0);
+    Matrix own = orders ? scattered(ordered_side(n)) : shape.empty() ? Matrix() : x(0);
     if (shape == "_vector") own.reshape(own.n_elem, 1);
     if (shape == "_tall") own.reshape(own.n_elem / 16, 16);
     if (shape == "_wide") own.reshape(16, own.n_elem / 16);

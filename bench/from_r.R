@@ -17,7 +17,7 @@ source("bench/expressions.R")
 
 result <- NULL
 for (name in arguments[-(1:2)]) {
-  for (variable in all.vars(expressions[[name]])) get(variable)
+  mget(all.vars(expressions[[name]]), globalenv(), ifnotfound = list(NULL))
   job <- eval(bquote(function() result <<- finish(.(expressions[[name]]))))
   result <- NULL
   invisible(gc())

@@ -44,11 +44,34 @@ std::vector<T> first_columns(int k, std::size_t rows, double scale = 1, double s
   return values;
 }
 
+/// Values from 0 to 1 that are hard to predict: squares modulo a prime.
+inline std::vector<Real> scattered_values(std::size_t n) {
+  constexpr std::size_t prime = 16777213;
+  std::vector<Real> values(n);
+  for (std::size_t i = 0; i < n; ++i) {
+    const std::size_t root = i * 7919 % prime;
+    values[i] = static_cast<Real>(root * root % prime) / static_cast<Real>(prime);
+  }
+  return values;
+}
+
+/// Sorts and scans take a square with a tenth of the elements.
+constexpr std::size_t ordered_side(std::size_t n) { return n * 316 / 1000; }
+
 template <class T>
 void repeat_into(T* to, std::size_t n, const std::vector<T>& values) {
   for (std::size_t i = 0; i < n; i += values.size()) {
     std::copy_n(values.data(), std::min(values.size(), n - i), to + i);
   }
+}
+
+/// All of operand `k`, down its columns.
+template <class T = Real>
+std::vector<T> operand_values(int k, std::size_t rows, std::size_t cols, double scale = 1,
+                              double shift = 0) {
+  std::vector<T> values(rows * cols);
+  repeat_into(values.data(), values.size(), first_columns<T>(k, rows, scale, shift));
+  return values;
 }
 
 /// A field of Linux's /proc/self/status in bytes, or NaN on another system.
@@ -78,10 +101,11 @@ using Library = std::function<void(const std::string& name, const Use& use)>;
 /// The memory of the square operand `k`. Libraries in one process share these, for want of room.
 using Squares = std::function<const Real*(int k)>;
 
-/// Times the entries and the limit in turns, again if other processes were in the way, and prints
-/// a line for each entry.
+/// Times the entries and the limit in turns, and prints a line for each entry. On a processor it
+/// does so again if other processes were in the way. A card gets no pauses, in which it would slow
+/// down.
 inline void report(const std::string& name, const std::vector<Entry>& entries,
-                   const StreamingKernel* limit) {
+                   const StreamingKernel* limit, bool on_card) {
   std::vector<Job> jobs;
   std::vector<double> first;
   std::vector<double> growth;
@@ -92,19 +116,19 @@ inline void report(const std::string& name, const std::vector<Entry>& entries,
     const double before = process_bytes("VmRSS:");
     std::ofstream("/proc/self/clear_refs") << "5";  // forgets the peak
     first.push_back(milliseconds_of(entry.job));
-    growth.push_back(process_bytes("VmHWM:") - before);
+    growth.push_back(on_card ? NAN : process_bytes("VmHWM:") - before);
     jobs.push_back(entry.job);
   }
   if (limit != nullptr) jobs.push_back(limit->run);
 
-  const std::chrono::milliseconds pause(entries.size() > 1 ? 15 : 0);
+  const std::chrono::milliseconds pause(entries.size() > 1 && !on_card ? 15 : 0);
   std::vector<Timing> times;
   bool disturbed = true;
   for (int attempt = 0; attempt < 4 && disturbed; ++attempt) {
     std::this_thread::sleep_for(std::chrono::seconds(attempt));
     const LoadWatch load;
     times = time_in_turns(jobs, 1, 9, pause);
-    disturbed = load.is_disturbed();
+    disturbed = !on_card && load.is_disturbed();
   }
 
   for (std::size_t k = 0; k < entries.size(); ++k) {

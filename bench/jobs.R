@@ -1,4 +1,5 @@
-# Times whole jobs in base R and on each kind of device, from plain data to a plain answer.
+# Times whole jobs, from plain data to a plain answer, in base R and on the device that FUSEMAT_DEVICE
+# names, or else on each kind of device. With BENCH_PROFILE set it also says where R's time goes.
 # Usage: Rscript bench/jobs.R [SCALE [JOB...]]
 suppressPackageStartupMessages(library(fusemat))
 source("bench/timing.R")
@@ -102,29 +103,64 @@ if (length(arguments) > 1) jobs <- jobs[arguments[-1]]
 
 upload <- function(x) if (is.matrix(x)) gpu_matrix(x) else gpu_vector(x)
 
-# The median of three runs each, in turns, after one that checks the answer.
-time_on <- function(job, devices) {
-  runs <- c(
-    function() do.call(job[[1]], job[-1]),
-    lapply(devices, function(device) {
-      function() {
-        gpu_use(device)
-        gpu_download(do.call(job[[1]], lapply(job[-1], upload)))
-      }
-    })
-  )
-  answers <- lapply(runs, function(run) run())
-  for (answer in answers[-1]) stopifnot(isTRUE(all.equal(answer, answers[[1]])))
-  apply(replicate(3, vapply(runs, milliseconds_of, numeric(1))), 1, median)
+on_device <- function(job, device) {
+  function() {
+    gpu_use(device)
+    gpu_download(do.call(job[[1]], lapply(job[-1], upload)))
+  }
 }
 
-devices <- rev(unique(gpu_devices()$backend))
-cat("| Job | Base R ms", sprintf("| `%s` ms | Times as fast", devices), "|\n")
+# The median of three runs each, in turns, after one that checks the answer. Base R has nothing to warm
+# up, so beside a card its one slow run is enough.
+time_on <- function(job, devices) {
+  runs <- c(function() do.call(job[[1]], job[-1]), lapply(devices, on_device, job = job))
+  once <- milliseconds_of(function() expected <<- runs[[1]]())
+  for (run in runs[-1]) stopifnot(isTRUE(all.equal(run(), expected)))
+  repeated <- seq_along(runs) > (once > 1000 && on_card)
+  times <- replicate(3, vapply(runs[repeated], milliseconds_of, numeric(1)))
+  c(if (!repeated[[1]]) once, apply(rbind(times), 1, median))
+}
+
+costs_of <- function(job, device) {
+  counts <- function() c(unlist(gpu_stats()), collecting = 1000 * gc.time()[[3]])
+  before <- counts()
+  on_device(job, device)()
+  with(as.list(counts() - before), round(c(
+    kernels_launched, waits, (bytes_uploaded + bytes_downloaded) / 1e6, collecting
+  )))
+}
+
+print_profile <- function(job, device) {
+  file <- tempfile()
+  Rprof(file, interval = 0.002, gc.profiling = TRUE)
+  time_job(on_device(job, device))
+  Rprof(NULL)
+  print(head(summaryRprof(file)$by.self, 8))
+}
+
+devices <- gpu_devices()
+on_card <- any(devices$gpu)
+devices <- rev(unique(devices$backend))
+if (nzchar(Sys.getenv("FUSEMAT_DEVICE"))) devices <- Sys.getenv("FUSEMAT_DEVICE")
+last <- devices[[length(devices)]]
+invisible(gc.time(TRUE))
+expected <- NULL
 gains <- NULL
+cat(
+  "| Job | Base R ms", sprintf("| `%s` ms | Times as fast", devices),
+  sprintf("| Launches on `%s` | Waits | MB moved | ms collecting |\n", last)
+)
 for (name in names(jobs)) {
-  times <- time_on(jobs[[name]], devices)
-  gains <- rbind(gains, times[[1]] / times[-1])
-  cells <- sprintf("| %.0f | %.1f", times[-1], times[[1]] / times[-1])
-  cat("|", name, "|", round(times[[1]]), cells, "|\n")
+  tryCatch(
+    {
+      times <- time_on(jobs[[name]], devices)
+      gains <- rbind(gains, times[[1]] / times[-1])
+      cells <- sprintf("| %.0f | %.1f", times[-1], times[[1]] / times[-1])
+      cat("|", name, "|", round(times[[1]]), cells, paste("|", costs_of(jobs[[name]], last)), "|\n")
+      if (nzchar(Sys.getenv("BENCH_PROFILE"))) print_profile(jobs[[name]], last)
+    },
+    error = function(error) cat("|", name, "| FAILED:", conditionMessage(error), "|\n")
+  )
 }
 cat("| Geometric mean |", sprintf("| | %.1f", exp(colMeans(log(gains)))), "|\n")
+quit(status = as.integer(NROW(gains) < length(jobs)))

@@ -8,15 +8,15 @@
 #include <algorithm>
 #include <atomic>
 #include <cstdlib>
+#include <fusemat/runtime/client.hpp>
 #include <fusemat/runtime/system.hpp>
 #include <map>
+#include <memory>
 #include <stdexcept>
-#include <string>
 #include <thread>
 #include <utility>
 #include <vector>
 
-#include "opencl.hpp"
 #include "timing.hpp"
 
 namespace {
@@ -139,49 +139,6 @@ Candidates host_kernels(std::size_t n) {
   };
 }
 
-const char* const source = R"(
-kernel void add(global float4* z, global const float4* x) {
-  float4 sum = 0;
-  for (int k = 0; k < READS; ++k) sum += x[k * get_global_size(0) + get_global_id(0)];
-  if (WRITES || sum.x + sum.y + sum.z + sum.w < 0) z[get_global_id(0)] = sum;
-}
-)";
-
-Candidates gpu_kernels(std::size_t n) {
-  cl_device_id device = best_opencl_device();
-  if (!is_of_type(device, CL_DEVICE_TYPE_GPU)) throw std::runtime_error("there is no OpenCL GPU");
-  cl_int status = CL_SUCCESS;
-  cl_context context = clCreateContext(nullptr, 1, &device, nullptr, nullptr, &status);
-  require(status);
-  cl_command_queue queue = clCreateCommandQueue(context, device, 0, &status);
-  require(status);
-  cl_mem buffers[2];
-  for (cl_mem& buffer : buffers) {
-    const float one = 1;
-    buffer = clCreateBuffer(context, CL_MEM_READ_WRITE, n * sizeof one, nullptr, &status);
-    require(clEnqueueFillBuffer(queue, buffer, &one, sizeof one, 0, n * sizeof one, 0, nullptr,
-                                nullptr));
-  }
-  return [=](Streams streams) {
-    const int writes = streams.writes ? 1 : 0;
-    const std::string options =
-        "-DREADS=" + std::to_string(streams.reads) + " -DWRITES=" + std::to_string(writes);
-    const char* text = source;
-    cl_program program = clCreateProgramWithSource(context, 1, &text, nullptr, nullptr);
-    require(clBuildProgram(program, 1, &device, options.c_str(), nullptr, nullptr));
-    cl_kernel kernel = clCreateKernel(program, "add", nullptr);
-    for (cl_uint i = 0; i < 2; ++i) require(clSetKernelArg(kernel, i, sizeof(void*), &buffers[i]));
-    const std::size_t items = length_of_input(n, streams) / 4 / 256 * 256;
-    const auto run = [=] {
-      require(
-          clEnqueueNDRangeKernel(queue, kernel, 1, nullptr, &items, nullptr, 0, nullptr, nullptr));
-      require(clFinish(queue));
-    };
-    return std::vector<StreamingKernel>{
-        {static_cast<double>((streams.reads + writes) * items * 16), run}};
-  };
-}
-
 StreamingKernel best_of(const std::vector<StreamingKernel>& kernels) {
   std::vector<Job> jobs;
   jobs.reserve(kernels.size());
@@ -195,13 +152,28 @@ StreamingKernel best_of(const std::vector<StreamingKernel>& kernels) {
 
 }  // namespace
 
-StreamingLimits streaming_limits(std::size_t bytes, bool on_gpu) {
+StreamingLimits streaming_limits(std::size_t bytes) {
   const std::size_t n = std::max(bytes, std::size_t{512} << 20) / sizeof(float);
-  return [candidates = (on_gpu ? gpu_kernels : host_kernels)(n),
-          found = std::map<std::pair<int, bool>, StreamingKernel>()](
+  return [candidates = host_kernels(n), found = std::map<std::pair<int, bool>, StreamingKernel>()](
              Streams streams) mutable -> const StreamingKernel& {
     StreamingKernel& best = found[{streams.reads, streams.writes}];
     if (!best.run) best = best_of(candidates(streams));
     return best;
   };
+}
+
+StreamingLimits copying_limit(std::size_t bytes) {
+  using namespace fusemat::detail;
+  const std::shared_ptr<Buffer> to = allocate(nullptr, Type::u8, bytes);
+  const std::shared_ptr<Buffer> from = allocate(nullptr, Type::u8, bytes);
+  // A card moves zeros faster than other bytes.
+  std::vector<unsigned> noise(bytes / sizeof(unsigned));
+  for (std::size_t i = 0; i < noise.size(); ++i)
+    noise[i] = static_cast<unsigned>(i * i * 2654435761U);
+  upload(from.get(), 0, noise.data(), noise.size());
+  void* memory = nullptr;
+  check(api().memory_of(from.get(), &memory));
+  const StreamingKernel copy{2.0 * static_cast<double>(bytes),
+                             [to, from, memory] { check(api().copy_in(to.get(), memory)); }};
+  return [copy](Streams /*any*/) -> const StreamingKernel& { return copy; };
 }

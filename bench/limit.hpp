@@ -1,4 +1,5 @@
-// The speed of the device's memory: the best of several plain kernels that only stream through it.
+// The speed of the device's memory: on a card a plain copy, and on the host the best of several
+// plain kernels that only stream through it.
 #pragma once
 
 #include <cstddef>
@@ -19,5 +20,8 @@ struct StreamingKernel {
 /// Gives the best kernel with these streams, which it finds by trying them when it is first asked.
 using StreamingLimits = std::function<const StreamingKernel&(Streams)>;
 
-/// For matrices of `bytes`, on the host's cores or on the first OpenCL GPU.
-StreamingLimits streaming_limits(std::size_t bytes, bool on_gpu);
+/// For matrices of `bytes`, on the host's cores.
+StreamingLimits streaming_limits(std::size_t bytes);
+
+/// On the current device, whatever the streams: its driver's own copy of that many bytes.
+StreamingLimits copying_limit(std::size_t bytes);

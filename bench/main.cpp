@@ -2,10 +2,12 @@
 #include <pthread.h>
 #include <sched.h>
 
+#include <algorithm>
 #include <cstdio>
 #include <cstdlib>
 #include <exception>
 #include <fusemat/runtime/client.hpp>
+#include <map>
 #include <stdexcept>
 #include <string>
 #include <utility>
@@ -36,23 +38,36 @@ void keep_openmp_apart() {
 #endif
 }
 
+/// The peers for `cpu` are tuned to the machine that builds them, so a program that travels has
+/// none.
+std::map<std::string, Library (*)(std::size_t, const Squares&)> peers_beside(
+    const std::string& backend, bool on_card) {
+  if (on_card) return {{"flat", flat_rows}};
+  if (backend != "cpu") return {};
+#ifdef WITH_HOST_PEERS
+  return {{"armadillo", armadillo_rows}, {"eigen", eigen_rows}, {"viennacl", viennacl_rows}};
+#else
+  return {};
+#endif
+}
+
 class Contest {
  public:
-  explicit Contest(std::size_t n) : is_threaded_(n > 256) {
+  explicit Contest(std::size_t n) : is_threaded_(n > 256 && !on_card_) {
     const char* given = std::getenv("BENCH_PEERS");
-    const std::string peers = given != nullptr ? given : "";
+    const std::string wanted = given != nullptr ? given : "";
     Squares squares;
     libraries_.push_back(fusemat_rows(n, squares));
-    if (std::string(fusemat::device().backend) == "cpu") {
-      for (const auto& [name, rows] : {std::pair("armadillo", &armadillo_rows),
-                                       {"eigen", &eigen_rows},
-                                       {"viennacl", &viennacl_rows}}) {
-        if (peers.find(name) != std::string::npos) libraries_.push_back(rows(n, squares));
-      }
+    for (const auto& [name, rows] : peers_beside(fusemat::device().backend, on_card_)) {
+      if (wanted.find(name) != std::string::npos) libraries_.push_back(rows(n, squares));
     }
     // Smaller matrices fit the cache, so the memory's speed is no limit for them.
     const std::size_t bytes = n * n * sizeof(Real);
-    if (bytes >= std::size_t{32} << 20) limits_ = streaming_limits(bytes, fusemat::device().is_gpu);
+    if (on_card_) {
+      limits_ = copying_limit(std::max(bytes, std::size_t{64} << 20));
+    } else if (bytes >= std::size_t{32} << 20) {
+      limits_ = streaming_limits(bytes);
+    }
   }
 
   void run(const std::string& name) const { gather(name, 0, {}); }
@@ -61,7 +76,8 @@ class Contest {
   void gather(const std::string& name, std::size_t next, std::vector<Entry> entries) const {
     if (next == libraries_.size()) {
       const Streams streams = entries.at(0).streams;
-      return report(name, entries, limits_ && streams.reads > 0 ? &limits_(streams) : nullptr);
+      return report(name, entries, limits_ && streams.reads > 0 ? &limits_(streams) : nullptr,
+                    on_card_);
     }
     bool has_row = false;
     libraries_[next](name, [&](const Entry& entry) {
@@ -75,6 +91,7 @@ class Contest {
     if (!has_row) gather(name, next + 1, entries);
   }
 
+  bool on_card_ = fusemat::device().kernels == std::string("gpu shape");
   bool is_threaded_;
   std::vector<Library> libraries_;
   StreamingLimits limits_;

@@ -1,5 +1,5 @@
 # What R itself costs: recording an operation, and collecting in a loop of cheap passes.
-# Usage: Rscript bench/overheads.R
+# Usage: Rscript bench/overheads.R [SCALE]
 suppressPackageStartupMessages(library(fusemat))
 source("bench/timing.R")
 
@@ -16,7 +16,7 @@ cat(sprintf(
 # The largest is last, since the peak is that of the process.
 invisible(gc.time(TRUE))
 cat("| Rows | ms a round | Collecting | Copies at the peak |\n")
-for (n in c(1000, 2000, 4000)) {
+for (n in c(1000, 2000, 4000) * as.numeric(c(commandArgs(trailingOnly = TRUE), 1)[[1]])) {
   x <- gpu_runif(n, n)
   invisible(gc())
   before <- gc.time()[[3]]

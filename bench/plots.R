@@ -14,7 +14,7 @@ style_of <- function(run) {
 
 plot_times <- function(run, style) {
   shown <- !grepl("^add([35-79]|1[0-5])$|_|^var|^max", run$name)
-  run <- run[shown & !run$kind %in% c("order", "uncatalogued"), ]
+  run <- run[shown & run$kind %in% c("sum", "compound", "activation", "chain", "reduction"), ]
   names <- rev(unique(run$name))
   own <- style[run$label, ]
   plot(
@@ -29,7 +29,7 @@ plot_times <- function(run, style) {
 
 plot_bandwidth <- function(run, style) {
   run <- run[grepl("^add[0-9]", run$name), ]
-  limit <- run[run$label == "cpu", ]
+  limit <- run[run$label == run$lead, ]
   plot(
     c(2, 16), c(0, max(run$gb_s, limit$limit, na.rm = TRUE)),
     type = "n", xlab = "N, the matrices added (the dashed line is the limit)", ylab = "GB/s"
@@ -42,11 +42,12 @@ plot_bandwidth <- function(run, style) {
   }
 }
 
-draw_plots <- function(run, folder) {
+draw_plots <- function(run, folder, format) {
   run <- run[run$library != "fusemat-r", ]
   style <- style_of(run)
   draw <- function(file, plot) {
-    png(file.path(folder, file), 1100, 720, res = 115)
+    path <- file.path(folder, paste0(file, ".", format))
+    if (format == "png") png(path, 1100, 720, res = 115) else pdf(path, 1100 / 115, 720 / 115)
     on.exit(dev.off())
     par(mar = c(4.5, 5, 3, 9.5), las = 1)
     plot(run, style)
@@ -54,6 +55,6 @@ draw_plots <- function(run, folder) {
     corner <- c(grconvertX(1, "npc"), grconvertY(1, "npc"))
     with(style, legend(corner[[1]], corner[[2]], text, pch = pch, col = col, bty = "n", xpd = NA))
   }
-  if (any(run$kind %in% c("sum", "compound", "activation"))) draw("times.png", plot_times)
-  if (any(grepl("^add[0-9]", run$name))) draw("bandwidth.png", plot_bandwidth)
+  if (any(run$kind %in% c("sum", "compound", "activation"))) draw("times", plot_times)
+  if (any(grepl("^add[0-9]", run$name))) draw("bandwidth", plot_bandwidth)
 }

@@ -1,43 +1,16 @@
-# Prints the results of bench/run.R as Markdown, and draws them.
-# Usage: Rscript bench/report.R FOLDER
+# Checks the results of bench/run.R, prints them as Markdown, and draws them. It fails if one of
+# fusemat's is wrong.
+# Usage: Rscript bench/report.R FOLDER [png|pdf]
 source("bench/rows.R")
 source("bench/plots.R")
-folder <- commandArgs(trailingOnly = TRUE)[[1]]
-results <- merge(read.csv(file.path(folder, "results.csv")), bench_rows)
-results <- results[order(match(results$name, bench_rows$name)), ]
-results$own <- startsWith(results$library, "fusemat")
-results$label <- ifelse(
-  results$own, paste0(results$device, ifelse(results$library == "fusemat", "", " from R")),
-  results$library
-)
-# A peer's time over that of `cpu`: from the same turns, where it has taken them.
-on_cpu <- results[results$label == "cpu", ]
-key <- function(x) paste(x$type, x$rows, x$name)
-over_cpu <- results$ms / on_cpu$ms[match(key(results), key(on_cpu))]
-results$over_own <- ifelse(is.na(results$over_own), over_cpu, results$over_own)
-element_bytes <- ifelse(results$type == "float", 4, 8)
-results$gb_s <- results$moved * element_bytes * results$rows^2 / results$ms / 1e6
-
-digits <- function(x, n = 3) {
-  ifelse(is.na(x), "", trimws(formatC(signif(x, n), n, format = "fg", big.mark = ",")))
-}
-whole <- function(x, unit = "") ifelse(is.na(x), "", paste0(round(x), unit))
+source("bench/results.R")
+arguments <- c(commandArgs(trailingOnly = TRUE), "png")
+folder <- arguments[[1]]
+results <- read_results(folder)
 
 print_table <- function(columns) {
   cells <- rbind(names(columns), c("---", rep("--:", length(columns) - 1)), do.call(cbind, columns))
   cat("\n", paste0("| ", apply(cells, 1, paste, collapse = " | "), " |\n"), sep = "")
-}
-
-# The figures of one library, in the order of the rows.
-figures <- function(run, label) {
-  own <- run[run$label == label, ]
-  own[match(unique(run$name), own$name), ]
-}
-
-fastest_peers <- function(run) {
-  peers <- run[!run$own, ]
-  peers <- peers[order(peers$over_own), ]
-  peers[match(unique(run$name), peers$name), ]
 }
 
 print_fusemat <- function(run) {
@@ -47,7 +20,8 @@ print_fusemat <- function(run) {
     own <- figures(run, device)
     spread <- whole(50 * (own$high_ms - own$low_ms) / own$ms, "%")
     share <- 100 * own$gb_s / own$limit
-    missed <- ifelse((round(share) < own$floor) %in% TRUE, "**", "")
+    # Smaller matrices fit a cache, and a card spends its time on the launch.
+    missed <- ifelse((round(share) < own$floor & own$bytes >= 2^25) %in% TRUE, "**", "")
     columns <- c(columns, stats::setNames(
       list(
         paste0(digits(own$ms), " ±", spread), paste0(missed, whole(share, "%"), missed),
@@ -60,10 +34,26 @@ print_fusemat <- function(run) {
   if (all(run$own)) {
     return(print_table(columns))
   }
-  print_table(c(columns, list(`Fastest peer` = best$label, `Over cpu` = digits(speedup))))
+  columns$`Fastest peer` <- ifelse(is.na(best$label), "", best$label)
+  columns[[paste("Over", run$lead[[1]])]] <- digits(speedup)
+  print_table(columns)
   counted <- best$kind %in% c("compound", "activation")
-  cat("\nFastest peer over `cpu`, geometric mean of the compound and activation rows: ")
-  cat(digits(exp(mean(log(speedup[counted])))), "\n")
+  if (any(counted)) {
+    cat(sprintf(
+      "\nFastest peer over `%s`, geometric mean of the compound and activation rows: %s\n",
+      run$lead[[1]], digits(exp(mean(log(speedup[counted]), na.rm = TRUE)))
+    ))
+  }
+}
+
+print_rates <- function(run) {
+  run <- run[run$kind %in% c("products", "transfers"), ]
+  labels <- unique(run$label)
+  rates <- lapply(labels, function(label) {
+    with(figures(run, label), digits(ifelse(is.na(flops), gb_s, flops * rows^3 / ms / 1e6)))
+  })
+  units <- ifelse(is.na(run$flops[!duplicated(run$name)]), "GB/s", "GFLOP/s")
+  print_table(c(list(Row = paste0(unique(run$name), ", ", units)), stats::setNames(rates, labels)))
 }
 
 # A star marks a result that differs from the reference.
@@ -85,13 +75,23 @@ print_costs <- function(run) {
   ))
 }
 
-cat(readLines(file.path(folder, "machine.txt")), sep = "\n")
+where <- function(x) unique(sprintf("%s in %s at %g rows", x$name, x$type, x$rows))
+
+writeLines(c(
+  unique(readLines(file.path(folder, "machine.txt"))),
+  sprintf("Other processes disturbed %s.", where(results[results$disturbed %in% 1, ])),
+  sprintf("No other library checked %s.", where(results[results$own & is.na(results$agrees), ]))
+))
 runs <- split(results, list(results$type == "double", -results$rows), drop = TRUE)
 for (run in runs) {
   cat(sprintf("\n## %s, %s rows\n", run$type[[1]], digits(run$rows[[1]], 9)))
+  limits <- run$limit[run$label == run$lead & !is.na(run$limit)]
+  if (length(limits) > 0) cat("\nThe limit's median is", digits(median(limits)), "GB/s.\n")
   print_fusemat(run)
   if (!all(run$own)) print_peers(run)
+  if (any(run$kind %in% c("products", "transfers"))) print_rates(run)
   if (any(run$kind %in% c("compound", "activation"))) print_costs(run)
 }
-draw_plots(runs[[1]], folder)
-cat("\nSee results.csv, times.png and bandwidth.png in", folder, "\n")
+draw_plots(runs[[1]], folder, arguments[[2]])
+wrong <- results[results$own & results$agrees %in% FALSE, ]
+if (nrow(wrong) > 0) stop("fusemat's results differ for ", toString(where(wrong)), call. = FALSE)

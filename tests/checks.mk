@@ -144,7 +144,7 @@ check-ensmallen:
 	  "$(path_opencl-gpu)"
 
 # The program has no product, so any address will do for the BLAS and LAPACK.
-ROUTINES := gemm gemv syrk trsv trsm potrf pstrf getrf geqrf geqp3 larft ormqr orgqr syev syevd \
+ROUTINES := gemm gemv syrk trsv trsm potrf pstrf getrf geqrf geqp3 ormqr orgqr syev syevd \
   gesvd gesdd gehrd orghr gees trsyl
 NO_BLAS := $(foreach name,$(ROUTINES:%=s%) $(ROUTINES:%=d%) dlacn2,-Wl,--defsym=$(name)_=main)
 
@@ -165,13 +165,16 @@ check-windows:
 
 # Small, for its comparison of results. No time is judged.
 check-bench: $(BENCH)/fusemat-float $(INSTALLED)
-	$(CHECK) $(RSCRIPT) bench/run.R $(BUILD) float 96 "fusemat-r armadillo eigen viennacl base-r" \
-	  "add4 expr3 diagsum accu chain sum1_wide sort1"
+	@rm -rf $(BENCH)/results
+	$(CHECK) env FUSEMAT_DEVICE= sh -c '$(RUN_BENCH) float 96 "fusemat fusemat-r armadillo eigen viennacl" \
+	  "add4 expr3 diagsum accu chain sum1_wide sort1 products solvers transfers" && \
+	  $(RSCRIPT) bench/report.R $(BENCH)/results'
 
 R_INCLUDES = $(shell Rscript -e 'cat(paste0("-isystem", shQuote(c(R.home("include"), \
   file.path(find.package(c("Rcpp", "RcppArmadillo")), "include")))))')
 SOURCE_FLAGS = -std=c++17 -Iinst/include $(R_INCLUDES) $(CUDA_FLAGS) -DR_NO_REMAP \
-  -DSTAND_IN_COMPILER=\"\" -DSTAND_IN_GAUGED_COMPILER=\"\" -DSTAND_IN_LIBRARY=\"\"
+  -DSTAND_IN_COMPILER=\"\" -DSTAND_IN_GAUGED_COMPILER=\"\" -DSTAND_IN_EDITOR=\"\" \
+  -DSTAND_IN_LIBRARY=\"\"
 
 # The package's sources as one file, so that the headers are read once.
 PACKAGE_SOURCES := $(filter src/%.cpp,$(CPP_FILES))

@@ -1,6 +1,6 @@
 """Times the benchmark's rows in a Python library. bench/run.R describes the output.
 
-Usage: harness.py PEER float|double ROWS NAME...
+Usage: harness.py PEER cpu|cuda float|double ROWS NAME...
 
 An array here is the transpose of the benchmark's matrix, which has the same order in memory.
 """
@@ -9,6 +9,7 @@ import ctypes
 import pathlib
 import sys
 import time
+import traceback
 from collections.abc import Callable
 
 import numpy as np
@@ -26,10 +27,18 @@ def operand(
     return np.resize((scale * (0.5 + fractions) + shift).astype(dtype), (cols, rows))
 
 
+def dominant(n: int, dtype: type) -> np.ndarray:
+    """The values of `scattered_values` in bench/harness.hpp, with `n` more on the diagonal."""
+    prime = 16777213
+    squares = (np.arange(n * n) * 7919 % prime) ** 2 % prime
+    return (squares / prime + n * np.eye(n).reshape(-1)).reshape(n, n).astype(dtype)
+
+
 class Operands:
     """Makes each row's inputs, and keeps the square ones that rows share."""
 
     def __init__(self, library: libraries.Library, n: int, dtype: type) -> None:
+        self.library = library
         self.upload = library.upload
         self.n = n
         self.dtype = dtype
@@ -46,6 +55,16 @@ class Operands:
             return [self.upload(operand(k, n >> k, n >> (k + 1), self.dtype)) for k in range(4)]
         if name in ("relu", "sigmoid", "swish", "gelu"):
             return [self.upload(operand(0, n, n, self.dtype, shift=-0.9))]
+        if name == "upload":
+            return [operand(0, n, n, self.dtype)]
+        if name == "product_bf16":
+            return [self.library.narrow(x) for x in self.first(2)]
+        if name in ("chol", "solve", "inv", "eig_sym", "svd"):
+            a = dominant(n, self.dtype)
+            b = self.upload(operand(1, n, 1, self.dtype)[0])
+            return [self.upload(a + a.T if name in ("chol", "eig_sym") else a), b]
+        if name == "matvec":
+            return [*self.first(1), self.upload(operand(1, n, 1, self.dtype)[0])]
         if name == "expr3":
             x, _, w = self.first(3)
             return [x, self.upload(operand(1, n, n, np.int32, scale=10)), w]
@@ -86,32 +105,47 @@ def forget_peak() -> None:
         pathlib.Path("/proc/self/clear_refs").write_text("5")
 
 
-def report(name: str, function: libraries.Function, inputs: list[libraries.Array]) -> None:
-    result = None
+def report(
+    name: str, library: libraries.Library, function: libraries.Function, inputs: list[libraries.Array]
+) -> None:
+    result: libraries.Array = None
 
     def job() -> None:
         nonlocal result
         result = None  # so that its memory can be used again
         result = function(*inputs)
+        library.wait(result)
 
+    for each in inputs:
+        library.wait(each)
     forget_peak()
     before = process_bytes("VmRSS")
     first = milliseconds_of(job)
     times = time_job(job)
-    growth = process_bytes("VmHWM") - before
-    values = np.asarray(result).reshape(-1)
+    growth = process_bytes("VmHWM") - before if library.device == "cpu" else float("nan")
+    values = (result if name == "download" else library.download(result)).reshape(-1)
     checksum = values[(values.size - 1) * np.arange(101) ** 2 // 10000].sum(dtype=np.float64)
     print(name, *times, first, checksum, growth, "NaN", sep=",", flush=True)
 
 
 def main() -> None:
-    peer, element, rows, *names = sys.argv[1:]
-    library = libraries.PEERS[peer]()
+    peer, device, element, rows, *names = sys.argv[1:]
+    library = libraries.PEERS[peer](device)
     operands = Operands(library, int(rows), np.float32 if element == "float" else np.float64)
+    transfers: dict[str, libraries.Function] = {}
+    if device != "cpu":
+        transfers = {"upload": library.upload, "download": lambda _, y: library.download(y)}
+    status = 0
     for name in names:
-        function = library.function(name)
-        if function is not None:
-            report(name, function, operands.of(name))
+        function = transfers.get(name) or library.function(name)
+        if function is None:
+            continue
+        try:
+            report(name, library, function, operands.of(name))
+        except Exception:  # a peer that fails at one row still has the others timed
+            traceback.print_exc()
+            status = 1
+    sys.exit(status)
 
 
 if __name__ == "__main__":

@@ -2,8 +2,9 @@
 
 import functools
 import operator
+import os
 from collections.abc import Callable
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 
@@ -11,11 +12,30 @@ Array = Any
 Function = Callable[..., Array]
 
 
-class Library(Protocol):
-    def upload(self, values: np.ndarray) -> Array: ...
+class Library:
+    """A peer on one device, "cpu" or "cuda". It fails to start if it cannot work there."""
+
+    rows: dict[str, Function]
+
+    def __init__(self, device: str) -> None:
+        self.device = device
+
+    def upload(self, values: np.ndarray) -> Array:
+        return values
+
+    def download(self, x: Array) -> np.ndarray:
+        return np.asarray(x)
+
+    def narrow(self, x: Array) -> Array:
+        """As bfloat16, for a library that has the row of that type."""
+        raise TypeError("this library has no bfloat16")
+
+    def wait(self, x: Array) -> None:
+        """Returns when `x` has been computed."""
 
     def function(self, name: str) -> Function | None:
-        """One that returns when its result is ready, or None if the library has no such row."""
+        """None if the library has no such row."""
+        return self.rows.get(name)
 
 
 def centre(x: Array) -> Array:
@@ -54,8 +74,23 @@ def array_rows(xp: Any, **own: Function) -> dict[str, Function]:
     }
 
 
-class Torch:
-    def __init__(self, compiled: bool) -> None:
+def algebra_rows(xp: Any) -> dict[str, Function]:
+    """Products and solvers, which a compiler would only hand to the same vendor's library."""
+    return {
+        "product": lambda x, y: y @ x,
+        "gram": lambda x, _: x @ x.T,
+        "matvec": lambda x, v: v @ x,
+        "chol": lambda s, _: xp.linalg.cholesky(s),
+        "solve": lambda a, b: xp.linalg.solve(a.T, b),
+        "inv": lambda a, _: xp.linalg.inv(a),
+        "eig_sym": lambda s, _: xp.linalg.eigh(s)[0],
+        "svd": lambda a, _: xp.linalg.svd(a)[1],
+    }
+
+
+class Torch(Library):
+    def __init__(self, device: str, compiled: bool) -> None:
+        super().__init__(device)
         import torch
 
         def total_in_place(a: Array, b: Array, *rest: Array) -> Array:
@@ -65,6 +100,8 @@ class Torch:
             return result
 
         torch.set_grad_enabled(False)
+        torch.set_float32_matmul_precision("highest")  # not TF32
+        self.synchronise = getattr(torch, device).synchronize
         self.torch = torch
         self.compiled = compiled
         self.rows = array_rows(
@@ -77,9 +114,19 @@ class Torch:
         )
         if not compiled:
             self.rows["accu"] = lambda x, y: torch.dot(x.view(-1), y.view(-1))
+            self.rows |= algebra_rows(torch) | {"product_bf16": lambda x, y: y @ x}
 
     def upload(self, values: np.ndarray) -> Array:
-        return self.torch.from_numpy(values).clone()
+        return self.torch.from_numpy(values).to(self.device, copy=True)
+
+    def download(self, x: Array) -> np.ndarray:
+        return np.asarray((x.float() if x.dtype == self.torch.bfloat16 else x).cpu().numpy())
+
+    def narrow(self, x: Array) -> Array:
+        return x.bfloat16()
+
+    def wait(self, x: Array) -> None:
+        self.synchronise()
 
     def function(self, name: str) -> Function | None:
         if not self.compiled or name not in self.rows:
@@ -88,10 +135,14 @@ class Torch:
         return self.torch.compile(self.rows[name], dynamic=False, fullgraph=True)
 
 
-class Jax:
-    def __init__(self) -> None:
+class Jax(Library):
+    def __init__(self, device: str) -> None:
+        super().__init__(device)
+        os.environ["XLA_PYTHON_CLIENT_PREALLOCATE"] = "false"
         import jax
 
+        jax.config.update("jax_platforms", device)
+        jax.config.update("jax_default_matmul_precision", "highest")  # not TF32
         jax.config.update("jax_enable_x64", True)
         self.jax = jax
         self.rows = array_rows(
@@ -99,17 +150,66 @@ class Jax:
         )
 
     def upload(self, values: np.ndarray) -> Array:
-        return self.jax.numpy.array(values).block_until_ready()
+        return self.jax.numpy.array(values)
+
+    def wait(self, x: Array) -> None:
+        self.jax.block_until_ready(x)
 
     def function(self, name: str) -> Function | None:
         if name not in self.rows:
             return None
-        compiled = self.jax.jit(self.rows[name])
-        return lambda *inputs: compiled(*inputs).block_until_ready()
+        compiled: Function = self.jax.jit(self.rows[name])
+        return compiled
 
 
-class TensorFlow:
-    def __init__(self) -> None:
+class CuPy(Library):
+    """Its own fusion takes element-wise functions, so views are made outside it."""
+
+    def __init__(self, device: str) -> None:
+        super().__init__(device)
+        os.environ["CUPY_TF32"] = "0"
+        import cupy as cp
+
+        def fused(function: Function) -> Function:
+            kernel: Function = cp.fuse(kernel_name="fused")(function)
+            return kernel
+
+        def sigmoid(x: Array) -> Array:
+            return 1 / (1 + cp.exp(-x))
+
+        add = fused(total)
+        both_ways = fused(lambda x, y, xt, yt: 2 * (xt + y) + 2 * (x + yt))
+        with_logarithm = fused(lambda a, bt, ct, d: 3 * a + (bt + ct) + cp.log(d * d))
+        of_sums = fused(lambda a, b, c, d: (a + b) * (c + d))
+        self.cp = cp
+        self.synchronise = cp.cuda.runtime.deviceSynchronize
+        self.rows = algebra_rows(cp) | array_rows(
+            cp,
+            total=add,
+            expr1=lambda x, y: both_ways(x, y, x.T, y.T),
+            expr2=lambda a, b, c, d: with_logarithm(a, b.T, c.T, d),
+            expr3=fused(lambda x, y, w: 1 / (x * y.astype(x.dtype) + cp.log(cp.log(x + 2) * w))),
+            diagsum=lambda *x: of_sums(*(each.diagonal(k) for each in x for k in (-1, 1))),
+            relu=lambda x: cp.maximum(x, 0),
+            sigmoid=fused(sigmoid),
+            swish=fused(lambda x: x * sigmoid(1.5 * x)),
+            gelu=fused(lambda x: x / 2 * (1 + cp.tanh(0.7978845608 * (x + 0.044715 * x * x * x)))),
+            accu=lambda x, y: cp.dot(x.ravel(), y.ravel()),
+        )
+
+    def upload(self, values: np.ndarray) -> Array:
+        return self.cp.asarray(values)
+
+    def download(self, x: Array) -> np.ndarray:
+        return np.asarray(x.get())
+
+    def wait(self, x: Array) -> None:
+        self.synchronise()
+
+
+class TensorFlow(Library):
+    def __init__(self, device: str) -> None:
+        super().__init__(device)
         import tensorflow as tf
 
         def beside_diagonal(x: Array) -> Array:
@@ -136,7 +236,7 @@ class TensorFlow:
         return self.tf.function(self.rows[name], jit_compile=True, autograph=False)
 
 
-class Numexpr:
+class Numexpr(Library):
     """Its reductions take one thread, and it has no products."""
 
     TEXTS = {
@@ -162,13 +262,11 @@ class Numexpr:
     }
     CONSTANTS = {"beta": 1.5, "half": 0.5, "root": 0.7978845608028654, "alpha": 0.044715}
 
-    def __init__(self) -> None:
+    def __init__(self, device: str) -> None:
+        super().__init__(device)
         import numexpr
 
         self.evaluate = numexpr.evaluate
-
-    def upload(self, values: np.ndarray) -> Array:
-        return values
 
     def function(self, name: str) -> Function | None:
         if name not in self.TEXTS:
@@ -183,10 +281,11 @@ class Numexpr:
         return run
 
 
-PEERS: dict[str, Callable[[], Library]] = {
+PEERS: dict[str, Callable[[str], Library]] = {
     "numexpr": Numexpr,
-    "torch": lambda: Torch(compiled=False),
-    "torch-compile": lambda: Torch(compiled=True),
+    "torch": lambda device: Torch(device, compiled=False),
+    "torch-compile": lambda device: Torch(device, compiled=True),
     "jax": Jax,
+    "cupy": CuPy,
     "tensorflow": TensorFlow,
 }

@@ -15,7 +15,7 @@
 #include <viennacl/matrix_proxy.hpp>
 
 #include "../libraries.hpp"
-#include "../opencl.hpp"
+#include "opencl.hpp"
 
 namespace {
 

@@ -1,4 +1,4 @@
-// Finds the OpenCL device for the benchmark's own kernels and for ViennaCL.
+// Finds the OpenCL device for ViennaCL.
 #pragma once
 
 #define CL_TARGET_OPENCL_VERSION 120
