@@ -3,6 +3,7 @@
 # make test       the tests of behaviour, on every path
 # make check      linters, sanitizers, other platforms, drivers and versions of R, and R CMD check
 # make test-cuda, make test-intel, make test-more  see CONTRIBUTING.md
+# make kit        packs R, the package, its tests and the benchmark, for a machine with a GPU
 # make bench      the expressions beside every peer; `make bench-quick` takes a few minutes
 # make bench-jobs     whole jobs beside base R
 # make bench-overheads  what recording and collecting cost in R
@@ -21,7 +22,7 @@ JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 
 GENERATED := src/RcppExports.cpp
 CPP_FILES := $(sort $(filter-out $(GENERATED), \
-  $(shell find inst src tests bench -name '*.cpp' -o -name '*.hpp' -o -name '*.h')))
+  $(shell find inst src tests bench kit -name '*.cpp' -o -name '*.cu' -o -name '*.hpp' -o -name '*.h')))
 HEADERS := $(filter inst/include/%,$(CPP_FILES))
 PACKAGE_FILES := DESCRIPTION NAMESPACE configure src/Makevars.in $(GENERATED) $(wildcard R/*.R man/*.Rd) \
   $(wildcard inst/skeleton/*.in inst/skeleton/man/*) \
@@ -97,4 +98,5 @@ include tests/gpu_cost/tests.mk
 include tests/conda.mk
 include tests/checks.mk
 include tests/vendors/tests.mk
+include kit/kit.mk
 include tests/suites.mk

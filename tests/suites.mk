@@ -21,7 +21,7 @@ check_programs := $(test_programs) $(SANITIZED) $(CPP_TESTS)-lean $(BUILD)/tests
 test-intel_checks := r-intel-all cpp-intel-all r-intel-gpu cpp-intel-gpu
 
 test-more_checks := sanitized-all cpp-oclgrind-all r-oclgrind-double headers bench robust-all \
-  help-examples ensmallen
+  help-examples ensmallen kit cub
 
 # The long ones start first. Those that wait for others are one job.
 LONGEST := cpp-opencl-gpu r-current r-opencl-gpu gpu-cost tidy cpp-oclgrind r-opencl robust-opencl \

@@ -3,7 +3,7 @@
 problems <- character()
 
 exports <- c("R/RcppExports.R", "src/RcppExports.cpp")
-folders <- c("R", "tests", "tools", "bench", "vignettes")
+folders <- c("R", "tests", "tools", "bench", "kit", "vignettes")
 files <- list.files(folders, "\\.R(md)?$", full.names = TRUE, recursive = TRUE)
 for (file in setdiff(files, exports)) {
   problems <- c(problems, utils::capture.output(print(lintr::lint(file))))

@@ -22,7 +22,7 @@ if [ "$1" = bench ] && ! python3 -c 'import ensurepip' 2> /dev/null; then
   add "python3-venv python3-dev" "Python 3.10 or later"
 fi
 if [ "$1" = test ] || [ "$1" = check ]; then
-  add "doctest-dev libboost-context-dev clang-format locales unzip" "doctest, Boost.Context, clang-format and unzip"
+  add "doctest-dev libboost-context-dev clang-format locales unzip xz-utils" "doctest, Boost.Context, clang-format, unzip and xz"
   python3 -m pip --version > /dev/null 2>&1 || add python3-pip "Python with pip"
   for name in testthat callr withr future knitr bit64 data.table dplyr jsonlite Matrix MASS; do
     add "r-cran-$(echo $name | tr '[:upper:]' '[:lower:]')" "R's $name"
