@@ -22,7 +22,10 @@ show_drivers <- function() {
 
 # Writes the devices to `file` once the report is printed.
 describing_part <- function(file) {
-  code <- "fusemat::gpu_sitrep(); saveRDS(fusemat::gpu_devices(), commandArgs(TRUE))"
+  code <- paste(
+    "library(fusemat); gpu_sitrep(); invisible(gpu_vector(1L));",
+    "saveRDS(gpu_devices(), commandArgs(TRUE))"
+  )
   part("devices", c(rscript, "-e", code, file), 90)
 }
 

@@ -22,7 +22,7 @@ start_part <- function(part, folder, deadline) {
   # Through `env`, so that a program that cannot start is a failure like any other.
   part$process <- processx::process$new(
     "env", c("--", part$command),
-    env = c("current", part$env), stdout = part$log, stderr = "2>&1", cleanup_tree = TRUE
+    env = c("current", FUSEMAT_KIT_PART = part$name, part$env), stdout = part$log, stderr = "2>&1", cleanup_tree = TRUE
   )
   part
 }

@@ -48,8 +48,8 @@ run_parts <- function(step, job, seconds) {
   outcomes <- run_stage(stage(list(describing_part(described))), job$folder, deadline)
   devices <- chosen_devices(described)
   if (is.null(devices)) {
-    problem <- c(rev(lines_of(job$folder, "devices", "Problem")), outcomes$detail)[[1]]
-    return(list(outcomes = outcome("devices", "FAILED", trimws(problem), failed = 1), device = "no device"))
+    reason <- outcome("devices", "FAILED", outcomes$detail, failed = 1)
+    return(list(outcomes = reason, device = "no device"))
   }
   job <- c(job, devices)
   for (own in step$stages(job)) {

@@ -40,7 +40,12 @@ tests_stages <- function(job) {
   }
   in_r <- function(file, device) {
     command <- c(rscript, "tools/run_testthat.R", "tests/testthat", paste0("^", file, "$"))
-    needs <- if (file == "client") lacking(`g++` = !is.null(program("g++")), make = !is.null(program("make")))
+    needs <- if (file == "client") {
+      lacking(
+        `g++` = !is.null(program("g++")), make = !is.null(program("make")),
+        `a path to the kit with no space` = !grepl(" ", getwd())
+      )
+    }
     part(named(device$backend, "r", file), command, 300, on(device, shared), needs, counts = TRUE)
   }
   sanitizer <- program("compute-sanitizer")

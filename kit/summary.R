@@ -71,7 +71,7 @@ summarise <- function(heading, outcomes, lines) {
   bad <- outcomes[outcomes$failed > 0, ]
   skipped <- table(outcomes$detail[outcomes$result == "skipped"])
   trouble <- c(
-    head(sprintf("%s %s: %s", bad$result, bad$name, bad$detail), 8),
+    head(strwrap(sprintf("%s %s: %s", bad$result, bad$name, bad$detail), if (nrow(bad) > 2) 1e4 else 100), 8),
     if (nrow(bad) > 8) sprintf("%d more parts went wrong: see parts.csv", nrow(bad) - 8),
     if (length(skipped) > 0) paste("Skipped:", toString(paste(skipped, "that", sub("^needs", "need", names(skipped)))))
   )

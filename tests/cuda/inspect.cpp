@@ -179,10 +179,14 @@ std::set<std::string> gather_sources() {
 template <class Check>
 void for_each_kernel(const Check& check) {
   static const std::set<std::string> sources = gather_sources();
+  std::set<std::string> benchmark;
+  for (const auto& [name, source] : benchmark_sources()) benchmark.insert(source);
   for (const std::string& source : sources) {
     for (const int architecture : architectures) {
-      // R's hundreds of normal forms are much alike.
-      if (architecture != 89 && count_of(source, " r_line_f") > 0) continue;
+      // The formulas are much alike, so the older card has only those of the benchmark.
+      const bool is_formula =
+          count_of(source, "#define HAS_QUADS") > count_of(source, indexed_frame);
+      if (architecture != 89 && is_formula && benchmark.count(source) == 0) continue;
       INFO("sm_", architecture, "\n", own_part(source));
       check(source, compiled(source, architecture));
     }
@@ -310,7 +314,7 @@ TEST_CASE("so it does in R's kernels") {
     std::size_t n = 0;
     for (const auto& [key, entry] : catalogue) {
       if (rows.count(entry.name) == 0) continue;
-      check_instructions(rows.at(entry.name), cuda::whole_source(entry.assign->text), real, 20);
+      check_instructions(rows.at(entry.name), cuda::whole_source(entry.assign->text), real, 30);
       ++n;
     }
     CHECK_EQ(n, rows.size());

@@ -1,6 +1,6 @@
 # The kit is unpacked where it was not made, and runs with an empty environment and no other R in sight.
 built <- function(...) file.path(Sys.getenv("FUSEMAT_BUILD"), ...)
-home <- file.path(withr::local_tempdir(.local_envir = testthat::teardown_env()), "another place")
+home <- file.path(withr::local_tempdir(.local_envir = testthat::teardown_env()), "elsewhere")
 dir.create(home)
 untar(built("fusemat-kit.tar.xz"), exdir = home)
 kit <- file.path(home, "fusemat-kit")
@@ -19,9 +19,10 @@ in_hiding <- function(command, env = character()) {
 }
 
 # Runs one step. Gives its status, its summary, its parts' results by name, and its unpacked folder.
-run_step <- function(step, options = character(), env = character(), out = tempfile(tmpdir = home)) {
+run_step <- function(step, options = character(), env = character(), out = tempfile(tmpdir = home),
+                     from = kit) {
   before <- list.files(out)
-  run <- in_hiding(c(file.path(kit, "run"), "--out", out, options, step), env)
+  run <- in_hiding(c(file.path(from, "run"), "--out", out, options, step), env)
   testthat::expect_setequal(list.files(out), union(before, paste0(step, c(".tar.gz", ".txt"))))
   summary <- readLines(file.path(out, paste0(step, ".txt")))
   testthat::expect_true(length(summary) <= 24 && all(nchar(summary) <= 100))

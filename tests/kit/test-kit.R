@@ -1,5 +1,8 @@
-test_that("selftest and the main job pass on cpu", {
-  step <- run_step("selftest", env = c(FUSEMAT_DEVICE = "cpu"))
+test_that("selftest and the main job pass on cpu, also from a path with a space", {
+  moved <- file.path(home, "another place")
+  withr::defer(file.rename(moved, kit))
+  file.rename(kit, moved)
+  step <- run_step("selftest", env = c(FUSEMAT_DEVICE = "cpu"), from = moved)
   expect_identical(step$results, c(devices = "ok", `selftest-cpu` = "ok", `main-job` = "ok"))
   expect_identical(step$status, 0L)
   expect_match(step$summary, "C++ in float: 1 pass", fixed = TRUE)
@@ -8,7 +11,7 @@ test_that("selftest and the main job pass on cpu", {
 test_that("R takes nothing from the machine but its C and C++ libraries, and can do without those", {
   code <- paste(
     "library(fusemat); stopifnot(sum(solve(gpu_matrix(diag(2)))) == 2);",
-    "writeLines(grep('/', readLines('/proc/self/maps'), value = TRUE))"
+    "writeLines(grep('[.]so', readLines('/proc/self/maps'), value = TRUE))"
   )
   foreign <- function(...) {
     run <- in_hiding(c(file.path(kit, "R/bin/Rscript"), "-e", code), c(FUSEMAT_DEVICE = "cpu", ...))

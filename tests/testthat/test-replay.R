@@ -69,11 +69,12 @@ test_that("a released product or pass outlives its operands, and is computed aga
 other_results <- alist(
   cumsum(x), cummax(x * 2), sort(x), order(x), rank(x), duplicated(`dim<-`(x, NULL)), which(x > 0),
   cbind(x, -x), x[c(2, 1, 1:598), ], `[<-`(x, 1:500, , value = 0), dgamma(x, 2), gpu_runif(600, 600),
-  rowSums(`dim<-`(x, c(180000, 2))), solve(x + diag(600)), chol(crossprod(x) + diag(600))
+  rowSums(`dim<-`(x, c(180000, 2))), solve(x + unit), chol(crossprod(x) + unit)
 )
 
 test_that("so it is with every other large result", {
   x <- gpu_matrix(large())
+  unit <- gpu_matrix(diag(600))
   for (case in other_results) {
     seen <- NULL
     make <- eval(bquote(function() {

@@ -58,19 +58,10 @@ DEVICE Place own_block(Tile tile, Tiling tiling, u32 copy, u32 n_copies, bool ha
          at.count = 0)
 
 #define GAPS(at) at.row_gap, at.col_gap
-#define GAP_IN(layout, at) (at.row_gap * layout.row_step + at.col_gap * layout.col_step)
+// A block lies down a column or along a row. Written as a sum, this has NVIDIA's compiler spill
+// registers in a formula of many inputs.
+#define GAP_IN(layout, at) (at.col_gap != 0 ? at.col_gap * layout.col_step : at.row_gap * layout.row_step)
 #define WHOLE_GAP_IN(layout, at) (at.row_gap + at.col_gap * layout.col_step)
-
-// Element `i` of a block that starts at `first`. The forms are equal, but NVIDIA's compiler spills a
-// sum of many floats with the first, and Intel's a reduction of doubles with the second.
-#ifdef __OPENCL_C_VERSION__
-#define ELEMENT(i, T, data, in, at, first) (i < at.count ? data[first + i * GAP_IN(in, at)] : (T)0)
-#else
-#define ELEMENT(i, T, data, in, at, first)                                                 \
-  (i >= at.count ? (T)0                                                                    \
-   : data[sizeof(T) <= 4 ? INDEX(in, at.row + i * at.row_gap, at.col + i * at.col_gap)     \
-                         : first + i * GAP_IN(in, at)])
-#endif
 
 // A staged input is read the way that it lies in memory, which for a transpose is along its rows.
 DEVICE bool lies_down(Layout in) {
@@ -87,7 +78,7 @@ DEVICE bool lies_down(Layout in) {
       const T##_quad quad = *(GLOBAL const T##_quad*)(data + index);                \
       x[0] = quad.x, x[1] = quad.y, x[2] = quad.z, x[3] = quad.w;                   \
     } else {                                                                        \
-      EACH(i) x[i] = ELEMENT(i, T, data, in, at, index);                            \
+      EACH(i) x[i] = i < at.count ? data[index + i * GAP_IN(in, at)] : (T)0;        \
     }                                                                               \
   }                                                                                 \
                                                                                     \

@@ -87,8 +87,8 @@ constexpr void write_operation(Writer& out, const Operation& operation, Type typ
     out << operation.formula << "; }\n";
     return;
   }
-  out << (care == NanCare::always ? "keep_nan(false, (" : "keep_nan(hasty, (") << operation.formula
-      << (operation.arity > 1 ? "), a, b); }\n" : "), a, a); }\n");
+  out << (care == NanCare::always ? "keep_nan(false, " : "keep_nan(hasty, ") << operation.formula
+      << (operation.arity > 1 ? ", a, b); }\n" : ", a, a); }\n");
 }
 
 /// Ends a source that has defined PARAMETERS, EVALUATE and STORE. One that begins with
