@@ -84,6 +84,8 @@ gpu_use <- function(device) {
 #' @export
 gpu_sync <- function(...) {
   # A list of them would count as a reference for good, and so keep their memory for longer.
+  # So may a current R count an argument that `...elt` was the first to evaluate.
+  if (...length() > 0) ..1
   for (k in seq_len(...length())) native_evaluate(...elt(k))
   native_wait()
   invisible(if (...length() > 0) ..1)

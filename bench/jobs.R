@@ -1,5 +1,6 @@
-# Times whole jobs, from plain data to a plain answer, in base R and on the device that FUSEMAT_DEVICE
-# names, or else on each kind of device. With BENCH_PROFILE set it also says where R's time goes.
+# Times whole jobs, from plain data to a plain answer, in base R and on the device that
+# FUSEMAT_DEVICE names, or else on each kind of device. With BENCH_PROFILE set it also says where
+# R's time goes.
 # Usage: Rscript bench/jobs.R [SCALE [JOB...]]
 suppressPackageStartupMessages(library(fusemat))
 source("bench/timing.R")
@@ -110,8 +111,8 @@ on_device <- function(job, device) {
   }
 }
 
-# The median of three runs each, in turns, after one that checks the answer. Base R has nothing to warm
-# up, so beside a card its one slow run is enough.
+# The median of three runs each, in turns, after one that checks the answer. Base R has nothing to
+# warm up, so beside a card its one slow run is enough.
 time_on <- function(job, devices) {
   runs <- c(function() do.call(job[[1]], job[-1]), lapply(devices, on_device, job = job))
   once <- milliseconds_of(function() expected <<- runs[[1]]())

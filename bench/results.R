@@ -14,8 +14,8 @@ agreements <- function(results) {
   agrees
 }
 
-# The `lead` is the device that ran first. `over_own` is a library's time over that of C++ there: from
-# the same turns, where it has taken them. `agrees` is NA if there is nothing to compare with.
+# The `lead` is the device that ran first. `over_own` is a library's time over that of C++ there:
+# from the same turns, where it has taken them. `agrees` is NA if there is nothing to compare with.
 read_results <- function(folder) {
   recorded <- read.csv(file.path(folder, "results.csv"), colClasses = c(device = "character"))
   results <- merge(recorded, bench_rows)

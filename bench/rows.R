@@ -2,8 +2,8 @@
 #
 # `moved` is the whole matrices that it must read or write; it is NA for a row that arithmetic or
 # latency bounds. `floor` is the share of the limit that it should reach.
-# `from_r` is whether R has a device method for every step. `flops` are in cubes of the rows. The last
-# three kinds run only when they are named, since they want other sizes.
+# `from_r` is whether R has a device method for every step. `flops` are in cubes of the rows. The
+# last three kinds run only when they are named, since they want other sizes.
 bench_rows <- local({
   row <- function(kind, name, moved, floor = NA, from_r = TRUE, flops = NA) {
     data.frame(kind, name, moved, floor, from_r, flops)

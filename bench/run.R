@@ -85,7 +85,9 @@ run_program <- function(names, library, types, n, device) {
     paste0("BENCH_PEERS=", paste(intersect(in_turns, libraries), collapse = ","))
   )
   command <- shQuote(c("env", variables, command_for(library, types[[1]]), n, names))
-  output <- pipe(paste(c(command, "2>>", shQuote(file.path(folder, "errors.log"))), collapse = " "), "r")
+  output <- pipe(
+    paste(c(command, "2>>", shQuote(file.path(folder, "errors.log"))), collapse = " "), "r"
+  )
   while (length(line <- readLines(output, 1)) > 0) {
     if (sub(",.*", "", line) %in% names) record(line, library, device, types, n)
     message(".", appendLF = FALSE)

@@ -2,8 +2,8 @@
 
 program <- function(name) if (nzchar(Sys.which(name))) Sys.which(name)[[1]]
 
-# NVIDIA's containers keep the driver's libraries in a folder of their own, and have no entry for the
-# OpenCL loader. Without the loader there would be no CLBlast.
+# NVIDIA's containers keep the driver's libraries in a folder of their own, and have no entry for
+# the OpenCL loader. Without the loader there would be no CLBlast.
 show_drivers <- function() {
   folders <- Sys.glob(c("/usr/local/nvidia/lib*", "/usr/lib/wsl/lib"))
   path <- c(Sys.getenv("LD_LIBRARY_PATH"), folders)
@@ -48,7 +48,7 @@ python_has <- function(module) {
   code <- "import importlib.util, sys; sys.exit(importlib.util.find_spec(sys.argv[1]) is None)"
   python <- program(Sys.getenv("BENCH_PYTHON", "python3"))
   !is.null(python) &&
-    processx::run(python, c("-c", code, module), error_on_status = FALSE, timeout = 20)$status %in% 0
+    processx::run(python, c("-c", code, module), FALSE, timeout = 20)$status %in% 0
 }
 
 # Those that this process may use.

@@ -10,6 +10,10 @@ for (type in types) {
   passes <- gpu_stats()$kernels_launched - before
   difference <- max(abs(gpu_download(result) - score(large)))
   milliseconds <- 1000 * seconds(function() gpu_sync(.Call(in_cpp, z, type == "float")))
-  cat(sprintf("C++ in %s: %d pass, difference %.1e, %.3g ms\n", type, passes, difference, milliseconds))
+  cat(
+    sprintf(
+      "C++ in %s: %d pass, difference %.1e, %.3g ms\n", type, passes, difference, milliseconds
+    )
+  )
   stopifnot(passes == 1, difference < if (type == "float") 1e-5 else 1e-12)
 }

@@ -1,7 +1,7 @@
-# Runs the parts of a step, each in a process of its own, so that a crash or a hang costs only that one.
+# Runs each part of a step in a process of its own, so that a crash or a hang costs only that part.
 
-# `needs` is NULL, or what this machine lacks for it. A part of `counts` must end by saying how many of
-# its tests passed.
+# `needs` is NULL, or what this machine lacks for it. A part of `counts` must end by saying how many
+# of its tests passed.
 part <- function(name, command, seconds, env = character(), needs = NULL, counts = FALSE) {
   list(name = name, command = command, seconds = seconds, env = env, needs = needs, counts = counts)
 }
@@ -22,7 +22,8 @@ start_part <- function(part, folder, deadline) {
   # Through `env`, so that a program that cannot start is a failure like any other.
   part$process <- processx::process$new(
     "env", c("--", part$command),
-    env = c("current", FUSEMAT_KIT_PART = part$name, part$env), stdout = part$log, stderr = "2>&1", cleanup_tree = TRUE
+    env = c("current", FUSEMAT_KIT_PART = part$name, part$env), stdout = part$log, stderr = "2>&1",
+    cleanup_tree = TRUE
   )
   part
 }
@@ -41,8 +42,8 @@ shortened <- function(path, half = 1e5) {
   iconv(readLines(path, warn = FALSE, skipNul = TRUE), "UTF-8", "ASCII", "")
 }
 
-# The numbers of tests that passed and failed, as doctest, tools/run_testthat.R and gpu_selftest() give
-# them. NULL if there are none.
+# The numbers of tests that passed and failed, as doctest, tools/run_testthat.R and gpu_selftest()
+# give them. NULL if there are none.
 counts_in <- function(lines) {
   last <- function(pattern) {
     found <- Filter(length, regmatches(lines, regexec(pattern, lines)))
@@ -52,7 +53,10 @@ counts_in <- function(lines) {
   if (!is.null(checks)) {
     return(c(checks[[1]], diff(checks)))
   }
-  c(last("test cases:.* ([0-9]+) passed [|] +([0-9]+) failed"), last("^([0-9]+) passed, ([0-9]+) failed"))
+  c(
+    last("test cases:.* ([0-9]+) passed [|] +([0-9]+) failed"),
+    last("^([0-9]+) passed, ([0-9]+) failed")
+  )
 }
 
 # The first line that looks like a cause, or else the last.
@@ -60,6 +64,10 @@ cause_in <- function(lines) {
   lines <- trimws(lines[nzchar(trimws(lines))])
   telling <- grep("ERROR|Error|error:|FAILED|Failure|could not", lines, value = TRUE)
   c(telling, rev(lines), "it printed nothing")[[1]]
+}
+
+kind_of_failure <- function(status) {
+  if (is.null(status)) "TIMED OUT" else if (status < 0 || status > 128) "CRASHED" else "FAILED"
 }
 
 finish_part <- function(part) {
@@ -73,9 +81,20 @@ finish_part <- function(part) {
     return(outcome(part$name, "ok", "", counts[[1]], 0, seconds))
   }
   if (!part$counts || is.null(counts)) counts <- c(0, 1)
-  result <- if (is_late) "TIMED OUT" else if (status < 0 || status > 128) "CRASHED" else "FAILED"
+  result <- kind_of_failure(status)
   outcome(part$name, result, cause_in(lines), counts[[1]], max(counts[[2]], 1), seconds)
 }
+
+# The outcome of a part that cannot start, or else NULL.
+hindrance <- function(part, deadline) {
+  if (!is.null(part$needs)) {
+    outcome(part$name, "skipped", paste("needs", part$needs))
+  } else if (now() >= deadline) {
+    outcome(part$name, "NOT RUN", "no time was left", failed = 1)
+  }
+}
+
+has_ended <- function(part) !part$process$is_alive() || now() > part$deadline
 
 run_stage <- function(stage, folder, deadline) {
   waiting <- stage$parts
@@ -85,18 +104,14 @@ run_stage <- function(stage, folder, deadline) {
     while (length(waiting) > 0 && length(running) < stage$at_once) {
       own <- waiting[[1]]
       waiting <- waiting[-1]
-      if (!is.null(own$needs)) {
-        outcomes <- c(outcomes, list(outcome(own$name, "skipped", paste("needs", own$needs))))
-      } else if (now() >= deadline) {
-        outcomes <- c(outcomes, list(outcome(own$name, "NOT RUN", "no time was left", failed = 1)))
-      } else {
-        running <- c(running, list(start_part(own, folder, deadline)))
-      }
+      hindered <- hindrance(own, deadline)
+      if (is.null(hindered)) running <- c(running, list(start_part(own, folder, deadline)))
+      outcomes <- c(outcomes, list(hindered))
     }
-    has_ended <- vapply(running, function(own) !own$process$is_alive() || now() > own$deadline, NA)
-    outcomes <- c(outcomes, lapply(running[has_ended], finish_part))
-    running <- running[!has_ended]
-    if (length(running) > 0 && !any(has_ended)) Sys.sleep(0.05)
+    ended <- vapply(running, has_ended, NA)
+    outcomes <- c(outcomes, lapply(running[ended], finish_part))
+    running <- running[!ended]
+    if (length(running) > 0 && !any(ended)) Sys.sleep(0.05)
   }
   do.call(rbind, outcomes)
 }

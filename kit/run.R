@@ -36,7 +36,9 @@ checked <- function(options) {
   options$rows <- strsplit(trimws(options$rows), " +")[[1]]
   if (length(options$rows) > 0) options$rows <- tryCatch(rows_called(options$rows), error = refusal)
   dir.create(options$out, showWarnings = FALSE, recursive = TRUE)
-  if (!dir.exists(options$out) || file.access(options$out, 2) != 0) refuse("Cannot write in ", options$out, ".")
+  if (!dir.exists(options$out) || file.access(options$out, 2) != 0) {
+    refuse("Cannot write in ", options$out, ".")
+  }
   options$out <- normalizePath(options$out)
   options
 }
@@ -56,8 +58,12 @@ run_parts <- function(step, job, seconds) {
     own$parts <- Filter(function(part) grepl(job$only, part$name), own$parts)
     outcomes <- rbind(outcomes, run_stage(own, job$folder, deadline))
   }
-  if (nrow(outcomes) == 1) outcomes <- rbind(outcomes, outcome("--only", "FAILED", "no part has such a name", failed = 1))
-  if (!is.null(step$last)) outcomes <- rbind(outcomes, run_stage(stage(list(step$last(job))), job$folder, Inf))
+  if (nrow(outcomes) == 1) {
+    outcomes <- rbind(outcomes, outcome("--only", "FAILED", "no part has such a name", failed = 1))
+  }
+  if (!is.null(step$last)) {
+    outcomes <- rbind(outcomes, run_stage(stage(list(step$last(job))), job$folder, Inf))
+  }
   list(outcomes = outcomes, device = sprintf("%s (%s)", job$main$id, job$main$name))
 }
 
@@ -68,12 +74,16 @@ run_step <- function(name, options) {
   folder <- file.path(home, name)
   dir.create(folder, recursive = TRUE)
   done <- run_parts(steps[[name]], c(options, folder = folder), 60 * options$minutes)
-  heading <- sprintf("%s of fusemat %s on %s, %.0f s", name, readLines("VERSION"), done$device, now() - began)
+  heading <- sprintf(
+    "%s of fusemat %s on %s, %.0f s", name, readLines("VERSION"), done$device, now() - began
+  )
   lines <- tryCatch(steps[[name]]$lines(folder, done$outcomes), error = conditionMessage)
   summary <- summarise(heading, done$outcomes, lines)
   write.csv(done$outcomes, file.path(folder, "parts.csv"), row.names = FALSE)
   for (place in c(folder, options$out)) writeLines(summary, file.path(place, paste0(name, ".txt")))
-  withr::with_dir(home, tar(file.path(options$out, paste0(name, ".tar.gz")), name, "gzip", tar = "internal"))
+  withr::with_dir(
+    home, tar(file.path(options$out, paste0(name, ".tar.gz")), name, "gzip", tar = "internal")
+  )
   unlink(home, recursive = TRUE)
   writeLines(c(summary, ""))
   sum(done$outcomes$failed) == 0
@@ -81,13 +91,17 @@ run_step <- function(name, options) {
 
 kit <- dirname(R.home())
 rscript <- file.path(R.home("bin"), "Rscript")
-for (file in c("bench/rows.R", "bench/results.R", paste0("kit/", c("parts", "machine", "summary", "steps"), ".R"))) {
-  source(file.path(kit, file))
-}
+own_files <- paste0("kit/", c("parts", "machine", "summary", "steps"), ".R")
+for (file in c("bench/rows.R", "bench/results.R", own_files)) source(file.path(kit, file))
 options <- checked(read_options(commandArgs(trailingOnly = TRUE)))
 setwd(kit)
 show_drivers()
 # Nothing is left outside `out`, and the parts share the kernels that PoCL and PyTorch compile.
-caches <- c("POCL_CACHE_DIR", "R_USER_CACHE_DIR", "CUDA_CACHE_PATH", "CUPY_CACHE_DIR", "TRITON_CACHE_DIR", "TORCHINDUCTOR_CACHE_DIR")
-for (name in caches[!nzchar(Sys.getenv(caches))]) do.call(Sys.setenv, setNames(list(file.path(tempdir(), name)), name))
+caches <- c(
+  "POCL_CACHE_DIR", "R_USER_CACHE_DIR", "CUDA_CACHE_PATH", "CUPY_CACHE_DIR", "TRITON_CACHE_DIR",
+  "TORCHINDUCTOR_CACHE_DIR"
+)
+for (name in caches[!nzchar(Sys.getenv(caches))]) {
+  do.call(Sys.setenv, setNames(list(file.path(tempdir(), name)), name))
+}
 quit(status = as.integer(!all(vapply(options$steps, run_step, NA, options))))

@@ -1,6 +1,6 @@
-# The parts of each step. A step's function takes a `job`: the devices of machine.R, the `folder` for
-# its files, the folder `out`, and whether the sizes are `small`. It returns its stages, the most
-# needed first.
+# The parts of each step. A step's function takes a `job`: the devices of machine.R, the `folder`
+# for its files, the folder `out`, and whether the sizes are `small`. It returns its stages, the
+# most needed first.
 
 on <- function(device, ...) c(FUSEMAT_DEVICE = device$id, ...)
 
@@ -11,10 +11,16 @@ lacking <- function(...) {
 
 selftest_stages <- function(job) {
   checking <- function(device) {
-    code <- sprintf("quit(status = !fusemat::gpu_selftest(rows = %d)$passed)", if (job$small) 60 else 6000)
-    part(paste0("selftest-", device$backend), c(rscript, "-e", code), 400, on(device), counts = TRUE)
+    code <- sprintf(
+      "quit(status = !fusemat::gpu_selftest(rows = %d)$passed)", if (job$small) 60 else 6000
+    )
+    part(
+      paste0("selftest-", device$backend), c(rscript, "-e", code), 400, on(device), counts = TRUE
+    )
   }
-  main_job <- part("main-job", c(rscript, "kit/main_job.R", if (job$small) 100 else 4000), 200, on(job$main))
+  main_job <- part(
+    "main-job", c(rscript, "kit/main_job.R", if (job$small) 100 else 4000), 200, on(job$main)
+  )
   list(
     stage(list(checking(job$main))), stage(list(main_job)),
     stage(if (!is.null(job$opencl)) list(checking(job$opencl)))
@@ -26,17 +32,23 @@ cpp_files <- function() {
     "bin/tests", c("--list-test-cases", "--reporters=xml"),
     env = c("current", FUSEMAT_DEVICE = "cpu")
   )$stdout
-  unique(basename(regmatches(listing, gregexpr("(?<=filename=\")[^\"]+", listing, perl = TRUE))[[1]]))
+  unique(
+    basename(regmatches(listing, gregexpr("(?<=filename=\")[^\"]+", listing, perl = TRUE))[[1]])
+  )
 }
 
 tests_stages <- function(job) {
-  shared <- c(FUSEMAT_THREADS = "2", OPENBLAS_NUM_THREADS = "2", if (job$small) c(FUSEMAT_TEST_TINY = "1"))
+  shared <- c(
+    FUSEMAT_THREADS = "2", OPENBLAS_NUM_THREADS = "2", if (job$small) c(FUSEMAT_TEST_TINY = "1")
+  )
   cpp_command <- function(file, left_out = if (job$small) "large") {
     c("bin/tests", paste0("--source-file=*/", file), sprintf("--test-suite-exclude=%s", left_out))
   }
   named <- function(...) sub("[.].pp$", "", paste(..., sep = "-"))
   in_cpp <- function(file, device) {
-    part(named(device$backend, "cpp", file), cpp_command(file), 300, on(device, shared), counts = TRUE)
+    part(
+      named(device$backend, "cpp", file), cpp_command(file), 300, on(device, shared), counts = TRUE
+    )
   }
   in_r <- function(file, device) {
     command <- c(rscript, "tools/run_testthat.R", "tests/testthat", paste0("^", file, "$"))
@@ -59,16 +71,20 @@ tests_stages <- function(job) {
     )
   }
   huge <- part(
-    named(job$main$backend, "cpp-huge"), c("bin/tests", "--no-skip", "--test-suite=huge"), 200, on(job$main),
+    named(job$main$backend, "cpp-huge"), c("bin/tests", "--no-skip", "--test-suite=huge"), 200,
+    on(job$main),
     lacking(`a card with 40 GB` = job$main$gpu && job$main$memory > 4e10),
     counts = TRUE
   )
   r_files <- sub("^test-(.*)[.]R$", "\\1", list.files("tests/testthat", "^test-.*[.]R$"))
-  with_groups <- paste0(c("sorting", "scans", "convolution", "products", "reductions", "views"), ".cpp")
+  with_groups <- paste0(
+    c("sorting", "scans", "convolution", "products", "reductions", "views"), ".cpp"
+  )
   sample_cpp <- paste0(c("arithmetic", "exact", "products", "scans", "sums", "sorting"), ".cpp")
   parts <- c(
     lapply(r_files, in_r, job$main), lapply(cpp_files(), in_cpp, job$main), list(huge),
-    if (job$is_cuda) c(lapply(with_groups, sanitized, "memcheck"), lapply(with_groups, sanitized, "racecheck")),
+    if (job$is_cuda) lapply(with_groups, sanitized, "memcheck"),
+    if (job$is_cuda) lapply(with_groups, sanitized, "racecheck"),
     if (!is.null(job$opencl)) {
       c(
         lapply(sample_cpp, in_cpp, job$opencl),
@@ -91,14 +107,17 @@ speed_stages <- function(job) {
   modules <- vapply(c(torch = "torch", jax = "jax", cupy = "cupy"), python_has, NA)
   timing <- function(library, set) {
     module <- sub("-compile", "", library)
-    needs <- if (library == "cub") nvcc else lacking(modules[names(modules) == module], `a card` = job$on_card || module != "cupy")
+    needs <- lacking(modules[names(modules) == module], `a card` = job$on_card || module != "cupy")
+    if (library == "cub") needs <- nvcc
     command <- c(
       rscript, "bench/run.R", programs, job$folder, "float", set$rows,
       if (library == "fusemat") "fusemat flat" else library, paste(set$names, collapse = " ")
     )
     part(paste(library, set$label, sep = "-"), command, 120, on(job$main), needs)
   }
-  set <- function(label, rows, small, names) list(label = label, rows = if (job$small) small else rows, names = names)
+  set <- function(label, rows, small, names) {
+    list(label = label, rows = if (job$small) small else rows, names = names)
+  }
   all_rows <- if (job$small) c("add2", "add3", "expr1", "relu", "chain", "accu") else paper_rows
   large <- set("large", 10000, 96, c(all_rows, "uncatalogued", "sum1", cub_rows))
   small <- set("small", 1000, 32, setdiff(c(all_rows, "add2", "add4", "add16"), "sum"))
@@ -107,7 +126,10 @@ speed_stages <- function(job) {
   # A card of a few gigabytes has no room for the longest sums at the full size.
   if (job$main$memory < 1.6e10 && !job$small) large$rows <- 5000
   own <- c("fusemat", "fusemat-r")
-  building <- part("cub-build", c("bench/peers/build_cub.sh", "float", file.path(programs, "cub-float")), 150, needs = nvcc)
+  building <- part(
+    "cub-build", c("bench/peers/build_cub.sh", "float", file.path(programs, "cub-float")), 150,
+    needs = nvcc
+  )
   jobs <- part("jobs", c(rscript, "bench/jobs.R", if (job$small) 0.001 else 1), 150, on(job$main))
   list(
     stage(lapply(c(own, "torch", "torch-compile", "jax", "cupy"), timing, large)),
@@ -120,7 +142,8 @@ speed_stages <- function(job) {
   )
 }
 
-# The rows at which the step `speed` was furthest behind a peer or the limit, if its archive is there.
+# The rows at which the step `speed` was furthest behind a peer or the limit, if its archive is
+# there.
 worst_rows <- function(out, n = 5) {
   archive <- file.path(out, "speed.tar.gz")
   unpacked <- tempfile()
@@ -134,7 +157,10 @@ worst_rows <- function(out, n = 5) {
 causes_stages <- function(job) {
   ncu <- program("ncu")
   # The first launches are the row's own, since its operands are uploads.
-  options <- c("--clock-control", "none", "--target-processes", "all", "--set", "detailed", "--launch-count", "2")
+  options <- c(
+    "--clock-control", "none", "--target-processes", "all", "--set", "detailed", "--launch-count",
+    "2"
+  )
   rows <- if (job$small) 96 else 10000
   profile <- function(name, command) {
     needs <- lacking(`a CUDA card` = job$is_cuda, ncu = !is.null(ncu))
@@ -148,8 +174,13 @@ causes_stages <- function(job) {
   })
   list(stage(c(
     list(
-      part("overheads", c(rscript, "bench/overheads.R", if (job$small) 0.02 else 1), 90, on(job$main)),
-      part("jobs-profile", c(rscript, "bench/jobs.R", if (job$small) 0.001 else 0.25), 120, on(job$main, BENCH_PROFILE = "1"))
+      part(
+        "overheads", c(rscript, "bench/overheads.R", if (job$small) 0.02 else 1), 90, on(job$main)
+      ),
+      part(
+        "jobs-profile", c(rscript, "bench/jobs.R", if (job$small) 0.001 else 0.25), 120,
+        on(job$main, BENCH_PROFILE = "1")
+      )
     ),
     unlist(profiles, recursive = FALSE)
   )))

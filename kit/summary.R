@@ -19,8 +19,8 @@ tests_lines <- function(folder, outcomes) {
   sprintf("%-12s %4d ok, %d not", names(suites), total("passed"), total("failed"))
 }
 
-# The rows of the largest size, worst first. The `gap` is fusemat's time over the best of the limit's
-# and the peers'.
+# The rows of the largest size, worst first. The `gap` is fusemat's time over the best of the
+# limit's and the peers'.
 ranked_rows <- function(results) {
   run <- results[results$rows == max(results$rows), ]
   own <- figures(run, run$lead[[1]])
@@ -43,10 +43,14 @@ speed_lines <- function(folder, outcomes) {
   c(
     sprintf(layout, "Worst rows", "ms", "of limit", "from R", "fastest peer", "its time over ours"),
     with(rows, sprintf(
-      layout, name, digits(ms), whole(share, "%"), digits(from_r), ifelse(is.na(peer), "", peer), digits(over_own)
+      layout, name, digits(ms), whole(share, "%"), digits(from_r), ifelse(is.na(peer), "", peer),
+      digits(over_own)
     )),
     lines_of(folder, "report", "^Fastest peer")[1],
-    sub(".*[|] ([0-9.]+) [|]$", "Whole R jobs: \\1 times base R, in the mean", lines_of(folder, "jobs", "Geometric"))
+    sub(
+      ".*[|] ([0-9.]+) [|]$", "Whole R jobs: \\1 times base R, in the mean",
+      lines_of(folder, "jobs", "Geometric")
+    )
   )
 }
 
@@ -59,8 +63,10 @@ causes_lines <- function(folder, outcomes) {
     lines_of(folder, "overheads", "^Recording"),
     vapply(profiled, function(name) {
       sprintf(
-        "%-20s memory %s%%, compute %s%%, occupancy %s%%, %s registers", name, figure(name, "DRAM Throughput"),
-        figure(name, "Compute .SM. Throughput"), figure(name, "Achieved Occupancy"), figure(name, "Registers Per Thread")
+        "%-20s memory %s%%, compute %s%%, occupancy %s%%, %s registers", name,
+        figure(name, "DRAM Throughput"),
+        figure(name, "Compute .SM. Throughput"), figure(name, "Achieved Occupancy"),
+        figure(name, "Registers Per Thread")
       )
     }, "")
   )
@@ -71,9 +77,15 @@ summarise <- function(heading, outcomes, lines) {
   bad <- outcomes[outcomes$failed > 0, ]
   skipped <- table(outcomes$detail[outcomes$result == "skipped"])
   trouble <- c(
-    head(strwrap(sprintf("%s %s: %s", bad$result, bad$name, bad$detail), if (nrow(bad) > 2) 1e4 else 100), 8),
+    head(
+      strwrap(
+        sprintf("%s %s: %s", bad$result, bad$name, bad$detail), if (nrow(bad) > 2) 1e4 else 100
+      ), 8
+    ),
     if (nrow(bad) > 8) sprintf("%d more parts went wrong: see parts.csv", nrow(bad) - 8),
-    if (length(skipped) > 0) paste("Skipped:", toString(paste(skipped, "that", sub("^needs", "need", names(skipped)))))
+    if (length(skipped) > 0) {
+      paste("Skipped:", toString(paste(skipped, "that", sub("^needs", "need", names(skipped)))))
+    }
   )
   total <- sprintf("%d passed, %d failed", sum(outcomes$passed), sum(outcomes$failed))
   strtrim(c(head(c(heading, trouble, lines[!is.na(lines)]), 23), total), 100)

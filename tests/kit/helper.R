@@ -1,4 +1,5 @@
-# The kit is unpacked where it was not made, and runs with an empty environment and no other R in sight.
+# The kit is unpacked where it was not made, and runs with an empty environment and no other R in
+# sight.
 built <- function(...) file.path(Sys.getenv("FUSEMAT_BUILD"), ...)
 home <- file.path(withr::local_tempdir(.local_envir = testthat::teardown_env()), "elsewhere")
 dir.create(home)

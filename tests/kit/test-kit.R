@@ -8,7 +8,7 @@ test_that("selftest and the main job pass on cpu, also from a path with a space"
   expect_match(step$summary, "C++ in float: 1 pass", fixed = TRUE)
 })
 
-test_that("R takes nothing from the machine but its C and C++ libraries, and can do without those", {
+test_that("R takes only the C and C++ libraries from the machine, and can do without those", {
   code <- paste(
     "library(fusemat); stopifnot(sum(solve(gpu_matrix(diag(2)))) == 2);",
     "writeLines(grep('[.]so', readLines('/proc/self/maps'), value = TRUE))"
@@ -19,13 +19,17 @@ test_that("R takes nothing from the machine but its C and C++ libraries, and can
     files <- sub("^[^/]*", "", strsplit(run$stdout, "\n")[[1]])
     unique(sub("[.]so.*", "", basename(files[!startsWith(files, normalizePath(kit))])))
   }
-  expect_setequal(foreign(), c("ld-linux-x86-64", "libc", "libm", "libresolv", "libstdc++", "libgcc_s"))
+  expect_setequal(
+    foreign(), c("ld-linux-x86-64", "libc", "libm", "libresolv", "libstdc++", "libgcc_s")
+  )
   expect_length(foreign(FUSEMAT_KIT_LIBC = "kit"), 0)
 })
 
 test_that("selftest checks a card through both back ends", {
   step <- run_step("selftest", "--small", with_card())
-  expect_identical(unname(step$results[c("selftest-cuda", "selftest-opencl", "main-job")]), rep("ok", 3))
+  expect_identical(
+    unname(step$results[c("selftest-cuda", "selftest-opencl", "main-job")]), rep("ok", 3)
+  )
 })
 
 test_that("tests runs each suite, and the sanitizer where it is found", {
@@ -33,7 +37,8 @@ test_that("tests runs each suite, and the sanitizer where it is found", {
   step <- run_step("tests", only, with_card(`compute-sanitizer` = passing_on))
   expect_identical(step$status, 0L)
   expect_setequal(names(which(step$results == "ok")), c(
-    "devices", "cuda-cpp-sums", "cuda-r-reduce", "cuda-r-client", "opencl-cpp-sums", "opencl-r-reduce",
+    "devices", "cuda-cpp-sums", "cuda-r-reduce", "cuda-r-client", "opencl-cpp-sums",
+    "opencl-r-reduce",
     "memcheck-scans", "racecheck-scans"
   ))
 })
@@ -64,7 +69,10 @@ test_that("speed times and checks every set of rows, and causes takes its worst"
   expect_setequal(results$library, c("fusemat", "fusemat-r", "flat", "base-r"))
   expect_true(all(c("relu", "mixed", "sort0", "product_bf16", "upload", "svd") %in% results$name))
 
-  worst <- sub(" .*", "", strsplit(sub("(?s).*Worst rows[^\n]*\n", "", step$summary, perl = TRUE), "\n")[[1]][[1]])
+  worst <- sub(
+    " .*", "",
+    strsplit(sub("(?s).*Worst rows[^\n]*\n", "", step$summary, perl = TRUE), "\n")[[1]][[1]]
+  )
   causes <- run_step("causes", "--small", card, step$out)
   expect_identical(causes$status, 0L)
   expect_match(causes$summary, paste0("ncu-", worst, " +memory 91.5%"))

@@ -51,7 +51,8 @@ test_that("a float NA stays NA, and a NaN stays NaN, in full tiles and at their 
   cases <- alist(
     both + 1, y * both, both / y + y, exp(both), round(both, 1), both * y + y / 3 - 1, both %% 2,
     t(both) * 2, both[-1, ] + y[-1, ], ifelse(y < 2, both, y), `[<-`(both, y > 0.9, value = 0),
-    pmax(y, both), dnorm(both), 0 / (y - y) + ifelse(is.na(x), 1, x), sum(x), mean(x * y), colSums(x),
+    pmax(y, both), dnorm(both), 0 / (y - y) + ifelse(is.na(x), 1, x), sum(x), mean(x * y),
+    colSums(x),
     rowMeans(x * 2), sum(y + both[[3]])
   )
   inputs <- list(x = x, y = y, both = both)

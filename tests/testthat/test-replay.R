@@ -8,7 +8,13 @@ busy <- function(x) {
 }
 
 # Compiled code has no reference to the left operand while it computes the right.
-hold_on_stack <- compiler::cmpfun(function(make, x) make() + busy(x))
+add_later <- compiler::cmpfun(function(make, x) make() + busy(x))
+
+# When a current R first looks for an S4 method, it keeps the arguments of the calls around it.
+hold_on_stack <- function(make, x) {
+  make()
+  add_later(make, x)
+}
 
 test_that("a loop gives back the memory of its old values, and computes none twice", {
   x <- gpu_matrix(large())
@@ -68,7 +74,8 @@ test_that("a released product or pass outlives its operands, and is computed aga
 
 other_results <- alist(
   cumsum(x), cummax(x * 2), sort(x), order(x), rank(x), duplicated(`dim<-`(x, NULL)), which(x > 0),
-  cbind(x, -x), x[c(2, 1, 1:598), ], `[<-`(x, 1:500, , value = 0), dgamma(x, 2), gpu_runif(600, 600),
+  cbind(x, -x), x[c(2, 1, 1:598), ], `[<-`(x, 1:500, , value = 0), dgamma(x, 2),
+  gpu_runif(600, 600),
   rowSums(`dim<-`(x, c(180000, 2))), solve(x + unit), chol(crossprod(x) + unit)
 )
 
@@ -120,7 +127,7 @@ test_that("a long chain is computed again in little memory, and keeps few of its
     held <- hold_on_stack(function() sums(function(i) gpu_runif(600, 600)), x)
     gc()
     c(total / sum(plain), c(peak, gpu_stats()$bytes_in_use) / (8 * length(plain)), length(held))
-  }, text_of(hold_on_stack), text_of(busy), large())
+  }, text_of(add_later), text_of(busy), large())
   expect_equal(got[[1]], 1 + sum(1:60))
   expect_lte(got[[2]], 20)
   expect_lte(got[[3]], 22)
