@@ -32,6 +32,9 @@ unset <- function(rows, cols) {
   x
 }
 
+# What is unset is NaN, and R's flat kernels read a block again to keep the bits of one.
+zeros <- function(rows, cols) gpu_matrix(matrix(0, rows, cols), "float")
+
 # Each is measured with `x` made by the first expression, and `y` by the second.
 case <- function(x, code, y = NULL, how = measure) {
   force(how)
@@ -56,7 +59,7 @@ irls <- function(x, y) {
 mega <- 2^20
 uneven <- 1000003
 operations <- list(
-  "2 * x + y" = case(unset(2048, 2048), 2 * x + y, unset(2048, 2048), trace_only),
+  "2 * x + y" = case(zeros(2048, 2048), 2 * x + y, zeros(2048, 2048), trace_only),
   "t(x) + y" = case(unset(2001, 2001), t(x) + y, unset(2001, 2001), trace_only),
   "general kernel" = case(
     unset(2048, 2048), x * y / (1 + abs(x) * exp(y)), unset(2048, 2048), trace_only

@@ -25,8 +25,13 @@ struct GpuShape {
 
 DEVICE Place block_in(Tile tile, Tiling tiling, bool adjacent) {
   const bool across = !adjacent && tiling.tile_cols >= 4;
-  const u32 bits = across ? tiling.row_bits : tiling.row_bits - 2, per_column = 1u << bits;
-  const u32 r = (adjacent ? 4 : 1) * (ITEM_ID & (per_column - 1)), c = ITEM_ID >> bits;
+#ifdef FEWEST_LANES  // with the shift, Intel's compiler spills a reduction of doubles
+  const u32 per_column = across ? tiling.tile_rows : tiling.tile_rows / 4, c = ITEM_ID / per_column;
+#else
+  const u32 bits = across ? tiling.row_bits : tiling.row_bits - 2;
+  const u32 per_column = 1u << bits, c = ITEM_ID >> bits;
+#endif
+  const u32 r = (adjacent ? 4 : 1) * (ITEM_ID & (per_column - 1));
   Place at = place_at(tile, r, c, 0, false);
   at.row_gap = adjacent ? 1 : across ? 0 : per_column;
   at.col_gap = across ? tiling.tile_cols / 4 : 0;
@@ -47,7 +52,7 @@ DEVICE Place own_block(Tile tile, Tiling tiling, u32 copy, u32 n_copies, bool ha
   if (tile.flat) return copy == 0 ? flat_block(tile, has_quads) : place_at(tile, 0, 0, 0, false);
   Place at = block_in(tile, tiling, has_quads && (is_first || tiling.aligned));
   const bool whole = at.count == 4 && (has_quads ? tiling.aligned : tiling.contiguous);
-  at.whole = n_copies == 1 ? whole : is_first;
+  at.whole = n_copies == 1 ? whole && has_quads : is_first;
   if (n_copies > 1) at.count = is_first ? (whole ? 4 : 0) : (whole ? 0 : at.count);
   return at;
 }

@@ -117,7 +117,7 @@ KERNEL void reduce_along(FRAME_PARAMETER SCRATCH_PARAMETER, GLOBAL RESULT* out P
   Result own[BLOCK];
   EACH(i) own[i] = identity;
   for (u64 index = share.begin; index < share.end; index += share.step) {
-    const Tile tile = any_tile(tiling, index);
+    const Tile tile = tile_at(tiling, index);
 #ifdef STAGE
     STAGE(tile)
     BARRIER();
