@@ -111,6 +111,7 @@ TEST_CASE("text that is not a number of the matrix's type is refused") {
   CHECK_THROWS_AS(fm::mat("1 two"), std::invalid_argument);
   CHECK_THROWS_AS(fm::imat("1.5"), std::invalid_argument);
   CHECK_THROWS_AS(fm::umat("-1"), std::invalid_argument);
+  CHECK_THROWS_AS(fm::hmat("70000"), std::invalid_argument);
 }
 
 TEST_CASE("a request for too much memory throws, and leaves the target whole") {

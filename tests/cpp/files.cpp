@@ -4,6 +4,7 @@
 #include <cstdio>
 #include <filesystem>
 #include <fstream>
+#include <random>
 #include <sstream>
 #include <string>
 #include <utility>
@@ -52,7 +53,6 @@ TEST_CASE("each ordinary form of a table gives the clean file's matrix") {
       "\xEF\xBB\xBF" + clean,
       "\xFF\xFE" + in_utf16(clean, false),
       "\xFE\xFF" + in_utf16(clean, true),
-      in_utf16(clean, false),
       "\"1.5\",\"-2\", \"30\" \n4,\" 0.25\",6E+03\n",
       " +1.5 ,\t\u22122,\u00a030\n4,.25,6000.\n",
       "1.5;-2;30\n4;0.25;6e3\n",
@@ -60,12 +60,11 @@ TEST_CASE("each ordinary form of a table gives the clean file's matrix") {
       "\"1,5\",-2,30\n4,\"0,25\",6e3\n",
       "1.5\t-2\t30\n4\t0.25\t6e3\n",
       "1,5\t-2\t30\n4\t0,25\t6e3\n",
-      "1.5\t\t-2\t\t30\n4\t\t0.25\t\t6e3\n",
+      "1.5\t\t-2\t30\n4\t0.25\t\t\t6e3\n",
       "  1.5    -2  30\n    4  0.25\t6e3  \n",
       "1.5|-2|30\n4|0.25|6e3\n",
       "sep=;\n1.5;-2;30\n4;0.25;6e3\n",
       "\n\n1.5,-2,30\n\n \n4,0.25,6e3\n\n",
-      ",,\n1.5,-2,30\n4,0.25,6e3\n,,\n",
       "1.5,-2,30,\n4,0.25,6e3,,\n",
       "# made by hand; today\n" + clean,
   };
@@ -108,7 +107,15 @@ TEST_CASE("a table that would need a guess is refused, with its line and the cau
       {"1,2\n\"3,4\n", "line 2: a quote is never closed"},
       {"1,1e999\n", "line 1: \"1e999\" is too large"},
       {"", "it is empty"},
-      {"PK\3\4 and so on", "it is a spreadsheet or an archive"},
+      {",\n1,2\n", "line 1: the row is empty"},
+      {"1\t2\n\t\n", "line 2: the row is empty"},
+      {"1\n2\n\n", "line 3: the row is empty"},
+      {"1\t\t2\n3\t\t4\n", "tabs leave a column empty"},
+      {"1,2,,\n3,4,,\n", "the last columns are empty"},
+      {"\xC8\xEC\xFF,\xC3\xEE\xE4\n1,2\n", "csv_name(file, header)"},
+      {"\xFF\xFE\x31", "it begins as UTF-16"},
+      {"P5 30000 30000 255 few bytes", "it is shorter than its header says"},
+      {"ARMA_MAT_BIN_FN008\n90000 90000\n", "it is shorter than its header says"},
       {"ARMA_MAT_TXT_FN008\n2 2\n1 2\n3 x\n", "line 4: \"x\" is not a number"},
       {"ARMA_MAT_TXT_FN008\n2 2\n1 2\n", "line 4: the values end early"},
   };
@@ -117,6 +124,9 @@ TEST_CASE("a table that would need a guess is refused, with its line and the cau
     CHECK_MESSAGE(contains(got, message), got);
   }
   CHECK(contains(complaint<fm::mat>("0 0 1\n1 x 2\n", arma::coord_ascii), "line 2: \"x\""));
+  CHECK(contains(complaint<fm::mat>(std::string("\x93NUMPY\1\0", 8)), "it is not text"));
+  CHECK(contains(complaint<fm::mat>(in_utf16("1,2\n", false)), "it is not text"));
+  CHECK(contains(complaint<fm::hmat>("70000\n"), "too large"));
   Warnings warnings;
   CHECK_FALSE(fm::mat().load("no such file.csv"));
   CHECK(contains(warnings.take(), "no such file.csv: it cannot be opened"));
@@ -136,7 +146,7 @@ TEST_CASE_TEMPLATE("what Armadillo saves loads as it does there", T, double, swo
                           arma::raw_ascii, arma::raw_binary, arma::coord_ascii}) {
     for (const auto asked : {type, arma::auto_detect}) {
       INFO("format ", static_cast<int>(type), " read as ", static_cast<int>(asked));
-      if (type == arma::coord_ascii && asked != type) continue;
+      if ((type == arma::coord_ascii || type == arma::raw_binary) && asked != type) continue;
       std::stringstream file;
       x.save(file, type);
       std::istringstream twin(file.str());
@@ -182,4 +192,66 @@ TEST_CASE("a header is read apart, and the options of csv_name hold") {
   Warnings warnings;
   CHECK_FALSE(A.load(arma::csv_name(file.name)));
   CHECK(contains(warnings.take(), file.name + ", line 1: "));
+}
+
+TEST_CASE("a header is found under titles and comments, and with any separator") {
+  const arma::mat clean{{1.5, 2}, {3, 4}};
+  const std::pair<std::string, arma::mat> cases[] = {
+      {"a b\n1.5 2\n3 4\n", clean},
+      {"\"a\" \"b\"\n1.5 2\n3 4\n", clean},
+      {"a\t\tb\n1.5\t\t2\n3\t\t4\n", clean},
+      {"# made today\n# a b\n1.5 2\n3 4\n", clean},
+      {"# made today\na,b\n1.5,2\n3,4\n", clean},
+      {"Yields by plot\n\na,b\n1.5,2\n3,4\n", clean},
+      {"Yields,\n,\na,b\n1.5,2\n3,4\n", clean},
+      {"Yields by plot\na\tb\n1.5\t2\n3\t4\n", clean},
+      {"a\tb\n1.5\t\n3\t\n", {{1.5, arma::datum::nan}, {3, arma::datum::nan}}},
+      {"\"a\"\n1\n2,25\n", arma::vec{1, 2.25}},
+  };
+  for (const auto& [text, expected] : cases) {
+    const char* const shown = text.c_str();
+    INFO(shown);
+    const ScratchFile file(shown);
+    arma::field<std::string> header;
+    fm::mat A;
+    REQUIRE(A.load(arma::csv_name(file.name, header)));
+    check_same(A, expected);
+    CHECK_EQ(header(0), "a");
+  }
+  for (const char* text : {"a,b\n,\n1,2\n", "a,b\nkg,m\n1,2\n", "a,b,c\n1,x\n3,4\n", "a\n\n1\n",
+                           "Yields,\n2020,2021\n1,2\n"}) {
+    const ScratchFile file(text);
+    arma::field<std::string> header;
+    Warnings warnings;
+    CHECK_FALSE_MESSAGE(fm::mat().load(arma::csv_name(file.name, header)), text);
+    CHECK(contains(warnings.take(), ", line "));
+  }
+}
+
+TEST_CASE("damaged files never throw, and give no more values than they have bytes") {
+  std::string ragged = "1" + std::string(40000, ',') + "\n";
+  for (int i = 0; i < 20000; ++i) ragged += "1\n";
+  const std::string seeds[] = {"a,\"b \"\"\"\n1.5,-2\n,6e3\n",
+                               "T\n\n# c\nx\ty\n1,5\t\t2\r\n",
+                               "sep=;\n1;NA\n",
+                               "\xFF\xFE" + in_utf16("1 2\n3 4\n", false),
+                               "ARMA_MAT_TXT_FN008\n2 2\n1 2\n3 4\n",
+                               "P5\n# c\n2 2\n255\nabcd"};
+  const std::string letters = std::string(",;|\t \r\n\"#.-e0919\xFF") + '\0';
+  std::mt19937 random(1);
+  const Warnings warnings;
+  uword n_loaded = 0;
+  for (int round = 0; round < (tiny_sizes ? 100 : 3000); ++round) {
+    std::string text = round == 0 ? ragged : seeds[round % std::size(seeds)];
+    for (auto n = random() % 4; round > 0 && n > 0; --n) {
+      text.replace(random() % (text.size() + 1), random() % 3, random() % 3,
+                   letters[random() % letters.size()]);
+    }
+    const ScratchFile file(text);
+    arma::field<std::string> header;
+    fm::mat A;
+    n_loaded += random() % 2 == 0 ? A.load(file.name) : A.load(arma::csv_name(file.name, header));
+    REQUIRE_LE(A.n_elem, text.size());
+  }
+  CHECK_GT(n_loaded, 10);
 }

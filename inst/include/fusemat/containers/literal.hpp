@@ -3,16 +3,14 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <limits>
-#include <locale>
 #include <sstream>
 #include <stdexcept>
 #include <string>
-#include <type_traits>
 #include <vector>
 
 #include "../expr/size.hpp"
 #include "../runtime/types.hpp"
+#include "number_text.hpp"
 
 namespace fusemat::detail {
 
@@ -41,20 +39,11 @@ Literal<T> literal_from_rows(const Rows& rows) {
 
 template <class T>
 T parse_element(const std::string& word) {
-  if constexpr (std::is_floating_point_v<T>) {
-    std::string name = word.substr(word[0] == '-' || word[0] == '+' ? 1 : 0);
-    for (char& c : name) c = std::tolower(c, std::locale::classic());
-    if (name == "nan") return std::numeric_limits<T>::quiet_NaN();
-    if (name == "inf") return (word[0] == '-' ? -1 : 1) * std::numeric_limits<T>::infinity();
+  try {
+    return text::Numbers<T>().read(word, 1);
+  } catch (const text::Fault& fault) {
+    throw std::invalid_argument("Mat(): " + fault.cause);
   }
-  std::istringstream in(word);
-  in.imbue(std::locale::classic());
-  decltype(+T()) value{};  // a stream would read an 8-bit integer as a letter
-  if (!(in >> value) || !in.eof() || (std::is_unsigned_v<T> && word[0] == '-') ||
-      static_cast<T>(value) != value) {
-    throw std::invalid_argument("Mat(): \"" + word + "\" is not a number of the matrix's type");
-  }
-  return static_cast<T>(value);
 }
 
 /// Semicolons part the rows, and spaces or commas the elements.
@@ -66,7 +55,7 @@ Literal<T> literal_from_text(std::string text) {
   for (std::string line; std::getline(lines, line, ';');) {
     std::istringstream words(line);
     std::vector<T> row;
-    for (std::string word; words >> word;) row.push_back(parse_element<Computed<T>>(word));
+    for (std::string word; words >> word;) row.push_back(parse_element<T>(word));
     if (row.empty()) continue;
     if (!rows.empty() && row.size() != rows[0].size()) {
       throw std::logic_error("Mat(): the first row has " + std::to_string(rows[0].size()) +

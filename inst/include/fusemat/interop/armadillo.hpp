@@ -33,6 +33,7 @@ template <class Object>
 class field;
 template <class Out>
 struct conv_to;
+enum struct file_type : unsigned int;
 }  // namespace arma
 #endif
 

@@ -1,8 +1,12 @@
 // `save` and `load`. Tables in text are read here, and everything else is left to Armadillo.
 #pragma once
 
+#include <algorithm>
+#include <cmath>
 #include <iosfwd>
-#include <iterator>
+#include <istream>
+#include <new>
+#include <stdexcept>
 #include <string>
 #include <type_traits>
 #include <utility>
@@ -55,29 +59,18 @@ void take_file(Container<T>& target, const Host& host) {
   }
 }
 
-enum class Format { any, table, semicolons, coordinates, sized_text, binary };
-
-constexpr Format format_of() { return Format::any; }
-
-template <class FileType>
-Format format_of(FileType type) {
-  if (type == FileType::auto_detect) return Format::any;
-  if (type == FileType::csv_ascii || type == FileType::raw_ascii) return Format::table;
-  if (type == FileType::ssv_ascii) return Format::semicolons;
-  if (type == FileType::coord_ascii) return Format::coordinates;
-  return type == FileType::arma_ascii ? Format::sized_text : Format::binary;
-}
-
 template <class X, class = void>
 inline constexpr bool is_csv_name = false;
 template <class X>
 inline constexpr bool is_csv_name<X, std::void_t<decltype(std::declval<X&>().header_rw)>> = true;
 
-/// Fills `Host`, which is Armadillo's matrix or cube, from a file.
-template <class Host>
+/// Fills `Host`, which is Armadillo's matrix or cube, from a file whose values must fit `Element`.
+template <class Host, class Element>
 class Loader {
   using T = typename Host::elem_type;
-  using Char = std::conditional_t<std::is_void_v<T>, T, char>;  // waits for Armadillo's <fstream>
+  // These wait for Armadillo and its <fstream>.
+  using Char = std::conditional_t<std::is_void_v<T>, T, char>;
+  using Format = std::conditional_t<std::is_void_v<T>, T, arma::file_type>;
   using Stream = std::basic_istream<Char>;
   static constexpr bool is_cube = Foreign<Host>::form == Form::cube;
 
@@ -86,52 +79,84 @@ class Loader {
   template <class Source, class... Type>
   static bool load(Host& out, Source&& source, Type... type) {
     std::string name;
+    text::Fault fault{};
     try {
       if constexpr (std::is_base_of_v<Stream, std::decay_t<Source>>) {
-        if (read(out, source, format_of(type...))) return true;
+        return read(out, source, type...);
       } else if constexpr (is_csv_name<std::decay_t<Source>>) {
         name = source.filename;
-        if (read_csv(out, source, format_of(type...))) return true;
+        return read_csv(out, source, type...);
       } else if constexpr (std::is_convertible_v<Source, std::string>) {
         name = source;
-        std::basic_ifstream<Char> file(name, Stream::binary);
-        if (!file) throw text::Fault{0, "it cannot be opened"};
-        if (read(out, file, format_of(type...))) return true;
+        return read_file(out, name, type...);
+      } else {
+        return fitted(out, out.load(std::forward<Source>(source), type...));
       }
-    } catch (const text::Fault& fault) {
-      const std::string line = fault.line > 0 ? "line " + std::to_string(fault.line) : "";
-      const std::string place = name + (name.empty() || line.empty() ? "" : ", ") + line;
-      warn("load(): " + place + (place.empty() ? "" : ": ") + fault.cause);
-      out.reset();
-      return false;
+    } catch (const text::Fault& own) {
+      fault = own;
+    } catch (const std::bad_alloc&) {
+      fault.cause = "there is no room for as many values as it says";
+    } catch (const std::logic_error& error) {
+      fault.cause = error.what();
     }
-    return out.load(std::forward<Source>(source), type...);
+    const std::string line = fault.line > 0 ? "line " + std::to_string(fault.line) : "";
+    const std::string place = name + (name.empty() || line.empty() ? "" : ", ") + line;
+    warn("load(): " + place + (place.empty() ? "" : ": ") + fault.cause);
+    out.reset();
+    return false;
   }
 
  private:
-  /// False, with the stream as it was, for a format that Armadillo reads.
-  static bool read(Host& out, Stream& in, Format format) {
-    if (format == Format::any) format = guess(in);
-    if (format == Format::binary || (is_cube && format == Format::coordinates)) return false;
-    if (format == Format::sized_text) return read_sized(out, in), true;
-    const std::string all = rest_of(in);
-    if (format == Format::coordinates) return take(out, from_coordinates(all)), true;
-    take(out, text::TableReader<T>::read(all, format == Format::semicolons ? ';' : ' ', nullptr));
+  static bool read_file(Host& out, const std::string& name, Format format = Format::auto_detect) {
+    std::basic_ifstream<Char> file(name, Stream::binary);
+    if (!file) throw text::Fault{0, "it cannot be opened"};
+    if (format == Format::auto_detect && file.tellg() >= 0) format = guess(file);
+    if (format == Format::hdf5_binary || format == Format::hdf5_binary_trans) {
+      return fitted(out, out.load(name, format));
+    }
+    return read(out, file, format);
+  }
+
+  static bool read(Host& out, Stream& in, Format format = Format::auto_detect) {
+    if (format == Format::auto_detect && in.tellg() < 0) {
+      std::basic_istringstream<Char> seekable(bytes_in(in));
+      return read(out, seekable);
+    }
+    if (format == Format::auto_detect) format = guess(in);
+    if (format == Format::arma_ascii) {
+      read_sized(out, in);
+    } else if (format == Format::coord_ascii && !is_cube) {
+      read_coordinates(out, text_in(in));
+    } else if (is_table(format) || format == Format::raw_ascii) {
+      take(out,
+           text::TableReader<Element>::read(text_in(in), format == Format::ssv_ascii ? ';' : ' ',
+                                            format == Format::raw_ascii, nullptr));
+    } else {
+      if (format != Format::raw_binary && in.tellg() >= 0) require_claimed_bytes(in, format);
+      return fitted(out, out.load(in, format));
+    }
     return true;
   }
 
+  static bool is_table(Format format) {
+    return format == Format::csv_ascii || format == Format::ssv_ascii;
+  }
+
   template <class Spec>
-  static bool read_csv(Host& out, const Spec& spec, Format format) {
+  static bool read_csv(Host& out, const Spec& spec, Format format = Format::csv_ascii) {
     enum : unsigned { trans = 1, no_header = 2, with_header = 4, semicolon = 8 };  // csv_opts
     const unsigned flags = spec.opts.flags;
+    if (!is_table(format) && format != Format::raw_ascii && format != Format::auto_detect) {
+      throw text::Fault{0, "csv_name is for tables of text"};
+    }
     std::basic_ifstream<Char> file(spec.filename, Stream::binary);
-    if (format > Format::semicolons) return false;
     if (!file) throw text::Fault{0, "it cannot be opened"};
     const bool has_header = (flags & (no_header | with_header)) == with_header;
-    const char usual = format == Format::semicolons || (flags & semicolon) != 0 ? ';' : ',';
+    const char usual = format == Format::ssv_ascii || (flags & semicolon) != 0 ? ';' : ',';
     std::vector<std::string> names;
     if (has_header) spec.header_rw.reset();
-    take(out, text::TableReader<T>::read(rest_of(file), usual, has_header ? &names : nullptr));
+    take(out, text::TableReader<Element>::read(text_in(file), usual, format == Format::raw_ascii,
+                                               has_header ? &names : nullptr));
     const bool turns = (flags & trans) != 0;
     if (has_header) {
       names.resize(std::max<std::size_t>(names.size(), out.n_cols));
@@ -142,31 +167,72 @@ class Loader {
     return true;
   }
 
-  static std::string rest_of(Stream& in) {
+  static std::string bytes_in(Stream& in) {
     std::string bytes;
     for (char piece[16384]; in.read(piece, sizeof piece), in.gcount() > 0;) {
       bytes.append(piece, static_cast<std::size_t>(in.gcount()));
     }
     if (in.bad()) throw text::Fault{0, "it could not be read to its end"};
-    return text::decoded(std::move(bytes));
+    return bytes;
   }
 
-  static Format guess(Stream& in) {
+  static std::string text_in(Stream& in) {
+    return text::decoded<std::conditional_t<std::is_void_v<T>, T, char16_t>>(bytes_in(in));
+  }
+
+  /// The stream stays where it is.
+  static std::string start_of(Stream& in, std::streamsize n) {
     const auto start = in.tellg();
-    if (start < 0) return Format::binary;
-    std::string bytes(4096, '\0');
-    bytes.resize(static_cast<std::size_t>(in.read(bytes.data(), 4096).gcount()));
+    std::string bytes(static_cast<std::size_t>(n), '\0');
+    bytes.resize(static_cast<std::size_t>(in.read(bytes.data(), n).gcount()));
     in.clear();
     in.seekg(start);
-    if (text::begins(bytes, "PK\3\4") || text::begins(bytes, "\x1F\x8B\x08") ||
-        text::begins(bytes, "\xD0\xCF\x11\xE0")) {
-      throw text::Fault{0, "it is a spreadsheet or an archive: save or unpack it as CSV"};
-    }
-    const std::string head = text::decoded(std::move(bytes));
+    return bytes;
+  }
+
+  /// A format with no mark of its own is taken for a table, and never for raw bytes.
+  static Format guess(Stream& in) {
+    std::string head = start_of(in, 16);
+    if (text::begins(head, text::byte_order_mark)) head.erase(0, text::byte_order_mark.size());
     if (head.empty()) throw text::Fault{0, "it is empty"};
-    if (text::begins(head, is_cube ? "ARMA_CUB_TXT" : "ARMA_MAT_TXT")) return Format::sized_text;
-    const bool is_own = text::begins(head, "ARMA_") || text::begins(head, is_cube ? "P6" : "P5");
-    return is_own || !text::is_text(head) ? Format::binary : Format::table;
+    if (text::begins(head, is_cube ? "ARMA_CUB_TXT" : "ARMA_MAT_TXT")) return Format::arma_ascii;
+    if (text::begins(head, "ARMA_")) return Format::arma_binary;
+    if (text::begins(head, "\x89HDF")) return Format::hdf5_binary;
+    const bool is_image =
+        text::begins(head, is_cube ? "P6" : "P5") && head.find_first_of(" \t\r\n") == 2;
+    return !is_image ? Format::csv_ascii : is_cube ? Format::ppm_binary : Format::pgm_binary;
+  }
+
+  /// Armadillo makes room for what a header says before it reads, and each value has a byte or
+  /// more.
+  static void require_claimed_bytes(Stream& in, Format format) {
+    const auto start = in.tellg();
+    const auto available = static_cast<double>(in.seekg(0, Stream::end).tellg() - start);
+    in.seekg(start);
+    std::string word;
+    in >> word;
+    double claimed = 1;
+    for (int n_sides = is_cube && format == Format::arma_binary ? 3 : 2; n_sides > 0; --n_sides) {
+      while ((in >> std::ws).peek() == '#') std::getline(in, word);
+      long long side = -1;
+      if (!(in >> side) || side < 0) throw text::Fault{0, "its header has no size"};
+      claimed *= static_cast<double>(side);
+    }
+    if (claimed > available) throw text::Fault{0, "it is shorter than its header says"};
+    in.clear();
+    in.seekg(start);
+  }
+
+  /// For what Armadillo has read.
+  static bool fitted([[maybe_unused]] const Host& out, bool loaded) {
+    if constexpr (is_half<Element>) {
+      for (const float value : out) {
+        if (std::isfinite(value) && std::isinf(static_cast<float>(Element(value)))) {
+          throw text::Fault{0, std::to_string(value) + " is too large for the matrix's type"};
+        }
+      }
+    }
+    return loaded;
   }
 
   static void take(Host& out, const Literal<T>& table) {
@@ -198,7 +264,7 @@ class Loader {
       sides[i] = text::Numbers<uword>().read(word, line);
     }
     const auto [rows, cols, slices] = sides;
-    text::Numbers<T> numbers;
+    text::Numbers<Element> numbers;
     std::vector<T> values;  // grows with the file, whatever size that claims
     for (uword n = checked_count(CubeShape(SizeCube(rows, cols, slices))); n > 0; --n) {
       next();
@@ -216,11 +282,11 @@ class Loader {
   }
 
   /// Each line has a row, a column and a value. The other elements are 0.
-  static Literal<T> from_coordinates(const std::string& all) {
+  static void read_coordinates(Host& out, const std::string& all) {
     std::vector<std::pair<SizeMat, T>> entries;
     SizeMat size;
     text::Numbers<uword> indices;
-    text::Numbers<T> numbers;
+    text::Numbers<Element> numbers;
     std::vector<std::string_view> cells;
     for (text::Records records(all); records.skip_blanks(), !records.at_end();) {
       records.read(text::separator_of(records.peek(), ' ') == ',' ? ',' : ' ', cells);
@@ -232,10 +298,11 @@ class Loader {
       size = SizeMat(std::max(size.n_rows, at.n_rows + 1), std::max(size.n_cols, at.n_cols + 1));
     }
     numbers.require_one_style();
-    Literal<T> table{size, std::vector<T>(checked_count(size))};
-    for (const auto& [at, value] : entries)
-      table.values[at.n_rows + at.n_cols * size.n_rows] = value;
-    return table;
+    if (checked_count(size) > std::vector<T>().max_size()) throw std::bad_alloc();
+    if constexpr (!is_cube) {
+      out.zeros(size.n_rows, size.n_cols);
+      for (const auto& [at, value] : entries) out.at(at.n_rows, at.n_cols) = value;
+    }
   }
 };
 
@@ -261,7 +328,7 @@ template <class... Arguments>
 bool Mat<T>::load(Arguments&&... arguments) {
   using namespace detail;
   TwinOf<Mat> host;
-  bool loaded = Loader<TwinOf<Mat>>::load(host, std::forward<Arguments>(arguments)...);
+  bool loaded = Loader<TwinOf<Mat>, T>::load(host, std::forward<Arguments>(arguments)...);
   try {
     checked_size(SizeMat(host.n_rows, host.n_cols));
   } catch (const std::logic_error& error) {
@@ -281,7 +348,7 @@ template <class... Arguments>
 bool Cube<T>::load(Arguments&&... arguments) {
   using namespace detail;
   TwinOf<Cube> host;
-  const bool loaded = Loader<TwinOf<Cube>>::load(host, std::forward<Arguments>(arguments)...);
+  const bool loaded = Loader<TwinOf<Cube>, T>::load(host, std::forward<Arguments>(arguments)...);
   take_file(*this, host);
   return loaded;
 }

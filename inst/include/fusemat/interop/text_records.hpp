@@ -3,75 +3,51 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <cwchar>
+#include <locale>
 #include <string>
 #include <string_view>
 #include <vector>
 
-#include "../runtime/api.hpp"
+#include "../containers/number_text.hpp"
 
 namespace fusemat::detail::text {
 
-/// Why a file cannot be read. Lines count from 1, and 0 stands for the whole.
-struct Fault {
-  uword line;
-  std::string cause;
-};
-
-constexpr bool begins(std::string_view text, std::string_view start) {
-  return text.substr(0, start.size()) == start;
-}
-
 inline constexpr std::string_view byte_order_mark = "\xEF\xBB\xBF";
 
-/// For UTF-16, the place of the low byte in each pair, and otherwise -1. With no byte-order mark it
-/// must be lines of ASCII.
-constexpr int low_byte_of(std::string_view bytes) {
-  if (begins(bytes, "\xFF\xFE")) return 0;
-  if (begins(bytes, "\xFE\xFF")) return 1;
-  for (int low = 0; low < 2; ++low) {
-    bool is_ascii =
-        bytes.find('\n') != bytes.npos && bytes.find_first_of("0123456789") != bytes.npos;
-    for (std::size_t i = 0; is_ascii && i + 1 < bytes.size(); i += 2) {
-      const char c = bytes[i + low];
-      is_ascii = bytes[i + 1 - low] == 0 && ((c >= ' ' && c < 127) || (c >= '\t' && c <= '\r'));
-    }
-    if (is_ascii) return low;
+/// For bytes that begin with UTF-16's mark. `Unit` makes the facet wait until a file is loaded.
+template <class Unit>
+std::string from_utf16(std::string_view bytes) {
+  const std::size_t low = bytes[0] == '\xFF' ? 0 : 1;
+  std::basic_string<Unit> units;
+  for (std::size_t i = 0; i + 1 < bytes.size(); i += 2) {
+    units += static_cast<Unit>((bytes[i + low] & 255) | (bytes[i + 1 - low] & 255) << 8);
   }
-  return -1;
+  std::string narrow(3 * units.size(), '\0');
+  std::mbstate_t state{};
+  const Unit* read = nullptr;
+  char* written = nullptr;
+  std::use_facet<std::codecvt<Unit, char, std::mbstate_t>>(std::locale::classic())
+      .out(state, units.data(), units.data() + units.size(), read, narrow.data(),
+           narrow.data() + narrow.size(), written);
+  if (read != units.data() + bytes.size() / 2 || bytes.size() % 2 != 0) {
+    throw Fault{0, "it begins as UTF-16, but does not go on so"};
+  }
+  return {narrow.data(), written};
 }
 
-/// In UTF-8 or the file's own 8-bit encoding, with no byte-order mark and no end-of-file character.
-inline std::string decoded(std::string bytes) {
-  if (const int low = low_byte_of(bytes); low >= 0) {
-    std::string narrow;
-    for (std::size_t i = 0; i + 1 < bytes.size(); i += 2) {
-      const unsigned unit = (bytes[i + low] & 255) | (bytes[i + 1 - low] & 255) << 8;
-      if (unit >= 0x800) narrow += static_cast<char>(0xE0 | unit >> 12);
-      if (unit >= 0x80)
-        narrow += static_cast<char>((unit < 0x800 ? 0xC0 : 0x80) | (unit >> 6 & 63));
-      narrow += static_cast<char>(unit < 0x80 ? unit : 0x80 | (unit & 63));
-    }
-    bytes.swap(narrow);
+/// With no byte-order mark and no end-of-file character.
+template <class Unit = char16_t>
+std::string decoded(std::string bytes) {
+  if (begins(bytes, "\xFF\xFE") || begins(bytes, "\xFE\xFF")) bytes = from_utf16<Unit>(bytes);
+  if (bytes.find('\0') != bytes.npos) {
+    throw Fault{0,
+                "it is not text: unpack an archive, save a spreadsheet as CSV in UTF-8, or ask for "
+                "raw_binary"};
   }
   if (begins(bytes, byte_order_mark)) bytes.erase(0, byte_order_mark.size());
   if (!bytes.empty() && bytes.back() == '\x1A') bytes.pop_back();
   return bytes;
-}
-
-/// Whether the decoded start of a file is text, and not the bytes of numbers: it has no control
-/// characters, and is UTF-8 or mostly ASCII.
-constexpr bool is_text(std::string_view start) {
-  std::size_t n_high = 0;
-  int owed = 0;  // the bytes that a character of UTF-8 still needs
-  bool is_utf8 = true;
-  for (const char c : start) {
-    const int byte = c & 255;
-    if (byte < '\t' || (byte > '\r' && byte < ' ')) return false;
-    n_high += byte >> 7;
-    is_utf8 = is_utf8 && (byte >> 6 == 2) == (owed > 0);
-    owed = owed > 0 ? owed - 1 : byte >= 0xF0 ? 3 : byte >= 0xE0 ? 2 : byte >= 0xC0 ? 1 : 0;
-  }
-  return is_utf8 || 4 * n_high < start.size();
 }
 
 /// Without spaces at either end, of which the no-break one is two bytes.
@@ -96,15 +72,27 @@ class Records {
   /// The line of the last record.
   uword line() const { return line_; }
 
-  /// Passes over blank lines, and returns how many.
-  uword skip_blanks() {
-    uword n = 0;
-    for (; !rest_.empty() && trimmed(peek()).empty(); ++n) skip_line();
-    return n;
+  /// Passes over blank lines, and returns the first of them, or 0. One with a separator has cells.
+  uword skip_blanks(char separator = ' ') {
+    const uword first = next_line_;
+    while (!rest_.empty() && trimmed(peek()).empty() &&
+           (separator != '\t' || peek().find('\t') == rest_.npos)) {
+      skip_line();
+    }
+    return next_line_ > first ? first : 0;
   }
 
+  bool at_comment() const { return begins(rest_, "# ") || peek() == "#"; }
+
+  /// The rest of its line is then a record.
+  void skip_comment_mark() { rest_.remove_prefix(1); }
+
   bool at_end() const { return rest_.empty(); }
-  std::string_view peek() const { return rest_.substr(0, rest_.find_first_of("\r\n")); }
+  std::string_view peek() const {
+    std::size_t n = 0;
+    while (n < rest_.size() && rest_[n] != '\r' && rest_[n] != '\n') ++n;
+    return rest_.substr(0, n);
+  }
 
   void skip_line() {
     rest_.remove_prefix(peek().size());
@@ -178,7 +166,9 @@ constexpr char separator_of(std::string_view line, char otherwise) {
   }
   const bool pads = line.find(",\t") != line.npos || line.find("\t,") != line.npos ||
                     (has_comma && trimmed(line).find('\t') == line.npos);
-  return has_tab && !pads ? '\t' : has_comma && otherwise != ';' ? ',' : otherwise;
+  if (has_tab && !pads) return '\t';
+  if (has_comma) return otherwise == ';' ? ';' : ',';
+  return trimmed(line).find(' ') != line.npos ? ' ' : otherwise;
 }
 
 }  // namespace fusemat::detail::text

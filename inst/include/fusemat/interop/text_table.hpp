@@ -2,11 +2,7 @@
 #pragma once
 
 #include <algorithm>
-#include <cerrno>
-#include <charconv>
-#include <clocale>
-#include <cmath>
-#include <cstdlib>
+#include <cstddef>
 #include <limits>
 #include <string>
 #include <string_view>
@@ -14,177 +10,77 @@
 #include <vector>
 
 #include "../containers/literal.hpp"
-#include "text_records.hpp"
+#include "text_layout.hpp"
 
 namespace fusemat::detail::text {
 
-/// Reads cells as numbers of type `T`. A comma in one is a decimal comma, if the file bears that
-/// out.
-template <class T>
-class Numbers {
-  using Limits = std::numeric_limits<T>;
-
- public:
-  T read(std::string_view cell, uword line) {
-    cell_ = cell;
-    line_ = line;
-    word_ = cell;
-    if (begins(word_, "\xE2\x88\x92")) word_.replace(0, 3, "-");  // the minus sign of typesetting
-    if (begins(word_, "+") && !begins(word_, "+-")) word_.erase(0, 1);
-    if constexpr (std::is_integral_v<T>) {
-      T whole = 0;
-      const char* const end = word_.data() + word_.size();
-      const auto [stop, error] = std::from_chars(word_.data(), end, whole);
-      if (error == std::errc() && stop == end) return whole;
-    }
-    const double value = real();
-    if constexpr (std::is_integral_v<T>) {
-      if (value != value) throw fault("is missing, which a matrix of integers cannot hold");
-      if (value != std::floor(value)) throw fault("is not a whole number");
-      if (value < static_cast<double>(Limits::min()) ||
-          value > static_cast<double>(Limits::max()) || std::abs(value) > 0x1p53) {
-        throw fault("does not fit the matrix's integers");
-      }
-    } else if (std::isfinite(value) && std::isinf(static_cast<T>(value))) {
-      throw fault("is too large for the matrix's type");
-    }
-    return static_cast<T>(value);
-  }
-
-  /// After the last cell.
-  void require_one_style() const {
-    if (comma_.line > 0 && point_.line > 0) {
-      throw Fault{comma_.line, comma_.cause + " has a comma, but on line " +
-                                   std::to_string(point_.line) + " " + point_.cause +
-                                   " has a point"};
-    }
-    if (comma_.line > 0 && !has_decimal_comma_) {
-      throw Fault{comma_.line, comma_.cause +
-                                   " may have a decimal comma, or one for thousands: "
-                                   "write it with a point, or with neither"};
-    }
-  }
-
- private:
-  std::string shown() const {
-    return '"' + std::string(cell_.substr(0, 40)) + (cell_.size() > 40 ? "...\"" : "\"");
-  }
-  Fault fault(const char* cause) const { return {line_, shown() + " " + cause}; }
-
-  double real() {
-    const std::size_t mark = word_.find_first_of(".,");
-    if (mark != word_.npos) {
-      note_mark(mark);
-      word_.replace(mark, 1, std::localeconv()->decimal_point);
-    }
-    char* stop = nullptr;
-    errno = 0;
-    const double value = std::strtod(word_.c_str(), &stop);
-    if (!word_.empty() && stop == word_.c_str() + word_.size()) {
-      if (errno == ERANGE && std::isinf(value)) throw fault("is too large for the matrix's type");
-      return value;
-    }
-    for (char& c : word_) c = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
-    for (const char* missing : {"", "na", "n/a", "#n/a", "null", "none"}) {
-      if (word_ == missing) return std::numeric_limits<double>::quiet_NaN();
-    }
-    throw fault("is not a number");
-  }
-
-  /// Only three digits that follow up to three others could be a group of thousands.
-  void note_mark(std::size_t mark) {
-    Fault& first = word_[mark] == ',' ? comma_ : point_;
-    if (first.line == 0) first = {line_, shown()};
-    if (word_[mark] != ',') return;
-    const std::size_t start = word_[0] == '-' ? 1 : 0;
-    const bool may_group = mark > start && mark - start <= 3 && word_[start] != '0' &&
-                           word_.size() == mark + 4 &&
-                           word_.find_first_not_of("0123456789", mark + 1) == word_.npos;
-    has_decimal_comma_ = has_decimal_comma_ || !may_group;
-  }
-
-  std::string_view cell_;
-  uword line_ = 0;
-  std::string word_;
-  Fault comma_{};  // the first cell with each mark
-  Fault point_{};
-  bool has_decimal_comma_ = false;
-};
-
-/// Blank lines are passed over, and so are empty cells at the end of every line.
+/// Blank lines are passed over, and so is one separator at the end of every line.
 template <class T>
 class TableReader {
  public:
-  /// `usual` is the separator of a file that shows none. A `header` takes the first record.
-  static Literal<T> read(std::string_view text, char usual, std::vector<std::string>* header) {
-    Records records(text);
-    records.skip_blanks();
-    if (begins(records.peek(), "sep=") && records.peek().size() == 5) {  // as Excel may write
-      const char named = records.peek()[4];
-      records.skip_line();
-      return TableReader(records, named, header).table();
-    }
-    const char separator = separator_of(first_numbers(records, header != nullptr), usual);
-    if (separator != '\t') return TableReader(records, separator, header).table();
+  /// `usual` is the separator of a file that shows none. With `pads`, tabs that would leave a
+  /// column empty are known to be only spaces.
+  static Literal<Computed<T>> read(std::string_view text, char usual, bool pads,
+                                   std::vector<std::string>* header) {
+    const Layout layout = Opening::of(text, usual, header != nullptr);
+    if (layout.separator != '\t') return TableReader(layout, header).table();
     // Tabs may part cells, some of them empty, or only line the columns up.
+    bool are_spaces = true;
     try {
-      const TableReader parted(records, '\t', header);
-      if (!parted.has_empty_column()) return parted.table();
+      const TableReader parted(layout, header);
+      const bool has_gap = parted.has_column_of_nothing();
+      are_spaces = has_gap && (pads || header != nullptr);
+      if (has_gap && !are_spaces) {
+        throw Fault{parted.first_line_,
+                    "tabs leave a column empty: write NaN in it, or if they only line up the "
+                    "others, ask for raw_ascii"};
+      }
+      if (!are_spaces) return parted.table();
     } catch (const Fault&) {
-      // Read the other way, the same fault shows if it is one.
+      if (!are_spaces) throw;
     }
-    return TableReader(records, ' ', header).table();
+    return TableReader({layout.start, ' '}, header).table();
   }
 
  private:
-  static bool is_comment(std::string_view line) { return begins(line, "# ") || line == "#"; }
-
-  static std::string_view first_numbers(Records records, bool has_header) {
-    const std::string_view first = records.peek();
-    if (has_header) records.skip_line();
-    while (records.skip_blanks(), is_comment(records.peek())) records.skip_line();
-    return records.at_end() ? first : records.peek();
-  }
-
-  TableReader(Records records, char separator, std::vector<std::string>* header) {
-    records.skip_blanks();
-    if (header != nullptr && !records.at_end()) read_header(records, separator, *header);
-    for (uword n_blanks = records.skip_blanks(); !records.at_end();
-         n_blanks = records.skip_blanks()) {
-      if (is_comment(records.peek())) {
+  TableReader(Layout layout, std::vector<std::string>* header) : has_header_(header != nullptr) {
+    Records& records = layout.start;
+    if (header != nullptr && !records.at_end()) read_header(records, layout.separator, *header);
+    for (;;) {
+      const uword blank = records.skip_blanks(layout.separator);
+      if (first_blank_ == 0) first_blank_ = blank;
+      if (records.at_end()) break;
+      if (records.at_comment()) {
         records.skip_line();
         continue;
       }
-      records.read(separator, cells_);
-      const bool is_empty = used_width() == 0;
-      // These may each be an empty row, or one whose values are all missing.
-      if (n_rows_ > 0 && gap_ == 0 && used_.size() == 1 && n_blanks > 0) {
-        gap_ = records.line() - n_blanks;
+      records.read(layout.separator, cells_);
+      if (used_width(cells_) > 0) {
+        add_row(records.line());
+      } else if (first_empty_ == 0) {
+        first_empty_ = records.line();
       }
-      if (n_rows_ > 0 && gap_ == 0 && is_empty) gap_ = records.line();
-      if (!is_empty) add_row(records.line(), header != nullptr);
     }
     numbers_.require_one_style();
   }
 
-  uword used_width() const {
-    uword n = cells_.size();
-    while (n > 0 && cells_[n - 1].empty()) --n;
-    return n;
-  }
-
   void read_header(Records& records, char separator, std::vector<std::string>& names) {
     records.read(separator, cells_);
-    names.assign(cells_.begin(), cells_.begin() + static_cast<sword>(used_width()));
+    names.assign(cells_.begin(), cells_.begin() + static_cast<sword>(used_width(cells_)));
     for (std::string& name : names) {
-      for (std::size_t at = 0; (at = name.find("\"\"", at)) != name.npos; ++at) name.erase(at, 1);
+      used_.push_back(!name.empty());
+      std::size_t n = 0;
+      for (std::size_t i = 0; i < name.size(); i += name.compare(i, 2, "\"\"") == 0 ? 2 : 1) {
+        name[n++] = name[i];
+      }
+      name.resize(n);
     }
     n_named_ = names.size();
     note_width(records.line());
   }
 
   void note_width(uword line) {
-    if (used_width() > widest_.n_cells) widest_ = {line, used_width()};
+    if (used_width(cells_) > widest_.n_cells) widest_ = {line, used_width(cells_)};
     if (cells_.size() < narrowest_.n_cells) narrowest_ = {line, cells_.size()};
     if (narrowest_.n_cells >= widest_.n_cells) return;
     const auto [earlier, later] = std::minmax(
@@ -194,49 +90,62 @@ class TableReader {
                                 std::to_string(earlier.n_cells)};
   }
 
-  void add_row(uword line, bool has_header) {
-    if (gap_ > 0) throw Fault{gap_, "the row is empty: take it out, or write NaN in its cells"};
-    if (n_rows_ == 0) used_.resize(cells_.size()), first_line_ = line;
-    for (uword j = 0; j < used_.size(); ++j) {
-      const std::string_view cell = j < cells_.size() ? cells_[j] : "";
+  /// Only the cells that the row has are kept, so memory grows with the text.
+  void add_row(uword line) {
+    if (ends_.empty()) first_line_ = line;
+    const uword n = used_width(cells_);
+    if (used_.size() < n) used_.resize(n);
+    for (uword j = 0; j < n; ++j) {
+      const std::string_view cell = cells_[j];
       used_[j] = used_[j] || !cell.empty();
       if (cell.empty() && j < leftmost_empty_.n_cells) leftmost_empty_ = {line, j};
       try {
-        values_.push_back(cell.empty() ? std::numeric_limits<T>::quiet_NaN()
-                                       : numbers_.read(cell, line));
+        values_.push_back(cell.empty() ? missing : numbers_.read(cell, line));
       } catch (Fault& fault) {
-        if (n_rows_ == 0 && fault.cause.find("not a number") != fault.cause.npos) {
-          fault.cause += has_header
-                             ? ": a header may have only one line, and no title"
+        if (ends_.empty() && fault.cause.find("not a number") != fault.cause.npos) {
+          fault.cause += has_header_
+                             ? ": a header may have only one line"
                              : ": take out a title, and read a header with csv_name(file, header)";
         }
         throw;
       }
     }
+    if (n < leftmost_empty_.n_cells) leftmost_empty_ = {line, n};
     note_width(line);
-    ++n_rows_;
+    ends_.push_back(values_.size());
   }
 
-  bool has_empty_column() const {
-    const auto end =
-        used_.begin() + static_cast<sword>(std::min<uword>(widest_.n_cells, used_.size()));
-    return std::find(used_.begin(), end, false) != end;
+  /// One with no value and no name, before the last that has either.
+  bool has_column_of_nothing() const {
+    return std::find(used_.begin(), used_.end(), false) != used_.end();
   }
 
-  Literal<T> table() const {
-    if (n_rows_ == 0) return {};
+  /// Each of these may be values that are missing, or only the way that the file was laid out.
+  void require_one_reading(uword width) const {
+    const uword gap = first_empty_ > 0 ? first_empty_ : width == 1 ? first_blank_ : 0;
+    if (gap > 0) throw Fault{gap, "the row is empty: take it out, or write NaN in its cells"};
+    if (!used_[0] && n_named_ == 0 && ends_.size() > 1) {
+      throw Fault{first_line_, "the first column is empty: take it out, or write NaN in it"};
+    }
+    if (n_named_ == 0 && narrowest_.n_cells > width + 1) {
+      throw Fault{first_line_, "the last columns are empty: take them out, or write NaN in them"};
+    }
+    if (n_named_ == 1 && width > 1) {
+      throw Fault{first_line_, "the line above has one name only, and may be a title"};
+    }
+  }
+
+  Literal<Computed<T>> table() const {
+    const uword n_rows = ends_.size();
     const uword width = widest_.n_cells;
+    if (n_rows == 0 && first_empty_ == 0) return {};
+    require_one_reading(width);
     if (std::is_integral_v<T> && leftmost_empty_.n_cells < width) {
       throw Fault{leftmost_empty_.line, "a cell is empty, which a matrix of integers cannot hold"};
     }
-    if (!used_[0] && n_named_ == 0 && n_rows_ > 1) {
-      throw Fault{first_line_, "the first column is empty: take it out, or write NaN in it"};
-    }
-    Literal<T> result{SizeMat(n_rows_, width), std::vector<T>(n_rows_ * width)};
-    for (uword i = 0; i < n_rows_; ++i) {
-      for (uword j = 0; j < width; ++j) {
-        result.values[i + j * n_rows_] = values_[i * used_.size() + j];
-      }
+    Literal<Computed<T>> result{SizeMat(n_rows, width), std::vector(n_rows * width, missing)};
+    for (uword i = 0, at = 0; i < n_rows; ++i) {
+      for (uword j = 0; at < ends_[i]; ++j) result.values[i + j * n_rows] = values_[at++];
     }
     return result;
   }
@@ -246,14 +155,19 @@ class TableReader {
     uword n_cells;
   };
 
+  static constexpr Computed<T> missing = std::numeric_limits<Computed<T>>::quiet_NaN();
+
+  bool has_header_;
   Numbers<T> numbers_;
-  std::vector<std::string_view> cells_;
-  std::vector<T> values_;   // row by row
-  std::vector<bool> used_;  // for each cell of the first row, whether its column has a value
-  uword n_rows_ = 0;
+  Cells cells_;
+  std::vector<Computed<T>> values_;  // row by row
+  std::vector<uword> ends_;          // of each row among the values
+  std::vector<bool> used_;           // for each column, whether it has a value or a name
   uword n_named_ = 0;
+  // The lines of the first row, of the first with only empty cells, and of the first that is blank.
   uword first_line_ = 0;
-  uword gap_ = 0;  // the line of an empty row that no values have followed yet
+  uword first_empty_ = 0;
+  uword first_blank_ = 0;
   Width widest_{0, 0};
   Width narrowest_{0, ~uword{0}};
   Width leftmost_empty_{0, ~uword{0}};  // the cells before it
