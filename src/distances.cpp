@@ -47,8 +47,10 @@ FUSEMAT_INLINE T with_care(Values a, Values b, u64 n, u64 n_cols, T power, T lea
   for (u64 block = 0; block < n_cols; block += 256) {
     T part = 0;
     for (u64 k = block; k < lesser(block + 256, n_cols); ++k) {
-      const T u = a[k * n];
-      const T v = b[k * n];
+      const bool is_huge = fabs(a[k * n]) + fabs(b[k * n]) > 1e38f;
+      const T scale = sizeof(T) == 4 && metric == 3 && is_huge ? 0.5f : 1;
+      const T u = a[k * n] * scale;
+      const T v = b[k * n] * scale;
       T term = term_of(sizeof(T) == 4 ? (u - v) / unit : u - v, power, metric);
       if (metric == 3) term = term - term != 0 && term > 0 ? (T)1 : term / (fabs(u) + fabs(v));
       if (metric == 3 && fabs(u) + fabs(v) <= least) term = missing;

@@ -1,5 +1,6 @@
 // Twins of a buffer, which is how matrices pass between R and C++.
 #include <functional>
+#include <thread>
 #include <vector>
 
 #include "support.hpp"
@@ -58,4 +59,21 @@ TEST_CASE("a twin that is only read stays one, and outlives the other") {
   CHECK_EQ(usage.bytes_kept(), 0);
   x.reset();
   check_values(twin, {4, 1, 1, 3});
+}
+
+PROCESS_TEST_CASE("threads that write to different parts of a twin lose nothing") {
+  const fm::mat original(20000, 4, fm::fill::zeros);
+  for (int round = 0; round < 30; ++round) {
+    fm::mat x = twin_of(original);
+    std::vector<std::thread> threads;
+    for (uword j = 0; j < 4; ++j) {
+      threads.emplace_back([&x, j] {
+        if (j % 2 == 0) x(7, j) = 1;
+        if (j % 2 == 1) x.col(j) += 1;
+      });
+    }
+    for (std::thread& each : threads) each.join();
+    CHECK_EQ(accu(x), 40002);
+  }
+  CHECK_EQ(accu(original), 0);
 }

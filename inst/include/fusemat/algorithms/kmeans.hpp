@@ -66,14 +66,16 @@ class Clustering {
     run_routine<routines::NearestMean<T, Label>>(n_, n_dims * k, distances_.buffer(),
                                                  labels_.buffer(), across_.buffer(), means.buffer(),
                                                  turned ? 1 : n_dims, turned ? n_ : 1, n_dims, k);
-    const std::vector<double> totals = totals_by_label(k);
+    const std::vector<double> totals = totals_by_label(terms_for(means), k);
     std::vector<T> values = downloaded(means);
     double moved = 0;
     for (uword j = 0; j < k; ++j) {
       const double* total = &totals[j * (n_dims + 1)];
       const std::vector<T> outlier = total[n_dims] > 0 ? std::vector<T>() : take_farthest();
       for (uword i = 0; i < n_dims; ++i) {
-        const T value = outlier.empty() ? static_cast<T>(total[i] / total[n_dims]) : outlier[i];
+        const double origin = adds_offsets ? values[i + j * n_dims] : 0;
+        const T value =
+            outlier.empty() ? static_cast<T>(origin + total[i] / total[n_dims]) : outlier[i];
         moved += std::abs(value - std::exchange(values[i + j * n_dims], value));
       }
     }
@@ -85,7 +87,20 @@ class Clustering {
   }
 
  private:
+  /// A float's sum of samples far from 0 would be off by more than a cluster is wide.
+  static constexpr bool adds_offsets = sizeof(T) < 8;
+
   Device* device() const { return device_of(x_.buffer()); }
+
+  /// The samples, or their offsets from their means.
+  Leaf<T> terms_for([[maybe_unused]] const Leaf<T>& means) const {
+    if constexpr (adds_offsets) {
+      const Leaf<Index> places = copied(cast<Index>(labels_));
+      return copied(x_ - Picked<maps::PickCols, Leaf<T>>{{}, x_.size, means, places, nullptr});
+    } else {
+      return x_;
+    }
+  }
 
   Leaf<T> samples_at(const std::vector<Index>& places) const {
     const SizeMat size(x_.size.n_rows, places.size());
@@ -115,9 +130,9 @@ class Clustering {
     return samples_at(places);
   }
 
-  /// For each label the sum of its samples, and then their number. They are products with a matrix
+  /// For each label the sum of its terms, and then their number. They are products with a matrix
   /// of ones and zeros, of which only a part is held at a time.
-  std::vector<double> totals_by_label(uword k) const {
+  std::vector<double> totals_by_label(const Leaf<T>& terms, uword k) const {
     const uword n_dims = x_.size.n_rows;
     const uword most = divide_up(uword{1} << 24, k);
     std::vector<double> totals((n_dims + 1) * k);
@@ -127,7 +142,7 @@ class Clustering {
       const Leaf<T> members = copied(cast<T>(spread(lines_of(labels_, 0, first, size.n_rows),
                                                     size) == Position<Label>{{}, size, 0, 0, 1}));
       assign_region(lines_of(part, 0, 0, n_dims).region,
-                    product(lines_of(x_, 1, first, size.n_rows), members));
+                    product(lines_of(terms, 1, first, size.n_rows), members));
       assign_region(lines_of(part, 0, n_dims, 1).region, reduce<Sum>(members, Dim{0}));
       const std::vector<T> values = downloaded(part);
       for (uword i = 0; i < values.size(); ++i) totals[i] += values[i];

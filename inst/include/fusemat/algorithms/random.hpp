@@ -1,6 +1,7 @@
 // Random numbers, matrices, cubes and permutations.
 #pragma once
 
+#include <algorithm>
 #include <limits>
 #include <string>
 #include <type_traits>
@@ -72,7 +73,13 @@ auto randi_sampler(const distr_param& param) {
 template <class Out, class Source>
 Out sampled(const Source& source, SizeMat size) {
   static_assert(Out::form != Form::cube, "a cube needs three sizes");
-  return contain<Out::form>(source.array(nullptr, size_in_form(Out::form, size)));
+  if constexpr (is_half<typename Out::elem_type>) {
+    const auto out = new_leaf<typename Out::elem_type>(nullptr, size_in_form(Out::form, size));
+    fill_from<typename Out::elem_type>(source, out.region);
+    return contain<Out::form>(out);
+  } else {
+    return contain<Out::form>(source.array(nullptr, size_in_form(Out::form, size)));
+  }
 }
 
 template <class Out, class Source>
@@ -95,7 +102,8 @@ Leaf<uword> permutation(Device* device, uword n) {
 #define FUSEMAT_RANDOM(name, Default)                                                         \
   template <class T = Default, std::enable_if_t<detail::is_element<T>, int> = 0>              \
   T name(const distr_param& param = distr_param()) {                                          \
-    return detail::name##_sampler<detail::Computed<T>>(param).number();                       \
+    const auto source = detail::name##_sampler<detail::Computed<T>>(param);                   \
+    return std::min(source.number(), detail::highest_draw<T>(source));                        \
   }                                                                                           \
   template <class Out = Mat<Default>, detail::IfExpression<Out> = 0>                          \
   Out name(SizeMat size, const distr_param& param = distr_param()) {                          \

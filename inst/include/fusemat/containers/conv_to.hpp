@@ -10,6 +10,7 @@
 #include "../expr/indexing.hpp"
 #include "../expr/nodes.hpp"
 #include "cube.hpp"
+#include "frozen.hpp"
 #include "mat.hpp"
 #include "vectors.hpp"
 
@@ -21,7 +22,7 @@ template <class T, Form form>
 struct ConvertTo {
   template <class E, IfMatrix<E> = 0>
   static auto from(const E& x) {
-    auto node = convert<T>(as_node(x));
+    auto node = convert<T>(frozen(as_node(x)));
     if constexpr (form == Form::matrix) {
       return formed<form>(std::move(node));
     } else {
@@ -46,7 +47,7 @@ template <class T>
 struct ConvertTo<T, Form::cube> {
   template <class E, IfCube<E> = 0>
   static auto from(const E& x) {
-    return convert<T>(as_node(x));
+    return convert<T>(frozen(as_node(x)));
   }
 
   template <class X, class Host = typename ForeignResult<X>::type>

@@ -8,6 +8,7 @@
 #include "../expr/functions.hpp"
 #include "../expr/indexing.hpp"
 #include "../expr/operators.hpp"
+#include "frozen.hpp"
 
 namespace fusemat {
 namespace detail {
@@ -35,7 +36,7 @@ class Each {
   /// `operation(view, vector)`, which fuses.
   template <class V, class Operation>
   auto combined(const V& v, const Operation& operation) const {
-    return operation(as_node(view_), repeated(v));
+    return operation(frozen(as_node(view_)), repeated(frozen(as_node(v))));
   }
 
  protected:

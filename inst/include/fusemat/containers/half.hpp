@@ -1,7 +1,9 @@
 // One 16-bit real on the host. It converts to and from float, which does all its arithmetic.
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
+#include <cstring>
 #include <limits>
 #include <type_traits>
 
@@ -19,10 +21,9 @@ class detail::Half {
   Half() = default;
 
   // NOLINTBEGIN(google-explicit-constructor): it stands in for a number
-  /// Rounds to float, and then to the nearest, or of two to the even one.
+  /// Rounds to the nearest, or of two to the even one.
   template <class X, std::enable_if_t<std::is_convertible_v<X, float>, int> = 0>
-  Half(const X& x)
-      : code_(static_cast<std::uint16_t>(apply<ToCode<format>>(static_cast<float>(x)))) {}
+  Half(const X& x) : code_(static_cast<std::uint16_t>(apply<ToCode<format>>(as_float(x)))) {}
 
   operator float() const { return apply<FromCode<format>>(code_); }
   // NOLINTEND(google-explicit-constructor)
@@ -38,9 +39,22 @@ class detail::Half {
  private:
   constexpr Half(std::uint16_t bits, std::nullptr_t /*as they are*/) : code_(bits) {}
 
-  template <class Op>
-  static float apply(float x) {
-    return first(Op::apply(simd::Pack<float, 4, simd::Baseline>(x)));
+  template <class Op, class T = float>
+  static T apply(decltype(T()) x) {
+    return first(Op::apply(simd::Pack<T, 16 / sizeof(T), simd::Baseline>(x)));
+  }
+
+  template <class X>
+  static float as_float(const X& x) {
+    const auto rounded = static_cast<float>(x);
+    if constexpr (std::is_arithmetic_v<X> && !std::is_same_v<X, float>) {
+      // Only a float that ends in zeros can be halfway between two values.
+      std::uint32_t word = 0;
+      std::memcpy(&word, &rounded, sizeof word);
+      if ((word & 0xfff) == 0 && rounded != static_cast<double>(x))
+        return static_cast<float>(apply<Nearest<format>, double>(static_cast<double>(x)));
+    }
+    return rounded;
   }
 
   std::uint16_t code_;

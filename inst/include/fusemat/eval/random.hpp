@@ -7,6 +7,7 @@
 #include <type_traits>
 
 #include "../expr/build.hpp"
+#include "../expr/reductions.hpp"
 #include "../kernels/groups/random.hpp"
 #include "../kernels/random.hpp"
 #include "../runtime/client.hpp"
@@ -83,12 +84,28 @@ class Sampler {
   };
 };
 
+/// The most that a draw may be before it becomes a `T`. A uniform one must not round up to its
+/// limit.
+template <class T, class U, Distribution distribution>
+U highest_draw(const Sampler<U, distribution>& source) {
+  if constexpr (is_half<T> && distribution == Distribution::uniform) {
+    const float limit = source.shift + source.scale;
+    const T nearest = limit;
+    if (nearest < limit) return nearest;
+    const int bits = nearest > 0 ? nearest.bits() - 1 : (nearest.bits() | 0x8000) + 1;
+    return T::from_bits(static_cast<std::uint16_t>(bits));
+  } else {
+    return highest<U>;
+  }
+}
+
 /// For a region of `T`s, and a sampler of the type that they are computed in.
 template <class T, class Source>
 void fill_from(const Source& source, const Region& target) {
   if constexpr (is_half<T>) {
     Device* device = device_of(target.operand(type_of<T>).buffer);
-    assign_region(target, narrowed<T>(source.array(device, target.size)));
+    assign_region(target, narrowed<T>(with_scalar_after<ops::at_most_op>(
+                              source.array(device, target.size), highest_draw<T>(source))));
   } else {
     source.fill(target);
   }

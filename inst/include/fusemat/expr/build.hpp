@@ -128,7 +128,9 @@ template <class To, class A>
 auto convert(A a) {
   using From = ElementOf<A>;
   using Range = std::numeric_limits<To>;
-  if constexpr (is_half<To>) {
+  if constexpr (is_half<To> && std::is_same_v<From, double>) {
+    return convert<To>(cast<float>(unary<Nearest<type_of<To>>>(std::move(a))));
+  } else if constexpr (is_half<To>) {
     return widened(narrowed<To>(cast<float>(std::move(a))));
   } else if constexpr (std::is_integral_v<To> && std::is_floating_point_v<From>) {
     constexpr int lost = std::max(0, Range::digits - std::numeric_limits<From>::digits);

@@ -104,13 +104,13 @@ auto regspace(detail::ElementOf<Out> start, Step step, detail::ElementOf<Out> en
   const bool empty = stride == 0 || (start < end && stride < 0) || (start > end && stride > 0);
   const T high = start < end ? end : start;
   const T low = start < end ? start : end;
-  double length = 0;
+  double n_steps = 0;
   if constexpr (std::is_integral_v<T>) {
-    length = static_cast<double>(static_cast<uword>(high) - static_cast<uword>(low));
+    const uword length = static_cast<uword>(high) - static_cast<uword>(low);
+    n_steps = std::floor(static_cast<double>(length) / std::fabs(stride));
   } else {
-    length = high - low;
+    n_steps = std::floor((high - low) / std::fabs(static_cast<T>(step)));  // in `T`, as Armadillo's
   }
-  const double n_steps = std::floor(length / std::fabs(stride));
   if (!empty && !(n_steps < 0x1p62)) {
     refuse("regspace", "a finite number of steps", std::to_string(n_steps));
   }

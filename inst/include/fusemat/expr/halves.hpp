@@ -78,7 +78,21 @@ FUSEMAT_UNARY(half_to_f16, f16_code(a))
 FUSEMAT_UNARY(half_from_bf16, bf16_value(a))
 FUSEMAT_UNARY(half_to_bf16, bf16_code(a))
 
+// The 16-bit real that is nearest to a double, as a double. By way of float it would be rounded
+// twice. Veltkamp's splitting drops the bits that `shift` says, and adding `tiny` those of a
+// subnormal.
+#define FUSEMAT_NEAREST(name, smallest, tiny, shift)                                 \
+  FUSEMAT_UNARY(                                                                     \
+      name, where(fabs(a) < V(smallest), copysign((fabs(a) + V(tiny)) - V(tiny), a), \
+                  where(fabs(a) < V(0x1p128), (a * V(shift) + a) - ((a * V(shift) + a) - a), a)))
+FUSEMAT_NEAREST(nearest_f16, 0x1p-14, 0x1p28, 0x1p42)
+FUSEMAT_NEAREST(nearest_bf16, 0x1p-126, 0x1p-81, 0x1p45)
+#undef FUSEMAT_NEAREST
+
 namespace fusemat::detail {
+
+template <Type format>
+using Nearest = std::conditional_t<format == Type::f16, ops::nearest_f16_op, ops::nearest_bf16_op>;
 
 template <Type format>
 using FromCode =

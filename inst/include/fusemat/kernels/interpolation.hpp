@@ -23,7 +23,10 @@ FUSEMAT_INLINE void run(u64 unit, ArrayT out, Values table, Values knots, Values
   const T before = x - knots[left];
   const T after = knots[left + 1] - x;
   const u64 at = (across != 0 ? row : col * n_knots) + left * step;
-  const T weight = before / (before + after);
+  const T width = before + after;
+  const T weight = width - width == 0
+                       ? before / width
+                       : (x / 2 - knots[left] / 2) / (knots[left + 1] / 2 - knots[left] / 2);
   const T a = table[at];
   const T b = table[at + step];
   T result = (1 - weight) * a + weight * b;

@@ -122,6 +122,14 @@ FUSEMAT_INLINE U gamma_draw(U shape, u64 counter, u64 seed) {
     const U log_u = logarithm(open_fraction(two.low));
     const U z = x * x;
     const bool is_sure = open_fraction(two.low) < fma(z * z, (U)-0.0331f, (U)1);
+    if (d > 1024) {
+      // The terms of the test below would cancel, and these are the ones that are left of its series.
+      const U t = c * x;
+      U rest = 0;
+      for (int k = 15; k >= 4; --k) rest = fma(rest, -t, 1 / (U)k);
+      if (!is_sure && !(log_u < z * z / d * rest / -27)) continue;
+      return fma(d, t * fma(t, fma(c, x, (U)3), (U)3), d);
+    }
     if (root > 0 && (is_sure || log_u < fma(d, fma(root * root, -root, 1 + logarithm(v)), z / 2))) {
       return shape < 1 ? d * v * exponential(logarithm(open_fraction(two.high)) / shape) : d * v;
     }

@@ -53,6 +53,19 @@ KERNEL void assign(FRAME_PARAMETER SCRATCH_PARAMETER, GLOBAL RESULT* out PARAMET
 }
 )";
 
+// With this before `reduce_skeleton`, a sum of floats is added in double.
+inline constexpr std::string_view in_double_text = R"(
+USE_TYPE(f64)
+#undef RESULT
+#undef COMBINE
+#undef INSIDE_OR
+#define IN_DOUBLE
+#define RESULT f64
+#define Result VALUE(f64)
+#define COMBINE(a, b) ((a) + (b))
+#define INSIDE_OR inside_or_f64
+)";
+
 // A reduction also defines COMBINE(a, b) and IDENTITY. No value takes part in more than about a
 // hundred steps in a row: runs join a total, totals join in a tree, and groups in the next launch.
 inline constexpr std::string_view reduce_skeleton = R"(
@@ -73,7 +86,13 @@ KERNEL void reduce(FRAME_PARAMETER SCRATCH_PARAMETER, GLOBAL RESULT* out PARAMET
     EACH_BLOCK(start, lead) {
       EACH_STREAM(at, start, start.r < quarter ? 4 : 1, quarter, 0) {
         Result result[BLOCK];
+#ifdef IN_DOUBLE
+        VALUE(f32) terms[BLOCK];
+        EVALUATE(terms, at)
+        EACH(i) result[i] = CONVERT(f64, terms[i]);
+#else
         EVALUATE(result, at)
+#endif
         ADD_BLOCK(result, at)
       }
     }

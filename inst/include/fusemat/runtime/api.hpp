@@ -173,6 +173,7 @@ struct Kernel {
   std::uint32_t n_inputs;  // pointer parameters; a pass may use fewer
   Type result;
   bool is_sum = false;
+  const Kernel* in_float = nullptr;  // for a sum of floats in double: the host runs its loops
 };
 
 /// Does the units of a routine from `begin` to before `end`.

@@ -148,7 +148,11 @@ struct Buffer {
   Ledger::Batches written_in = {};
   bool half_written = false;  // by a request that failed
 
-  bool is_shared() const { return n_owners != nullptr && *n_owners > 1; }
+  /// Another thread may be giving the buffer a block of its own, which it sets first.
+  bool is_shared() const {
+    const std::atomic<uword>* const count = __atomic_load_n(&n_owners, __ATOMIC_ACQUIRE);
+    return count != nullptr && *count > 1;
+  }
   bool is_lost() const { return half_written || device->ledger().has_failed(written_in); }
 
   bool salvage() {

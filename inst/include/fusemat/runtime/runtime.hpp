@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <limits>
 #include <memory>
+#include <mutex>
 #include <stdexcept>
 #include <string>
 #include <utility>
@@ -81,7 +82,8 @@ class Runtime {
     buffer->device->pool().give_back(buffer->block);
   }
 
-  static Buffer* share(Buffer& buffer) {
+  Buffer* share(Buffer& buffer) {
+    const std::lock_guard<std::mutex> lock(twins_mutex_);
     if (buffer.n_owners == nullptr) buffer.n_owners = new std::atomic<uword>(1);
     auto* twin = new Buffer(buffer);
     ++*buffer.n_owners;
@@ -249,12 +251,18 @@ class Runtime {
     if (restores) request.spoil();
   }
 
+  /// Threads that write to different parts of one matrix may all come here, and the first copies.
   FUSEMAT_RARE void leave_twins(Buffer& buffer) {
+    const std::lock_guard<std::mutex> lock(twins_mutex_);
+    if (!buffer.is_shared()) return;
     const Loan copy = borrow(*buffer.device, Type::u8, buffer.bytes);
     Request(*buffer.device).transfer([&] {
       buffer.device->copy(copy->block.memory, buffer.block.memory, buffer.bytes);
     });
-    std::swap(*copy, buffer);
+    buffer.written_in = {};
+    buffer.half_written = false;
+    std::swap(copy->block, buffer.block);
+    copy->n_owners = __atomic_exchange_n(&buffer.n_owners, nullptr, __ATOMIC_RELEASE);
   }
 
   static Request request_for(const Kernel& kernel, const Pass& pass, Device& device) {
@@ -292,6 +300,7 @@ class Runtime {
                                 ") has no double precision: use float (type = \"float\" in R)");
   }
 
+  std::mutex twins_mutex_;
   Counters& counters_;
   ThreadPool threads_{thread_count()};
   DiskCache disk_;

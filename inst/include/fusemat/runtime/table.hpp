@@ -90,7 +90,7 @@ class Table {
         },
         step_norm_estimate,
         [](Buffer* buffer, Buffer** twin) {
-          return call([&](Runtime& /*self*/) { *twin = Runtime::share(*buffer); });
+          return call([&](Runtime& self) { *twin = self.share(*buffer); });
         },
         [](const Buffer* buffer) { return !buffer->is_shared() && !buffer->is_lost(); },
         [](Device** device) {

@@ -86,15 +86,23 @@ class HostDevice final : public Device {
       const TinyPass tiny(kernel.loops[static_cast<int>(isa_)], pass);
       return fold(out, tiny.results(), pass.n_rows * pass.n_cols, 1);
     }
-    const Sweep sweep(kernel, pass, nullptr, Direction::whole, isa_, scratch_);
+    const Sweep sweep(kernel.in_float != nullptr ? *kernel.in_float : kernel, pass, nullptr,
+                      Direction::whole, isa_, scratch_);
+    const auto reduce_tile = [&](uword tile, void* result) {
+      if (kernel.in_float == nullptr) return sweep.reduce_tile(tile, result);
+      const double sum = sweep.sum_in_double(tile, fold);
+      std::memcpy(result, &sum, sizeof sum);
+    };
     uword n = sweep.n_tiles();
-    if (n == 1) return sweep.reduce_tile(0, out);
+    if (n == 1) return reduce_tile(0, out);
     const uword bytes = size_of(kernel.result);
     std::vector<char> partials(n * bytes);
-    for_each(n, [&](uword tile) { sweep.reduce_tile(tile, &partials[tile * bytes]); });
+    for_each(n, [&](uword tile) { reduce_tile(tile, &partials[tile * bytes]); });
+    const HostFold join =
+        (kernel.in_float != nullptr ? *kernel.finish : kernel).folds[static_cast<int>(isa_)];
     for (constexpr uword fan_in = 512; n > 1; n = divide_up(n, fan_in)) {
       for (uword i = 0; i * fan_in < n; ++i) {
-        fold(&partials[i * bytes], &partials[i * fan_in * bytes], std::min(fan_in, n - i * fan_in),
+        join(&partials[i * bytes], &partials[i * fan_in * bytes], std::min(fan_in, n - i * fan_in),
              1);
       }
     }

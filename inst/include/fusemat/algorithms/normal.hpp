@@ -4,9 +4,10 @@
 #include <cmath>
 #include <type_traits>
 
-#include "functions.hpp"
-#include "operators.hpp"
-#include "scalars.hpp"
+#include "../containers/frozen.hpp"
+#include "../expr/functions.hpp"
+#include "../expr/operators.hpp"
+#include "../expr/scalars.hpp"
 
 namespace fusemat {
 namespace detail {
@@ -34,7 +35,7 @@ auto as_operand(const X& x) {
   static_assert(std::is_floating_point_v<T>,
                 "the normal distribution needs float or double elements");
   if constexpr (is_expression<X>) {
-    return as_node(x);
+    return frozen(as_node(x));
   } else {
     return static_cast<T>(x);
   }
