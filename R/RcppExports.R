@@ -5,8 +5,8 @@ native_transpose <- function(x) {
     .Call(`_fusemat_native_transpose`, x)
 }
 
-native_product <- function(x, y, caller) {
-    .Call(`_fusemat_native_product`, x, y, caller)
+native_product <- function(x, y) {
+    .Call(`_fusemat_native_product`, x, y)
 }
 
 native_crossprod <- function(x, y) {
@@ -45,8 +45,16 @@ is_flag <- function(x) {
     .Call(`_fusemat_is_flag`, x)
 }
 
-native_common_type <- function(values, at_least) {
-    .Call(`_fusemat_native_common_type`, values, at_least)
+native_common_type <- function(values, at_least, care) {
+    .Call(`_fusemat_native_common_type`, values, at_least, care)
+}
+
+native_result_type <- function(value, operands) {
+    .Call(`_fusemat_native_result_type`, value, operands)
+}
+
+has_double <- function(x) {
+    .Call(`_fusemat_has_double`, x)
 }
 
 native_device_of <- function(x) {
@@ -77,8 +85,8 @@ native_is_remote <- function(x) {
     .Call(`_fusemat_native_is_remote`, x)
 }
 
-native_assign <- function(x, i, j, n_subscripts, value, caller) {
-    .Call(`_fusemat_native_assign`, x, i, j, n_subscripts, value, caller)
+native_assign <- function(x, i, j, n_subscripts, value) {
+    .Call(`_fusemat_native_assign`, x, i, j, n_subscripts, value)
 }
 
 native_write <- function(x, dim, part, value) {
@@ -87,6 +95,10 @@ native_write <- function(x, dim, part, value) {
 
 native_ifelse <- function(test, yes, no) {
     .Call(`_fusemat_native_ifelse`, test, yes, no)
+}
+
+has_harmless_branches <- function(call, frame, test) {
+    .Call(`_fusemat_has_harmless_branches`, call, frame, test)
 }
 
 native_parallel_extreme <- function(name, values, na_rm) {
@@ -137,12 +149,12 @@ native_distances <- function(a, metric, power) {
     .Call(`_fusemat_native_distances`, a, metric, power)
 }
 
-native_binary <- function(generic, a, b, caller) {
-    .Call(`_fusemat_native_binary`, generic, a, b, caller)
+native_binary <- function(generic, a, b, is_dispatched) {
+    .Call(`_fusemat_native_binary`, generic, a, b, is_dispatched)
 }
 
-native_unary <- function(name, a, caller) {
-    .Call(`_fusemat_native_unary`, name, a, caller)
+native_unary <- function(name, a, is_dispatched) {
+    .Call(`_fusemat_native_unary`, name, a, is_dispatched)
 }
 
 native_explain <- function(x) {

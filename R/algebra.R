@@ -13,7 +13,7 @@ t.gpu_matrix <- function(x) {
 t.gpu_vector <- t.gpu_matrix
 
 product_method <- function(x, y) {
-  result <- native_product(x, y, parent.frame())
+  result <- native_product(x, y)
   if (is.null(result)) compute_on_host("%*%", x, y) else result
 }
 
@@ -42,7 +42,7 @@ mask("outer", "base", c("X", "Y"), function(X, Y, FUN, ...) {
   f <- match.fun(FUN)
   is_vector <- function(x) is_array(x) && is.null(dim(x)) && length(x) > 0
   if (!is_vector(X) || !is_vector(Y)) {
-    value <- with_user_call(base::outer(on_host(X), on_host(Y), FUN, ...))
+    value <- with_user_call(base::outer(X = on_host(X), Y = on_host(Y), FUN = FUN, ...))
     return(back_on_device(value, list(X, Y)))
   }
   size <- c(length(X), length(Y))

@@ -135,7 +135,7 @@ line_functions <- c(
 line_function <- function(f) {
   if (is(f, "genericFunction")) f <- get0(f@generic, asNamespace("stats"), mode = "function")
   for (name in names(line_functions)) {
-    if (identical(f, get(name, asNamespace("stats"))) || identical(f, get(name, topenv()))) {
+    if (identical(f, get(name, asNamespace("stats"))) || is_mask_of(f, name)) {
       return(line_functions[[name]])
     }
   }
@@ -156,7 +156,9 @@ as_applied <- function(values, x, margin) {
   shaped(values, dim = dim(values), dimnames = labels)
 }
 
-mask("apply", "base", "X", function(X, MARGIN, FUN, ..., simplify) {
+apply_forces <- list("FUN", "simplify")
+
+mask("apply", "base", "X", forces = apply_forces, function(X, MARGIN, FUN, ..., simplify) {
   f <- match.fun(FUN)
   # These would be taken for the first two arguments of our function.
   is_clear <- all(is.na(pmatch(...names(), c("x", "margin"))))
@@ -164,7 +166,9 @@ mask("apply", "base", "X", function(X, MARGIN, FUN, ..., simplify) {
   own <- if (usable) line_function(f)
   values <- if (!is.null(own)) own(X, MARGIN, ...)
   if (is.null(values)) {
-    values <- with_user_call(base::apply(gpu_download(X), MARGIN, f, ..., simplify = simplify))
+    values <- with_user_call(
+      base::apply(X = gpu_download(X), MARGIN = MARGIN, FUN = f, ..., simplify = simplify)
+    )
     as_result(values, list(X))
   } else {
     as_applied(values, X, MARGIN)

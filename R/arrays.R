@@ -20,9 +20,21 @@ is_whole_number <- function(x, lowest = 0) {
   is.numeric(x) && !is.object(x) && holds(is.finite(x), x >= lowest, x == trunc(x))
 }
 
-# The type that holds all of these. A plain double gives way to a float object.
-common_type <- function(values, at_least = "logical") {
-  native_common_type(values, at_least)
+# The type that holds all of these. A plain double gives way to a float object if it is within a
+# float's range, and with `whole` if that changes no whole number.
+common_type <- function(values, at_least = "logical", whole = FALSE) {
+  native_common_type(values, at_least, as.integer(whole))
+}
+
+# Whether the device of these operands cannot compute in that type, so that base R must.
+lacks <- function(type, values) {
+  type == "double" && !has_double(Find(is_gpu, values))
+}
+
+# The real type in which each keeps all its digits. NULL if the device lacks it.
+exact_type <- function(values) {
+  type <- native_common_type(values, "real", 2L)
+  if (!lacks(type, values)) type
 }
 
 # The type that a gpu object is computed in.
@@ -31,14 +43,8 @@ math_type <- function(x) {
   if (type %in% short_types) "float" else type
 }
 
-# Whether the package's own code made a call from this frame, and not to pass on another's.
-is_own_frame <- function(frame) {
-  caller <- get0(".on_behalf_of", frame, inherits = FALSE, ifnotfound = frame)
-  identical(topenv(caller), topenv())
-}
-
 real_type <- function(...) {
-  native_common_type(list(...), "real")
+  native_common_type(list(...), "real", 0L)
 }
 
 epsilon_of <- function(type) {
@@ -132,14 +138,14 @@ call_on_host <- function(name, arguments) {
   with_user_call(eval(call, home))
 }
 
-# Numbers go back to the device, in float if that is what the operands were.
+# Numbers go back to the device, if it can hold them as they are.
 back_on_device <- function(value, operands) {
   on_device <- Filter(function(x) is_gpu(x) && is_numbers(x), operands)
   if (is.object(value) || !is_array(value) || length(on_device) == 0) {
     return(value)
   }
-  is_float <- is.double(value) && common_type(on_device) == "float"
-  as_type(value, if (is_float) "float" else typeof(value), beside = on_device[[1]])
+  type <- if (is.double(value)) native_result_type(value, on_device) else typeof(value)
+  if (lacks(type, on_device)) value else as_type(value, type, beside = on_device[[1]])
 }
 
 as_result <- function(value, operands) {

@@ -5,7 +5,11 @@ NULL
 
 # What base R's own assignment has left in R's memory goes back to the device.
 restored <- function(result, x) {
-  if (is_numbers(result)) back_on_device(gpu_download(result), list(x)) else gpu_download(result)
+  result <- gpu_download(result)
+  if (holds(is.double(x), is.double(result), is_array(result), gpu_type(x) != "double")) {
+    return(as_type(result, gpu_type(x), beside = x))
+  }
+  if (is_numbers(result)) back_on_device(result, list(x)) else result
 }
 
 # As in `lapply(xs, "[<-", 1, 0)`.
@@ -19,7 +23,6 @@ assign_again <- function(generic, leading, n_arguments, is_unnamed, frame = pare
   arguments <- passed_on(leading, n_arguments - !is_unnamed, frame)
   if (!is_unnamed) arguments <- c(arguments, quote(decoded(value, "`value`")))
   names(arguments) <- c(character(n_arguments - 1), "value")
-  frame$.on_behalf_of <- parent.frame(2)
   do.call(generic, arguments, envir = frame)
 }
 
@@ -27,8 +30,7 @@ assign_again <- function(generic, leading, n_arguments, is_unnamed, frame = pare
 s3_method("[<-", function(x, .i, .j, ..., value) {
   if (...length() == 0 && !missing(value)) {
     result <- native_assign(
-      x, if (missing(.i)) TRUE else .i, if (missing(.j)) TRUE else .j, max(nargs() - 2L, 1L),
-      value, parent.frame()
+      x, if (missing(.i)) TRUE else .i, if (missing(.j)) TRUE else .j, max(nargs() - 2L, 1L), value
     )
     if (!is.null(result)) {
       return(result)
@@ -46,17 +48,22 @@ s3_method("[[<-", function(x, ..., value) {
   if (is_unnamed || is_encoded(value)) {
     return(assign_again("[[<-", "x", nargs(), is_unnamed))
   }
-  result <- if (length(value) == 1) assign_element(x, ..., value = value, .caller = parent.frame())
+  result <- if (length(value) == 1) assign_element(x, ..., value = value)
   if (is.null(result)) restored(with_user_call(NextMethod()), x) else result
 })
 
+# It may be beyond the end.
+is_one_place <- function(x, i, j, n) {
+  names_one_element(x, i, j, n) || (n == 1 && is_whole_number(i, 1))
+}
+
 # NULL for what is left to base R.
-assign_element <- function(x, ..., value, .caller) {
+assign_element <- function(x, ..., value) {
   n <- ...length()
   j <- if (n == 2 && !missing(..2)) ..2
-  if (!missing(..1) && names_one_element(x, ..1, j, n)) {
-    return(native_assign(x, ..1, j, n, value, .caller))
+  if (!missing(..1) && is_one_place(x, ..1, j, n)) {
+    return(native_assign(x, ..1, j, n, value))
   }
   place <- if (is_array(x)) tryCatch(numbered_like(x)[[...]], error = function(error) NULL)
-  if (!is.null(place) && !is.na(place)) native_assign(x, place, NULL, 1L, value, .caller)
+  if (!is.null(place) && !is.na(place)) native_assign(x, place, NULL, 1L, value)
 }

@@ -16,36 +16,27 @@ shared_generics <- list(
   stats = list(cov2cor = "V", toeplitz = "x")
 )
 
-# The mask of one of base R's S3 generics is one too, and seems to be base R's own. So methods are
-# found, registered and given their arguments as they were. `test` is code.
-s3_mask <- function(name, on, test, method) {
-  original <- baseenv()[[name]]
-  own <- list(method_for_gpu = method, looks_on = on, holds_gpu = holds_gpu)
-  scope <- list2env(own, parent = .BaseNamespaceEnv)
-  eval(bquote(delayedAssign(.(name), baseenv()[[.(name)]], baseenv(), scope)))
-  delayedAssign(".__S3MethodsTable__.", baseenv()$.__S3MethodsTable__., baseenv(), scope)
-  given <- lapply(on, as.name)
-  code <- bquote(if (!.(test)) {
-    UseMethod(.(name))
-  } else if (missing(.(given[[2]]))) {
-    method_for_gpu(.(given[[1]]), ...)
-  } else {
-    method_for_gpu(.(given[[1]]), .(given[[2]]), ...)
-  })
-  as.function(c(formals(original), code), scope)
+# The order in which these evaluate their arguments, where another comes first.
+generic_forces <- list(norm = list("type"))
+
+# Code that tests the `condition`, that the package is loaded, and `then` anything else.
+if_loaded <- function(condition, then = NULL) {
+  Reduce(function(a, b) call("&&", a, b), c(condition, quote(isNamespaceLoaded("fusemat")), then))
 }
 
-# A mask that gives the generic only objects with a class.
-generic_mask <- function(name, home) {
+# A mask that gives the generic only objects with a class. `solve` is an S3 generic too, whose
+# methods may not want `b` evaluated.
+define_generic_mask <- function(name, home) {
   generic <- get(name, topenv())
-  formal <- formals(generic)
-  on <- shared_generics[[home]][[name]]
-  if (name == "solve") {
-    return(s3_mask(name, on, quote(isS4(a) || (!is.object(a) && !missing(b) && isS4(b))), generic))
+  is_ours <- function(x) {
+    if (name != "solve") {
+      return(if_loaded(bquote(is.object(.(x)))))
+    }
+    if_loaded(if (x == "a") quote(isS4(a)) else quote(!is.object(a) && isS4(b)))
   }
-  has_class <- function(x) bquote(is.object(.(x)))
-  may_lack <- setdiff(names(which(!has_default(formal[-1]))), c("...", "value"))
-  new_mask(name, home, on, generic, formal, has_class, may_lack)
+  has_dots <- "..." %in% names(formals(generic))
+  on <- shared_generics[[home]][[name]]
+  define_mask(name, home, on, generic, generic_forces[[name]], is_ours, has_dots)
 }
 
 holds_gpu <- function(x) {
@@ -63,42 +54,59 @@ compare_plain <- function(target, current, ...) {
   base::all.equal(without_gpu(target), without_gpu(current), ...)
 }
 
-# These are not exported, since other packages register methods for base R's `all.equal` by name.
-downloading_masks <- function() {
-  write <- function(x, ...) {
-    base::dput(without_gpu(x), ...)
-    invisible(x)
+holds_gpu_code <- function(x) {
+  if_loaded(bquote((is.object(.(x)) || is.list(.(x)))), as.call(c(in_package("holds_gpu"), x)))
+}
+
+write_plain <- function(x, ...) {
+  base::dput(without_gpu(x), ...)
+  invisible(x)
+}
+
+# The last two are not exported, since other packages register methods for base R's by name.
+local({
+  for (home in names(shared_generics)) {
+    for (name in names(shared_generics[[home]])) {
+      if (!is.primitive(getExportedValue(home, name))) define_generic_mask(name, home)
+    }
   }
-  either <- quote(holds_gpu(target) || (!missing(current) && holds_gpu(current)))
-  list(
-    all.equal = s3_mask("all.equal", c("target", "current"), either, compare_plain),
-    dput = new_mask("dput", "base", "x", write, formals(base::dput), \(x) bquote(holds_gpu(.(x))))
-  )
+  define_mask("all.equal", "base", c("target", "current"), compare_plain, list(), holds_gpu_code)
+  define_mask("dput", "base", "x", write_plain, list("file"), holds_gpu_code)
+})
+
+# Another package's function, with a test before its body. It looks at as many of the first
+# arguments as our mask does, and at no others, which the function may quote.
+in_front_of <- function(theirs, recipe) {
+  formal <- names(formals(theirs))
+  on <- recipe$on
+  if (!all(on %in% formal)) {
+    n <- max(match(on, names(mask_formals(recipe))))
+    places <- c(formal[cumsum(formal == "...") == 0], if ("..." %in% formal) paste0("..", 1:n))
+    on <- utils::head(places, n)
+  }
+  if (length(on) == 0) {
+    return(theirs)
+  }
+  ours <- as.call(c(in_package("hand_over"), recipe$name))
+  code <- call("{", testing_code(on, holds_gpu_code, ours), body(theirs))
+  copy <- as.function(c(formals(theirs), code), environment(theirs))
+  attributes(copy) <- replace(as.list(attributes(theirs)), "srcref", NULL)
+  asS4(copy, isS4(theirs), FALSE)
 }
 
-# The masks that are on the search path, and not in the namespace.
-attached_masks <- function() {
-  own <- Map(function(home, generics) {
-    closures <- Filter(function(name) !is.primitive(getExportedValue(home, name)), names(generics))
-    sapply(closures, generic_mask, home, simplify = FALSE)
-  }, names(shared_generics), shared_generics)
-  c(unlist(unname(own)), downloading_masks())
-}
-
-# `ours` if one of the first `n` arguments is a gpu object, and otherwise `theirs`, whatever
-# arguments that takes. Only those are evaluated, since `theirs` may quote the others.
-either_function <- function(name, ours, theirs, n) {
-  is_ours <- function(x) bquote(!missing(.(x)) && holds_gpu(.(x)))
-  test <- if (is.na(n)) is_gpu_code("...") else for_any(paste0("..", seq_len(n)), is_ours)
-  scope <- list2env(stats::setNames(list(ours, theirs), c("ours", name)), parent = topenv())
-  code <- call("if", test, quote(ours(...)), call(name, quote(...)))
-  as.function(c(formals(function(...) NULL), code), scope)
-}
-
-# How many of its first arguments a mask looks at, or NA for all of its dots.
-n_looked_at <- function(f) {
-  formal <- names(formals(f))
-  if (formal[[1]] == "...") NA else max(match(environment(f)$looks_on, formal))
+# Calls our mask with the arguments of such a function: by name, or by position where ours has other
+# names.
+hand_over <- function(name) {
+  frame <- parent.frame()
+  ours <- masks[[name]]$copy
+  formal <- names(formals(sys.function(sys.parent())))
+  is_given <- vapply(formal, function(each) {
+    each == "..." || !eval(call("missing", as.name(each)), frame)
+  }, logical(1))
+  is_leading <- cumsum(formal == "..." | !is_given) == 0
+  tags <- replace(formal, formal == "..." | (is_leading & !formal %in% names(formals(ours))), "")
+  arguments <- stats::setNames(lapply(formal, as.name), tags)[is_given]
+  do.call(ours, arguments, envir = frame)
 }
 
 # Whether `f` is an S4 generic that has our methods.
@@ -110,16 +118,18 @@ is_same_generic <- function(f, name) {
 
 # Where another package had masked base R's function first, plain arguments still reach that one.
 place_masks <- function(attached) {
-  all <- c(mget(names(masks), topenv()), only_attached)
-  for (name in names(all)) {
+  for (name in names(masks)) {
+    recipe <- masks[[name]]
+    # R may have been updated since the package was installed.
+    if (recipe$version != R.version.string) recipe$copy <- copying_mask(recipe)
+    assign(name, recipe, masks)
     hidden <- get0(name, parent.env(attached), mode = "function")
-    is_original <- is.null(hidden) || identical(hidden, environment(all[[name]])[[name]])
-    attached[[name]] <- if (is_original) {
-      all[[name]]
+    attached[[name]] <- if (is.null(hidden) || identical(hidden, original_of(recipe))) {
+      recipe$copy
     } else if (is_same_generic(hidden, name)) {
       hidden
     } else {
-      either_function(name, all[[name]], hidden, n_looked_at(all[[name]]))
+      in_front_of(hidden, recipe)
     }
   }
 }
@@ -128,7 +138,7 @@ place_masks <- function(attached) {
 # names that do: ours that hide another package's, and the user's own that hide ours.
 report_conflicts <- function(attached) {
   own <- ls(attached)
-  is_harmless <- own %in% c(names(masks), names(only_attached))
+  is_harmless <- own %in% names(masks)
   places <- search()
   position <- match(environmentName(attached), places)
   for (k in seq_along(places)[-position]) {
@@ -154,5 +164,3 @@ report_conflicts <- function(attached) {
   report_conflicts(attached)
   attached$.conflicts.OK <- TRUE
 }
-
-only_attached <- attached_masks()

@@ -72,10 +72,10 @@ bind <- function(margin, values, expressions, level) {
   names(values) <- bind_tags(values, expressions, level)
   given <- Filter(Negate(is.null), values)
   breadth <- bind_breadth(given, margin)
-  if (is.null(breadth)) {
+  type <- if (!is.null(breadth)) common_type(given, whole = TRUE)
+  if (is.null(type) || lacks(type, given)) {
     return(do.call(compute_on_host, c(generic, values, deparse.level = 0)))
   }
-  type <- common_type(given)
   line <- replace(c(breadth, breadth), margin, 1)
   pieces <- lapply(given, function(x) {
     x <- as_type(x, type, beside = Find(is_gpu, given))

@@ -22,13 +22,22 @@ conformed <- function(values, type) {
 }
 
 mask("ifelse", "base", "test", function(test, yes, no) {
+  # Base R evaluates only a branch that it uses. To know which, the test must be computed now.
+  frame <- parent.frame()
+  code <- as.list(substitute(list(test, yes, no), frame))[-1]
+  is_direct <- !"..." %in% all.names(sys.call(sys.parent()))
+  if (!is_direct || !has_harmless_branches(code, parent.frame(2), test)) {
+    flags <- if (is.logical(test)) test else test != 0
+    yes <- if (sum(flags, na.rm = TRUE) > 0) yes else NA
+    no <- if (sum(!flags, na.rm = TRUE) > 0) no else NA
+  }
   result <- native_ifelse(test, yes, no)
   if (is.null(result)) leave_to_base("ifelse") else result
 })
 
 mask("atan2", "base", c("y", "x"), function(y, x) {
   values <- list(y, x)
-  if (!all_fit(values, longest(values))) {
+  if (!all_fit(values, longest(values)) || lacks(real_type(y, x), values)) {
     return(leave_to_base("atan2"))
   }
   operands <- conformed(values, real_type(y, x))

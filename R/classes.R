@@ -50,6 +50,34 @@ local({
   keep_superclasses("gpu_logical_vector", c("logical", "vector"))
 })
 
+# A class union takes in the subclasses that its members are known to have as it is defined, and R
+# does not tell its own classes of those in packages. Unions that exist already are joined here, but
+# for those of Matrix, whose methods would misread a gpu object.
+join_class_unions <- function() {
+  update <- function(definition) {
+    assignClassDef(definition@className, definition, new.env(), force = TRUE)
+  }
+  for (own in lapply(all_gpu_classes, getClassDef)) {
+    for (plain in grep("^gpu_", names(own@contains), value = TRUE, invert = TRUE)) {
+      definition <- getClassDef(plain)
+      extension <- own@contains[[plain]]
+      definition@subclasses[[own@className]] <- extension
+      update(definition)
+      unions <- Filter(is_foreign_union, setdiff(names(definition@contains), names(own@contains)))
+      for (union in unions) {
+        extension@superClass <- getClassDef(union)@className
+        extension@distance <- own@contains[[plain]]@distance + 0.5
+        own@contains[[union]] <- extension
+        update(own)
+      }
+    }
+  }
+}
+
+is_foreign_union <- function(class) {
+  isClassUnion(class) && !getClassDef(class)@package %in% c("Matrix", "methods")
+}
+
 # The class of a gpu object with the type and the shape of `x`.
 class_for <- function(x) {
   type <- if (!is.double(x)) paste0(typeof(x), "_")

@@ -8,18 +8,21 @@ NULL
 count_slack <- if (suppressWarnings(stats::dpois(1 + 1e-8, 1)) > 0) 1e-7 else 1e-9
 
 suits_distribution <- function(values, ...) {
-  all_fit(values, longest(values)) && all(vapply(list(...), is_flag, logical(1)))
+  all_fit(values, longest(values)) && all(vapply(list(...), is_flag, logical(1))) &&
+    !lacks(common_type(values, "real"), values)
 }
 
 # `values` are the points and up to two parameters. NULL for what is left to base R.
 by_routine <- function(name, values, is_log) {
-  if (!suits_distribution(values, is_log)) {
+  type <- if (suits_distribution(values, is_log)) exact_type(values)
+  if (is.null(type)) {
     return(NULL)
   }
   place <- which.max(lengths(values))
-  like <- as_type(values[[place]], common_type(values, "real"), beside = Find(is_gpu, values))
-  values <- c(replace(values, place, list(like)), 0, 0)
-  native_density(name, values[[1]], values[[2]], values[[3]], like, count_slack, is_log)
+  like <- as_type(values[[place]], type, beside = Find(is_gpu, values))
+  given <- c(replace(values, place, list(like)), 0, 0)
+  result <- native_density(name, given[[1]], given[[2]], given[[3]], like, count_slack, is_log)
+  if (type == "float") result else as_type(result, common_type(values, "real"))
 }
 
 mask("dpois", "stats", c("x", "lambda"), function(x, lambda, log) {
@@ -33,7 +36,9 @@ mask("dbinom", "stats", c("x", "size", "prob"), function(x, size, prob, log) {
 })
 
 mask(
-  "dgamma", "stats", c("x", "shape", "rate", "scale"), function(x, shape, rate, scale, log) {
+  "dgamma", "stats", c("x", "shape", "rate", "scale"),
+  forces = list(quote(if (!missing(rate) && !missing(scale)) list(rate, scale))),
+  function(x, shape, rate, scale, log) {
     usable <- missing(rate) || (missing(scale) && is_array(rate))
     result <- if (usable) by_routine("dgamma", list(x, shape, scale), log)
     if (is.null(result)) leave_to_base("dgamma") else result

@@ -27,4 +27,4 @@ distances <- function(x, method, diag, upper, p, ...) {
   result
 }
 
-mask("dist", "stats", "x", distances)
+mask("dist", "stats", "x", distances, list("method"))

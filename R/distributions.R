@@ -11,11 +11,20 @@ standardised <- function(x, location, scale, flags) {
   if (!holds(usable, all(scale > 0 & scale < Inf))) {
     return(NULL)
   }
-  operands <- conformed(values, common_type(values, "real"))
+  type <- common_type(values, "real")
+  # The rounding of a plain location shows only where that is many times the scale.
+  is_near <- holds(
+    is_gpu(x), !is_gpu(location), !is_gpu(scale), max(abs(location)) <= 4 * min(scale)
+  )
+  working <- if (is_near || type == "double") type else exact_type(values)
+  if (is.null(working) || lacks(working, values)) {
+    return(NULL)
+  }
+  operands <- conformed(values, working)
   z <- operands[[1]]
   if (!identical(location, 0)) z <- z - operands[[2]]
   if (!identical(scale, 1)) z <- z / operands[[3]]
-  with_attributes(z, attributes(longest(values)))
+  as_type(z, type, attributes(longest(values)))
 }
 
 mask("plogis", "stats", c("q", "location"), function(q, location, scale, lower.tail, log.p) {

@@ -9,7 +9,7 @@
 #'
 #' The other operand of a gpu object may be a plain number, vector or matrix.
 #' Values, types, dimensions and names are those of base R. Float with double
-#' gives double, but a plain R value beside a float object is rounded to float:
+#' gives double, but a plain R value beside a float object is [rounded to float][gpu_matrix]:
 #' `x > 0.1` compares with the float nearest to 0.1.
 #'
 #' @section Differences from base R:
@@ -42,17 +42,17 @@
 NULL
 
 binary_method <- function(e1, e2) {
-  result <- native_binary(.Generic, e1, e2, parent.frame())
+  result <- native_binary(.Generic, e1, e2, TRUE)
   if (is.null(result)) compute_on_host(.Generic, e1, e2) else result
 }
 
-apply_unary <- function(generic, x, caller = NULL) {
-  result <- native_unary(generic, x, caller)
+apply_unary <- function(generic, x, is_dispatched = FALSE) {
+  result <- native_unary(generic, x, is_dispatched)
   if (is.null(result)) compute_on_host(generic, x) else result
 }
 
 math_method <- function(x) {
-  result <- native_unary(.Generic, x, parent.frame())
+  result <- native_unary(.Generic, x, TRUE)
   if (!is.null(result)) {
     result
   } else if (.Generic %in% names(composed_functions) && is_operand(x)) {
@@ -67,7 +67,12 @@ math_method <- function(x) {
 # The Math group would drop the base.
 log_method <- function(x, ...) {
   if (...length() == 0) {
-    return(apply_unary("log", x, parent.frame()))
+    return(apply_unary("log", x, TRUE))
+  }
+  # R gives the method its arguments in the order of the call, whatever their tags.
+  tag <- names(match.call(function(...) NULL, sys.call(), envir = parent.frame()))[2]
+  if (isTRUE(pmatch(tag, "base") == 1)) {
+    return(compute_on_host("log", ..1, x))
   }
   base <- (function(base) base)(...)
   if (!holds(is_operand(x), is.numeric(base), is.null(attributes(base)), base > 0, base < Inf)) {
@@ -91,10 +96,8 @@ for_each_pair <- function(define) {
 local({
   for_each_pair(function(...) setMethod("Ops", c(...), binary_method))
   for (own in gpu_classes) {
-    setMethod("Ops", c(own, "missing"), function(e1, e2) {
-      apply_unary(.Generic, e1, parent.frame())
-    })
-    setMethod("!", own, function(x) apply_unary("!", x, parent.frame()))
+    setMethod("Ops", c(own, "missing"), function(e1, e2) apply_unary(.Generic, e1, TRUE))
+    setMethod("!", own, function(x) apply_unary("!", x, TRUE))
     setMethod("Math", own, math_method)
     setMethod("log", own, log_method)
   }

@@ -13,9 +13,9 @@ inform <- function(text, kind, call = NULL) {
 
 # Whether frame `k` is that of a function of one of these packages.
 is_frame_of <- function(k, packages) {
-  home <- environment(sys.function(k))
-  is_mask <- !is.null(home$method_for_gpu) # of which some seem to be base R's
-  owner <- if (is_mask) topenv() else if (is.null(home)) baseenv() else topenv(home)
+  f <- sys.function(k)
+  home <- environment(f)
+  owner <- if (is_mask(f)) topenv() else if (is.null(home)) baseenv() else topenv(home)
   environmentName(owner) %in% packages
 }
 

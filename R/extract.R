@@ -11,6 +11,12 @@ plain_for_rank <- function(picked, i) {
   if (is_for_rank) gpu_download(picked) else picked
 }
 
+# `kable` rounds a column only if its class is "numeric".
+plain_for_knitr <- function(picked, has_all_rows) {
+  is_for_knitr <- has_all_rows && identical(topenv(parent.frame(2)), .getNamespace("knitr"))
+  if (is_for_knitr) gpu_download(picked) else picked
+}
+
 # Base R's `[`. It is a generic only so that `UseMethod` can pass on the subscripts as they came.
 subset_on_host <- function(x, ...) UseMethod("subset_on_host")
 
@@ -40,7 +46,7 @@ s3_method("[", function(x, .i, .j, ..., drop = TRUE) {
       x, if (missing(.i)) TRUE else .i, if (missing(.j)) TRUE else .j, n_given - 1L, drop
     )
     if (!is.null(picked)) {
-      return(if (n_given == 2) plain_for_rank(picked, .i) else picked)
+      return(if (n_given == 2) plain_for_rank(picked, .i) else plain_for_knitr(picked, missing(.i)))
     }
   }
   if (either_is_encoded(.i, .j)) {

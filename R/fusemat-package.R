@@ -23,6 +23,7 @@ globalVariables(c(".Generic", "R", "n", "p"))
   register_s3_methods()
   # R takes in the package's S4 classes only after this function.
   setHook(packageEvent(pkgname, "onLoad"), function(...) {
+    join_class_unions()
     set_s3_classes()
     when_loaded("Matrix", add_matrix_methods)
   })

@@ -24,8 +24,8 @@
 #'   `backsolve`, `forwardsolve`, `det`, `determinant`, `qr` and the `qr.*` functions, `svd`, and
 #'   `eigen` of a symmetric matrix.
 #'
-#' Those that are not generic in base R are masked, by a function that hands plain arguments to the
-#' one that it hides. The few that Matrix has too are S4 generics, which the two packages share. A
+#' Those that are not generic in base R are masked, by a copy of the original that first looks
+#' for a gpu object. The few that Matrix has too are S4 generics, which the two packages share. A
 #' package gets all of them with `import(fusemat)`. [gpu-packages] says what other packages' code
 #' does with gpu objects.
 #'
@@ -34,19 +34,20 @@
 #' * `x[mask] <- s` reads all of a mask that is on the device, in one pass with `x`.
 #' * `dist` gives base R's object, in R's memory.
 #' * Names are kept by R, so an index that is on the device is downloaded if it picks names.
-#' * `ifelse` needs its `test` on the device. It evaluates both `yes` and `no`, and where they have
-#'   one type so has the result, even if every `test` is `NA`.
-#' * Sums, means and variances are added in a tree, in the object's precision. Where a step on the
-#'   way would leave its range, they and `prod`, `cov`, `cor` and `scale` take a careful second
-#'   pass; `rowSums` and `colSums` do not. A single result is a double, and may lie beyond a float's
-#'   range.
+#' * `ifelse` needs its `test` on the device. It computes that at once, to see which branches are
+#'   used, unless both are plain arithmetic on variables. Where they have one type so has the
+#'   result, even if every `test` is `NA`.
+#' * Sums, means and variances are added in a tree. Where a step on the way would leave the range of
+#'   the type, they and `prod`, `cov`, `cor` and `scale` take a careful second pass. On a GPU,
+#'   `rowSums` and `colSums` of a deferred value do not, and are then infinite or `NaN`. A single
+#'   result is a double, and may lie beyond a float's range.
 #' * A number of a class such as `integer64` or `bit` counts as its value, where base R would read
 #'   its storage.
 #' * `cumsum` of integers, and `apply` with `min` or `max` of nothing, give `NA` and `Inf` with no
 #'   warning.
 #' * Eigenvectors, singular vectors and principal components may have other signs.
-#' * In float, `solve` takes float's epsilon as its `tol`, and `qr` a `tol` of at least `1e-5`. A
-#'   system that float cannot solve is given to base R in double.
+#' * In float, `solve` takes float's epsilon as its `tol`. A system that float cannot solve is given
+#'   to base R in double.
 #' * Base R's own code may pass on a gpu object where it would a plain one, as
 #'   `expand.grid` does in its columns.
 #' * `qr` puts a class of its own before base R's.

@@ -50,12 +50,6 @@ is_row_vector <- function(x, n) {
   is_array(x) && is.null(dim(x)) && length(x) == n
 }
 
-# A device with no double refuses to store one.
-has_double <- function(beside) {
-  refused <- function(error) FALSE
-  tryCatch(is_gpu(as_type(0, "double", beside = beside)), fusemat_error_argument = refused)
-}
-
 suits_glm <- function(given) {
   x <- given$x
   is_optional <- function(each) is.null(each) || is_row_vector(each, nrow(x))

@@ -122,9 +122,11 @@ linear_components <- function(x, y, roots, tol, singular.ok) {
 }
 
 # The operands on one device, in one real type. `y` is less the offset, and a vector if it can be.
-model_operands <- function(...) {
+model_operands <- function(..., type = exact_type(given)) {
   given <- Filter(Negate(is.null), list(...))
-  type <- common_type(given, "real")
+  if (is.null(type)) {
+    return(NULL)
+  }
   operands <- lapply(given, as_type, type, beside = Find(is_gpu, given))
   if (NCOL(operands$y) == 1) operands$y <- drop(operands$y)
   if (!is.null(operands$offset)) operands$y <- operands$y - operands$offset
@@ -133,6 +135,18 @@ model_operands <- function(...) {
 
 with_offset <- function(fitted, offset) {
   if (is.null(offset)) fitted else fitted + offset
+}
+
+# What `fit` makes of such operands. Only double can tell whether a column is aliased.
+fit_in_precision <- function(fit, ...) {
+  given <- model_operands(...)
+  result <- if (!is.null(given)) fit(given)
+  is_settled <- is.null(given) || math_type(given$x) == "double" ||
+    identical(result$rank, min(dim(given$x)))
+  if (is_settled) {
+    return(result)
+  }
+  if (has_double(given$x)) fit(model_operands(..., type = "double"))
 }
 
 unweighted_fit <- function(given, tol, singular.ok) {
@@ -187,20 +201,24 @@ mask(
   "lm.fit", "stats", c("x", "y"), function(x, y, offset, method, tol, singular.ok, ...) {
     usable <- ...length() == 0 && suits_linear_model(x, y, offset, method, tol, singular.ok)
     fit <- if (usable) {
-      unweighted_fit(model_operands(x = x, y = y, offset = offset), tol, singular.ok)
+      fitting <- function(given) unweighted_fit(given, tol, singular.ok)
+      fit_in_precision(fitting, x = x, y = y, offset = offset)
     }
     if (is.null(fit)) leave_to_base("lm.fit") else fit
   }
 )
 
 mask(
-  "lm.wfit", "stats", c("x", "y", "w"), function(x, y, w, offset, method, tol, singular.ok, ...) {
+  "lm.wfit", "stats", c("x", "y", "w"),
+  forces = list("x", "y", "offset"),
+  function(x, y, w, offset, method, tol, singular.ok, ...) {
     usable <- holds(
       ...length() == 0, suits_linear_model(x, y, offset, method, tol, singular.ok), is_array(w),
       is.null(dim(w)), length(w) == nrow(x)
     )
     fit <- if (usable) {
-      weighted_fit(model_operands(x = x, y = y, w = w, offset = offset), w, tol, singular.ok)
+      fitting <- function(given) weighted_fit(given, w, tol, singular.ok)
+      fit_in_precision(fitting, x = x, y = y, w = w, offset = offset)
     }
     if (is.null(fit)) leave_to_base("lm.wfit") else fit
   }

@@ -1,106 +1,146 @@
-# Functions of base R that are not generic. Each is masked by one with the same arguments, which
-# hands plain ones on untouched. An S4 generic would cost more, reword the errors of its arguments,
-# and refuse one that is missing in the caller.
+# Functions of base R that are not generic. Each is masked by one that looks for a gpu object among
+# its arguments. An S4 generic would cost more, reword the errors of its arguments, and refuse one
+# that is missing in the caller.
+#
+# A mask is written in base R's words, so it also runs in a process that lacks this package.
 
 #' @include generics.R
 #' @evalNamespace mask_exports()
 NULL
 
-# By name, the package of each mask's original.
+# By name, what each mask is made of, and the function that it calls for a gpu object.
 masks <- new.env()
+mask_methods <- new.env()
 
-# Defines a function that calls `method` if one of the arguments `on` is a gpu object, and otherwise
+# Exports a function that calls `method` if one of the arguments `on` is a gpu object, and otherwise
 # the function `name` of the package `home`. `method` has the original's arguments, and may take
 # dots for those that later versions of R add. It has the original's defaults where it has none.
-mask <- function(name, home, on, method, is_ours = is_gpu_code) {
-  masks[[name]] <- home
+#
+# `on` is in the order in which the original evaluates them. Where that takes others first or in
+# between, `forces` has them all in order, each as a name or as code.
+mask <- function(name, home, on, method, forces = list(), is_ours = is_gpu_code) {
   original <- formals(getExportedValue(home, name))
-  # R's checks take this one for a method of `max`, which must have dots.
-  if (name == "max.col") original <- c(original, formals(function(...) NULL))
   lacking <- intersect(names(which(!has_default(formals(method)))), names(original))
   formals(method)[lacking] <- original[lacking]
-  assign(name, new_mask(name, home, on, method, original, is_ours), topenv())
+  # R's checks take this one for a method of `max`, which must have dots.
+  define_mask(name, home, on, method, forces, is_ours, takes_dots = name == "max.col")
+  assign(name, forwarding_mask(masks[[name]]), topenv())
 }
 
-is_gpu_code <- function(x) {
-  if (x == "...") quote(any_gpu(list(...))) else bquote(is.object(.(x)) && is_gpu(.(x)))
+# One that is only on the search path. The mask `takes_dots` for its method if the original has
+# none.
+define_mask <- function(name, home, on, method, forces = list(), is_ours = is_gpu_code,
+                        takes_dots = FALSE) {
+  mask_methods[[name]] <- method
+  recipe <- list(
+    name = name, home = home, on = on, forces = forces, is_ours = is_ours, takes_dots = takes_dots
+  )
+  masks[[name]] <- c(recipe, list(copy = copying_mask(recipe), version = R.version.string))
 }
 
-any_gpu <- function(values) {
-  for (x in values) {
-    if (is.object(x) && is_gpu(x)) {
-      return(TRUE)
-    }
-  }
-  FALSE
+in_package <- function(name) call(":::", quote(fusemat), as.name(name))
+
+is_gpu_code <- function(x, classes = all_gpu_classes) {
+  bquote(is.object(.(x)) && inherits(.(x), .(classes)))
 }
 
-# `is_ours` gives the code that tests one argument. The mask leaves out the `optional` arguments
-# where they are missing.
-new_mask <- function(name, home, on, method, formal, is_ours, optional = character()) {
-  original <- getExportedValue(home, name)
-  optional <- union(optional, optional_arguments(original, method, formal, on))
-  words <- all.names(body(original))
-  code <- mask_body(name, names(formal), on, is_ours, optional)
-  if ("match.call" %in% words && !"nargs" %in% words) {
-    code <- bquote(with_call(.(code), match.call()))
+original_of <- function(recipe) getExportedValue(recipe$home, recipe$name)
+
+lacks_dots <- function(recipe) {
+  recipe$takes_dots && !"..." %in% names(formals(original_of(recipe)))
+}
+
+mask_formals <- function(recipe) {
+  c(formals(original_of(recipe)), if (lacks_dots(recipe)) formals(function(...) NULL))
+}
+
+# The original itself, with a test before its body. So plain arguments meet nothing else.
+copying_mask <- function(recipe) {
+  original <- original_of(recipe)
+  refusal <- if (lacks_dots(recipe)) bquote(if (...length() > 0) .(forwarding_code(recipe)))
+  code <- c(opening_code(recipe), refusal, body(original))
+  as.function(c(mask_formals(recipe), as.call(c(quote(`{`), code))), environment(original))
+}
+
+# A package may not hold the code of R's internals, so the mask that others import calls the
+# original.
+forwarding_mask <- function(recipe) {
+  code <- c(opening_code(recipe), with_callers_names(recipe, forwarding_code(recipe)))
+  as.function(c(mask_formals(recipe), as.call(c(quote(`{`), code))), topenv())
+}
+
+forwarding_code <- function(recipe) {
+  original <- call("::", as.name(recipe$home), as.name(recipe$name))
+  passing_code(original, names(mask_formals(recipe)), optional_arguments(recipe))
+}
+
+# The statements that return the method's result if an argument is ours.
+opening_code <- function(recipe) {
+  method <- call("$", in_package("mask_methods"), as.name(recipe$name))
+  passing <- passing_code(method, names(mask_formals(recipe)), optional_arguments(recipe))
+  forcing <- lapply(recipe$forces, function(x) {
+    if (is.character(x)) bquote(if (!missing(.(as.name(x)))) .(as.name(x))) else x
+  })
+  c(forcing, testing_code(recipe$on, recipe$is_ours, with_callers_names(recipe, passing)))
+}
+
+testing_code <- function(on, is_ours, result) {
+  if (identical(on, "...")) {
+    return(bquote(for (.each in list(...)) if (.(is_ours(quote(.each)))) return(.(result))))
   }
-  # The original would look for a function's name from this frame, and not from the caller's.
-  if ("FUN" %in% names(formal)) {
-    code <- bquote({
-      if (!is.function(FUN) && !identical(FUN, "*")) FUN <- match.fun(FUN)
-      .(code)
-    })
+  tests <- lapply(lapply(on, as.name), function(x) bquote(!missing(.(x)) && .(is_ours(x))))
+  call("if", Reduce(function(a, b) call("||", a, b), tests), call("return", result))
+}
+
+# The function that `code` calls would look for a function's name from the mask's frame, and record
+# the mask's call in its result.
+with_callers_names <- function(recipe, code) {
+  original <- original_of(recipe)
+  if (recipe$name == "dist") code <- bquote(`attr<-`(.(code), "call", match.call()))
+  if (!"FUN" %in% names(formals(original))) {
+    return(code)
   }
-  # In the body, `name` is the original. It is looked up once a session, and never stored.
-  scope <- list2env(list(method_for_gpu = method, looks_on = on), parent = topenv())
-  eval(bquote(delayedAssign(.(name), getExportedValue(.(home), .(name)), baseenv(), scope)))
-  as.function(c(formal, code), scope)
+  bquote({
+    if (!is.function(FUN) && !identical(FUN, "*")) FUN <- match.fun(FUN)
+    .(code)
+  })
 }
 
 has_default <- function(formal) {
   vapply(formal, function(default) !identical(default, substitute()), logical(1))
 }
 
-# The arguments that a mask must leave alone if they are missing. R counts a default that is passed
+# The arguments that a mask must leave out if they are missing. R counts a default that is passed
 # on as given, and one that is no constant must be computed in the frame of the function.
-optional_arguments <- function(original, method, formal, on) {
-  words <- c(all.names(body(original)), all.names(body(method)))
-  if ("nargs" %in% words) {
-    return(setdiff(names(formal), "..."))
+optional_arguments <- function(recipe) {
+  original <- original_of(recipe)
+  formal <- formals(original)
+  method <- mask_methods[[recipe$name]]
+  if (is(method, "genericFunction")) {
+    return(setdiff(names(formal)[-1], "..."))
   }
+  words <- c(all.names(body(original)), all.names(body(method)))
   is_tested <- names(formal) %in% words[which(words == "missing") + 1]
-  is_computed <- has_default(formal) & vapply(formal, is.language, logical(1))
-  is_read <- has_default(formal) | names(formal) %in% on
-  setdiff(names(formal)[is_read & (is_tested | is_computed)], "...")
+  is_computed <- vapply(formal, is.language, logical(1))
+  setdiff(names(formal)[has_default(formal) & (is_tested | is_computed)], "...")
 }
 
-# A branch for each way in which the `optional` arguments can be given or `left_out`.
-mask_body <- function(name, formal, on, is_ours, optional, left_out = character()) {
+# A call of `f` for each way in which the `optional` arguments can be given or `left_out`.
+passing_code <- function(f, formal, optional, left_out = character()) {
   if (length(optional) > 0) {
-    branch <- function(...) mask_body(name, formal, on, is_ours, optional[-1], c(left_out, ...))
+    branch <- function(...) passing_code(f, formal, optional[-1], c(left_out, ...))
     return(call("if", call("missing", as.name(optional[[1]])), branch(optional[[1]]), branch()))
   }
-  # Positions are matched faster than names.
-  is_named <- cumsum(formal %in% c("...", left_out)) > 0 & formal != "..."
+  # Positions are matched faster than names, but a tag among the dots could take one of them.
+  is_named <- ("..." %in% formal | cumsum(formal %in% left_out) > 0) & formal != "..."
   arguments <- stats::setNames(lapply(formal, as.name), replace(formal, !is_named, ""))
-  call_of <- function(f) as.call(c(as.name(f), arguments[!formal %in% left_out]))
-  plain <- call_of(name)
-  # `diag` counts an argument that is passed on, even if it is missing.
-  if (name == "diag" && identical(plain, quote(diag(x)))) {
-    plain <- quote(if (nargs() == 1) diag(x) else diag(x, nrow))
-  }
-  call("if", for_any(setdiff(on, left_out), is_ours), call_of("method_for_gpu"), plain)
+  as.call(c(f, arguments[!formal %in% left_out]))
 }
 
-# Code that tells whether the code from `condition` holds for any of the variables.
-for_any <- function(variables, condition) {
-  conditions <- lapply(lapply(variables, as.name), condition)
-  if (length(conditions) == 0) FALSE else Reduce(function(a, b) call("||", a, b), conditions)
+is_mask <- function(f) {
+  is.function(f) && any(c("mask_methods", "hand_over") %in% all.names(body(f)))
 }
 
-# A result that records its call gets the user's, and not the one that the mask made.
-with_call <- function(value, call) {
-  if (!is.null(attr(value, "call", exact = TRUE))) attr(value, "call") <- call
-  value
+is_mask_of <- function(f, name) {
+  !is.null(masks[[name]]) && (identical(f, masks[[name]]$copy) || identical(f, get(name, topenv())))
 }

@@ -7,7 +7,7 @@ NULL
 
 # One of the operators of src/arithmetic.cpp.
 operate <- function(symbol, a, b) {
-  native_binary(symbol, a, b, NULL)
+  native_binary(symbol, a, b, FALSE)
 }
 
 # `ifelse` for operands that conform. One that has the type `type` must be given, or no float.
@@ -104,18 +104,14 @@ round_reals <- function(x, digits) {
   if (digits == 0) {
     return(nearest_whole(x))
   }
-  limit <- if (math_type(x) == "float") {
-    2^23 / 10^digits
-  } else {
-    2^(floor((15 - digits) / log10(2) - 0.5) + 1)
-  }
+  limit <- 2^(floor((15 - digits) / log10(2) - 0.5) + 1)
   choose_by(is_below(abs(x), limit), operate("round_by", x, 10^digits), x)
 }
 
 # The power of ten comes in two factors, since one could overflow.
 signif_reals <- function(x, digits) {
   shift <- digits - 1 - floor(log10(abs(x)))
-  first <- operate("pmin", abs(shift), if (math_type(x) == "float") 38 else 308)
+  first <- operate("pmin", abs(shift), 308)
   scale <- 10^first
   rest <- 10^(abs(shift) - first)
   rounded <- choose_by(
@@ -124,16 +120,24 @@ signif_reals <- function(x, digits) {
   choose_by(is.finite(rounded), rounded, x)
 }
 
+suits_rounding <- function(x, places, rounds) {
+  least <- if (rounds) -22 * is.double(x) else 1
+  holds(
+    is_operand(x), is_whole_number(places, least), places <= 22, is.double(x) | rounds,
+    !is.double(x) || places == 0 || has_double(x)
+  )
+}
+
 rounding_method <- function(x, digits) {
   rounds <- .Generic == "round"
   places <- if (missing(digits)) (if (rounds) 0 else 6) else digits
-  least <- if (rounds) -22 * is.double(x) else 1
-  if (!holds(is_operand(x), is_whole_number(places, least), places <= 22, is.double(x) | rounds)) {
+  if (!suits_rounding(x, places, rounds)) {
     return(compute_on_host(.Generic, x, places))
   }
   if (!is.double(x)) {
     return(as_type(x, typeof(round(1L)))) # which depends on the version of R
   }
+  if (places != 0) x <- as_type(x, "double") # no float is a decimal such as 2.06
   if (rounds) round_reals(x, places) else signif_reals(x, places)
 }
 

@@ -102,6 +102,15 @@ define_for_own_generics <- function(define, own) {
   }
 }
 
+# Matrix would keep a gpu object in a slot, where its own code wants a plain vector.
+define_for_coercion <- function(define, own) {
+  signatures <- findMethodSignatures(methods = findMethods("coerce", asNamespace("Matrix")))
+  is_plain <- signatures[, 1] %in% c("matrix", "vector", "numeric")
+  lapply(unique(signatures[is_plain, 2]), function(class) {
+    define("coerce", function(from, to, strict = TRUE) as(gpu_download(from), class), c(own, class))
+  })
+}
+
 add_matrix_methods <- function() {
   home <- new.env(parent = topenv())
   home$.packageName <- "fusemat"
@@ -111,4 +120,5 @@ add_matrix_methods <- function() {
   define_for_pairs(define, "gpu_object")
   define_for_subscripts(define, "gpu_object")
   define_for_own_generics(define, "gpu_object")
+  define_for_coercion(define, "gpu_object")
 }

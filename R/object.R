@@ -23,11 +23,23 @@
 #' a float's range. Each takes a quarter of a double's memory, keeps `NA`, and works on
 #' every device. They are computed in float, sums and products too.
 #'
-#' Subscripts, assignment to a part and `t()` keep the type. So do the operators,
-#' `%*%` and Math functions such as `exp()`, unless the other operand is a gpu object
-#' of another real type. Each of their results is rounded to the nearest value, or of
-#' two to the even one. The other functions, among them `crossprod()`, `colSums()`,
-#' `scale()` and the solvers, give floats.
+#' They are only stored. Subscripts, assignment to a part and `t()` keep the type, and arithmetic
+#' gives float. `gpu_matrix(z, "half")` rounds once, to the nearest value or of two to the even one,
+#' in the pass that computes `z`. A value that is too large becomes infinite, with a warning.
+#'
+#' @section Float and double:
+#' Float has its rounding of each step, and nothing worse. With a double gpu object it gives double.
+#' On a device with no double, base R does what is done in double here.
+#'
+#' * A plain operand of an operator or a product is rounded to float, unless it is beyond a float's
+#'   range. So is one that is made only of logicals and plain numbers, by arithmetic or as
+#'   `ifelse(x > 0, 1, 0.01)` is.
+#' * The same holds for `cbind()` and `rbind()`, unless it would change a whole number.
+#' * A plain operand of a statistic, a model or a distribution keeps its digits, and so does the
+#'   plain matrix of a system.
+#' * A rank that float finds too low is found again in double.
+#' * `round()` and `signif()` to decimals give doubles, and so does base R's own work.
+#' * `sum()` and `mean()` add in double, where the device has it.
 #'
 #' @param x For `gpu_matrix()` and `gpu_vector()`, numbers or logical values: a
 #'   vector, a matrix, a data frame of such columns, an object of the Matrix
@@ -101,7 +113,7 @@ matrix_of <- function(values, nrow, ncol, byrow, dimnames) {
     return(upload(call_on_host("matrix", c(list(values), options)), gpu_type(values)))
   }
   result <- if (byrow) t(recycled(values, rev(size))) else recycled(values, size)
-  with_user_call(shaped(result, dim = size, dimnames = dimnames))
+  with_user_call(as_type(result, gpu_type(values), list(dim = size, dimnames = dimnames)))
 }
 
 is_numbers <- function(x) {

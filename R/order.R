@@ -78,7 +78,7 @@ with_random_ties <- function(places, x) {
   places
 }
 
-mask("max.col", "base", "m", function(m, ties.method, ...) {
+mask("max.col", "base", "m", forces = list("ties.method"), function(m, ties.method, ...) {
   ties <- chosen(ties.method, c("random", "first", "last"))
   if (!holds(is_array(m), length(m) > 0, !is.na(ties))) {
     return(leave_to_base("max.col"))

@@ -6,9 +6,10 @@
 #' return plain values, and `all.equal()` and `dput()` look at the values alone.
 #'
 #' `library(fusemat)` changes no result for plain objects, in any order with other packages. It
-#' therefore reports only the names that it really hides. An error in a masked function may show the
-#' mask's call, such as `sd(x, na.rm)`. A package that imports fusemat gets the functions that
-#' Matrix has too as S4 generics, which refuse an argument that is missing in their caller.
+#' therefore reports only the names that it really hides. A mask on the search path also runs on a
+#' worker that lacks fusemat. A package that imports fusemat gets masks that call the original, and
+#' so add a frame. It gets the functions that Matrix has too as S4 generics, which refuse an
+#' argument that is missing in their caller.
 #'
 # nolint start: line_length_linter.
 #' @section What R gives no hook for:
@@ -20,7 +21,7 @@
 #' | `x[i, j]` or `x[i, j] <- v` with a subscript that is missing in the caller, once Matrix is loaded | an error, as for a Matrix | a default of `TRUE` |
 #' | `storage.mode<-`, `mode<-`, `attr(x, "dim") <-`, or a function such as `qpois()` that copies attributes to a result of another type | other packages' generics go by the old type or shape | `gpu_vector()` or `gpu_matrix()` |
 #' | an integer or logical object that version 0.1.0 stored | generics take it for a double | the same |
-#' | an S4 method for a class union that has `"numeric"`, or for `"array"` with three dimensions | it is passed over | `gpu_download()` |
+#' | an S4 method for a class union of a package that is loaded after fusemat, or for `"array"` with three dimensions | it is passed over | `gpu_download()` |
 #' | `class(x) <- "other"`, as in `as.difftime()` | the result is still marked as S4, and `dput()` fails | `gpu_download()` first |
 # nolint end
 #'

@@ -111,10 +111,10 @@ moments_by <- function(x, y, correlate, use, method = "pearson") {
   sides <- c(list(x), if (!is.null(y)) list(y))
   of_ranks <- method == "spearman"
   is_pairwise <- use == "pairwise.complete.obs"
-  if (!are_paired(x, y) || all(of_ranks, is_pairwise, !correlate)) {
+  type <- if (are_paired(x, y) && !all(of_ranks, is_pairwise, !correlate)) exact_type(sides)
+  if (is.null(type)) {
     return(NULL)
   }
-  type <- common_type(sides, "real")
   sides <- lapply(sides, function(side) {
     if (is_gpu(side)) side else as_type(side, type, beside = Find(is_gpu, sides))
   })

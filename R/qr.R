@@ -58,12 +58,20 @@ limited_pivoting <- function(array, tol) {
 }
 
 s3_method("qr", function(x, tol = 1e-07, ...) {
-  usable <- is_filled_matrix(x) && is.numeric(tol) && is_flag(tol > 0) && ...length() == 0
+  usable <- holds(is_filled_matrix(x), is.numeric(tol), is_flag(tol > 0), ...length() == 0)
   parts <- if (usable) decompose("qr", list(x))
   if (length(parts) == 0) {
     return(leave_to_base("qr"))
   }
   pivoting <- limited_pivoting(parts[[1]], max(tol, if (math_type(x) == "float") 1e-5))
+  if (math_type(x) == "float" && pivoting$rank < min(dim(x))) {
+    return(if (has_double(x)) qr(as_type(x, "double"), tol) else leave_to_base("qr"))
+  }
+  pivoted_qr(x, parts, pivoting)
+})
+
+# `parts` are those of `x` as it is.
+pivoted_qr <- function(x, parts, pivoting) {
   kept <- attributes(x)
   if (is.unsorted(pivoting$pivot)) {
     parts <- decompose("qr", list(x[, pivoting$pivot, drop = FALSE]))
@@ -75,7 +83,7 @@ s3_method("qr", function(x, tol = 1e-07, ...) {
     pivot = pivoting$pivot
   )
   structure(result, class = c("gpu_qr", "qr"))
-})
+}
 
 # Applies the reflectors of the first `rank` columns. The result has the attributes of `y`.
 reflect <- function(qr, y, transposed) {
@@ -164,7 +172,8 @@ qr_solve_method <- function(a, b, tol) {
   factors <- if (is.qr(a)) {
     a
   } else {
-    qr(if (is_array(a) && !is_gpu(a)) as_type(a, real_type(a, b), beside = b) else a, tol = tol)
+    type <- if (is_array(a) && !is_gpu(a)) system_type(list(a, b))
+    qr(if (is.null(type)) a else as_type(a, type, beside = b), tol = tol)
   }
   usable <- inherits(factors, "gpu_qr") && factors$rank == min(dim(factors$qr))
   if (!usable || (missing(b) && !is_square(factors$qr))) {
@@ -176,9 +185,11 @@ qr_solve_method <- function(a, b, tol) {
   replace(coefficients, is.na(coefficients), 0)
 }
 
-mask("qr.solve", "base", c("a", "b"), qr_solve_method, function(x) {
-  bquote(is.object(.(x)) && (is_gpu(.(x)) || inherits(.(x), "gpu_qr")))
-})
+mask(
+  "qr.solve", "base", c("a", "b"), qr_solve_method,
+  forces = list(quote(if (!missing(a) && !is.qr(a)) tol)),
+  is_ours = function(x) is_gpu_code(x, c(all_gpu_classes, "gpu_qr"))
+)
 
 s3_method("solve", classes = "gpu_qr", function(a, b, ...) {
   if (a$rank != ncol(a$qr) || (missing(b) && !is_square(a$qr))) {

@@ -36,7 +36,10 @@ random_matrix <- function(nrow, ncol, type, normal, call = sys.call(-1)) {
     abort("`type` must be one of ", choices, ", not ", deparse1(type), call = call)
   }
   if (type %in% short_types) {
-    return(as_type(random_matrix(nrow, ncol, "float", normal), type))
+    draws <- random_matrix(nrow, ncol, "float", normal)
+    # A uniform one must not be rounded to 0 or 1.
+    if (!normal) draws <- pmin(pmax(draws, 2^-24), 1 - 2^-c(half = 11, bfloat = 8)[[type]])
+    return(as_type(draws, type))
   }
   native_random(as.double(c(nrow, ncol)), type, normal)
 }

@@ -29,7 +29,7 @@ rank_of <- function(x, na_last, ties) {
   if (!is.null(ranks)) shaped(ranks, names = labels)
 }
 
-mask("rank", "base", "x", function(x, na.last, ties.method, ...) {
+mask("rank", "base", "x", forces = list("na.last"), function(x, na.last, ties.method, ...) {
   ranks <- if (is_array(x)) rank_of(x, na.last, ties.method)
   if (is.null(ranks)) leave_to_base("rank") else ranks
 })

@@ -6,18 +6,24 @@
 NULL
 
 # A list of matrices from src/decompose.cpp, which is empty if the values do not suit.
-decompose <- function(name, operands, options = 0) {
-  type <- common_type(operands, "real")
+decompose <- function(name, operands, options = 0, type = common_type(operands, "real")) {
   native_decompose(name, lapply(operands, as_columns, type, Find(is_gpu, operands)),
     as.double(options)
   )
 }
 
 # The same for one result, or NULL. A list that still had it would keep it from being released.
-solution_by <- function(name, operands, options = 0) {
-  parts <- decompose(name, operands, options)
+solution_by <- function(...) {
+  parts <- decompose(...)
   on.exit(parts[1] <- list(NULL))
   if (length(parts) > 0) parts[[1]]
+}
+
+# A system magnifies the rounding of its matrix, the first operand, so a plain one keeps its digits.
+# NULL if the device lacks the type.
+system_type <- function(operands) {
+  type <- if (is_gpu(operands[[1]])) common_type(operands, "real") else exact_type(operands)
+  if (!is.null(type) && !lacks(type, operands)) type
 }
 
 is_right_side <- function(b, n) {
@@ -36,12 +42,11 @@ like_right_side <- function(x, b, row_names = NULL, col_names = NULL) {
 solve_method <- function(a, b, tol, ...) {
   sides <- if (!missing(b)) list(b)
   usable <- is_square(a) && all(vapply(sides, is_right_side, logical(1), nrow(a)))
-  x <- NULL
-  if (usable && (missing(tol) || (is.numeric(tol) && is_flag(tol > 0)))) {
-    operands <- c(list(a), sides)
-    x <- solution_by(
-      "solve", operands, if (missing(tol)) epsilon_of(common_type(operands, "real")) else tol
-    )
+  usable <- usable && (missing(tol) || (is.numeric(tol) && is_flag(tol > 0)))
+  operands <- c(list(a), sides)
+  type <- if (usable) system_type(operands)
+  x <- if (!is.null(type)) {
+    solution_by("solve", operands, if (missing(tol)) epsilon_of(type) else tol, type)
   }
   if (is.null(x)) {
     return(leave_to_base("solve"))
@@ -65,10 +70,11 @@ s3_method("chol", function(x, ...) {
 # NULL unless the first `k` rows and columns are a triangle with no 0 on its diagonal.
 solve_triangle <- function(r, x, k, upper, transposed) {
   usable <- holds(is_filled_matrix(r), is_array(x), length(x) > 0, is_whole_number(k, 1))
-  if (!holds(usable, k <= min(dim(r), NROW(x)), is_flag(upper), is_flag(transposed))) {
+  usable <- holds(usable, k <= min(dim(r), NROW(x)), is_flag(upper), is_flag(transposed))
+  type <- if (usable) system_type(list(r, x))
+  if (is.null(type)) {
     return(NULL)
   }
-  type <- real_type(r, x)
   triangle <- part(as_columns(r, type, x), c(k, k))
   if (any(diagonal_of(triangle) == 0, na.rm = TRUE)) {
     return(NULL)

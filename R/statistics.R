@@ -37,7 +37,7 @@ are_paired <- function(x, y) {
 # where base R has more to say.
 cross_moments <- function(x, y, correlate, keeps_missing) {
   sides <- c(list(x), if (!is.null(y)) list(y))
-  type <- common_type(sides, "real")
+  type <- exact_type(sides)
   columns <- lapply(sides, as_columns, type, Find(is_gpu, sides))
   measures <- lapply(columns, measures_along, 2)
   a <- measures[[1]]
@@ -83,17 +83,21 @@ moments_as_asked <- function(x, y, correlate, use, method) {
   if (!is.na(use) && method %in% c("pearson", "spearman")) moments_by(x, y, correlate, use, method)
 }
 
-mask("cov", "stats", c("x", "y"), function(x, y, use, method) {
+options_first <- list("use", "method", "y", "x")
+
+mask("cov", "stats", c("y", "x"), forces = options_first, function(x, y, use, method) {
   result <- moments_as_asked(x, y, FALSE, use, method)
   if (is.null(result)) leave_to_base("cov") else result
 })
 
-mask("cor", "stats", c("x", "y"), function(x, y, use, method) {
+mask("cor", "stats", c("y", "x"), forces = options_first, function(x, y, use, method) {
   result <- moments_as_asked(x, y, TRUE, use, method)
   if (is.null(result)) leave_to_base("cor") else result
 })
 
-mask("var", "stats", c("x", "y"), function(x, y, na.rm, use) {
+var_forces <- list(quote(if (missing(use)) na.rm else use))
+
+mask("var", "stats", c("x", "y"), forces = var_forces, function(x, y, na.rm, use) {
   result <- NULL
   if (is_flag(na.rm) && missing(use)) {
     is_one <- is.null(y) && is_array(x) && is.null(dim(x)) && length(x) > 0
@@ -103,7 +107,7 @@ mask("var", "stats", c("x", "y"), function(x, y, na.rm, use) {
   if (is.null(result)) leave_to_base("var") else result
 })
 
-mask("sd", "stats", "x", function(x, na.rm) {
+mask("sd", "stats", "x", forces = list("na.rm"), function(x, na.rm) {
   if (is_array(x) && length(x) > 0 && is_flag(na.rm)) {
     dispersion_of(x, "sd", na.rm)
   } else {
@@ -120,16 +124,24 @@ s4_method("cov2cor", function(V) {
   if (is.null(result)) leave_to_base("cov2cor") else result
 })
 
-mask("sweep", "base", c("x", "STATS"), function(x, MARGIN, STATS, FUN, check.margin, ...) {
-  f <- match.fun(FUN)
+sweep_method <- function(x, MARGIN, STATS, FUN, check.margin, ...) {
+  FUN <- match.fun(FUN) # nolint: object_name_linter.
   usable <- holds(is_filled_matrix(x), is_margin(MARGIN), is_array(STATS))
-  if (!usable || length(STATS) != dim(x)[[MARGIN]]) {
-    value <- with_user_call(base::sweep(on_host(x), MARGIN, on_host(STATS), f, check.margin, ...))
+  type <- if (usable) {
+    if (is.double(STATS)) real_type(x, STATS) else common_type(list(STATS))
+  }
+  if (!usable || length(STATS) != dim(x)[[MARGIN]] || lacks(type, list(x, STATS))) {
+    value <- with_user_call(base::sweep(
+      x = on_host(x), MARGIN = MARGIN, STATS = on_host(STATS), FUN = FUN,
+      check.margin = check.margin,
+      ...
+    ))
     return(back_on_device(value, list(x, STATS)))
   }
-  type <- if (is.double(STATS)) real_type(x, STATS) else common_type(list(STATS))
-  f(x, spread(as_type(STATS, type, NULL, x), dim(x), MARGIN), ...)
-})
+  FUN(x, spread(as_type(STATS, type, NULL, x), dim(x), MARGIN), ...)
+}
+
+mask("sweep", "base", c("x", "STATS"), sweep_method, list("FUN", "x", "MARGIN", "check.margin"))
 
 # Each column over its root mean square, once its mean is taken away if `centre` is TRUE.
 standardise_columns <- function(x, centre) {

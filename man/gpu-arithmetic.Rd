@@ -89,7 +89,7 @@ passes.
 \details{
 The other operand of a gpu object may be a plain number, vector or matrix.
 Values, types, dimensions and names are those of base R. Float with double
-gives double, but a plain R value beside a float object is rounded to float:
+gives double, but a plain R value beside a float object is \link[=gpu_matrix]{rounded to float}:
 \code{x > 0.1} compares with the float nearest to 0.1.
 }
 \section{Differences from base R}{

@@ -193,8 +193,8 @@ cumulative functions, each also through \code{apply}; \code{order}, \code{which}
 \code{eigen} of a symmetric matrix.
 }
 
-Those that are not generic in base R are masked, by a function that hands plain arguments to the
-one that it hides. The few that Matrix has too are S4 generics, which the two packages share. A
+Those that are not generic in base R are masked, by a copy of the original that first looks
+for a gpu object. The few that Matrix has too are S4 generics, which the two packages share. A
 package gets all of them with \code{import(fusemat)}. \link{gpu-packages} says what other packages' code
 does with gpu objects.
 }
@@ -205,19 +205,20 @@ See also those of \link[=gpu-arithmetic]{deferred arithmetic}.
 \item \code{x[mask] <- s} reads all of a mask that is on the device, in one pass with \code{x}.
 \item \code{dist} gives base R's object, in R's memory.
 \item Names are kept by R, so an index that is on the device is downloaded if it picks names.
-\item \code{ifelse} needs its \code{test} on the device. It evaluates both \code{yes} and \code{no}, and where they have
-one type so has the result, even if every \code{test} is \code{NA}.
-\item Sums, means and variances are added in a tree, in the object's precision. Where a step on the
-way would leave its range, they and \code{prod}, \code{cov}, \code{cor} and \code{scale} take a careful second
-pass; \code{rowSums} and \code{colSums} do not. A single result is a double, and may lie beyond a float's
-range.
+\item \code{ifelse} needs its \code{test} on the device. It computes that at once, to see which branches are
+used, unless both are plain arithmetic on variables. Where they have one type so has the
+result, even if every \code{test} is \code{NA}.
+\item Sums, means and variances are added in a tree. Where a step on the way would leave the range of
+the type, they and \code{prod}, \code{cov}, \code{cor} and \code{scale} take a careful second pass. On a GPU,
+\code{rowSums} and \code{colSums} of a deferred value do not, and are then infinite or \code{NaN}. A single
+result is a double, and may lie beyond a float's range.
 \item A number of a class such as \code{integer64} or \code{bit} counts as its value, where base R would read
 its storage.
 \item \code{cumsum} of integers, and \code{apply} with \code{min} or \code{max} of nothing, give \code{NA} and \code{Inf} with no
 warning.
 \item Eigenvectors, singular vectors and principal components may have other signs.
-\item In float, \code{solve} takes float's epsilon as its \code{tol}, and \code{qr} a \code{tol} of at least \code{1e-5}. A
-system that float cannot solve is given to base R in double.
+\item In float, \code{solve} takes float's epsilon as its \code{tol}. A system that float cannot solve is given
+to base R in double.
 \item Base R's own code may pass on a gpu object where it would a plain one, as
 \code{expand.grid} does in its columns.
 \item \code{qr} puts a class of its own before base R's.

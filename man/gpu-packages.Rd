@@ -14,9 +14,10 @@ return plain values, and \code{all.equal()} and \code{dput()} look at the values
 }
 \details{
 \code{library(fusemat)} changes no result for plain objects, in any order with other packages. It
-therefore reports only the names that it really hides. An error in a masked function may show the
-mask's call, such as \code{sd(x, na.rm)}. A package that imports fusemat gets the functions that
-Matrix has too as S4 generics, which refuse an argument that is missing in their caller.
+therefore reports only the names that it really hides. A mask on the search path also runs on a
+worker that lacks fusemat. A package that imports fusemat gets masks that call the original, and
+so add a frame. It gets the functions that Matrix has too as S4 generics, which refuse an
+argument that is missing in their caller.
 }
 \section{What R gives no hook for}{
 \tabular{lll}{
@@ -27,7 +28,7 @@ Matrix has too as S4 generics, which refuse an argument that is missing in their
    \code{x[i, j]} or \code{x[i, j] <- v} with a subscript that is missing in the caller, once Matrix is loaded \tab an error, as for a Matrix \tab a default of \code{TRUE} \cr
    \verb{storage.mode<-}, \verb{mode<-}, \verb{attr(x, "dim") <-}, or a function such as \code{qpois()} that copies attributes to a result of another type \tab other packages' generics go by the old type or shape \tab \code{gpu_vector()} or \code{gpu_matrix()} \cr
    an integer or logical object that version 0.1.0 stored \tab generics take it for a double \tab the same \cr
-   an S4 method for a class union that has \code{"numeric"}, or for \code{"array"} with three dimensions \tab it is passed over \tab \code{gpu_download()} \cr
+   an S4 method for a class union of a package that is loaded after fusemat, or for \code{"array"} with three dimensions \tab it is passed over \tab \code{gpu_download()} \cr
    \code{class(x) <- "other"}, as in \code{as.difftime()} \tab the result is still marked as S4, and \code{dput()} fails \tab \code{gpu_download()} first \cr
 }
 }

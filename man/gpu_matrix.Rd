@@ -82,11 +82,26 @@ object opens on any device.
 a float's range. Each takes a quarter of a double's memory, keeps \code{NA}, and works on
 every device. They are computed in float, sums and products too.
 
-Subscripts, assignment to a part and \code{t()} keep the type. So do the operators,
-\code{\%*\%} and Math functions such as \code{exp()}, unless the other operand is a gpu object
-of another real type. Each of their results is rounded to the nearest value, or of
-two to the even one. The other functions, among them \code{crossprod()}, \code{colSums()},
-\code{scale()} and the solvers, give floats.
+They are only stored. Subscripts, assignment to a part and \code{t()} keep the type, and arithmetic
+gives float. \code{gpu_matrix(z, "half")} rounds once, to the nearest value or of two to the even one,
+in the pass that computes \code{z}. A value that is too large becomes infinite, with a warning.
+}
+
+\section{Float and double}{
+
+Float has its rounding of each step, and nothing worse. With a double gpu object it gives double.
+On a device with no double, base R does what is done in double here.
+\itemize{
+\item A plain operand of an operator or a product is rounded to float, unless it is beyond a float's
+range. So is one that is made only of logicals and plain numbers, by arithmetic or as
+\code{ifelse(x > 0, 1, 0.01)} is.
+\item The same holds for \code{cbind()} and \code{rbind()}, unless it would change a whole number.
+\item A plain operand of a statistic, a model or a distribution keeps its digits, and so does the
+plain matrix of a system.
+\item A rank that float finds too low is found again in double.
+\item \code{round()} and \code{signif()} to decimals give doubles, and so does base R's own work.
+\item \code{sum()} and \code{mean()} add in double, where the device has it.
+}
 }
 
 \examples{

@@ -23,14 +23,13 @@ BEGIN_RCPP
 END_RCPP
 }
 // native_product
-RObject native_product(const Object& x, const Object& y, SEXP caller);
-RcppExport SEXP _fusemat_native_product(SEXP xSEXP, SEXP ySEXP, SEXP callerSEXP) {
+RObject native_product(const Object& x, const Object& y);
+RcppExport SEXP _fusemat_native_product(SEXP xSEXP, SEXP ySEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Object& >::type x(xSEXP);
     Rcpp::traits::input_parameter< const Object& >::type y(ySEXP);
-    Rcpp::traits::input_parameter< SEXP >::type caller(callerSEXP);
-    rcpp_result_gen = Rcpp::wrap(native_product(x, y, caller));
+    rcpp_result_gen = Rcpp::wrap(native_product(x, y));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -100,21 +99,21 @@ BEGIN_RCPP
 END_RCPP
 }
 // is_operand
-bool is_operand(const Object& x);
+bool is_operand(const Glimpse& x);
 RcppExport SEXP _fusemat_is_operand(SEXP xSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Object& >::type x(xSEXP);
+    Rcpp::traits::input_parameter< const Glimpse& >::type x(xSEXP);
     rcpp_result_gen = Rcpp::wrap(is_operand(x));
     return rcpp_result_gen;
 END_RCPP
 }
 // is_array
-bool is_array(const Object& x);
+bool is_array(const Glimpse& x);
 RcppExport SEXP _fusemat_is_array(SEXP xSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Object& >::type x(xSEXP);
+    Rcpp::traits::input_parameter< const Glimpse& >::type x(xSEXP);
     rcpp_result_gen = Rcpp::wrap(is_array(x));
     return rcpp_result_gen;
 END_RCPP
@@ -130,35 +129,57 @@ BEGIN_RCPP
 END_RCPP
 }
 // native_common_type
-std::string native_common_type(const Rcpp::List& values, const std::string& at_least);
-RcppExport SEXP _fusemat_native_common_type(SEXP valuesSEXP, SEXP at_leastSEXP) {
+std::string native_common_type(const Rcpp::List& values, const std::string& at_least, int care);
+RcppExport SEXP _fusemat_native_common_type(SEXP valuesSEXP, SEXP at_leastSEXP, SEXP careSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type values(valuesSEXP);
     Rcpp::traits::input_parameter< const std::string& >::type at_least(at_leastSEXP);
-    rcpp_result_gen = Rcpp::wrap(native_common_type(values, at_least));
+    Rcpp::traits::input_parameter< int >::type care(careSEXP);
+    rcpp_result_gen = Rcpp::wrap(native_common_type(values, at_least, care));
+    return rcpp_result_gen;
+END_RCPP
+}
+// native_result_type
+std::string native_result_type(const Object& value, const Rcpp::List& operands);
+RcppExport SEXP _fusemat_native_result_type(SEXP valueSEXP, SEXP operandsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Object& >::type value(valueSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type operands(operandsSEXP);
+    rcpp_result_gen = Rcpp::wrap(native_result_type(value, operands));
+    return rcpp_result_gen;
+END_RCPP
+}
+// has_double
+bool has_double(const Glimpse& x);
+RcppExport SEXP _fusemat_has_double(SEXP xSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Glimpse& >::type x(xSEXP);
+    rcpp_result_gen = Rcpp::wrap(has_double(x));
     return rcpp_result_gen;
 END_RCPP
 }
 // native_device_of
-RObject native_device_of(const Object& x);
+RObject native_device_of(const Glimpse& x);
 RcppExport SEXP _fusemat_native_device_of(SEXP xSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Object& >::type x(xSEXP);
+    Rcpp::traits::input_parameter< const Glimpse& >::type x(xSEXP);
     rcpp_result_gen = Rcpp::wrap(native_device_of(x));
     return rcpp_result_gen;
 END_RCPP
 }
 // native_convert
-RObject native_convert(const Object& x, const std::string& type, const RObject& attributes, const Object& beside, bool has_class);
+RObject native_convert(const Object& x, const std::string& type, const RObject& attributes, const Glimpse& beside, bool has_class);
 RcppExport SEXP _fusemat_native_convert(SEXP xSEXP, SEXP typeSEXP, SEXP attributesSEXP, SEXP besideSEXP, SEXP has_classSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Object& >::type x(xSEXP);
     Rcpp::traits::input_parameter< const std::string& >::type type(typeSEXP);
     Rcpp::traits::input_parameter< const RObject& >::type attributes(attributesSEXP);
-    Rcpp::traits::input_parameter< const Object& >::type beside(besideSEXP);
+    Rcpp::traits::input_parameter< const Glimpse& >::type beside(besideSEXP);
     Rcpp::traits::input_parameter< bool >::type has_class(has_classSEXP);
     rcpp_result_gen = Rcpp::wrap(native_convert(x, type, attributes, beside, has_class));
     return rcpp_result_gen;
@@ -209,18 +230,18 @@ BEGIN_RCPP
 END_RCPP
 }
 // native_is_remote
-bool native_is_remote(const Object& x);
+bool native_is_remote(const Glimpse& x);
 RcppExport SEXP _fusemat_native_is_remote(SEXP xSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Object& >::type x(xSEXP);
+    Rcpp::traits::input_parameter< const Glimpse& >::type x(xSEXP);
     rcpp_result_gen = Rcpp::wrap(native_is_remote(x));
     return rcpp_result_gen;
 END_RCPP
 }
 // native_assign
-RObject native_assign(const Object& x, const Object& i, const Object& j, int n_subscripts, const Object& value, SEXP caller);
-RcppExport SEXP _fusemat_native_assign(SEXP xSEXP, SEXP iSEXP, SEXP jSEXP, SEXP n_subscriptsSEXP, SEXP valueSEXP, SEXP callerSEXP) {
+RObject native_assign(const Object& x, const Object& i, const Object& j, int n_subscripts, const Object& value);
+RcppExport SEXP _fusemat_native_assign(SEXP xSEXP, SEXP iSEXP, SEXP jSEXP, SEXP n_subscriptsSEXP, SEXP valueSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Object& >::type x(xSEXP);
@@ -228,8 +249,7 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< const Object& >::type j(jSEXP);
     Rcpp::traits::input_parameter< int >::type n_subscripts(n_subscriptsSEXP);
     Rcpp::traits::input_parameter< const Object& >::type value(valueSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type caller(callerSEXP);
-    rcpp_result_gen = Rcpp::wrap(native_assign(x, i, j, n_subscripts, value, caller));
+    rcpp_result_gen = Rcpp::wrap(native_assign(x, i, j, n_subscripts, value));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -255,6 +275,18 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< const Object& >::type yes(yesSEXP);
     Rcpp::traits::input_parameter< const Object& >::type no(noSEXP);
     rcpp_result_gen = Rcpp::wrap(native_ifelse(test, yes, no));
+    return rcpp_result_gen;
+END_RCPP
+}
+// has_harmless_branches
+bool has_harmless_branches(const Rcpp::List& call, const RObject& frame, const Glimpse& test);
+RcppExport SEXP _fusemat_has_harmless_branches(SEXP callSEXP, SEXP frameSEXP, SEXP testSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type call(callSEXP);
+    Rcpp::traits::input_parameter< const RObject& >::type frame(frameSEXP);
+    Rcpp::traits::input_parameter< const Glimpse& >::type test(testSEXP);
+    rcpp_result_gen = Rcpp::wrap(has_harmless_branches(call, frame, test));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -383,27 +415,27 @@ BEGIN_RCPP
 END_RCPP
 }
 // native_binary
-RObject native_binary(const std::string& generic, const Object& a, const Object& b, SEXP caller);
-RcppExport SEXP _fusemat_native_binary(SEXP genericSEXP, SEXP aSEXP, SEXP bSEXP, SEXP callerSEXP) {
+RObject native_binary(const std::string& generic, const Object& a, const Object& b, bool is_dispatched);
+RcppExport SEXP _fusemat_native_binary(SEXP genericSEXP, SEXP aSEXP, SEXP bSEXP, SEXP is_dispatchedSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const std::string& >::type generic(genericSEXP);
     Rcpp::traits::input_parameter< const Object& >::type a(aSEXP);
     Rcpp::traits::input_parameter< const Object& >::type b(bSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type caller(callerSEXP);
-    rcpp_result_gen = Rcpp::wrap(native_binary(generic, a, b, caller));
+    Rcpp::traits::input_parameter< bool >::type is_dispatched(is_dispatchedSEXP);
+    rcpp_result_gen = Rcpp::wrap(native_binary(generic, a, b, is_dispatched));
     return rcpp_result_gen;
 END_RCPP
 }
 // native_unary
-RObject native_unary(const std::string& name, const Object& a, SEXP caller);
-RcppExport SEXP _fusemat_native_unary(SEXP nameSEXP, SEXP aSEXP, SEXP callerSEXP) {
+RObject native_unary(const std::string& name, const Object& a, bool is_dispatched);
+RcppExport SEXP _fusemat_native_unary(SEXP nameSEXP, SEXP aSEXP, SEXP is_dispatchedSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const std::string& >::type name(nameSEXP);
     Rcpp::traits::input_parameter< const Object& >::type a(aSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type caller(callerSEXP);
-    rcpp_result_gen = Rcpp::wrap(native_unary(name, a, caller));
+    Rcpp::traits::input_parameter< bool >::type is_dispatched(is_dispatchedSEXP);
+    rcpp_result_gen = Rcpp::wrap(native_unary(name, a, is_dispatched));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -418,11 +450,11 @@ BEGIN_RCPP
 END_RCPP
 }
 // native_extract
-RObject native_extract(const Object& x, const Object& i, const Object& j, int n_subscripts, const Object& drop);
+RObject native_extract(const Glimpse& x, const Object& i, const Object& j, int n_subscripts, const Object& drop);
 RcppExport SEXP _fusemat_native_extract(SEXP xSEXP, SEXP iSEXP, SEXP jSEXP, SEXP n_subscriptsSEXP, SEXP dropSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Object& >::type x(xSEXP);
+    Rcpp::traits::input_parameter< const Glimpse& >::type x(xSEXP);
     Rcpp::traits::input_parameter< const Object& >::type i(iSEXP);
     Rcpp::traits::input_parameter< const Object& >::type j(jSEXP);
     Rcpp::traits::input_parameter< int >::type n_subscripts(n_subscriptsSEXP);
@@ -443,11 +475,11 @@ BEGIN_RCPP
 END_RCPP
 }
 // names_one_element
-bool names_one_element(const Object& x, const Object& i, const Object& j, int n_subscripts);
+bool names_one_element(const Glimpse& x, const Object& i, const Object& j, int n_subscripts);
 RcppExport SEXP _fusemat_names_one_element(SEXP xSEXP, SEXP iSEXP, SEXP jSEXP, SEXP n_subscriptsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Object& >::type x(xSEXP);
+    Rcpp::traits::input_parameter< const Glimpse& >::type x(xSEXP);
     Rcpp::traits::input_parameter< const Object& >::type i(iSEXP);
     Rcpp::traits::input_parameter< const Object& >::type j(jSEXP);
     Rcpp::traits::input_parameter< int >::type n_subscripts(n_subscriptsSEXP);
@@ -456,11 +488,11 @@ BEGIN_RCPP
 END_RCPP
 }
 // native_element
-RObject native_element(const Object& x, const Object& i, const Object& j, int n_subscripts);
+RObject native_element(const Glimpse& x, const Object& i, const Object& j, int n_subscripts);
 RcppExport SEXP _fusemat_native_element(SEXP xSEXP, SEXP iSEXP, SEXP jSEXP, SEXP n_subscriptsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Object& >::type x(xSEXP);
+    Rcpp::traits::input_parameter< const Glimpse& >::type x(xSEXP);
     Rcpp::traits::input_parameter< const Object& >::type i(iSEXP);
     Rcpp::traits::input_parameter< const Object& >::type j(jSEXP);
     Rcpp::traits::input_parameter< int >::type n_subscripts(n_subscriptsSEXP);
@@ -788,7 +820,7 @@ END_RCPP
 
 static const R_CallMethodDef CallEntries[] = {
     {"_fusemat_native_transpose", (DL_FUNC) &_fusemat_native_transpose, 1},
-    {"_fusemat_native_product", (DL_FUNC) &_fusemat_native_product, 3},
+    {"_fusemat_native_product", (DL_FUNC) &_fusemat_native_product, 2},
     {"_fusemat_native_crossprod", (DL_FUNC) &_fusemat_native_crossprod, 2},
     {"_fusemat_native_tcrossprod", (DL_FUNC) &_fusemat_native_tcrossprod, 2},
     {"_fusemat_native_upload", (DL_FUNC) &_fusemat_native_upload, 2},
@@ -798,7 +830,9 @@ static const R_CallMethodDef CallEntries[] = {
     {"_fusemat_is_operand", (DL_FUNC) &_fusemat_is_operand, 1},
     {"_fusemat_is_array", (DL_FUNC) &_fusemat_is_array, 1},
     {"_fusemat_is_flag", (DL_FUNC) &_fusemat_is_flag, 1},
-    {"_fusemat_native_common_type", (DL_FUNC) &_fusemat_native_common_type, 2},
+    {"_fusemat_native_common_type", (DL_FUNC) &_fusemat_native_common_type, 3},
+    {"_fusemat_native_result_type", (DL_FUNC) &_fusemat_native_result_type, 2},
+    {"_fusemat_has_double", (DL_FUNC) &_fusemat_has_double, 1},
     {"_fusemat_native_device_of", (DL_FUNC) &_fusemat_native_device_of, 1},
     {"_fusemat_native_convert", (DL_FUNC) &_fusemat_native_convert, 5},
     {"_fusemat_native_part", (DL_FUNC) &_fusemat_native_part, 2},
@@ -806,9 +840,10 @@ static const R_CallMethodDef CallEntries[] = {
     {"_fusemat_diagonal_of", (DL_FUNC) &_fusemat_diagonal_of, 1},
     {"_fusemat_native_bind", (DL_FUNC) &_fusemat_native_bind, 3},
     {"_fusemat_native_is_remote", (DL_FUNC) &_fusemat_native_is_remote, 1},
-    {"_fusemat_native_assign", (DL_FUNC) &_fusemat_native_assign, 6},
+    {"_fusemat_native_assign", (DL_FUNC) &_fusemat_native_assign, 5},
     {"_fusemat_native_write", (DL_FUNC) &_fusemat_native_write, 4},
     {"_fusemat_native_ifelse", (DL_FUNC) &_fusemat_native_ifelse, 3},
+    {"_fusemat_has_harmless_branches", (DL_FUNC) &_fusemat_has_harmless_branches, 3},
     {"_fusemat_native_parallel_extreme", (DL_FUNC) &_fusemat_native_parallel_extreme, 3},
     {"_fusemat_native_decompose", (DL_FUNC) &_fusemat_native_decompose, 3},
     {"_fusemat_native_density", (DL_FUNC) &_fusemat_native_density, 7},

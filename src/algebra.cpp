@@ -35,17 +35,17 @@ std::pair<SizeMat, SizeMat> factor_sizes(const Object& x, const Object& y) {
 }
 
 /// The same object on both sides is one node, whose square is known to be symmetric.
-RObject matrix_product(const Multiplicand& a, const Multiplicand& b, SEXP caller = R_NilValue) {
+RObject matrix_product(const Multiplicand& a, const Multiplicand& b) {
+  const Element element = (CommonType(Element::real) << a.x << b.x).get();
+  if (is_for_base_r(element, a.x, b.x)) return R_NilValue;
   const NodePtr node = with_memory(a.x.bytes() + b.x.bytes(), [&] {
-    const Element element = (CommonType(Element::real) << a.x << b.x).get();
     const NodePtr left = a.x.node_as(element, b.x.device);
     const NodePtr right = a.x.value == b.x.value ? left : b.x.node_as(element, left->device);
     const auto used = [](const NodePtr& own, const Multiplicand& factor) {
       const NodePtr shaped = make_reshape(own, factor.size);
       return factor.is_transposed ? make_transpose(shaped) : shaped;
     };
-    return make_convert(make_product(used(left, a), used(right, b)),
-                        stored_type(element, a.x, b.x, caller));
+    return make_product(used(left, a), used(right, b));
   });
   const bool has_labels = a.side(0).labels != R_NilValue || b.side(1).labels != R_NilValue;
   return gpu_object(node,
@@ -61,6 +61,7 @@ RObject native_transpose(const Object& x) {
       x.is_matrix() ? dimnames_of(Side::of(x, 1), Side::of(x, 0)) : dimnames_of({}, {x.names()});
   Attributes attributes = Attributes::matrix(labels);
   attributes.owners[0] = x.value;
+  if (x.handle != nullptr) attributes.plain = x.handle->plain;
   return gpu_object(
       with_memory(x.bytes(), [&] { return make_transpose(x.node_as(x.stored, x.device)); }),
       attributes);
@@ -68,7 +69,7 @@ RObject native_transpose(const Object& x) {
 
 // For the method of `%*%`.
 // [[Rcpp::export(rng = false)]]
-RObject native_product(const Object& x, const Object& y, SEXP caller) {
+RObject native_product(const Object& x, const Object& y) {
   count_dispatch(x.handle, x.value);
   count_dispatch(y.handle, y.value);
   if (!is_factor(x) || !is_factor(y)) return R_NilValue;
@@ -77,7 +78,7 @@ RObject native_product(const Object& x, const Object& y, SEXP caller) {
     refuse_call("non-conformable arguments: x is " + to_text(left) + ", so y needs " +
                 std::to_string(left.n_cols) + " rows, but it is " + to_text(right));
   }
-  return matrix_product({x, left}, {y, right}, caller);
+  return matrix_product({x, left}, {y, right});
 }
 
 // A vector is a column. Where that does not conform, base R may find another way.

@@ -2,11 +2,14 @@
 #include "arrays.h"
 
 #include <algorithm>
+#include <cfloat>
 #include <cmath>
 #include <string>
 
+#include "arithmetic.h"
 #include "graph/evaluate.h"
 #include "object/transfer.h"
+#include "reduce.h"
 
 using namespace fusemat;
 using namespace fusemat::r;
@@ -44,6 +47,8 @@ RObject r::dimnames_of(Side rows, Side cols) {
 
 NodePtr r::recycled_node(const Object& x, Element element, SizeMat size, Device* beside,
                          bool* overflowed) {
+  if (x.handle != nullptr && overflowed != nullptr)
+    return make_repeat(narrowed_node(x.node_as(x.stored, beside), element, *overflowed), size);
   if (x.is_gpu || x.length() != 1) return make_repeat(x.node_as(element, beside, overflowed), size);
   if (is_whole(x.element)) {
     const int value = *static_cast<const int*>(x.values());
@@ -63,14 +68,56 @@ void r::warn_if_overflowed(bool overflowed, Element element) {
           .c_str());
 }
 
-Element r::stored_type(Element computed, const Object& a, const Object& b, SEXP caller) {
-  const Element narrow = std::max(a.stored, b.stored);
-  const auto agrees = [&](const Object& x) {
-    return x.stored == narrow || !x.is_gpu || is_whole(x.stored);
+NodePtr r::narrowed_node(const NodePtr& x, Element element, bool& overflowed) {
+  const NodePtr result = make_convert(x, element);
+  const auto largest = [](Element type) {
+    constexpr double all[] = {1, 0x1p31, FLT_MAX, DBL_MAX, 65504, 0x1.fep127};
+    return all[static_cast<int>(type)];
   };
-  const bool keeps = computed == Element::single && is_short(narrow) && agrees(a) && agrees(b) &&
-                     caller != R_NilValue && !Rcpp::as<bool>(own_function("is_own_frame")(caller));
-  return keeps ? narrow : computed;
+  if (is_whole(element) || largest(x->element) <= largest(element) || count(x->size) == 0)
+    return result;
+  const auto n_infinite = [](const NodePtr& values) {
+    const NodePtr wide = make_convert(values, computed_as(values->element));
+    return reduced(apply_function("is.infinite", wide), "sum", false);
+  };
+  evaluate(*result);
+  const double n = n_infinite(result);
+  if (n > 0 && n > n_infinite(x)) overflowed = true;
+  return result;
+}
+
+CommonType& CommonType::operator<<(const Object& x) {
+  const bool yields = x.element == Element::real && x.is_plain();
+  has_real_ = has_real_ || yields;
+  if (!yields) fixed_ = std::max(fixed_, x.element);
+  if (yields || x.element == Element::integer) yielding_.push_back(x);
+  return *this;
+}
+
+Element CommonType::get() const {
+  if (fixed_ != Element::single) return has_real_ ? Element::real : fixed_;
+  const auto suits = [&](const Object& x) { return suits_float(x); };
+  return std::all_of(yielding_.begin(), yielding_.end(), suits) ? fixed_ : Element::real;
+}
+
+bool CommonType::suits_float(const Object& x) const {
+  if (x.element == Element::real && !x.magnitudes()->suit_float()) return false;
+  if (care_ == Care::range || x.length() == 0) return true;
+  if (x.is_gpu) {
+    if (x.element == Element::real)
+      return care_ != Care::digits && x.magnitudes()->greatest <= 0x1p24;
+    const NodePtr is_large =
+        operate(">", apply_function("abs", x.own_node()), make_scalar(Element::integer, 0x1p24));
+    return with_memory(x.bytes(), [&] { return reduced(is_large, "sum", true); }) == 0;
+  }
+  const auto are_kept = [&](const auto* values) {
+    return std::all_of(values, values + x.length(), [&](double each) {
+      return static_cast<float>(each) == each || each != each ||
+             (care_ != Care::digits && each != std::floor(each));
+    });
+  };
+  return is_whole(x.element) ? are_kept(static_cast<const int*>(x.values()))
+                             : are_kept(static_cast<const double*>(x.values()));
 }
 
 // `x` has the storage mode of `type`. The result is on the current device.
@@ -82,7 +129,8 @@ RObject native_upload(const Object& x, const std::string& type) {
   const void* values = stays ? nullptr : x.values();
   bool overflowed = false;
   const NodePtr node = with_memory(x.bytes(), [&] {
-    if (stays || (x.is_gpu && x.handle == nullptr)) return x.node_as(element, device, &overflowed);
+    if (stays) return narrowed_node(x.node_as(x.stored, device), element, overflowed);
+    if (x.is_gpu && x.handle == nullptr) return x.node_as(element, device, &overflowed);
     return upload_values(values, element, x.size, device, &overflowed);
   });
   warn_if_overflowed(overflowed, element);
@@ -104,25 +152,41 @@ RObject native_column_start(const Object& x, int column, int n) {
 std::string native_type(const Object& x) { return x.is_numeric ? r::name_of(x.stored) : ""; }
 
 // [[Rcpp::export(rng = false)]]
-bool is_operand(const Object& x) { return x.is_numeric; }
+bool is_operand(const Glimpse& x) { return x.is_numeric; }
 
 // [[Rcpp::export(rng = false)]]
-bool is_array(const Object& x) { return x.is_array(); }
+bool is_array(const Glimpse& x) { return x.is_array(); }
 
 // [[Rcpp::export(rng = false)]]
 bool is_flag(const Object& x) { return flag_in(x).has_value(); }
 
-// With `at_least` "real", it is float or double.
+// With `at_least` "real", it is float or double. `care` counts from 0 through those of `Care`.
 // [[Rcpp::export(rng = false)]]
-std::string native_common_type(const Rcpp::List& values, const std::string& at_least) {
-  CommonType type(at_least == "real" ? Element::real : element_named(at_least));
+std::string native_common_type(const Rcpp::List& values, const std::string& at_least, int care) {
+  CommonType type(at_least == "real" ? Element::real : element_named(at_least),
+                  static_cast<Care>(care));
   for (SEXP each : values) type << Object(each);
   return r::name_of(type.get());
 }
 
+// The type for the plain doubles that base R has made of these gpu objects: float if they are, and
+// that loses nothing.
+// [[Rcpp::export(rng = false)]]
+std::string native_result_type(const Object& value, const Rcpp::List& operands) {
+  Element widest = Element::logical;
+  for (SEXP each : operands) widest = std::max(widest, Glimpse(each).element);
+  return widest == Element::single && value.fits(widest) ? "float" : "double";
+}
+
+// Of the device that `x` is on, or would go to.
+// [[Rcpp::export(rng = false)]]
+bool has_double(const Glimpse& x) {
+  return !lacks_double(x.device != nullptr ? x.device : guarded(current_device));
+}
+
 // NULL if the elements are in R's memory, or there are none.
 // [[Rcpp::export(rng = false)]]
-RObject native_device_of(const Object& x) {
+RObject native_device_of(const Glimpse& x) {
   if (x.handle == nullptr || x.device == nullptr) return R_NilValue;
   return Rcpp::wrap(api().describe(x.device)->id);
 }
@@ -130,7 +194,7 @@ RObject native_device_of(const Object& x) {
 // Plain values go to the device of `beside`. An empty `type` is that of `x`.
 // [[Rcpp::export(rng = false)]]
 RObject native_convert(const Object& x, const std::string& type, const RObject& attributes,
-                       const Object& beside, bool has_class) {
+                       const Glimpse& beside, bool has_class) {
   const Element element = type.empty() ? x.stored : element_named(type);
   bool overflowed = false;
   const NodePtr node = with_memory(x.bytes(), [&] {
@@ -186,4 +250,4 @@ RObject native_bind(const Rcpp::List& pieces, int margin, const Rcpp::NumericVec
 }
 
 // [[Rcpp::export(rng = false)]]
-bool native_is_remote(const Object& x) { return x.is_remote(); }
+bool native_is_remote(const Glimpse& x) { return x.is_remote(); }

@@ -47,30 +47,37 @@ inline RObject vector_or_number(const NodePtr& node, SEXP names) {
 /// None unless it is one plain TRUE or FALSE.
 std::optional<bool> flag_in(const Object& x);
 
-/// The type that holds several operands. A plain double gives way to a float object.
+/// What a plain double must keep, and so where it does not give way to a float object.
+enum class Care { range, whole_numbers, digits };
+
+/// The type that holds several operands.
 class CommonType {
  public:
-  explicit CommonType(Element at_least = Element::logical) { add(at_least, false); }
+  explicit CommonType(Element at_least = Element::logical, Care care = Care::range)
+      : fixed_(at_least == Element::real ? Element::logical : at_least),
+        has_real_(at_least == Element::real),
+        care_(care) {}
 
-  CommonType& operator<<(const Object& x) { return add(x.element, x.is_gpu); }
-
-  Element get() const {
-    return has_plain_real_ && fixed_ < Element::single ? Element::real : fixed_;
-  }
+  CommonType& operator<<(const Object& x);
+  Element get() const;
 
  private:
-  CommonType& add(Element element, bool is_fixed) {
-    if (element == Element::real && !is_fixed) {
-      has_plain_real_ = true;
-    } else {
-      fixed_ = std::max(fixed_, element);
-    }
-    return *this;
-  }
+  bool suits_float(const Object& x) const;
 
-  Element fixed_ = Element::logical;
-  bool has_plain_real_ = false;
+  Element fixed_;
+  bool has_real_;
+  Care care_;
+  std::vector<Object> yielding_;
 };
+
+/// Whether what is made of it and its like counts as a plain operand.
+inline bool is_of_flags(const Object& x) { return x.is_plain() || x.element == Element::logical; }
+
+/// Whether the work must be in double only for a plain operand's sake, on a device that has none.
+inline bool is_for_base_r(Element element, const Object& a, const Object& b) {
+  const Object& own = a.element == Element::single ? a : b;
+  return element == Element::real && own.element == Element::single && lacks_double(own.device);
+}
 
 /// `x` in this type, recycled to this size. One plain number stays a scalar, and other plain values
 /// go to the device `beside`.
@@ -87,9 +94,8 @@ inline Device* device_among(const std::vector<Object>& objects) {
 
 void warn_if_overflowed(bool overflowed, Element element);
 
-/// The type that stores a result of type `computed`: a 16-bit one if each real gpu operand has it,
-/// and a user's code asked. The package's own functions, whose `caller` is NULL or their frame,
-/// keep their steps in float.
-Element stored_type(Element computed, const Object& a, const Object& b, SEXP caller);
+/// `x` in this type. If that is a narrower real, it is computed now to see whether any
+/// `overflowed`.
+NodePtr narrowed_node(const NodePtr& x, Element element, bool& overflowed);
 
 }  // namespace fusemat::r

@@ -1,5 +1,7 @@
-// `[<-`. It leaves growth to base R, and values that do not suit the subscripts.
+// `[<-`. It leaves values that do not suit the subscripts to base R, and growth but for the usual
+// kind.
 #include <algorithm>
+#include <climits>
 #include <optional>
 #include <unordered_set>
 #include <vector>
@@ -51,11 +53,35 @@ bool suits_mask(const Object& x, const Object& i, const Object& value) {
   return static_cast<uword>(std::count(flags, flags + i.length(), 0)) < i.length() / 8 * 7;
 }
 
-/// Floats that are in R's memory take a plain double as it is, as they would from base R.
+/// Reals keep their type for a plain value, and 16-bit ones for any. But floats that are in R's
+/// memory take a plain double as it is, as they would from base R.
 Element type_after(const Object& x, const Object& value) {
-  const bool widens = x.element == Element::single && x.handle == nullptr && !value.is_gpu &&
-                      value.element == Element::real && !value.fits(Element::single);
-  return widens ? Element::real : (CommonType() << x << value).get();
+  if (is_short(x.stored)) return x.stored;
+  if (x.element != Element::single || !value.is_plain()) return std::max(x.element, value.element);
+  const bool widens = x.handle == nullptr && !value.is_gpu && value.element == Element::real &&
+                      !value.fits(Element::single);
+  return widens ? Element::real : Element::single;
+}
+
+/// The first place, from 0, if the subscript is a plain run of neighbours in a vector with no names
+/// that grows by it, or has room to grow.
+std::optional<uword> start_of_run(const Object& x, const Object& i) {
+  if (x.rank > 0 || !i.is_array() || i.is_gpu || i.element == Element::logical || i.length() == 0 ||
+      x.names() != R_NilValue)
+    return {};
+  const auto at = [&](uword k) {
+    int whole = 0;
+    double real = 0;
+    return is_whole(i.element) ? *i.region(k, 1, &whole) : *i.region(k, 1, &real);
+  };
+  const bool has_room = x.handle != nullptr && x.handle->node && has_spare_room(*x.handle->node);
+  if (!has_room && !(at(i.length() - 1) >= static_cast<double>(x.length()) + 1)) return {};
+  const double first = at(0);
+  if (!(first >= 1 && first + static_cast<double>(i.length()) <= INT_MAX)) return {};
+  for (uword k = 1; k < i.length(); ++k) {
+    if (at(k) != first + static_cast<double>(k)) return {};
+  }
+  return static_cast<uword>(first) - 1;
 }
 
 /// Base R gives NA both for a subscript of NA and for one beyond the end.
@@ -78,11 +104,11 @@ void drop_dead_versions(const Object& x, uword n_written) {
 // NULL for what is left to base R. A subscript that is missing is TRUE.
 // [[Rcpp::export(rng = false)]]
 RObject native_assign(const Object& x, const Object& i, const Object& j, int n_subscripts,
-                      const Object& value, SEXP caller) {
+                      const Object& value) {
   if (!x.is_gpu || !x.is_array() || x.length() == 0 || !value.is_array() || value.length() == 0)
     return R_NilValue;
-  const Element computed = type_after(x, value);
-  const Element element = is_short(x.stored) ? stored_type(computed, x, value, caller) : computed;
+  const Element element = type_after(x, value);
+  const Element computed = computed_as(element);
   bool overflowed = false;
   const auto finish = [&](const auto& make) {
     const NodePtr node = with_memory(x.bytes(), [&] {
@@ -100,6 +126,14 @@ RObject native_assign(const Object& x, const Object& i, const Object& j, int n_s
       return make_convert(chosen(operate("&", mask, is_known), make_convert(given, computed),
                                  make_convert(old, computed)),
                           element);
+    });
+  }
+
+  const std::optional<uword> first = n_subscripts == 1 ? start_of_run(x, i) : std::nullopt;
+  if (first && i.length() % value.length() == 0) {
+    return finish([&](const NodePtr& old) {
+      return with_run(old, *first, i.length(),
+                      recycled_node(value, element, value.size, old->device, &overflowed));
     });
   }
 

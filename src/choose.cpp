@@ -3,10 +3,12 @@
 #include <algorithm>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "arithmetic.h"
 #include "arrays.h"
+#include "object/harmless.h"
 #include "reduce.h"
 
 using namespace fusemat;
@@ -27,21 +29,38 @@ bool have_one_mode(const Object& a, const Object& b) {
 // [[Rcpp::export(rng = false)]]
 RObject native_ifelse(const Object& test, const Object& yes, const Object& no) {
   if (!test.is_array() || !fits_in(yes, test) || !fits_in(no, test)) return R_NilValue;
+  const NodePtr flags =
+      with_memory(test.bytes(), [&] { return test.node_as(Element::logical, nullptr); });
+  // Base R's result has the type of the values that it uses.
+  const auto is_used = [&](std::string_view name, double unless) {
+    return have_one_mode(yes, no) ||
+           with_memory(test.bytes(), [&] { return reduced(flags, name, true); }) != unless;
+  };
+  const bool uses_yes = is_used("any", 0);
+  const bool uses_no = is_used("all", 1);
+  CommonType type;
+  if (uses_yes) type << yes;
+  if (uses_no) type << no;
+  const Element element = type.get();
+  if (is_for_base_r(element, yes, no)) return R_NilValue;
   const NodePtr node = with_memory(test.bytes(), [&] {
-    const NodePtr flags = test.node_as(Element::logical, nullptr);
-    // Base R's result has the type of the values that it uses.
-    const bool uses_yes = have_one_mode(yes, no) || reduced(flags, "any", true) != 0;
-    const bool uses_no = have_one_mode(yes, no) || reduced(flags, "all", true) != 1;
-    CommonType type;
-    if (uses_yes) type << yes;
-    if (uses_no) type << no;
-    const auto branch = [&](const Object& x, bool is_used) {
-      return is_used ? recycled_node(x, type.get(), flags->size, flags->device)
-                     : make_scalar(type.get(), double_na());
+    const auto branch = [&](const Object& x, bool used) {
+      return used ? recycled_node(x, element, flags->size, flags->device)
+                  : make_scalar(element, double_na());
     };
     return chosen(flags, branch(yes, uses_yes), branch(no, uses_no));
   });
-  return gpu_object(node, Attributes::of(test));
+  Attributes attributes = Attributes::of(test);
+  if (element != Element::single && is_of_flags(yes) && is_of_flags(no))
+    attributes.plain = yes.magnitudes()->beside(*no.magnitudes());
+  return gpu_object(node, attributes);
+}
+
+// `call` has the code of the three arguments of an `ifelse` that was called in `frame`.
+// [[Rcpp::export(rng = false)]]
+bool has_harmless_branches(const Rcpp::List& call, const RObject& frame, const Glimpse& test) {
+  const Harmless harmless(frame, call[0], test);
+  return harmless(call[1]) && harmless(call[2]);
 }
 
 // `name` is "pmin" or "pmax", and one of `values` is a gpu object.
@@ -58,9 +77,11 @@ RObject native_parallel_extreme(const std::string& name, const Rcpp::List& value
     if (!skips || !fits_in(x, longest) || longest.length() % x.length() != 0) return R_NilValue;
     type << x;
   }
+  const Element element = type.get();
+  if (element == Element::real && lacks_double(device_among(objects))) return R_NilValue;
   const NodePtr node = with_memory(longest.bytes(), [&] {
     const auto operand = [&](const Object& x) {
-      return recycled_node(x, type.get(), longest.size, device_among(objects));
+      return recycled_node(x, element, longest.size, device_among(objects));
     };
     // It begins with one that is no scalar.
     const Object& first =

@@ -94,6 +94,10 @@ FUSEMAT_INLINE T gamma_density(T x, T shape, T scale) {
   if (shape < 0 || scale <= 0) return invalid();
   if (x == 0) return shape < 1 ? infinite() : shape == 1 ? -log(scale) : -infinite();
   if (x < 0 || shape == 0 || x == infinite()) return -infinite();
+  if (sizeof(T) == 4 && x / scale < 0x1p-100f && scale < infinite()) {
+    // The ratio has lost its digits, or will.
+    return fma(shape - 1, log(x), -(lgamma(shape) + shape * log(scale)));
+  }
   if (shape < 1) return poisson_term(shape, x / scale) + (log(shape) - log(x));
   return poisson_term(shape - 1, x / scale) - log(scale);
 }

@@ -7,6 +7,7 @@
 #include "fusemat_types.h"
 #include "graph/evaluate.h"
 #include "object/collect.h"
+#include "object/small_results.h"
 
 using namespace fusemat;
 using namespace fusemat::r;
@@ -70,6 +71,7 @@ void native_wait() { guarded(synchronise); }
 // [[Rcpp::export(rng = false)]]
 Rcpp::List native_stats() {
   delete_dead_handles();
+  compute_small_results();
   const Stats now = stats();
   const auto real = [](uword n) { return static_cast<double>(n); };
   return Rcpp::List::create(Named("kernels_launched") = real(now.kernels_launched),

@@ -51,11 +51,12 @@ Attributes attributes_from(const Object& a, const Object& b, uword n, bool all) 
 
 }  // namespace
 
-// `caller` is NULL unless the call came straight from S4 dispatch on a primitive.
+// `is_dispatched` if the call came straight from S4 dispatch on a primitive.
 // [[Rcpp::export(rng = false)]]
-RObject native_binary(const std::string& generic, const Object& a, const Object& b, SEXP caller) {
+RObject native_binary(const std::string& generic, const Object& a, const Object& b,
+                      bool is_dispatched) {
   const Operator* what = find_operator(generic);
-  if (caller != R_NilValue) {
+  if (is_dispatched) {
     count_dispatch(a.handle, a.value);
     count_dispatch(b.handle, b.value);
   }
@@ -71,23 +72,26 @@ RObject native_binary(const std::string& generic, const Object& a, const Object&
     signal_warning("longer object length is not a multiple of shorter object length");
   }
 
+  const Element a_type = a.element_beside(b);
+  const Element b_type = b.element_beside(a);
+  if (is_for_base_r(std::max(a_type, b_type), a, b)) return R_NilValue;
   const NodePtr node = with_memory(a_leads ? a.bytes() : b.bytes(), [&] {
-    const NodePtr result =
-        apply_operator(*what, recycled_node(a, a.element_beside(b), size, b.device),
-                       recycled_node(b, b.element_beside(a), size, a.device));
-    return make_convert(result, stored_type(result->element, a, b, caller));
+    return apply_operator(*what, recycled_node(a, a_type, size, b.device),
+                          recycled_node(b, b_type, size, a.device));
   });
   const bool keeps_all = what->group != Operator::comparison && what->group != Operator::logic;
-  return gpu_object(node, attributes_from(a, b, count(size), keeps_all));
+  Attributes attributes = attributes_from(a, b, count(size), keeps_all);
+  if (what->group != Operator::choice && is_of_flags(a) && is_of_flags(b))
+    attributes.plain = a.magnitudes()->after(what->op, *b.magnitudes());
+  return gpu_object(node, attributes);
 }
 
 // [[Rcpp::export(rng = false)]]
-RObject native_unary(const std::string& name, const Object& a, SEXP caller) {
-  if (caller != R_NilValue) count_dispatch(a.handle, a.value);
+RObject native_unary(const std::string& name, const Object& a, bool is_dispatched) {
+  if (is_dispatched) count_dispatch(a.handle, a.value);
   if (!a.is_numeric || !has_function(name)) return R_NilValue;
-  const NodePtr node = with_memory(a.bytes(), [&] {
-    const NodePtr result = apply_function(name, a.node());
-    return make_convert(result, stored_type(result->element, a, a, caller));
-  });
-  return gpu_object(node, attributes_from(a, a, a.length(), !is_test(name)));
+  const NodePtr node = with_memory(a.bytes(), [&] { return apply_function(name, a.node()); });
+  Attributes attributes = attributes_from(a, a, a.length(), !is_test(name));
+  if (name == "-" && is_of_flags(a)) attributes.plain = a.magnitudes();
+  return gpu_object(node, attributes);
 }

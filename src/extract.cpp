@@ -73,7 +73,7 @@ std::optional<uword> place_of_element(const Object& x, const Object& i, const Ob
 
 // NULL for what is left to base R. A subscript that is missing is TRUE.
 // [[Rcpp::export(rng = false)]]
-RObject native_extract(const Object& x, const Object& i, const Object& j, int n_subscripts,
+RObject native_extract(const Glimpse& x, const Object& i, const Object& j, int n_subscripts,
                        const Object& drop) {
   if (!drop.is_numeric || drop.is_gpu || drop.length() != 1) return R_NilValue;
   const bool drops = Rcpp::as<double>(drop.value) != 0;
@@ -111,14 +111,14 @@ RObject native_pick(const Object& x, const Object& places) {
 
 // Whether `[` takes these subscripts of `[[` in the same way.
 // [[Rcpp::export(rng = false)]]
-bool names_one_element(const Object& x, const Object& i, const Object& j, int n_subscripts) {
+bool names_one_element(const Glimpse& x, const Object& i, const Object& j, int n_subscripts) {
   return place_of_element(x, i, j, n_subscripts).has_value();
 }
 
 // `[[` for such subscripts, or else NULL. Once single reads have taken a sixteenth of the elements,
 // as in `mapply`, all are downloaded, which spares a GPU a wait for each.
 // [[Rcpp::export(rng = false)]]
-RObject native_element(const Object& x, const Object& i, const Object& j, int n_subscripts) {
+RObject native_element(const Glimpse& x, const Object& i, const Object& j, int n_subscripts) {
   const std::optional<uword> place = place_of_element(x, i, j, n_subscripts);
   if (!place) return R_NilValue;
   if (x.is_remote() && ++x.handle->n_single_reads <= std::max<uword>(x.length() / 16, 16))

@@ -7,5 +7,6 @@
 
 #include "object/object.h"
 
+using fusemat::r::Glimpse;
 using fusemat::r::Object;
 using Rcpp::RObject;

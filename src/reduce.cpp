@@ -1,5 +1,6 @@
 #include "reduce.h"
 
+#include <algorithm>
 #include <climits>
 #include <cmath>
 #include <cstdint>
@@ -81,6 +82,42 @@ double sum_in_range(const NodePtr& x) {
       *make_operation(opcode<ops::times_op>, x->element, x, make_scalar(x->element, 0x1p-64)));
   x->n_uses = n_uses;
   return scaled * 0x1p64;
+}
+
+/// Whether none can have overflowed. The host reads a few in its own memory, with no launch.
+bool are_sound(Node& sums) {
+  Device* host = nullptr;
+  check(api().host_device(&host));
+  if (sums.device != host || count(sums.size) > 65536) return std::isfinite(evaluate_sum(sums));
+  return with_precision(sums, [&](auto zero) {
+    void* memory = nullptr;
+    check(api().memory_of(sums.buffer(), &memory));
+    const auto* values = static_cast<const decltype(zero)*>(memory);
+    return std::all_of(values, values + count(sums.size),
+                       [](auto sum) { return std::isfinite(sum) || is_na(sum); });
+  });
+}
+
+/// As `sum_in_range`, for each column or row. A processor looks at the sums, which costs it no wait
+/// to speak of. A GPU keeps a second sum as it reads a stored matrix.
+NodePtr sums_in_range(const NodePtr& x, uword dim) {
+  if (is_on_gpu(x->device)) {
+    if (x->is_deferred()) return evaluate_along(*x, Job::sums, dim);
+    return with_precision(*x, [&](auto zero) {
+      return node_for(folded<groups::SumInRange>(array_in<decltype(zero)>(*x), dim));
+    });
+  }
+  const NodePtr sums = evaluate_along(*x, Job::sums, dim);
+  if (are_sound(*sums)) return sums;
+  const auto scaled = [](const NodePtr& a, double factor) {
+    return operate("*", a, make_scalar(a->element, factor));
+  };
+  const unsigned n_uses = std::exchange(x->n_uses, 0);
+  const NodePtr large = scaled(evaluate_along(*scaled(x, 0x1p-40), Job::sums, dim), 0x1p40);
+  x->n_uses = n_uses;
+  const NodePtr result = chosen(apply_function("is.finite", sums), sums, large);
+  evaluate(*result);
+  return result;
 }
 
 /// NA if there is one among its missing values, and otherwise NaN.
@@ -207,8 +244,12 @@ RObject native_sums(const Object& x, int margin, const Object& na_rm, const Obje
   const bool is_one = dims.is_numeric && dims.length() == 1 && Rcpp::as<double>(dims.value) == 1;
   if (!x.is_numeric || !x.is_matrix() || x.length() == 0 || !skips || !is_one) return R_NilValue;
   const NodePtr sums = with_memory(x.bytes(), [&] {
-    return reduced_along(x.node_as(real_type(x.element, x.element), nullptr), "sum", *skips,
-                         2 - margin);
+    const NodePtr terms = x.node_as(real_type(x.element, x.element), nullptr);
+    const uword dim = 2 - margin;
+    if (is_whole(x.element)) return reduced_along(terms, "sum", *skips, dim);
+    const auto add = [dim](const NodePtr& all) { return sums_in_range(all, dim); };
+    const NodePtr known = Reduction("sum", *skips).before(terms);
+    return make_convert(derive(x.size[1 - dim] * sizeof(double), add, known), x.element);
   });
   return vector_or_number(sums, x.labels(margin - 1));
 }

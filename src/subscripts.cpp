@@ -127,6 +127,10 @@ std::optional<Axis> device_numbers(const NodePtr& given, uword extent) {
   const double least = reduced(i, "min", true);
   const double most = reduced(i, "max", true);
   const bool has_gaps = has_missing(i);
+  // A number that no integer holds has become NA.
+  if (has_gaps && !is_whole(given->element) &&
+      reduced(apply_function("abs", given), "max", true) > INT_MAX)
+    return {};
   const auto end = static_cast<double>(extent);
   if (least >= 0 && most <= end) {
     if (least == 0) {

@@ -15,7 +15,9 @@ method_aliases <- function(generics, others = FALSE) {
 }
 
 mask_names <- function() {
-  sort(names(asNamespace("fusemat")$masks), method = "radix")
+  home <- asNamespace("fusemat")
+  is_exported <- function(name) home$is_mask(get0(name, home, inherits = FALSE))
+  sort(Filter(is_exported, names(home$masks)), method = "radix")
 }
 
 mask_exports <- function() {

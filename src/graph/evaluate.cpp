@@ -16,6 +16,7 @@
 
 #include "../kernels/accumulator.h"
 #include "../kernels/general.h"
+#include "../kernels/in_double.h"
 #include "../memory/replay.h"
 #include "fusion.h"
 #include "leaves.h"
@@ -312,7 +313,10 @@ double evaluate_sum(Node& node) {
   const BoundPass bound(fusion, Job::sum);
   if (counts) return count_in_pieces(bound, node.size, most);
   if (fusion.is_wide()) return reduce<double>(bound.kernel(), bound, 0, 0, node.size);
-  return to_double(reduce<float>(bound.kernel(), bound, 0, 0, node.size));
+  if (lacks_double(node.device))
+    return to_double(reduce<float>(bound.kernel(), bound, 0, 0, node.size));
+  const auto sum = reduce<double>(in_double(bound.kernel()), bound, 0, 0, node.size);
+  return sum == sum ? sum : to_double(static_cast<float>(sum));  // which finds a float's NA
 }
 
 NodePtr evaluate_along(Node& node, Job job, uword dim) {

@@ -1,6 +1,7 @@
 #include "node.h"
 
 #include <algorithm>
+#include <cmath>
 #include <stdexcept>
 #include <string>
 #include <utility>
@@ -53,6 +54,11 @@ NodePtr record(Node node) {
   ++node.a->n_uses;
   if (node.b) ++node.b->n_uses;
   limit(node);
+  for (const Node* x : {node.a.get(), node.b.get()}) {
+    if (x == nullptr) continue;
+    node.largest_operand =
+        std::max({node.largest_operand, x->largest_operand, bytes_of(x->element, x->size)});
+  }
   node.may_hold_result = is_worth_releasing(bytes_of(node.element, node.size)) ||
                          node.a->may_hold_result || (node.b && node.b->may_hold_result);
   return std::make_shared<Node>(std::move(node));
@@ -72,6 +78,34 @@ Node recipe(Node::Kind kind, Element element, SizeMat size, NodePtr a, NodePtr b
 bool is_conversion(const Node& node) {
   return node.kind == Node::convert ||
          (node.kind == Node::operation && node.op == opcode<ops::r_nan_to_op>);
+}
+
+/// A double that logicals pick among numbers, or 0, is the same if those are rounded first, and
+/// then needs no pass in double. Null for any other.
+NodePtr chosen_in_float(const Node& x) {
+  const auto is = [](const Node& node, Opcode op) {
+    return node.kind == Node::operation && node.op == op;
+  };
+  const auto is_flags = [&](const Node& node) {
+    return is(node, opcode<ops::r_nan_to_op>) && node.a->element == Element::logical;
+  };
+  const auto flags_in_float = [](const Node& flags) {
+    --flags.a->n_uses;  // the new reader takes the place of the old
+    return make_convert(flags.a, Element::single);
+  };
+  const auto joined = [](const Node& node, const NodePtr& a) {
+    return make_operation(node.op, Element::single, a, make_convert(node.b, Element::single));
+  };
+  if (is(x, opcode<ops::times_op>) && is_flags(*x.a) && x.b->kind == Node::scalar &&
+      std::isfinite(to_float(x.b->value))) {
+    return joined(x, flags_in_float(*x.a));
+  }
+  if (!is(x, opcode<ops::plus_op>) || !is(*x.a, opcode<ops::r_when_op>) ||
+      !is(*x.b, opcode<ops::r_unless_op>) || x.a->a != x.b->a || !is_flags(*x.a->a)) {
+    return nullptr;
+  }
+  const NodePtr flags = flags_in_float(*x.a->a);
+  return make_operation(x.op, Element::single, joined(*x.a, flags), joined(*x.b, flags));
 }
 
 NodePtr make_view(const NodePtr& a, SizeMat size, const Window& window) {
@@ -132,9 +166,14 @@ NodePtr make_convert(const NodePtr& a, Element element) {
   if (a->kind == Node::scalar) return make_scalar(element, a->value);
   if (is_short(a->element) || is_short(element)) {
     if (a->kind == Node::convert && a->a->element == element && is_short(element)) return a->a;
-    if (a->element != Element::single && element != Element::single) {
+    // A double is rounded once, and so not to float first.
+    if (a->element != Element::single && a->element != Element::real &&
+        element != Element::single) {
       return make_convert(make_convert(a, Element::single), element);
     }
+  }
+  if (a->element == Element::real && element == Element::single) {
+    if (NodePtr same = chosen_in_float(*a)) return same;
   }
   if (is_whole(a->element) && !is_whole(element)) {
     return make_operation(opcode<ops::r_nan_to_op>, element, a, make_scalar(element, double_na()));

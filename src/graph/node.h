@@ -60,9 +60,11 @@ struct Node {
   NodePtr a;
   NodePtr b;
 
-  unsigned n_uses = 0;           // the nodes and reductions that have ever read this one
-  unsigned n_terms = 1;          // a bound on the size of the tree that fuses into it
-  unsigned n_passes = 0;         // a bound on the products and views that it waits for
+  unsigned n_uses = 0;        // the nodes and reductions that have ever read this one
+  unsigned n_terms = 1;       // a bound on the size of the tree that fuses into it
+  unsigned n_passes = 0;      // a bound on the products and views that it waits for
+  uword n_in_use = 0;         // if not 0, the other elements are NA, and room for a vector to grow
+  uword largest_operand = 0;  // in bytes, at any depth
   bool may_hold_result = false;  // it or an operand is, or may become, one that can be released
   long n_idle_owners = 0;        // 0, but while idle.cpp counts them
 

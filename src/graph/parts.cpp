@@ -1,5 +1,6 @@
 #include "parts.h"
 
+#include <algorithm>
 #include <cstdint>
 
 #include "derived.h"
@@ -103,6 +104,30 @@ NodePtr replaced(const NodePtr& x, const Part& part, const NodePtr& value) {
     if (store) return make_stored(x->element, x->size, std::move(store));
   }
   return derive_with_part(bytes_of(x->element, x->size), edited_copy, x, part, value);
+}
+
+bool has_spare_room(const Node& x) {
+  return x.kind == Node::view && x.a->n_in_use == count(x.size) && x.window.offset == 0 &&
+         x.window.is_contiguous(x.size);
+}
+
+NodePtr with_run(const NodePtr& x, uword first, uword n, const NodePtr& value) {
+  const auto run = [](uword start, uword length) {
+    return Part{SizeMat(length, 1), {start, 1, length}};
+  };
+  const uword before = count(x->size);
+  const uword after = std::max(before, first + n);
+  const NodePtr missing = make_scalar(x->element, double_na());
+  NodePtr all = x->a;
+  if (!has_spare_room(*x) || count(all->size) < after) {
+    all = make_new(x->element, SizeMat(std::min<uword>(2 * after, INT32_MAX), 1), x->device);
+    evaluate_into(*x, *all, Window::whole(x->size));
+    edit_of(*all, run(before, count(all->size) - before), missing)
+        .apply(all->buffer(), storage_of(all->element));
+  }
+  all = replaced(all, run(first, n), value);
+  all->n_in_use = after;
+  return make_part(all, SizeMat(after, 1), {});
 }
 
 }  // namespace fusemat::r

@@ -20,4 +20,11 @@ NodePtr gathered(const NodePtr& x, const Part& part);
 /// twice, unless there is only one value. A small part of a large matrix costs only its own size.
 NodePtr replaced(const NodePtr& x, const Part& part, const NodePtr& value);
 
+/// The same for `n` neighbours in a column, which grows to hold them, with NA in any gap. The
+/// result is the start of a longer one, so that growing by steps costs only the steps.
+NodePtr with_run(const NodePtr& x, uword first, uword n, const NodePtr& value);
+
+/// Whether it is such a start.
+bool has_spare_room(const Node& x);
+
 }  // namespace fusemat::r

@@ -158,8 +158,14 @@ class HostInterpreter {
       const HostLoop encode =
           storage == Program::half ? loop<Encoded<Type::f16>> : loop<Encoded<Type::bf16>>;
       alignas(64) float floats[block];
-      if constexpr (is_wide)
-        store(floats, x, 0, Program::narrower, 0, n, Output::store), from = floats;
+      if constexpr (is_wide) {
+        alignas(64) T nearest[block];
+        (storage == Program::half ? loop<Apply<Nearest<Type::f16>, X>>
+                                  : loop<Apply<Nearest<Type::bf16>, X>>)(nearest, &from, &ahead,
+                                                                         nullptr, n, Output::store);
+        store(floats, nearest, 0, Program::narrower, 0, n, Output::store);
+        from = floats;
+      }
       encode(static_cast<std::uint16_t*>(out) + first, &from, &ahead, nullptr, n, output);
     }
   }

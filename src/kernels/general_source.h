@@ -260,8 +260,8 @@ DEVICE Lanes decoded(VALUE(f32) code, u32 storage) {
 }
 
 DEVICE VALUE(f32) encoded(Lanes x, u32 storage) {
-  if (storage == HALF) return f16_code(to_narrower(x));
-  return bf16_code(to_narrower(x));
+  if (storage == HALF) return f16_code(to_narrower(NEAREST(f16, x)));
+  return bf16_code(to_narrower(NEAREST(bf16, x)));
 }
 )";
 
@@ -296,6 +296,9 @@ struct GeneralSource {
           << "#define to_whole(x) CONVERT(s32, r_to_int_" << t << "(x))\n";
     }
     if (has_shorts) {
+      if (is_wide) write_operation(out, ops::nearest_f16_op::row, type);
+      if (is_wide) write_operation(out, ops::nearest_bf16_op::row, type);
+      out << "#define NEAREST(format, x) " << (is_wide ? "nearest_##format##_f64(x)\n" : "(x)\n");
       out << in_float_text << ops::halves_text << short_conversions;
     } else {
       out << "#define OR_SHORT(storage, ...)\n";

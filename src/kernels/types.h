@@ -76,11 +76,16 @@ auto with_narrow_type(Element element, const Action& action) {
   return element == Element::half ? action(fp16()) : action(bf16());
 }
 
-/// The nearest value that the type can hold.
+/// The nearest value of such a type.
+template <class T>
+T narrowed_to(double x) {
+  return x == x ? static_cast<T>(x) : static_cast<T>(to_float(x));
+}
+
 inline double rounded_to(Element element, double x) {
   if (computed_as(element) != Element::single) return x;
   return with_narrow_type(element,
-                          [&](auto zero) { return to_double(decltype(zero)(to_float(x))); });
+                          [&](auto zero) { return to_double(narrowed_to<decltype(zero)>(x)); });
 }
 
 }  // namespace fusemat::r

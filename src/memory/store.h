@@ -49,6 +49,7 @@ class Store : public Storage {
 
   const Type type;
   Device* const device;
+  bool is_orphan = false;  // R has collected an object whose value it was
 
  protected:
   /// Before the buffer is read or written: a kind of store that can give it up gets it again.

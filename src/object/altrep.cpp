@@ -4,11 +4,13 @@
 
 #include <new>
 #include <string>
+#include <utility>
 
 #include "collect.h"
 #include "errors.h"
 #include "idle.h"
 #include "report.h"
+#include "small_results.h"
 #include "transfer.h"
 
 namespace fusemat::r {
@@ -22,6 +24,10 @@ R_altrep_class_t real_class;
 /// becomes one of these: the same string to any reader and in a file, which also owns a handle.
 R_altrep_class_t tag_class;
 
+/// In a new object that name is one of these. R stores attributes just after the elements, so it
+/// tells when those have been saved.
+R_altrep_class_t end_mark_class;
+
 /// The last of our vectors that was asked whether it has a pointer.
 SEXP last_asked = nullptr;
 
@@ -30,6 +36,15 @@ Handle& handle_of(SEXP x) { return handle_in(R_altrep_data1(x)); }
 bool is_ours(SEXP x) {
   return R_altrep_inherits(x, real_class) || R_altrep_inherits(x, logical_class) ||
          R_altrep_inherits(x, integer_class);
+}
+
+SEXP package_of(SEXP x) {
+  static SEXP package = Rf_install("package");
+  return Rf_getAttrib(Rf_getAttrib(x, R_ClassSymbol), package);
+}
+
+void forget_saving() {
+  if (Handle* handle = std::exchange(Handle::being_saved, nullptr)) handle->before_saving = nullptr;
 }
 
 R_xlen_t length(SEXP x) { return static_cast<R_xlen_t>(count(handle_of(x).size)); }
@@ -78,13 +93,13 @@ T element_at(SEXP x, R_xlen_t i) {
 SEXP duplicate(SEXP x, Rboolean /*deep*/) {
   const Handle& handle = handle_of(x);
   if (!handle.node) return nullptr;
-  return as_callback([&] { return vector_for(handle.node, false); });
+  return as_callback([&] { return vector_for(handle.node, false, handle.plain); });
 }
 
 /// Returning null has R store the elements as it does any vector's, so a file opens on any device
 /// or without this package. They are computed here, where R can still collect.
 SEXP serialized_state(SEXP x) {
-  const Handle& handle = handle_of(x);
+  Handle& handle = handle_of(x);
   as_callback([&] {
     const Rcpp::Shield<SEXP> kept(x);
     with_second_chance([&] {
@@ -92,6 +107,19 @@ SEXP serialized_state(SEXP x) {
     });
     return R_NilValue;
   });
+  if (R_altrep_inherits(package_of(x), end_mark_class)) {
+    forget_saving();
+    Handle::being_saved = &handle;
+    handle.before_saving = handle.node;
+  }
+  return nullptr;
+}
+
+/// R has asked for a pointer only to read, and has not kept it. So the node is still the value.
+SEXP end_saving(SEXP /*mark*/) {
+  if (Handle::being_saved != nullptr)
+    Handle::being_saved->node = Handle::being_saved->before_saving;
+  forget_saving();
   return nullptr;
 }
 
@@ -115,18 +143,22 @@ void register_altrep_classes(DllInfo* library) {
   R_set_altreal_Elt_method(real_class, element_at<double>);
 
   tag_class = R_make_altstring_class("gpu_tag", "fusemat", library);
-  R_set_altrep_Length_method(tag_class, [](SEXP x) { return XLENGTH(R_altrep_data2(x)); });
-  R_set_altstring_Elt_method(tag_class,
-                             [](SEXP x, R_xlen_t i) { return STRING_ELT(R_altrep_data2(x), i); });
-  R_set_altstring_Set_elt_method(tag_class, [](SEXP x, R_xlen_t i, SEXP value) {
-    SET_STRING_ELT(R_altrep_data2(x), i, value);
-  });
-  R_set_altvec_Dataptr_method(tag_class, [](SEXP x, Rboolean /*writeable*/) {
-    return const_cast<void*>(DATAPTR_RO(R_altrep_data2(x)));
-  });
+  end_mark_class = R_make_altstring_class("gpu_end_mark", "fusemat", library);
+  R_set_altrep_Serialized_state_method(end_mark_class, end_saving);
+  for (R_altrep_class_t each : {tag_class, end_mark_class}) {
+    R_set_altrep_Length_method(each, [](SEXP x) { return XLENGTH(R_altrep_data2(x)); });
+    R_set_altstring_Elt_method(each,
+                               [](SEXP x, R_xlen_t i) { return STRING_ELT(R_altrep_data2(x), i); });
+    R_set_altstring_Set_elt_method(
+        each, [](SEXP x, R_xlen_t i, SEXP value) { SET_STRING_ELT(R_altrep_data2(x), i, value); });
+    R_set_altvec_Dataptr_method(each, [](SEXP x, Rboolean /*writeable*/) {
+      return const_cast<void*>(DATAPTR_RO(R_altrep_data2(x)));
+    });
+  }
 }
 
 Handle* find_handle(SEXP x) {
+  forget_saving();  // which an error may have cut short
   SEXP inner = x;
   while (ALTREP(inner) && !is_ours(inner)) inner = R_altrep_data1(inner);
   if (!ALTREP(inner)) return nullptr;
@@ -149,7 +181,7 @@ const void* readable_elements(SEXP x) {
 Handle* attached_handle(SEXP x, const void* values) {
   static SEXP package = Rf_install("package");
   SEXP classes = Rf_getAttrib(x, R_ClassSymbol);
-  SEXP name = Rf_getAttrib(classes, package);
+  SEXP name = package_of(x);
   if (TYPEOF(name) != STRSXP || XLENGTH(name) != 1) return nullptr;
   if (R_altrep_inherits(name, tag_class) && R_ExternalPtrAddr(R_altrep_data1(name)) != nullptr) {
     // Base functions pass the attribute on to their results.
@@ -174,7 +206,11 @@ void* writable_elements(SEXP plain_vector) {
   return TYPEOF(plain_vector) == LGLSXP ? LOGICAL(plain_vector) : INTEGER(plain_vector);
 }
 
-SEXP vector_for(const NodePtr& node, bool is_s4) {
+SEXP package_name() {
+  return R_new_altrep(end_mark_class, R_NilValue, Rcpp::Shield<SEXP>(Rf_mkString("fusemat")));
+}
+
+SEXP vector_for(const NodePtr& node, bool is_s4, const std::optional<Magnitudes>& plain) {
   const SEXPTYPE type = r_type(node->element);
   const Rcpp::Shield<SEXP> owner(new_handle_owner(node));
   SEXP vector = R_new_altrep(type == REALSXP  ? real_class
@@ -183,7 +219,10 @@ SEXP vector_for(const NodePtr& node, bool is_s4) {
                              owner, R_NilValue);
   // Before anything refers to it, or R would mark a copy.
   if (is_s4) vector = Rf_asS4(vector, TRUE, 0);
-  watch(handle_in(owner), vector);
+  Handle& handle = handle_in(owner);
+  handle.plain = plain;
+  watch(handle, vector);
+  note_if_small(handle);
   return vector;
 }
 

@@ -27,6 +27,9 @@ const void* readable_elements(SEXP x);
 void* writable_elements(SEXP plain_vector);
 
 /// With no attributes. `is_s4` is the mark that R gives the objects of S4 classes.
-SEXP vector_for(const NodePtr& node, bool is_s4);
+SEXP vector_for(const NodePtr& node, bool is_s4, const std::optional<Magnitudes>& plain);
+
+/// "fusemat", for the class attribute of such vectors.
+SEXP package_name();
 
 }  // namespace fusemat::r

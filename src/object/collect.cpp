@@ -7,6 +7,7 @@
 #include "handle.h"
 #include "idle.h"
 #include "report.h"
+#include "small_results.h"
 
 namespace fusemat::r {
 namespace {
@@ -23,6 +24,7 @@ void run_collector(bool full) { Rcpp::Function("gc", R_BaseEnv)(false, false, fu
 void collect_once() {
   sweep_at_next_collection();
   run_collector(false);
+  compute_small_results();
   note_collection(false);
 }
 
@@ -43,6 +45,7 @@ void make_room(uword bytes) {
   if (bytes > 0) report_unused_gpu();
   // R itself looks for an interrupt only once in a thousand steps, which may be minutes of passes.
   if (bytes >= 16384) unwind_protected(R_CheckUserInterrupt);
+  compute_small_results();
   guarded(release_idle);
   for (BufferPool* pool : guarded(open_pools)) {
     Pressure& pressure = pressures.try_emplace(pool, *pool).first->second;

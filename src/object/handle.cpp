@@ -6,6 +6,7 @@
 
 #include "errors.h"
 #include "idle.h"
+#include "small_results.h"
 
 namespace fusemat::r {
 namespace {
@@ -30,7 +31,6 @@ void delete_first_dead(std::uintptr_t n) {
     R_SetExternalPtrProtected(last, R_ExternalPtrProtected(owner));
     R_SetExternalPtrProtected(owner, R_NilValue);
     R_ClearExternalPtr(owner);
-    stop_watching(*handle);
     delete handle;
   }
 }
@@ -52,6 +52,12 @@ SEXP with_finalizer(void* address, R_CFinalizer_t finalizer) {
 }
 
 }  // namespace
+
+Handle::~Handle() {
+  if (being_saved == this) being_saved = nullptr;
+  stop_watching(*this);
+  note_deletion(*this);
+}
 
 void sweep_at_next_collection() {
   if (R_ExternalPtrProtected(dead_owners()) == R_NilValue) return;

@@ -4,9 +4,11 @@
 #include <Rinternals.h>
 
 #include <cstddef>
+#include <optional>
 #include <utility>
 
 #include "../graph/node.h"
+#include "../kernels/magnitudes.h"
 #include "mirror.h"
 
 namespace fusemat::r {
@@ -17,6 +19,9 @@ struct Handle {
 
   /// For an ordinary vector that has our class.
   Handle() = default;
+  Handle(const Handle&) = delete;
+  Handle& operator=(const Handle&) = delete;
+  ~Handle();
 
   /// Null from the time that R is given a pointer. The mirror then takes over.
   NodePtr node;
@@ -24,9 +29,14 @@ struct Handle {
   Element element = Element::real;
   SizeMat size;
   Device* device = nullptr;
-  void* copy = nullptr;  // the elements in R's memory
+  void* copy = nullptr;             // the elements in R's memory
+  std::optional<Magnitudes> plain;  // if it is made only of logicals and plain numbers
   uword n_single_reads = 0;
   uword death = 0;  // its place among the handles that R has found dead
+
+  // For altrep.cpp: the one whose elements R is writing to a file, and the node that it had.
+  static inline Handle* being_saved = nullptr;
+  NodePtr before_saving;
 
   // For idle.cpp.
   SEXP vector = nullptr;

@@ -14,16 +14,13 @@ namespace {
 std::vector<std::uint64_t> checksums_of(std::string_view bytes, uword first, uword end) {
   constexpr uword per_task = 8;
   std::vector<std::uint64_t> sums(end - first);
-  auto task = [&](uword index) {
+  in_parallel(divide_up(sums.size(), per_task), [&](uword index) {
     for (uword i = index * per_task; i < std::min<uword>((index + 1) * per_task, sums.size());
          ++i) {
       sums[i] = std::hash<std::string_view>()(
           bytes.substr((first + i) * Mirror::piece_bytes, Mirror::piece_bytes));
     }
-  };
-  check(api().in_parallel(
-      divide_up(sums.size(), per_task),
-      [](void* own, uword index) { (*static_cast<decltype(task)*>(own))(index); }, &task));
+  });
   return sums;
 }
 

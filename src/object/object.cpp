@@ -3,7 +3,10 @@
 #include <algorithm>
 #include <climits>
 #include <cstring>
+#include <functional>
+#include <numeric>
 #include <string_view>
+#include <vector>
 
 #include "../graph/fork.h"
 #include "altrep.h"
@@ -48,7 +51,7 @@ bool has_gpu_class(SEXP x) {
   return Rf_isS4(x) && Rcpp::as<bool>(own_function("is_gpu")(x));
 }
 
-Object::Object(SEXP given)
+Object::Object(SEXP given, bool checks_mark)
     : value(given),
       dim(Rf_getAttrib(given, R_DimSymbol)),
       rank(Rf_length(dim)),
@@ -73,7 +76,7 @@ Object::Object(SEXP given)
   } else if (is_gpu) {
     // Base functions also pass the mark on to results that its type cannot hold.
     const Element marked = marked_type(value);
-    if (marked != Element::real && fits(marked)) stored = marked;
+    if (marked != Element::real && (!checks_mark || fits(marked))) stored = marked;
   }
   element = computed_as(stored);
 }
@@ -81,7 +84,23 @@ Object::Object(SEXP given)
 const void* Object::values() const { return elements_of(value); }
 
 Element Object::element_beside(const Object& other) const {
-  return !is_gpu && other.element == Element::single ? Element::single : element;
+  if (other.element != Element::single || !is_plain()) return element;
+  return is_whole(element) || magnitudes()->suit_float() ? Element::single : element;
+}
+
+std::optional<Magnitudes> Object::magnitudes() const {
+  if (element == Element::logical) return Magnitudes{1, 1, 1};
+  if (is_gpu) return handle != nullptr ? handle->plain : std::nullopt;
+  if (is_whole(element)) return Magnitudes{1, 0x1p31, 1};
+  constexpr uword piece = 65536;
+  const auto* all = static_cast<const double*>(values());
+  if (length() <= piece) return Magnitudes::of(all, length());
+  std::vector<Magnitudes> parts(divide_up(length(), piece));
+  in_parallel(parts.size(), [&](uword k) {
+    parts[k] = Magnitudes::of(all + k * piece, std::min(piece, length() - k * piece));
+  });
+  return std::accumulate(parts.begin(), parts.end(), Magnitudes(),
+                         std::mem_fn(&Magnitudes::beside));
 }
 
 NodePtr Object::node_beside(const Object& other) const {
@@ -119,11 +138,16 @@ bool Object::spares_upload(uword n) const {
 NodePtr Object::mirrored(Device* on, uword first, uword n) const {
   const void* own = values();
   Mirror* found = find_mirror();
-  if (found == nullptr) return upload_values(own, stored, size, on);
+  // A glimpse has taken the mark on trust.
+  const bool is_marked = element == Element::single;
+  const auto true_type = [&] { return is_marked && !fits(stored) ? Element::real : stored; };
+  if (found == nullptr) return upload_values(own, true_type(), size, on);
   if (on == nullptr) on = current_device();
   Mirror& mirror = *found;
-  const bool matches = mirror.matches(own, stored, size, on, first, n);
-  if (!matches) mirror.renew(own, stored, size, on);
+  const bool matches =
+      mirror.matches(own, stored, size, on, first, n) ||
+      (is_marked && n < length() && mirror.matches(own, Element::real, size, on, first, n));
+  if (!matches) mirror.renew(own, true_type(), size, on);
   NodePtr node = make_reshape(mirror.node, size);
   if (matches && !mirror.is_reported)
     mirror.is_reported = report_comparison(n * host_bytes(element));

@@ -12,7 +12,7 @@ bool has_gpu_class(SEXP x);
 
 /// An argument of an exported function, which R keeps alive for the call.
 struct Object {
-  explicit Object(SEXP given);
+  explicit Object(SEXP given) : Object(given, true) {}
 
   /// Uploads plain elements. Those of a gpu object in R's memory go up only if they have changed.
   NodePtr node() const { return node_beside(*this); }
@@ -25,7 +25,8 @@ struct Object {
     return handle != nullptr && handle->node ? handle->node : node_as(stored, device);
   }
 
-  /// As the other operand of `other`: plain values go to its device, and are float if it is.
+  /// As the other operand of `other`: plain values go to its device, and are float if it is and
+  /// they are within a float's range.
   NodePtr node_beside(const Object& other) const;
   Element element_beside(const Object& other) const;
 
@@ -60,6 +61,12 @@ struct Object {
   /// For doubles in R's memory: whether that type would hold them.
   bool fits(Element narrow) const;
 
+  /// Plain numbers, or a gpu object that is made only of those and logicals.
+  bool is_plain() const { return !is_gpu || (handle != nullptr && handle->plain); }
+
+  /// For those, and for logicals.
+  std::optional<Magnitudes> magnitudes() const;
+
   /// Those of its rows or, with `side` 1, its columns.
   SEXP labels(int side) const;
   SEXP dimnames() const;
@@ -76,9 +83,18 @@ struct Object {
   Device* device = nullptr;         // where the elements are or last were, if anywhere
   Handle* handle = nullptr;         // if its node has the elements
 
+ protected:
+  Object(SEXP given, bool checks_mark);
+
  private:
   Mirror* find_mirror() const;
   NodePtr mirrored(Device* on, uword first, uword n) const;
+};
+
+/// An object of which little or nothing will be read. If it is in R's memory and marked as a float,
+/// its values are not all read to see that they still are.
+struct Glimpse : Object {
+  explicit Glimpse(SEXP given) : Object(given, false) {}
 };
 
 /// The elements and attributes of a gpu object, with no class.

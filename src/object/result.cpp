@@ -21,7 +21,7 @@ SEXP class_attribute(bool matrix, Element element) {
                              : element == Element::integer ? "gpu_integer_"
                                                            : "gpu_";
   Rcpp::CharacterVector made(prefix + (matrix ? "matrix" : "vector"));
-  made.attr("package") = "fusemat";
+  made.attr("package") = Rcpp::RObject(package_name());
   if (computed_as(element) == Element::single) made.attr("type") = name_of(element);
   R_PreserveObject(made);
   MARK_NOT_MUTABLE(made);
@@ -66,7 +66,7 @@ void take_others(SEXP vector, SEXP owner) {
 }  // namespace
 
 Rcpp::RObject gpu_object(const NodePtr& node, const Attributes& attributes) {
-  const Rcpp::Shield<SEXP> vector(vector_for(node, attributes.has_class));
+  const Rcpp::Shield<SEXP> vector(vector_for(node, attributes.has_class, attributes.plain));
   if (attributes.has_size_of_node) set_dim(vector, node->size);
   set_if_any(vector, R_DimSymbol, attributes.dim);
   set_if_any(vector, R_DimNamesSymbol, attributes.dimnames);

@@ -36,6 +36,7 @@ struct Attributes {
   SEXP names = R_NilValue;
   SEXP owners[2] = {R_NilValue, R_NilValue};  // whose other attributes it takes; the first wins
   SEXP list = R_NilValue;                     // more, as `attributes()` gives them
+  std::optional<Magnitudes> plain = {};       // as in `Handle`
   bool has_size_of_node = false;
   bool has_class = true;  // or it looks like a plain vector, which is downloaded if it is read
 };

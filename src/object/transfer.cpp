@@ -22,9 +22,9 @@ struct Narrow {
     const double* from = self.values + first / sizeof(T);
     auto* to = static_cast<T*>(piece);
     for (uword i = 0; i < bytes / sizeof(T); ++i) {
-      to[i] = static_cast<float>(from[i]);
+      to[i] = static_cast<T>(from[i]);
       if (std::isfinite(static_cast<float>(to[i]))) continue;
-      to[i] = to_float(from[i]);
+      to[i] = narrowed_to<T>(from[i]);
       if (std::isfinite(from[i])) self.overflowed = true;
     }
   }

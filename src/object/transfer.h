@@ -17,4 +17,11 @@ NodePtr upload_values(const void* values, Element element, SizeMat size, Device*
 /// Evaluates the node, and copies `n` elements from index `first`.
 void download_values(Node& node, uword first, uword n, void* values);
 
+/// Calls `task` for each index below `n`, on the host's threads.
+template <class Task>
+void in_parallel(uword n, Task task) {
+  check(api().in_parallel(
+      n, [](void* own, uword index) { (*static_cast<Task*>(own))(index); }, &task));
+}
+
 }  // namespace fusemat::r

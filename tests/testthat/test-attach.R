@@ -48,7 +48,7 @@ test_that("plain calls reach an earlier mask, and only names that change are rep
     said <- utils::capture.output(library(fusemat), type = "message")
     list(
       dbinom(1, 2, 0.5, quoted = not + evaluated), dt(), is_gpu(dbinom(1, 2, gpu_vector(1:3 / 4))),
-      identical(dpois, fusemat::dpois), said
+      identical(environment(dpois), asNamespace("stats")), said
     )
   })
   expect_identical(results[1:4], list("not + evaluated", "dt", TRUE, TRUE))
@@ -84,4 +84,19 @@ test_that("unloading takes the package's hooks away", {
     c(loaded, count())
   })
   expect_identical(hooks, 1:0)
+})
+
+test_that("an earlier mask keeps its frame, and a generic its methods", {
+  results <- callr::r(function() {
+    earlier <- attach(NULL, name = "earlier")
+    earlier$sd <- function(x, first) c(first, x, sys.nframe())
+    setGeneric("var", where = earlier)
+    setMethod("var", "character", function(x, y, na.rm, use) "text", where = earlier)
+    run <- function() list(sd(1, 2), var("a"), var(1:3))
+    before <- run()
+    library(fusemat)
+    list(before, run(), is_gpu(var(gpu_matrix(volcano))), sd(gpu_vector(1:3)))
+  })
+  expect_identical(results[[2]], results[[1]])
+  expect_identical(results[3:4], list(TRUE, 1))
 })

@@ -1,7 +1,7 @@
 test_that("ifelse, pmin, pmax and atan2 fuse, with base R's recycling and attributes", {
   fused <- alist(
     ifelse(h > 0, a, 0), ifelse(h, 1, 2), ifelse(flags, k, -k), ifelse(flags, h > 0, NA),
-    ifelse(named > 0, w, c(1, 2)), ifelse(h > 0, u, t(t(b))), 1 / ifelse(flags, -0, 0),
+    ifelse(named > 0, w, 2), ifelse(h > 0, u, b), 1 / ifelse(flags, -0, 0),
     pmin(pmax(h, 0), 1), pmax(h, a, u, na.rm = TRUE), pmin(k, flags), pmin(named, 0), pmax(w, 1L),
     atan2(h, b), atan2(1, named), atan2(k, u)
   )
@@ -9,7 +9,7 @@ test_that("ifelse, pmin, pmax and atan2 fuse, with base R's recycling and attrib
   others <- alist(
     ifelse(flags, 1L, 0.5), ifelse(b > 0, 1L, 0.5), ifelse(b < 0, a, TRUE), pmax(0, named),
     pmax(u, a), ifelse(w > 0, a, 0), pmin(w, 1:2), pmax(w, numeric()),
-    ifelse(w[1, drop = FALSE] > 0, 1, 2)
+    ifelse(w[1, drop = FALSE] > 0, 1, 2), ifelse(named > 0, w, c(1, 2))
   )
   expect_like_base(others, sample_inputs())
   expect_identical(ifelse(gpu_vector(c(TRUE, FALSE)), "a", "b"), c("a", "b"))

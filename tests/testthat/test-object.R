@@ -37,7 +37,7 @@ test_that("types convert as storage.mode does, and reals do so on the device", {
   }
   wide <- gpu_matrix(x)
   cost <- cost_of(narrow <- gpu_sync(gpu_matrix(wide, "float")))
-  expect_equal(cost$bytes_uploaded + cost$bytes_downloaded, 0)
+  expect_lte(cost$bytes_uploaded + cost$bytes_downloaded, 4) # the count of infinite values
   want <- replace(round_to_float(x), 3, NA)
   expect_true(identical(gpu_download(narrow), want))
   expect_true(identical(gpu_download(gpu_matrix(narrow, "double")), want))

@@ -1,0 +1,62 @@
+// Bounds on the sizes of numbers, which tell whether a float can stand in for them.
+#pragma once
+
+#include <algorithm>
+#include <cfloat>
+#include <cmath>
+#include <cstdint>
+#include <optional>
+
+#include "operations.h"
+
+namespace fusemat::r {
+
+/// Of the values that are finite and not 0.
+struct Magnitudes {
+  double least = HUGE_VAL;
+  double greatest = 0;
+  double grain = HUGE_VAL;  // no sum of them is smaller than this, unless it is 0
+
+  static Magnitudes between(double least, double greatest) {
+    return {least, greatest, least * 0x1p-53};
+  }
+
+  /// From the upper halves of their bits, which a compiler compares in vectors.
+  static Magnitudes of(const double* values, uword n) {
+    constexpr std::int32_t infinite = 0x7ff00000;
+    std::int32_t least = infinite;
+    std::int32_t greatest = 0;
+    const auto look_at = [&](double value) {
+      const auto size =
+          static_cast<std::int32_t>(with_bits<std::uint64_t>(value) >> 32) & INT32_MAX;
+      least = std::min(least, size > 0 ? size : infinite);
+      greatest = std::max(greatest, size < infinite ? size : 0);
+    };
+    for (; n >= 64; n -= 64, values += 64) {
+      for (int i = 0; i < 64; ++i) look_at(values[i]);
+    }
+    std::for_each(values, values + n, look_at);
+    const auto from_half = [](std::uint64_t upper, std::uint32_t lower) {
+      return with_bits<double>(upper << 32 | lower);
+    };
+    return between(from_half(least, 0), from_half(greatest, greatest > 0 ? UINT32_MAX : 0));
+  }
+
+  bool suit_float() const { return least >= FLT_MIN && greatest <= FLT_MAX; }
+
+  /// For values that are one or the other.
+  Magnitudes beside(const Magnitudes& b) const {
+    return {std::min(least, b.least), std::max(greatest, b.greatest), std::min(grain, b.grain)};
+  }
+
+  /// None unless the operation is one of the four of arithmetic.
+  std::optional<Magnitudes> after(Opcode op, const Magnitudes& b) const {
+    if (op == opcode<ops::times_op>) return between(least * b.least, greatest * b.greatest);
+    if (op == opcode<ops::divide_op>) return between(least / b.greatest, greatest / b.least);
+    if (op != opcode<ops::plus_op> && op != opcode<ops::minus_op>) return {};
+    const double finer = std::min(grain, b.grain);
+    return Magnitudes{finer, greatest + b.greatest, finer};
+  }
+};
+
+}  // namespace fusemat::r
