@@ -65,7 +65,7 @@ TEST_CASE("each ordinary form of a table gives the clean file's matrix") {
       "1.5|-2|30\n4|0.25|6e3\n",
       "sep=;\n1.5;-2;30\n4;0.25;6e3\n",
       "\n\n1.5,-2,30\n\n \n4,0.25,6e3\n\n",
-      "1.5,-2,30,\n4,0.25,6e3,,\n",
+      "1.5,-2,30\n4,0.25,6e3,,\n",
       "# made by hand; today\n" + clean,
   };
   for (const std::string& form : forms) {
@@ -76,6 +76,15 @@ TEST_CASE("each ordinary form of a table gives the clean file's matrix") {
       CHECK(A.load(file.name, type));
       check_same(A, arma::mat{{1.5, -2, 30}, {4, 0.25, 6000}});
     }
+  }
+}
+
+TEST_CASE("with raw_ascii, tabs may line columns up and a separator may end each line") {
+  for (const char* text : {"1\t\t2\n3\t\t4\n", "1\t2\t\n3\t4\t\n", "1,2,\n3,4,\n"}) {
+    std::istringstream in(text);
+    fm::mat A;
+    CHECK(A.load(in, arma::raw_ascii));
+    check_same(A, arma::mat{{1, 2}, {3, 4}});
   }
 }
 
@@ -111,7 +120,7 @@ TEST_CASE("a table that would need a guess is refused, with its line and the cau
       {"1\t2\n\t\n", "line 2: the row is empty"},
       {"1\n2\n\n", "line 3: the row is empty"},
       {"1\t\t2\n3\t\t4\n", "tabs leave a column empty"},
-      {"1,2,,\n3,4,,\n", "the last columns are empty"},
+      {"1,2,\n3,4,\n", "the last column is empty"},
       {"\xC8\xEC\xFF,\xC3\xEE\xE4\n1,2\n", "csv_name(file, header)"},
       {"\xFF\xFE\x31", "it begins as UTF-16"},
       {"P5 30000 30000 255 few bytes", "it is shorter than its header says"},

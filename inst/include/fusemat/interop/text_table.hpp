@@ -14,16 +14,16 @@
 
 namespace fusemat::detail::text {
 
-/// Blank lines are passed over, and so is one separator at the end of every line.
+/// Blank lines are passed over, and so are empty cells beyond the last name of a header.
 template <class T>
 class TableReader {
  public:
   /// `usual` is the separator of a file that shows none. With `pads`, tabs that would leave a
-  /// column empty are known to be only spaces.
+  /// column empty, and separators that end each line, are known to mean nothing.
   static Literal<Computed<T>> read(std::string_view text, char usual, bool pads,
                                    std::vector<std::string>* header) {
     const Layout layout = Opening::of(text, usual, header != nullptr);
-    if (layout.separator != '\t') return TableReader(layout, header).table();
+    if (layout.separator != '\t') return TableReader(layout, header).table(pads);
     // Tabs may part cells, some of them empty, or only line the columns up.
     bool are_spaces = true;
     try {
@@ -35,11 +35,11 @@ class TableReader {
                     "tabs leave a column empty: write NaN in it, or if they only line up the "
                     "others, ask for raw_ascii"};
       }
-      if (!are_spaces) return parted.table();
+      if (!are_spaces) return parted.table(pads);
     } catch (const Fault&) {
       if (!are_spaces) throw;
     }
-    return TableReader({layout.start, ' '}, header).table();
+    return TableReader({layout.start, ' '}, header).table(pads);
   }
 
  private:
@@ -121,25 +121,27 @@ class TableReader {
   }
 
   /// Each of these may be values that are missing, or only the way that the file was laid out.
-  void require_one_reading(uword width) const {
+  void require_one_reading(uword width, bool pads) const {
     const uword gap = first_empty_ > 0 ? first_empty_ : width == 1 ? first_blank_ : 0;
     if (gap > 0) throw Fault{gap, "the row is empty: take it out, or write NaN in its cells"};
     if (!used_[0] && n_named_ == 0 && ends_.size() > 1) {
       throw Fault{first_line_, "the first column is empty: take it out, or write NaN in it"};
     }
-    if (n_named_ == 0 && narrowest_.n_cells > width + 1) {
-      throw Fault{first_line_, "the last columns are empty: take them out, or write NaN in them"};
+    if (n_named_ == 0 && narrowest_.n_cells > width && !pads) {
+      throw Fault{first_line_,
+                  "the last column is empty: write NaN in it, or if a separator only ends each "
+                  "line, ask for raw_ascii"};
     }
     if (n_named_ == 1 && width > 1) {
       throw Fault{first_line_, "the line above has one name only, and may be a title"};
     }
   }
 
-  Literal<Computed<T>> table() const {
+  Literal<Computed<T>> table(bool pads) const {
     const uword n_rows = ends_.size();
     const uword width = widest_.n_cells;
     if (n_rows == 0 && first_empty_ == 0) return {};
-    require_one_reading(width);
+    require_one_reading(width, pads);
     if (std::is_integral_v<T> && leftmost_empty_.n_cells < width) {
       throw Fault{leftmost_empty_.line, "a cell is empty, which a matrix of integers cannot hold"};
     }
