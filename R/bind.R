@@ -82,10 +82,8 @@ bind <- function(margin, values, expressions, level) {
     if (is.matrix(x)) x else recycled(x, line)
   })
   size <- replace(line, margin, sum(vapply(pieces, function(x) dim(x)[[margin]], numeric(1))))
-  shaped(
-    native_bind(pieces, margin, size), dim = size,
-    dimnames = bind_dimnames(given, margin, breadth)
-  )
+  labels <- bind_dimnames(given, margin, breadth)
+  shaped(native_bind(pieces, margin, size), dim = size, dimnames = labels)
 }
 
 bind_method <- function(margin) {

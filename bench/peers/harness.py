@@ -30,7 +30,7 @@ def operand(
 def dominant(n: int, dtype: type) -> np.ndarray:
     """The values of `scattered_values` in bench/harness.hpp, with `n` more on the diagonal."""
     prime = 16777213
-    squares = (np.arange(n * n) * 7919 % prime) ** 2 % prime
+    squares: np.ndarray = (np.arange(n * n) * 7919 % prime) ** 2 % prime
     return (squares / prime + n * np.eye(n).reshape(-1)).reshape(n, n).astype(dtype)
 
 

@@ -345,10 +345,11 @@ struct GeneralSource {
     for (Opcode op = 0; op < Operations::size; ++op) {
       const Operation row = row_of(op);
       if (row.formula.empty() || !belongs(op)) continue;
-      const bool keep_na = type != Type::s32 && row.arity == 1 && !common_operations[op];
-      out << " CASE(" << op << (keep_na ? ", unless_nan(a[i], " : ", (");
+      const bool keep_na = type != Type::s32 && !common_operations[op];
+      out << " CASE(" << op << (keep_na ? ", unless_nan(a[i], " : ", (")
+          << (keep_na && row.arity == 2 ? "unless_nan(b[i], " : "(");
       write_name(out, row, type);
-      out << (row.arity == 1 ? "(a[i])))" : "(a[i], b[i])))");
+      out << (row.arity == 1 ? "(a[i]))))" : "(a[i], b[i]))))");
     }
   }
 

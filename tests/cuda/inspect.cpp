@@ -299,7 +299,7 @@ TEST_CASE("instructions are counted on the shortest way that loads and then stor
 TEST_CASE("a full contiguous tile takes few more instructions than a flat kernel") {
   const auto sources = benchmark_sources();
   for (const char* row : {"relu", "sigmoid", "swish", "gelu", "expr3", "add2", "add4", "add16"}) {
-    check_instructions(row, sources.at(row), "f32", 20);
+    check_instructions(row, sources.at(row), "f32", 25);
   }
 }
 

@@ -62,3 +62,8 @@ test_that("knitr's cache keeps gpu objects", {
   expect_identical(in_new_process(knit, NULL, describe_cases), want)
   expect_identical(readLines("log", warn = FALSE), "ran")
 })
+
+test_that("kable rounds a gpu matrix as it does a plain one", {
+  plain <- matrix(1:6, 3) / 7
+  expect_identical(knitr::kable(gpu_matrix(plain), digits = 2), knitr::kable(plain, digits = 2))
+})

@@ -49,14 +49,12 @@ test_that("a method for a class union is chosen, whether that came before the pa
   expect_identical(chosen, c("numbers", "numbers", "flags", "table_of"))
 })
 
-test_that("Matrix and kable see plain values", {
+test_that("Matrix sees plain values", {
   got <- in_new_process(function() {
     loadNamespace("Matrix")
     plain <- matrix(1:6, 3)
     made <- function(x) list(as(x, "denseMatrix"), as(x, "CsparseMatrix"), as(x > 2, "lMatrix"))
-    shown <- function(x) knitr::kable(x / 7, digits = 2)
-    list(made(gpu_matrix(plain)), made(plain), shown(gpu_matrix(plain)), shown(plain))
+    list(made(gpu_matrix(plain)), made(plain))
   })
   expect_identical(got[[1]], got[[2]])
-  expect_identical(got[[3]], got[[4]])
 })

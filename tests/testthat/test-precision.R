@@ -106,6 +106,7 @@ test_that("colSums and rowSums do not overflow on the way", {
       plain <- unname(plain)
       want <- c(0, 0, n * 2^-119, Inf, Inf, NA)
       expect_identical(gpu_download(colSums(gpu_matrix(plain, type))), want)
+      expect_identical(gpu_download(apply(gpu_matrix(plain, type), 2, sum)), want)
       expect_identical(gpu_download(rowSums(gpu_matrix(t(plain), type))), want)
     }
   }

@@ -1,18 +1,19 @@
 # Large enough for its results to be released.
 large <- function() matrix(seq(0.1, 0.9, length.out = 600^2), 600)
 
-busy <- function(x) {
+busy <- compiler::cmpfun(function(x) {
   for (i in 1:3) gpu_sync(x - i)
   gc()
   0
-}
+})
 
 # Compiled code has no reference to the left operand while it computes the right.
 add_later <- compiler::cmpfun(function(make, x) make() + busy(x))
 
-# When a current R first looks for an S4 method, it keeps the arguments of the calls around it.
+# When a current R compiles a function or first looks for an S4 method, it counts references from the
+# calls around it.
 hold_on_stack <- function(make, x) {
-  make()
+  gpu_sync(make(), x - 1L)
   add_later(make, x)
 }
 
@@ -58,7 +59,7 @@ test_that("a value that only R's stack holds comes back with the same bits", {
   }
   for (n in c(1, 12, 67)) {
     got <- hold_on_stack(function() chain(n), x)
-    expect_gte(launches(got), 2)
+    expect_gte(launches(got), 2, label = paste("the launches after", n, "rounds"))
     expect_identical(gpu_download(got), seen)
   }
 })
