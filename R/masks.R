@@ -58,14 +58,15 @@ mask_formals <- function(recipe) {
 copying_mask <- function(recipe) {
   original <- original_of(recipe)
   refusal <- if (lacks_dots(recipe)) bquote(if (...length() > 0) .(forwarding_code(recipe)))
-  code <- c(opening_code(recipe), refusal, body(original))
+  code <- c(opening_code(recipe, in_package("mask_methods")), refusal, body(original))
   as.function(c(mask_formals(recipe), as.call(c(quote(`{`), code))), environment(original))
 }
 
 # A package may not hold the code of R's internals, so the mask that others import calls the
 # original.
 forwarding_mask <- function(recipe) {
-  code <- c(opening_code(recipe), with_callers_names(recipe, forwarding_code(recipe)))
+  forwarding <- with_callers_names(recipe, forwarding_code(recipe))
+  code <- c(opening_code(recipe, quote(mask_methods)), forwarding)
   as.function(c(mask_formals(recipe), as.call(c(quote(`{`), code))), topenv())
 }
 
@@ -75,8 +76,8 @@ forwarding_code <- function(recipe) {
 }
 
 # The statements that return the method's result if an argument is ours.
-opening_code <- function(recipe) {
-  method <- call("$", in_package("mask_methods"), as.name(recipe$name))
+opening_code <- function(recipe, methods) {
+  method <- call("$", methods, as.name(recipe$name))
   passing <- passing_code(method, names(mask_formals(recipe)), optional_arguments(recipe))
   forcing <- lapply(recipe$forces, function(x) {
     if (is.character(x)) bquote(if (!missing(.(as.name(x)))) .(as.name(x))) else x

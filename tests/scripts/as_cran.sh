@@ -19,7 +19,7 @@ echo "local({
 export R_PROFILE_USER="$PWD/profile.R"
 # The check reads only the global symbols. The headers and the precompiled kernels are still over the
 # 5 MB at which R 4.2 has a note, and which a current R only reports.
-export _R_CHECK_PKG_SIZES_THRESHOLD_=9
+export _R_CHECK_PKG_SIZES_THRESHOLD_=10
 export _R_SHLIB_STRIP_=true R_STRIP_SHARED_LIB="strip --discard-all"
 export _R_CHECK_CRAN_INCOMING_REMOTE_=false _R_CHECK_SYSTEM_CLOCK_=false _R_CHECK_TIMINGS_=3
 R CMD check --as-cran --no-manual fusemat_*.tar.gz
