@@ -10,8 +10,8 @@ busy <- compiler::cmpfun(function(x) {
 # Compiled code has no reference to the left operand while it computes the right.
 add_later <- compiler::cmpfun(function(make, x) make() + busy(x))
 
-# When a current R compiles a function or first looks for an S4 method, it counts references from the
-# calls around it.
+# When a current R compiles a function or first looks for an S4 method, it counts references from
+# the calls around it.
 hold_on_stack <- function(make, x) {
   gpu_sync(make(), x - 1L)
   add_later(make, x)
