@@ -13,7 +13,8 @@ plain_for_rank <- function(picked, i) {
 
 # `kable` rounds a column only if its class is "numeric".
 plain_for_knitr <- function(picked, has_all_rows) {
-  is_for_knitr <- has_all_rows && identical(topenv(parent.frame(2)), .getNamespace("knitr"))
+  is_for_knitr <- has_all_rows && isNamespaceLoaded("knitr") &&
+    identical(topenv(parent.frame(2), NULL), .getNamespace("knitr"))
   if (is_for_knitr) gpu_download(picked) else picked
 }
 
