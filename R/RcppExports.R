@@ -97,8 +97,8 @@ native_ifelse <- function(test, yes, no) {
     .Call(`_fusemat_native_ifelse`, test, yes, no)
 }
 
-has_harmless_branches <- function(call, frame, test) {
-    .Call(`_fusemat_has_harmless_branches`, call, frame, test)
+has_harmless_branches <- function(code, call, frame, test) {
+    .Call(`_fusemat_has_harmless_branches`, code, call, frame, test)
 }
 
 native_parallel_extreme <- function(name, values, na_rm) {
@@ -279,6 +279,18 @@ native_set_cache <- function(folder) {
 
 native_chosen_device <- function() {
     .Call(`_fusemat_native_chosen_device`)
+}
+
+native_enter_scope <- function() {
+    .Call(`_fusemat_native_enter_scope`)
+}
+
+native_renewed <- function(value) {
+    .Call(`_fusemat_native_renewed`, value)
+}
+
+native_leave_scope <- function(mark, result) {
+    .Call(`_fusemat_native_leave_scope`, mark, result)
 }
 
 native_run_family <- function(name, x) {

@@ -38,7 +38,7 @@ pair_on_device <- function(x, y, as_reals) {
 }
 
 # Other functions than operators may count on being given vectors.
-mask("outer", "base", c("X", "Y"), function(X, Y, FUN, ...) {
+mask("outer", "base", c("X", "Y"), scoped(on = c("X", "Y"), function(X, Y, FUN, ...) {
   f <- match.fun(FUN)
   is_vector <- function(x) is_array(x) && is.null(dim(x)) && length(x) > 0
   if (!is_vector(X) || !is_vector(Y)) {
@@ -52,11 +52,11 @@ mask("outer", "base", c("X", "Y"), function(X, Y, FUN, ...) {
   dim(value) <- size
   if (!is.null(names(X)) || !is.null(names(Y))) dimnames(value) <- list(names(X), names(Y))
   back_on_device(value, list(X, Y))
-})
+}))
 
 mask("%o%", "base", c("X", "Y"), function(X, Y) outer(X, Y))
 
-s4_method("kronecker", either = TRUE, function(X, Y, FUN = "*", make.dimnames = FALSE, ...) {
+s4_method("kronecker", either = TRUE, scoped(on = c("X", "Y"), function(X, Y, FUN = "*", make.dimnames = FALSE, ...) {
   is_filled <- function(x) is_array(x) && length(x) > 0
   usable <- is_filled(X) && is_filled(Y) && (is.matrix(X) || is.matrix(Y))
   if (!usable || !identical(FUN, "*") || !isFALSE(make.dimnames)) {
@@ -65,6 +65,7 @@ s4_method("kronecker", either = TRUE, function(X, Y, FUN = "*", make.dimnames = 
   pair <- lapply(pair_on_device(X, Y, TRUE), function(z) shaped(z, dim = c(NROW(z), NCOL(z))))
   stretched <- function(n, times) rep(seq_len(n), each = times)
   repeated <- function(n, times) rep(seq_len(n), times)
-  pair[[1]][stretched(NROW(X), NROW(Y)), stretched(NCOL(X), NCOL(Y)), drop = FALSE] *
-    pair[[2]][repeated(NROW(Y), NROW(X)), repeated(NCOL(Y), NCOL(X)), drop = FALSE]
-})
+  left <- pair[[1]][stretched(NROW(X), NROW(Y)), stretched(NCOL(X), NCOL(Y)), drop = FALSE]
+  right <- pair[[2]][repeated(NROW(Y), NROW(X)), repeated(NCOL(Y), NCOL(X)), drop = FALSE]
+  left * right
+}))

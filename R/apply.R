@@ -164,7 +164,7 @@ as_applied <- function(values, x, margin) {
 
 apply_forces <- list("FUN", "simplify")
 
-mask("apply", "base", "X", forces = apply_forces, function(X, MARGIN, FUN, ..., simplify) {
+mask("apply", "base", "X", forces = apply_forces, scoped(function(X, MARGIN, FUN, ..., simplify) {
   f <- match.fun(FUN)
   # These would be taken for the first two arguments of our function.
   is_clear <- all(is.na(pmatch(...names(), c("x", "margin"))))
@@ -179,4 +179,4 @@ mask("apply", "base", "X", forces = apply_forces, function(X, MARGIN, FUN, ..., 
   } else {
     as_applied(values, X, MARGIN)
   }
-})
+}))

@@ -120,6 +120,26 @@ conforming <- function(value, like, type) {
   shaped(value, dim = dim(like))
 }
 
+# `f`, made so that its large operands, steps and results can be released before R collects them.
+# src/object/idle.h says why. `on` names the operands, which it evaluates first, and may have dots.
+scoped <- function(f, on = names(formals(f))[[1]]) {
+  operands <- lapply(setdiff(on, "..."), as.name)
+  inner <- body(f)
+  body(f) <- bquote(splice = TRUE, {
+    ..(lapply(operands, function(x) bquote(if (!missing(.(x))) .(x))))
+    ..(if ("..." %in% on) list(quote(list(...))) else list())
+    .mark <- native_enter_scope()
+    ..(lapply(operands, function(x) bquote(if (!missing(.(x))) .(x) <- native_renewed(.(x)))))
+    on.exit(if (!is.null(returnValue())) {
+      # An argument that was never evaluated would keep its caller's frame.
+      rm(list = .(names(formals(f))))
+      return(native_leave_scope(.mark, returnValue()))
+    })
+    .(inner)
+  })
+  f
+}
+
 # Calls one of base R's functions on downloaded arguments. An operator dispatches on either, so one
 # of a class that has a method for it is left to that.
 call_on_host <- function(name, arguments) {

@@ -23,10 +23,8 @@ conformed <- function(values, type) {
 
 mask("ifelse", "base", "test", function(test, yes, no) {
   # Base R evaluates only a branch that it uses. To know which, the test must be computed now.
-  frame <- parent.frame()
-  code <- as.list(substitute(list(test, yes, no), frame))[-1]
-  is_direct <- !"..." %in% all.names(sys.call(sys.parent()))
-  if (!is_direct || !has_harmless_branches(code, parent.frame(2), test)) {
+  code <- substitute(list(test, yes, no), parent.frame())
+  if (!has_harmless_branches(code, sys.call(sys.parent()), parent.frame(2), test)) {
     flags <- if (is.logical(test)) test else test != 0
     yes <- if (sum(flags, na.rm = TRUE) > 0) yes else NA
     no <- if (sum(!flags, na.rm = TRUE) > 0) no else NA

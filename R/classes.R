@@ -74,6 +74,11 @@ join_class_unions <- function() {
   }
 }
 
+join_unions_of <- function(package, ...) {
+  home <- asNamespace(package)
+  if (any(vapply(getClasses(home, inherits = FALSE), isClassUnion, logical(1)))) join_class_unions()
+}
+
 is_foreign_union <- function(class) {
   isClassUnion(class) && !getClassDef(class)@package %in% c("Matrix", "methods")
 }

@@ -117,11 +117,11 @@ quantiles <- function(name, standard, p, location, scale, lower.tail, log.p) {
   with_attributes(result, attributes(longest(values)))
 }
 
-mask("qnorm", "stats", c("p", "mean", "sd"), function(p, mean, sd, lower.tail, log.p) {
+mask("qnorm", "stats", c("p", "mean", "sd"), scoped(function(p, mean, sd, lower.tail, log.p) {
   standard <- function(p, is_log) by_routine("qnorm", list(p), is_log)
   result <- quantiles("qnorm", standard, p, mean, sd, lower.tail, log.p)
   if (is.null(result)) leave_to_base("qnorm") else result
-})
+}))
 
 mask(
   "qlogis", "stats", c("p", "location", "scale"), function(p, location, scale, lower.tail, log.p) {

@@ -12,9 +12,8 @@ plain_for_rank <- function(picked, i) {
 }
 
 # `kable` rounds a column only if its class is "numeric".
-plain_for_knitr <- function(picked, has_all_rows) {
-  is_for_knitr <- has_all_rows && isNamespaceLoaded("knitr") &&
-    identical(topenv(parent.frame(2), NULL), .getNamespace("knitr"))
+plain_for_knitr <- function(picked) {
+  is_for_knitr <- identical(topenv(parent.frame(2), NULL), .getNamespace("knitr"))
   if (is_for_knitr) gpu_download(picked) else picked
 }
 
@@ -47,7 +46,12 @@ s3_method("[", function(x, .i, .j, ..., drop = TRUE) {
       x, if (missing(.i)) TRUE else .i, if (missing(.j)) TRUE else .j, n_given - 1L, drop
     )
     if (!is.null(picked)) {
-      return(if (n_given == 2) plain_for_rank(picked, .i) else plain_for_knitr(picked, missing(.i)))
+      if (n_given == 2) {
+        return(plain_for_rank(picked, .i))
+      }
+      return(
+        if (missing(.i) && !is.null(.getNamespace("knitr"))) plain_for_knitr(picked) else picked
+      )
     }
   }
   if (either_is_encoded(.i, .j)) {

@@ -26,16 +26,20 @@ globalVariables(c(".Generic", "R", "n", "p"))
     join_class_unions()
     set_s3_classes()
     when_loaded("Matrix", add_matrix_methods)
+    for (package in hooked_packages()) setHook(packageEvent(package, "onLoad"), join_unions_of)
   })
 }
 
 .onUnload <- function(libpath) { # nolint: object_name_linter.
   is_ours <- function(hook) is.function(hook) && identical(topenv(environment(hook)), topenv())
-  homes <- unique(vapply(as.list(s3_methods), `[[`, "", "home"))
-  for (event in lapply(c("fusemat", "Matrix", homes), packageEvent, "onLoad")) {
+  homes <- vapply(as.list(s3_methods), `[[`, "", "home")
+  for (event in lapply(unique(c("fusemat", homes, hooked_packages())), packageEvent, "onLoad")) {
     setHook(event, Filter(Negate(is_ours), getHook(event)), "replace")
   }
 }
+
+# R has a hook for the loading of a named package, and none for that of any.
+hooked_packages <- function() setdiff(list.files(.libPaths()), "fusemat")
 
 when_loaded <- function(package, action) {
   setHook(packageEvent(package, "onLoad"), function(...) action())

@@ -21,7 +21,7 @@ distances_in <- function(type, operands, size, inverted, ...) {
 }
 
 # NULL unless the sizes agree with no recycling. A vector `x` is one row.
-squared_distances <- function(x, center, cov, inverted, ...) {
+squared_distances <- scoped(function(x, center, cov, inverted, ...) {
   size <- if (is.matrix(x)) dim(x) else c(1, length(x))
   usable <- holds(
     is_array(x), length(x) > 0, is_square(cov), nrow(cov) == size[[2]], is_flag(inverted),
@@ -32,7 +32,7 @@ squared_distances <- function(x, center, cov, inverted, ...) {
   type <- if (usable) exact_type(operands)
   distances <- if (!is.null(type)) distances_in(type, operands, size, inverted, ...)
   if (!is.null(distances)) plain_if_single(shaped(distances, names = rownames(x)))
-}
+})
 
 mask(
   "mahalanobis", "stats", c("x", "center", "cov"),

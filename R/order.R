@@ -261,6 +261,6 @@ cumulate_columns <- function(x, name) {
   as_type(totals, "integer")
 }
 
-cumulate <- function(x, name) {
+cumulate <- scoped(function(x, name) {
   shaped(cumulate_columns(shaped(x), name), names = names(x))
-}
+})

@@ -27,7 +27,7 @@ right_singular <- function(x, k) {
 }
 
 # NULL where base R has an error to give.
-principal_components <- function(x, retx, center, scaled, tol, most) {
+principal_components <- scoped(function(x, retx, center, scaled, tol, most) {
   if (!is.matrix(x)) x <- shaped(x, dim = c(length(x), 1), dimnames = list(names(x), NULL))
   labels <- dimnames(x)
   x <- scale(as_real(x), center, scaled)
@@ -52,7 +52,7 @@ principal_components <- function(x, retx, center, scaled, tol, most) {
   result <- c(list(sdev = sdev, rotation = rotation), used)
   if (retx) result$x <- shaped(x, dim = dim(x), dimnames = labels) %*% rotation
   structure(result, class = "prcomp")
-}
+})
 
 # nolint start: object_name_linter.
 s3_method("prcomp", home = "stats", function(x, retx = TRUE, center = TRUE, scale. = FALSE,

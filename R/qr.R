@@ -57,7 +57,7 @@ limited_pivoting <- function(array, tol) {
   base::qr(gpu_download(r), tol)[c("rank", "pivot")]
 }
 
-s3_method("qr", function(x, tol = 1e-07, ...) {
+s3_method("qr", scoped(function(x, tol = 1e-07, ...) {
   usable <- holds(is_filled_matrix(x), is.numeric(tol), is_flag(tol > 0), ...length() == 0)
   parts <- if (usable) decompose("qr", list(x))
   if (length(parts) == 0) {
@@ -68,7 +68,7 @@ s3_method("qr", function(x, tol = 1e-07, ...) {
     return(if (has_double(x)) qr(as_type(x, "double"), tol) else leave_to_base("qr"))
   }
   pivoted_qr(x, parts, pivoting)
-})
+}))
 
 # `parts` are those of `x` as it is.
 pivoted_qr <- function(x, parts, pivoting) {
@@ -86,7 +86,7 @@ pivoted_qr <- function(x, parts, pivoting) {
 }
 
 # Applies the reflectors of the first `rank` columns. The result has the attributes of `y`.
-reflect <- function(qr, y, transposed) {
+reflect <- scoped(on = c("qr", "y"), function(qr, y, transposed) {
   n <- nrow(qr$qr)
   k <- min(qr$rank, n - 1)
   type <- real_type(qr$qr, y)
@@ -96,7 +96,7 @@ reflect <- function(qr, y, transposed) {
   scales <- qr$qraux[seq_len(k)]
   reflectors <- sweep(part(as_type(qr$qr, type), c(n, k)), 2, ifelse(scales == 0, 1, scales), "/")
   with_attributes(decompose("reflect", list(reflectors, scales, y), transposed)[[1]], attributes(y))
-}
+})
 
 suits_qr <- function(qr, y) {
   is_gpu(qr$qr) && is_right_side(y, nrow(qr$qr)) && qr$rank > 0
@@ -142,20 +142,23 @@ setMethod("qr.coef", "gpu_qr", function(qr, y) {
   like_right_side(coefficients, y, colnames(qr$qr)[places], colnames(y))
 })
 
-setMethod("qr.R", "gpu_qr", function(qr, complete = FALSE, ...) {
-  if (!is_gpu(qr$qr) || !is_flag(complete)) {
-    return(leave_to_base("qr.R"))
-  }
-  r <- if (complete) qr$qr else qr$qr[seq_len(min(dim(qr$qr))), , drop = FALSE]
+upper_factor <- scoped(function(array, complete) {
+  r <- if (complete) array else array[seq_len(min(dim(array))), , drop = FALSE]
   with_attributes(split_at_diagonal(0, r), attributes(r))
 })
 
-setMethod("qr.Q", "gpu_qr", function(qr, complete = FALSE, Dvec) { # nolint: object_name_linter.
-  if (!is_gpu(qr$qr) || !is_flag(complete) || !missing(Dvec)) {
-    return(leave_to_base("qr.Q"))
-  }
+setMethod("qr.R", "gpu_qr", function(qr, complete = FALSE, ...) {
+  if (is_gpu(qr$qr) && is_flag(complete)) upper_factor(qr$qr, complete) else leave_to_base("qr.R")
+})
+
+orthogonal_factor <- scoped(function(qr, complete) {
   n <- nrow(qr$qr)
   reflect(qr, identity_like(qr$qr, c(n, if (complete) n else min(dim(qr$qr)))), FALSE)
+})
+
+setMethod("qr.Q", "gpu_qr", function(qr, complete = FALSE, Dvec) { # nolint: object_name_linter.
+  usable <- is_gpu(qr$qr) && is_flag(complete) && missing(Dvec)
+  if (usable) orthogonal_factor(qr, complete) else leave_to_base("qr.Q")
 })
 
 # Whether the generic has a default for `ncol` depends on the version of R.

@@ -49,10 +49,10 @@ s3_method("duplicated", function(x, incomparables = FALSE, ...) {
   if (is.null(repeats)) duplicated(gpu_download(x), incomparables, ...) else repeats
 })
 
-s3_method("unique", function(x, incomparables = FALSE, ...) {
+s3_method("unique", scoped(function(x, incomparables = FALSE, ...) {
   repeats <- repeats_in(x, incomparables, ...)
   if (is.null(repeats)) {
     return(unique(gpu_download(x), incomparables, ...))
   }
   plain_if_single(pick(shaped(x), true_places(!repeats)))
-})
+}))

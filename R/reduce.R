@@ -62,11 +62,11 @@ local(for (name in c("rowSums", "colSums")) {
 })
 
 local(for (name in c("rowMeans", "colMeans")) {
-  s4_method(name, function(x, na.rm = FALSE, dims = 1, ...) {
+  s4_method(name, scoped(function(x, na.rm = FALSE, dims = 1, ...) {
     if (!holds(is_filled_matrix(x), is_flag(na.rm), dims == 1, ...length() == 0)) {
       return(leave_to_base(.Generic))
     }
     margin <- if (.Generic == "rowMeans") 1 else 2
     named_along(means_along(x, margin, na.rm), x, margin)
-  })
+  }))
 })

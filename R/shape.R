@@ -125,7 +125,7 @@ local(for (name in c("head", "tail")) {
   })
 })
 
-s3_method("diff", function(x, lag = 1L, differences = 1L, ...) {
+s3_method("diff", scoped(function(x, lag = 1L, differences = 1L, ...) {
   usable <- is_array(x) && is_whole_number(lag, 1) && is_whole_number(differences, 1)
   if (!usable || lag * differences >= NROW(x) - 1 || ...length() > 0) {
     return(leave_to_base("diff"))
@@ -140,4 +140,4 @@ s3_method("diff", function(x, lag = 1L, differences = 1L, ...) {
     }
   }
   x
-})
+}))

@@ -12,10 +12,9 @@ decompose <- function(name, operands, options = 0, type = common_type(operands, 
   )
 }
 
-# The same for one result, or NULL. A list that still had it would keep it from being released.
+# The same for one result, or NULL.
 solution_by <- function(...) {
   parts <- decompose(...)
-  on.exit(parts[1] <- list(NULL))
   if (length(parts) > 0) parts[[1]]
 }
 
@@ -39,7 +38,7 @@ like_right_side <- function(x, b, row_names = NULL, col_names = NULL) {
   shaped(x, dim = dim(x), dimnames = dimnames_or_null(labels))
 }
 
-solve_method <- function(a, b, tol, ...) {
+solve_method <- scoped(on = c("a", "b"), function(a, b, tol, ...) {
   sides <- if (!missing(b)) list(b)
   usable <- is_square(a) && all(vapply(sides, is_right_side, logical(1), nrow(a)))
   usable <- usable && (missing(tol) || (is.numeric(tol) && is_flag(tol > 0)))
@@ -56,19 +55,19 @@ solve_method <- function(a, b, tol, ...) {
   } else {
     like_right_side(x, b, colnames(a), colnames(b))
   }
-}
+})
 
 s3_method("solve", solve_method)
 local(for (own in gpu_classes) setMethod("solve", c("matrix", own), solve_method))
 
-s3_method("chol", function(x, ...) {
+s3_method("chol", scoped(function(x, ...) {
   usable <- is_square(x) && (...length() == 0 || identical(list(...), list(pivot = FALSE)))
   factor <- if (usable) solution_by("chol", list(x))
   if (is.null(factor)) leave_to_base("chol") else with_attributes(factor, attributes(x))
-})
+}))
 
 # NULL unless the first `k` rows and columns are a triangle with no 0 on its diagonal.
-solve_triangle <- function(r, x, k, upper, transposed) {
+solve_triangle <- scoped(on = c("r", "x"), function(r, x, k, upper, transposed) {
   usable <- holds(is_filled_matrix(r), is_array(x), length(x) > 0, is_whole_number(k, 1))
   usable <- holds(usable, k <= min(dim(r), NROW(x)), is_flag(upper), is_flag(transposed))
   type <- if (usable) system_type(list(r, x))
@@ -81,7 +80,7 @@ solve_triangle <- function(r, x, k, upper, transposed) {
   }
   sides <- part(as_columns(x, type, r), c(k, NCOL(x)))
   like_right_side(solution_by("triangle", list(triangle, sides), c(upper, transposed)), x)
-}
+})
 
 mask("backsolve", "base", c("r", "x"), function(r, x, k, upper.tri, transpose, ...) {
   result <- solve_triangle(r, x, k, upper.tri, transpose)
@@ -93,12 +92,17 @@ mask("forwardsolve", "base", c("l", "x"), function(l, x, k, upper.tri, transpose
   if (is.null(result)) leave_to_base("forwardsolve") else result
 })
 
-s4_method("chol2inv", function(x, size = NCOL(x), ...) {
+inverse_from_factor <- scoped(function(x, size) {
   usable <- is_filled_matrix(x) && is_whole_number(size, 1) && size <= min(dim(x))
   inverse <- if (usable) {
     solve_triangle(x, identity_like(as_real(x), c(size, size)), size, TRUE, FALSE)
   }
-  if (is.null(inverse)) leave_to_base("chol2inv") else inverse %*% t(inverse)
+  if (!is.null(inverse)) inverse %*% t(inverse)
+})
+
+s4_method("chol2inv", function(x, size = NCOL(x), ...) {
+  inverse <- inverse_from_factor(x, size)
+  if (is.null(inverse)) leave_to_base("chol2inv") else inverse
 })
 
 # `det` calls this.

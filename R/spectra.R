@@ -3,7 +3,7 @@
 #' @include masks.R solve.R
 NULL
 
-mask("svd", "base", "x", function(x, nu = min(dim(x)), nv = min(dim(x)), ...) {
+mask("svd", "base", "x", scoped(on = c("x", "..."), function(x, nu = min(dim(x)), nv = min(dim(x)), ...) {
   usable <- is_filled_matrix(x) && is_whole_number(nu) && is_whole_number(nv) &&
     all(c(nu, nv) <= dim(x))
   wanted <- if (usable) (nu + nv > 0) + (max(nu, nv) > min(dim(x)))
@@ -14,7 +14,7 @@ mask("svd", "base", "x", function(x, nu = min(dim(x)), nv = min(dim(x)), ...) {
   first <- function(vectors, n) if (n > 0) part(vectors, c(nrow(vectors), n))
   values <- plain_if_single(shaped(parts[[1]]))
   Filter(Negate(is.null), list(d = values, u = first(parts[[2]], nu), v = first(parts[[3]], nv)))
-})
+}))
 
 # Whether the mean difference is within base R's tolerance in every row, which is stricter than it.
 is_surely_symmetric <- function(x) {
@@ -31,7 +31,7 @@ s3_method("isSymmetric", function(object, ...) {
 })
 
 # Base R reads the lower triangle, and gives the largest value first.
-mask("eigen", "base", "x", function(x, symmetric, only.values, ...) {
+mask("eigen", "base", "x", scoped(on = c("x", "..."), function(x, symmetric, only.values, ...) {
   usable <- is_square(x) && is_flag(only.values)
   if (usable) {
     usable <- if (missing(symmetric)) is_surely_symmetric(unname(x)) else isTRUE(symmetric)
@@ -47,4 +47,4 @@ mask("eigen", "base", "x", function(x, symmetric, only.values, ...) {
   }
   vectors <- part(parts[[2]], c(n, n), c(0, n - 1), across = c(0, -1))
   structure(list(values = values, vectors = vectors), class = "eigen")
-})
+}))

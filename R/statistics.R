@@ -76,12 +76,12 @@ as_correlations <- function(products, squares, clamp = TRUE) {
 }
 
 # NULL for what is left to base R.
-moments_as_asked <- function(x, y, correlate, use, method) {
+moments_as_asked <- scoped(on = c("x", "y"), function(x, y, correlate, use, method) {
   uses <- c("everything", "all.obs", "complete.obs", "pairwise.complete.obs", "na.or.complete")
   use <- if (is_string(use)) chosen(use, uses) else NA
   method <- chosen(method, c("pearson", "kendall", "spearman"))
   if (!is.na(use) && method %in% c("pearson", "spearman")) moments_by(x, y, correlate, use, method)
-}
+})
 
 options_first <- list("use", "method", "y", "x")
 
@@ -166,7 +166,7 @@ standardise_columns <- function(x, centre) {
 }
 
 # The attributes look like plain vectors, and are downloaded if they are read.
-s3_method("scale", function(x, center = TRUE, scale = TRUE) {
+s3_method("scale", scoped(function(x, center = TRUE, scale = TRUE) {
   fits <- function(given) {
     is_flag(given) || holds(is_array(given), is.numeric(given), length(given) == ncol(x))
   }
@@ -189,7 +189,7 @@ s3_method("scale", function(x, center = TRUE, scale = TRUE) {
   if (!isFALSE(center)) kept[["scaled:center"]] <- attribute(center, result$centres)
   if (!isFALSE(scale)) kept[["scaled:scale"]] <- attribute(scale, result$scales)
   with_attributes(result$x, kept)
-})
+}))
 
 # Squares that are out of range are taken again, beside the largest.
 frobenius_norm <- function(x) {

@@ -279,14 +279,15 @@ BEGIN_RCPP
 END_RCPP
 }
 // has_harmless_branches
-bool has_harmless_branches(const Rcpp::List& call, const RObject& frame, const Glimpse& test);
-RcppExport SEXP _fusemat_has_harmless_branches(SEXP callSEXP, SEXP frameSEXP, SEXP testSEXP) {
+bool has_harmless_branches(SEXP code, SEXP call, SEXP frame, const Glimpse& test);
+RcppExport SEXP _fusemat_has_harmless_branches(SEXP codeSEXP, SEXP callSEXP, SEXP frameSEXP, SEXP testSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type call(callSEXP);
-    Rcpp::traits::input_parameter< const RObject& >::type frame(frameSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type code(codeSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type call(callSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type frame(frameSEXP);
     Rcpp::traits::input_parameter< const Glimpse& >::type test(testSEXP);
-    rcpp_result_gen = Rcpp::wrap(has_harmless_branches(call, frame, test));
+    rcpp_result_gen = Rcpp::wrap(has_harmless_branches(code, call, frame, test));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -796,6 +797,36 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// native_enter_scope
+double native_enter_scope();
+RcppExport SEXP _fusemat_native_enter_scope() {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    rcpp_result_gen = Rcpp::wrap(native_enter_scope());
+    return rcpp_result_gen;
+END_RCPP
+}
+// native_renewed
+SEXP native_renewed(SEXP value);
+RcppExport SEXP _fusemat_native_renewed(SEXP valueSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type value(valueSEXP);
+    rcpp_result_gen = Rcpp::wrap(native_renewed(value));
+    return rcpp_result_gen;
+END_RCPP
+}
+// native_leave_scope
+SEXP native_leave_scope(double mark, SEXP result);
+RcppExport SEXP _fusemat_native_leave_scope(SEXP markSEXP, SEXP resultSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< double >::type mark(markSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type result(resultSEXP);
+    rcpp_result_gen = Rcpp::wrap(native_leave_scope(mark, result));
+    return rcpp_result_gen;
+END_RCPP
+}
 // native_run_family
 Rcpp::IntegerMatrix native_run_family(const std::string& name, const Rcpp::IntegerMatrix& x);
 RcppExport SEXP _fusemat_native_run_family(SEXP nameSEXP, SEXP xSEXP) {
@@ -843,7 +874,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_fusemat_native_assign", (DL_FUNC) &_fusemat_native_assign, 5},
     {"_fusemat_native_write", (DL_FUNC) &_fusemat_native_write, 4},
     {"_fusemat_native_ifelse", (DL_FUNC) &_fusemat_native_ifelse, 3},
-    {"_fusemat_has_harmless_branches", (DL_FUNC) &_fusemat_has_harmless_branches, 3},
+    {"_fusemat_has_harmless_branches", (DL_FUNC) &_fusemat_has_harmless_branches, 4},
     {"_fusemat_native_parallel_extreme", (DL_FUNC) &_fusemat_native_parallel_extreme, 3},
     {"_fusemat_native_decompose", (DL_FUNC) &_fusemat_native_decompose, 3},
     {"_fusemat_native_density", (DL_FUNC) &_fusemat_native_density, 7},
@@ -889,6 +920,9 @@ static const R_CallMethodDef CallEntries[] = {
     {"_fusemat_native_start", (DL_FUNC) &_fusemat_native_start, 2},
     {"_fusemat_native_set_cache", (DL_FUNC) &_fusemat_native_set_cache, 1},
     {"_fusemat_native_chosen_device", (DL_FUNC) &_fusemat_native_chosen_device, 0},
+    {"_fusemat_native_enter_scope", (DL_FUNC) &_fusemat_native_enter_scope, 0},
+    {"_fusemat_native_renewed", (DL_FUNC) &_fusemat_native_renewed, 1},
+    {"_fusemat_native_leave_scope", (DL_FUNC) &_fusemat_native_leave_scope, 2},
     {"_fusemat_native_run_family", (DL_FUNC) &_fusemat_native_run_family, 2},
     {"_fusemat_native_bandwidth", (DL_FUNC) &_fusemat_native_bandwidth, 1},
     {NULL, NULL, 0}

@@ -28,12 +28,6 @@ inline NodePtr operate(std::string_view symbol, const NodePtr& a, const NodePtr&
   return apply_operator(*find_operator(symbol), a, b);
 }
 
-/// `ifelse`, for a `test` that is no scalar. The others have the type of the result.
-inline NodePtr chosen(const NodePtr& test, const NodePtr& yes, const NodePtr& no) {
-  const NodePtr flags = make_convert(test, yes->element);
-  return operate("either", operate("when", flags, yes), operate("unless", flags, no));
-}
-
 /// Whether `apply_function` knows this unary operator or member of the Math group.
 bool has_function(std::string_view name);
 NodePtr apply_function(std::string_view name, const NodePtr& a);

@@ -123,8 +123,8 @@ RObject native_assign(const Object& x, const Object& i, const Object& j, int n_s
       const NodePtr mask = make_reshape(i.node_as(Element::logical, old->device), old->size);
       const NodePtr is_known = apply_function("!", apply_function("is.na", mask));
       const NodePtr given = recycled_node(value, element, old->size, old->device, &overflowed);
-      return make_convert(chosen(operate("&", mask, is_known), make_convert(given, computed),
-                                 make_convert(old, computed)),
+      return make_convert(make_choice(operate("&", mask, is_known), make_convert(given, computed),
+                                      make_convert(old, computed)),
                           element);
     });
   }

@@ -48,7 +48,7 @@ RObject native_ifelse(const Object& test, const Object& yes, const Object& no) {
       return used ? recycled_node(x, element, flags->size, flags->device)
                   : make_scalar(element, double_na());
     };
-    return chosen(flags, branch(yes, uses_yes), branch(no, uses_no));
+    return make_choice(flags, branch(yes, uses_yes), branch(no, uses_no));
   });
   Attributes attributes = Attributes::of(test);
   if (element != Element::single && is_of_flags(yes) && is_of_flags(no))
@@ -56,11 +56,10 @@ RObject native_ifelse(const Object& test, const Object& yes, const Object& no) {
   return gpu_object(node, attributes);
 }
 
-// `call` has the code of the three arguments of an `ifelse` that was called in `frame`.
+// `code` is a call with the three arguments of an `ifelse`, whose own `call` was made in `frame`.
 // [[Rcpp::export(rng = false)]]
-bool has_harmless_branches(const Rcpp::List& call, const RObject& frame, const Glimpse& test) {
-  const Harmless harmless(frame, call[0], test);
-  return harmless(call[1]) && harmless(call[2]);
+bool has_harmless_branches(SEXP code, SEXP call, SEXP frame, const Glimpse& test) {
+  return Harmless::are_branches(code, call, frame, test);
 }
 
 // `name` is "pmin" or "pmax", and one of `values` is a gpu object.

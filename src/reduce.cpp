@@ -16,6 +16,7 @@
 #include "arrays.h"
 #include "graph/evaluate.h"
 #include "graph/leaves.h"
+#include "graph/sums.h"
 #include "object/idle.h"
 #include "object/transfer.h"
 
@@ -71,54 +72,6 @@ class Reduction {
   bool skips_;
   bool is_wide_;
 };
-
-/// Where partial sums may have overflowed, the terms are scaled down and added again. The node is
-/// not stored for that, since it may be far too large.
-double sum_in_range(const NodePtr& x) {
-  const double sum = evaluate_sum(*x);
-  if (std::isfinite(sum) || is_na(sum) || is_whole(x->element)) return sum;
-  const unsigned n_uses = std::exchange(x->n_uses, 0);
-  const double scaled = evaluate_sum(
-      *make_operation(opcode<ops::times_op>, x->element, x, make_scalar(x->element, 0x1p-64)));
-  x->n_uses = n_uses;
-  return scaled * 0x1p64;
-}
-
-/// Whether none can have overflowed. The host reads a few in its own memory, with no launch.
-bool are_sound(Node& sums) {
-  Device* host = nullptr;
-  check(api().host_device(&host));
-  if (sums.device != host || count(sums.size) > 65536) return std::isfinite(evaluate_sum(sums));
-  return with_precision(sums, [&](auto zero) {
-    void* memory = nullptr;
-    check(api().memory_of(sums.buffer(), &memory));
-    const auto* values = static_cast<const decltype(zero)*>(memory);
-    return std::all_of(values, values + count(sums.size),
-                       [](auto sum) { return std::isfinite(sum) || is_na(sum); });
-  });
-}
-
-/// As `sum_in_range`, for each column or row. A processor looks at the sums, which costs it no wait
-/// to speak of. A GPU keeps a second sum as it reads a stored matrix.
-NodePtr sums_in_range(const NodePtr& x, uword dim) {
-  if (is_on_gpu(x->device)) {
-    if (x->is_deferred()) return evaluate_along(*x, Job::sums, dim);
-    return with_precision(*x, [&](auto zero) {
-      return node_for(folded<groups::SumInRange>(array_in<decltype(zero)>(*x), dim));
-    });
-  }
-  const NodePtr sums = evaluate_along(*x, Job::sums, dim);
-  if (are_sound(*sums)) return sums;
-  const auto scaled = [](const NodePtr& a, double factor) {
-    return operate("*", a, make_scalar(a->element, factor));
-  };
-  const unsigned n_uses = std::exchange(x->n_uses, 0);
-  const NodePtr large = scaled(evaluate_along(*scaled(x, 0x1p-40), Job::sums, dim), 0x1p40);
-  x->n_uses = n_uses;
-  const NodePtr result = chosen(apply_function("is.finite", sums), sums, large);
-  evaluate(*result);
-  return result;
-}
 
 /// NA if there is one among its missing values, and otherwise NaN.
 double kind_of_missing(const NodePtr& x) {

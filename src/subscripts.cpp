@@ -116,8 +116,8 @@ std::optional<Axis> device_flags(const NodePtr& given, uword extent) {
       count(given->size) < extent ? make_repeat(given, SizeMat(extent, 1)) : given;
   if (!has_missing(flags)) return device_axis(true_places(*flags), false, true);
   const NodePtr places = true_places(*operate("|", flags, apply_function("is.na", flags)));
-  return device_axis(chosen(picked_from(flags, places), places, integer_scalar(double_na())), true,
-                     false);
+  return device_axis(make_choice(picked_from(flags, places), places, integer_scalar(double_na())),
+                     true, false);
 }
 
 std::optional<Axis> device_numbers(const NodePtr& given, uword extent) {

@@ -1,6 +1,7 @@
 #include "evaluate.h"
 
 #include <algorithm>
+#include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
@@ -16,7 +17,7 @@
 
 #include "../kernels/accumulator.h"
 #include "../kernels/general.h"
-#include "../kernels/in_double.h"
+#include "../kernels/wide_sums.h"
 #include "../memory/replay.h"
 #include "fusion.h"
 #include "leaves.h"
@@ -313,20 +314,25 @@ double evaluate_sum(Node& node) {
   const BoundPass bound(fusion, Job::sum);
   if (counts) return count_in_pieces(bound, node.size, most);
   if (fusion.is_wide()) return reduce<double>(bound.kernel(), bound, 0, 0, node.size);
-  if (lacks_double(node.device))
-    return to_double(reduce<float>(bound.kernel(), bound, 0, 0, node.size));
+  if (lacks_double(node.device)) {
+    const auto bits = reduce<std::uint64_t>(in_float_pairs(bound.kernel()), bound, 0, 0, node.size);
+    const auto sum = with_bits<float>(static_cast<std::uint32_t>(bits));
+    const double rest = with_bits<float>(static_cast<std::uint32_t>(bits >> 32));
+    return std::isfinite(rest) ? sum + rest : to_double(sum);
+  }
   const auto sum = reduce<double>(in_double(bound.kernel()), bound, 0, 0, node.size);
   return sum == sum ? sum : to_double(static_cast<float>(sum));  // which finds a float's NA
 }
 
-NodePtr evaluate_along(Node& node, Job job, uword dim) {
+NodePtr evaluate_along(Node& node, Job job, uword dim, bool adds_scaled) {
   prepare_to_read(node);
   const Fusion fusion(node, {});
   const BoundPass bound(fusion, job);
+  const Kernel kernel = adds_scaled ? with_scaled_sums(bound.kernel()) : bound.kernel();
   const Pass pass = bound.pass(node.size);
-  NodePtr result =
-      make_new(element_of(bound.kernel().result), SizeMat(node.size[1 - dim], 1), node.device);
-  check(api().reduce_into(&bound.kernel(), &pass, dim == 0 ? Direction::down : Direction::across,
+  NodePtr result = make_new(element_of(kernel.result),
+                            SizeMat(kernel.n_totals * node.size[1 - dim], 1), node.device);
+  check(api().reduce_into(&kernel, &pass, dim == 0 ? Direction::down : Direction::across,
                           result->buffer()));
   return result;
 }

@@ -13,8 +13,8 @@ void evaluate(Node& node);
 double evaluate_sum(Node& node);
 
 /// The same for each column, or with `dim` 1 each row, of a node with elements. The result is a
-/// column, in the precision of the pass.
-NodePtr evaluate_along(Node& node, Job job, uword dim);
+/// column, in the precision of the pass. `adds_scaled` is for `with_scaled_sums`.
+NodePtr evaluate_along(Node& node, Job job, uword dim, bool adds_scaled = false);
 
 /// Computes a block of a node with elements. That is no use of it, so it stays deferred.
 NodePtr evaluate_block(const NodePtr& node, uword row, uword col, SizeMat size);

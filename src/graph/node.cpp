@@ -188,6 +188,14 @@ NodePtr make_convert(const NodePtr& a, Element element) {
   return record(recipe(Node::convert, element, a->size, a));
 }
 
+NodePtr make_choice(const NodePtr& test, const NodePtr& yes, const NodePtr& no) {
+  const Element element = yes->element;
+  const NodePtr flags = make_convert(test, element);
+  return make_operation(opcode<ops::plus_op>, element,
+                        make_operation(opcode<ops::r_when_op>, element, flags, yes),
+                        make_operation(opcode<ops::r_unless_op>, element, flags, no));
+}
+
 NodePtr make_transpose(const NodePtr& a) {
   if (a->kind == Node::transpose) return a->a;
   const SizeMat size = transposed(a->size);

@@ -60,11 +60,11 @@ struct Node {
   NodePtr a;
   NodePtr b;
 
-  unsigned n_uses = 0;        // the nodes and reductions that have ever read this one
-  unsigned n_terms = 1;       // a bound on the size of the tree that fuses into it
-  unsigned n_passes = 0;      // a bound on the products and views that it waits for
-  uword n_in_use = 0;         // if not 0, the other elements are NA, and room for a vector to grow
-  uword largest_operand = 0;  // in bytes, at any depth
+  unsigned n_uses = 0;           // the nodes and reductions that have ever read this one
+  unsigned n_terms = 1;          // a bound on the size of the tree that fuses into it
+  unsigned n_passes = 0;         // a bound on the products and views that it waits for
+  uword n_in_use = 0;            // if not 0, the other elements are room for a vector to grow
+  uword largest_operand = 0;     // in bytes, at any depth
   bool may_hold_result = false;  // it or an operand is, or may become, one that can be released
   long n_idle_owners = 0;        // 0, but while idle.cpp counts them
 
@@ -100,6 +100,9 @@ NodePtr make_operation(Opcode op, Element element, const NodePtr& a, const NodeP
 NodePtr make_convert(const NodePtr& a, Element element);
 NodePtr make_transpose(const NodePtr& a);
 NodePtr make_product(const NodePtr& a, const NodePtr& b);
+
+/// `ifelse`, for a `test` that is no scalar. The others have the type of the result.
+NodePtr make_choice(const NodePtr& test, const NodePtr& yes, const NodePtr& no);
 
 /// The elements of `a` in the same order, as a matrix of this size.
 NodePtr make_reshape(const NodePtr& a, SizeMat size);

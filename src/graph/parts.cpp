@@ -125,7 +125,14 @@ NodePtr with_run(const NodePtr& x, uword first, uword n, const NodePtr& value) {
     edit_of(*all, run(before, count(all->size) - before), missing)
         .apply(all->buffer(), storage_of(all->element));
   }
-  all = replaced(all, run(first, n), value);
+  const auto write = [&](uword start, uword length, const NodePtr& values) {
+    const Part part = run(start, length);
+    if (start < before || all->is_deferred() ||
+        !all->storage->write_unread(edit_of(*all, part, values)))
+      all = replaced(all, part, values);
+  };
+  if (first > before) write(before, first - before, missing);
+  write(first, n, value);
   all->n_in_use = after;
   return make_part(all, SizeMat(after, 1), {});
 }

@@ -4,7 +4,6 @@
 #include <algorithm>
 #include <cfloat>
 #include <cmath>
-#include <cstdint>
 #include <optional>
 
 #include "operations.h"
@@ -21,26 +20,7 @@ struct Magnitudes {
     return {least, greatest, least * 0x1p-53};
   }
 
-  /// From the upper halves of their bits, which a compiler compares in vectors.
-  static Magnitudes of(const double* values, uword n) {
-    constexpr std::int32_t infinite = 0x7ff00000;
-    std::int32_t least = infinite;
-    std::int32_t greatest = 0;
-    const auto look_at = [&](double value) {
-      const auto size =
-          static_cast<std::int32_t>(with_bits<std::uint64_t>(value) >> 32) & INT32_MAX;
-      least = std::min(least, size > 0 ? size : infinite);
-      greatest = std::max(greatest, size < infinite ? size : 0);
-    };
-    for (; n >= 64; n -= 64, values += 64) {
-      for (int i = 0; i < 64; ++i) look_at(values[i]);
-    }
-    std::for_each(values, values + n, look_at);
-    const auto from_half = [](std::uint64_t upper, std::uint32_t lower) {
-      return with_bits<double>(upper << 32 | lower);
-    };
-    return between(from_half(least, 0), from_half(greatest, greatest > 0 ? UINT32_MAX : 0));
-  }
+  static Magnitudes of(const double* values, uword n);
 
   bool suit_float() const { return least >= FLT_MIN && greatest <= FLT_MAX; }
 

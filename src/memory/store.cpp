@@ -138,6 +138,15 @@ StorePtr Store::edited(const StorePtr& store, const Edit& edit) {
   return next;
 }
 
+bool Store::write_unread(const Edit& edit) {
+  if (patch_ || saved_ || !api().is_reusable(whole())) return false;
+  keep();
+  if (edit.values) confirm(edit.values.get());
+  if (confirm(buffer.get())) last_edit_ = edit;
+  edit.apply(buffer.get(), type);
+  return true;
+}
+
 /// A patch that puts back the places of the last edit too does not need the version between. That
 /// one can then go when R lets go of it, however long the earlier one lives.
 void Store::skip_version(const StorePtr& skipped, const StorePtr& next) {

@@ -43,6 +43,10 @@ class Store : public Storage {
   /// elements would outgrow the matrix, or something else has the buffer too.
   static StorePtr edited(const StorePtr& store, const Edit& edit);
 
+  /// Writes to places that nothing has read or will read as they were. It declines if there are
+  /// other versions, or something else has the buffer too.
+  bool write_unread(const Edit& edit);
+
   /// Whether saving `n` more elements would outgrow the matrix, and enough has been saved since
   /// this was last true that many of the old versions may be garbage.
   bool wants_collection(uword n);

@@ -40,7 +40,9 @@ struct Handle {
 
   // For idle.cpp.
   SEXP vector = nullptr;
+  SEXP list = nullptr;  // of results, which holds the vector in place of the handle's owner
   std::size_t place = 0;
+  bool is_abandoned = false;  // its references are those of finished calls
   unsigned n_dispatches = 0;  // of primitives on the vector
 };
 

@@ -36,6 +36,14 @@ bool suits_count(SEXP function, int n) {
 
 }  // namespace
 
+bool Harmless::are_branches(SEXP code, SEXP call, SEXP frame, const Object& test) {
+  for (SEXP rest = CDR(call); rest != R_NilValue; rest = CDR(rest)) {
+    if (CAR(rest) == R_DotsSymbol) return false;
+  }
+  const Harmless harmless(frame, CADR(code), test);
+  return harmless(CADDR(code)) && harmless(CADDDR(code));
+}
+
 bool Harmless::operator()(SEXP code) const {
   if (TYPEOF(code) == SYMSXP) return has_value(code);
   return !is_code(code) || kind_of(code) != unknown;

@@ -9,13 +9,16 @@ namespace fusemat::r {
 /// since each operand is a single number or conforms to the test, and work on a device never warns.
 class Harmless {
  public:
-  /// `test` is the value of `test_code`. The caller keeps all three alive.
+  /// `code` is a call with the code of the test and the branches. What came through dots in the
+  /// user's `call` is another frame's code.
+  static bool are_branches(SEXP code, SEXP call, SEXP frame, const Object& test);
+
+ private:
   Harmless(SEXP frame, SEXP test_code, const Object& test)
       : frame_(frame), test_code_(test_code), test_(test) {}
 
   bool operator()(SEXP code) const;
 
- private:
   enum Kind { unknown, whole, real, on_device };
 
   Kind kind_of(SEXP code) const;

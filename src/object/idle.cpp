@@ -1,5 +1,6 @@
 #include "idle.h"
 
+#include <Rcpp.h>
 #include <Rversion.h>
 
 #include <algorithm>
@@ -17,8 +18,18 @@ constexpr std::size_t n_places = 256;
 Handle* watched[n_places];
 std::size_t next_place = 0;
 
+bool holds(SEXP list, SEXP vector) {
+  for (R_xlen_t i = 0; i < XLENGTH(list); ++i) {
+    if (VECTOR_ELT(list, i) == vector) return true;
+  }
+  return false;
+}
+
 /// The handle's owner has one reference itself.
 bool has_variable(const Handle& handle) {
+  if (handle.is_abandoned) return false;
+  if (handle.list != nullptr && (MAYBE_SHARED(handle.list) || !holds(handle.list, handle.vector)))
+    return true;
 #if R_VERSION < R_Version(4, 3, 0)
   // The promises of an operator's S4 dispatch keep their references for good.
   return static_cast<unsigned>(REFCNT(handle.vector)) > 1 + handle.n_dispatches;
@@ -64,18 +75,47 @@ void watch(Handle& handle, SEXP vector) {
   if (!handle.node->may_hold_result) return;
   R_SetExternalPtrTag(R_altrep_data1(vector), vector);
   handle.vector = vector;
-  handle.place = next_place++ % n_places;
-  watched[handle.place] = &handle;
+  handle.place = next_place++;
+  watched[handle.place % n_places] = &handle;
 }
 
 void let_go_of_vector(Handle& handle) {
-  if (handle.vector != nullptr) R_SetExternalPtrTag(R_altrep_data1(handle.vector), R_NilValue);
-  handle.vector = nullptr;
+  if (handle.vector != nullptr && handle.list == nullptr)
+    R_SetExternalPtrTag(R_altrep_data1(handle.vector), R_NilValue);
+  handle.vector = handle.list = nullptr;
 }
 
 void stop_watching(Handle& handle) {
   let_go_of_vector(handle);
-  if (watched[handle.place] == &handle) watched[handle.place] = nullptr;
+  if (watched[handle.place % n_places] == &handle) watched[handle.place % n_places] = nullptr;
+}
+
+std::size_t count_watched() { return next_place; }
+
+void abandon_since(std::size_t mark) {
+  for (std::size_t k = next_place - std::min(next_place - mark, n_places); k < next_place; ++k) {
+    if (Handle* handle = watched[k % n_places]) handle->is_abandoned = true;
+  }
+}
+
+/// A pointer that nothing refers to holds the list until the next collection, and no longer. If a
+/// handle held it, one result would keep the others alive.
+void watch_list(SEXP list) {
+  bool has_any = false;
+  for (Handle* handle : watched) {
+    if (handle == nullptr || handle->vector == nullptr || !holds(list, handle->vector)) continue;
+    R_SetExternalPtrTag(R_altrep_data1(handle->vector), R_NilValue);
+    handle->list = list;
+    has_any = true;
+  }
+  if (!has_any) return;
+  const Rcpp::Shield<SEXP> holder(R_MakeExternalPtr(nullptr, list, R_NilValue));
+  R_RegisterCFinalizer(holder, [](SEXP self) {
+    for (Handle* handle : watched) {
+      if (handle != nullptr && handle->list == R_ExternalPtrTag(self)) stop_watching(*handle);
+    }
+    R_SetExternalPtrTag(self, R_NilValue);
+  });
 }
 
 void count_dispatch(Handle* handle, SEXP operand) {

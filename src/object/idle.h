@@ -6,6 +6,8 @@
 
 #include <Rinternals.h>
 
+#include <cstddef>
+
 #include "handle.h"
 
 namespace fusemat::r {
@@ -19,6 +21,18 @@ void let_go_of_vector(Handle& handle);
 
 /// The handle then counts as in use.
 void stop_watching(Handle& handle);
+
+// R never takes back the references of a dead list, or of a finished call that made a closure. So a
+// method that is written in R works on renewed vectors, and abandons all that it has made.
+
+/// Marks the start of such a method.
+std::size_t count_watched();
+
+/// The handles since that mark count as idle from now on.
+void abandon_since(std::size_t mark);
+
+/// For a new list of new vectors. Each is idle if nothing else holds it, and nothing the list.
+void watch_list(SEXP list);
 
 /// For an operand of S4 dispatch on a primitive, whose promise R may never let go of.
 void count_dispatch(Handle* handle, SEXP operand);

@@ -5,6 +5,7 @@
 #include <string>
 
 #include "altrep.h"
+#include "idle.h"
 #include "report.h"
 #include "transfer.h"
 
@@ -63,6 +64,18 @@ void take_others(SEXP vector, SEXP owner) {
   Rf_copyMostAttrib(Rf_asS4(stand_in, TRUE, 0), vector);
 }
 
+bool is_watched(SEXP value) {
+  const Handle* handle = find_handle(value);
+  return handle != nullptr && handle->vector != nullptr;
+}
+
+SEXP renewed_vector(SEXP value) {
+  const Handle& handle = *find_handle(value);
+  const Rcpp::Shield<SEXP> vector(vector_for(handle.node, false, handle.plain));
+  SHALLOW_DUPLICATE_ATTRIB(vector, value);
+  return vector;
+}
+
 }  // namespace
 
 Rcpp::RObject gpu_object(const NodePtr& node, const Attributes& attributes) {
@@ -78,6 +91,20 @@ Rcpp::RObject gpu_object(const NodePtr& node, const Attributes& attributes) {
     Rf_setAttrib(vector, R_ClassSymbol, class_attribute(Rf_isMatrix(vector), node->element));
   }
   return SEXP(vector);
+}
+
+Rcpp::RObject renewed(SEXP value) {
+  if (TYPEOF(value) == VECSXP) {
+    Rcpp::RObject list = value;
+    for (R_xlen_t i = 0; i < XLENGTH(value); ++i) {
+      if (!is_watched(VECTOR_ELT(value, i))) continue;
+      if (list == value) list = Rf_shallow_duplicate(value);
+      SET_VECTOR_ELT(list, i, renewed_vector(VECTOR_ELT(value, i)));
+    }
+    if (list != value) watch_list(list);
+    return list;
+  }
+  return is_watched(value) ? renewed_vector(value) : value;
 }
 
 Rcpp::RObject plain_elements(const NodePtr& node, uword first, uword n, SEXP names) {

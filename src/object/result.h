@@ -43,6 +43,10 @@ struct Attributes {
 
 Rcpp::RObject gpu_object(const NodePtr& node, const Attributes& attributes);
 
+/// A large gpu object as a new vector, which nothing refers to yet. A list that has some is made
+/// anew too, with renewed ones. Anything else stays as it is.
+Rcpp::RObject renewed(SEXP value);
+
 /// A plain vector of `n` elements from index `first`.
 Rcpp::RObject plain_elements(const NodePtr& node, uword first, uword n, SEXP names = R_NilValue);
 

@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <atomic>
+#include <cfloat>
 #include <cmath>
 #include <cstdint>
+#include <type_traits>
 
 #include "../graph/evaluate.h"
 #include "report.h"
@@ -21,11 +23,34 @@ struct Narrow {
     auto& self = *static_cast<Narrow*>(context);
     const double* from = self.values + first / sizeof(T);
     auto* to = static_cast<T*>(piece);
-    for (uword i = 0; i < bytes / sizeof(T); ++i) {
+    const uword n = bytes / sizeof(T);
+    uword i = 0;
+    if constexpr (std::is_same_v<T, float>) {
+      for (; i + block <= n; i += block) {
+        if (!narrow_block(from + i, to + i)) self.narrow_each(from + i, to + i, block);
+      }
+    }
+    self.narrow_each(from + i, to + i, n - i);
+  }
+
+  static constexpr uword block = 64;
+
+  /// Returns whether all are finite. A compiler makes vectors of this loop.
+  static bool narrow_block(const double* from, float* to) {
+    std::int32_t n_finite = 0;
+    for (uword i = 0; i < block; ++i) {
+      to[i] = static_cast<float>(from[i]);
+      n_finite += std::abs(to[i]) <= FLT_MAX ? 1 : 0;
+    }
+    return n_finite == block;
+  }
+
+  void narrow_each(const double* from, T* to, uword n) {
+    for (uword i = 0; i < n; ++i) {
       to[i] = static_cast<T>(from[i]);
       if (std::isfinite(static_cast<float>(to[i]))) continue;
       to[i] = narrowed_to<T>(from[i]);
-      if (std::isfinite(from[i])) self.overflowed = true;
+      if (std::isfinite(from[i])) overflowed = true;
     }
   }
 

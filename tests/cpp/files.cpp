@@ -140,6 +140,11 @@ TEST_CASE("a table that would need a guess is refused, with its line and the cau
   CHECK_FALSE(fm::mat().load("no such file.csv"));
   CHECK(contains(warnings.take(), "no such file.csv: it cannot be opened"));
   CHECK(contains(complaint<fm::fmat>("1e39\n"), "too large"));
+  for (const char* text : {"ARMA_FLD_BIN\n9000 9000\n", "P6 30000 30000 255 few bytes",
+                           "ARMA_FLD_BIN\n1 1\nARMA_MAT_BIN_FN008\n90000 90000\n"}) {
+    CHECK_FALSE(fm::field<fm::mat>().load(ScratchFile(text).name));
+    CHECK(contains(warnings.take(), "it is shorter than its header says"));
+  }
   CHECK(contains(complaint<fm::imat>("1,2.5\n"), "is not a whole number"));
   CHECK(contains(complaint<fm::imat>("1,2\n,4\n"), "line 2: a cell is empty"));
   CHECK(contains(complaint<fm::imat>("1,NA\n"), "is missing"));

@@ -72,6 +72,7 @@ operations <- list(
   "reversed rows" = case(unset(2001, 2001), x[2001:1, ] + 1, how = trace_only),
   "sweep" = case(unset(2001, 2001), sweep(x, 2, y), drawn(2001), trace_only),
   "odd colSums" = case(unset(2001, 2001), colSums(x), how = trace_only),
+  "colSums(x * y)" = case(unset(2001, 2001), colSums(x * y), unset(2001, 2001), trace_only),
   "sum of 1000 x 1000" = case(drawn(1000, 1000), sum(x)),
   "sum(A > s) of 1e8" = case(unset(1e4, 1e4), sum(x > 0.5), how = trace_only),
   "gpu_rnorm" = case(NULL, gpu_rnorm(2001, 2001, type = "float"), how = trace_only),

@@ -64,7 +64,11 @@ if (on_opencl) {
       function(work) {
         values <- lapply(work(gpu_matrix(volcano, "float")), gpu_download)
         drawn <- mean(gpu_rnorm(100, 100, type = "float"))
-        list(values, drawn, tryCatch(gpu_matrix(volcano), fusemat_error = conditionMessage))
+        terms <- c(2^24, rep(0.25, 100001), -2^20)
+        list(
+          values, drawn, tryCatch(gpu_matrix(volcano), fusemat_error = conditionMessage),
+          c(sum(gpu_vector(terms, "float")), sum(gpu_vector(terms, "float") * 2) / 2) - sum(terms)
+        )
       },
       work,
       env = c(FAULT_NO_DOUBLE = "1")
@@ -72,6 +76,7 @@ if (on_opencl) {
     expect_equal(got[[1]], work(volcano), tolerance = 1e-5)
     expect_lt(abs(got[[2]]), 0.06)
     expect_match(got[[3]], "type = \"float\"", fixed = TRUE)
+    expect_identical(got[[4]], c(0, 0))
   })
 
   test_that("a device with no double has integer and logical operations", {

@@ -49,6 +49,25 @@ test_that("a method for a class union is chosen, whether that came before the pa
   expect_identical(chosen, c("numbers", "numbers", "flags", "table_of"))
 })
 
+test_that("so is one for the union of a package that is loaded later", {
+  withr::local_dir(withr::local_tempdir())
+  lapply(c("unions/R", "library"), dir.create, recursive = TRUE)
+  write.dcf(list(Package = "unions", Version = "1.0", Imports = "methods"), "unions/DESCRIPTION")
+  writeLines(c("import(methods)", "export(kind_of)", "exportClasses(numbers)"), "unions/NAMESPACE")
+  writeLines(c(
+    'setClassUnion("numbers", c("numeric", "NULL"))',
+    'setGeneric("kind_of", function(x) standardGeneric("kind_of"))',
+    'setMethod("kind_of", "ANY", function(x) "other")',
+    'setMethod("kind_of", "numbers", function(x) "numbers")'
+  ), "unions/R/code.R")
+  callr::rcmd("INSTALL", c("--no-test-load", "-l", "library", "unions"), fail_on_status = TRUE)
+  chosen <- withr::with_libpaths("library", action = "prefix", in_new_process(function() {
+    x <- gpu_vector(1)
+    c(unions::kind_of(x), unions::kind_of(x > 0))
+  }))
+  expect_identical(chosen, c("numbers", "other"))
+})
+
 test_that("Matrix sees plain values", {
   got <- in_new_process(function() {
     loadNamespace("Matrix")

@@ -1,7 +1,8 @@
 local_cache_home <- function(frame = parent.frame()) {
   home <- withr::local_tempdir(.local_envir = frame)
   withr::defer(gpu_cache(), frame) # back to the user's own, once the variables are
-  withr::local_envvar(R_USER_CACHE_DIR = home, FUSEMAT_CACHE_DIR = NA, .local_envir = frame)
+  variables <- c(HOME = home, R_USER_CACHE_DIR = home, FUSEMAT_CACHE_DIR = NA)
+  withr::local_envvar(variables, .local_envir = frame)
   home
 }
 

@@ -36,6 +36,23 @@ test_that("a vector grows in place, and its older values stay as they were", {
   )
 })
 
+test_that("appending takes one launch, and leaves every older value its own end", {
+  x <- gpu_vector(1)
+  x[2:600] <- 2
+  versions <- list()
+  cost <- cost_of(for (i in 601:620) {
+    x[i] <- i
+    versions[[i - 600]] <- x
+  })
+  expect_equal(cost$kernels_launched, 20)
+  x[623] <- 0
+  for (k in c(20, 3)) {
+    versions[[k]][625] <- -1
+    expect_values(versions[[k]], c(1, rep(2, 599), 600 + 1:k, rep(NA, 24 - k), -1))
+  }
+  expect_values(x, c(1, rep(2, 599), 601:620, NA, NA, 0))
+})
+
 test_that("a saved object stays on its device, and a later write through a pointer is seen", {
   withr::local_options(fusemat.transfers = "message")
   x <- gpu_matrix(matrix(0.5, 1000, 1000), dimnames = list(NULL, 1:1000), nrow = 1000)

@@ -51,6 +51,18 @@ test_that("a reduction stores nothing of the expression under it", {
   }
 })
 
+test_that("sums of a deferred value stay in range on the way", {
+  for (type in c("double", "float")) {
+    huge <- if (type == "double") 2^1023 else 2^127
+    for (n in c(4, 6000)) {
+      m <- cbind(rep(c(huge, -huge), each = n), c(rep(huge, n), rep(-huge, n - 1), 0), huge, NA, 1)
+      cases <- alist(colSums(m * 1), rowSums(t(m) * 1), colSums(-m, na.rm = TRUE))
+      m[, 3] <- c(Inf, rep(huge, 2 * n - 1))
+      expect_like_base(cases, list(m = m), type, 0)
+    }
+  }
+})
+
 test_that("a count beyond a float's digits is exact, or NA", {
   x <- gpu_vector(1:4099, "float")
   expect_identical(sum(outer(x, x, "+") > 3), 4099L * 4099L - 3L)

@@ -97,6 +97,34 @@ test_that("so it is with every other large result", {
   }
 })
 
+composite_results <- alist(
+  outer(v, v, "+"), cummin(x), qnorm(x), scale(x), cov(x), cor(x), diff(x), chol2inv(x),
+  kronecker(x, matrix(1)), unique(`dim<-`(x, NULL)), svd(x)$u, eigen(x + t(x))$vectors,
+  qr.R(qr(x)), solve(x + unit), apply(x, 2, rank), prcomp(x)$x
+)
+
+test_that("a method that is written in R leaves nothing of its earlier calls", {
+  x <- gpu_matrix(large())
+  v <- gpu_sync(x[, 1])
+  unit <- gpu_matrix(diag(600))
+  for (case in composite_results) {
+    run <- compiler::cmpfun(eval(bquote(function(n) for (i in seq_len(n)) y <- gpu_sync(.(case)))))
+    run(1)
+    gc()
+    gc()
+    held <- cost_of(list(run(6), gpu_sync(x + 1)))$bytes_in_use / (8 * 600^2)
+    expect_lt(held, 5.5, label = deparse1(case))
+  }
+})
+
+test_that("the results in a list keep their memory while the list or a variable holds them", {
+  x <- gpu_matrix(large() + diag(600))
+  parts <- svd(x)
+  vectors <- eigen(crossprod(x))$vectors
+  busy(x)
+  expect_equal(launches(parts$u * parts$v + vectors), 1)
+})
+
 test_that("a deferred value that a variable holds keeps what it reads", {
   x <- gpu_matrix(large())
   w <- gpu_matrix(large())

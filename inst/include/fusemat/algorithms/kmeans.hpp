@@ -3,7 +3,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdint>
 #include <ostream>
 #include <utility>
 #include <vector>
@@ -35,15 +34,13 @@ namespace detail {
 template <class T>
 class Clustering {
   using Index = IndexFor<T>;
-  using Label = CountFor<T>;
 
  public:
   explicit Clustering(Leaf<T> samples)
       : x_(checked_finite("kmeans", std::move(samples))),
         n_(x_.size.n_cols),
         across_(has_gpu_shape(x_.buffer()) ? turned_for(1, x_) : x_),
-        distances_(new_array_beside<T>(x_, SizeMat(1, n_))),
-        labels_(new_array_beside<Label>(x_, SizeMat(n_, 1))) {}
+        distances_(new_array_beside<T>(x_, SizeMat(1, n_))) {}
 
   Leaf<T> seeds(uword k, gmm_seed_mode mode) const {
     if (k > n_) throw Failure("kmeans", "there are fewer samples than means");
@@ -62,11 +59,7 @@ class Clustering {
   /// Moves each mean to the centre of the samples nearest to it. Returns how far they went.
   double improve(Leaf<T>& means) const {
     const auto [n_dims, k] = means.size;
-    const bool turned = has_gpu_shape(x_.buffer());
-    run_routine<routines::NearestMean<T, Label>>(n_, n_dims * k, distances_.buffer(),
-                                                 labels_.buffer(), across_.buffer(), means.buffer(),
-                                                 turned ? 1 : n_dims, turned ? n_ : 1, n_dims, k);
-    const std::vector<double> totals = totals_by_label(terms_for(means), k);
+    const std::vector<double> totals = totals_by_mean(means);
     std::vector<T> values = downloaded(means);
     double moved = 0;
     for (uword j = 0; j < k; ++j) {
@@ -91,16 +84,6 @@ class Clustering {
   static constexpr bool adds_offsets = sizeof(T) < 8;
 
   Device* device() const { return device_of(x_.buffer()); }
-
-  /// The samples, or their offsets from their means.
-  Leaf<T> terms_for([[maybe_unused]] const Leaf<T>& means) const {
-    if constexpr (adds_offsets) {
-      const Leaf<Index> places = copied(cast<Index>(labels_));
-      return copied(x_ - Picked<maps::PickCols, Leaf<T>>{{}, x_.size, means, places, nullptr});
-    } else {
-      return x_;
-    }
-  }
 
   Leaf<T> samples_at(const std::vector<Index>& places) const {
     const SizeMat size(x_.size.n_rows, places.size());
@@ -130,20 +113,33 @@ class Clustering {
     return samples_at(places);
   }
 
-  /// For each label the sum of its terms, and then their number. They are products with a matrix
-  /// of ones and zeros, of which only a part is held at a time.
-  std::vector<double> totals_by_label(const Leaf<T>& terms, uword k) const {
-    const uword n_dims = x_.size.n_rows;
-    const uword most = divide_up(uword{1} << 24, k);
+  /// For each mean the sum of its samples or their offsets, and then their number. They are
+  /// products with a matrix of ones and zeros, of which only a part is held at a time.
+  std::vector<double> totals_by_mean(const Leaf<T>& means) const {
+    const auto [n_dims, k] = means.size;
+    const bool turned = has_gpu_shape(x_.buffer());
+    const uword most = divide_up(uword{1} << 24, k + (adds_offsets ? n_dims : 0));
     std::vector<double> totals((n_dims + 1) * k);
     const Leaf<T> part = new_array_beside<T>(x_, SizeMat(n_dims + 1, k));
     for (uword first = 0; first < n_; first += most) {
-      const SizeMat size(std::min(most, n_ - first), k);
-      const Leaf<T> members = copied(cast<T>(spread(lines_of(labels_, 0, first, size.n_rows),
-                                                    size) == Position<Label>{{}, size, 0, 0, 1}));
-      assign_region(lines_of(part, 0, 0, n_dims).region,
-                    product(lines_of(terms, 1, first, size.n_rows), members));
-      assign_region(lines_of(part, 0, n_dims, 1).region, reduce<Sum>(members, Dim{0}));
+      const uword n = std::min(most, n_ - first);
+      const auto for_each_sample = [&](uword length) {
+        return turned ? flipped(new_array_beside<T>(x_, SizeMat(n, length)))
+                      : new_array_beside<T>(x_, SizeMat(length, n));
+      };
+      const Leaf<T> members = for_each_sample(k);
+      const Leaf<T> terms = adds_offsets ? for_each_sample(n_dims + 1) : lines_of(x_, 1, first, n);
+      run_routine<routines::NearestMean<T, T, adds_offsets ? 1 : 0>>(
+          n, n_dims * k, distances_.buffer(), members.buffer(),
+          adds_offsets ? terms.buffer() : nullptr, across_.buffer(), means.buffer(), first, n, n_,
+          n_dims, k, turned);
+      assign_region(lines_of(part, 0, 0, terms.size.n_rows).region,
+                    product(terms, flipped(members)));
+      if constexpr (!adds_offsets) {
+        const Leaf<T> counts =
+            turned ? reduce<Sum>(flipped(members), Dim{0}) : flipped(reduce<Sum>(members, Dim{1}));
+        assign_region(lines_of(part, 0, n_dims, 1).region, counts);
+      }
       const std::vector<T> values = downloaded(part);
       for (uword i = 0; i < values.size(); ++i) totals[i] += values[i];
     }
@@ -162,7 +158,6 @@ class Clustering {
   uword n_;
   Leaf<T> across_;  // on a GPU the transpose, so that neighbouring samples are read together
   Leaf<T> distances_;
-  Leaf<Label> labels_;
 };
 
 }  // namespace detail

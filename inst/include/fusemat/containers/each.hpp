@@ -36,7 +36,8 @@ class Each {
   /// `operation(view, vector)`, which fuses.
   template <class V, class Operation>
   auto combined(const V& v, const Operation& operation) const {
-    return operation(frozen(as_node(view_)), repeated(frozen(as_node(v))));
+    const auto x = frozen(as_node(view_));
+    return operation(x, repeated(frozen(as_node(v), count(x.size))));
   }
 
  protected:

@@ -147,61 +147,72 @@ struct Baseline : Portable<16> {
 // These steps are in assembly because <immintrin.h> takes a compiler as long as the whole library.
 #define FUSEMAT_TO_FROM " {%1, %0|%0, %1}"
 #define FUSEMAT_TO_FROM_TWO " {%2, %1, %0|%0, %1, %2}"
-#define FUSEMAT_WIDE_STEPS(TARGET)                                             \
-  static constexpr bool fused = true;                                          \
-  template <class R>                                                           \
-  static TARGET void fma(R& out, const R& a, const R& b, const R& c) {         \
-    R sum = c;                                                                 \
-    if constexpr (sizeof c < 16) {                                             \
-      Baseline::fma(sum, a, b, c);                                             \
-    } else if constexpr (has_floats<R>) {                                      \
-      __asm__("vfmadd231ps" FUSEMAT_TO_FROM_TWO : "+v"(sum) : "v"(a), "v"(b)); \
-    } else {                                                                   \
-      __asm__("vfmadd231pd" FUSEMAT_TO_FROM_TWO : "+v"(sum) : "v"(a), "v"(b)); \
-    }                                                                          \
-    out = sum;                                                                 \
-  }                                                                            \
-  template <class R>                                                           \
-  static TARGET void sqrt(R& out, const R& x) {                                \
-    if constexpr (sizeof x < 16) {                                             \
-      Baseline::sqrt(out, x);                                                  \
-    } else if constexpr (has_floats<R>) {                                      \
-      __asm__("vsqrtps" FUSEMAT_TO_FROM : "=x"(out) : "x"(x));                 \
-    } else {                                                                   \
-      __asm__("vsqrtpd" FUSEMAT_TO_FROM : "=x"(out) : "x"(x));                 \
-    }                                                                          \
-  }                                                                            \
-  template <class M>                                                           \
-  static TARGET bool any(const M& mask) {                                      \
-    if constexpr (sizeof mask < 32) {                                          \
-      return Baseline::any(mask);                                              \
-    } else if constexpr (sizeof mask == 32) {                                  \
-      unsigned signs = 0;                                                      \
-      __asm__("vmovmskps" FUSEMAT_TO_FROM : "=r"(signs) : "x"(mask));          \
-      return signs != 0;                                                       \
-    } else {                                                                   \
-      unsigned short signs = 0;                                                \
-      __asm__("vpmovd2m" FUSEMAT_TO_FROM : "=k"(signs) : "v"(mask));           \
-      return signs != 0;                                                       \
-    }                                                                          \
-  }                                                                            \
-  /* GCC takes four instructions for this. */                                  \
-  template <class R, class H>                                                  \
-  static TARGET void from_u16(R& out, const H& x) {                            \
-    __asm__("vpmovzxwd" FUSEMAT_TO_FROM : "=x"(out) : "x"(x));                 \
-  }                                                                            \
-  /* Every processor with AVX2 has these two. */                               \
-  template <class R, class H>                                                  \
-  static TARGET void from_f16(R& out, const H& x) {                            \
-    __asm__("vcvtph2ps" FUSEMAT_TO_FROM : "=x"(out) : "x"(x));                 \
-  }                                                                            \
-  template <class H, class R>                                                  \
-  static TARGET void to_f16(H& out, const R& x) {                              \
-    __asm__("vcvtps2ph" FUSEMAT_TO_FROM_TWO : "=x"(out) : "x"(x), "i"(0));     \
-  }                                                                            \
-  template <class R>                                                           \
-  static TARGET void stream(void* to, const R& x) {                            \
-    __asm__("vmovntps" FUSEMAT_TO_FROM : "=m"(*static_cast<R*>(to)) : "x"(x)); \
+#define FUSEMAT_WIDE_STEPS(TARGET)                                                         \
+  static constexpr bool fused = true;                                                      \
+  template <class R>                                                                       \
+  static TARGET void fma(R& out, const R& a, const R& b, const R& c) {                     \
+    R sum = c;                                                                             \
+    if constexpr (sizeof c < 16) {                                                         \
+      Baseline::fma(sum, a, b, c);                                                         \
+    } else if constexpr (has_floats<R>) {                                                  \
+      __asm__("vfmadd231ps" FUSEMAT_TO_FROM_TWO : "+v"(sum) : "v"(a), "v"(b));             \
+    } else {                                                                               \
+      __asm__("vfmadd231pd" FUSEMAT_TO_FROM_TWO : "+v"(sum) : "v"(a), "v"(b));             \
+    }                                                                                      \
+    out = sum;                                                                             \
+  }                                                                                        \
+  template <class R>                                                                       \
+  static TARGET void sqrt(R& out, const R& x) {                                            \
+    if constexpr (sizeof x < 16) {                                                         \
+      Baseline::sqrt(out, x);                                                              \
+    } else if constexpr (has_floats<R>) {                                                  \
+      __asm__("vsqrtps" FUSEMAT_TO_FROM : "=x"(out) : "x"(x));                             \
+    } else {                                                                               \
+      __asm__("vsqrtpd" FUSEMAT_TO_FROM : "=x"(out) : "x"(x));                             \
+    }                                                                                      \
+  }                                                                                        \
+  template <class M>                                                                       \
+  static TARGET bool any(const M& mask) {                                                  \
+    if constexpr (sizeof mask < 32) {                                                      \
+      return Baseline::any(mask);                                                          \
+    } else if constexpr (sizeof mask == 32) {                                              \
+      unsigned signs = 0;                                                                  \
+      __asm__("vmovmskps" FUSEMAT_TO_FROM : "=r"(signs) : "x"(mask));                      \
+      return signs != 0;                                                                   \
+    } else {                                                                               \
+      unsigned short signs = 0;                                                            \
+      __asm__("vpmovd2m" FUSEMAT_TO_FROM : "=k"(signs) : "v"(mask));                       \
+      return signs != 0;                                                                   \
+    }                                                                                      \
+  }                                                                                        \
+  /* GCC takes four instructions for this. */                                              \
+  template <class R, class H>                                                              \
+  static TARGET void from_u16(R& out, const H& x) {                                        \
+    __asm__("vpmovzxwd" FUSEMAT_TO_FROM : "=x"(out) : "x"(x));                             \
+  }                                                                                        \
+  /* And six for this. */                                                                  \
+  template <class R, class H>                                                              \
+  static TARGET void from_f32(R& out, const H& x) {                                        \
+    __asm__("vcvtps2pd" FUSEMAT_TO_FROM : "=v"(out) : "v"(x));                             \
+  }                                                                                        \
+  /* From memory it is twice as fast on AMD's processors. */                               \
+  template <class R>                                                                       \
+  static TARGET void load_f32(R& out, const float* x) {                                    \
+    using Floats = const float[sizeof out / sizeof(double)];                               \
+    __asm__("vcvtps2pd" FUSEMAT_TO_FROM : "=v"(out) : "m"(*reinterpret_cast<Floats*>(x))); \
+  }                                                                                        \
+  /* Every processor with AVX2 has these two. */                                           \
+  template <class R, class H>                                                              \
+  static TARGET void from_f16(R& out, const H& x) {                                        \
+    __asm__("vcvtph2ps" FUSEMAT_TO_FROM : "=x"(out) : "x"(x));                             \
+  }                                                                                        \
+  template <class H, class R>                                                              \
+  static TARGET void to_f16(H& out, const R& x) {                                          \
+    __asm__("vcvtps2ph" FUSEMAT_TO_FROM_TWO : "=x"(out) : "x"(x), "i"(0));                 \
+  }                                                                                        \
+  template <class R>                                                                       \
+  static TARGET void stream(void* to, const R& x) {                                        \
+    __asm__("vmovntps" FUSEMAT_TO_FROM : "=m"(*static_cast<R*>(to)) : "x"(x));             \
   }
 
 struct Avx2 {

@@ -222,6 +222,21 @@ FUSEMAT_INLINE typename P::Mask operator!=(const P& a, const P& b) {
   return !(a == b);
 }
 
+/// `totals` plus as many floats. On AMD's processors additions and conversions share their units,
+/// and a product by 1 has others.
+template <int N, class Set>
+FUSEMAT_INLINE Pack<double, N, Set> add_floats(const Pack<double, N, Set>& totals, const float* x) {
+  Pack<double, N, Set> terms;
+  if constexpr (N >= 4) {
+    Set::load_f32(terms.raw, x);
+    Set::fma(terms.raw, terms.raw, Pack<double, N, Set>(1).raw, totals.raw);
+    return terms;
+  } else {
+    Set::convert(terms.raw, Pack<float, N, Set>::load(x).raw);
+    return totals + terms;
+  }
+}
+
 /// Both types fit one register.
 template <class To, class From, int N, class Set>
 FUSEMAT_INLINE Pack<To, N, Set> convert(const Pack<From, N, Set>& x) {
@@ -234,7 +249,11 @@ FUSEMAT_INLINE Pack<To, N, Set> convert(const Pack<From, N, Set>& x) {
     if (!any_lane(high != typename Source::Bits(0))) return convert<To>(convert<std::int32_t>(x));
   }
   Pack<To, N, Set> result;
-  Set::convert(result.raw, x.raw);
+  if constexpr (std::is_same_v<From, float> && std::is_same_v<To, double> && N >= 4) {
+    Set::from_f32(result.raw, x.raw);
+  } else {
+    Set::convert(result.raw, x.raw);
+  }
   return result;
 }
 

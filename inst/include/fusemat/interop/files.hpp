@@ -15,6 +15,7 @@
 #include "../algorithms/failure.hpp"
 #include "../containers/field.hpp"
 #include "armadillo.hpp"
+#include "claims.hpp"
 #include "text_table.hpp"
 
 namespace fusemat::detail {
@@ -132,7 +133,7 @@ class Loader {
            text::TableReader<Element>::read(text_in(in), format == Format::ssv_ascii ? ';' : ' ',
                                             format == Format::raw_ascii, nullptr));
     } else {
-      if (format != Format::raw_binary && in.tellg() >= 0) require_claimed_bytes(in, format);
+      if (format != Format::raw_binary) require_claimed_bytes(in);
       return fitted(out, out.load(in, format));
     }
     return true;
@@ -201,26 +202,6 @@ class Loader {
     const bool is_image =
         text::begins(head, is_cube ? "P6" : "P5") && head.find_first_of(" \t\r\n") == 2;
     return !is_image ? Format::csv_ascii : is_cube ? Format::ppm_binary : Format::pgm_binary;
-  }
-
-  /// Armadillo makes room for what a header says before it reads, and each value has a byte or
-  /// more.
-  static void require_claimed_bytes(Stream& in, Format format) {
-    const auto start = in.tellg();
-    const auto available = static_cast<double>(in.seekg(0, Stream::end).tellg() - start);
-    in.seekg(start);
-    std::string word;
-    in >> word;
-    double claimed = 1;
-    for (int n_sides = is_cube && format == Format::arma_binary ? 3 : 2; n_sides > 0; --n_sides) {
-      while ((in >> std::ws).peek() == '#') std::getline(in, word);
-      long long side = -1;
-      if (!(in >> side) || side < 0) throw text::Fault{0, "its header has no size"};
-      claimed *= static_cast<double>(side);
-    }
-    if (claimed > available) throw text::Fault{0, "it is shorter than its header says"};
-    in.clear();
-    in.seekg(start);
   }
 
   /// For what Armadillo has read.
@@ -306,6 +287,22 @@ class Loader {
   }
 };
 
+/// Whether a field's file or stream has all that its headers say. It warns if not.
+template <class Source, class... Type>
+bool has_claimed_bytes(Source& source, Type... /*type*/) try {
+  if constexpr (std::is_base_of_v<std::istream, Source>) {
+    require_claimed_bytes(source);
+  } else {
+    std::basic_ifstream<std::conditional_t<std::is_void_v<Source>, Source, char>> file(
+        source, std::istream::binary);
+    require_claimed_bytes(file);
+  }
+  return true;
+} catch (const text::Fault& fault) {
+  warn("load(): " + fault.cause);
+  return false;
+}
+
 }  // namespace fusemat::detail
 
 namespace fusemat {
@@ -368,7 +365,9 @@ template <class Object>
 template <class... Arguments>
 bool field<Object>::load(Arguments&&... arguments) {
   detail::TwinOf<field> host;
-  const bool loaded = host.load(std::forward<Arguments>(arguments)...);
+  const bool is_text = std::is_same_v<Object, std::string>;
+  const bool loaded =
+      (is_text || detail::has_claimed_bytes(arguments...)) && host.load(arguments...);
   set_size(host.n_rows, host.n_cols, host.n_slices);
   for (uword i = 0; i < this->n_elem; ++i) objects_[i] = host[i];
   return loaded;

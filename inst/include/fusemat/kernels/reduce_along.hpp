@@ -102,37 +102,19 @@ KERNEL void reduce_along(FRAME_PARAMETER SCRATCH_PARAMETER, GLOBAL RESULT* out P
 )cl";
 
 // The work-items' totals are a tile, which is folded in half until one column or one row is left.
+// A variant that defines SECOND_TERM(x) gets a second total of those, beside each first one.
 inline constexpr std::string_view gpu_along_skeleton = R"(
 // Blocks of neighbours would meet in the banks of local memory. Those of wide types are spread.
 #define TOTAL(k) totals[(k) + (sizeof(RESULT) < 8 ? (k) / 32 : 0)]
+#ifdef SECOND_TERM
+#define N_TOTALS 2
+#else
+#define N_TOTALS 1
+#endif
 
-KERNEL void reduce_along(FRAME_PARAMETER SCRATCH_PARAMETER, GLOBAL RESULT* out PARAMETERS) {
-  const Result identity = (Result)((RESULT)(IDENTITY));
-  const Tiling tiling = frame.tiling;
+DEVICE void write_totals(GLOBAL RESULT* out, LOCAL Result* totals, const Result* own, Tile head,
+                         Tiling tiling) {
   const bool across = tiling.across != 0;
-  const Share share = own_share(tiling);
-  const Tile head = tile_at(tiling, share.begin);
-  out += frame.out.offset + share.first_result;
-
-  Result own[BLOCK];
-  EACH(i) own[i] = identity;
-  for (u64 index = share.begin; index < share.end; index += share.step) {
-    const Tile tile = tile_at(tiling, index);
-#ifdef STAGE
-    STAGE(tile)
-    BARRIER();
-#endif
-    EACH_BLOCK(at, tile) {
-      Result result[BLOCK];
-      EVALUATE(result, at)
-      EACH(i) own[i] = COMBINE(own[i], INSIDE_OR(result[i], at, i, identity));
-    }
-#ifdef STAGE
-    BARRIER();
-#endif
-  }
-
-  LOCAL Result* totals = (LOCAL Result*)SCRATCH;
   const Place block = block_in(head, tiling, HAS_QUADS && tiling.aligned);
   EACH(i) {
     const u32 k = (u32)block.r + i * block.row_gap + (block.c + i * block.col_gap) * tiling.tile_rows;
@@ -149,9 +131,47 @@ KERNEL void reduce_along(FRAME_PARAMETER SCRATCH_PARAMETER, GLOBAL RESULT* out P
   BARRIER();
   EACH(i) {
     const u32 k = i * GROUP_SIZE + ITEM_ID;
-    if (across && k < head.rows) out[head.row + k] = TOTAL(k);
-    if (!across && k < head.cols) out[head.col + k] = TOTAL(k * tiling.tile_rows);
+    if (across && k < head.rows) out[N_TOTALS * (head.row + k)] = TOTAL(k);
+    if (!across && k < head.cols) out[N_TOTALS * (head.col + k)] = TOTAL(k * tiling.tile_rows);
   }
+}
+
+KERNEL void reduce_along(FRAME_PARAMETER SCRATCH_PARAMETER, GLOBAL RESULT* out PARAMETERS) {
+  const Result identity = (Result)((RESULT)(IDENTITY));
+  const Tiling tiling = frame.tiling;
+  const Share share = own_share(tiling);
+  const Tile head = tile_at(tiling, share.begin);
+  out += frame.out.offset + N_TOTALS * share.first_result;
+
+  Result own[N_TOTALS * BLOCK];
+  EACH(i) own[i] = own[(N_TOTALS - 1) * BLOCK + i] = identity;
+  for (u64 index = share.begin; index < share.end; index += share.step) {
+    const Tile tile = tile_at(tiling, index);
+#ifdef STAGE
+    STAGE(tile)
+    BARRIER();
+#endif
+    EACH_BLOCK(at, tile) {
+      Result result[BLOCK];
+      EVALUATE(result, at)
+      EACH(i) {
+        const Result term = INSIDE_OR(result[i], at, i, identity);
+        own[i] = COMBINE(own[i], term);
+#ifdef SECOND_TERM
+        own[BLOCK + i] = COMBINE(own[BLOCK + i], SECOND_TERM(term));
+#endif
+      }
+    }
+#ifdef STAGE
+    BARRIER();
+#endif
+  }
+
+  write_totals(out, (LOCAL Result*)SCRATCH, own, head, tiling);
+#ifdef SECOND_TERM
+  BARRIER();
+  write_totals(out + 1, (LOCAL Result*)SCRATCH, own + BLOCK, head, tiling);
+#endif
 }
 )";
 

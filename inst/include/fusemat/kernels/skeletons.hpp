@@ -53,22 +53,25 @@ KERNEL void assign(FRAME_PARAMETER SCRATCH_PARAMETER, GLOBAL RESULT* out PARAMET
 }
 )";
 
-// With this before `reduce_skeleton`, a sum of floats is added in double.
-inline constexpr std::string_view in_double_text = R"(
-USE_TYPE(f64)
-#undef RESULT
-#undef COMBINE
-#undef INSIDE_OR
-#define IN_DOUBLE
-#define RESULT f64
-#define Result VALUE(f64)
-#define COMBINE(a, b) ((a) + (b))
-#define INSIDE_OR inside_or_f64
-)";
-
 // A reduction also defines COMBINE(a, b) and IDENTITY. No value takes part in more than about a
 // hundred steps in a row: runs join a total, totals join in a tree, and groups in the next launch.
+//
+// A variant may keep a sum of floats in a wider type. It defines
+//   WIDE_WORDS, ADD_WIDE(a, b)               definitions that it needs, and its addition
+//   WIDE_TOTAL, WIDENED(x), WIDE_INSIDE_OR   unless the terms have that type already
 inline constexpr std::string_view reduce_skeleton = R"(
+#ifdef WIDE_WORDS
+WIDE_WORDS
+#undef COMBINE
+#define COMBINE ADD_WIDE
+#endif
+#ifdef WIDE_TOTAL
+#undef RESULT
+#undef INSIDE_OR
+#define RESULT WIDE_TOTAL
+#define Result WideTotal
+#define INSIDE_OR WIDE_INSIDE_OR
+#endif
 KERNEL void reduce(FRAME_PARAMETER SCRATCH_PARAMETER, GLOBAL RESULT* out PARAMETERS) {
   const Result identity = (Result)((RESULT)(IDENTITY));
   Result total = identity, run = identity;
@@ -86,10 +89,10 @@ KERNEL void reduce(FRAME_PARAMETER SCRATCH_PARAMETER, GLOBAL RESULT* out PARAMET
     EACH_BLOCK(start, lead) {
       EACH_STREAM(at, start, start.r < quarter ? 4 : 1, quarter, 0) {
         Result result[BLOCK];
-#ifdef IN_DOUBLE
+#ifdef WIDE_TOTAL
         VALUE(f32) terms[BLOCK];
         EVALUATE(terms, at)
-        EACH(i) result[i] = CONVERT(f64, terms[i]);
+        EACH(i) result[i] = WIDENED(terms[i]);
 #else
         EVALUATE(result, at)
 #endif

@@ -43,7 +43,7 @@ struct BackendInfo {
   bool built_in;
 };
 
-inline constexpr std::uint32_t api_version = 3;
+inline constexpr std::uint32_t api_version = 4;
 
 enum class Status : std::int32_t { ok, bad_argument, out_of_memory, device_error };
 
@@ -145,12 +145,13 @@ inline constexpr std::uint32_t combined_at_once = 4;
 /// Combines each of `n_columns` arrays of `n` values, which lie end to end, into one value.
 using HostFold = void (*)(void* out, const void* values, uword n, uword n_columns);
 
-/// Device code. The driver compiles a back end's preamble, then one shape, then `source`.
+/// Device code. The driver compiles a back end's preamble, one shape, `variant` and `source`.
 struct KernelText {
   const char* name;
   const char* source;
   const char* gpu_shape;
   const char* cpu_shape;
+  const char* variant = "";  // defines words that a skeleton asks for with #ifdef
 };
 
 /// The first line of a source that indexes its frame at run time. The pass's one value is then the
@@ -174,6 +175,7 @@ struct Kernel {
   Type result;
   bool is_sum = false;
   const Kernel* in_float = nullptr;  // for a sum of floats in double: the host runs its loops
+  std::uint32_t n_totals = 1;        // side by side, for each column or row
 };
 
 /// Does the units of a routine from `begin` to before `end`.

@@ -23,23 +23,26 @@ struct CompiledKernel {
 class KernelCache {
  public:
   template <class Compile>
-  CompiledKernel find_or(std::string_view source, const Compile& compile) {
+  CompiledKernel find_or(const KernelText& text, const Compile& compile) {
     const std::lock_guard<std::mutex> lock(mutex_);
-    const auto found = entries_.find(source);
-    if (found != entries_.end()) return found->second->kernel;
-    auto entry = std::make_unique<Entry>(Entry{std::string(source), compile()});
+    const auto [first, end] = entries_.equal_range(text.source);
+    for (auto found = first; found != end; ++found) {
+      if (found->second->variant == text.variant) return found->second->kernel;
+    }
+    auto entry = std::make_unique<Entry>(Entry{text.source, text.variant, compile()});
     const std::string_view key = entry->source;
-    return entries_.emplace(key, std::move(entry)).first->second->kernel;
+    return entries_.emplace(key, std::move(entry))->second->kernel;
   }
 
  private:
   struct Entry {
     std::string source;
+    std::string variant;
     CompiledKernel kernel;
   };
 
   std::mutex mutex_;
-  std::unordered_map<std::string_view, std::unique_ptr<Entry>> entries_;
+  std::unordered_multimap<std::string_view, std::unique_ptr<Entry>> entries_;
 };
 
 }  // namespace fusemat::detail

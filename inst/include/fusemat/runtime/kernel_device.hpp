@@ -96,7 +96,7 @@ class KernelDevice : public Device {
   }
 
   CompiledKernel compiled(const KernelText& text) {
-    return cache_.find_or(text.source, [&] {
+    return cache_.find_or(text, [&] {
       const auto start = std::chrono::steady_clock::now();
       const CompiledKernel kernel = compile(text);
       time_compiling_ += std::chrono::steady_clock::now() - start;

@@ -153,7 +153,7 @@ class Runtime {
     Request request = request_for(kernel, pass, device);
     add_target(request, out);
     const ReductionPlan plan(device, kernel, pass, direction);
-    const uword length = plan.length();
+    const uword length = plan.length() * kernel.n_totals;
     const uword count = plan.n_partials();
     const bool is_last = count == 1 && kernel.finish->result == kernel.result;
     const Loan partials =

@@ -66,13 +66,13 @@ class Sweep {
   /// For results that are floats. `add` leaves the sum of some as a double.
   double sum_in_double(uword index, HostFold add) const {
     const Tile tile = tiles_.open(index);
-    alignas(64) float values[piece];
+    alignas(64) float values[2 * piece];
     double total = 0;
     for (uword i = 0; i < tile.n_runs; ++i) {
       Run run;
       tiles_.start(tile, i, run);
       for (uword done = 0, n = 0; done < tile.run_length; done += n) {
-        n = is_copy_ ? tile.run_length : std::min(piece, tile.run_length - done);
+        n = is_copy_ ? tile.run_length : std::min(2 * piece, tile.run_length - done);
         if (!is_copy_) run.compute(reinterpret_cast<char*>(values), n);
         double part = 0;
         add(&part, is_copy_ ? *run.inputs : values, n, 1);

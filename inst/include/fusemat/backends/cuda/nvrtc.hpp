@@ -41,7 +41,7 @@ inline std::optional<Target> choose_target(const std::vector<int>& supported, in
 }
 
 inline std::string whole_source(const KernelText& text) {
-  return std::string(preamble) + text.gpu_shape + text.source;
+  return std::string(preamble) + text.gpu_shape + text.variant + text.source;
 }
 
 class Nvrtc {

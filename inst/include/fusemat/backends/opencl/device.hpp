@@ -190,8 +190,8 @@ class OpenclDevice final : public KernelDevice {
 
   CompiledKernel compile(const KernelText& text) override {
     const char* own_shape = shape() == KernelShape::gpu ? text.gpu_shape : text.cpu_shape;
-    return programs_.build(std::string(preamble) + own_shape + text.source, text.name,
-                           [&] { announce_compile(text); });
+    return programs_.build(std::string(preamble) + own_shape + text.variant + text.source,
+                           text.name, [&] { announce_compile(text); });
   }
 
   void launch(void* handle, const Grid& grid, const LaunchArguments& arguments,
