@@ -109,6 +109,10 @@ native_decompose <- function(name, operands, options) {
     .Call(`_fusemat_native_decompose`, name, operands, options)
 }
 
+condense <- function(x) {
+    .Call(`_fusemat_native_condense`, x)
+}
+
 native_density <- function(name, x, a, b, like, slack, is_log) {
     .Call(`_fusemat_native_density`, name, x, a, b, like, slack, is_log)
 }
@@ -185,12 +189,28 @@ native_tabulate <- function(a, n_bins) {
     .Call(`_fusemat_native_tabulate`, a, n_bins)
 }
 
-native_sorts_groups <- function(a) {
-    .Call(`_fusemat_native_sorts_groups`, a)
+native_group_sums <- function(a, b, n_groups) {
+    .Call(`_fusemat_native_group_sums`, a, b, n_groups)
 }
 
-native_group_sums <- function(a, b, order, n_groups) {
-    .Call(`_fusemat_native_group_sums`, a, b, order, n_groups)
+mean_of <- function(x, skip_missing = FALSE) {
+    .Call(`_fusemat_native_mean`, x, skip_missing)
+}
+
+means_along <- function(a, margin, skip_missing = FALSE) {
+    .Call(`_fusemat_native_means`, a, margin, skip_missing)
+}
+
+measures_along <- function(a, margin, skip_missing = FALSE, is_strict = FALSE) {
+    .Call(`_fusemat_native_moments`, a, margin, skip_missing, is_strict)
+}
+
+units_along <- function(a, margin) {
+    .Call(`_fusemat_native_units`, a, margin)
+}
+
+least_sound_sum <- function(x) {
+    .Call(`_fusemat_native_least_sound_sum`, x)
 }
 
 native_which <- function(a, limit) {
@@ -255,18 +275,6 @@ native_summary <- function(x, name, na_rm, n_dispatches) {
 
 native_sums <- function(x, margin, na_rm, dims) {
     .Call(`_fusemat_native_sums`, x, margin, na_rm, dims)
-}
-
-native_short_mean <- function(x) {
-    .Call(`_fusemat_native_short_mean`, x)
-}
-
-native_moments <- function(a, na_rm, margin) {
-    .Call(`_fusemat_native_moments`, a, na_rm, margin)
-}
-
-native_ends <- function(a, side, at_last) {
-    .Call(`_fusemat_native_ends`, a, side, at_last)
 }
 
 native_start <- function(temporary_folder, is_interactive) {

@@ -33,13 +33,14 @@ globalVariables(c(".Generic", "R", "n", "p"))
 .onUnload <- function(libpath) { # nolint: object_name_linter.
   is_ours <- function(hook) is.function(hook) && identical(topenv(environment(hook)), topenv())
   homes <- vapply(as.list(s3_methods), `[[`, "", "home")
-  for (event in lapply(unique(c("fusemat", homes, hooked_packages())), packageEvent, "onLoad")) {
+  packages <- unique(c("fusemat", "Matrix", homes, hooked_packages()))
+  for (event in lapply(packages, packageEvent, "onLoad")) {
     setHook(event, Filter(Negate(is_ours), getHook(event)), "replace")
   }
 }
 
 # R has a hook for the loading of a named package, and none for that of any.
-hooked_packages <- function() setdiff(list.files(.libPaths()), "fusemat")
+hooked_packages <- function() setdiff(list.files(.libPaths()), c("fusemat", "Matrix"))
 
 when_loaded <- function(package, action) {
   setHook(packageEvent(package, "onLoad"), function(...) action())

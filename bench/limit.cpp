@@ -8,8 +8,8 @@
 #include <algorithm>
 #include <atomic>
 #include <cstdlib>
-#include <fusemat/runtime/client.hpp>
-#include <fusemat/runtime/system.hpp>
+#include <fusemat/abi/client.hpp>
+#include <fusemat/system/system.hpp>
 #include <map>
 #include <memory>
 #include <stdexcept>

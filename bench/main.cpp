@@ -6,7 +6,7 @@
 #include <cstdio>
 #include <cstdlib>
 #include <exception>
-#include <fusemat/runtime/client.hpp>
+#include <fusemat/abi/client.hpp>
 #include <map>
 #include <stdexcept>
 #include <string>

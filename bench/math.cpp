@@ -8,7 +8,7 @@
 #include <algorithm>
 #include <cstdio>
 #include <cstring>
-#include <fusemat/eval/host_loops.hpp>
+#include <fusemat/simd/loops.hpp>
 #include <random>
 #include <string>
 #include <vector>

@@ -315,6 +315,16 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// native_condense
+RObject native_condense(const Object& x);
+RcppExport SEXP _fusemat_native_condense(SEXP xSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Object& >::type x(xSEXP);
+    rcpp_result_gen = Rcpp::wrap(native_condense(x));
+    return rcpp_result_gen;
+END_RCPP
+}
 // native_density
 RObject native_density(const std::string& name, const Object& x, const Object& a, const Object& b, const Object& like, double slack, bool is_log);
 RcppExport SEXP _fusemat_native_density(SEXP nameSEXP, SEXP xSEXP, SEXP aSEXP, SEXP bSEXP, SEXP likeSEXP, SEXP slackSEXP, SEXP is_logSEXP) {
@@ -522,26 +532,72 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// native_sorts_groups
-bool native_sorts_groups(const Object& a);
-RcppExport SEXP _fusemat_native_sorts_groups(SEXP aSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Object& >::type a(aSEXP);
-    rcpp_result_gen = Rcpp::wrap(native_sorts_groups(a));
-    return rcpp_result_gen;
-END_RCPP
-}
 // native_group_sums
-RObject native_group_sums(const Object& a, const Object& b, const Object& order, int n_groups);
-RcppExport SEXP _fusemat_native_group_sums(SEXP aSEXP, SEXP bSEXP, SEXP orderSEXP, SEXP n_groupsSEXP) {
+RObject native_group_sums(const Object& a, const Object& b, int n_groups);
+RcppExport SEXP _fusemat_native_group_sums(SEXP aSEXP, SEXP bSEXP, SEXP n_groupsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Object& >::type a(aSEXP);
     Rcpp::traits::input_parameter< const Object& >::type b(bSEXP);
-    Rcpp::traits::input_parameter< const Object& >::type order(orderSEXP);
     Rcpp::traits::input_parameter< int >::type n_groups(n_groupsSEXP);
-    rcpp_result_gen = Rcpp::wrap(native_group_sums(a, b, order, n_groups));
+    rcpp_result_gen = Rcpp::wrap(native_group_sums(a, b, n_groups));
+    return rcpp_result_gen;
+END_RCPP
+}
+// native_mean
+double native_mean(const Object& x, bool skip_missing);
+RcppExport SEXP _fusemat_native_mean(SEXP xSEXP, SEXP skip_missingSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Object& >::type x(xSEXP);
+    Rcpp::traits::input_parameter< bool >::type skip_missing(skip_missingSEXP);
+    rcpp_result_gen = Rcpp::wrap(native_mean(x, skip_missing));
+    return rcpp_result_gen;
+END_RCPP
+}
+// native_means
+RObject native_means(const Object& a, int margin, bool skip_missing);
+RcppExport SEXP _fusemat_native_means(SEXP aSEXP, SEXP marginSEXP, SEXP skip_missingSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Object& >::type a(aSEXP);
+    Rcpp::traits::input_parameter< int >::type margin(marginSEXP);
+    Rcpp::traits::input_parameter< bool >::type skip_missing(skip_missingSEXP);
+    rcpp_result_gen = Rcpp::wrap(native_means(a, margin, skip_missing));
+    return rcpp_result_gen;
+END_RCPP
+}
+// native_moments
+Rcpp::List native_moments(const Object& a, int margin, bool skip_missing, bool is_strict);
+RcppExport SEXP _fusemat_native_moments(SEXP aSEXP, SEXP marginSEXP, SEXP skip_missingSEXP, SEXP is_strictSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Object& >::type a(aSEXP);
+    Rcpp::traits::input_parameter< int >::type margin(marginSEXP);
+    Rcpp::traits::input_parameter< bool >::type skip_missing(skip_missingSEXP);
+    Rcpp::traits::input_parameter< bool >::type is_strict(is_strictSEXP);
+    rcpp_result_gen = Rcpp::wrap(native_moments(a, margin, skip_missing, is_strict));
+    return rcpp_result_gen;
+END_RCPP
+}
+// native_units
+RObject native_units(const Object& a, int margin);
+RcppExport SEXP _fusemat_native_units(SEXP aSEXP, SEXP marginSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Object& >::type a(aSEXP);
+    Rcpp::traits::input_parameter< int >::type margin(marginSEXP);
+    rcpp_result_gen = Rcpp::wrap(native_units(a, margin));
+    return rcpp_result_gen;
+END_RCPP
+}
+// native_least_sound_sum
+double native_least_sound_sum(const Glimpse& x);
+RcppExport SEXP _fusemat_native_least_sound_sum(SEXP xSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Glimpse& >::type x(xSEXP);
+    rcpp_result_gen = Rcpp::wrap(native_least_sound_sum(x));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -557,7 +613,7 @@ BEGIN_RCPP
 END_RCPP
 }
 // native_place_of_extreme
-RObject native_place_of_extreme(const Object& a, bool smallest);
+int native_place_of_extreme(const Object& a, bool smallest);
 RcppExport SEXP _fusemat_native_place_of_extreme(SEXP aSEXP, SEXP smallestSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
@@ -735,40 +791,6 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// native_short_mean
-RObject native_short_mean(const Object& x);
-RcppExport SEXP _fusemat_native_short_mean(SEXP xSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Object& >::type x(xSEXP);
-    rcpp_result_gen = Rcpp::wrap(native_short_mean(x));
-    return rcpp_result_gen;
-END_RCPP
-}
-// native_moments
-RObject native_moments(const Object& a, bool na_rm, int margin);
-RcppExport SEXP _fusemat_native_moments(SEXP aSEXP, SEXP na_rmSEXP, SEXP marginSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Object& >::type a(aSEXP);
-    Rcpp::traits::input_parameter< bool >::type na_rm(na_rmSEXP);
-    Rcpp::traits::input_parameter< int >::type margin(marginSEXP);
-    rcpp_result_gen = Rcpp::wrap(native_moments(a, na_rm, margin));
-    return rcpp_result_gen;
-END_RCPP
-}
-// native_ends
-RObject native_ends(const Object& a, int side, bool at_last);
-RcppExport SEXP _fusemat_native_ends(SEXP aSEXP, SEXP sideSEXP, SEXP at_lastSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Object& >::type a(aSEXP);
-    Rcpp::traits::input_parameter< int >::type side(sideSEXP);
-    Rcpp::traits::input_parameter< bool >::type at_last(at_lastSEXP);
-    rcpp_result_gen = Rcpp::wrap(native_ends(a, side, at_last));
-    return rcpp_result_gen;
-END_RCPP
-}
 // native_start
 void native_start(const std::string& temporary_folder, bool is_interactive);
 RcppExport SEXP _fusemat_native_start(SEXP temporary_folderSEXP, SEXP is_interactiveSEXP) {
@@ -877,6 +899,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_fusemat_has_harmless_branches", (DL_FUNC) &_fusemat_has_harmless_branches, 4},
     {"_fusemat_native_parallel_extreme", (DL_FUNC) &_fusemat_native_parallel_extreme, 3},
     {"_fusemat_native_decompose", (DL_FUNC) &_fusemat_native_decompose, 3},
+    {"_fusemat_native_condense", (DL_FUNC) &_fusemat_native_condense, 1},
     {"_fusemat_native_density", (DL_FUNC) &_fusemat_native_density, 7},
     {"_fusemat_native_devices", (DL_FUNC) &_fusemat_native_devices, 0},
     {"_fusemat_native_backends", (DL_FUNC) &_fusemat_native_backends, 0},
@@ -896,8 +919,12 @@ static const R_CallMethodDef CallEntries[] = {
     {"_fusemat_native_element", (DL_FUNC) &_fusemat_native_element, 4},
     {"_fusemat_native_codes", (DL_FUNC) &_fusemat_native_codes, 1},
     {"_fusemat_native_tabulate", (DL_FUNC) &_fusemat_native_tabulate, 2},
-    {"_fusemat_native_sorts_groups", (DL_FUNC) &_fusemat_native_sorts_groups, 1},
-    {"_fusemat_native_group_sums", (DL_FUNC) &_fusemat_native_group_sums, 4},
+    {"_fusemat_native_group_sums", (DL_FUNC) &_fusemat_native_group_sums, 3},
+    {"_fusemat_native_mean", (DL_FUNC) &_fusemat_native_mean, 2},
+    {"_fusemat_native_means", (DL_FUNC) &_fusemat_native_means, 3},
+    {"_fusemat_native_moments", (DL_FUNC) &_fusemat_native_moments, 4},
+    {"_fusemat_native_units", (DL_FUNC) &_fusemat_native_units, 2},
+    {"_fusemat_native_least_sound_sum", (DL_FUNC) &_fusemat_native_least_sound_sum, 1},
     {"_fusemat_native_which", (DL_FUNC) &_fusemat_native_which, 2},
     {"_fusemat_native_place_of_extreme", (DL_FUNC) &_fusemat_native_place_of_extreme, 2},
     {"_fusemat_native_places_of_extremes", (DL_FUNC) &_fusemat_native_places_of_extremes, 4},
@@ -914,9 +941,6 @@ static const R_CallMethodDef CallEntries[] = {
     {"_fusemat_native_reduce_along", (DL_FUNC) &_fusemat_native_reduce_along, 4},
     {"_fusemat_native_summary", (DL_FUNC) &_fusemat_native_summary, 4},
     {"_fusemat_native_sums", (DL_FUNC) &_fusemat_native_sums, 4},
-    {"_fusemat_native_short_mean", (DL_FUNC) &_fusemat_native_short_mean, 1},
-    {"_fusemat_native_moments", (DL_FUNC) &_fusemat_native_moments, 3},
-    {"_fusemat_native_ends", (DL_FUNC) &_fusemat_native_ends, 3},
     {"_fusemat_native_start", (DL_FUNC) &_fusemat_native_start, 2},
     {"_fusemat_native_set_cache", (DL_FUNC) &_fusemat_native_set_cache, 1},
     {"_fusemat_native_chosen_device", (DL_FUNC) &_fusemat_native_chosen_device, 0},

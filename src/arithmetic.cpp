@@ -83,7 +83,7 @@ NodePtr compare(Opcode op, NodePtr a, NodePtr b) {
   }
   if (scalar->kind == Node::scalar && scalar->element == Element::real &&
       is_whole(other->element) && lacks_double(other->device)) {
-    return compare_whole(is_first ? mirrored(op) : op, other, scalar->value);
+    return compare_whole(is_first ? swapped(op) : op, other, scalar->value);
   }
   return make_operation(op, Element::logical, a, b);
 }

@@ -56,7 +56,7 @@ bool suits_mask(const Object& x, const Object& i, const Object& value) {
 /// Reals keep their type for a plain value, and 16-bit ones for any. But floats that are in R's
 /// memory take a plain double as it is, as they would from base R.
 Element type_after(const Object& x, const Object& value) {
-  if (is_short(x.stored)) return x.stored;
+  if (is_16_bit(x.stored)) return x.stored;
   if (x.element != Element::single || !value.is_plain()) return std::max(x.element, value.element);
   const bool widens = x.handle == nullptr && !value.is_gpu && value.element == Element::real &&
                       !value.fits(Element::single);

@@ -6,9 +6,10 @@
 #include <string_view>
 #include <vector>
 
-#include <fusemat/algorithms/determinants.hpp>
-#include <fusemat/algorithms/spectra.hpp>
-#include <fusemat/algorithms/square_system.hpp>
+#include <fusemat/algorithms/solvers/determinants.hpp>
+#include <fusemat/algorithms/solvers/spectra.hpp>
+#include <fusemat/algorithms/solvers/square_system.hpp>
+#include <fusemat/linalg/condense.hpp>
 
 #include "arrays.h"
 #include "graph/devices.h"
@@ -133,4 +134,23 @@ Rcpp::List native_decompose(const std::string& name, const Rcpp::List& operands,
   Rcpp::List list;
   for (const NodePtr& node : results) list.push_back(gpu_object(node, Attributes::matrix()));
   return list;
+}
+
+// A list like a `Condensed`, whose `columns` are on the device, or NULL if the reals do not suit.
+// [[Rcpp::export(name = "condense", rng = false)]]
+RObject native_condense(const Object& x) {
+  const NodePtr node = with_memory(x.bytes(), [&] { return x.node(); });
+  return with_precision(*node, [&](auto zero) -> RObject {
+    const auto parts = with_memory(
+        2 * x.bytes(), [&] { return detail::condense(array_in<decltype(zero)>(*node)); });
+    if (!parts) return R_NilValue;
+    const auto plain = [](const auto& small) {
+      return Rcpp::NumericMatrix(static_cast<int>(small.leaf.size.n_rows),
+                                 static_cast<int>(small.leaf.size.n_cols), &small(0, 0));
+    };
+    const RObject columns = new_matrix(0, [&] { return node_for(parts->columns); });
+    return Rcpp::List::create(
+        Rcpp::Named("columns") = columns, Rcpp::Named("to_basis") = plain(parts->to_basis),
+        Rcpp::Named("factor") = plain(parts->factor), Rcpp::Named("shortest") = parts->shortest);
+  });
 }

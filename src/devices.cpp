@@ -2,7 +2,7 @@
 #include <cstdint>
 #include <string>
 
-#include <fusemat/runtime/client.hpp>
+#include <fusemat/abi/client.hpp>
 
 #include "fusemat_types.h"
 #include "graph/evaluate.h"

@@ -1,5 +1,5 @@
 // What the library registers as R loads it.
-#include <fusemat/runtime/api.hpp>
+#include <fusemat/abi/api.hpp>
 
 #include "clients.h"
 #include "fusemat_types.h"

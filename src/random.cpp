@@ -6,7 +6,7 @@
 
 #include <R_ext/Random.h>
 
-#include <fusemat/eval/random.hpp>
+#include <fusemat/primitives/random/random.hpp>
 
 #include "arrays.h"
 #include "graph/leaves.h"

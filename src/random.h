@@ -1,7 +1,7 @@
 // The random stream of an R process, which follows R's own generator.
 #pragma once
 
-#include <fusemat/runtime/api.hpp>
+#include <fusemat/abi/api.hpp>
 
 namespace fusemat::r {
 

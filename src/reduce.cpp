@@ -3,14 +3,12 @@
 #include <algorithm>
 #include <climits>
 #include <cmath>
-#include <cstdint>
 #include <optional>
 #include <string>
 #include <string_view>
 #include <utility>
 
-#include <fusemat/eval/fold.hpp>
-#include <fusemat/eval/wide_product.hpp>
+#include <fusemat/primitives/fold/fold.hpp>
 
 #include "arithmetic.h"
 #include "arrays.h"
@@ -205,45 +203,4 @@ RObject native_sums(const Object& x, int margin, const Object& na_rm, const Obje
     return make_convert(derive(x.size[1 - dim] * sizeof(double), add, known), x.element);
   });
   return vector_or_number(sums, x.labels(margin - 1));
-}
-
-// For a few doubles with none missing, base R's own two passes. It is NULL for anything else.
-// [[Rcpp::export(rng = false)]]
-RObject native_short_mean(const Object& x) {
-  if (!x.is_numeric || x.element != Element::real || x.length() == 0 || x.length() > 1024)
-    return R_NilValue;
-  const auto n = static_cast<double>(x.length());
-  const double mean = with_memory(x.bytes(), [&] {
-    const NodePtr node = x.own_node();
-    const double rough = evaluate_sum(*node) / n;
-    return rough + evaluate_sum(*operate("-", node, make_scalar(Element::real, rough))) / n;
-  });
-  return std::isfinite(mean) ? Rcpp::wrap(mean) : R_NilValue;
-}
-
-// For each row or column as above, a row of its mean, its sum of squared deviations and its count.
-// It is NULL except on a GPU, which takes them in one pass.
-// [[Rcpp::export(rng = false)]]
-RObject native_moments(const Object& a, bool na_rm, int margin) {
-  const std::uint32_t mode = na_rm ? 1 : 0;
-  const uword dim = 2 - margin;
-  if (!is_on_gpu(a.device)) return R_NilValue;
-  const auto measure = [=](const NodePtr& node) {
-    return with_precision(*node, [&](auto zero) {
-      return node_for(folded<groups::Moments>(array_in<decltype(zero)>(*node), dim, mode));
-    });
-  };
-  return derived_matrix(a.bytes(), measure, a);
-}
-
-// The first or the `last` value of each row or column as above, or with `margin` 0 of all. An
-// expression is not stored for it.
-// [[Rcpp::export(rng = false)]]
-RObject native_ends(const Object& a, int side, bool at_last) {
-  return new_matrix(0, [&] {
-    const NodePtr node = side == 0 ? a.own_node() : a.node();
-    const SizeMat size(side == 1 ? node->size.n_rows : 1, side == 2 ? node->size.n_cols : 1);
-    const SizeMat first = at_last ? node->size - size : SizeMat();
-    return evaluate_block(node, first.n_rows, first.n_cols, size);
-  });
 }

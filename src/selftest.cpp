@@ -13,7 +13,7 @@ using namespace fusemat;
 
 namespace {
 
-/// R/families.R has the same in R. Each result has the size of `K`.
+/// R/tools-selftest-cases.R has the same in R. Each result has the size of `K`.
 s32_mat run_family(std::string_view name, const s32_mat& K) {
   const uword rows = K.n_rows;
   const uword cols = K.n_cols;

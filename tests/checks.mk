@@ -14,14 +14,26 @@ PATHS := opencl-gpu opencl cpu
 HAS = $(shell grep -qw $(1) /proc/cpuinfo 2> /dev/null && echo $(2))
 NARROWER_ISAS := $(call HAS,avx2,baseline) $(call HAS,avx512bw,avx2)
 
+# OpenCL's CPU shape has only the skeletons of its own. Its primitives are the host's, for which scans
+# and products stand. `make test-more` has every test on both shapes.
+cpp-opencl := --source-file="*/elements/*,*/reductions.cpp,*/sums.cpp,*/scans.cpp,*/products.cpp"
+cpp-opencl += --source-file-exclude="*/cubes.cpp,*/editing.cpp,*/porting.cpp"
 $(PATHS:%=check-cpp-%): check-cpp-%: $(CPP_TESTS)
-	$(CHECK) env $(path_$*) $<
+	$(CHECK) env $(path_$*) $< $(cpp-$*)
 
-# The other files test what is the same on every device.
+# R's rules are tested on `cpu` and the CUDA stand-in, but for those that no device has a part in. PoCL
+# gets the files that reach kernels of their own.
 ON_DEVICES := '^(?!attach|cache|client|generics|handle|matrix-package|tables)'
+r-skeletons := catalogue|devices|elementwise|fusion|halves|math|reduce|selftest
+r-opencl := '$(r-skeletons)|assign|order'
+r-opencl-gpu := '$(r-skeletons)|assign|densities|distances|extract|group|growth|moments|order|ran|solve'
 $(PATHS:%=check-r-%): check-r-%: $(INSTALLED)
-	$(CHECK) env $(path_$*) $(RSCRIPT) tools/run_testthat.R tests/testthat \
-	  $(if $(filter cpu,$*),,$(ON_DEVICES))
+	$(CHECK) env $(path_$*) $(RSCRIPT) tools/run_testthat.R tests/testthat $(r-$*)
+
+check-cpp-opencl-all: $(CPP_TESTS)
+	$(CHECK) env $(path_opencl) $<
+check-r-opencl-all check-r-opencl-gpu-all: check-r-%-all: $(INSTALLED)
+	$(CHECK) env $(path_$*) $(RSCRIPT) tools/run_testthat.R tests/testthat $(ON_DEVICES)
 
 $(NARROWER_ISAS:%=check-isa-%): check-isa-%: $(CPP_TESTS)
 	$(CHECK) env $(path_cpu) FUSEMAT_ISA=$* FUSEMAT_THREADS=3 $< \
@@ -103,7 +115,7 @@ check-exit: $(CPP_TESTS) $(FAULTS)
 SANITIZED_FLAGS := -std=c++17 -DFUSEMAT_PORTABLE -DFUSEMAT_NO_CUDA -DFUSEMAT_NO_OPENCL \
   -Iinst/include -Itests/cpp
 SANITIZED := $(BUILD)/tests/cpp/sanitized
-$(SANITIZED): $(wildcard tests/cpp/*) $(HEADERS)
+$(SANITIZED): $(wildcard tests/cpp/*.* tests/cpp/*/*) $(HEADERS)
 	@mkdir -p $(@D)
 	tools/join.sh $(CPP_TEST_SOURCES) > $@.cpp
 	clang++ $(SANITIZED_FLAGS) $(WARNINGS) -fsanitize=address,undefined -fno-sanitize-recover=all \
@@ -117,9 +129,6 @@ check-sanitized check-sanitized-all: check-%: $(SANITIZED)
 check-threads:
 	$(CHECK) sh -c '$(CXX) $(SANITIZED_FLAGS) -fsanitize=thread tests/scripts/threads.cpp \
 	  -o $(BUILD)/threads $(CPP_LIBRARIES) && $(path_cpu) FUSEMAT_THREADS=3 $(BUILD)/threads'
-
-check-as-cran: $(INSTALLED)
-	$(CHECK) $(QUICK_R) MAKEFLAGS= FUSEMAT_DEVICE= tests/scripts/as_cran.sh $(BUILD)/as-cran
 
 check-help-examples: $(INSTALLED)
 	$(CHECK) env $(path_cpu) $(RSCRIPT) tests/scripts/help_examples.R

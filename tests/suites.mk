@@ -10,7 +10,7 @@ test_checks := cpp-opencl-gpu r-opencl-gpu r-opencl cpp-opencl r-cpu cpp-cpu rob
 test_programs := $(CPP_TESTS) $(INSTALLED) $(STAND_IN)/kernels/made $(BUILD)/tests/cuda/backend \
   $(VENDORS_PROGRAMS)
 
-check_checks := r-current gpu-cost cuda-compiler tidy cpp-oclgrind robust-opencl as-cran sanitized \
+check_checks := gpu-cost cuda-compiler tidy cpp-oclgrind robust-opencl as-cran sanitized \
   robust-opencl-gpu r-intel lint client no-headers warnings-clang++ warnings-g++ windows-r \
   $(CONFIGURATIONS) r-oclgrind cpp-intel own-products $(NARROWER_ISAS:%=isa-%) port cmake windows arm \
   $(DECLARATIONS) configure threads armadillo-15 api-list format layers
@@ -21,11 +21,11 @@ check_programs := $(test_programs) $(SANITIZED) $(CPP_TESTS)-lean $(BUILD)/tests
 test-intel_checks := r-intel-all cpp-intel-all r-intel-gpu cpp-intel-gpu
 
 test-more_checks := sanitized-all cpp-oclgrind-all r-oclgrind-double headers bench robust-all \
-  help-examples ensmallen kit cub
+  help-examples ensmallen kit cub cpp-opencl-all r-opencl-all r-opencl-gpu-all
 
 # The long ones start first. Those that wait for others are one job.
-LONGEST := cpp-opencl-gpu r-current r-opencl-gpu gpu-cost tidy cpp-oclgrind r-opencl robust-opencl \
-  as-cran cpp-opencl sanitized robust-opencl-gpu r-intel lint client
+LONGEST := as-cran cpp-opencl-gpu r-opencl-gpu gpu-cost tidy cpp-oclgrind r-opencl robust-opencl \
+  cpp-opencl sanitized robust-opencl-gpu r-intel lint client
 ALL_CHECKS := $(LONGEST) $(filter-out $(LONGEST),$(foreach suite,$(SUITES),$($(suite)_checks)))
 CHAINED := cpp-cuda cuda-blocked cuda-small-groups r-cuda cuda-compiler only-opencl r-oclgrind
 

@@ -3,15 +3,15 @@
 # Usage: tools/setup.sh demo|bench|test|check
 set -eu
 
-packages="r-base-core r-base-dev r-cran-rcpp libopenblas-dev ocl-icd-libopencl1 pocl-opencl-icd libclblast1"
-needs="R 4.2 or later, Rcpp and a C++17 compiler; optionally an OpenCL driver and CLBlast"
+packages="r-base-core r-base-dev r-cran-rcpp r-cran-callr libopenblas-dev ocl-icd-libopencl1 pocl-opencl-icd libclblast1"
+needs="R 4.2 or later, Rcpp, callr and a C++17 compiler; optionally an OpenCL driver and CLBlast"
 add() {
   packages="$packages $1"
   needs="$needs; $2"
 }
 
 if [ "$1" != demo ]; then
-  needs="R 4.2 or later, Rcpp, a C++17 compiler and a BLAS"
+  needs="R 4.2 or later, Rcpp, callr, a C++17 compiler and a BLAS"
   add "ocl-icd-opencl-dev libclblast-dev" "OpenCL with a driver, CLBlast, and their headers"
   add "libarmadillo-dev r-cran-rcpparmadillo ccache" "Armadillo, RcppArmadillo and ccache"
 fi
@@ -24,7 +24,7 @@ fi
 if [ "$1" = test ] || [ "$1" = check ]; then
   add "doctest-dev libboost-context-dev clang-format locales unzip xz-utils" "doctest, Boost.Context, clang-format, unzip and xz"
   python3 -m pip --version > /dev/null 2>&1 || add python3-pip "Python with pip"
-  for name in testthat callr withr future knitr bit64 data.table dplyr jsonlite Matrix MASS; do
+  for name in testthat withr future knitr bit64 data.table dplyr jsonlite Matrix MASS; do
     add "r-cran-$(echo $name | tr '[:upper:]' '[:lower:]')" "R's $name"
   done
 fi

@@ -1,7 +1,7 @@
 // Runs the kernels of flat_kernels.hpp on fusemat's device, and on its square operands.
 #include <cstdint>
-#include <fusemat/runtime/client.hpp>
-#include <fusemat/runtime/kernel_device.hpp>
+#include <fusemat/abi/client.hpp>
+#include <fusemat/runtime/gpu/kernel_device.hpp>
 #include <memory>
 #include <string>
 #include <vector>

@@ -3,6 +3,8 @@
 #include <memory>
 #include <unordered_map>
 
+#include "evaluate.h"
+
 namespace fusemat::r {
 namespace {
 
@@ -63,12 +65,16 @@ Nodes derive_all(const Nodes& operands, const Derivation& make) {
   const auto snapshot = std::make_shared<const Snapshot>(operands, sources);
   Nodes results = make(operands);
   for (std::size_t k = 0; k < results.size(); ++k) {
-    const Node& node = *results[k];
+    if (!results[k]) continue;
+    Node& node = *results[k];
     if (!is_worth_releasing(bytes_of(node.element, node.size))) continue;
+    evaluate(node);
     const auto again = [=](const std::vector<StorePtr>& own) {
       // With buffers of their own, none is taken from another version that a caller is reading.
       for (const StorePtr& source : own) source->whole();
-      return share(make(snapshot->rebuilt(own)).at(k)->buffer());
+      const NodePtr result = make(snapshot->rebuilt(own)).at(k);
+      evaluate(*result);
+      return share(result->buffer());
     };
     results[k] = make_stored(
         node.element, node.size,

@@ -13,7 +13,7 @@ namespace fusemat::r {
 
 using Nodes = std::vector<NodePtr>;
 
-/// Makes stored nodes from others, which may be deferred or null. It may be called again at any
+/// Makes nodes from others. Either may be deferred or null. It may be called again at any
 /// time and must then give the same bits. So it refers to nothing outside itself, and to nothing of
 /// R's.
 using Derivation = std::function<Nodes(const Nodes& operands)>;

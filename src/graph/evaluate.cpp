@@ -11,9 +11,9 @@
 #include <vector>
 
 #include <fusemat/eval/assign.hpp>
-#include <fusemat/eval/chain.hpp>
 #include <fusemat/eval/reduce.hpp>
 #include <fusemat/expr/build.hpp>
+#include <fusemat/linalg/chain.hpp>
 
 #include "../kernels/accumulator.h"
 #include "../kernels/general.h"

@@ -1,7 +1,7 @@
 #include "fork.h"
 
 #include <fusemat/runtime/device.hpp>
-#include <fusemat/runtime/environment.hpp>
+#include <fusemat/system/environment.hpp>
 
 namespace fusemat::r {
 namespace {

@@ -1,7 +1,7 @@
 // What a forked child, as of `mclapply()`, may use of its parent's devices.
 #pragma once
 
-#include <fusemat/runtime/api.hpp>
+#include <fusemat/abi/api.hpp>
 
 namespace fusemat::detail {
 class ForkWatch;

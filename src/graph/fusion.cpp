@@ -170,10 +170,10 @@ int Fusion::add_new(const Node& node, bool flip) {
     index = add_term(node.op, index, b);
   }
   // The root is rounded as it is stored.
-  if (is_short(node.element) && &node != &root_) {
+  if (is_16_bit(node.element) && &node != &root_) {
     return add_term(node.element == Element::half ? round_to_half : round_to_bfloat, index);
   }
-  const bool rounds = is_wide() && node.element == Element::single && !is_short(node.a->element);
+  const bool rounds = is_wide() && node.element == Element::single && !is_16_bit(node.a->element);
   return rounds ? add_term(round_to_float, index) : index;
 }
 
@@ -198,7 +198,7 @@ int Fusion::add_term(Opcode op, int a, int b, unsigned number) {
 }
 
 Program::Storage Fusion::storage(Element element) const {
-  if (is_short(element)) return element == Element::half ? Program::half : Program::bfloat;
+  if (is_16_bit(element)) return element == Element::half ? Program::half : Program::bfloat;
   if (is_whole(element) && type_ != Type::s32) return Program::whole;
   return is_wide() && element == Element::single ? Program::narrower : Program::computed_type;
 }

@@ -1,6 +1,9 @@
 // Nodes as the arrays that the C++ library's algorithms take and give.
 #pragma once
 
+#include <cstdint>
+#include <type_traits>
+
 #include <fusemat/expr/nodes.hpp>
 
 #include "evaluate.h"
@@ -27,6 +30,26 @@ inline NodePtr copy_of(Node& node) {
 template <class T>
 NodePtr node_for(const Leaf<T>& array) {
   return make_twin(element_of(type_of<T>), array.size, array.buffer());
+}
+
+/// For a row or a column of neighbours, which may be part of an array. The node is a column.
+template <class T>
+NodePtr column_for(const Leaf<T>& line) {
+  const SizeMat whole(count(line.region.whole), 1);
+  return make_part(make_twin(element_of(type_of<T>), whole, line.buffer()),
+                   SizeMat(count(line.size), 1), {line.region.offset, 1, 0, 0, 0, 0});
+}
+
+/// R's NA as a real or a 32-bit integer.
+template <class T>
+T na_of() {
+  if constexpr (std::is_integral_v<T>) {
+    return INT32_MIN;
+  } else if constexpr (sizeof(T) == 4) {
+    return with_bits<float>(float_na_bits);
+  } else {
+    return double_na();
+  }
 }
 
 /// Calls `action` with a 0 of the C++ type of a real node.

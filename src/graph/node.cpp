@@ -6,7 +6,7 @@
 #include <string>
 #include <utility>
 
-#include <fusemat/runtime/environment.hpp>
+#include <fusemat/system/environment.hpp>
 
 #include "../memory/replay.h"
 #include "evaluate.h"
@@ -164,8 +164,8 @@ NodePtr make_operation(Opcode op, Element element, const NodePtr& a, const NodeP
 NodePtr make_convert(const NodePtr& a, Element element) {
   if (a->element == element) return a;
   if (a->kind == Node::scalar) return make_scalar(element, a->value);
-  if (is_short(a->element) || is_short(element)) {
-    if (a->kind == Node::convert && a->a->element == element && is_short(element)) return a->a;
+  if (is_16_bit(a->element) || is_16_bit(element)) {
+    if (a->kind == Node::convert && a->a->element == element && is_16_bit(element)) return a->a;
     // A double is rounded once, and so not to float first.
     if (a->element != Element::single && a->element != Element::real &&
         element != Element::single) {

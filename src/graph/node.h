@@ -3,8 +3,8 @@
 
 #include <memory>
 
+#include <fusemat/abi/client.hpp>
 #include <fusemat/expr/nodes.hpp>
-#include <fusemat/runtime/client.hpp>
 
 #include "../kernels/operations.h"
 #include "../kernels/types.h"

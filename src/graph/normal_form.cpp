@@ -93,12 +93,12 @@ class Normaliser {
     if (is<ops::power_op>(op) && s == 2) return unary(opcode<ops::square_op>, x);
     if (!faces_up(op)) return applied(op, spelt(x), scalar(s));
     // No comparison sees the sign of a zero.
-    return applied(mirrored(op), spelt({std::move(x.inner), -x.scale, -x.shift}), scalar(-s));
+    return applied(swapped(op), spelt({std::move(x.inner), -x.scale, -x.shift}), scalar(-s));
   }
 
   Line scalar_before(Opcode op, double s, const Line& x) const {
     if (is<ops::minus_op>(op)) return plus(times(x, -1), s);
-    if (commutes(op) || mirrored(op) != op) return scalar_after(mirrored(op), x, s);
+    if (commutes(op) || swapped(op) != op) return scalar_after(swapped(op), x, s);
     return applied(op, scalar(s), spelt(x));
   }
 
@@ -108,7 +108,7 @@ class Normaliser {
     const Spelling b = spelt(y);
     const bool b_leads =
         b.key.size() > a.key.size() || (b.key.size() == a.key.size() && b.key < a.key);
-    return faces_up(op) || (commutes(op) && b_leads) ? applied(mirrored(op), b, a)
+    return faces_up(op) || (commutes(op) && b_leads) ? applied(swapped(op), b, a)
                                                      : applied(op, a, b);
   }
 

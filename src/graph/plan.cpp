@@ -66,7 +66,7 @@ void Plan::add_factor(Node& node, bool transposed, bool may_join,
   const bool deferred = !is_ready(node, ready_);
   if (deferred && node.kind == Node::transpose && (node.n_uses == 1 || is_ready(*node.a, ready_))) {
     add_factor(*node.a, !transposed, may_join, factors);
-  } else if (deferred && node.kind == Node::convert && is_short(node.a->element) &&
+  } else if (deferred && node.kind == Node::convert && is_16_bit(node.a->element) &&
              is_on_gpu(node.device)) {
     add_factor(*node.a, transposed, false, factors);  // a GPU may multiply 16-bit reals as they are
   } else if (deferred && node.kind == Node::product && node.n_uses == 1 && may_join &&

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <utility>
 
-#include <fusemat/eval/fold.hpp>
+#include <fusemat/primitives/fold/fold.hpp>
 
 #include "../kernels/wide_sums.h"
 #include "evaluate.h"

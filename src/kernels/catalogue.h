@@ -4,8 +4,8 @@
 #include <string_view>
 #include <unordered_map>
 
+#include <fusemat/abi/api.hpp>
 #include <fusemat/kernels/formula.hpp>
-#include <fusemat/runtime/api.hpp>
 
 #include "types.h"
 

@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <cstdint>
 
-#include <fusemat/runtime/api.hpp>
+#include <fusemat/abi/api.hpp>
 
 #include "program.h"
 

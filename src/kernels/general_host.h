@@ -7,8 +7,8 @@
 #include <cstdint>
 #include <type_traits>
 
-#include <fusemat/eval/host_halves.hpp>
-#include <fusemat/eval/host_loops.hpp>
+#include <fusemat/simd/halves.hpp>
+#include <fusemat/simd/loops.hpp>
 
 #include "operations.h"
 #include "program.h"

@@ -326,7 +326,7 @@ struct GeneralSource {
   }
 
   /// So short that a loop around it would take as long.
-  static constexpr bool is_short(Opcode op) {
+  static constexpr bool is_brief(Opcode op) {
     return op == opcode<ops::plus_op> || op == opcode<ops::minus_op> ||
            op == opcode<ops::times_op> || op == opcode<ops::divide_op> ||
            op == opcode<ops::negate_op> || op == opcode<ops::square_op> ||
@@ -359,13 +359,13 @@ struct GeneralSource {
     }
     const std::string_view t = detail::name_of(type);
     out << "#define LOOSE_REAL " << t << "_loose\n#define MINUS minus_" << t;
-    write_list(out, "SHORT", is_short);
+    write_list(out, "SHORT", is_brief);
     write_list(out, "LONG", is_long);
     if (has_shorts) {
       out << " CASE(" << round_to_half << ", decoded(encoded(a[i], HALF), HALF)) CASE("
           << round_to_bfloat << ", decoded(encoded(a[i], BFLOAT), BFLOAT))";
     }
-    write_list(out, "PLAIN", [](Opcode op) { return !is_short(op) && !is_long(op); });
+    write_list(out, "PLAIN", [](Opcode op) { return !is_brief(op) && !is_long(op); });
     if (type != Type::s32) {
       out << " CASE(" << is_not_a_number << ", is_not_a_number(a[i])) CASE(" << round_to_float
           << ", round_to_float(a[i]))";

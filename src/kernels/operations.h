@@ -83,6 +83,10 @@ FUSEMAT_UNARY(r_count, where(a == a, a, V(-0x1p38f)))
 FUSEMAT_UNARY(r_from_int, where(a == V(-2147483648.0), V(not_a_number), a))
 FUSEMAT_UNARY(r_to_int,   where(a == a, a, V(-2147483648.0)))
 
+// For neighbours `a` and `b`: 2 unless both lie from 1 to `c`, and otherwise 0 if they rise.
+FUSEMAT_TERNARY(r_index_pair, where((a < V(1)) | (a > c) | (b < V(1)) | (b > c), V(2),
+                                    where(a < b, V(0), V(1))))
+
 // clang-format on
 
 namespace fusemat::r {
@@ -135,7 +139,7 @@ template <class Op>
 inline constexpr Opcode opcode = Operations::index_of<Op>();
 
 /// For a comparison or logic: the same with its operands exchanged.
-constexpr Opcode mirrored(Opcode op) {
+constexpr Opcode swapped(Opcode op) {
   constexpr Opcode pairs[][2] = {{opcode<ops::r_less_op>, opcode<ops::r_greater_op>},
                                  {opcode<ops::r_less_equal_op>, opcode<ops::r_greater_equal_op>}};
   for (const auto& pair : pairs) {

@@ -4,9 +4,9 @@
 #include <cstdint>
 #include <cstring>
 
+#include <fusemat/abi/types.hpp>
 #include <fusemat/containers/half.hpp>
 #include <fusemat/expr/size.hpp>
-#include <fusemat/runtime/types.hpp>
 
 namespace fusemat::r {
 
@@ -21,9 +21,9 @@ inline constexpr const char* element_names[] = {"logical", "integer", "float",
 constexpr const char* name_of(Element element) { return element_names[static_cast<int>(element)]; }
 constexpr bool is_whole(Element element) { return element <= Element::integer; }
 
-constexpr bool is_short(Element element) { return element >= Element::half; }
+constexpr bool is_16_bit(Element element) { return element >= Element::half; }
 constexpr Element computed_as(Element element) {
-  return is_short(element) ? Element::single : element;
+  return is_16_bit(element) ? Element::single : element;
 }
 
 constexpr Type storage_of(Element element) {

@@ -1,7 +1,7 @@
 // Variants of a kernel that adds, whose totals have more digits or more range than their terms.
 #pragma once
 
-#include <fusemat/runtime/api.hpp>
+#include <fusemat/abi/api.hpp>
 
 namespace fusemat::r {
 

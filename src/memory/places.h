@@ -1,35 +1,14 @@
-// Copies between some elements of an array and a packed array of as many.
+// Reads and writes some elements of a buffer, whatever their type.
 #pragma once
 
 #include <cstdint>
-#include <memory>
 
-#include <fusemat/expr/size.hpp>
-#include <fusemat/runtime/client.hpp>
+#include <fusemat/abi/client.hpp>
+#include <fusemat/primitives/gather/places.hpp>
 
 namespace fusemat::r {
 
 using namespace detail;
-
-/// A twin that nothing writes to.
-using SharedBuffer = std::shared_ptr<Buffer>;
-
-/// Element (r, c) is number `offset + r * row_step + c * col_step` of the array. With a table of
-/// R's indices for its rows, `r` is first looked up there, and likewise `c`. An NA names no
-/// element.
-struct Places {
-  SizeMat size;
-  uword offset = 0;
-  uword row_step = 1;
-  uword col_step = 0;
-  SharedBuffer rows = nullptr;
-  SharedBuffer cols = nullptr;
-
-  bool operator==(const Places& x) const {
-    return size == x.size && offset == x.offset && row_step == x.row_step &&
-           col_step == x.col_step && rows == x.rows && cols == x.cols;
-  }
-};
 
 /// `missing` has the bits of what an NA picks.
 void pick(Buffer* to, Buffer* from, Type type, const Places& places, std::uint64_t missing = 0);

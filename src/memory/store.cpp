@@ -3,7 +3,7 @@
 #include <utility>
 #include <vector>
 
-#include <fusemat/runtime/types.hpp>
+#include <fusemat/abi/types.hpp>
 
 namespace fusemat::r {
 namespace {

@@ -3,7 +3,7 @@
 
 #include <new>
 
-#include <fusemat/runtime/api.hpp>
+#include <fusemat/abi/api.hpp>
 
 #include "errors.h"
 

@@ -4,7 +4,7 @@
 
 #include <string>
 
-#include <fusemat/runtime/api.hpp>
+#include <fusemat/abi/api.hpp>
 
 namespace fusemat::r {
 

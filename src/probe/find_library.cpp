@@ -9,7 +9,7 @@
 
 #include <fusemat/backends/cuda/places.hpp>
 #include <fusemat/backends/opencl/places.hpp>
-#include <fusemat/runtime/shared_library.hpp>
+#include <fusemat/system/shared_library.hpp>
 
 namespace fusemat::probe {
 

@@ -1,11 +1,10 @@
 # Builds the C++ tests. Included by the top-level Makefile, which sets BUILD and the flags.
 
-# The tests are compiled as two joined files, which takes half the time.
-CPP_TEST_SOURCES := $(filter-out %/main.cpp %/support.cpp,$(wildcard tests/cpp/*.cpp))
-joined_algebra := $(addprefix tests/cpp/,$(addsuffix .cpp,armadillo convolution curves products \
-  random reductions residuals samples scans schur solvers sorting special sums))
-joined_elements := $(filter-out $(joined_algebra),$(CPP_TEST_SOURCES))
-CPP_TEST_PARTS := $(addprefix tests/cpp/,joined_elements.o joined_algebra.o support.o)
+# Each folder of tests is compiled as one joined file, which takes half the time.
+joined_algorithms := $(wildcard tests/cpp/algorithms/*.cpp)
+joined_elements := $(wildcard tests/cpp/elements/*.cpp)
+CPP_TEST_SOURCES := $(joined_algorithms) $(joined_elements)
+CPP_TEST_PARTS := $(addprefix tests/cpp/,joined_elements.o joined_algorithms.o support.o)
 CPP_TEST_OBJECTS := $(addprefix $(BUILD)/,$(CPP_TEST_PARTS) tests/cpp/main.o)
 CPP_TESTS := $(BUILD)/tests/cpp/run
 CPP_LIBRARIES := -llapack -lblas -ldl -pthread
@@ -13,7 +12,8 @@ CPP_LIBRARIES := -llapack -lblas -ldl -pthread
 # Every check must hold under NDEBUG, which R sets. The R package is tested at R's own -O2.
 CPP_TEST_FLAGS := -std=c++17 -O1 -DNDEBUG $(WARNINGS) -Iinst/include -Itests/cpp
 
-$(BUILD)/tests/cpp/%.o: tests/cpp/%.cpp
+vpath %.cpp tests/cpp tests/cpp/algorithms tests/cpp/elements
+$(BUILD)/tests/cpp/%.o: %.cpp
 	@mkdir -p $(@D)
 	$(CXX) $(CPP_TEST_FLAGS) -MMD -MP -c $< -o $@
 

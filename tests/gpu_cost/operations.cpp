@@ -105,7 +105,7 @@ const std::map<std::string, std::function<void()>> operations{
 
     ODD("odd part", X.submat(1, 1, 1500, 1500) + Y.submat(3, 2, 1502, 1501)),
     ODD("odd transpose", X.t()),
-    ODD("odd mirror", X - X.t()),
+    ODD("odd paired tiles", X - X.t()),
     ODD("odd column sums", sum(X, 0)),
     ODD("odd row sums", sum(X, 1)),
     ODD("each_row", X.each_row() - Y.row(0)),

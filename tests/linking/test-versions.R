@@ -2,7 +2,7 @@
 run_with_table <- function(name, change) {
   withr::local_dir(withr::local_tempdir())
   file.copy(system.file("include", package = "fusemat"), ".", recursive = TRUE)
-  header <- "include/fusemat/runtime/api.hpp"
+  header <- "include/fusemat/abi/api.hpp"
   writeLines(change(readLines(header)), header)
   writeLines(
     c(

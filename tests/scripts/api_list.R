@@ -78,7 +78,7 @@ if (system2("c++", c("-std=c++17 -fsyntax-only -Iinst/include", source_file)) !=
 }
 
 # The tests reach the rows of the table of operations through its macro.
-tests <- c(Sys.glob("tests/cpp/*"), "tests/scripts/port.cpp")
+tests <- c(list.files("tests/cpp", full.names = TRUE, recursive = TRUE), "tests/scripts/port.cpp")
 tested <- c(
   matches("\\w+", unlist(lapply(tests, readLines))),
   matches("(?<=ROW\\()\\w+", readLines("inst/include/fusemat/expr/operations.hpp"))

@@ -1,12 +1,11 @@
 // Takes CLBlast's place, with the fault that FAULT names: "wrong" reports success and computes
-// nothing, and "refuses" fails every call, with CLBlast's messages. "later" passes the first call
+// nothing, and "refuses" fails every call. "later" passes the first call
 // on to REAL_CLBLAST and fails the others, and "limits" finds the others too large for the device.
 #define CL_TARGET_OPENCL_VERSION 120
 #include <clblast_c.h>
 #include <dlfcn.h>
 
 #include <cstddef>
-#include <cstdio>
 #include <cstdlib>
 #include <string>
 
@@ -18,11 +17,7 @@ template <class... Arguments>
 CLBlastStatusCode answer(const char* name, Arguments... arguments) {
   const std::string fault = std::getenv("FAULT");
   if (fault == "wrong") return CLBlastSuccess;
-  if (fault == "refuses") {
-    std::fputs("CLBlast: Run-time error: -11\nanother thread's words\n", stderr);
-    std::fputs("OpenCL compiler error/warning:\nthe log of CLBlast's kernel\n", stdout);
-    return CLBlastOpenCLBuildProgramFailure;
-  }
+  if (fault == "refuses") return CLBlastOpenCLBuildProgramFailure;
   if (n_calls++ > 0) {
     return fault == "limits" ? CLBlastInvalidLocalThreadsTotal : CLBlastOpenCLOutOfResources;
   }

@@ -1,6 +1,6 @@
 #!/bin/sh
-# A CLBlast that is wrong, refuses from the start or exceeds the device is left out, and its messages
-# are not shown. One that fails later is an error.
+# A CLBlast that is wrong, refuses from the start or exceeds the device is left out. One that fails
+# later is an error.
 # Usage: faulty_clblast.sh FOLDER_OF_THE_STAND_IN TEST_PROGRAM
 set -eu
 export LD_LIBRARY_PATH="$1" FUSEMAT_DEVICE=opencl FUSEMAT_KERNEL_SHAPE=gpu
@@ -8,8 +8,6 @@ REAL_CLBLAST=$(c++ -print-file-name=libclblast.so)
 export REAL_CLBLAST
 products="--test-case=products agree*<float>"
 FAULT=wrong "$2" "$products"
-FAULT=refuses "$2" "$products" > "$1/output" 2>&1
-grep -q "another thread's words" "$1/output"
-if grep -E "CLBlast|compiler error" "$1/output"; then exit 1; fi
+FAULT=refuses "$2" "$products"
 FAULT=limits "$2" "$products"
 FAULT=later "$2" "$products" | grep "multiplying in CLBlast"

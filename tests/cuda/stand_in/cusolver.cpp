@@ -9,7 +9,7 @@
 #include <utility>
 #include <vector>
 
-#include "../../../inst/include/fusemat/runtime/lapack.hpp"
+#include "../../../inst/include/fusemat/runtime/host/lapack.hpp"
 #include "gauge.hpp"
 #include "machine.hpp"
 #include "matrix.hpp"

@@ -8,10 +8,10 @@
 
 #include "../expr/scalars.hpp"
 #include "../expr/structure.hpp"
-#include "decompositions.hpp"
-#include "inverses.hpp"
 #include "random.hpp"
-#include "spectra.hpp"
+#include "solvers/decompositions.hpp"
+#include "solvers/inverses.hpp"
+#include "solvers/spectra.hpp"
 
 namespace fusemat {
 namespace detail {

@@ -8,9 +8,9 @@
 #include "../containers/mat.hpp"
 #include "../containers/vectors.hpp"
 #include "../eval/arrays.hpp"
-#include "../eval/find.hpp"
 #include "../expr/build.hpp"
 #include "../expr/operators.hpp"
+#include "../primitives/find/find.hpp"
 #include "options.hpp"
 
 namespace fusemat {

@@ -7,9 +7,9 @@
 
 #include "../eval/routine.hpp"
 #include "../kernels/interpolation.hpp"
-#include "failure.hpp"
 #include "options.hpp"
 #include "sets.hpp"
+#include "solvers/failure.hpp"
 
 namespace fusemat {
 namespace detail {

@@ -8,11 +8,10 @@
 #include <vector>
 
 #include "../containers/print.hpp"
-#include "../eval/routine.hpp"
 #include "../expr/generators.hpp"
-#include "../kernels/kmeans.hpp"
-#include "failure.hpp"
+#include "../primitives/pairs/pairs.hpp"
 #include "random.hpp"
+#include "solvers/failure.hpp"
 #include "statistics.hpp"
 
 namespace fusemat {
@@ -39,7 +38,7 @@ class Clustering {
   explicit Clustering(Leaf<T> samples)
       : x_(checked_finite("kmeans", std::move(samples))),
         n_(x_.size.n_cols),
-        across_(has_gpu_shape(x_.buffer()) ? turned_for(1, x_) : x_),
+        nearest_(x_),
         distances_(new_array_beside<T>(x_, SizeMat(1, n_))) {}
 
   Leaf<T> seeds(uword k, gmm_seed_mode mode) const {
@@ -59,14 +58,14 @@ class Clustering {
   /// Moves each mean to the centre of the samples nearest to it. Returns how far they went.
   double improve(Leaf<T>& means) const {
     const auto [n_dims, k] = means.size;
-    const std::vector<double> totals = totals_by_mean(means);
+    const std::vector<double> totals = nearest_.totals_for(means, distances_);
     std::vector<T> values = downloaded(means);
     double moved = 0;
     for (uword j = 0; j < k; ++j) {
       const double* total = &totals[j * (n_dims + 1)];
       const std::vector<T> outlier = total[n_dims] > 0 ? std::vector<T>() : take_farthest();
       for (uword i = 0; i < n_dims; ++i) {
-        const double origin = adds_offsets ? values[i + j * n_dims] : 0;
+        const double origin = NearestMeans<T>::adds_offsets ? values[i + j * n_dims] : 0;
         const T value =
             outlier.empty() ? static_cast<T>(origin + total[i] / total[n_dims]) : outlier[i];
         moved += std::abs(value - std::exchange(values[i + j * n_dims], value));
@@ -80,9 +79,6 @@ class Clustering {
   }
 
  private:
-  /// A float's sum of samples far from 0 would be off by more than a cluster is wide.
-  static constexpr bool adds_offsets = sizeof(T) < 8;
-
   Device* device() const { return device_of(x_.buffer()); }
 
   Leaf<T> samples_at(const std::vector<Index>& places) const {
@@ -113,39 +109,6 @@ class Clustering {
     return samples_at(places);
   }
 
-  /// For each mean the sum of its samples or their offsets, and then their number. They are
-  /// products with a matrix of ones and zeros, of which only a part is held at a time.
-  std::vector<double> totals_by_mean(const Leaf<T>& means) const {
-    const auto [n_dims, k] = means.size;
-    const bool turned = has_gpu_shape(x_.buffer());
-    const uword most = divide_up(uword{1} << 24, k + (adds_offsets ? n_dims : 0));
-    std::vector<double> totals((n_dims + 1) * k);
-    const Leaf<T> part = new_array_beside<T>(x_, SizeMat(n_dims + 1, k));
-    for (uword first = 0; first < n_; first += most) {
-      const uword n = std::min(most, n_ - first);
-      const auto for_each_sample = [&](uword length) {
-        return turned ? flipped(new_array_beside<T>(x_, SizeMat(n, length)))
-                      : new_array_beside<T>(x_, SizeMat(length, n));
-      };
-      const Leaf<T> members = for_each_sample(k);
-      const Leaf<T> terms = adds_offsets ? for_each_sample(n_dims + 1) : lines_of(x_, 1, first, n);
-      run_routine<routines::NearestMean<T, T, adds_offsets ? 1 : 0>>(
-          n, n_dims * k, distances_.buffer(), members.buffer(),
-          adds_offsets ? terms.buffer() : nullptr, across_.buffer(), means.buffer(), first, n, n_,
-          n_dims, k, turned);
-      assign_region(lines_of(part, 0, 0, terms.size.n_rows).region,
-                    product(terms, flipped(members)));
-      if constexpr (!adds_offsets) {
-        const Leaf<T> counts =
-            turned ? reduce<Sum>(flipped(members), Dim{0}) : flipped(reduce<Sum>(members, Dim{1}));
-        assign_region(lines_of(part, 0, n_dims, 1).region, counts);
-      }
-      const std::vector<T> values = downloaded(part);
-      for (uword i = 0; i < values.size(); ++i) totals[i] += values[i];
-    }
-    return totals;
-  }
-
   /// A new place for a mean that has no samples.
   std::vector<T> take_farthest() const {
     const uword place = distances_.index_max();
@@ -156,7 +119,7 @@ class Clustering {
 
   Leaf<T> x_;
   uword n_;
-  Leaf<T> across_;  // on a GPU the transpose, so that neighbouring samples are read together
+  NearestMeans<T> nearest_;
   Leaf<T> distances_;
 };
 

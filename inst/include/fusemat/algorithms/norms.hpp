@@ -9,14 +9,15 @@
 #include <type_traits>
 #include <utility>
 
-#include "../eval/decompose.hpp"
 #include "../eval/reduce.hpp"
-#include "../eval/trace.hpp"
 #include "../expr/functions.hpp"
 #include "../expr/indexing.hpp"
 #include "../expr/operators.hpp"
 #include "../expr/rearrange.hpp"
 #include "../expr/structure.hpp"
+#include "../linalg/decompose.hpp"
+#include "../linalg/trace.hpp"
+#include "../primitives/fold/moments.hpp"
 #include "axis.hpp"
 #include "statistics.hpp"
 

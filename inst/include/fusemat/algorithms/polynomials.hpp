@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "interpolation.hpp"
-#include "solve.hpp"
+#include "solvers/solve.hpp"
 
 namespace fusemat {
 namespace detail {

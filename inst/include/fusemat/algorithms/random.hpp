@@ -10,8 +10,8 @@
 #include "../containers/mat.hpp"
 #include "../containers/vectors.hpp"
 #include "../eval/arrays.hpp"
-#include "../eval/random.hpp"
-#include "../eval/sort.hpp"
+#include "../primitives/random/random.hpp"
+#include "../primitives/sort/sort.hpp"
 
 namespace fusemat {
 

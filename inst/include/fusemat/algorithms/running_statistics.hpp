@@ -6,7 +6,7 @@
 #include <string>
 
 #include "../expr/functions.hpp"
-#include "failure.hpp"
+#include "solvers/failure.hpp"
 
 namespace fusemat {
 namespace detail {

@@ -6,8 +6,8 @@
 #include "../containers/mat.hpp"
 #include "../containers/vectors.hpp"
 #include "../eval/arrays.hpp"
-#include "../eval/scan.hpp"
 #include "../expr/operators.hpp"
+#include "../primitives/scan/scan.hpp"
 
 namespace fusemat {
 

@@ -1,15 +1,14 @@
 // The distinct values of one matrix, and those that two share.
 #pragma once
 
-#include <cstdint>
 #include <type_traits>
 #include <utility>
 
 #include "../containers/mat.hpp"
 #include "../containers/vectors.hpp"
 #include "../eval/arrays.hpp"
-#include "../eval/find.hpp"
-#include "../eval/sort.hpp"
+#include "../primitives/runs/runs.hpp"
+#include "../primitives/sort/sort.hpp"
 
 namespace fusemat {
 namespace detail {
@@ -19,14 +18,6 @@ template <Keep keep, class T>
 Sorted<T> sort_elements(const char* function, Leaf<T> x) {
   if (count(x.size) > 1) require_no_nan(function, x);
   return sort_columns<keep>(as_column(std::move(x)));
-}
-
-/// Where each run of equal values starts.
-template <class T>
-Leaf<uword> run_starts(const Leaf<T>& sorted) {
-  const auto marks = new_array_beside<std::uint8_t>(sorted, sorted.size);
-  run_routine<routines::MarkRuns<T>>(count(sorted.size), 1, sorted.buffer(), marks.buffer());
-  return places_of(marks);
 }
 
 template <class T>
@@ -48,11 +39,7 @@ Intersection<T> intersection(Leaf<T> given_a, Leaf<U> given_b) {
   require_no_nan("intersect", given_b);
   const Sorted<T> a = sort_columns<keep>(as_column(std::move(given_a)));
   const Sorted<T> b = sort_columns<keep>(as_column(std::move(given_b)));
-  const auto marks = new_array_beside<std::uint8_t>(a.values, a.values.size);
-  const auto matches = new_array_beside<uword>(a.values, a.values.size);
-  run_routine<routines::MarkShared<T>>(count(marks.size), 16, a.values.buffer(), b.values.buffer(),
-                                       marks.buffer(), matches.buffer(), count(b.values.size));
-  const auto shared = places_of(marks);
+  const auto [shared, matches] = shared_runs(a.values, b.values);
   if (count(shared.size) == 0) return result;
   result.values = turned_for(rows ? 1 : 0, rows_at(a.values, shared));
   if constexpr (keep == Keep::places) {

@@ -11,10 +11,10 @@
 #include "../containers/mat.hpp"
 #include "../containers/vectors.hpp"
 #include "../eval/arrays.hpp"
-#include "../eval/select.hpp"
-#include "../eval/sort.hpp"
 #include "../eval/transfer.hpp"
 #include "../expr/operators.hpp"
+#include "../primitives/select/select.hpp"
+#include "../primitives/sort/sort.hpp"
 #include "options.hpp"
 
 namespace fusemat {
@@ -79,12 +79,7 @@ Leaf<Real> quantiles(Leaf<T> x, const Leaf<Real>& p, uword dim) {
   std::vector<uword> rows;
   std::vector<Real> weights = downloaded(p);
   for (Real& each : weights) each = add_ranks(rows, x.size.n_rows, each);
-  x = with_ranks(std::move(x), rows);
-  Leaf<Real> out = new_array_beside<Real>(x, SizeMat(weights.size(), x.size.n_cols));
-  run_routine<routines::Interpolate<Real, T>>(
-      count(out.size), 4, out.buffer(), x.buffer(), column_beside(x, rows).buffer(),
-      column_beside(x, weights).buffer(), x.size.n_rows, weights.size());
-  return turned_for(dim, std::move(out));
+  return turned_for(dim, between_ranks(std::move(x), std::move(rows), weights));
 }
 
 }  // namespace detail

@@ -1,15 +1,15 @@
 // Sums, extremes and moments, of a whole expression or along a dimension, with no temporary.
 #pragma once
 
-#include <cmath>
 #include <limits>
 #include <string>
 #include <type_traits>
 
 #include "../eval/reduce.hpp"
-#include "../eval/wide_product.hpp"
 #include "../expr/functions.hpp"
 #include "../expr/operators.hpp"
+#include "../primitives/fold/fold.hpp"
+#include "../primitives/fold/moments.hpp"
 #include "axis.hpp"
 
 namespace fusemat {
@@ -49,23 +49,11 @@ struct ProductOfAll {
   }
 };
 
-/// Finds the extreme, then the first place that has it. Where all is NaN that is 0.
 template <class Reduction>
 struct IndexOf {
   template <class X, class Axis>
   auto operator()(const X& x, Axis axis) const {
-    const uword n = length_of(x.size, axis);
-    const auto found = x == beside(reduce<Reduction>(x, axis), x.size);
-    const auto first = reduce<Min>(
-        ternary<ops::select_op>(found, positions(x.size, axis), Scalar<uword>{n}), axis);
-    return apply_to<ops::replaced_op>(first, n, 0);
-  }
-
-  static Position<uword> positions(SizeMat size, Whole /*all*/) {
-    return {{}, size, 0, 1, size.n_rows};
-  }
-  static Position<uword> positions(SizeMat size, Dim along) {
-    return {{}, size, 0, 1 - along.dim, along.dim};
+    return index_of_extreme<Reduction>(x, axis);
   }
 };
 
@@ -104,31 +92,26 @@ struct Holds {
   }
 };
 
-/// Where the sum overflows, each term is divided first. A mean that just misses both the first and
-/// the last element may be that of equal elements, so a second pass mends its rounding.
+/// An expression as the source of `sound_means`.
 template <class X, class Axis>
-auto mean_of_reals(const X& x, Axis axis) {
-  using Limits = std::numeric_limits<ElementOf<X>>;
-  const auto n = static_cast<ElementOf<X>>(length_of(x.size, axis));
-  auto mean = settle(reduce<Sum>(x, axis) / n);
-  if (!all_finite(mean)) mean = reduce<Sum>(x / n, axis);
-  const auto just_misses = [&](End end) {
-    const auto miss = apply_to<ops::abs_op>((mean - at_end(x, axis, end)) / mean);
-    return settle(apply_to<ops::between_op>(miss, Limits::min(), 256 * Limits::epsilon()));
-  };
-  const auto never = [](const auto& flags) { return always(apply_to<ops::equal_op>(flags, 0)); };
-  const auto at_first = just_misses(End::head);
-  if (never(at_first) || never(settle(times_each(at_first, just_misses(End::tail))))) return mean;
-  const auto rest = reduce<Sum>(x - beside(mean, x.size), axis) / n;
-  return settle(mean + apply_to<ops::finite_or_zero_op>(rest));
-}
+struct Averaged {
+  auto means(bool divides_first) const {
+    const auto n = static_cast<ElementOf<X>>(length_of(x.size, axis));
+    return divides_first ? reduce<Sum>(x / n, axis) : settle(reduce<Sum>(x, axis) / n);
+  }
+  auto end(End which) const { return at_end(x, axis, which); }
+  auto careful_centres() const { return measure(x, axis).careful_centres(); }
+
+  const X& x;
+  Axis axis;
+};
 
 struct Mean {
   template <class X, class Axis>
   auto operator()(const X& x, Axis axis) const {
     using T = ElementOf<X>;
     if constexpr (std::is_floating_point_v<T>) {
-      return mean_of_reals(x, axis);
+      return sound_means<T>(Averaged<X, Axis>{x, axis});
     } else {
       using Wide = std::conditional_t<std::is_signed_v<T>, sword, uword>;
       const auto mean =
@@ -142,9 +125,6 @@ struct Mean {
   }
 };
 
-/// Two passes. Where the squares leave the range, or the mean is so much larger than the spread
-/// that its rounding would show, three more measure from the first element in a unit of the values'
-/// size. A constant thus has a variance of exactly 0.
 template <bool root>
 struct Variance {
   Variance(const char* function, uword type) : norm_type(type) {
@@ -157,31 +137,24 @@ struct Variance {
     const uword n = length_of(x.size, axis);
     using T = ElementOf<decltype(x)>;
     const auto divisor = static_cast<T>(n > 1 ? n - 1 + norm_type : 1);
-    const auto mean = settle(reduce<Sum>(x, axis) / static_cast<T>(n));
-    const auto variance = settle(reduce<Sum>(square(x - beside(mean, x.size)), axis) / divisor);
-    const auto deviation = apply_to<ops::sqrt_op>(variance);
-    const auto relative = deviation / apply_to<ops::abs_op>(mean);
-    const T close = 16 * std::sqrt(std::numeric_limits<T>::epsilon());
-    const auto is_close = apply_to<ops::between_op>(relative, 0, close);
     const auto finished = [](const auto& results) {
       return settle(convert_results<ElementOf<X>>(results));
     };
-    if (all_in_range<T>(times_each(variance, apply_to<ops::equal_op>(is_close, 0)))) {
+    const auto own = measure(x, axis).moments();
+    if (!own.units) {
       if constexpr (root) {
-        return finished(deviation);
+        return finished(apply_to<ops::sqrt_op>(own.squares / divisor));
       } else {
-        return finished(variance);
+        return finished(own.squares / divisor);
       }
     }
-    const auto unit = unit_of(x, axis);
-    const auto first = settle(at_end(x, axis, End::head) / unit);
-    const auto shifted = x / beside(unit, x.size) - beside(first, x.size);
-    const auto centre = settle(reduce<Sum>(shifted, axis) / static_cast<T>(n));
-    const auto scaled = reduce<Sum>(square(shifted - beside(centre, x.size)), axis) / divisor;
+    // About the mean itself, and not the nearest real.
+    const auto squares = own.squares - times_each(*own.rests, *own.rests) * static_cast<T>(n);
+    const auto scaled = apply_to<ops::at_least_op>(squares, 0) / divisor;
     if constexpr (root) {
-      return finished(times_each(apply_to<ops::sqrt_op>(scaled), unit));
+      return finished(times_each(apply_to<ops::sqrt_op>(scaled), *own.units));
     } else {
-      return finished(times_each(times_each(scaled, unit), unit));
+      return finished(times_each(times_each(scaled, *own.units), *own.units));
     }
   }
 

@@ -11,10 +11,10 @@
 #include "../containers/mat.hpp"
 #include "../containers/vectors.hpp"
 #include "../eval/arrays.hpp"
-#include "../eval/find.hpp"
 #include "../eval/transfer.hpp"
 #include "../expr/operators.hpp"
 #include "../expr/structure.hpp"
+#include "../primitives/find/find.hpp"
 
 namespace fusemat {
 namespace detail {

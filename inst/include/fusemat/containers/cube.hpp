@@ -43,7 +43,7 @@ class Cube : public detail::Solid<T, Cube<T>, true> {
   Cube() noexcept {}  // NOLINT(modernize-use-equals-default): a constant cube needs a body
   Cube(const Cube& other) : Cube() { *this = other; }
   Cube(Cube&& other) noexcept : Solid(other.release()), values_(std::move(other.values_)) {
-    mirror(this->box_.size);
+    show_size(this->box_.size);
   }
   ~Cube() = default;
 
@@ -55,20 +55,20 @@ class Cube : public detail::Solid<T, Cube<T>, true> {
   template <class F, detail::IfFill<F> = 0>
   Cube(SizeCube size, F how) : values_(detail::CubeShape(size), how) {
     static_assert(!std::is_same_v<F, fill::Form<fill::Kind::eye>>, "a cube has no fill::eye");
-    mirror(size);
+    show_size(size);
   }
 
   /// Copies `rows * cols * slices` values, slice by slice.
   Cube(const T* values, uword rows, uword cols, uword slices, bool copy_aux_mem = true,
        bool /*strict*/ = false, bool /*prealloc_mat*/ = false)
       : values_(values, rows, detail::checked_count(SizeMat(cols, slices)), copy_aux_mem) {
-    mirror(SizeCube(rows, cols, slices));
+    show_size(SizeCube(rows, cols, slices));
   }
 
   /// The same from memory on the current device, once the caller's work on it has finished.
   Cube(device_memory values, uword rows, uword cols, uword slices)
       : values_(values, rows, detail::checked_count(SizeMat(cols, slices))) {
-    mirror(SizeCube(rows, cols, slices));
+    show_size(SizeCube(rows, cols, slices));
   }
 
   /// Evaluates another library's expression or view.
@@ -107,7 +107,7 @@ class Cube : public detail::Solid<T, Cube<T>, true> {
     static_assert(E::form == detail::Form::cube, "a matrix is assigned to a slice, not to a cube");
     const auto node = detail::as_node(x);
     values_ = detail::formed<detail::Form::matrix>(node);
-    return mirror(node.size.cube);
+    return show_size(node.size.cube);
   }
 
   template <class X, detail::IfForeignCube<X, T> = 0>
@@ -134,7 +134,7 @@ class Cube : public detail::Solid<T, Cube<T>, true> {
   /// Keeps the memory if the number of elements is the same. Otherwise the values are unspecified.
   Cube& set_size(SizeCube size) {
     values_.set_size(detail::CubeShape(size));
-    return mirror(size);
+    return show_size(size);
   }
   Cube& reset() { return set_size(SizeCube()); }
   void clear() { reset(); }
@@ -156,8 +156,8 @@ class Cube : public detail::Solid<T, Cube<T>, true> {
   void swap(Cube& other) {
     const SizeCube own = this->box_.size;
     values_.swap(other.values_);
-    mirror(other.box_.size);
-    other.mirror(own);
+    show_size(other.box_.size);
+    other.show_size(own);
   }
   void steal_mem(Cube& other) {
     if (this != &other) *this = std::move(other);
@@ -262,7 +262,7 @@ class Cube : public detail::Solid<T, Cube<T>, true> {
   }
 
   /// Follows a change to `values_`. At the same size they keep their storage, and so do the slices.
-  Cube& mirror(SizeCube size) noexcept {
+  Cube& show_size(SizeCube size) noexcept {
     if (size != this->box_.size) slices_.clear();
     this->cover({values_.node().region.part(0, 0, detail::slice_size(size)), size, size.n_cols});
     return *this;

@@ -5,9 +5,9 @@
 #include <utility>
 
 #include "../eval/assign.hpp"
-#include "../eval/scatter.hpp"
 #include "../eval/transfer.hpp"
 #include "../expr/cubes.hpp"
+#include "../primitives/scatter/scatter.hpp"
 #include "box.hpp"
 #include "mat.hpp"
 #include "solid.hpp"

@@ -4,14 +4,14 @@
 #include <type_traits>
 #include <utility>
 
+#include "../abi/types.hpp"
 #include "../eval/assign.hpp"
-#include "../eval/random.hpp"
 #include "../eval/transfer.hpp"
 #include "../expr/indexing.hpp"
 #include "../expr/nodes.hpp"
 #include "../expr/operators.hpp"
 #include "../expr/region.hpp"
-#include "../runtime/types.hpp"
+#include "../primitives/random/random.hpp"
 #include "each.hpp"
 #include "element.hpp"
 #include "iterator.hpp"

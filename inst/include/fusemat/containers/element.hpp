@@ -4,8 +4,8 @@
 #include <stdexcept>
 #include <type_traits>
 
-#include "../runtime/client.hpp"
-#include "../runtime/types.hpp"
+#include "../abi/client.hpp"
+#include "../abi/types.hpp"
 
 namespace fusemat::detail {
 

@@ -5,9 +5,9 @@
 #include <memory>
 #include <type_traits>
 
+#include "../abi/client.hpp"
 #include "../eval/assign.hpp"
 #include "../expr/nodes.hpp"
-#include "../runtime/client.hpp"
 
 namespace fusemat::detail {
 

@@ -7,9 +7,9 @@
 #include <limits>
 #include <type_traits>
 
-#include "../eval/host_halves.hpp"
+#include "../abi/types.hpp"
 #include "../expr/halves.hpp"
-#include "../runtime/types.hpp"
+#include "../simd/halves.hpp"
 
 namespace fusemat {
 

@@ -8,8 +8,8 @@
 #include <string>
 #include <vector>
 
+#include "../abi/types.hpp"
 #include "../expr/size.hpp"
-#include "../runtime/types.hpp"
 #include "number_text.hpp"
 
 namespace fusemat::detail {

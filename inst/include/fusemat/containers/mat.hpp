@@ -10,11 +10,11 @@
 #include <utility>
 #include <vector>
 
+#include "../abi/client.hpp"
 #include "../eval/assign.hpp"
 #include "../eval/transfer.hpp"
 #include "../expr/region.hpp"
 #include "../expr/size.hpp"
-#include "../runtime/client.hpp"
 #include "dense.hpp"
 #include "fill.hpp"
 #include "literal.hpp"
@@ -120,8 +120,8 @@ class Mat : public detail::Dense<T, Mat<T>> {
     if (other.is_empty() || borrowed_ || other.borrowed_) return *this = other.node();
     const SizeMat size = detail::size_in_form(form_, other.region_.size);
     storage() = std::exchange(other.storage(), {nullptr, detail::empty_size(other.form_)});
-    other.mirror(detail::empty_size(other.form_));
-    return mirror(size);
+    other.show_size(detail::empty_size(other.form_));
+    return show_size(size);
   }
 
   template <class E, detail::IfExpression<E> = 0,
@@ -273,8 +273,8 @@ class Mat : public detail::Dense<T, Mat<T>> {
     } else {
       this->region_.storage = std::move(theirs);
     }
-    mirror(other.region_.size);
-    other.mirror(nothing);
+    show_size(other.region_.size);
+    other.show_size(nothing);
   }
 
   Mat& copy_from(const T* values, SizeMat size, bool copy_aux_mem = true) {
@@ -332,13 +332,13 @@ class Mat : public detail::Dense<T, Mat<T>> {
     try {
       *this = other.node();
     } catch (const std::exception&) {
-      mirror(other.region_.size);
+      show_size(other.region_.size);
     }
   }
 
   Mat& take_size(SizeMat size) {
     storage().size = size;
-    return mirror(size);
+    return show_size(size);
   }
 
   detail::Buffer* buffer() const { return this->region_.operand(detail::type_of<T>).buffer; }
@@ -351,7 +351,7 @@ class Mat : public detail::Dense<T, Mat<T>> {
   }
 
   /// Copies the storage's size into the region that stands for all of it.
-  Mat& mirror(SizeMat size) noexcept {
+  Mat& show_size(SizeMat size) noexcept {
     this->region_.whole = this->region_.size = size;
     this->region_.col_step = size.n_rows;
     this->n_elem_ = detail::count(size);

@@ -11,7 +11,7 @@
 #include <string_view>
 #include <type_traits>
 
-#include "../runtime/api.hpp"
+#include "../abi/api.hpp"
 #include "half.hpp"
 
 namespace fusemat::detail::text {

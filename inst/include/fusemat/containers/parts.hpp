@@ -4,10 +4,10 @@
 #include <stdexcept>
 #include <string>
 
+#include "../abi/compiler.hpp"
 #include "../expr/region.hpp"
 #include "../expr/size.hpp"
 #include "../expr/structure.hpp"
-#include "../runtime/compiler.hpp"
 
 namespace fusemat::detail {
 
@@ -72,8 +72,6 @@ inline Region rectangle(const char* function, const Region& region, uword row, u
   }
   return region.part(row, col, part);
 }
-
-enum class End { head, tail };
 
 /// The first or last `n` rows, or with `dim` 1 columns.
 inline Region end_part(const char* function, const Region& region, uword dim, End end, uword n) {

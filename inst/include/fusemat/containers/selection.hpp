@@ -5,12 +5,12 @@
 #include <utility>
 
 #include "../eval/assign.hpp"
-#include "../eval/random.hpp"
-#include "../eval/scatter.hpp"
 #include "../eval/transfer.hpp"
 #include "../expr/indexing.hpp"
 #include "../expr/maps.hpp"
 #include "../expr/nodes.hpp"
+#include "../primitives/random/random.hpp"
+#include "../primitives/scatter/scatter.hpp"
 #include "writable.hpp"
 
 namespace fusemat::detail {

@@ -3,7 +3,7 @@
 
 #include <chrono>
 
-#include "../runtime/client.hpp"
+#include "../abi/client.hpp"
 
 namespace fusemat {
 

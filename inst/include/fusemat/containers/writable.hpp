@@ -7,12 +7,12 @@
 #include <utility>
 #include <vector>
 
+#include "../abi/types.hpp"
 #include "../eval/transfer.hpp"
 #include "../expr/build.hpp"
 #include "../expr/indexing.hpp"
 #include "../expr/nodes.hpp"
 #include "../expr/operators.hpp"
-#include "../runtime/types.hpp"
 
 namespace fusemat::detail {
 

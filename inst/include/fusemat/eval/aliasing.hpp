@@ -4,8 +4,8 @@
 #include <algorithm>
 #include <cstdint>
 
+#include "../abi/api.hpp"
 #include "../expr/size.hpp"
-#include "../runtime/api.hpp"
 
 namespace fusemat::detail {
 

@@ -6,10 +6,10 @@
 #include <utility>
 #include <vector>
 
+#include "../abi/api.hpp"
+#include "../abi/client.hpp"
+#include "../abi/pass.hpp"
 #include "../expr/size.hpp"
-#include "../runtime/api.hpp"
-#include "../runtime/client.hpp"
-#include "../runtime/pass.hpp"
 
 namespace fusemat::detail {
 

@@ -36,6 +36,16 @@ Leaf<ElementOf<E>> array_of(const E& x) {
   return stored(formed<Form::matrix>(as_node(x)));
 }
 
+/// Whether `stored` would give the expression as it is, with no copy.
+template <class E>
+bool is_array([[maybe_unused]] const E& x) {
+  if constexpr (is_leaf<E>) {
+    return x.region.offset == 0 && x.region.is_contiguous();
+  } else {
+    return false;
+  }
+}
+
 /// Whether no matrix, twin or other leaf refers to the array, so that it may be overwritten.
 template <class T>
 bool is_spare(const Leaf<T>& x) {

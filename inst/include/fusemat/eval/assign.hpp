@@ -5,16 +5,16 @@
 #include <type_traits>
 #include <utility>
 
+#include "../abi/client.hpp"
+#include "../abi/pass.hpp"
 #include "../expr/halves.hpp"
 #include "../expr/nodes.hpp"
 #include "../expr/operations.hpp"
 #include "../expr/region.hpp"
-#include "../runtime/client.hpp"
-#include "../runtime/pass.hpp"
+#include "../linalg/chain.hpp"
+#include "../linalg/factors.hpp"
 #include "aliasing.hpp"
 #include "arguments.hpp"
-#include "chain.hpp"
-#include "factors.hpp"
 #include "kernel.hpp"
 #include "lower.hpp"
 

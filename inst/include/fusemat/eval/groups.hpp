@@ -7,10 +7,10 @@
 #include <stdexcept>
 #include <string>
 
+#include "../abi/api.hpp"
+#include "../abi/client.hpp"
 #include "../expr/size.hpp"
-#include "../kernels/groups/blocks.hpp"
-#include "../runtime/api.hpp"
-#include "../runtime/client.hpp"
+#include "../kernels/groups.hpp"
 
 namespace fusemat::detail::groups {
 

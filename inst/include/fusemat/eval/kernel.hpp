@@ -3,12 +3,12 @@
 
 #include <type_traits>
 
+#include "../abi/api.hpp"
 #include "../kernels/formula.hpp"
 #include "../kernels/source.hpp"
-#include "../runtime/api.hpp"
-#include "host_folds.hpp"
-#include "host_halves.hpp"
-#include "host_loops.hpp"
+#include "../simd/folds.hpp"
+#include "../simd/halves.hpp"
+#include "../simd/loops.hpp"
 
 namespace fusemat::detail {
 

@@ -5,12 +5,12 @@
 #include <type_traits>
 #include <utility>
 
+#include "../abi/types.hpp"
 #include "../expr/maps.hpp"
 #include "../expr/nodes.hpp"
 #include "../expr/region.hpp"
 #include "../kernels/formula.hpp"
 #include "../kernels/source.hpp"
-#include "../runtime/types.hpp"
 #include "arguments.hpp"
 #include "route.hpp"
 

@@ -5,10 +5,10 @@
 #include <string>
 #include <type_traits>
 
+#include "../abi/client.hpp"
 #include "../expr/maps.hpp"
 #include "../expr/nodes.hpp"
 #include "../expr/reductions.hpp"
-#include "../runtime/client.hpp"
 #include "arguments.hpp"
 #include "assign.hpp"
 #include "kernel.hpp"

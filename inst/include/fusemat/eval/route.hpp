@@ -5,13 +5,13 @@
 #include <cstdint>
 #include <type_traits>
 
+#include "../abi/api.hpp"
+#include "../abi/types.hpp"
 #include "../expr/maps.hpp"
 #include "../expr/nodes.hpp"
 #include "../kernels/formula.hpp"
-#include "../runtime/api.hpp"
-#include "../runtime/types.hpp"
+#include "../simd/maps.hpp"
 #include "arguments.hpp"
-#include "host_maps.hpp"
 
 namespace fusemat::detail {
 

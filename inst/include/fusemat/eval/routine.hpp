@@ -8,10 +8,10 @@
 #include <type_traits>
 #include <utility>
 
+#include "../abi/api.hpp"
+#include "../abi/client.hpp"
 #include "../kernels/routine.hpp"
-#include "../runtime/api.hpp"
-#include "../runtime/client.hpp"
-#include "instruction_sets.hpp"
+#include "../simd/instruction_sets.hpp"
 
 namespace fusemat::detail {
 
@@ -101,7 +101,9 @@ class Runner<R, void (R::*)(std::uint64_t, Parameters...)> {
 template <class R>
 inline constexpr auto run_routine = Runner<R>::launch;
 
-/// How many elements in a row one unit should take on the buffer's device: a power of two.
-inline uword grain_of(const Buffer* buffer) { return api().grain(device_of(buffer)); }
+/// How many of `n` neighbours one unit should take on the buffer's device.
+inline uword span_on(const Buffer* buffer, uword n) {
+  return is_on_host_side(buffer) ? std::min(host_grain, n) : 1;
+}
 
 }  // namespace fusemat::detail

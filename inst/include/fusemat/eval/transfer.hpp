@@ -3,8 +3,8 @@
 
 #include <vector>
 
+#include "../abi/client.hpp"
 #include "../expr/nodes.hpp"
-#include "../runtime/client.hpp"
 #include "assign.hpp"
 
 namespace fusemat::detail {

@@ -6,7 +6,7 @@
 #include <type_traits>
 #include <utility>
 
-#include "../runtime/types.hpp"
+#include "../abi/types.hpp"
 #include "form.hpp"
 #include "size.hpp"
 

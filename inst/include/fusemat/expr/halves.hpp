@@ -7,7 +7,7 @@
 #include <type_traits>
 #include <utility>
 
-#include "../runtime/types.hpp"
+#include "../abi/types.hpp"
 #include "math_words.hpp"
 #include "nodes.hpp"
 #include "operations.hpp"

@@ -7,7 +7,7 @@
 
 #include <string_view>
 
-#include "../runtime/compiler.hpp"
+#include "../abi/compiler.hpp"
 
 #define FUSEMAT_MAPS(...)                                     \
   inline constexpr std::string_view maps_text = #__VA_ARGS__; \

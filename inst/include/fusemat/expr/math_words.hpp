@@ -19,11 +19,11 @@
 #include <string_view>
 #include <type_traits>
 
-#include "../runtime/compiler.hpp"
+#include "../abi/compiler.hpp"
 
 namespace fusemat::detail {
 
-/// For one number. eval/pack.hpp has it for vectors.
+/// For one number. simd/pack.hpp has it for vectors.
 template <class Real>
 struct MathTraits {
   using Bits = void;
@@ -31,7 +31,7 @@ struct MathTraits {
   static constexpr bool fused = false;
 };
 
-/// In eval/vector_forms.hpp.
+/// In simd/vector_forms.hpp.
 template <auto function>
 struct OutOfLine;
 

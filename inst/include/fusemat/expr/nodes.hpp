@@ -5,7 +5,7 @@
 #include <memory>
 #include <utility>
 
-#include "../runtime/types.hpp"
+#include "../abi/types.hpp"
 #include "base.hpp"
 #include "form.hpp"
 #include "region.hpp"

@@ -15,7 +15,7 @@
 #include <string_view>
 #include <type_traits>
 
-#include "../runtime/compiler.hpp"
+#include "../abi/compiler.hpp"
 #include "exact.hpp"
 #include "math_words.hpp"
 

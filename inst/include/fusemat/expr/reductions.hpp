@@ -4,7 +4,7 @@
 #include <limits>
 #include <string_view>
 
-#include "../runtime/types.hpp"
+#include "../abi/types.hpp"
 #include "operations.hpp"
 
 namespace fusemat::detail {

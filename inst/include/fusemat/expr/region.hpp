@@ -4,9 +4,9 @@
 #include <memory>
 #include <stdexcept>
 
-#include "../runtime/api.hpp"
-#include "../runtime/client.hpp"
-#include "../runtime/compiler.hpp"
+#include "../abi/api.hpp"
+#include "../abi/client.hpp"
+#include "../abi/compiler.hpp"
 #include "size.hpp"
 
 namespace fusemat::detail {

@@ -6,7 +6,7 @@
 #include <string>
 #include <string_view>
 
-#include "../runtime/api.hpp"
+#include "../abi/api.hpp"
 
 namespace fusemat {
 
@@ -125,6 +125,8 @@ inline std::string to_text(SizeMat size) {
 inline std::string to_text(SizeCube size) {
   return to_text(SizeMat(size.n_rows, size.n_cols)) + "x" + std::to_string(size.n_slices);
 }
+
+enum class End { head, tail };
 
 constexpr bool is_vector(SizeMat size) { return size.n_rows == 1 || size.n_cols == 1; }
 

@@ -12,7 +12,7 @@
 #include <utility>
 #include <vector>
 
-#include "../algorithms/failure.hpp"
+#include "../algorithms/solvers/failure.hpp"
 #include "../containers/field.hpp"
 #include "armadillo.hpp"
 #include "claims.hpp"

@@ -4,7 +4,7 @@
 
 #include <cstdint>
 
-#include "../runtime/api.hpp"
+#include "../abi/api.hpp"
 
 struct SEXPREC;
 

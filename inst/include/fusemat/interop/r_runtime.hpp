@@ -14,8 +14,8 @@
 #include <stdexcept>
 #include <string>
 
-#include "../runtime/api.hpp"
-#include "../runtime/compiler.hpp"
+#include "../abi/api.hpp"
+#include "../abi/compiler.hpp"
 #include "r_objects.hpp"
 
 namespace fusemat::detail {

@@ -6,10 +6,10 @@
 
 #include <array>
 
+#include "../abi/api.hpp"
+#include "../abi/types.hpp"
 #include "../expr/maps.hpp"
 #include "../expr/operations.hpp"
-#include "../runtime/api.hpp"
-#include "../runtime/types.hpp"
 
 namespace fusemat::detail {
 

@@ -9,7 +9,7 @@
 FUSEMAT_ROUTINE(ReadTable,
 
 // A unit is one result. Each column of `table`, or with `across` each row, has a value for each
-// knot, and gets one for each point. `zero` keeps branches out, as in sort.hpp.
+// knot, and gets one for each point. `zero` keeps branches out, as in the host's sort.
 FUSEMAT_INLINE void run(u64 unit, ArrayT out, Values table, Values knots, Values points,
                         u64 n_knots, u64 n_rows, u32 across, T outside, u64 zero) {
   const u64 col = unit < n_rows ? 0 : unit / n_rows;

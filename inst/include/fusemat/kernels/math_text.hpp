@@ -7,8 +7,8 @@
 #include <cstddef>
 #include <string_view>
 
+#include "../abi/text.hpp"
 #include "../expr/exact.hpp"
-#include "../runtime/text.hpp"
 #include "math/basics.hpp"
 #include "math/exponential.hpp"
 #include "math/logarithm.hpp"

@@ -5,7 +5,7 @@
 
 #include <string_view>
 
-#include "../runtime/text.hpp"
+#include "../abi/text.hpp"
 
 namespace fusemat::detail {
 

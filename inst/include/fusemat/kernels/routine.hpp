@@ -1,8 +1,8 @@
-// Routines: scalar code for work that is no formula. A processor sorts and scans with them, where a
-// GPU has the kernels of groups/.
+// Routines: scalar code for work that is no formula, and that is the same on both sides.
 //
-// A routine is compiled as C++ for the host and quoted for the devices, so it keeps to what C++ and
-// OpenCL C share. Its functions begin with FUSEMAT_INLINE, and the last is
+// A routine is compiled as C++ for the host and quoted for a GPU, so it keeps to what C++ and
+// OpenCL C share. Its functions begin with FUSEMAT_INLINE. One that only has steps for the two
+// sides of a primitive ends there. In any other the last is
 //
 //   void run(u64 unit, arrays..., scalars...)
 //
@@ -22,10 +22,10 @@
 #include <string_view>
 #include <type_traits>
 
+#include "../abi/compiler.hpp"
+#include "../abi/text.hpp"
+#include "../abi/types.hpp"
 #include "../expr/operations.hpp"
-#include "../runtime/compiler.hpp"
-#include "../runtime/text.hpp"
-#include "../runtime/types.hpp"
 #include "source.hpp"
 
 // Routines live outside `fusemat`, where `sqrt` would name the function of matrices.
@@ -90,7 +90,7 @@ inline constexpr const char* routine_shape = R"(
 #define VALUE(T) T
 #define first(x) (x)
 #define where(condition, yes, no) ((condition) ? (yes) : (no))
-typedef struct { u64 n_units, lot; } Units;
+typedef struct { u64 n_units; } Units;
 typedef GLOBAL u64* Indices;
 typedef GLOBAL u8* Flags;
 DEVICE u64 lesser(u64 a, u64 b) { return a < b ? a : b; }
@@ -109,10 +109,6 @@ constexpr void write_words(Writer& out) {
       << static_cast<unsigned>(R::option) << "\n";
 }
 
-/// The functions before `run`, which a GPU's kernel for the same work may share.
-template <class R>
-inline constexpr std::string_view helpers_of = R::text.substr(0, R::text.rfind("FUSEMAT_INLINE"));
-
 template <class R, class Run = decltype(&R::run)>
 struct RoutineSource;
 
@@ -127,9 +123,8 @@ struct RoutineSource<R, void (R::*)(std::uint64_t, Parameters...)> {
           << (std::is_pointer_v<Parameters> ? "* p" : " p") << n++),
      ...);
     out << R"() {
-  const u64 begin = (GROUP_ID * GROUP_SIZE + ITEM_ID) * units.lot;
-  const u64 end = lesser(begin + units.lot, units.n_units);
-  for (u64 unit = begin; unit < end; ++unit) run(unit)";
+  const u64 unit = GROUP_ID * GROUP_SIZE + ITEM_ID;
+  if (unit < units.n_units) run(unit)";
     for (unsigned i = 0; i < n; ++i) out << ", p" << i;
     out << ");\n}\n";
   }

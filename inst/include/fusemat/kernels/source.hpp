@@ -4,17 +4,17 @@
 #include <string_view>
 #include <type_traits>
 
+#include "../abi/api.hpp"
+#include "../abi/text.hpp"
+#include "../abi/types.hpp"
 #include "../expr/halves.hpp"
 #include "../expr/maps.hpp"
 #include "../expr/operations.hpp"
 #include "../expr/reductions.hpp"
-#include "../runtime/api.hpp"
-#include "../runtime/text.hpp"
-#include "../runtime/types.hpp"
 #include "cpu_shape.hpp"
 #include "formula.hpp"
 #include "gpu_shape.hpp"
-#include "mirrors.hpp"
+#include "paired_tiles.hpp"
 #include "reduce_along.hpp"
 #include "skeletons.hpp"
 
@@ -95,7 +95,7 @@ constexpr void write_operation(Writer& out, const Operation& operation, Type typ
 /// `indexed_frame` names the type of its value, which is `frame.value`.
 template <class Purpose>
 constexpr void write_skeleton(Writer& out, Type result, unsigned n_inputs,
-                              std::string_view indexed_value = "", bool mirrors = false) {
+                              std::string_view indexed_value = "", bool has_pairs = false) {
   const std::string_view t = name_of(result);
   out << "#define RESULT " << t << "\ntypedef VALUE(" << t << ") Result;\n"
       << "typedef struct { Tiling tiling; Layout out, in[" << (n_inputs > 0 ? n_inputs : 1)
@@ -107,7 +107,7 @@ constexpr void write_skeleton(Writer& out, Type result, unsigned n_inputs,
         << "#define frame READ_INDEXED(frame)\n";
   }
   if constexpr (is_assignment<Purpose>) {
-    out << (mirrors ? mirrored_skeleton : assign_skeleton);
+    out << (has_pairs ? paired_skeleton : assign_skeleton);
   } else {
     write_operation(out, {"combine", 2, Purpose::Combine::row.formula}, result,
                     keeps_nan<Purpose> ? NanCare::always : NanCare::none);
@@ -133,14 +133,14 @@ class FormulaWriter {
         target_(target),
         scatters_(scatters),
         reduces_(reduces),
-        mirrors_(may_have_partners()),
+        has_pairs_(may_have_partners()),
         care_(keeps_nan ? NanCare::unless_hasty : NanCare::none) {}
 
-  constexpr bool mirrors() const { return mirrors_; }
+  constexpr bool has_pairs() const { return has_pairs_; }
 
   constexpr void write() {
-    if (mirrors_) {
-      out_ << takes_mirrors << "#define N_STAGED " << rank(n_steps_, Step::staged_input) << "\n";
+    if (has_pairs_) {
+      out_ << pairs_tiles << "#define N_STAGED " << rank(n_steps_, Step::staged_input) << "\n";
     }
     bool wide = false;
     unsigned n_long = 0;
@@ -286,7 +286,7 @@ class FormulaWriter {
 
   constexpr void write_stage_area(unsigned i) {
     out_ << "STAGE_AREA(" << type(i) << ", " << rank(i, Step::staged_input)
-         << (mirrors_ ? " + side * N_STAGED)" : ")");
+         << (has_pairs_ ? " + side * N_STAGED)" : ")");
   }
 
   constexpr void write_stage() {
@@ -305,7 +305,7 @@ class FormulaWriter {
     const unsigned k = input(i);
     out_ << " \\\n  VALUE(" << type(i) << ") x" << k << "[BLOCK]; ";
     if (steps_[i].kind == Step::input) {
-      if (mirrors_ && may_have_partner(i)) {
+      if (has_pairs_ && may_have_partner(i)) {
         out_ << "if (PARTNER_OF(" << k << ") != 0) FROM_PARTNER(" << type(i) << ", x" << k << ", "
              << k << ") else ";
       }
@@ -375,7 +375,7 @@ class FormulaWriter {
   const maps::Info* target_;
   bool scatters_;
   bool reduces_;
-  bool mirrors_;
+  bool has_pairs_;
   NanCare care_;
   unsigned next_word_ = 0;
   unsigned next_table_ = 0;
@@ -388,7 +388,7 @@ struct FormulaSource {
                          is_scatter<Purpose>, !is_assignment<Purpose>, keeps_nan<Purpose>);
     writer.write();
     write_skeleton<Purpose>(out, type_of<typename Formula::Element>, Formula::n_inputs, "",
-                            writer.mirrors());
+                            writer.has_pairs());
   }
 };
 

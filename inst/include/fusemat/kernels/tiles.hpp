@@ -3,12 +3,12 @@
 
 #include <string_view>
 
+#include "../abi/text.hpp"
 #include "../expr/maps.hpp"
-#include "../runtime/text.hpp"
 
 namespace fusemat::detail {
 
-// `Tiling` and `Layout` are the parts of `Frame` in runtime/tiling.hpp.
+// `Tiling` and `Layout` are the parts of `Frame` in runtime/gpu/tiling.hpp.
 inline constexpr std::string_view tiles_text = R"(
 typedef struct {
   u64 n_rows, n_cols, tiles_down, n_tiles;

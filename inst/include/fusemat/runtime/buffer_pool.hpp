@@ -6,8 +6,8 @@
 #include <mutex>
 #include <vector>
 
-#include "api.hpp"
-#include "types.hpp"
+#include "../abi/api.hpp"
+#include "../abi/types.hpp"
 
 namespace fusemat::detail {
 

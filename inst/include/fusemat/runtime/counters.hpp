@@ -3,7 +3,7 @@
 
 #include <atomic>
 
-#include "api.hpp"
+#include "../abi/api.hpp"
 
 namespace fusemat::detail {
 

@@ -8,13 +8,13 @@
 #include <utility>
 #include <vector>
 
-#include "api.hpp"
+#include "../abi/api.hpp"
+#include "../system/environment.hpp"
 #include "buffer_pool.hpp"
 #include "counters.hpp"
 #include "disk_cache.hpp"
-#include "environment.hpp"
+#include "gpu/staging.hpp"
 #include "ledger.hpp"
-#include "staging.hpp"
 #include "thread_pool.hpp"
 
 namespace fusemat::detail {
@@ -94,8 +94,8 @@ class Device : public Allocator {
 
   virtual void run(const Routine& routine, const Call& call) = 0;
 
-  /// A processor's thread wants a long run of elements, and a GPU's a few.
-  virtual uword grain() const { return uword{1} << 14; }
+  /// Whether it works in the host's memory, and `run` takes a routine's host loops.
+  virtual bool runs_host_code() = 0;
 
   virtual bool has_gpu_shape() const { return false; }
 

@@ -12,8 +12,8 @@
 #include <utility>
 #include <vector>
 
+#include "../system/environment.hpp"
 #include "device.hpp"
-#include "environment.hpp"
 
 namespace fusemat::detail {
 

@@ -1,21 +1,19 @@
 // Compiled kernels that are kept between runs.
 #pragma once
 
-#include <sys/stat.h>
-#include <utime.h>
-
 #include <algorithm>
 #include <atomic>
-#include <cstdio>
-#include <ctime>
+#include <filesystem>
+#include <fstream>
 #include <string>
 #include <string_view>
+#include <system_error>
 #include <utility>
 #include <vector>
 
-#include "api.hpp"
-#include "files.hpp"
-#include "system.hpp"
+#include "../abi/api.hpp"
+#include "../system/files.hpp"
+#include "../system/system.hpp"
 
 namespace fusemat::detail {
 
@@ -46,31 +44,33 @@ class DiskCache {
     const std::string home = folder();
     if (home.empty()) return {};
     const std::string path = path_of(home, key);
-    const std::string bytes = read_file(path, most_bytes_);
+    std::error_code error;
+    const uword size = std::filesystem::file_size(path, error);
+    const std::string bytes = error || size > most_bytes_ ? "" : read_file(path, size);
     if (bytes.size() <= key.size() + 1 + digits) return {};
     std::string binary = bytes.substr(key.size() + 1, bytes.size() - key.size() - 1 - digits);
     if (bytes != entry(key, binary)) return {};
-    utime(path.c_str(), nullptr);
+    std::filesystem::last_write_time(path, std::filesystem::file_time_type::clock::now(), error);
     return binary;
   }
 
   void write(const std::string& key, const std::string& binary) const {
     const std::string home = folder();
     if (home.empty() || binary.empty()) return;
-    for (std::size_t end = 0; !folder_.empty() && end != std::string::npos;) {
-      end = folder_.find_first_of("/\\", end + 1);
-      system::make_folder(folder_.substr(0, end));
+    std::error_code error;
+    // Its entries are code that will run, so only the user may write there.
+    if (!folder_.empty() && std::filesystem::create_directories(home, error)) {
+      std::filesystem::permissions(home, std::filesystem::perms::owner_all, error);
     }
     static std::atomic<unsigned> turn{0};
     const std::string bytes = entry(key, binary);
     const std::string draft =
         path_of(home, key + std::to_string(system::process_id()) + " " + std::to_string(turn++));
-    std::FILE* file = std::fopen(draft.c_str(), "wb");
-    if (file == nullptr) return;
-    const bool whole = std::fwrite(bytes.data(), 1, bytes.size(), file) == bytes.size();
-    if (std::fclose(file) != 0 || !whole || !system::replace_file(draft, path_of(home, key))) {
-      std::remove(draft.c_str());
-    }
+    std::ofstream file(draft, std::ios::binary);
+    file << bytes;
+    file.close();
+    if (file) std::filesystem::rename(draft, path_of(home, key), error);
+    std::filesystem::remove(draft, error);
     trim(home);
   }
 
@@ -99,26 +99,24 @@ class DiskCache {
   /// Removes the entries that were used longest ago, and no file of anyone else's.
   void trim(const std::string& home) const {
     struct Entry {
-      std::time_t used;
+      std::filesystem::file_time_type used;
       uword bytes;
-      std::string path;
+      std::filesystem::path path;
     };
     std::vector<Entry> entries;
     uword total = 0;
-    for (const std::string& name : names_in(home)) {
-      const std::string path = home + "/" + name;
-      struct stat state {};
-      if (name.size() <= digits || name.substr(digits) != suffix) continue;
-      if (stat(path.c_str(), &state) != 0) continue;
-      entries.push_back({state.st_mtime, static_cast<uword>(state.st_size), path});
-      total += entries.back().bytes;
+    std::error_code error;
+    for (const auto& file : entries_in(home)) {
+      const Entry entry{file.last_write_time(error), file.file_size(error), file.path()};
+      if (error || entry.path.extension() != suffix || entry.path.stem().native().size() != digits)
+        continue;
+      entries.push_back(entry);
+      total += entry.bytes;
     }
-    while (total > most_bytes_) {
-      const auto oldest = std::min_element(entries.begin(), entries.end(),
-                                           [](auto& a, auto& b) { return a.used < b.used; });
-      std::remove(oldest->path.c_str());
-      total -= oldest->bytes;
-      entries.erase(oldest);
+    std::sort(entries.begin(), entries.end(), [](auto& a, auto& b) { return a.used > b.used; });
+    for (; total > most_bytes_; entries.pop_back()) {
+      std::filesystem::remove(entries.back().path, error);
+      total -= entries.back().bytes;
     }
   }
 

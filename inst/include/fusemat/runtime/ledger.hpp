@@ -5,8 +5,8 @@
 #include <mutex>
 #include <vector>
 
-#include "api.hpp"
-#include "compiler.hpp"
+#include "../abi/api.hpp"
+#include "../abi/compiler.hpp"
 
 namespace fusemat::detail {
 

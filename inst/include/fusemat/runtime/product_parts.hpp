@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
-#include "api.hpp"
-#include "types.hpp"
+#include "../abi/api.hpp"
+#include "../abi/types.hpp"
 
 namespace fusemat::detail {
 

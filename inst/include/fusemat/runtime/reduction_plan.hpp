@@ -1,10 +1,10 @@
 // Lays out a reduction so that the device sweeps long columns, whatever the shape of the matrix.
 #pragma once
 
-#include "api.hpp"
+#include "../abi/api.hpp"
 #include "device.hpp"
+#include "gpu/tiling.hpp"
 #include "simple_pass.hpp"
-#include "tiling.hpp"
 
 namespace fusemat::detail {
 

@@ -8,11 +8,11 @@
 #include <stdexcept>
 #include <string>
 
-#include "api.hpp"
-#include "compiler.hpp"
+#include "../abi/api.hpp"
+#include "../abi/compiler.hpp"
+#include "../abi/errors.hpp"
+#include "../system/environment.hpp"
 #include "device.hpp"
-#include "environment.hpp"
-#include "errors.hpp"
 
 namespace fusemat::detail {
 

@@ -12,21 +12,21 @@
 #include <utility>
 #include <vector>
 
-#include "api.hpp"
-#include "compiler.hpp"
+#include "../abi/api.hpp"
+#include "../abi/compiler.hpp"
+#include "../abi/errors.hpp"
+#include "../abi/pass.hpp"
+#include "../abi/types.hpp"
+#include "../system/environment.hpp"
 #include "counters.hpp"
 #include "device.hpp"
 #include "device_list.hpp"
-#include "environment.hpp"
-#include "errors.hpp"
-#include "host_task.hpp"
-#include "pass.hpp"
+#include "host/task.hpp"
 #include "reduction_plan.hpp"
 #include "request.hpp"
 #include "simple_pass.hpp"
 #include "thread_pool.hpp"
 #include "transfers.hpp"
-#include "types.hpp"
 
 namespace fusemat::detail {
 
@@ -179,9 +179,9 @@ class Runtime {
     if (!gemm.accumulate) request.allow_restart();
     launch(request, [&] {
       device.multiply(gemm);
-      if (gemm.mirror == nullptr) return;
+      if (gemm.fill_lower == nullptr) return;
       begin_in_place();
-      device.run(*gemm.mirror, *gemm.mirror_call);
+      device.run(*gemm.fill_lower, *gemm.fill_lower_call);
     });
   }
 
@@ -203,7 +203,10 @@ class Runtime {
     return outcome;
   }
 
+  /// Host code may follow indices, so any failure of the work before it must be known by then.
   void run(const Routine& routine, const Call& call) {
+    if (Device& device = *call.buffers[0]->device; device.usable() && device.runs_host_code())
+      device.wait();
     launch_call(call, [&](Device& device) { device.run(routine, call); });
   }
 

@@ -5,8 +5,8 @@
 #include <cstdint>
 #include <utility>
 
-#include "api.hpp"
-#include "pass.hpp"
+#include "../abi/api.hpp"
+#include "../abi/pass.hpp"
 
 namespace fusemat::detail {
 

@@ -8,9 +8,9 @@
 #include <stdexcept>
 #include <string_view>
 
-#include "api.hpp"
+#include "../abi/api.hpp"
 #include "counters.hpp"
-#include "host_task.hpp"
+#include "host/task.hpp"
 #include "runtime.hpp"
 
 namespace fusemat::detail {
@@ -20,109 +20,7 @@ template <Setup (*configure)()>
 class Table {
  public:
   static const Api& get() {
-    static constexpr Api table{
-        api_version,
-        []() -> const char* { return message; },
-        [](std::uint32_t index, Device** device) {
-          return call([&](Runtime& self) { *device = self.devices().at(index); });
-        },
-        [](Device** device) {
-          return call([&](Runtime& self) { *device = &self.devices().current(); });
-        },
-        [](const char* id) { return call([&](Runtime& self) { self.devices().use(id); }); },
-        [](const Device* device) { return &device->info(); },
-        [](Device* device, char* text, uword capacity) {
-          return call([&](Runtime& /*self*/) {
-            text[device->usable() ? device->libraries().copy(text, capacity - 1) : 0] = '\0';
-          });
-        },
-        [](std::uint32_t index, BackendInfo* info) {
-          return call([&](Runtime& self) { *info = self.devices().backend_at(index); });
-        },
-        [](Device* device, Type type, uword n_elem, Buffer** buffer) {
-          return call([&](Runtime& self) { *buffer = self.allocate(*device, type, n_elem); });
-        },
-        [](Buffer* buffer) { runtime().release(buffer); },
-        [](const Buffer* buffer) { return buffer->device; },
-        [](Buffer* buffer, uword offset, const void* from, uword bytes) {
-          return call([&](Runtime& self) {
-            self.upload(*buffer, offset, {bytes, const_cast<void*>(from)});
-          });
-        },
-        [](Buffer* buffer, uword offset, void* to, uword bytes) {
-          return call([&](Runtime& self) { self.download(*buffer, offset, {bytes, to}); });
-        },
-        [](Buffer* buffer, void** memory) {
-          return call([&](Runtime& self) { *memory = self.writable(*buffer); });
-        },
-        [](Buffer* buffer, void* memory) {
-          return call([&](Runtime& self) { self.copy_in(*buffer, memory); });
-        },
-        [](const Kernel* kernel, const Pass* pass, const Operand* target) {
-          return call([&](Runtime& self) { self.assign(*kernel, *pass, *target); });
-        },
-        [](const Kernel* kernel, const Pass* pass, void* result) {
-          return call([&](Runtime& self) { self.reduce(*kernel, *pass, result); });
-        },
-        [](const Kernel* kernel, const Pass* pass, Direction direction, Buffer* out) {
-          return call([&](Runtime& self) { self.reduce_into(*kernel, *pass, direction, *out); });
-        },
-        [](const Gemm* gemm) { return call([&](Runtime& self) { self.multiply(*gemm); }); },
-        [](const Routine* routine, const Call* given) {
-          return call([&](Runtime& self) { self.run(*routine, *given); });
-        },
-        [](const Device* device) { return device->grain(); },
-        [] { return call([](Runtime& self) { self.synchronise(); }); },
-        [](Stats* stats) { counters.read(*stats); },
-        [](uword seed) {
-          const std::lock_guard<std::mutex> lock(random_mutex);
-          random_seed = seed;
-          next_random_block = 0;
-        },
-        [](uword n_blocks, uword* seed, uword* first_block) {
-          const std::lock_guard<std::mutex> lock(random_mutex);
-          *seed = random_seed;
-          *first_block = next_random_block;
-          next_random_block += n_blocks;
-        },
-        [](const Task* task, Outcome* outcome) {
-          return call([&](Runtime& self) { *outcome = self.perform(*task); });
-        },
-        step_norm_estimate,
-        [](Buffer* buffer, Buffer** twin) {
-          return call([&](Runtime& self) { *twin = self.share(*buffer); });
-        },
-        [](const Buffer* buffer) { return !buffer->is_shared() && !buffer->is_lost(); },
-        [](Device** device) {
-          return call([&](Runtime& self) { *device = &self.devices().host_device(); });
-        },
-        [](Buffer* buffer, uword offset, uword bytes, Conversion from) {
-          return call([&](Runtime& self) { self.upload(*buffer, offset, {bytes, nullptr, from}); });
-        },
-        [](Buffer* buffer, uword offset, uword bytes, Conversion to) {
-          return call([&](Runtime& self) { self.download(*buffer, offset, {bytes, nullptr, to}); });
-        },
-        [](const Device* device) { return device->has_gpu_shape(); },
-        [](Device* device, const KernelText* text, Limits* limits) {
-          return call([&](Runtime& self) { *limits = self.group_limits(*device, *text); });
-        },
-        [](const KernelText* text, const GroupCall* given) {
-          return call([&](Runtime& self) { self.run_groups(*text, *given); });
-        },
-        [](Buffer* buffer, bool* may_fail) {
-          return call([&](Runtime& /*self*/) { *may_fail = Runtime::confirm(*buffer); });
-        },
-        [](Buffer* buffer) { return buffer->salvage(); },
-        [](uword n, void (*task)(void*, uword), void* context) {
-          return call(
-              [&](Runtime& self) { self.threads().run(n, [&](uword i) { task(context, i); }); });
-        },
-        [](const Gemm* gemm, bool* done) {
-          return call([&](Runtime& self) {
-            *done = gemm->c.buffer->device->multiplies_halves(*gemm);
-            if (*done) self.multiply(*gemm);
-          });
-        }};
+    static constexpr Api table = filled();
     return table;
   }
 
@@ -132,6 +30,129 @@ class Table {
   static uword bytes_decomposed_on_host() { return counters.bytes_decomposed_on_host; }
 
  private:
+  static constexpr Api filled() {
+    Api table{};
+    table.version = api_version;
+    table.last_error = []() -> const char* { return message; };
+
+    table.device_at = [](std::uint32_t index, Device** device) {
+      return call([&](Runtime& self) { *device = self.devices().at(index); });
+    };
+    table.current_device = [](Device** device) {
+      return call([&](Runtime& self) { *device = &self.devices().current(); });
+    };
+    table.host_device = [](Device** device) {
+      return call([&](Runtime& self) { *device = &self.devices().host_device(); });
+    };
+    table.use_device = [](const char* id) {
+      return call([&](Runtime& self) { self.devices().use(id); });
+    };
+    table.describe = [](const Device* device) { return &device->info(); };
+    table.list_libraries = [](Device* device, char* text, uword capacity) {
+      return call([&](Runtime& /*self*/) {
+        text[device->usable() ? device->libraries().copy(text, capacity - 1) : 0] = '\0';
+      });
+    };
+    table.backend_at = [](std::uint32_t index, BackendInfo* info) {
+      return call([&](Runtime& self) { *info = self.devices().backend_at(index); });
+    };
+    table.runs_host_code = [](Device* device, bool* answer) {
+      return call([&](Runtime& /*self*/) { *answer = device->runs_host_code(); });
+    };
+    table.has_gpu_shape = [](const Device* device) { return device->has_gpu_shape(); };
+    table.synchronise = [] { return call([](Runtime& self) { self.synchronise(); }); };
+    table.stats = [](Stats* stats) { counters.read(*stats); };
+
+    table.allocate = [](Device* device, Type type, uword n_elem, Buffer** buffer) {
+      return call([&](Runtime& self) { *buffer = self.allocate(*device, type, n_elem); });
+    };
+    table.release = [](Buffer* buffer) { runtime().release(buffer); };
+    table.share = [](Buffer* buffer, Buffer** twin) {
+      return call([&](Runtime& self) { *twin = self.share(*buffer); });
+    };
+    table.is_reusable = [](const Buffer* buffer) {
+      return !buffer->is_shared() && !buffer->is_lost();
+    };
+    table.device_of = [](const Buffer* buffer) { return buffer->device; };
+    table.memory_of = [](Buffer* buffer, void** memory) {
+      return call([&](Runtime& self) { *memory = self.writable(*buffer); });
+    };
+    table.confirm = [](Buffer* buffer, bool* may_fail) {
+      return call([&](Runtime& /*self*/) { *may_fail = Runtime::confirm(*buffer); });
+    };
+    table.salvage = [](Buffer* buffer) { return buffer->salvage(); };
+
+    table.upload = [](Buffer* buffer, uword offset, const void* from, uword bytes) {
+      return call([&](Runtime& self) {
+        self.upload(*buffer, offset, {bytes, const_cast<void*>(from)});
+      });
+    };
+    table.download = [](Buffer* buffer, uword offset, void* to, uword bytes) {
+      return call([&](Runtime& self) { self.download(*buffer, offset, {bytes, to}); });
+    };
+    table.upload_converted = [](Buffer* buffer, uword offset, uword bytes, Conversion from) {
+      return call([&](Runtime& self) { self.upload(*buffer, offset, {bytes, nullptr, from}); });
+    };
+    table.download_converted = [](Buffer* buffer, uword offset, uword bytes, Conversion to) {
+      return call([&](Runtime& self) { self.download(*buffer, offset, {bytes, nullptr, to}); });
+    };
+    table.copy_in = [](Buffer* buffer, void* memory) {
+      return call([&](Runtime& self) { self.copy_in(*buffer, memory); });
+    };
+
+    table.assign = [](const Kernel* kernel, const Pass* pass, const Operand* target) {
+      return call([&](Runtime& self) { self.assign(*kernel, *pass, *target); });
+    };
+    table.reduce = [](const Kernel* kernel, const Pass* pass, void* result) {
+      return call([&](Runtime& self) { self.reduce(*kernel, *pass, result); });
+    };
+    table.reduce_into = [](const Kernel* kernel, const Pass* pass, Direction direction,
+                           Buffer* out) {
+      return call([&](Runtime& self) { self.reduce_into(*kernel, *pass, direction, *out); });
+    };
+
+    table.run = [](const Routine* routine, const Call* given) {
+      return call([&](Runtime& self) { self.run(*routine, *given); });
+    };
+    table.group_limits = [](Device* device, const KernelText* text, Limits* limits) {
+      return call([&](Runtime& self) { *limits = self.group_limits(*device, *text); });
+    };
+    table.run_groups = [](const KernelText* text, const GroupCall* given) {
+      return call([&](Runtime& self) { self.run_groups(*text, *given); });
+    };
+    table.in_parallel = [](uword n, void (*task)(void*, uword), void* context) {
+      return call(
+          [&](Runtime& self) { self.threads().run(n, [&](uword i) { task(context, i); }); });
+    };
+
+    table.multiply = [](const Gemm* gemm) {
+      return call([&](Runtime& self) { self.multiply(*gemm); });
+    };
+    table.multiply_halves = [](const Gemm* gemm, bool* done) {
+      return call([&](Runtime& self) {
+        *done = gemm->c.buffer->device->multiplies_halves(*gemm);
+        if (*done) self.multiply(*gemm);
+      });
+    };
+    table.perform = [](const Task* task, Outcome* outcome) {
+      return call([&](Runtime& self) { *outcome = self.perform(*task); });
+    };
+    table.step_norm_estimate = step_norm_estimate;
+
+    table.seed_random = [](uword seed) {
+      const std::lock_guard<std::mutex> lock(random_mutex);
+      random_seed = seed;
+      next_random_block = 0;
+    };
+    table.take_random = [](uword n_blocks, uword* seed, uword* first_block) {
+      const std::lock_guard<std::mutex> lock(random_mutex);
+      *seed = random_seed;
+      *first_block = next_random_block;
+      next_random_block += n_blocks;
+    };
+    return table;
+  }
+
   /// Never destroyed: global matrices outlive it otherwise, and drivers crash when they are
   /// called from static destructors.
   static Runtime& runtime() {

@@ -12,9 +12,9 @@
 #include <utility>
 #include <vector>
 
-#include "api.hpp"
-#include "environment.hpp"
-#include "system.hpp"
+#include "../abi/api.hpp"
+#include "../system/environment.hpp"
+#include "../system/system.hpp"
 
 namespace fusemat::detail {
 

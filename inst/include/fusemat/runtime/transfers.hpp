@@ -5,10 +5,10 @@
 #include <cstring>
 #include <vector>
 
-#include "api.hpp"
+#include "../abi/api.hpp"
 #include "device.hpp"
+#include "gpu/staging.hpp"
 #include "request.hpp"
-#include "staging.hpp"
 #include "thread_pool.hpp"
 
 namespace fusemat::detail {

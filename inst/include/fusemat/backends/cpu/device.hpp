@@ -7,13 +7,14 @@
 #include <string>
 #include <vector>
 
+#include "../../abi/types.hpp"
 #include "../../runtime/device.hpp"
-#include "../../runtime/host_memory.hpp"
-#include "../../runtime/host_product.hpp"
-#include "../../runtime/host_task.hpp"
-#include "../../runtime/system.hpp"
-#include "../../runtime/types.hpp"
-#include "isa.hpp"
+#include "../../runtime/host/isa.hpp"
+#include "../../runtime/host/memory.hpp"
+#include "../../runtime/host/product.hpp"
+#include "../../runtime/host/task.hpp"
+#include "../../runtime/host/units.hpp"
+#include "../../system/system.hpp"
 #include "sweep.hpp"
 #include "tiny_pass.hpp"
 
@@ -53,10 +54,11 @@ class HostDevice final : public Device {
       begin_in_place();  // other threads' passes may take what was reserved
     }
     const auto assign_tile = [&](uword tile) { sweep.assign_tile(tile); };
-    if (const auto squares = sweep.mirrored()) {
-      for_each(squares->n_pairs(), [&](uword pair) { squares->each_tile(pair, assign_tile); });
+    if (const auto squares = sweep.paired()) {
+      run_in_lots(threads_, squares->n_pairs(),
+                  [&](uword pair) { squares->each_tile(pair, assign_tile); });
     } else {
-      for_each(sweep.n_tiles(), assign_tile);
+      run_in_lots(threads_, sweep.n_tiles(), assign_tile);
     }
   }
 
@@ -73,9 +75,10 @@ class HostDevice final : public Device {
     if (direction == Direction::whole) return reduce_to_host(kernel, pass, out);
     const Sweep sweep(kernel, pass, nullptr, direction, isa_, scratch_);
     if (direction == Direction::down) {
-      return for_each(sweep.n_tiles(), [&](uword tile) { sweep.reduce_columns(tile, out); });
+      return run_in_lots(threads_, sweep.n_tiles(),
+                         [&](uword tile) { sweep.reduce_columns(tile, out); });
     }
-    for_each(sweep.n_tiles(), [&](uword tile) { sweep.reduce_rows(tile, out); });
+    run_in_lots(threads_, sweep.n_tiles(), [&](uword tile) { sweep.reduce_rows(tile, out); });
   }
 
   bool is_host() const override { return true; }
@@ -97,7 +100,7 @@ class HostDevice final : public Device {
     if (n == 1) return reduce_tile(0, out);
     const uword bytes = size_of(kernel.result);
     std::vector<char> partials(n * bytes);
-    for_each(n, [&](uword tile) { reduce_tile(tile, &partials[tile * bytes]); });
+    run_in_lots(threads_, n, [&](uword tile) { reduce_tile(tile, &partials[tile * bytes]); });
     const HostFold join =
         (kernel.in_float != nullptr ? *kernel.finish : kernel).folds[static_cast<int>(isa_)];
     for (constexpr uword fan_in = 512; n > 1; n = divide_up(n, fan_in)) {
@@ -119,36 +122,21 @@ class HostDevice final : public Device {
   }
 
   void run(const Routine& routine, const Call& call) override {
-    void* buffers[max_routine_buffers] = {};
-    for (std::uint32_t i = 0; i < call.n_buffers; ++i) {
-      if (call.buffers[i] != nullptr) buffers[i] = call.buffers[i]->block.memory;
-    }
-    const uword lot = divide_up(grain(), call.unit_cost);
-    for_each(divide_up(call.n_units, lot), [&](uword i) {
-      routine.loops[static_cast<int>(isa_)](i * lot, std::min(call.n_units, (i + 1) * lot), buffers,
-                                            call.values);
-    });
+    run_units(routine, call, isa_, threads_,
+              [](const Buffer& buffer) { return buffer.block.memory; });
   }
+
+  bool runs_host_code() override { return true; }
 
   void wait() override {}
 
   std::string libraries() override { return describe_host_libraries(); }
 
  private:
-  /// Hands out neighbouring tiles together, in lots small enough to keep every thread busy.
-  template <class Action>
-  void for_each(uword n, const Action& action) {
-    if (n == 1) return action(0);
-    const uword lot = std::clamp<uword>(n / (uword{16} * threads_.size()), 1, 32);
-    threads_.run(divide_up(n, lot), [&](uword task) {
-      for (uword i = task * lot; i < std::min(n, (task + 1) * lot); ++i) action(i);
-    });
-  }
-
   void copy_bytes(char* to, const char* from, uword bytes) {
     constexpr uword piece = uword{1} << 20;
     if (bytes <= piece) return static_cast<void>(std::memcpy(to, from, bytes));
-    for_each(divide_up(bytes, piece), [&](uword i) {
+    run_in_lots(threads_, divide_up(bytes, piece), [&](uword i) {
       std::memcpy(to + i * piece, from + i * piece, std::min(piece, bytes - i * piece));
     });
   }

@@ -5,8 +5,8 @@
 #include <cstdint>
 #include <cstring>
 
-#include "../../runtime/api.hpp"
-#include "../../runtime/types.hpp"
+#include "../../abi/api.hpp"
+#include "../../abi/types.hpp"
 
 namespace fusemat::detail::cpu {
 

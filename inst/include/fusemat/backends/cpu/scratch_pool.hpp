@@ -6,9 +6,9 @@
 #include <mutex>
 #include <string>
 
-#include "../../runtime/api.hpp"
-#include "../../runtime/errors.hpp"
-#include "../../runtime/host_memory.hpp"
+#include "../../abi/api.hpp"
+#include "../../abi/errors.hpp"
+#include "../../runtime/host/memory.hpp"
 
 namespace fusemat::detail::cpu {
 

@@ -6,8 +6,8 @@
 #include <cstring>
 #include <utility>
 
-#include "../../runtime/api.hpp"
-#include "../../runtime/compiler.hpp"
+#include "../../abi/api.hpp"
+#include "../../abi/compiler.hpp"
 
 namespace fusemat::detail::cpu {
 

@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <cstring>
 
-#include "../../runtime/api.hpp"
-#include "../../runtime/pass.hpp"
-#include "../../runtime/types.hpp"
+#include "../../abi/api.hpp"
+#include "../../abi/pass.hpp"
+#include "../../abi/types.hpp"
 #include "run.hpp"
 #include "scratch_pool.hpp"
 #include "strided_copy.hpp"
@@ -35,7 +35,7 @@ class Sweep {
   uword n_tiles() const { return tiles_.n_down() * tiles_.n_across(); }
   uword n_partials() const { return across_ ? tiles_.n_across() : tiles_.n_down(); }
   bool takes_scratch() const { return tiles_.takes_scratch(); }
-  auto mirrored() const { return tiles_.mirrored(); }
+  auto paired() const { return tiles_.paired(); }
 
   void assign_tile(uword index) const {
     const Tile tile = tiles_.open(index);

@@ -6,12 +6,12 @@
 #include <cstdint>
 #include <optional>
 
-#include "../../runtime/api.hpp"
+#include "../../abi/api.hpp"
+#include "../../abi/pass.hpp"
+#include "../../abi/types.hpp"
 #include "../../runtime/device.hpp"
-#include "../../runtime/pass.hpp"
-#include "../../runtime/types.hpp"
-#include "isa.hpp"
-#include "mirrors.hpp"
+#include "../../runtime/host/isa.hpp"
+#include "paired_tiles.hpp"
 #include "run.hpp"
 #include "scratch_pool.hpp"
 #include "strided_copy.hpp"
@@ -50,7 +50,7 @@ class Tiles {
         scratch_(scratch),
         across_(direction == Direction::across),
         packed_(direction != Direction::across && pass.n_cols > 1 && is_short(pass, direction)),
-        mirrored_side_(target != nullptr ? MirroredSquares::side_for(pass) : 0) {
+        paired_side_(target != nullptr ? PairedSquares::side_for(pass) : 0) {
     for (std::uint32_t i = 0; i < pass.n_tables; ++i) tables_[i] = memory_of<uword>(pass.tables[i]);
     for (std::uint32_t i = 0; i < pass.n_inputs; ++i) inputs_[i] = add(pass.inputs[i]);
     if (target != nullptr) {
@@ -67,10 +67,10 @@ class Tiles {
   bool takes_scratch() const { return staged_bytes_ > 0; }
   bool streams() const { return streams_; }
 
-  /// If the tiles are best taken in mirrored pairs.
-  std::optional<MirroredSquares> mirrored() const {
-    if (mirrored_side_ == 0) return std::nullopt;
-    return MirroredSquares(n_down_, n_across(), rows_ / cols_);
+  /// If the tiles are best taken in pairs.
+  std::optional<PairedSquares> paired() const {
+    if (paired_side_ == 0) return std::nullopt;
+    return PairedSquares(n_down_, n_across(), rows_ / cols_);
   }
 
   /// Locates a tile and stages its inputs.
@@ -195,8 +195,8 @@ class Tiles {
     const uword height = packed_ || staged_bytes_ == 0 ? rows_ : std::max(rows_, short_column);
     cols_ = across_ ? wanted_cols : std::min(pass_.n_cols, area / height);
     if (cols_ > line && cols_ < pass_.n_cols) cols_ -= cols_ % line;
-    if (mirrored_side_ > 0) {
-      rows_ = mirrored_side_;
+    if (paired_side_ > 0) {
+      rows_ = paired_side_;
       cols_ = std::min(rows_ / 2, power_of_two_below(wanted_cols));
     }
     n_down_ = divide_up(pass_.n_rows, rows_);
@@ -273,7 +273,7 @@ class Tiles {
   ScratchPool& scratch_;
   bool across_;
   bool packed_;  // a tile's columns lie end to end, and are one run
-  uword mirrored_side_;
+  uword paired_side_;
   bool streams_ = false;  // the results bypass the cache
   bool transposing_ = false;
   bool scattered_ = false;

@@ -5,9 +5,9 @@
 #include <cstdint>
 #include <cstring>
 
-#include "../../runtime/api.hpp"
+#include "../../abi/api.hpp"
+#include "../../abi/types.hpp"
 #include "../../runtime/device.hpp"
-#include "../../runtime/types.hpp"
 #include "run.hpp"
 
 namespace fusemat::detail::cpu {

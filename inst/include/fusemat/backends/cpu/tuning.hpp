@@ -2,14 +2,14 @@
 // None may change a result, which rules out reading a sum's terms in another order.
 #pragma once
 
-#include "../../runtime/api.hpp"
-#include "../../runtime/compiler.hpp"
+#include "../../abi/api.hpp"
+#include "../../abi/compiler.hpp"
 
 namespace fusemat::detail::cpu {
 
 struct Tuning {
   uword lead_of_several_runs;  // how many bytes ahead a loop prefetches several long runs
-  uword side_of_wide_squares;  // of mirrored squares with elements of 8 bytes
+  uword side_of_wide_squares;  // of paired squares with elements of 8 bytes
 };
 
 inline Tuning tuning() {

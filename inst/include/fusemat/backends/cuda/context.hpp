@@ -6,8 +6,8 @@
 #include <utility>
 
 #include "../../runtime/counters.hpp"
-#include "../../runtime/environment.hpp"
-#include "../../runtime/pace.hpp"
+#include "../../runtime/gpu/pace.hpp"
+#include "../../system/environment.hpp"
 #include "driver.hpp"
 
 namespace fusemat::detail::cuda {

@@ -5,13 +5,13 @@
 #include <stdexcept>
 #include <string>
 
-#include "../../runtime/api.hpp"
-#include "../../runtime/blas.hpp"
+#include "../../abi/api.hpp"
+#include "../../abi/errors.hpp"
 #include "../../runtime/device.hpp"
-#include "../../runtime/device_product.hpp"
-#include "../../runtime/errors.hpp"
-#include "../../runtime/host_task.hpp"
-#include "../../runtime/pace.hpp"
+#include "../../runtime/gpu/pace.hpp"
+#include "../../runtime/gpu/product.hpp"
+#include "../../runtime/host/blas.hpp"
+#include "../../runtime/host/task.hpp"
 #include "context.hpp"
 #include "declarations.hpp"
 #include "toolkit.hpp"
@@ -127,7 +127,7 @@ class Cublas final : public VendorProducts {
                                     first(v->swapped ? gemm.a : gemm.b), v->x_step, &beta,
                                     first(gemm.c), v->y_step);
              }
-             if (gemm.mirror != nullptr) {
+             if (gemm.fill_lower != nullptr) {
                return routines.syrk(handle_, cublas::upper, flag(a.transposed), n, k, alpha,
                                     first(gemm.a), a.leading, &beta, first(gemm.c), c.leading);
              }

@@ -9,10 +9,10 @@
 #include <string>
 #include <vector>
 
-#include "../../runtime/api.hpp"
+#include "../../abi/api.hpp"
+#include "../../abi/errors.hpp"
 #include "../../runtime/device.hpp"
-#include "../../runtime/errors.hpp"
-#include "../../runtime/host_task.hpp"
+#include "../../runtime/host/task.hpp"
 #include "context.hpp"
 #include "cublas.hpp"
 #include "declarations.hpp"

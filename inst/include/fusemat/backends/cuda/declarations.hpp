@@ -1,11 +1,11 @@
-// What the back end uses of NVIDIA's four libraries. See runtime/declare.hpp.
+// What the back end uses of NVIDIA's four libraries. See system/declare.hpp.
 #pragma once
 
 #include <cstddef>
 #include <cstdint>
 #include <type_traits>
 
-#include "../../runtime/declare.hpp"
+#include "../../system/declare.hpp"
 
 namespace fusemat::detail::cuda {
 

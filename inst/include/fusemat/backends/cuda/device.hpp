@@ -11,8 +11,8 @@
 #include <utility>
 #include <vector>
 
-#include "../../runtime/device_product.hpp"
-#include "../../runtime/kernel_device.hpp"
+#include "../../runtime/gpu/kernel_device.hpp"
+#include "../../runtime/gpu/product.hpp"
 #include "context.hpp"
 #include "cublas.hpp"
 #include "cusolver.hpp"

@@ -7,8 +7,8 @@
 #include <string>
 #include <utility>
 
-#include "../../runtime/cards.hpp"
 #include "../../runtime/device.hpp"
+#include "../../system/cards.hpp"
 #include "device.hpp"
 #include "driver.hpp"
 #include "nvrtc.hpp"

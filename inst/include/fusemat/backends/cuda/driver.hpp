@@ -4,8 +4,8 @@
 #include <stdexcept>
 #include <string>
 
-#include "../../runtime/errors.hpp"
-#include "../../runtime/shared_library.hpp"
+#include "../../abi/errors.hpp"
+#include "../../system/shared_library.hpp"
 #include "declarations.hpp"
 #include "places.hpp"
 

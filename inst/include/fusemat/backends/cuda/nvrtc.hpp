@@ -9,8 +9,8 @@
 #include <utility>
 #include <vector>
 
-#include "../../runtime/api.hpp"
-#include "../../runtime/shared_library.hpp"
+#include "../../abi/api.hpp"
+#include "../../system/shared_library.hpp"
 #include "declarations.hpp"
 #include "places.hpp"
 #include "preamble.hpp"

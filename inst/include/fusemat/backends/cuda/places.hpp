@@ -3,8 +3,8 @@
 
 #include <string>
 
-#include "../../runtime/environment.hpp"
-#include "../../runtime/library_search.hpp"
+#include "../../system/environment.hpp"
+#include "../../system/library_search.hpp"
 
 // The folder that the build recorded.
 #ifndef FUSEMAT_CUDA_HOME

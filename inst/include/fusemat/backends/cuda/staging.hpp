@@ -1,7 +1,7 @@
 // Queued copies between pinned memory and a CUDA device.
 #pragma once
 
-#include "../../runtime/staging.hpp"
+#include "../../runtime/gpu/staging.hpp"
 #include "context.hpp"
 #include "driver.hpp"
 

@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "../../runtime/buffer_pool.hpp"
-#include "../../runtime/shared_library.hpp"
+#include "../../system/shared_library.hpp"
 #include "places.hpp"
 
 namespace fusemat::detail::cuda {

@@ -7,12 +7,12 @@
 #include <string>
 #include <utility>
 
-#include "../../runtime/api.hpp"
-#include "../../runtime/blas.hpp"
+#include "../../abi/api.hpp"
 #include "../../runtime/buffer_pool.hpp"
 #include "../../runtime/device.hpp"
-#include "../../runtime/device_product.hpp"
-#include "../../runtime/pace.hpp"
+#include "../../runtime/gpu/pace.hpp"
+#include "../../runtime/gpu/product.hpp"
+#include "../../runtime/host/blas.hpp"
 #include "clblast_calls.hpp"
 #include "clblast_probe.hpp"
 #include "queue.hpp"
@@ -101,8 +101,7 @@ class Clblast final : public VendorProducts {
                                       argument(gemm.c)};
     cl::Event event = nullptr;
     if (route.kernels == Route::gemv && !gemm.accumulate) begin_in_place();  // it is cleared first
-    const auto call = bytes > 0 ? clblast::call_quietly<T> : clblast::call<T>;
-    const cl::Status status = call(queue_, product, copies->memory(), &event);
+    const cl::Status status = clblast::call(queue_, product, copies->memory(), &event);
     copies.reset();
     lock.unlock();
     // Some drivers allocate only at first use.

@@ -1,17 +1,13 @@
 // CLBlast's products, called as its traps require.
 #pragma once
 
-#include <algorithm>
 #include <cstddef>
-#include <cstdio>
 #include <optional>
 #include <stdexcept>
-#include <string>
 #include <utility>
 
-#include "../../runtime/blas.hpp"
-#include "../../runtime/held_output.hpp"
-#include "../../runtime/shared_library.hpp"
+#include "../../runtime/host/blas.hpp"
+#include "../../system/shared_library.hpp"
 #include "queue.hpp"
 
 namespace fusemat::detail::opencl::clblast {
@@ -107,26 +103,6 @@ cl::Status call(Queue& queue, const Product<T>& product, void* workspace, cl::Ev
                                    layout.a.leading, b.memory, b.offset, layout.b.leading, beta,
                                    c.memory, c.offset, layout.c.leading, &handle, event,
                                    static_cast<cl::Memory>(workspace));
-}
-
-/// It prints a line for each failure, and the log of a compile that fails.
-inline std::string without_messages(std::string text) {
-  text.erase(std::min(text.find("OpenCL compiler error"), text.size()));
-  for (std::size_t at = 0; (at = text.find("CLBlast", at)) != std::string::npos;) {
-    text.erase(at, std::min(text.find('\n', at), text.size()) + 1 - at);
-  }
-  return text;
-}
-
-/// For a call whose failure only sends the product another way.
-template <class T>
-cl::Status call_quietly(Queue& queue, const Product<T>& product, void* workspace,
-                        cl::Event* event) {
-  const HeldOutput output(1, without_messages);
-  const HeldOutput errors(2, without_messages);
-  const cl::Status status = call(queue, product, workspace, event);
-  if (status == cl::build_failed) std::fflush(nullptr);
-  return status;
 }
 
 }  // namespace fusemat::detail::opencl::clblast

@@ -13,8 +13,8 @@
 #include <tuple>
 #include <vector>
 
-#include "../../runtime/blas.hpp"
 #include "../../runtime/buffer_pool.hpp"
+#include "../../runtime/host/blas.hpp"
 #include "clblast_calls.hpp"
 #include "queue.hpp"
 
@@ -175,7 +175,7 @@ class Probes {
                              T(route.accumulates),
                              {memory[2].get(), 0}};
     cl::Event event = nullptr;
-    cl::Status status = call_quietly(queue_, product, workspace.get(), &event);
+    cl::Status status = clblast::call(queue_, product, workspace.get(), &event);
     if (status == cl::success && event != nullptr) {
       status = driver().wait_for_events(1, &event);
       driver().release_event(event);

@@ -1,10 +1,10 @@
-// What the back end uses of OpenCL 1.2 and of CLBlast. See runtime/declare.hpp.
+// What the back end uses of OpenCL 1.2 and of CLBlast. See system/declare.hpp.
 #pragma once
 
 #include <cstddef>
 #include <cstdint>
 
-#include "../../runtime/declare.hpp"
+#include "../../system/declare.hpp"
 
 namespace fusemat::detail::opencl {
 

@@ -12,11 +12,13 @@
 #include <string>
 #include <vector>
 
-#include "../../runtime/device_product.hpp"
-#include "../../runtime/host_memory.hpp"
-#include "../../runtime/host_product.hpp"
-#include "../../runtime/host_task.hpp"
-#include "../../runtime/kernel_device.hpp"
+#include "../../runtime/gpu/kernel_device.hpp"
+#include "../../runtime/gpu/product.hpp"
+#include "../../runtime/host/isa.hpp"
+#include "../../runtime/host/memory.hpp"
+#include "../../runtime/host/product.hpp"
+#include "../../runtime/host/task.hpp"
+#include "../../runtime/host/units.hpp"
 #include "clblast.hpp"
 #include "frame_buffers.hpp"
 #include "library.hpp"
@@ -121,6 +123,16 @@ class OpenclDevice final : public KernelDevice {
     }
   }
 
+  bool runs_host_code() override { return shares_host_memory(); }
+
+  /// The runtime has waited for the queue if the routine is to run on the host.
+  void run(const Routine& routine, const Call& call) override {
+    if (!shares_host_memory()) return KernelDevice::run(routine, call);
+    static const Isa isa = chosen_isa();
+    run_units(routine, call, isa, threads_,
+              [](const Buffer& buffer) { return host_memory(buffer); });
+  }
+
   Outcome perform(const Task& task) override {
     if (!shares_host_memory()) return Outcome::declined;
     wait();
@@ -147,7 +159,7 @@ class OpenclDevice final : public KernelDevice {
   }
   static void* host_memory(const Buffer& buffer) { return host_memory(buffer.block.memory); }
 
-  /// Whether the driver works in the memory that we gave it, so that the host's libraries need no
+  /// Whether the driver works in the memory that we gave it, so that the host's code needs no
   /// mapping, which takes as long as a small product. OpenCL would allow it to keep a copy.
   bool shares_host_memory() {
     if (shape() == KernelShape::gpu) return false;

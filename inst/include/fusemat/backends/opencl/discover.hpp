@@ -8,10 +8,10 @@
 #include <string>
 #include <vector>
 
-#include "../../runtime/cards.hpp"
 #include "../../runtime/device.hpp"
-#include "../../runtime/environment.hpp"
-#include "../../runtime/system.hpp"
+#include "../../system/cards.hpp"
+#include "../../system/environment.hpp"
+#include "../../system/system.hpp"
 #include "device.hpp"
 #include "library.hpp"
 

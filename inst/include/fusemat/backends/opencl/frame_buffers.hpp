@@ -7,8 +7,8 @@
 #include <string_view>
 #include <utility>
 
-#include "../../runtime/api.hpp"
-#include "../../runtime/pace.hpp"
+#include "../../abi/api.hpp"
+#include "../../runtime/gpu/pace.hpp"
 #include "library.hpp"
 #include "queue.hpp"
 

@@ -7,8 +7,8 @@
 #include <string>
 #include <type_traits>
 
-#include "../../runtime/errors.hpp"
-#include "../../runtime/shared_library.hpp"
+#include "../../abi/errors.hpp"
+#include "../../system/shared_library.hpp"
 #include "declarations.hpp"
 #include "places.hpp"
 

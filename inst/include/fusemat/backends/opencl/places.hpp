@@ -1,8 +1,8 @@
 // Where the OpenCL loader and CLBlast may be.
 #pragma once
 
-#include "../../runtime/environment.hpp"
-#include "../../runtime/library_search.hpp"
+#include "../../system/environment.hpp"
+#include "../../system/library_search.hpp"
 
 // The folders that the build recorded.
 #ifndef FUSEMAT_OPENCL_HOME

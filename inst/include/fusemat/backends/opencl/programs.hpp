@@ -12,7 +12,7 @@
 #include <vector>
 
 #include "../../runtime/disk_cache.hpp"
-#include "../../runtime/kernel_cache.hpp"
+#include "../../runtime/gpu/kernel_cache.hpp"
 #include "library.hpp"
 #include "queue.hpp"
 

@@ -12,9 +12,9 @@
 #include <vector>
 
 #include "../../runtime/counters.hpp"
-#include "../../runtime/environment.hpp"
+#include "../../runtime/gpu/pace.hpp"
 #include "../../runtime/ledger.hpp"
-#include "../../runtime/pace.hpp"
+#include "../../system/environment.hpp"
 #include "library.hpp"
 
 namespace fusemat::detail::opencl {

@@ -3,7 +3,7 @@
 
 #include <utility>
 
-#include "../../runtime/staging.hpp"
+#include "../../runtime/gpu/staging.hpp"
 #include "library.hpp"
 #include "queue.hpp"
 

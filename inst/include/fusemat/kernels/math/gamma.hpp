@@ -167,14 +167,14 @@ FUSEMAT_MATH Real positive_lgamma(In x) {
 
 // lgamma(x) for x < 0, given lgamma(-x). The terms of the reflection cancel near the zeros, so it
 // is only for where gamma(x) would leave the type's range.
-FUSEMAT_MATH Real negative_lgamma(In x, In mirrored) {
+FUSEMAT_MATH Real negative_lgamma(In x, In reflected) {
   const Real t = x - vector_rint(x);
   const Real sine = mul_add(t * (t * t), sinpi_polynomial(t * t), t);
   const Real limit = real(single ? -30 : -150);
   const Real inner = FUSEMAT_CALL(vector_tgamma)(where((x > limit) & (x < real(0)), x, real(1)));
   const Real log_size = FUSEMAT_CALL(vector_log)(magnitude(where(x > limit, inner, x * sine)));
-  const Real result = where(x > limit, log_size, -(mirrored + log_size));
-  return where(x > real(-0x1p-60), mirrored, where(magnitude(t) > real(0), result, real(INFINITY)));
+  const Real result = where(x > limit, log_size, -(reflected + log_size));
+  return where(x > real(-0x1p-60), reflected, where(magnitude(t) > real(0), result, real(INFINITY)));
 }
 
 FUSEMAT_MATH Real vector_lgamma(In x) {

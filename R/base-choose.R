@@ -1,0 +1,54 @@
+# Element-wise functions of several operands, which base R recycles whatever their dimensions.
+
+#' @include base-math.R core-masks.R
+NULL
+
+# Whether each can be recycled to the length of `like`.
+all_fit <- function(values, like) {
+  fits <- function(x) is_array(x) && length(x) > 0 && length(x) <= length(like)
+  is_array(like) && all(vapply(values, fits, logical(1)))
+}
+
+longest <- function(values) {
+  values[[which.max(lengths(values))]]
+}
+
+# The operands beside the longest, which is on the device.
+conformed <- function(values, type) {
+  like <- as_type(longest(values), type, beside = Find(is_gpu, values))
+  operands <- lapply(values, conforming, like, type)
+  if (length(like) == 1) operands <- lapply(operands, as_type, type, beside = like)
+  operands
+}
+
+mask("ifelse", "base", "test", function(test, yes, no) {
+  # Base R evaluates only a branch that it uses. To know which, the test must be computed now.
+  code <- substitute(list(test, yes, no), parent.frame())
+  if (!has_harmless_branches(code, sys.call(sys.parent()), parent.frame(2), test)) {
+    flags <- if (is.logical(test)) test else test != 0
+    yes <- if (sum(flags, na.rm = TRUE) > 0) yes else NA
+    no <- if (sum(!flags, na.rm = TRUE) > 0) no else NA
+  }
+  result <- native_ifelse(test, yes, no)
+  if (is.null(result)) leave_to_base("ifelse") else result
+})
+
+mask("atan2", "base", c("y", "x"), function(y, x) {
+  values <- list(y, x)
+  if (!all_fit(values, longest(values)) || lacks(real_type(y, x), values)) {
+    return(leave_to_base("atan2"))
+  }
+  operands <- conformed(values, real_type(y, x))
+  with_attributes(operate("atan2", operands[[1]], operands[[2]]), attributes(longest(values)))
+})
+
+parallel_extreme <- function(name, values, skip_missing) {
+  result <- native_parallel_extreme(name, values, skip_missing)
+  if (!is.null(result)) {
+    return(result)
+  }
+  do.call(compute_on_host, c(name, values, list(na.rm = skip_missing)))
+}
+
+mask("pmax", "base", "...", function(..., na.rm) parallel_extreme("pmax", list(...), na.rm))
+mask("pmin", "base", "...", function(..., na.rm) parallel_extreme("pmin", list(...), na.rm))

@@ -1,0 +1,269 @@
+# Finding, sorting, and the cumulative functions.
+
+#' @include core-generics.R core-masks.R
+#' @exportMethod which
+NULL
+
+# With a `limit` of 0, all of them.
+true_places <- function(flags, limit = 0L) {
+  shaped(native_which(flags, limit))
+}
+
+names_at <- function(x, places) {
+  if (!is.null(names(x))) names(x)[gpu_download(places)]
+}
+
+s4_method("which", function(x, arr.ind = FALSE, useNames = TRUE) { # nolint: object_name_linter.
+  in_pairs <- isTRUE(arr.ind) && is.matrix(x)
+  usable <- holds(
+    is_array(x), is.logical(x), is_flag(arr.ind), useNames, !in_pairs | is.null(dimnames(x))
+  )
+  if (!usable) {
+    return(leave_to_base("which"))
+  }
+  places <- true_places(x)
+  if (!in_pairs) {
+    return(plain_if_single(shaped(places, names = names_at(x, places))))
+  }
+  pairs <- join(list((places - 1L) %% nrow(x) + 1L, (places - 1L) %/% nrow(x) + 1L), "integer")
+  shaped(pairs, dim = c(length(places), 2), dimnames = list(NULL, c("row", "col")))
+})
+
+# NULL for what is left to base R.
+place_of_extreme <- function(x, extreme) {
+  if (!is_array(x) || length(x) == 0) {
+    return(NULL)
+  }
+  place <- if (is.integer(x)) {
+    gpu_download(true_places(x == reduce(x, extreme, TRUE), 1L))
+  } else {
+    native_place_of_extreme(if (is.logical(x)) as_type(x, "float") else x, extreme == "min")
+  }
+  place <- place[place > 0]
+  stats::setNames(place, names_at(x, place))
+}
+
+mask("which.min", "base", "x", function(x) {
+  place <- place_of_extreme(x, "min")
+  if (is.null(place)) leave_to_base("which.min") else place
+})
+
+mask("which.max", "base", "x", function(x) {
+  place <- place_of_extreme(x, "max")
+  if (is.null(place)) leave_to_base("which.max") else place
+})
+
+# NA for a row or column that is all missing.
+places_of_extremes <- function(x, margin, smallest, last = FALSE) {
+  size <- dim(x)
+  if (last) {
+    steps <- list(c(1, 0), c(0, 1))
+    back <- steps[[3 - margin]]
+    steps[[3 - margin]] <- -back
+    x <- part(x, size, (size - 1) * back, steps[[1]], steps[[2]])
+  }
+  reals <- if (is.logical(x)) as_type(x, "float") else as_real(x)
+  shaped(native_places_of_extremes(reals, margin, smallest, last))
+}
+
+# Base R draws a number whenever a value is within 1e-5 of the largest before it, relative to its
+# row. It gets the rows where one may be, so it draws what it would for the whole matrix.
+with_random_ties <- function(places, x) {
+  x <- as_real(x)
+  size <- dim(x) - c(0, 1)
+  if (size[[2]] == 0) {
+    return(places)
+  }
+  gaps <- abs(part(x, size, c(0, 1)) - part(t(native_scan(t(x), "cummax")), size))
+  is_clear <- reduce_along(gaps, "min", 1) > 2e-5 * reduce_along(abs(x), "max", 1)
+  rows <- true_places(!is.na(places) & (is.na(is_clear) | !is_clear))
+  if (length(rows) > 0) places[rows] <- base::max.col(gpu_download(x[rows, , drop = FALSE]))
+  places
+}
+
+mask("max.col", "base", "m", forces = list("ties.method"), function(m, ties.method, ...) {
+  ties <- chosen(ties.method, c("random", "first", "last"))
+  if (!holds(is_array(m), length(m) > 0, !is.na(ties))) {
+    return(leave_to_base("max.col"))
+  }
+  x <- as_columns(m, math_type(m))
+  places <- places_of_extremes(x, 1, FALSE, ties == "last")
+  if (anyNA(x)) places[reduce_along(as_type(is.na(x), "float"), "max", 1) > 0] <- NA
+  plain_if_single(if (ties == "random") with_random_ties(places, x) else places)
+})
+
+# The one of the `choices` that `match.arg` would take, or NA.
+chosen <- function(given, choices) {
+  if (identical(given, choices)) {
+    return(choices[[1]])
+  }
+  if (is_string(given)) choices[pmatch(given, choices)] else NA
+}
+
+# The stable order of one flat key. Missing values go last, first, or with NA nowhere.
+order_by <- function(key, na_last, decreasing) {
+  places <- native_order(key, !isFALSE(na_last), decreasing)
+  if (is.na(na_last)) places <- part(places, c(reduce(!is.na(key), "sum"), 1))
+  shaped(places)
+}
+
+is_na_place <- function(x) {
+  is.logical(x) && length(x) == 1 && !is.object(x)
+}
+
+order_on_device <- function(keys, na_last, decreasing) {
+  fits <- function(key) holds(is_array(key), length(key) == length(keys[[1]]), length(key) > 1)
+  usable <- holds(all(vapply(keys, fits, logical(1))), is_na_place(na_last), is_flag(decreasing))
+  if (!usable || (is.na(na_last) && length(keys) > 1)) {
+    return(NULL)
+  }
+  places <- NULL
+  for (key in rev(keys)) {
+    key <- as_type(key, common_type(list(key)), NULL, Find(is_gpu, keys))
+    own <- order_by(if (is.null(places)) key else pick(key, places), na_last, decreasing)
+    places <- if (is.null(places)) own else pick(places, own)
+  }
+  places
+}
+
+mask("order", "base", "...", function(..., na.last, decreasing, method) {
+  method <- match.arg(method)
+  places <- order_on_device(list(...), na.last, decreasing)
+  if (is.null(places)) leave_to_base("order") else plain_if_single(places)
+})
+
+# The values that are not missing, as a flat vector.
+known_values <- function(x) {
+  values <- shaped(x)
+  if (anyNA(values)) pick(values, true_places(!is.na(values))) else values
+}
+
+# NULL if a missing value is not skipped.
+orderable_values <- function(x, skip_missing) {
+  if (skip_missing) known_values(x) else if (!anyNA(x)) shaped(x)
+}
+
+# As plain doubles. None of `values` is missing.
+values_of_rank <- function(values, ranks) {
+  as.vector(native_ranked(as_real(values), as.double(ranks)))
+}
+
+# None of `x` is missing.
+sorted_columns <- function(x, decreasing) {
+  sorted <- native_sort(as_real(x))
+  if (decreasing) sorted <- part(sorted, dim(sorted), c(nrow(sorted) - 1, 0), c(-1, 0))
+  as_type(sorted, math_type(x))
+}
+
+sorted_values <- function(x, decreasing = FALSE) {
+  shaped(sorted_columns(known_values(x), decreasing))
+}
+
+# A whole sort also meets a request for a `partial` one.
+s3_method("sort", function(x, decreasing = FALSE, na.last = NA, ...) {
+  usable <- holds(is_array(x), length(x) > 1, is_flag(decreasing), is_na_place(na.last))
+  if (!usable || !all(names(list(...)) %in% c("partial", "method"))) {
+    return(leave_to_base("sort"))
+  }
+  if (is.na(na.last) && (is.null(names(x)) || "partial" %in% ...names())) {
+    return(sorted_values(x, decreasing))
+  }
+  x[order_by(shaped(x), na.last, decreasing)]
+})
+
+s3_method("median", home = "stats", function(x, na.rm = FALSE, ...) {
+  if (!is_array(x) || length(x) == 0 || !is_flag(na.rm)) {
+    return(leave_to_base("median"))
+  }
+  values <- orderable_values(x, na.rm)
+  n <- length(values)
+  middle <- if (n > 0) values_of_rank(values, unique(c((n + 1) %/% 2, n %/% 2 + 1))) else NA
+  stats::median(as.vector(middle, typeof(x)))
+})
+
+# Whether these options ask for definition 7 of Hyndman and Fan (1996), and base R's method need not
+# look at them.
+is_usual_quantile <- function(probs, na_rm, type, ...) {
+  holds(
+    is.numeric(probs), is.null(attributes(probs)), length(probs) > 0, all(probs >= 0 & probs <= 1),
+    is_flag(na_rm), type == 7, ...length() == sum(...names() == "digits")
+  )
+}
+
+# How many values each column has: one plain number if none is missing, and NULL if a float may not
+# hold that.
+known_counts <- function(x) {
+  is_exact <- nrow(x) <= 2^24 || math_type(x) != "float"
+  if (!anyNA(x)) nrow(x) else if (is_exact) count_along(x, 2, TRUE)
+}
+
+# A column of such quantiles for each of `x`, which is NA where its count is 0. Places are worked
+# out in R, and so round as base R's do: for each count there can be, or for each column if fewer.
+column_quantiles <- function(x, probs, counts) {
+  x <- as_real(x)
+  size <- c(length(probs), ncol(x))
+  if (is_gpu(counts)) {
+    by_count <- nrow(x) < ncol(x)
+    sizes <- if (by_count) 0:nrow(x) else gpu_download(counts)
+    place <- 1 + outer(probs, replace(sizes, sizes == 0, NA) - 1)
+    for_columns <- function(values, type) {
+      table <- as_type(values, type, list(dim = dim(place)), x)
+      if (by_count) table[, native_codes(counts + 1), drop = FALSE] else table
+    }
+    sorted <- native_sort(pmin(x, Inf, na.rm = TRUE))
+    low <- native_pick_in_columns(sorted, for_columns(as.integer(floor(place)), "integer"))
+    high <- native_pick_in_columns(sorted, for_columns(as.integer(ceiling(place)), "integer"))
+    weight <- for_columns(place - floor(place), math_type(x))
+  } else {
+    place <- 1 + (counts - 1) * probs
+    ends <- native_ranked(x, c(floor(place), ceiling(place)))
+    low <- part(ends, size)
+    high <- part(ends, size, c(length(probs), 0))
+    weight <- place - floor(place)
+  }
+  choose_by(low == high, low, (1 - weight) * low + weight * high)
+}
+
+# NULL for what base R's method must look at.
+usual_quantiles <- function(x, probs = seq(0, 1, 0.25), na.rm = FALSE, names = TRUE, type = 7,
+                            ...) {
+  usable <- is_array(x) && is_usual_quantile(probs, na.rm, type, ...)
+  values <- if (usable) orderable_values(x, na.rm)
+  if (length(values) == 0) {
+    return(NULL)
+  }
+  place <- 1 + (length(values) - 1) * probs
+  ends <- matrix(values_of_rank(values, c(floor(place), ceiling(place))), ncol = 2)
+  weight <- place - floor(place)
+  result <- stats::quantile(0, probs, names = names, ...)
+  result[] <- base::ifelse(
+    ends[, 1] == ends[, 2], ends[, 1], (1 - weight) * ends[, 1] + weight * ends[, 2]
+  )
+  result
+}
+
+# Base R's method does its work through `sort` and `[`.
+s3_method("quantile", home = "stats", function(x, ...) {
+  result <- usual_quantiles(x, ...)
+  if (!is.null(result)) {
+    return(result)
+  }
+  gpu_download(with_user_call(utils::getS3method("quantile", "default")(x, ...)))
+})
+
+# Integers are added exactly in double, and stay NA from their first overflow.
+cumulate_columns <- function(x, name) {
+  values <- as_real(x)
+  totals <- if (name == "cummin") -native_scan(-values, "cummax") else native_scan(values, name)
+  if (is.double(x) || name == "cumprod") {
+    return(totals)
+  }
+  if (name == "cumsum") {
+    totals <- totals + 0L * as_type(native_scan(abs(totals), "cummax"), "integer")
+  }
+  as_type(totals, "integer")
+}
+
+cumulate <- scoped(function(x, name) {
+  shaped(cumulate_columns(shaped(x), name), names = names(x))
+})

@@ -1,0 +1,68 @@
+# Reductions of a whole object, and of its rows or columns.
+
+#' @include core-generics.R
+#' @exportMethod Summary colSums rowSums colMeans rowMeans
+NULL
+
+s3_method("anyNA", function(x, recursive = FALSE) {
+  if (is_operand(x)) reduce(is.na(x), "sum") > 0 else anyNA(gpu_download(x))
+})
+
+# Several arguments are each summarised first, on the device where it can.
+summarise_all <- function(name, values, skip_missing) {
+  if (!is_flag(skip_missing) || (name == "range" && "finite" %in% names(values))) {
+    # What base R makes of a value such as NA depends on its version.
+    return(call_on_host(name, c(values, list(na.rm = skip_missing))))
+  }
+  # A sum that has become NaN is no missing value.
+  is_total <- name %in% c("sum", "prod")
+  parts <- lapply(values, function(x) {
+    part <- native_summary(x, name, skip_missing, 0L)
+    if (!is.null(part)) {
+      return(part)
+    }
+    if (is_total) call_on_host(name, list(x, na.rm = skip_missing)) else x
+  })
+  if (is_total) do.call(name, parts) else call_on_host(name, c(parts, list(na.rm = skip_missing)))
+}
+
+s4_method("Summary", function(x, ..., na.rm = FALSE) {
+  result <- native_summary(x, .Generic, if (...length() == 0) na.rm, 2L)
+  if (length(result) == 0) summarise_all(.Generic, list(x, ...), na.rm) else result
+})
+
+s3_method("mean", function(x, trim = 0, na.rm = FALSE, ...) {
+  if (!missing(trim) && !identical(trim, 0)) {
+    return(leave_to_base("mean"))
+  }
+  if (is_operand(x)) mean_of(x, isTRUE(na.rm)) else leave_to_base("mean")
+})
+
+is_filled_matrix <- function(x) {
+  is_operand(x) && is.matrix(x) && length(x) > 0
+}
+
+is_margin <- function(x) {
+  is_whole_number(x, 1) && x <= 2
+}
+
+named_along <- function(values, x, margin) {
+  plain_if_single(shaped(values, names = dimnames(x)[[margin]]))
+}
+
+local(for (name in c("rowSums", "colSums")) {
+  s4_method(name, function(x, na.rm = FALSE, dims = 1, ...) {
+    sums <- if (...length() == 0) native_sums(x, if (.Generic == "rowSums") 1L else 2L, na.rm, dims)
+    if (is.null(sums)) leave_to_base(.Generic) else sums
+  })
+})
+
+local(for (name in c("rowMeans", "colMeans")) {
+  s4_method(name, function(x, na.rm = FALSE, dims = 1, ...) {
+    if (!holds(is_filled_matrix(x), is_flag(na.rm), dims == 1, ...length() == 0)) {
+      return(leave_to_base(.Generic))
+    }
+    margin <- if (.Generic == "rowMeans") 1 else 2
+    named_along(means_along(x, margin, na.rm), x, margin)
+  })
+})

@@ -1,0 +1,143 @@
+# Functions that change a shape, or take a regular part.
+
+#' @include base-extract.R
+#' @exportMethod drop diag "diag<-"
+NULL
+
+# The class follows the dimensions.
+s3_method("dim<-", function(x, value) {
+  if (!is_array(x) || is.null(native_device_of(x))) {
+    return(with_fitting_class(with_user_call(NextMethod())))
+  }
+  numbers <- numbered(length(x), names = names(x))
+  with_user_call(dim(numbers) <- value)
+  kept <- attributes(x)
+  kept[c("dim", "dimnames", "names")] <- NULL
+  if (is.null(value) && is.null(dim(x))) x else with_attributes(x, c(attributes(numbers), kept))
+})
+
+# The attributes of a matrix once `drop` has been at it.
+dropped <- function(dim, dimnames) {
+  named <- which(if (all(dim == 1)) lengths(dimnames) > 0 else dim != 1)
+  list(names = if (length(named) == 1) dimnames[[named]])
+}
+
+s4_method("drop", function(x) {
+  if (!is_array(x)) {
+    return(leave_to_base("drop"))
+  }
+  if (!any(dim(x) == 1)) {
+    return(x)
+  }
+  kept <- attributes(x)
+  kept[c("dim", "dimnames")] <- NULL
+  plain_if_single(with_attributes(x, c(dropped(dim(x), dimnames(x)), kept)))
+})
+
+with_diagonal <- function(x, value) {
+  write_part(x, value, c(min(dim(x)), 1), down = c(1, 1))
+}
+
+identity_like <- function(x, dim) {
+  with_diagonal(filled(0, dim, x), 1)
+}
+
+diagonal_names <- function(x) {
+  labels <- lapply(dimnames(x), `[`, seq_len(min(dim(x))))
+  if (length(labels) == 2 && identical(labels[[1]], labels[[2]])) labels[[1]]
+}
+
+diagonal_matrix <- function(x, size, named) {
+  # Not every version of R passes the names on.
+  named <- named && !is.null(names(x)) && !is.null(dimnames(base::diag(c(a = 1, b = 1))))
+  labels <- if (named && all(size == length(x))) list(names(x), names(x))
+  shaped(with_diagonal(filled(0, size, x), x), dim = size, dimnames = labels)
+}
+
+is_bare_matrix <- function(x) {
+  is.matrix(x) && is.null(dimnames(x)) && is_array(x) && all(dim(x) > 1)
+}
+
+s4_method("diag", function(x = 1, nrow, ncol, names = TRUE) {
+  if (nargs() == 1 && is_bare_matrix(x)) {
+    return(diagonal_of(x))
+  }
+  usable <- holds(is_array(x), length(x) > 1, is_flag(names))
+  if (holds(usable, is.matrix(x), missing(nrow), missing(ncol))) {
+    return(plain_if_single(shaped(diagonal_of(x), names = if (names) diagonal_names(x))))
+  }
+  size <- list(if (missing(nrow)) length(x) else nrow)
+  size <- c(size, if (missing(ncol)) size else list(ncol))
+  if (!holds(usable, !is.matrix(x), all(vapply(size, is_whole_number, logical(1), length(x))))) {
+    return(leave_to_base("diag"))
+  }
+  diagonal_matrix(x, unlist(size), names)
+})
+
+s4_method("diag<-", function(x, value) {
+  usable <- is.matrix(x) && is_array(x) && is_array(value) && length(x) > 0
+  if (!usable || !length(value) %in% c(1, min(dim(x)))) {
+    return(leave_to_base("diag<-"))
+  }
+  type <- common_type(list(x, value))
+  with_diagonal(if (type == math_type(x)) x else as_type(x, type), value)
+})
+
+s3_method("rev", function(x) if (length(x) > 0) x[length(x):1L] else x) # nolint: seq_linter.
+
+# NULL unless each count is one whole number.
+repeated_evenly <- function(x, times = 1, length.out = NULL, each = 1, ...) {
+  usable <- holds(
+    is_whole_number(times, 1), is_whole_number(each, 1), ...length() == 0, length(x) > 0,
+    is.null(length.out) || is_whole_number(length.out, 1)
+  )
+  n <- if (usable) c(length.out, length(x) * each * as.double(times))[[1]]
+  if (usable && max(n, length(x) * as.double(each)) <= .Machine$integer.max) {
+    stretched <- shaped(spread(x, c(each, length(x)), 2))
+    plain_if_single(shaped(recycled(stretched, c(n, 1))))
+  }
+}
+
+s3_method("rep", function(x, ...) {
+  if (!is_array(x)) {
+    return(leave_to_base("rep"))
+  }
+  result <- if (is.null(names(x))) repeated_evenly(x, ...)
+  if (!is.null(result)) {
+    return(result)
+  }
+  places <- with_user_call(rep(seq_along(x), ...))
+  x[places]
+})
+s3_method("rep.int", function(x, times) {
+  if (is_array(x) && is_whole_number(times, 1)) rep(shaped(x), times) else leave_to_base("rep.int")
+})
+s3_method("rep_len", function(x, length.out) {
+  usable <- is_array(x) && is_whole_number(length.out, 1) && length(x) > 0
+  if (usable) rep(shaped(x), length.out = length.out) else leave_to_base("rep_len")
+})
+
+# Base R's own methods do their work through `[`.
+local(for (name in c("head", "tail")) {
+  s3_method(name, home = "utils", function(x, ...) {
+    method <- utils::getS3method(.Generic, if (is.null(dim(x))) "default" else "array")
+    with_user_call(method(x, ...))
+  })
+})
+
+s3_method("diff", scoped(function(x, lag = 1L, differences = 1L, ...) {
+  usable <- is_array(x) && is_whole_number(lag, 1) && is_whole_number(differences, 1)
+  if (!usable || lag * differences >= NROW(x) - 1 || ...length() > 0) {
+    return(leave_to_base("diff"))
+  }
+  for (step in seq_len(differences)) {
+    earlier <- seq_len(NROW(x) - lag)
+    later <- (lag + 1):NROW(x)
+    x <- if (is.matrix(x)) {
+      x[later, , drop = FALSE] - x[earlier, , drop = FALSE]
+    } else {
+      x[later] - x[earlier]
+    }
+  }
+  x
+}))

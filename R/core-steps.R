@@ -1,0 +1,188 @@
+# The steps that methods are built from: conversion, attributes, parts, and the way back to base R.
+
+#' @include core-object.R
+NULL
+
+# Whether each condition is TRUE. None is evaluated after one that is not.
+holds <- function(...) {
+  for (k in seq_len(...length())) {
+    if (!isTRUE(...elt(k))) {
+      return(FALSE)
+    }
+  }
+  TRUE
+}
+
+# src/arrays.cpp has more, among them `is_flag`, `is_operand` for numbers with no class but ours,
+# and `is_array` for those that are a matrix or a vector that integers can index.
+
+is_whole_number <- function(x, lowest = 0) {
+  is.numeric(x) && !is.object(x) && holds(is.finite(x), x >= lowest, x == trunc(x))
+}
+
+# The type that holds all of these. A plain double gives way to a float object if it is within a
+# float's range, and with `whole` if that changes no whole number.
+common_type <- function(values, at_least = "logical", whole = FALSE) {
+  native_common_type(values, at_least, as.integer(whole))
+}
+
+# Whether the device of these operands cannot compute in that type, so that base R must.
+lacks <- function(type, values) {
+  type == "double" && !has_double(Find(is_gpu, values))
+}
+
+# The real type in which each keeps all its digits. NULL if the device lacks it.
+exact_type <- function(values) {
+  type <- native_common_type(values, "real", 2L)
+  if (!lacks(type, values)) type
+}
+
+# The type that a gpu object is computed in.
+math_type <- function(x) {
+  type <- gpu_type(x)
+  if (type %in% short_types) "float" else type
+}
+
+real_type <- function(...) {
+  native_common_type(list(...), "real", 0L)
+}
+
+epsilon_of <- function(type) {
+  if (type == "float") 2^-23 else .Machine$double.eps
+}
+
+# A gpu object with the elements of `x`. Plain values go to the device of `beside`.
+as_type <- function(x, type, attributes = base::attributes(x), beside = x, marked = TRUE) {
+  native_convert(x, type, attributes, beside, marked)
+}
+
+as_real <- function(x) {
+  as_type(x, real_type(x))
+}
+
+with_attributes <- function(x, attributes) {
+  native_convert(x, "", attributes, NULL, TRUE)
+}
+
+# With no other attributes, and with none a flat vector.
+shaped <- function(x, ...) {
+  native_convert(x, "", list(...), NULL, TRUE)
+}
+
+dimnames_or_null <- function(labels) {
+  if (any(lengths(labels) > 0)) labels
+}
+
+# As a vector, an operand is one column.
+as_columns <- function(x, type, beside = x) {
+  as_type(x, type, list(dim = c(NROW(x), NCOL(x))), beside)
+}
+
+# A single number is a plain value.
+plain_if_single <- function(x) {
+  if (length(x) == 1 && is.null(dim(x))) gpu_download(x) else x
+}
+
+# Element (r, c), from 0, is that of `x` at `first + r * down + c * across`, each a row and a
+# column.
+part <- function(x, dim, first = c(0, 0), down = c(1, 0), across = c(0, 1)) {
+  native_part(x, describe_part(dim, first, down, across))
+}
+
+describe_part <- function(dim, first, down, across) {
+  c(dim, rbind(first, down, across))
+}
+
+# `x` with such a part replaced. Its attributes stay.
+write_part <- function(x, value, dim, first = c(0, 0), down = c(1, 0), across = c(0, 1),
+                       whole = c(NROW(x), NCOL(x))) {
+  native_write(x, whole, describe_part(dim, first, down, across), value)
+}
+
+# A matrix of one plain value, with the type and the device of `like`.
+filled <- function(value, dim, like) {
+  recycled(as_type(value, math_type(like), NULL, like), dim)
+}
+
+# The vector `x` beside each row of a matrix if `margin` is 1, or above each column if it is 2.
+spread <- function(x, dim, margin) {
+  steps <- list(c(0, 0), c(0, 0))
+  steps[[margin]] <- c(1, 0)
+  part(shaped(x), dim, down = steps[[1]], across = steps[[2]])
+}
+
+# `value` as an operand beside the longer `like`, recycled whatever its dimensions are.
+conforming <- function(value, like, type) {
+  if (length(value) == 1 && !is_gpu(value)) {
+    return(as.vector(value))
+  }
+  value <- recycled(as_type(value, type, beside = like), c(NROW(like), NCOL(like)))
+  shaped(value, dim = dim(like))
+}
+
+# `f`, made so that its large operands, steps and results can be released before R collects them.
+# src/object/idle.h says why. `on` names the operands, which it evaluates first, and may have dots.
+scoped <- function(f, on = names(formals(f))[[1]]) {
+  operands <- lapply(setdiff(on, "..."), as.name)
+  inner <- body(f)
+  body(f) <- bquote(splice = TRUE, {
+    ..(lapply(operands, function(x) bquote(if (!missing(.(x))) .(x))))
+    ..(if ("..." %in% on) list(quote(list(...))) else list())
+    .mark <- native_enter_scope()
+    ..(lapply(operands, function(x) bquote(if (!missing(.(x))) .(x) <- native_renewed(.(x)))))
+    on.exit(if (!is.null(returnValue())) {
+      # An argument that was never evaluated would keep its caller's frame.
+      rm(list = .(names(formals(f))))
+      return(native_leave_scope(.mark, returnValue()))
+    })
+    .(inner)
+  })
+  f
+}
+
+# Calls one of base R's functions on downloaded arguments. An operator dispatches on either, so one
+# of a class that has a method for it is left to that.
+call_on_host <- function(name, arguments) {
+  is_operator <- function() name %in% getGroupMembers("Ops", recursive = TRUE)
+  prepare <- function(x) {
+    if (is_foreign(x) && is_operator() && has_method(x, c(name, "Ops"))) x else on_host(x)
+  }
+  tags <- if (is.null(names(arguments))) character(length(arguments)) else names(arguments)
+  # Variables keep the values out of the call that an error would print.
+  variables <- ifelse(nzchar(tags), tags, paste0("x", seq_along(arguments)))
+  variables <- make.unique(variables)
+  home <- list2env(
+    stats::setNames(lapply(arguments, prepare), variables), parent = asNamespace("stats")
+  )
+  call <- as.call(c(as.name(name), stats::setNames(lapply(variables, as.name), tags)))
+  with_user_call(eval(call, home))
+}
+
+# Numbers go back to the device, if it can hold them as they are.
+back_on_device <- function(value, operands) {
+  on_device <- Filter(function(x) is_gpu(x) && is_numbers(x), operands)
+  if (is.object(value) || !is_array(value) || length(on_device) == 0) {
+    return(value)
+  }
+  type <- if (is.double(value)) native_result_type(value, on_device) else typeof(value)
+  if (lacks(type, on_device)) value else as_type(value, type, beside = on_device[[1]])
+}
+
+as_result <- function(value, operands) {
+  if (length(value) == 1 && is.null(dim(value))) value else back_on_device(value, operands)
+}
+
+compute_on_host <- function(name, ...) {
+  back_on_device(call_on_host(name, list(...)), list(...))
+}
+
+# Gives base R the arguments of the calling method, which must not have changed them. This is the
+# answer to any option or value that a method does not take, so errors are base R's own.
+leave_to_base <- function(name) {
+  frame <- parent.frame()
+  formal <- names(formals(sys.function(sys.parent())))
+  is_given <- function(each) each != "..." && !eval(call("missing", as.name(each)), frame)
+  arguments <- mget(Filter(is_given, formal), frame)
+  if ("..." %in% formal) arguments <- c(arguments, eval(quote(list(...)), frame))
+  as_result(call_on_host(name, arguments), arguments)
+}

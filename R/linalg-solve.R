@@ -1,0 +1,128 @@
+# Square systems, Cholesky factors and determinants. A matrix that the device finds unsuitable goes
+# to base R, which words the error.
+
+#' @include stats-covariance.R
+#' @exportMethod solve chol2inv
+NULL
+
+# A list of matrices from src/decompose.cpp, which is empty if the values do not suit.
+decompose <- function(name, operands, options = 0, type = common_type(operands, "real")) {
+  native_decompose(name, lapply(operands, as_columns, type, Find(is_gpu, operands)),
+    as.double(options)
+  )
+}
+
+# The same for one result, or NULL.
+solution_by <- function(...) {
+  parts <- decompose(...)
+  if (length(parts) > 0) parts[[1]]
+}
+
+# Whether the small matrices that `condense` reads and writes on the host are next to nothing beside
+# `x`.
+is_tall <- function(x) {
+  nrow(x) >= 50 * ncol(x)
+}
+
+# A system magnifies the rounding of its matrix, the first operand, so a plain one keeps its digits.
+# NULL if the device lacks the type.
+system_type <- function(operands) {
+  type <- if (is_gpu(operands[[1]])) common_type(operands, "real") else exact_type(operands)
+  if (!is.null(type) && !lacks(type, operands)) type
+}
+
+is_right_side <- function(b, n) {
+  is_array(b) && length(b) > 0 && NROW(b) == n
+}
+
+# A solution has the form of its right side.
+like_right_side <- function(x, b, row_names = NULL, col_names = NULL) {
+  if (!is.matrix(b)) {
+    return(plain_if_single(shaped(x, names = row_names)))
+  }
+  labels <- list(row_names, col_names)
+  shaped(x, dim = dim(x), dimnames = dimnames_or_null(labels))
+}
+
+solve_method <- scoped(on = c("a", "b"), function(a, b, tol, ...) {
+  sides <- if (!missing(b)) list(b)
+  usable <- is_square(a) && all(vapply(sides, is_right_side, logical(1), nrow(a)))
+  usable <- usable && (missing(tol) || (is.numeric(tol) && is_flag(tol > 0)))
+  operands <- c(list(a), sides)
+  type <- if (usable) system_type(operands)
+  x <- if (!is.null(type)) {
+    solution_by("solve", operands, if (missing(tol)) epsilon_of(type) else tol, type)
+  }
+  if (is.null(x)) {
+    return(leave_to_base("solve"))
+  }
+  if (missing(b)) {
+    like_right_side(x, a, colnames(a), rownames(a))
+  } else {
+    like_right_side(x, b, colnames(a), colnames(b))
+  }
+})
+
+s3_method("solve", solve_method)
+local(for (own in gpu_classes) setMethod("solve", c("matrix", own), solve_method))
+
+s3_method("chol", scoped(function(x, ...) {
+  usable <- is_square(x) && (...length() == 0 || identical(list(...), list(pivot = FALSE)))
+  factor <- if (usable) solution_by("chol", list(x))
+  if (is.null(factor)) leave_to_base("chol") else with_attributes(factor, attributes(x))
+}))
+
+# NULL unless the first `k` rows and columns are a triangle with no 0 on its diagonal.
+solve_triangle <- scoped(on = c("r", "x"), function(r, x, k, upper, transposed) {
+  usable <- holds(is_filled_matrix(r), is_array(x), length(x) > 0, is_whole_number(k, 1))
+  usable <- holds(usable, k <= min(dim(r), NROW(x)), is_flag(upper), is_flag(transposed))
+  type <- if (usable) system_type(list(r, x))
+  if (is.null(type)) {
+    return(NULL)
+  }
+  triangle <- part(as_columns(r, type, x), c(k, k))
+  if (any(diagonal_of(triangle) == 0, na.rm = TRUE)) {
+    return(NULL)
+  }
+  sides <- part(as_columns(x, type, r), c(k, NCOL(x)))
+  like_right_side(solution_by("triangle", list(triangle, sides), c(upper, transposed)), x)
+})
+
+mask("backsolve", "base", c("r", "x"), function(r, x, k, upper.tri, transpose, ...) {
+  result <- solve_triangle(r, x, k, upper.tri, transpose)
+  if (is.null(result)) leave_to_base("backsolve") else result
+})
+
+mask("forwardsolve", "base", c("l", "x"), function(l, x, k, upper.tri, transpose) {
+  result <- solve_triangle(l, x, k, upper.tri, transpose)
+  if (is.null(result)) leave_to_base("forwardsolve") else result
+})
+
+inverse_from_factor <- scoped(function(x, size) {
+  usable <- is_filled_matrix(x) && is_whole_number(size, 1) && size <= min(dim(x))
+  inverse <- if (usable) {
+    solve_triangle(x, identity_like(as_real(x), c(size, size)), size, TRUE, FALSE)
+  }
+  if (!is.null(inverse)) inverse %*% t(inverse)
+})
+
+s4_method("chol2inv", function(x, size = NCOL(x), ...) {
+  inverse <- inverse_from_factor(x, size)
+  if (is.null(inverse)) leave_to_base("chol2inv") else inverse
+})
+
+# `det` calls this.
+s3_method("determinant", function(x, logarithm = TRUE, ...) {
+  parts <- if (is_square(x) && is_flag(logarithm)) decompose("determinant", list(x))
+  if (length(parts) == 0) {
+    return(leave_to_base("determinant"))
+  }
+  parts <- as.vector(parts[[1]])
+  power <- parts[[2]] + parts[[3]]
+  modulus <- if (parts[[1]] == 0) 0 else 2 * abs(parts[[1]]) * 2^(power - 1)
+  if (logarithm) {
+    modulus <- if (abs(power) < 1000) log(modulus) else log(abs(parts[[1]])) + power * log(2)
+  }
+  sign <- if (parts[[1]] < 0) -1L else 1L
+  structure(list(modulus = structure(modulus, logarithm = logarithm), sign = sign), class = "det")
+})

@@ -1,0 +1,101 @@
+// The function table as C++: exceptions for statuses, and owners for buffers.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "api.hpp"
+#include "errors.hpp"
+
+namespace fusemat {
+
+namespace detail {
+
+struct ReleaseBuffer {
+  void operator()(Buffer* buffer) const { api().release(buffer); }
+};
+
+/// Null for no elements, so an empty matrix is tied to no device.
+using OwnedBuffer = std::unique_ptr<Buffer, ReleaseBuffer>;
+
+inline Device* current_device() {
+  Device* device = nullptr;
+  check(api().current_device(&device));
+  return device;
+}
+
+/// A null `device` stands for the current one.
+inline OwnedBuffer allocate(Device* device, Type type, uword n_elem) {
+  if (n_elem == 0) return nullptr;
+  Buffer* buffer = nullptr;
+  check(api().allocate(device != nullptr ? device : current_device(), type, n_elem, &buffer));
+  return OwnedBuffer(buffer);
+}
+
+/// The same values, in the same memory until either is written.
+inline OwnedBuffer share(Buffer* buffer) {
+  Buffer* twin = nullptr;
+  if (buffer != nullptr) check(api().share(buffer, &twin));
+  return OwnedBuffer(twin);
+}
+
+inline Device* device_of(const Buffer* buffer) {
+  return buffer != nullptr ? api().device_of(buffer) : nullptr;
+}
+
+inline Device* host_device() {
+  Device* device = nullptr;
+  check(api().host_device(&device));
+  return device;
+}
+
+/// Whether primitives take the host's side for this buffer, and not a GPU's.
+inline bool is_on_host_side(const Buffer* buffer) {
+  bool answer = true;
+  if (buffer != nullptr) check(api().runs_host_code(device_of(buffer), &answer));
+  return answer;
+}
+
+template <class T>
+void upload(Buffer* buffer, uword first, const T* from, uword n) {
+  if (n > 0) check(api().upload(buffer, first * sizeof(T), from, n * sizeof(T)));
+}
+
+template <class T>
+void download(Buffer* buffer, uword first, T* to, uword n) {
+  if (n > 0) check(api().download(buffer, first * sizeof(T), to, n * sizeof(T)));
+}
+
+}  // namespace detail
+
+/// Waits until every device has finished its queued work.
+inline void synchronise() { detail::check(detail::api().synchronise()); }
+
+inline Stats stats() {
+  Stats result{};
+  detail::api().stats(&result);
+  return result;
+}
+
+/// Every device that can be used.
+inline std::vector<DeviceInfo> devices() {
+  std::vector<DeviceInfo> found;
+  for (std::uint32_t index = 0;; ++index) {
+    detail::Device* device = nullptr;
+    detail::check(detail::api().device_at(index, &device));
+    if (device == nullptr) return found;
+    found.push_back(*detail::api().describe(device));
+  }
+}
+
+/// The device on which new matrices are made.
+inline DeviceInfo device() { return *detail::api().describe(detail::current_device()); }
+
+/// Makes new matrices on "cpu", "opencl" or "cuda:1". Existing ones stay where they are.
+inline void use_device(const std::string& id) {
+  detail::check(detail::api().use_device(id.c_str()));
+}
+
+}  // namespace fusemat

@@ -1,0 +1,83 @@
+// Cholesky and LU decompositions for a device that has products and no solver. Narrow panels are
+// factored by LAPACK on the host, and everything of order n^3 is a product on the device.
+#pragma once
+
+#include <algorithm>
+#include <vector>
+
+#include "../eval/arrays.hpp"
+#include "../eval/routine.hpp"
+#include "substitute.hpp"
+#include "tasks.hpp"
+#include "triangle_routines.hpp"
+
+namespace fusemat::detail::blocked {
+
+inline constexpr uword panel_width = 128;
+
+/// `c -= x' * x` on and above the diagonal, and in large blocks little else.
+template <class T>
+void subtract_square(const Leaf<T>& c, const Leaf<T>& x) {
+  const uword n = c.size.n_rows;
+  if (n <= panel_width || n < x.size.n_rows / 4) return subtract_product(c, flipped(x), x);
+  const uword half = first_half(n, panel_width);
+  const Leaf<T> left = lines_of(x, 1, 0, half);
+  const Leaf<T> right = lines_of(x, 1, half, n - half);
+  subtract_square(block_of(c, 0, 0, half, half), left);
+  subtract_product(block_of(c, 0, half, half, n - half), flipped(left), right);
+  subtract_square(block_of(c, half, half, n - half, n - half), right);
+}
+
+template <class T>
+bool cholesky(const Leaf<T>& a, bool upper) {
+  const uword n = a.size.n_rows;
+  if (n <= panel_width) {
+    HostPanel<T> block(a);
+    Task task{Method::cholesky, type_of<T>, block.panel()};
+    task.upper = upper;
+    if (perform(task) != Outcome::done) return false;
+    block.store(a);
+    return true;
+  }
+  const uword half = first_half(n, panel_width);
+  const uword rest = n - half;
+  if (!blocked::cholesky(block_of(a, 0, 0, half, half), upper)) return false;
+  const Leaf<T> r = upper ? a : flipped(a);
+  const Leaf<T> beside = block_of(r, 0, half, half, rest);
+  substitute(flipped(block_of(r, 0, 0, half, half)), false, false, beside);
+  subtract_square(block_of(r, half, half, rest, rest), beside);
+  return blocked::cholesky(block_of(a, half, half, rest, rest), upper);
+}
+
+/// Factors `n` columns from `first` on. Rows are exchanged across the whole array at once.
+template <class T>
+void lu_columns(const Leaf<T>& a, uword first, uword n, int* pivots) {
+  const uword rows = a.size.n_rows - first;
+  const uword n_pivots = std::min(rows, n);
+  if (n <= panel_width) {
+    const Leaf<T> columns = block_of(a, first, first, rows, n);
+    HostPanel<T> block(columns);
+    Task task{Method::lu, type_of<T>, block.panel()};
+    task.pivots = pivots + first;
+    perform(task);
+    std::vector<uword> partners(n_pivots);
+    for (uword i = 0; i < n_pivots; ++i) {
+      partners[i] = (task.pivots[i] += static_cast<int>(first)) - 1;
+    }
+    run_routine<routines::ExchangeRows<T>>(a.size.n_cols, n_pivots, a.buffer(),
+                                           column_beside(a, partners).buffer(), a.size.n_rows,
+                                           first, n_pivots);
+    return block.store(columns);
+  }
+  const uword half = std::min(first_half(std::max(n_pivots, uword{2}), panel_width), rows);
+  const uword next = first + half;
+  lu_columns(a, first, half, pivots);
+  const Leaf<T> beside = block_of(a, first, next, half, n - half);
+  substitute(block_of(a, first, first, half, half), false, true, beside);
+  if (half == rows) return;
+  subtract_product(block_of(a, next, next, rows - half, n - half),
+                   block_of(a, next, first, rows - half, half), beside);
+  lu_columns(a, next, n - half, pivots);
+}
+
+}  // namespace fusemat::detail::blocked

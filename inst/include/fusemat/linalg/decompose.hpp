@@ -1,0 +1,247 @@
+// The decompositions on any device: by its own solver, else in blocks, else on the host. Each
+// overwrites an array of its own, which may be empty.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "../eval/arrays.hpp"
+#include "blocked.hpp"
+#include "blocked_qr.hpp"
+#include "tasks.hpp"
+#include "triangles.hpp"
+
+namespace fusemat::detail {
+
+/// The host is done with a small square matrix before a GPU has answered its first question.
+template <class T>
+bool is_faster_on_host(const Leaf<T>& a) {
+  return a.size.n_rows <= 32 && !is_on_host_side(a.buffer());
+}
+
+/// Clears what is outside the upper or the lower triangle.
+template <class T>
+const Leaf<T>& keep_triangle(const Leaf<T>& a, bool upper) {
+  const Leaf<T> x = upper ? a : flipped(a);
+  clear_below<T>(x.region.operand(type_of<T>), x.size);
+  return a;
+}
+
+struct Triangle {
+  bool upper;
+  bool transposed = false;
+  bool unit = false;
+};
+
+/// Overwrites `b` with the solution. It lies in another buffer than `a`.
+template <class T>
+void solve_triangle(const Leaf<T>& a, Triangle triangle, const Leaf<T>& b) {
+  if (count(b.size) == 0) return;
+  const auto [upper, transposed, unit] = triangle;
+  Task task{Method::triangular_solve, type_of<T>, panel_of(a), panel_of(b)};
+  task.upper = upper;
+  task.transposed = transposed;
+  task.unit = unit;
+  if (perform(task) != Outcome::declined) return;
+  blocked::substitute(transposed ? flipped(a) : a, upper != transposed, unit, b);
+}
+
+/// The outcome of a task that has no blocked form.
+template <class T>
+bool perform_anywhere(const Task& task) {
+  const Outcome outcome = perform(task);
+  return (outcome == Outcome::declined ? perform_on_host<T>(task) : outcome) == Outcome::done;
+}
+
+/// Where each row or column came from.
+using Order = std::vector<uword>;
+
+inline Order order_from_one(const std::vector<int>& places) {
+  Order order(places.size());
+  std::transform(places.begin(), places.end(), order.begin(), [](int place) { return place - 1; });
+  return order;
+}
+
+inline Order inverse_of(const Order& order) {
+  Order inverse(order.size());
+  for (uword i = 0; i < order.size(); ++i) inverse[order[i]] = i;
+  return inverse;
+}
+
+/// Reads and writes one triangle, and pivots if given an `order`. Gives the factor's diagonal,
+/// unless it fails. Not every LAPACK notices a value that is not finite, but each one reaches the
+/// diagonal.
+template <class T>
+std::optional<std::vector<T>> cholesky(const Leaf<T>& a, bool upper, Order* order = nullptr) {
+  if (count(a.size) == 0) return std::vector<T>();
+  Task task{order != nullptr ? Method::pivoted_cholesky : Method::cholesky, type_of<T>,
+            panel_of(a)};
+  task.upper = upper;
+  if (order != nullptr) {
+    std::vector<int> places(a.size.n_rows);
+    task.pivots = places.data();
+    if (!perform_anywhere<T>(task)) return std::nullopt;
+    *order = order_from_one(places);
+  } else if (const Outcome outcome = perform(task); outcome != Outcome::done) {
+    if (outcome == Outcome::failed || !blocked::cholesky(a, upper)) return std::nullopt;
+  }
+  std::vector<T> diagonal = downloaded(diagonal_of(a));
+  const auto is_sound = [](T x) { return x > 0 && std::isfinite(x); };
+  if (!std::all_of(diagonal.begin(), diagonal.end(), is_sound)) return std::nullopt;
+  return diagonal;
+}
+
+struct Pivoting {
+  Order order;  // row `i` of L * U is this row of the matrix
+  bool is_odd;
+};
+
+template <class T>
+Pivoting lu_factor(const Leaf<T>& a) {
+  std::vector<int> pivots(std::min(a.size.n_rows, a.size.n_cols));
+  Task task{Method::lu, type_of<T>, panel_of(a)};
+  task.pivots = pivots.data();
+  if (!pivots.empty() && perform(task) == Outcome::declined) {
+    blocked::lu_columns(a, 0, a.size.n_cols, pivots.data());
+  }
+  Pivoting result{Order(a.size.n_rows), false};
+  std::iota(result.order.begin(), result.order.end(), uword{0});
+  for (uword i = 0; i < pivots.size(); ++i) {
+    const uword partner = pivots[i] - 1;
+    std::swap(result.order[i], result.order[partner]);
+    result.is_odd ^= partner != i;
+  }
+  return result;
+}
+
+/// Householder's QR decomposition of an array with elements.
+template <class T>
+class Householder {
+ public:
+  /// Pivots the columns if given an `order`.
+  explicit Householder(Leaf<T> a, Order* order = nullptr)
+      : a_(std::move(a)),
+        scales_(new_array_beside<T>(a_, SizeMat(std::min(a_.size.n_rows, a_.size.n_cols), 1))) {
+    if (order == nullptr) {
+      if (perform(task_on(Method::qr, a_)) == Outcome::declined) blocked::qr(a_, scales_);
+      return;
+    }
+    std::vector<int> places(a_.size.n_cols);
+    Task task = task_on(Method::pivoted_qr, a_);
+    task.pivots = places.data();
+    perform_anywhere<T>(task);
+    *order = order_from_one(places);
+  }
+
+  /// From what `array` and `scales` have given.
+  Householder(Leaf<T> a, Leaf<T> scales) : a_(std::move(a)), scales_(std::move(scales)) {}
+
+  const Leaf<T>& array() const { return a_; }
+  const Leaf<T>& scales() const { return scales_; }
+
+  /// The first `n` rows of R.
+  Leaf<T> r(uword n) const { return keep_triangle(copied(lines_of(a_, 0, 0, n)), true); }
+
+  /// The first `n` columns of Q, which are at least as many as the reflectors.
+  Leaf<T> q(uword n) const {
+    Leaf<T> result = identity_beside(a_, SizeMat(a_.size.n_rows, n));
+    assign_region(lines_of(result, 1, 0, scales_.size.n_rows).region, reflectors());
+    if (perform(task_on(Method::form_q, result)) != Outcome::declined) return result;
+    make_identity(result);
+    blocked::apply_q(a_, scales_, false, result, true);
+    return result;
+  }
+
+  /// Overwrites the array `b` with `Q * b`, or `Q' * b`.
+  void apply(const Leaf<T>& b, bool transposed) const {
+    Task task = task_on(Method::apply_q, reflectors());
+    task.b = panel_of(b);
+    task.transposed = transposed;
+    if (perform(task) == Outcome::declined) blocked::apply_q(a_, scales_, transposed, b, false);
+  }
+
+  /// `Q * b`, for the first rows of a `b` that is otherwise 0, in `n_cols` columns. Those beyond
+  /// `top` are the identity's.
+  Leaf<T> times_top(const Leaf<T>& top, uword n_cols) const {
+    Leaf<T> b = identity_beside(a_, SizeMat(a_.size.n_rows, n_cols));
+    const Leaf<T> given = lines_of(b, 1, 0, top.size.n_cols);
+    fill_operand(given.region.operand(type_of<T>), given.size, T(0));
+    assign_region(lines_of(given, 0, 0, top.size.n_rows).region, top);
+    apply(b, false);
+    return b;
+  }
+
+ private:
+  Leaf<T> reflectors() const { return lines_of(a_, 1, 0, scales_.size.n_rows); }
+
+  Task task_on(Method method, const Leaf<T>& a) const {
+    return {method, type_of<T>, panel_of(a), {}, {}, panel_of(scales_)};
+  }
+
+  Leaf<T> a_;
+  Leaf<T> scales_;
+};
+
+/// The rising eigenvalues of the upper triangle. With `vectors`, `a` becomes those.
+template <class T>
+std::optional<Leaf<T>> symmetric_eigen(const Leaf<T>& a, bool vectors, bool by_iteration) {
+  const Leaf<T> values = new_array_beside<T>(a, SizeMat(a.size.n_rows, 1));
+  Task task{Method::eigen, type_of<T>, panel_of(a), {}, {}, panel_of(values)};
+  task.vectors = vectors;
+  task.by_iteration = by_iteration;
+  if (count(a.size) > 0 && !perform_anywhere<T>(task)) return std::nullopt;
+  return values;
+}
+
+enum class Vectors { none, thin, all };
+
+/// `u * diagmat(s) * v'`. The vectors may be flipped leaves.
+template <class T>
+struct Svd {
+  Leaf<T> u;
+  Leaf<T> s;
+  Leaf<T> v;
+};
+
+template <class T>
+std::optional<Svd<T>> singular_values(Leaf<T> a, Vectors wanted, bool by_iteration) {
+  const auto [m, n] = a.size;
+  const uword k = std::min(m, n);
+  const auto side = [&](uword length) {
+    return wanted == Vectors::none ? SizeMat()
+                                   : SizeMat(length, wanted == Vectors::all ? length : k);
+  };
+  if (k == 0) {
+    return Svd<T>{identity_beside(a, side(m)), new_array_beside<T>(a, SizeMat(0, 1)),
+                  identity_beside(a, side(n))};
+  }
+  Svd<T> result{new_array_beside<T>(a, side(m)), new_array_beside<T>(a, SizeMat(k, 1)),
+                flipped(new_array_beside<T>(a, transposed(side(n))))};
+  Task task{
+      Method::svd,       type_of<T>, panel_of(a), panel_of(result.u), panel_of(flipped(result.v)),
+      panel_of(result.s)};
+  task.by_iteration = by_iteration;
+  Outcome outcome = perform(task);
+  if (outcome == Outcome::declined && m < n) {
+    result = {};
+    auto turned = singular_values(packed(flipped(a)), wanted, by_iteration);
+    if (turned) std::swap(turned->u, turned->v);
+    return turned;
+  }
+  if (outcome == Outcome::declined && 2 * m > 3 * n) {
+    result = {};
+    const Householder<T> qr(std::move(a));
+    auto inner = singular_values(qr.r(n), wanted, by_iteration);
+    if (inner && wanted != Vectors::none) inner->u = qr.times_top(inner->u, side(m).n_cols);
+    return inner;
+  }
+  if (outcome == Outcome::declined) outcome = perform_on_host<T>(task);
+  if (outcome != Outcome::done) return std::nullopt;
+  return result;
+}
+
+}  // namespace fusemat::detail

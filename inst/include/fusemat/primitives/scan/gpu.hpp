@@ -1,0 +1,127 @@
+// Running totals on a GPU. One launch finds the total of each chunk, and in the next each group
+// joins those before its own chunk and goes on from there.
+#pragma once
+
+#include <string_view>
+#include <type_traits>
+
+#include "../../eval/arrays.hpp"
+#include "../../eval/groups.hpp"
+#include "../../expr/reductions.hpp"
+#include "../../kernels/groups.hpp"
+#include "../fold/wide_totals.hpp"
+#include "carry.hpp"
+
+namespace fusemat::detail::groups {
+
+// Given the totals, `total_of(x)`, `value_of(total)`, and the NEUTRAL element. A sum of reals is
+// COMPENSATED, and keeps the nesting that stops it from falling: see carry.hpp.
+inline constexpr std::string_view scan_text = R"(
+// A work-item reads ITEMS neighbouring chunks' totals, so those lie far apart.
+DEVICE u64 index_of_total(Lines lines, Share share, u32 slot, u32 k) {
+  const u64 n_slots = (lines.n_chunks + ITEMS - 1) / ITEMS;
+  return (((share.band * ITEMS + k) << lines.line_bits) + share.line) * n_slots + slot;
+}
+
+KERNEL void scan(const ScanFrame frame SCRATCH_PARAMETER, GLOBAL T* out,
+                 GLOBAL Total* chunk_totals, GLOBAL const T* in) {
+  const Lines lines = frame.lines;
+  const Share share = share_of(lines, GROUP_ID);
+  LOCAL T* area = (LOCAL T*)SCRATCH;
+  LOCAL Total* totals = (LOCAL Total*)(SCRATCH + TILE_BYTES(T));
+
+  Total outer = identity(), inner = identity(), nearest = identity();
+  if (frame.writes && share.chunk > 0) {
+    EACH(k) {
+      if (ITEMS * share.slot + k < share.chunk) {
+        nearest = join(nearest, chunk_totals[index_of_total(lines, share, share.slot, k)]);
+      }
+    }
+    const Before chunks = scan_items(totals, nearest, share.slots);
+    const u32 owner = ITEM_ID - share.slot + (u32)share.chunk / ITEMS;
+    outer = exchange(totals, chunks.outer, owner);
+    inner = exchange(totals, chunks.inner, owner);
+    nearest = exchange(totals, nearest, owner);
+  }
+
+#if COMPENSATED
+  T high = 0, low = 0;
+#else
+  Total high = join(outer, join(inner, nearest));
+#endif
+  EACH_TILE(first, share, lines) {
+    const Tile tile = tile_at(lines, share.first_line, first);
+    load_tile(area, in, lines, tile, (T)(NEUTRAL));
+    BARRIER();
+    T x[ITEMS];
+    Total own = identity();
+    EACH(k) x[k] = OWN_AT(area, k), own = join(own, total_of(x[k]));
+    const Before before = scan_items(totals, own, share.slots);
+#if COMPENSATED
+    own = 0;
+    if (frame.writes) EACH(k) {
+      own += x[k];
+      const T in_chunk = high + (low + (before.outer + (before.inner + own)));
+      OWN_AT(area, k) = outer + (inner + (nearest + in_chunk));
+    }
+    carry(&high, &low, before.all);
+#else
+    own = join(high, join(before.outer, before.inner));
+    if (frame.writes) EACH(k) own = join(own, total_of(x[k])), OWN_AT(area, k) = value_of(own);
+    high = join(high, before.all);
+#endif
+    BARRIER();
+    if (frame.writes) store_tile(area, out, lines, tile);
+  }
+  if (!frame.writes && share.slot == 0) {
+    chunk_totals[index_of_total(lines, share, (u32)share.chunk / ITEMS, share.chunk % ITEMS)] = high;
+  }
+}
+)";
+
+FUSEMAT_SHARED_STRUCT(ScanFrame, Lines lines; u32 writes;);
+
+template <class Reduction, class T>
+struct Scan {
+  static constexpr const char* name = "scan";
+  using Frame = ScanFrame;
+  static constexpr u32 n_written = 2;
+
+  static constexpr bool is_wide = std::is_floating_point_v<T> && std::is_same_v<Reduction, Prod>;
+  static constexpr uword total_bytes = is_wide ? WideTotals<T>::total_bytes : sizeof(T);
+
+  static uword local_bytes(uword size) { return tile_bytes<T>(size) + 2 * size * total_bytes; }
+
+  static constexpr void write(Writer& out) {
+    using Routine = CarryFor<Reduction, T>;
+    if constexpr (is_wide) {
+      WideTotals<T>::write(out);
+    } else {
+      write_tiles<Routine>(out);
+      out << Routine::text << "\ntypedef T Total;\n#define join combine\n"
+          << "#define identity() ((T)(NEUTRAL))\n#define total_of(x) (x)\n#define value_of(x) "
+             "(x)\n";
+    }
+    out << "#define COMPENSATED option\n#define NEUTRAL "
+        << Reduction::identity_text(info_of(type_of<T>)) << totals_text << Frame::text << scan_text;
+  }
+};
+
+}  // namespace fusemat::detail::groups
+
+namespace fusemat::detail {
+
+template <class Reduction, class T>
+void scan_in_groups(const Leaf<T>& x, uword dim, const Leaf<T>& out) {
+  using Scan = groups::Scan<Reduction, Canonical<T>>;
+  const uword size = groups::group_size<Scan>(x.buffer());
+  const groups::Lines lines = groups::in_chunks(groups::lines_in_tiles(x.size, dim, size));
+  const uword n_totals = lines.n_chunks > 1 ? round_up(lines.n_chunks, groups::items) : 0;
+  const OwnedBuffer totals =
+      allocate(device_of(x.buffer()), Type::u8,
+               (lines.n_bands << lines.line_bits) * n_totals * Scan::total_bytes);
+  if (totals) groups::run<Scan>(lines, {lines, 0}, {out.buffer(), totals.get(), x.buffer()});
+  groups::run<Scan>(lines, {lines, 1}, {out.buffer(), totals.get(), x.buffer()});
+}
+
+}  // namespace fusemat::detail
