@@ -193,7 +193,7 @@ native_group_sums <- function(a, b, n_groups) {
     .Call(`_fusemat_native_group_sums`, a, b, n_groups)
 }
 
-mean_of <- function(x, skip_missing = FALSE) {
+native_mean <- function(x, skip_missing) {
     .Call(`_fusemat_native_mean`, x, skip_missing)
 }
 
@@ -289,8 +289,8 @@ native_chosen_device <- function() {
     .Call(`_fusemat_native_chosen_device`)
 }
 
-native_enter_scope <- function() {
-    .Call(`_fusemat_native_enter_scope`)
+native_count_watched <- function() {
+    .Call(`_fusemat_native_count_watched`)
 }
 
 native_renewed <- function(value) {

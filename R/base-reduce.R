@@ -35,7 +35,8 @@ s3_method("mean", function(x, trim = 0, na.rm = FALSE, ...) {
   if (!missing(trim) && !identical(trim, 0)) {
     return(leave_to_base("mean"))
   }
-  if (is_operand(x)) mean_of(x, isTRUE(na.rm)) else leave_to_base("mean")
+  result <- native_mean(x, !missing(na.rm) && isTRUE(na.rm))
+  if (is.null(result)) leave_to_base("mean") else result
 })
 
 is_filled_matrix <- function(x) {

@@ -124,17 +124,24 @@ conforming <- function(value, like, type) {
 # src/object/idle.h says why. `on` names the operands, which it evaluates first, and may have dots.
 scoped <- function(f, on = names(formals(f))[[1]]) {
   operands <- lapply(setdiff(on, "..."), as.name)
+  for_each <- function(code) {
+    lapply(operands, function(x) do.call(substitute, list(code, list(x = x))))
+  }
   inner <- body(f)
   body(f) <- bquote(splice = TRUE, {
-    ..(lapply(operands, function(x) bquote(if (!missing(.(x))) .(x))))
-    ..(if ("..." %in% on) list(quote(list(...))) else list())
-    .mark <- native_enter_scope()
-    ..(lapply(operands, function(x) bquote(if (!missing(.(x))) .(x) <- native_renewed(.(x)))))
-    on.exit(if (!is.null(returnValue())) {
-      # An argument that was never evaluated would keep its caller's frame.
-      rm(list = .(names(formals(f))))
-      return(native_leave_scope(.mark, returnValue()))
-    })
+    .size <- 0
+    ..(for_each(quote(if (!missing(x)) .size <- max(.size, if (is.list(x)) Inf else length(x)))))
+    # Even all pairs of fewer values are small.
+    if (.size > 256) {
+      ..(if ("..." %in% on) list(quote(list(...))) else list())
+      .mark <- native_count_watched()
+      ..(for_each(quote(if (!missing(x)) x <- native_renewed(x))))
+      on.exit(if (native_count_watched() > .mark && !is.null(returnValue())) {
+        # An argument that was never evaluated would keep its caller's frame.
+        rm(list = .(names(formals(f))))
+        return(native_leave_scope(.mark, returnValue()))
+      })
+    }
     .(inner)
   })
   f

@@ -545,7 +545,7 @@ BEGIN_RCPP
 END_RCPP
 }
 // native_mean
-double native_mean(const Object& x, bool skip_missing);
+RObject native_mean(const Object& x, bool skip_missing);
 RcppExport SEXP _fusemat_native_mean(SEXP xSEXP, SEXP skip_missingSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
@@ -819,12 +819,12 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// native_enter_scope
-double native_enter_scope();
-RcppExport SEXP _fusemat_native_enter_scope() {
+// native_count_watched
+double native_count_watched();
+RcppExport SEXP _fusemat_native_count_watched() {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    rcpp_result_gen = Rcpp::wrap(native_enter_scope());
+    rcpp_result_gen = Rcpp::wrap(native_count_watched());
     return rcpp_result_gen;
 END_RCPP
 }
@@ -944,7 +944,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_fusemat_native_start", (DL_FUNC) &_fusemat_native_start, 2},
     {"_fusemat_native_set_cache", (DL_FUNC) &_fusemat_native_set_cache, 1},
     {"_fusemat_native_chosen_device", (DL_FUNC) &_fusemat_native_chosen_device, 0},
-    {"_fusemat_native_enter_scope", (DL_FUNC) &_fusemat_native_enter_scope, 0},
+    {"_fusemat_native_count_watched", (DL_FUNC) &_fusemat_native_count_watched, 0},
     {"_fusemat_native_renewed", (DL_FUNC) &_fusemat_native_renewed, 1},
     {"_fusemat_native_leave_scope", (DL_FUNC) &_fusemat_native_leave_scope, 2},
     {"_fusemat_native_run_family", (DL_FUNC) &_fusemat_native_run_family, 2},

@@ -114,10 +114,12 @@ NodePtr with_kind_of_missing(const NodePtr& results, const NodePtr& x, uword dim
 
 }  // namespace
 
-// A total of floats or whole numbers has digits to spare, and needs no second look.
-// [[Rcpp::export(name = "mean_of", rng = false)]]
-double native_mean(const Object& x, bool skip_missing = false) {
-  return with_memory(x.bytes(), [&] {
+// NULL for what are not numbers. A total of floats or whole numbers has digits to spare, and needs
+// no second look.
+// [[Rcpp::export(rng = false)]]
+RObject native_mean(const Object& x, bool skip_missing) {
+  if (!x.is_numeric) return R_NilValue;
+  return Rcpp::wrap(with_memory(x.bytes(), [&] {
     if (x.element == Element::real && x.length() > 0 && x.length() <= 1024) {
       if (const double mean = short_mean(x.own_node()); std::isfinite(mean)) return mean;
     }
@@ -126,7 +128,7 @@ double native_mean(const Object& x, bool skip_missing = false) {
     if (x.element == Element::real) return sound_means<double>(values);
     const double mean = values.means(false);
     return mean != mean && is_whole(x.element) ? double_na() : mean;
-  });
+  }));
 }
 
 // Of each row if `margin` is 1, and each column if it is 2, as a vector with no names.
@@ -159,10 +161,12 @@ Rcpp::List native_moments(const Object& a, int margin, bool skip_missing = false
       using T = decltype(zero);
       const Leaf<T> x = array_in<T>(*node);
       const T share = std::max<T>(rounding_of_mean<T>, is_strict ? 0x1p-20 : 0);
+      bool is_one_na = false;
+      const auto is_missing = [&] { return is_one_na = x.size[1 - dim] == 1 && has_missing(node); };
       const auto own = skip_missing ? measure<true>(x, Dim{dim}).moments(share)
-                                    : measure(x, Dim{dim}).moments(share);
+                                    : measure(x, Dim{dim}).moments(share, is_missing);
       NodePtr squares = column_for(own.squares);
-      if (sizeof(T) == 4 && own.units && !skip_missing)
+      if (sizeof(T) == 4 && (own.units || is_one_na) && !skip_missing)
         squares = with_kind_of_missing(squares, node, dim);
       return Nodes{column_for(own.centres), squares, own.counts ? column_for(*own.counts) : nullptr,
                    own.units ? column_for(*own.units) : nullptr};

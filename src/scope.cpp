@@ -8,7 +8,7 @@
 using namespace fusemat::r;
 
 // [[Rcpp::export(rng = false)]]
-double native_enter_scope() { return static_cast<double>(count_watched()); }
+double native_count_watched() { return static_cast<double>(count_watched()); }
 
 // [[Rcpp::export(rng = false)]]
 SEXP native_renewed(SEXP value) { return renewed(value); }

@@ -54,30 +54,20 @@ template <class Set>
 struct WideningSum {
   static FUSEMAT_INLINE void run(void* out, const void* values, uword n, uword /*n_columns*/) {
     constexpr uword width = 16;
-    constexpr uword lanes = Set::bytes / sizeof(double);
-    using Totals = simd::Pack<double, lanes, Set>;
     const auto* x = static_cast<const float*>(values);
     const uword half = n / (2 * width) * width;
-    Totals running[2 * width / lanes];
-#pragma GCC unroll 16
-    for (Totals& each : running) each = Totals(0);
+    simd::Pack<double, width, Set> first(0);
+    simd::Pack<double, width, Set> second(0);
     for (uword i = 0; i < half; i += width) {
       prefetch(x + i, 1024);
       prefetch(x + half + i, 1024);
-#pragma GCC unroll 16
-      for (uword k = 0; k < 2 * width; k += lanes) {
-        running[k / lanes] = add_floats(running[k / lanes], x + i + k / width * half + k % width);
-      }
+      first = add_floats(first, x + i);
+      second = add_floats(second, x + half + i);
     }
+    double parts[width];
+    (first + second).store(parts);
 #pragma GCC unroll 4
-    for (uword gap = width / lanes; gap > 0; gap /= 2) {
-#pragma GCC unroll 8
-      for (uword k = 0; k < gap; ++k) running[k] = running[k] + running[k + gap];
-    }
-    double parts[lanes];
-    running->store(parts);
-#pragma GCC unroll 4
-    for (uword gap = lanes / 2; gap > 0; gap /= 2) {
+    for (uword gap = width / 2; gap > 0; gap /= 2) {
       for (uword k = 0; k < gap; ++k) parts[k] += parts[k + gap];
     }
     double total = *parts;

@@ -65,7 +65,7 @@ class Clustering {
       const double* total = &totals[j * (n_dims + 1)];
       const std::vector<T> outlier = total[n_dims] > 0 ? std::vector<T>() : take_farthest();
       for (uword i = 0; i < n_dims; ++i) {
-        const double origin = NearestMeans<T>::adds_offsets ? values[i + j * n_dims] : 0;
+        const double origin = values[i + j * n_dims];
         const T value =
             outlier.empty() ? static_cast<T>(origin + total[i] / total[n_dims]) : outlier[i];
         moved += std::abs(value - std::exchange(values[i + j * n_dims], value));

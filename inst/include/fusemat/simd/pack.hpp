@@ -227,7 +227,11 @@ FUSEMAT_INLINE typename P::Mask operator!=(const P& a, const P& b) {
 template <int N, class Set>
 FUSEMAT_INLINE Pack<double, N, Set> add_floats(const Pack<double, N, Set>& totals, const float* x) {
   Pack<double, N, Set> terms;
-  if constexpr (N >= 4) {
+  if constexpr (N * sizeof(double) > Set::bytes) {
+    terms.low = add_floats(totals.low, x);
+    terms.high = add_floats(totals.high, x + N / 2);
+    return terms;
+  } else if constexpr (N >= 4) {
     Set::load_f32(terms.raw, x);
     Set::fma(terms.raw, terms.raw, Pack<double, N, Set>(1).raw, totals.raw);
     return terms;

@@ -72,7 +72,7 @@ auto index_of_extreme(const X& x, Axis axis) {
   uword dim = 0;
   if constexpr (!is_whole) dim = axis.dim;
   if constexpr (is_leaf<X>) {
-    if (is_array(x) && (dim == 0 ? n >= 16 : x.size.n_rows >= 64 && n >> 31 == 0)) {
+    if (is_array(x) && (dim == 0 ? is_whole || n >= 32 : x.size.n_rows >= 64 && n >> 31 == 0)) {
       const auto places = places_of_extremes<Reduction>(is_whole ? as_column(x) : x, dim);
       if constexpr (is_whole) {
         return std::max<uword>(only_value(places), 1) - 1;

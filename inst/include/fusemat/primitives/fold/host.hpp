@@ -81,6 +81,18 @@ void place_extremes_down(const Leaf<T>& x, uword n, const Leaf<uword>& places) {
   for_units(extremes.size(), host_grain, measure, Array<const Own>{x.buffer()});
   const auto place = [=, spans = extremes.data()](uword line, const Own* in, uword* out, auto set) {
     in += line * n;
+    if (n < 32) {
+      Own best = Reduction::template identity<Own>;
+      uword first = 0;
+      for (uword i = n; i > 0; --i) {
+        const bool is_as_good =
+            std::is_same_v<Reduction, Max> ? in[i - 1] >= best : in[i - 1] <= best;
+        first ^= (first ^ i) & (0 - uword{is_as_good});  // with no branch to mispredict
+        best = Reduction::Combine::apply(best, in[i - 1]);
+      }
+      out[line] = first;
+      return;
+    }
     const Own* own = n_spans > 1 ? spans + line * n_spans : in;
     const Own extreme = extreme_of<Reduction, decltype(set)>(own, n_spans > 1 ? n_spans : n);
     const uword span = n_spans > 1 ? std::find(own, own + n_spans, extreme) - own : 0;

@@ -66,10 +66,13 @@ class Measurer {
       : x_(x), axis_(axis), n_(static_cast<T>(length_of(x.size, axis))) {}
 
   /// `share` is the least variance, relative to the mean's square, that the fast pass may find.
-  Moments<Results> moments(T share = rounding_of_mean<T>) const {
+  /// `are_missing()` may say that all results are NaN whatever is done.
+  template <class Test = std::false_type>
+  Moments<Results> moments(T share = rounding_of_mean<T>, const Test& are_missing = {}) const {
     Moments<Results> own = fast_moments();
     if (all_in_range<T>(own.squares - times_each(own.centres, own.centres) * (share * n_)))
       return own;
+    if (are_missing()) return own;
     own = careful_centres();
     own.squares = sums(square(x_ / beside(*own.units, x_.size) - beside(own.centres, x_.size)));
     return own;

@@ -4,13 +4,13 @@
 #include <algorithm>
 #include <cfloat>
 #include <cstdint>
-#include <utility>
 #include <vector>
 
 #include "../../eval/arrays.hpp"
 #include "../../eval/routine.hpp"
 #include "distances.hpp"
-#include "nearest_means.hpp"
+#include "gpu.hpp"
+#include "host.hpp"
 
 namespace fusemat::detail {
 
@@ -59,52 +59,21 @@ Leaf<T> row_distances(const Leaf<T>& x, Metric metric, T power, T missing) {
 template <class T>
 class NearestMeans {
  public:
-  /// A float's sum of samples far from 0 would be off by more than a cluster is wide.
-  static constexpr bool adds_offsets = sizeof(T) < 8;
+  explicit NearestMeans(const Leaf<T>& samples)
+      : is_host_(is_on_host_side(samples.buffer())),
+        samples_(turned_for(is_host_ ? 0 : 1, samples)) {}
 
-  explicit NearestMeans(Leaf<T> samples)
-      : x_(std::move(samples)),
-        turned_(!is_on_host_side(x_.buffer())),
-        across_(turned_for(turned_ ? 1 : 0, x_)) {}
-
-  /// For each mean the sum of its samples or their offsets, and then their number. They are
-  /// products with a matrix of ones and zeros, of which only a part is held at a time. `distances`
-  /// gets the square of each sample's from its mean.
+  /// For each mean the sum of its samples' offsets from it, and then their number. A sum of samples
+  /// that are far from 0 would be off by more than a cluster is wide. `distances` gets the square
+  /// of each sample's from its mean.
   std::vector<double> totals_for(const Leaf<T>& means, const Leaf<T>& distances) const {
-    const auto [n_dims, k] = means.size;
-    const uword n_all = x_.size.n_cols;
-    const uword most = divide_up(uword{1} << 24, k + (adds_offsets ? n_dims : 0));
-    std::vector<double> totals((n_dims + 1) * k);
-    const Leaf<T> part = new_array_beside<T>(x_, SizeMat(n_dims + 1, k));
-    for (uword first = 0; first < n_all; first += most) {
-      const uword n = std::min(most, n_all - first);
-      const auto for_each_sample = [&](uword length) {
-        return turned_ ? flipped(new_array_beside<T>(x_, SizeMat(n, length)))
-                       : new_array_beside<T>(x_, SizeMat(length, n));
-      };
-      const Leaf<T> members = for_each_sample(k);
-      const Leaf<T> terms = adds_offsets ? for_each_sample(n_dims + 1) : lines_of(x_, 1, first, n);
-      run_routine<routines::NearestMean<T, T, adds_offsets ? 1 : 0>>(
-          n, n_dims * k, distances.buffer(), members.buffer(),
-          adds_offsets ? terms.buffer() : nullptr, across_.buffer(), means.buffer(), first, n,
-          n_all, n_dims, k, turned_);
-      assign_region(lines_of(part, 0, 0, terms.size.n_rows).region,
-                    product(terms, flipped(members)));
-      if constexpr (!adds_offsets) {
-        const Leaf<T> counts =
-            turned_ ? reduce<Sum>(flipped(members), Dim{0}) : flipped(reduce<Sum>(members, Dim{1}));
-        assign_region(lines_of(part, 0, n_dims, 1).region, counts);
-      }
-      const std::vector<T> values = downloaded(part);
-      for (uword i = 0; i < values.size(); ++i) totals[i] += values[i];
-    }
-    return totals;
+    return is_host_ ? host::totals_by_mean(samples_, means, distances)
+                    : totals_by_products(samples_, means, distances);
   }
 
  private:
-  Leaf<T> x_;
-  bool turned_;
-  Leaf<T> across_;  // on a GPU the transpose, so that neighbouring samples are read together
+  bool is_host_;
+  Leaf<T> samples_;
 };
 
 }  // namespace fusemat::detail
