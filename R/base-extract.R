@@ -12,8 +12,9 @@ plain_for_rank <- function(picked, i) {
 }
 
 # `kable` rounds a column only if its class is "numeric".
-plain_for_knitr <- function(picked) {
-  is_for_knitr <- identical(topenv(parent.frame(2), NULL), .getNamespace("knitr"))
+plain_for_knitr <- function(picked, has_all_rows) {
+  knitr <- if (has_all_rows) .getNamespace("knitr")
+  is_for_knitr <- !is.null(knitr) && identical(topenv(parent.frame(2), NULL), knitr)
   if (is_for_knitr) gpu_download(picked) else picked
 }
 
@@ -46,12 +47,7 @@ s3_method("[", function(x, .i, .j, ..., drop = TRUE) {
       x, if (missing(.i)) TRUE else .i, if (missing(.j)) TRUE else .j, n_given - 1L, drop
     )
     if (!is.null(picked)) {
-      if (n_given == 2) {
-        return(plain_for_rank(picked, .i))
-      }
-      return(
-        if (missing(.i) && !is.null(.getNamespace("knitr"))) plain_for_knitr(picked) else picked
-      )
+      return(if (n_given == 2) plain_for_rank(picked, .i) else plain_for_knitr(picked, missing(.i)))
     }
   }
   if (either_is_encoded(.i, .j)) {

@@ -60,7 +60,7 @@ group_sums <- function(x, groups, skip_missing) {
   }
 }
 
-s3_method("rowsum", scoped(on = c("x", "group"), function(x, group, reorder = TRUE, na.rm = FALSE, ...) {
+rowsum_method <- function(x, group, reorder = TRUE, na.rm = FALSE, ...) {
   usable <- holds(
     is_array(x), is.numeric(x), length(x) > 0, is_grouping(group), length(group) == NROW(x),
     is_flag(reorder), is_flag(na.rm)
@@ -72,4 +72,6 @@ s3_method("rowsum", scoped(on = c("x", "group"), function(x, group, reorder = TR
   }
   if (anyNA(groups$values)) rowsum(0, NA) # for base R's warning
   shaped(sums, dim = dim(sums), dimnames = list(as.character(groups$values), colnames(x)))
-}))
+}
+
+s3_method("rowsum", scoped(rowsum_method, c("x", "group")))

@@ -56,7 +56,7 @@ mask("outer", "base", c("X", "Y"), scoped(on = c("X", "Y"), function(X, Y, FUN, 
 
 mask("%o%", "base", c("X", "Y"), function(X, Y) outer(X, Y))
 
-s4_method("kronecker", either = TRUE, scoped(on = c("X", "Y"), function(X, Y, FUN = "*", make.dimnames = FALSE, ...) {
+kronecker_method <- function(X, Y, FUN = "*", make.dimnames = FALSE, ...) {
   is_filled <- function(x) is_array(x) && length(x) > 0
   usable <- is_filled(X) && is_filled(Y) && (is.matrix(X) || is.matrix(Y))
   if (!usable || !identical(FUN, "*") || !isFALSE(make.dimnames)) {
@@ -68,4 +68,6 @@ s4_method("kronecker", either = TRUE, scoped(on = c("X", "Y"), function(X, Y, FU
   left <- pair[[1]][stretched(NROW(X), NROW(Y)), stretched(NCOL(X), NCOL(Y)), drop = FALSE]
   right <- pair[[2]][repeated(NROW(Y), NROW(X)), repeated(NCOL(Y), NCOL(X)), drop = FALSE]
   left * right
-}))
+}
+
+s4_method("kronecker", either = TRUE, scoped(kronecker_method, c("X", "Y")))

@@ -3,7 +3,7 @@
 #' @include core-masks.R linalg-solve.R
 NULL
 
-mask("svd", "base", "x", scoped(on = c("x", "..."), function(x, nu = min(dim(x)), nv = min(dim(x)), ...) {
+svd_method <- function(x, nu = min(dim(x)), nv = min(dim(x)), ...) {
   usable <- is_filled_matrix(x) && is_whole_number(nu) && is_whole_number(nv) &&
     all(c(nu, nv) <= dim(x))
   wanted <- if (usable) (nu + nv > 0) + (max(nu, nv) > min(dim(x)))
@@ -14,7 +14,9 @@ mask("svd", "base", "x", scoped(on = c("x", "..."), function(x, nu = min(dim(x))
   first <- function(vectors, n) if (n > 0) part(vectors, c(nrow(vectors), n))
   values <- plain_if_single(shaped(parts[[1]]))
   Filter(Negate(is.null), list(d = values, u = first(parts[[2]], nu), v = first(parts[[3]], nv)))
-}))
+}
+
+mask("svd", "base", "x", scoped(svd_method, c("x", "...")))
 
 # Whether the mean difference is within base R's tolerance in every row, which is stricter than it.
 is_surely_symmetric <- function(x) {

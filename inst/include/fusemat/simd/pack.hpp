@@ -222,25 +222,6 @@ FUSEMAT_INLINE typename P::Mask operator!=(const P& a, const P& b) {
   return !(a == b);
 }
 
-/// `totals` plus as many floats. On AMD's processors additions and conversions share their units,
-/// and a product by 1 has others.
-template <int N, class Set>
-FUSEMAT_INLINE Pack<double, N, Set> add_floats(const Pack<double, N, Set>& totals, const float* x) {
-  Pack<double, N, Set> terms;
-  if constexpr (N * sizeof(double) > Set::bytes) {
-    terms.low = add_floats(totals.low, x);
-    terms.high = add_floats(totals.high, x + N / 2);
-    return terms;
-  } else if constexpr (N >= 4) {
-    Set::load_f32(terms.raw, x);
-    Set::fma(terms.raw, terms.raw, Pack<double, N, Set>(1).raw, totals.raw);
-    return terms;
-  } else {
-    Set::convert(terms.raw, Pack<float, N, Set>::load(x).raw);
-    return totals + terms;
-  }
-}
-
 /// Both types fit one register.
 template <class To, class From, int N, class Set>
 FUSEMAT_INLINE Pack<To, N, Set> convert(const Pack<From, N, Set>& x) {
@@ -259,6 +240,22 @@ FUSEMAT_INLINE Pack<To, N, Set> convert(const Pack<From, N, Set>& x) {
     Set::convert(result.raw, x.raw);
   }
   return result;
+}
+
+/// `totals` plus as many floats. On AMD's processors additions and conversions share their units,
+/// and a product by 1 has others.
+template <int N, class Set>
+FUSEMAT_INLINE Pack<double, N, Set> add_floats(const Pack<double, N, Set>& totals, const float* x) {
+  if constexpr (N * sizeof(double) > Set::bytes) {
+    return {add_floats(totals.low, x), add_floats(totals.high, x + N / 2)};
+  } else if constexpr (N >= 4) {
+    Pack<double, N, Set> terms;
+    Set::load_f32(terms.raw, x);
+    Set::fma(terms.raw, terms.raw, Pack<double, N, Set>(1).raw, totals.raw);
+    return terms;
+  } else {
+    return totals + convert<double>(Pack<float, N, Set>::load(x));
+  }
 }
 
 template <class T, int N, class Set, int... Lane>
