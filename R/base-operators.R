@@ -22,7 +22,7 @@
 #' * `a %*% b %*% c` is multiplied in the cheapest order, which can change its
 #'   rounding and, with infinite values, whether it gives `NaN`. `a %*% (b %*% c)`
 #'   and `gpu_sync(a %*% b) %*% c` fix the order.
-#' * On NVIDIA's GPUs, products, running sums and variances of floats give `NaN` for `NA`, as
+#' * On NVIDIA's GPUs, matrix products and running products of floats give `NaN` for `NA`, as
 #'   `?NA` allows. `is.na()` is `TRUE` for both.
 #' * `digamma()` and `trigamma()` are accurate to about 1e-14 absolutely, and take
 #'   several passes.

@@ -38,9 +38,8 @@
 #'   used, unless both are plain arithmetic on variables. Where they have one type so has the
 #'   result, even if every `test` is `NA`.
 #' * Sums, means and variances are added in a tree. Where a step on the way would leave the range of
-#'   the type, they and `prod`, `cov`, `cor` and `scale` take a careful second pass. On a GPU,
-#'   `rowSums` and `colSums` of a deferred value do not, and `cumsum` nowhere does. They are then
-#'   infinite or `NaN`. A single result is a double, and may lie beyond a float's range.
+#'   the type, they and `cumsum`, `prod`, `cov`, `cor` and `scale` take a careful second pass.
+#'   A single result is a double, and may lie beyond a float's range.
 #' * A number of a class such as `integer64` or `bit` counts as its value, where base R would read
 #'   its storage.
 #' * `cumsum` of integers, and `apply` with `min` or `max` of nothing, give `NA` and `Inf` with no

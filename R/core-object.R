@@ -39,7 +39,7 @@
 #'   plain matrix of a system.
 #' * A rank that float finds too low is found again in double.
 #' * `round()` and `signif()` to decimals give doubles, and so does base R's own work.
-#' * `sum()` and `mean()` add in double, where the device has it.
+#' * `sum()` and `mean()` add in double, or on a device with none in pairs of floats.
 #'
 #' @param x For `gpu_matrix()` and `gpu_vector()`, numbers or logical values: a
 #'   vector, a matrix, a data frame of such columns, an object of the Matrix

@@ -104,7 +104,7 @@ where base R's is not, as for \code{log(243, 3)}.
 \item \code{a \%*\% b \%*\% c} is multiplied in the cheapest order, which can change its
 rounding and, with infinite values, whether it gives \code{NaN}. \code{a \%*\% (b \%*\% c)}
 and \code{gpu_sync(a \%*\% b) \%*\% c} fix the order.
-\item On NVIDIA's GPUs, products, running sums and variances of floats give \code{NaN} for \code{NA}, as
+\item On NVIDIA's GPUs, matrix products and running products of floats give \code{NaN} for \code{NA}, as
 \code{?NA} allows. \code{is.na()} is \code{TRUE} for both.
 \item \code{digamma()} and \code{trigamma()} are accurate to about 1e-14 absolutely, and take
 several passes.

@@ -209,9 +209,8 @@ See also those of \link[=gpu-arithmetic]{deferred arithmetic}.
 used, unless both are plain arithmetic on variables. Where they have one type so has the
 result, even if every \code{test} is \code{NA}.
 \item Sums, means and variances are added in a tree. Where a step on the way would leave the range of
-the type, they and \code{prod}, \code{cov}, \code{cor} and \code{scale} take a careful second pass. On a GPU,
-\code{rowSums} and \code{colSums} of a deferred value do not, and \code{cumsum} nowhere does. They are then
-infinite or \code{NaN}. A single result is a double, and may lie beyond a float's range.
+the type, they and \code{cumsum}, \code{prod}, \code{cov}, \code{cor} and \code{scale} take a careful second pass.
+A single result is a double, and may lie beyond a float's range.
 \item A number of a class such as \code{integer64} or \code{bit} counts as its value, where base R would read
 its storage.
 \item \code{cumsum} of integers, and \code{apply} with \code{min} or \code{max} of nothing, give \code{NA} and \code{Inf} with no

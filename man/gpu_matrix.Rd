@@ -100,7 +100,7 @@ range. So is one that is made only of logicals and plain numbers, by arithmetic 
 plain matrix of a system.
 \item A rank that float finds too low is found again in double.
 \item \code{round()} and \code{signif()} to decimals give doubles, and so does base R's own work.
-\item \code{sum()} and \code{mean()} add in double, where the device has it.
+\item \code{sum()} and \code{mean()} add in double, or on a device with none in pairs of floats.
 }
 }
 

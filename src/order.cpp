@@ -12,6 +12,7 @@
 #include "arrays.h"
 #include "graph/indices.h"
 #include "graph/leaves.h"
+#include "graph/sums.h"
 
 using namespace fusemat;
 using namespace fusemat::r;
@@ -109,9 +110,9 @@ RObject native_pick_in_columns(const Object& a, const Object& rows) {
 // [[Rcpp::export(rng = false)]]
 RObject native_scan(const Object& a, const std::string& name) {
   const auto scan = [name](const NodePtr& node) {
+    if (name == "cumsum") return running_sums_in_range(node);
     return with_precision(*node, [&](auto zero) {
       auto columns = array_in<decltype(zero)>(*node);
-      if (name == "cumsum") return node_for(scanned<Sum>(std::move(columns), 0));
       if (name == "cumprod") return node_for(scanned<Prod>(std::move(columns), 0));
       return node_for(scanned<Largest>(std::move(columns), 0));
     });

@@ -2,9 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <utility>
 
 #include <fusemat/primitives/fold/fold.hpp>
+#include <fusemat/primitives/scan/scan.hpp>
 
 #include "../kernels/wide_sums.h"
 #include "evaluate.h"
@@ -72,6 +74,22 @@ NodePtr sums_in_range(const NodePtr& x, uword dim) {
   const SizeMat size(x->size[1 - dim], 1);
   return best_of(make_part(both, size, {0, 2, 0, 0, 0, 0}),
                  make_part(both, size, {1, 2, 0, 0, 0, 0}));
+}
+
+/// A GPU's scan keeps both sums itself. On the host, one that has overflowed stays so to the end.
+NodePtr running_sums_in_range(const NodePtr& x) {
+  return with_precision(*x, [&](auto zero) {
+    using T = decltype(zero);
+    const Leaf<T> terms = array_in<T>(*x);
+    const Leaf<T> sums = scanned<Sum>(Leaf<T>(terms), 0);
+    const uword n = x->size.n_rows;
+    const bool is_sound =
+        count(x->size) == 0 || !is_on_host_side(sums.buffer()) ||
+        std::isfinite(reduce<Sum>(lines_of(sums, 0, n - 1, 1))) ||
+        reduce<Max>(abs(terms)) < std::numeric_limits<T>::max() / static_cast<T>(n);
+    if (is_sound) return node_for(sums);
+    return best_of(node_for(sums), node_for(scanned<Sum>(array_in<T>(*times(x, safe_scale)), 0)));
+  });
 }
 
 }  // namespace fusemat::r

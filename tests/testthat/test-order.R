@@ -62,3 +62,15 @@ test_that("max.col agrees with base R, and draws the same numbers", {
   expect_on_device(alist(max.col(named)), inputs)
   expect_base_errors(alist(max.col(a, "middle")), inputs)
 })
+
+test_that("running sums come back into range", {
+  for (type in c("double", "float")) {
+    huge <- if (type == "double") 2^1023 else 2^127
+    steps <- c(1, -1, -1, 1, 1, 1, -1, 1, -1, -1)
+    for (n in c(1, 3000)) {
+      got <- cumsum(gpu_vector(c(rep(steps, n) * huge, NA), type))
+      want <- c(cumsum(rep(steps, n)), NA)
+      expect_values(got, ifelse(want > 1, Inf, want * huge))
+    }
+  }
+})

@@ -149,7 +149,7 @@ DEVICE Total total_of_items(const T* x, u32 count, u64 position, u32 smallest) {
   }
 };
 
-/// A sum that leaves the range only if its result does. A second one of smaller terms stands in.
+/// A sum that leaves the range only if its result does.
 template <class T>
 struct SumInRange {
   using Result = T;
@@ -158,34 +158,14 @@ struct SumInRange {
 
   static constexpr void write(Writer& out) {
     write_tiles<Types<T>>(out);
-    out << R"(
-typedef struct { T plain, scaled; } Total;
-
-DEVICE Total identity() {
-  const Total none = {0, 0};
-  return none;
-}
-
-// A NaN keeps its bits.
-DEVICE Total join(Total a, Total b) {
-  a.plain += b.plain;
-  a.scaled = a.scaled != a.scaled ? a.scaled : b.scaled != b.scaled ? b.scaled : a.scaled + b.scaled;
-  return a;
-}
-
+    out << sums_in_range_text << R"(
 DEVICE Total total_of_items(const T* x, u32 count, u64 position, u32 mode) {
   Total total = identity();
-  EACH(k) {
-    const Total one = {x[k], x[k] == x[k] ? x[k] * (T)0x1p-40f : x[k]};
-    if (k < count) total = join(total, one);
-  }
+  EACH(k) if (k < count) total = join(total, total_of(x[k]));
   return total;
 }
 
-DEVICE void finish(GLOBAL U* out, u64 n_lines, Total total, u32 mode) {
-  const T large = total.scaled == total.scaled ? total.scaled * (T)0x1p40f : total.scaled;
-  *out = total.plain - total.plain == 0 ? total.plain : large;
-}
+#define finish(out, n_lines, total, mode) *(out) = value_of(total)
 )";
   }
 };

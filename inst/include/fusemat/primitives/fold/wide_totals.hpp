@@ -1,4 +1,4 @@
-// The wide numbers of primitives/fold/wide_numbers.hpp, as totals that a group can join.
+// Totals that a group can join, which have more range or more digits than their terms.
 #pragma once
 
 #include <cstdint>
@@ -8,6 +8,30 @@
 #include "wide_numbers.hpp"
 
 namespace fusemat::detail::groups {
+
+// Where a sum has left the range on the way, a second one of smaller terms stands in. That one
+// keeps the bits of a NaN.
+inline constexpr std::string_view sums_in_range_text = R"(
+typedef struct { T plain, scaled; } Total;
+
+DEVICE Total total_of(T x) {
+  const Total total = {x, x == x ? x * (T)0x1p-40f : x};
+  return total;
+}
+
+DEVICE Total join(Total a, Total b) {
+  a.plain += b.plain;
+  a.scaled = a.scaled != a.scaled ? a.scaled : b.scaled != b.scaled ? b.scaled : a.scaled + b.scaled;
+  return a;
+}
+
+DEVICE T value_of(Total total) {
+  const T large = total.scaled == total.scaled ? total.scaled * (T)0x1p40f : total.scaled;
+  return total.plain - total.plain == 0 ? total.plain : large;
+}
+
+#define identity() total_of(0)
+)";
 
 inline constexpr std::string_view wide_totals_text = R"(
 typedef struct { T high, low; s64 exponent; } Total;

@@ -45,7 +45,7 @@ KERNEL void scan(const ScanFrame frame SCRATCH_PARAMETER, GLOBAL T* out,
   }
 
 #if COMPENSATED
-  T high = 0, low = 0;
+  Total high = identity(), low = identity();
 #else
   Total high = join(outer, join(inner, nearest));
 #endif
@@ -58,13 +58,14 @@ KERNEL void scan(const ScanFrame frame SCRATCH_PARAMETER, GLOBAL T* out,
     EACH(k) x[k] = OWN_AT(area, k), own = join(own, total_of(x[k]));
     const Before before = scan_items(totals, own, share.slots);
 #if COMPENSATED
-    own = 0;
+    own = identity();
     if (frame.writes) EACH(k) {
-      own += x[k];
-      const T in_chunk = high + (low + (before.outer + (before.inner + own)));
-      OWN_AT(area, k) = outer + (inner + (nearest + in_chunk));
+      own = join(own, total_of(x[k]));
+      const Total in_chunk = join(high, join(low, join(before.outer, join(before.inner, own))));
+      OWN_AT(area, k) = value_of(join(outer, join(inner, join(nearest, in_chunk))));
     }
-    carry(&high, &low, before.all);
+    carry(&high.plain, &low.plain, before.all.plain);
+    carry(&high.scaled, &low.scaled, before.all.scaled);
 #else
     own = join(high, join(before.outer, before.inner));
     if (frame.writes) EACH(k) own = join(own, total_of(x[k])), OWN_AT(area, k) = value_of(own);
@@ -88,7 +89,8 @@ struct Scan {
   static constexpr u32 n_written = 2;
 
   static constexpr bool is_wide = std::is_floating_point_v<T> && std::is_same_v<Reduction, Prod>;
-  static constexpr uword total_bytes = is_wide ? WideTotals<T>::total_bytes : sizeof(T);
+  static constexpr uword total_bytes =
+      is_wide ? WideTotals<T>::total_bytes : (CarryFor<Reduction, T>::option + 1) * sizeof(T);
 
   static uword local_bytes(uword size) { return tile_bytes<T>(size) + 2 * size * total_bytes; }
 
@@ -96,9 +98,12 @@ struct Scan {
     using Routine = CarryFor<Reduction, T>;
     if constexpr (is_wide) {
       WideTotals<T>::write(out);
+    } else if constexpr (Routine::option != 0) {
+      write_tiles<Routine>(out);
+      out << Routine::text << sums_in_range_text;
     } else {
       write_tiles<Routine>(out);
-      out << Routine::text << "\ntypedef T Total;\n#define join combine\n"
+      out << "\ntypedef T Total;\n#define join combine\n"
           << "#define identity() ((T)(NEUTRAL))\n#define total_of(x) (x)\n#define value_of(x) "
              "(x)\n";
     }
