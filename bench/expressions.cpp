@@ -125,7 +125,11 @@ class Rows {
     if (name_ == "diagsum") {
       return time({}, [&] { Z = (X.diag(-1) + X.diag(1)) % (Y.diag(-1) + Y.diag(1)); });
     }
-    if (name_ == "accu") return time(reducing(2), [&] { Z = accu(X % Y); });
+    if (name_ == "accu") {
+      Real total = 0;
+      return use_({library, [&] { total = accu(X % Y); }, [] { return 1; },
+                   [&](std::size_t /*i*/) { return total; }, reducing(2)});
+    }
     // These three are in no catalogue of the R package.
     if (name_ == "roots") return time(from(2), [&] { Z = sqrt(pow(X, 2) + pow(Y, 2)) * 2; });
     if (name_ == "mixed") return time(from(3), [&] { Z = X % Y - W / 3 + 0.5F; });

@@ -92,6 +92,6 @@ for (run in runs) {
   if (any(run$kind %in% c("products", "transfers"))) print_rates(run)
   if (any(run$kind %in% c("compound", "activation"))) print_costs(run)
 }
-draw_plots(runs[[1]], folder, arguments[[2]])
+if (any(runs[[1]]$own)) draw_plots(runs[[1]], folder, arguments[[2]])
 wrong <- results[results$own & results$agrees %in% FALSE, ]
 if (nrow(wrong) > 0) stop("fusemat's results differ for ", toString(where(wrong)), call. = FALSE)

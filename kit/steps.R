@@ -136,7 +136,9 @@ speed_stages <- function(job) {
     stage(list(jobs, building), at_once = if (count_cores() >= 8) 2 else 1),
     stage(c(
       list(timing("cub", set("large", large$rows, 96, cub_rows))),
-      lapply(c(own, "torch"), timing, products), lapply(c(own, "torch"), timing, solvers),
+      lapply(c(own, "torch"), timing, products),
+      # PyTorch's singular values in float are too rough to check ours by.
+      lapply(c(own, "torch", "base-r"), timing, solvers),
       lapply(c(own, "torch", "cupy", "jax", "torch-compile", "base-r"), timing, small)
     ))
   )

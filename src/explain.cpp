@@ -62,12 +62,12 @@ class Explainer {
 
   void add_fusion(const Node& target) {
     const Fusion fusion(target, ready_);
-    const auto match = find_in_catalogue(fusion, false);
+    const auto match = find_in_catalogue(fusion, Job::assign);
     std::vector<std::string> texts;
     for (const Fusion::Term& term : fusion.terms()) texts.push_back(write(fusion, term, texts));
     std::string& formula = texts.back();
     if (formula.front() == '(') formula = formula.substr(1, formula.size() - 2);
-    add_row(match ? std::string("catalogue: ") + match->entry->name : "general", target, formula);
+    add_row(match ? std::string("catalogue: ") + match->name : "general", target, formula);
   }
 
   std::string write(const Fusion& fusion, const Fusion::Term& term,

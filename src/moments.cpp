@@ -4,7 +4,7 @@
 #include <cmath>
 #include <utility>
 
-#include <fusemat/primitives/fold/moments.hpp>
+#include <fusemat/primitives/folds/moments.hpp>
 
 #include "arithmetic.h"
 #include "arrays.h"

@@ -4,7 +4,7 @@
 #include <utility>
 #include <vector>
 
-#include <fusemat/primitives/fold/fold.hpp>
+#include <fusemat/primitives/folds/folds.hpp>
 #include <fusemat/primitives/gather/gather.hpp>
 #include <fusemat/primitives/scan/scan.hpp>
 #include <fusemat/primitives/select/select.hpp>

@@ -8,7 +8,7 @@
 #include <string_view>
 #include <utility>
 
-#include <fusemat/primitives/fold/fold.hpp>
+#include <fusemat/primitives/folds/folds.hpp>
 
 #include "arithmetic.h"
 #include "arrays.h"

@@ -4,6 +4,7 @@
 #include <climits>
 #include <cmath>
 #include <functional>
+#include <type_traits>
 #include <utility>
 
 #include "arithmetic.h"
@@ -17,7 +18,7 @@ namespace {
 
 constexpr uword index_piece = 512;
 
-/// Gives `use` each index of a piece as a double, and stops after a piece where it has said false.
+/// Gives `use` each index of a piece, and stops after a piece where it has said false.
 /// A sequence such as `1:n` is not expanded for this.
 template <class Use>
 bool all_indices(const Object& i, const Use& use) {
@@ -27,7 +28,7 @@ bool all_indices(const Object& i, const Use& use) {
     for (uword done = 0; holds && done < i.length(); done += index_piece) {
       const uword n = std::min(index_piece, i.length() - done);
       const auto* values = i.region(done, n, copied);
-      for (uword k = 0; k < n; ++k) holds &= use(done + k, static_cast<double>(values[k]));
+      for (uword k = 0; k < n; ++k) holds &= use(done + k, values[k]);
     }
     return holds;
   };
@@ -71,12 +72,15 @@ std::optional<Axis> host_numbers(const Object& i, uword extent) {
   const double last = index_at(i, n - 1);
   if (!is_inside(first) || !is_inside(last)) return {};
   const double step = n > 1 ? index_at(i, 1) - first : 1;
-  const auto is_expected = [&](uword k, double index) {
-    const double expected = first + step * static_cast<double>(static_cast<sword>(k));
-    return (index >= expected) & (index < expected + 1);
+  const uword start = to_uword(first);
+  const uword whole_step = to_uword(std::abs(step) < end ? step : 0);
+  const auto is_expected = [&](uword k, auto index) {
+    const auto expected = static_cast<sword>(start + whole_step * k);
+    if constexpr (std::is_integral_v<decltype(index)>) return index == expected;
+    return (index >= static_cast<double>(expected)) && (index < static_cast<double>(expected + 1));
   };
   if (is_expected(n - 1, last) && all_indices(i, is_expected)) {
-    Axis axis{n, to_uword(first) - 1, to_uword(step)};
+    Axis axis{n, start - 1, whole_step};
     axis.is_distinct = step != 0;
     return axis;
   }

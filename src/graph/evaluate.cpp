@@ -55,9 +55,8 @@ class BoundPass {
         storage_of(only->node->element) == (fusion.is_wide() ? Type::f64 : Type::f32)) {
       kernel_ = general_kernel(fusion.type(), false, job).finish;
       add_input(*only);
-    } else if (const auto match =
-                   job <= Job::sum ? find_in_catalogue(fusion, job == Job::sum) : std::nullopt) {
-      kernel_ = job == Job::assign ? match->entry->assign : match->entry->sum;
+    } else if (const auto match = find_in_catalogue(fusion, job)) {
+      kernel_ = match->kernel;
       add_leaves(fusion, match->leaves);
     } else {
       bind_general(fusion, job);

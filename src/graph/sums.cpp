@@ -5,7 +5,7 @@
 #include <limits>
 #include <utility>
 
-#include <fusemat/primitives/fold/fold.hpp>
+#include <fusemat/primitives/folds/folds.hpp>
 #include <fusemat/primitives/scan/scan.hpp>
 
 #include "../kernels/wide_sums.h"

@@ -15,7 +15,8 @@ namespace fusemat::r {
 struct CatalogueEntry {
   const char* name;
   const Kernel* assign;
-  const Kernel* sum;  // may be null
+  const Kernel* sum;   // may be null
+  const Kernel* sums;  // of each column or row; so may this
 };
 
 /// Keyed by the steps of the formula, which do not include its conversion to logical or integer.

@@ -24,9 +24,9 @@ struct Key {
   }
 };
 
-template <class Formula>
+template <class Formula, class Purpose>
 inline constexpr Kernel gpu_kernel =
-    make_kernel<typename Formula::Element, FormulaSource<Formula, Keeping<Assignment>>, Assignment>(
+    make_kernel<typename Formula::Element, FormulaSource<Formula, Purpose>, Purpose>(
         Formula::n_inputs, nullptr, nullptr, nullptr);
 
 /// If it is `whole`, its values are stored as R's logicals and integers are.
@@ -34,14 +34,16 @@ template <class Formula, Kernels kernels, bool whole = false>
 void add_formula(Catalogue& catalogue, const char* name) {
   using Stored =
       std::conditional_t<whole, Convert<std::int32_t, Apply<ops::r_to_int_op, Formula>>, Formula>;
-  CatalogueEntry entry{name, nullptr, nullptr};
+  CatalogueEntry entry{name, nullptr, nullptr, nullptr};
   if constexpr (kernels == Kernels::gpu_only) {
-    entry.assign = &gpu_kernel<Stored>;
+    entry.assign = &gpu_kernel<Stored, Keeping<Assignment>>;
   } else {
     entry.assign = &KernelOf<Stored, Keeping<Assignment>>::value;
   }
-  if constexpr (kernels == Kernels::assign_and_sum)
+  if constexpr (kernels == Kernels::assign_and_sum) {
     entry.sum = &KernelOf<Formula, Keeping<Sum>>::value;
+    entry.sums = &gpu_kernel<Formula, Along<Keeping<Sum>>>;
+  }
   catalogue.emplace(text_by<Key<Formula>>.view(), entry);
 }
 

@@ -56,7 +56,7 @@ DEVICE u64 in_cycle(Layout in, u64 row, u64 col, u32 turned) {
     FIND_INPUT(k) \
     if (slot == 0) continue; \
     if (sizeof(REAL) == 8 && storage == COMPUTED_TYPE) STAGE_REAL(REAL, k, tile) \
-    OR_SHORT(storage, STAGE_AS(u16, k, tile)) \
+    else if (IS_SHORT(storage)) STAGE_SHORT(k, tile) \
     else STAGE_AS(f32, k, tile) \
   }
 
@@ -75,11 +75,9 @@ DEVICE u64 in_cycle(Layout in, u64 row, u64 col, u32 turned) {
     VALUE(f32) x[BLOCK]; \
     LOAD_AS(f32, x) \
     EACH(i) r[i] = from_narrower(x[i]); \
-  } OR_SHORT(storage, { \
-    VALUE(u16) x[BLOCK]; \
-    LOAD_AS(u16, x) \
-    EACH(i) r[i] = decoded(CONVERT(f32, x[i]), storage); \
-  }) else { \
+  } else if (IS_SHORT(storage)) { \
+    LOAD_SHORT(r) \
+  } else { \
     WITH_REAL(LOAD_REAL, r) \
   } \
 }
@@ -93,11 +91,9 @@ DEVICE u64 in_cycle(Layout in, u64 row, u64 col, u32 turned) {
     VALUE(f32) x[BLOCK]; \
     EACH(i) x[i] = to_narrower(values[i]); \
     STORE_AS(f32, x) \
-  } OR_SHORT(program.result, { \
-    VALUE(u16) x[BLOCK]; \
-    EACH(i) x[i] = CONVERT(u16, encoded(values[i], program.result)); \
-    STORE_AS(u16, x) \
-  }) else { \
+  } else if (IS_SHORT(program.result)) { \
+    STORE_SHORT(values, at) \
+  } else { \
     WITH_REAL(STORE_AS, values) \
   }
 )";
@@ -178,14 +174,40 @@ inline constexpr std::string_view accumulator_text = R"(
 #define LOAD_REAL LOAD_AS
 #define EACH_SLOT(k) _Pragma("unroll") for (u32 k = 0; k < N_SLOTS; ++k)
 
+// The first inputs that need no conversion are loaded together, and held. Intel's GPUs lack the
+// registers.
+#ifdef FEWEST_LANES
+#undef N_HELD
+#define N_HELD 0
+#endif
+#define IS_HELD(k) (k < N_HELD && k < (s32)program.n_inputs && program.inputs[k] == COMPUTED_TYPE)
+#define LOAD_HELD(T, k) load_##T(held[k], at, (GLOBAL const T*)in##k, frame.in[k]);
+#define HOLD(k) \
+  EACH(i) held[k][i] = 0; \
+  if (IS_HELD(k)) { WITH_REAL(LOAD_HELD, k) are_held |= 1u << k; }
+
+// One look at a block costs less than care in each operation.
+#define OPERATE_KEEPING_NAN(op, result, other) \
+  Lanes a[BLOCK], b[BLOCK]; \
+  bool has_lost = false; \
+  EACH(i) a[i] = result[i], b[i] = other[i]; \
+  operate(op, result, result, other); \
+  EACH(i) has_lost |= IS_LOST(result[i]); \
+  if (has_lost && op != LOAD) EACH(i) result[i] = keep_nan(false, result[i], a[i], b[i]);
+
 #define EVALUATE(result, at) \
-  Lanes slots[N_SLOTS][BLOCK]; \
+  Lanes slots[N_SLOTS][BLOCK], held[3][BLOCK]; \
+  u32 are_held = 0; \
+  HOLD(0) HOLD(1) HOLD(2) \
   EACH(i) result[i] = 0; \
   EACH_SLOT(k) EACH(i) slots[k][i] = 0; \
   for (u32 step = 0; step < program.length; ++step) { \
     const u32 word = program.code[step], operand = word & 255, kept = word >> 8 & 255; \
     Lanes other[BLOCK]; \
-    if (operand < FIRST_CONSTANT) { \
+    if (N_HELD > 0 && (s32)operand < N_HELD && (are_held >> operand & 1)) { \
+      EACH(i) other[i] = held[0][i]; \
+      _Pragma("unroll") for (s32 k = 1; k < N_HELD; ++k) EACH(i) other[i] = (s32)operand == k ? held[k][i] : other[i]; \
+    } else if (operand < FIRST_CONSTANT) { \
       LOAD_INPUT(other) \
     } else if (operand < FIRST_SLOT) { \
       EACH(i) other[i] = program.constants[operand - FIRST_CONSTANT]; \
@@ -193,7 +215,7 @@ inline constexpr std::string_view accumulator_text = R"(
       EACH(i) other[i] = result[i]; \
       EACH_SLOT(k) EACH(i) other[i] = operand == FIRST_SLOT + k ? slots[k][i] : other[i]; \
     } \
-    operate(word >> 16, result, result, other); \
+    OPERATE(word >> 16, result, other) \
     if (kept > 0) EACH_SLOT(k) EACH(i) slots[k][i] = kept == k + 1 ? result[i] : slots[k][i]; \
   }
 )";
@@ -252,7 +274,16 @@ DEVICE Lanes is_not_a_number(Lanes x) {
 // Only the kernel with every operation has the 16-bit reals.
 inline constexpr std::string_view short_conversions = R"(
 USE_TYPE(u16)
-#define OR_SHORT(storage, ...) else if (storage >= HALF) __VA_ARGS__
+#define IS_SHORT(storage) (storage >= HALF)
+#define STAGE_SHORT(k, tile) STAGE_AS(u16, k, tile)
+#define LOAD_SHORT(r) \
+  VALUE(u16) x[BLOCK]; \
+  LOAD_AS(u16, x) \
+  EACH(i) r[i] = decoded(CONVERT(f32, x[i]), storage);
+#define STORE_SHORT(values, at) \
+  VALUE(u16) x[BLOCK]; \
+  EACH(i) x[i] = CONVERT(u16, encoded(values[i], program.result)); \
+  STORE_AS(u16, x)
 
 DEVICE Lanes decoded(VALUE(f32) code, u32 storage) {
   if (storage == HALF) return from_narrower(f16_value(code));
@@ -263,6 +294,13 @@ DEVICE VALUE(f32) encoded(Lanes x, u32 storage) {
   if (storage == HALF) return f16_code(to_narrower(NEAREST(f16, x)));
   return bf16_code(to_narrower(NEAREST(bf16, x)));
 }
+)";
+
+inline constexpr std::string_view no_shorts = R"(
+#define IS_SHORT(storage) false
+#define STAGE_SHORT(k, tile) {}
+#define LOAD_SHORT(r)
+#define STORE_SHORT(values, at)
 )";
 
 /// `type` is s32 for the operations of whole_operations.h, which only assign.
@@ -301,9 +339,11 @@ struct GeneralSource {
       out << "#define NEAREST(format, x) " << (is_wide ? "nearest_##format##_f64(x)\n" : "(x)\n");
       out << in_float_text << ops::halves_text << short_conversions;
     } else {
-      out << "#define OR_SHORT(storage, ...)\n";
+      out << no_shorts;
     }
     write_operate(out);
+    out << "#define N_HELD " << n_held << "\n#define OPERATE"
+        << (type == Type::f32 ? " OPERATE_KEEPING_NAN\n" : "(op, r, b) operate(op, r, r, b);\n");
     out << general_text << "#ifdef CPU_SHAPE" << registers_text << "#else" << accumulator_text
         << "#endif\n";
     if (is_wide) out << "#undef KERNEL\n#define KERNEL LARGE_KERNEL\n";
@@ -313,6 +353,10 @@ struct GeneralSource {
  private:
   static constexpr bool is_wide = type == Type::f64;
   static constexpr bool has_shorts = all_operations && type != Type::s32;
+
+  /// The others have no registers to spare.
+  static constexpr unsigned n_held =
+      all_operations || !is_wide ? 0 : (is_assignment<Purpose> ? 3 : 2);
 
   /// The most that leave enough registers for none to spill.
   static constexpr unsigned groups_at_once = (all_operations ? 2 : 4) / (is_wide ? 2 : 1);
@@ -355,7 +399,7 @@ struct GeneralSource {
 
   static constexpr void write_operate(Writer& out) {
     for (Opcode op = 0; op < Operations::size; ++op) {
-      if (!row_of(op).formula.empty()) write_operation(out, row_of(op), type, NanCare::always);
+      if (!row_of(op).formula.empty()) write_operation(out, row_of(op), type);
     }
     const std::string_view t = detail::name_of(type);
     out << "#define LOOSE_REAL " << t << "_loose\n#define MINUS minus_" << t;

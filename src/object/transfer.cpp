@@ -8,6 +8,7 @@
 #include <type_traits>
 
 #include "../graph/evaluate.h"
+#include "../memory/pages.h"
 #include "report.h"
 
 namespace fusemat::r {
@@ -101,6 +102,7 @@ void download_values(Node& node, uword first, uword n, void* values) {
     return download_values(*node.a, first + node.window.offset, n, values);
   }
   evaluate(node);
+  prepare_pages(values, n * host_bytes(node.element));
   if (is_whole(node.element)) {
     download(node.buffer(), first, static_cast<std::int32_t*>(values), n);
   } else if (node.element == Element::real) {

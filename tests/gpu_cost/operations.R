@@ -60,7 +60,7 @@ mega <- 2^20
 uneven <- 1000003
 operations <- list(
   "2 * x + y" = case(zeros(2048, 2048), 2 * x + y, zeros(2048, 2048), trace_only),
-  "t(x) + y" = case(unset(2001, 2001), t(x) + y, unset(2001, 2001), trace_only),
+  "t(x) + y" = case(zeros(2001, 2001), t(x) + y, zeros(2001, 2001), trace_only),
   "general kernel" = case(
     unset(2048, 2048), x * y / (1 + abs(x) * exp(y)), unset(2048, 2048), trace_only
   ),
@@ -70,7 +70,7 @@ operations <- list(
   ),
   "odd part" = case(unset(2001, 2001), x[-1, -1] * 2, how = trace_only),
   "reversed rows" = case(unset(2001, 2001), x[2001:1, ] + 1, how = trace_only),
-  "sweep" = case(unset(2001, 2001), sweep(x, 2, y), drawn(2001), trace_only),
+  "sweep" = case(zeros(2001, 2001), sweep(x, 2, y), drawn(2001), trace_only),
   "odd colSums" = case(unset(2001, 2001), colSums(x), how = trace_only),
   "colSums(x * y)" = case(unset(2001, 2001), colSums(x * y), unset(2001, 2001), trace_only),
   "sum of 1000 x 1000" = case(drawn(1000, 1000), sum(x)),

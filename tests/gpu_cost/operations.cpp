@@ -129,6 +129,7 @@ const std::map<std::string, std::function<void()>> operations{
 
     ON("sort", mega, 1, Z = sort(X)),
     ON("uneven sort", uneven, 1, Z = sort(X, "descend")),
+    ON("radix sort", 2 * mega, 1, uvec(sort_index(X))),
     ON("sort of short columns", 100, 10007, Z = sort(X)),
     ON("sort of long rows", 3, 333337, Z = sort(X, "ascend", 1)),
     ON("sort_index", uneven, 1, uvec(sort_index(X))),

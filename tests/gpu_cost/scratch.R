@@ -7,10 +7,12 @@ compile <- function(program, arguments) {
   output
 }
 
+# NVIDIA's compiler refuses what OpenCL C 1.2 does not have, such as a variadic macro.
 amd_scratch <- function(file) {
   bitcode <- Sys.glob("/usr/lib/*/amdgcn/bitcode")[[1]]
   code <- compile("clang-15", c(
-    "-x cl -cl-std=CL1.2 -O3 -w -target amdgcn-amd-amdhsa -mcpu=gfx1030 -S -o -",
+    "-x cl -cl-std=CL1.2 -O3 -target amdgcn-amd-amdhsa -mcpu=gfx1030 -S -o -",
+    "-Wno-everything -Werror=pedantic",
     paste0("--rocm-device-lib-path=", bitcode), file
   ))
   max(as.double(sub(".*: ", "", grep("; ScratchSize: ", code, value = TRUE))))
@@ -18,7 +20,8 @@ amd_scratch <- function(file) {
 
 # Arc has no double, so those kernels go to Skylake's graphics.
 intel_scratch <- function(file) {
-  has_double <- any(grepl("^(USE_TYPE\\(f64\\)|typedef f64 [TU];)", readLines(file)))
+  doubles <- "^((#define WIDE_WORDS )?USE_TYPE\\(f64\\)|typedef f64 [TU];)"
+  has_double <- any(grepl(doubles, readLines(file)))
   out <- tempfile()
   compile("ocloc", c(
     "compile -q --format zebin -output_no_suffix -output kernel",
@@ -38,7 +41,9 @@ scratch_problems <- function(folder) {
   dir.create(sources)
   compile(file.path(folder, "sources"), c(file.path(folder, "kernels"), sources))
   files <- list.files(sources, full.names = TRUE)
-  families <- c("assign", "reduce", "reduce_along", "general", "sort_tiles", "merge_runs", "scan")
+  families <- c(
+    "assign", "reduce", "reduce_along", "general", "sort_tiles", "merge_runs", "move_keys", "scan"
+  )
   stopifnot(families %in% sub("-.*", "", basename(files)))
 
   control <- tempfile(fileext = ".cl")

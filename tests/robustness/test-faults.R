@@ -154,7 +154,7 @@ if (on_opencl) {
       values <- gpu_vector(c(0.5, 1.5, 2.5))
       uses <- alist(
         x[rows, ], `[<-`(x, rows, 1, values), sort(x), cumsum(x), which(x > 99), rowSums(x),
-        cbind(x, x), crossprod(x), chol(crossprod(x) + diag(61)), max(x)
+        cbind(x, x), crossprod(x, x + 1), chol(crossprod(x) + diag(61)), max(x)
       )
       # Each kernel of each use fails in turn.
       vapply(uses, function(use) {
@@ -172,14 +172,15 @@ if (on_opencl) {
   })
 
   test_that("a product that fails in the queue is never read", {
-    got <- with_faults(function() {
+    got <- with_faults(function(in_gpu_shape) {
       x <- gpu_matrix(volcano)
       attempt <- function(code) tryCatch(code, fusemat_error_device = conditionMessage)
       right <- gpu_download(crossprod(x))
       set_fault("queued")
-      y <- crossprod(x)
+      # A processor's product is not queued, so there the pass before it fails.
+      y <- crossprod(if (in_gpu_shape) x else x + 1)
       list(attempt(gpu_sync(y)), attempt(as.matrix(y)), right)
-    })
+    }, in_gpu_shape)
     expect_match(got[[1]], "while running queued work")
     expect_match(got[[2]], "compute it again")
     expect_equal(got[[3]], crossprod(volcano))

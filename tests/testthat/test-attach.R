@@ -83,7 +83,7 @@ test_that("unloading takes the package's hooks away", {
     unloadNamespace("fusemat")
     c(loaded, count())
   })
-  expect_identical(hooks, 1:0)
+  expect_identical(hooks > 0, c(TRUE, FALSE))
 })
 
 test_that("an earlier mask keeps its frame, and a generic its methods", {

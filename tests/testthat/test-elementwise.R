@@ -103,6 +103,14 @@ test_that("operands recycle as in base R", {
   expect_values(inputs$a + gpu_vector(inputs$u), inputs$a + inputs$u)
 })
 
+test_that("a float's NA survives each order of operands in the general kernel", {
+  inputs <- list(x = c(NA, 1, 2, NaN), y = c(1, NA, 3, 4))
+  on_device <- lapply(inputs, gpu_vector, "float")
+  for (case in alist(x / (y * y - 2) - 1, x - (y * y - 2) / 4, (y * y - 2) / x - 1)) {
+    expect_identical(is.nan(gpu_download(eval(case, on_device))), is.nan(eval(case, inputs)))
+  }
+})
+
 test_that("names come from the operands as in base R", {
   inputs <- list(
     named = matrix(1:4 + 0, 2, dimnames = list(r = c("a", "b"), NULL)), bare = diag(2),

@@ -36,3 +36,10 @@ test_that("work on the device, small results and an unset option are silent", {
   expect_identical(reports_of(as.vector(colSums(x * x))), character())
   expect_silent(as.matrix(gpu_matrix(volcano)))
 })
+
+test_that("values cross whole where they fill a GPU's pinned memory several times", {
+  values <- seq_len(9e6) + 0
+  for (type in c("double", "float")) {
+    expect_true(identical(gpu_download(gpu_vector(values, type)), values))
+  }
+})

@@ -45,8 +45,8 @@ void check_qr(fm::SizeMat size) {
 }
 
 template <class T>
-void check_svd(fm::SizeMat size) {
-  const arma::mat a = general(size);
+void check_svd(const arma::mat& a) {
+  const fm::SizeMat size(a.n_rows, a.n_cols);
   const Ruler ruler = ruler_for<T>(a);
   const uword k = std::min(a.n_rows, a.n_cols);
   const arma::mat values = widened<T>(svd(in_type<T>(a)));
@@ -148,9 +148,21 @@ TEST_SUITE("large") {
       INFO("A is ", size);
       check_lu<T>(size);
       check_qr<T>(size);
-      check_svd<T>(size);
+      check_svd<T>(general(size));
       check_least_squares<T>(size);
     }
+  }
+
+  // cuSOLVER's faster way changes a matrix that is nearly singular.
+  TEST_CASE_TEMPLATE("singular vectors are right at every condition", T, float, double) {
+    const arma::mat u = arma::orth(general(fm::size(150, 130)));
+    const arma::mat v = arma::orth(general(fm::size(130, 130), 2));
+    for (const double digits : {0, 1, 2, 3, 4, 5, 7, 9, 11, 12, 13, 14, 17}) {
+      INFO("the condition number has ", digits, " digits");
+      const arma::mat a = u * arma::diagmat(arma::logspace(0, -digits, 130)) * v.t();
+      check_svd<T>(widened(in_type<T>(a)));
+    }
+    CHECK(fm::Col<T>(svd(fm::Mat<T>(130, 130, fm::fill::zeros))).is_zero());
   }
 
   TEST_CASE_TEMPLATE("eigenvectors have small residuals", T, float, double) {

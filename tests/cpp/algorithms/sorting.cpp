@@ -101,6 +101,36 @@ TEST_SUITE("large") {
   }
 }
 
+// A GPU takes its radix sort only for millions of keys, so here it is called by name.
+TEST_CASE_TEMPLATE("sorting agrees by bytes too, with ties and both zeros", T, float, fm::s16,
+                   uword) {
+  using fm::detail::Keep;
+  arma::Mat<T> x = sample<T>(fm::size(tiny_sizes ? 500 : 4001, 2), 3, Values::whole);
+  x.tail_rows(200) = sample<T>(fm::size(200, 2), 4);
+  x.transform([](T value) { return std::isnan(static_cast<double>(value)) ? T(2) : value; });
+  const fm::Mat<T> own = to_device(x);
+  const auto keys = fm::detail::copied(own.node());
+  const bool falls = !std::is_same_v<T, float>;
+  const auto sorted = fm::detail::is_on_host_side(keys.buffer())
+                          ? fm::detail::sort_columns<Keep::places, falls>(keys)
+                          : fm::detail::sort_by_bytes<Keep::places>(keys, falls);
+  arma::Mat<uword> places(arma::size(x));
+  for (uword j = 0; j < x.n_cols; ++j) {
+    places.col(j) = arma::stable_sort_index(x.col(j), falls ? "descend" : "ascend");
+    x.col(j) = x.col(j).eval().elem(places.col(j));
+  }
+  check_same<uword>(sorted.places, places);
+  check_same<T>(sorted.values, x);
+}
+
+LARGE_TEST_CASE("millions of doubles are sorted, and their matrix stays as it was") {
+  arma::arma_rng::set_seed(1);
+  const arma::mat x = arma::randn(1100000, 2);
+  const fm::mat own = to_device(x);
+  check_same<double>(sort(own), arma::sort(x));
+  check_same(own, x);
+}
+
 TEST_CASE("sorted, reversed and lopsided runs merge") {
   for (const uword n : {2, 15, 16, 17, 31, 33, 130}) {
     const arma::fvec ramp = arma::regspace<arma::fvec>(1, n);

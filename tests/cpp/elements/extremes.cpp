@@ -147,9 +147,9 @@ void fail_half_way(const Product& product, int n) {
 void fail_half_way() {
   const fm::fmat A{{1, 2}, {3, 4}};
   const fm::fvec x{1, 2};
-  const bool has_clblast = std::string(fm::device().kernels) == "gpu shape";
-  fail_half_way([&] { return A.t() * A; }, has_clblast ? 2 : 1);
-  if (has_clblast) fail_half_way([&] { return A * x; }, 1);
+  if (std::string(fm::device().kernels) != "gpu shape") return;  // the BLAS launches nothing
+  fail_half_way([&] { return A.t() * A; }, 2);
+  fail_half_way([&] { return A * x; }, 1);
 }
 
 template <class Round>

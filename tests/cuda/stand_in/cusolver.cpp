@@ -175,6 +175,21 @@ void gesvd(Handle handle, signed char left, signed char right, int m, int n, T* 
   });
 }
 
+/// Like NVIDIA's, it gives wrong values for a matrix that is nearly singular, and says by how much.
+template <class T>
+void gesvdp(Handle handle, int m, int n, T* a, int lda, T* s, T* u, int ldu, T* v, int ldv, T* work,
+            int size, int* info, double* change) {
+  gesvd(handle, 'S', 'S', m, n, a, lda, s, u, ldu, v, ldv, work, size, info);
+  Machine::finish(handle->stream);
+  T* values = Matrix<T>(s, n).in(handle->context);
+  *change = values[n - 1] > values[0] * (sizeof(T) == 4 ? 1e-4 : 1e-11) ? 0 : values[0] / 10;
+  for (int i = 0; i < n; ++i) values[i] += static_cast<T>(*change);
+  T* rights = Matrix<T>(v, n, n, ldv).in(handle->context);
+  for (std::ptrdiff_t j = 0; j < n; ++j) {
+    for (std::ptrdiff_t i = 0; i < j; ++i) std::swap(rights[i + j * ldv], rights[j + i * ldv]);
+  }
+}
+
 }  // namespace
 
 /// The next routine changes its matrix, and then reports a lack of memory.
@@ -275,4 +290,33 @@ cusolverStatus_t cusolverDnXgesvd(Handle handle, cusolverDnParams_t options, sig
                               static_cast<int>(ldvt), static_cast<T*>(work),
                               static_cast<int>(bytes / sizeof(T)), info);
                       });
+}
+
+cusolverStatus_t cusolverDnXgesvdp_bufferSize(Handle, cusolverDnParams_t, cusolverEigMode_t, int,
+                                              int64_t m, int64_t n, cudaDataType type, const void*,
+                                              int64_t, cudaDataType, const void*, cudaDataType,
+                                              const void*, int64_t, cudaDataType, const void*,
+                                              int64_t, cudaDataType, size_t* on_device,
+                                              size_t* on_host) {
+  return answer_in_bytes(__func__, type, workspace(static_cast<int>(m), static_cast<int>(n)),
+                         on_device, on_host);
+}
+
+cusolverStatus_t cusolverDnXgesvdp(Handle handle, cusolverDnParams_t options, cusolverEigMode_t job,
+                                   int thin, int64_t m, int64_t n, cudaDataType type, void* a,
+                                   int64_t lda, cudaDataType values_type, void* s,
+                                   cudaDataType u_type, void* u, int64_t ldu, cudaDataType v_type,
+                                   void* v, int64_t ldv, cudaDataType work_type, void* work,
+                                   size_t bytes, void* on_host, size_t host_bytes, int* info,
+                                   double* change) {
+  return work_on_type(
+      __func__, options, {type, values_type, u_type, v_type, work_type}, on_host, host_bytes,
+      [&](auto zero) {
+        using T = decltype(zero);
+        require_valid(job == CUSOLVER_EIG_MODE_VECTOR && thin == 1, "a job that is not modelled");
+        gesvdp(handle, static_cast<int>(m), static_cast<int>(n), static_cast<T*>(a),
+               static_cast<int>(lda), static_cast<T*>(s), static_cast<T*>(u), static_cast<int>(ldu),
+               static_cast<T*>(v), static_cast<int>(ldv), static_cast<T*>(work),
+               static_cast<int>(bytes / sizeof(T)), info, change);
+      });
 }

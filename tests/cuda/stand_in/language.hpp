@@ -22,11 +22,11 @@
 
 __align__(16) char scratch_memory[stand_in::max_shared_bytes + stand_in::shared_guard_bytes];
 
-inline stand_in::Position position;
-#define threadIdx position.thread
-#define blockIdx position.block
-#define blockDim position.block_size
-#define __syncthreads() position.barrier()
+inline stand_in::Position stand_in_position;
+#define threadIdx stand_in_position.thread
+#define blockIdx stand_in_position.block
+#define blockDim stand_in_position.block_size
+#define __syncthreads() stand_in_position.barrier()
 
 // Threads take turns, so nothing comes between the read and the write. To the gauge they are one.
 extern "C" void stand_in_access(const void* address, std::size_t bytes, const void* site);
@@ -45,7 +45,7 @@ template <auto kernel, class... Parameters, std::size_t... Index>
 Module describe(void (* /*same*/)(Parameters...), std::index_sequence<Index...> /*all*/) {
   static const Parameter parameters[] = {{sizeof(Parameters), std::is_pointer_v<Parameters>}...};
   const auto run = [](void* const* values) { kernel(*static_cast<Parameters*>(values[Index])...); };
-  return {parameters, sizeof...(Parameters), run, &position, scratch_memory};
+  return {parameters, sizeof...(Parameters), run, &stand_in_position, scratch_memory};
 }
 
 template <auto kernel, class... Parameters>

@@ -272,6 +272,7 @@ enum class Method : std::uint32_t {
   form_q,            // orgqr: in `a`
   eigen,             // syevd: `values` of the upper half of `a`, which becomes the `vectors`
   svd,               // gesdd: `values` of `a`, which is lost; U in `b` and V' in `c`, or neither
+  polar_svd,         // cuSOLVER's gesvdp: thin U, and V in `c`; fails if `a` is nearly singular
   // The rest are for host memory only.
   hessenberg,  // gehrd: `a`, with the reflectors below it; orghr: Q in `b`, if that has a size
   schur,       // gees:  `a`; the vectors in `b`, if that has a size

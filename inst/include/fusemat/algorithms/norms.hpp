@@ -17,7 +17,7 @@
 #include "../expr/structure.hpp"
 #include "../linalg/decompose.hpp"
 #include "../linalg/trace.hpp"
-#include "../primitives/fold/moments.hpp"
+#include "../primitives/folds/moments.hpp"
 #include "axis.hpp"
 #include "statistics.hpp"
 

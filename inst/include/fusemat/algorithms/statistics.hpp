@@ -8,8 +8,8 @@
 #include "../eval/reduce.hpp"
 #include "../expr/functions.hpp"
 #include "../expr/operators.hpp"
-#include "../primitives/fold/fold.hpp"
-#include "../primitives/fold/moments.hpp"
+#include "../primitives/folds/folds.hpp"
+#include "../primitives/folds/moments.hpp"
 #include "axis.hpp"
 
 namespace fusemat {

@@ -14,18 +14,32 @@
 
 namespace fusemat::detail::groups {
 
+inline constexpr uword full_size = 256;
+
 template <class K>
 FUSEMAT_HIDDEN inline constexpr KernelText text_of{K::name, text_by<K>.chars, routine_shape,
                                                    routine_shape};
+
+/// Nearly every device has groups of full size. As a constant, that spares most of the arithmetic
+/// on indices.
+template <class K>
+KernelText text_for(uword size) {
+  KernelText text = text_of<K>;
+  static_assert(full_size == 256, "as in the text");
+  if (size == full_size) text.variant = "#undef GROUP_SIZE\n#define GROUP_SIZE 256u\n";
+  return text;
+}
 
 /// The largest group that the buffer's device can run the kernel in.
 template <class K>
 uword group_size(const Buffer* buffer) {
   Limits limits{};
-  check(api().group_limits(device_of(buffer), &text_of<K>, &limits));
-  for (uword size = power_of_two_below(std::min<uword>(limits.group_size, 256)); size > 0;
-       size /= 2) {
-    if (round_up(K::local_bytes(size), 128) <= limits.local_bytes) return size;
+  for (uword size = full_size; size > 0; size /= 2) {
+    const KernelText text = text_for<K>(size);
+    check(api().group_limits(device_of(buffer), &text, &limits));
+    if (size <= limits.group_size && round_up(K::local_bytes(size), 128) <= limits.local_bytes) {
+      return size;
+    }
   }
   throw std::runtime_error("the device's " + std::to_string(limits.local_bytes) +
                            " bytes of local memory are too few for the kernel " + K::name);
@@ -41,7 +55,8 @@ void run(uword n_groups, uword size, uword cost, const typename K::Frame& frame,
                        buffers.begin(),
                        static_cast<std::uint32_t>(buffers.size()),
                        ~std::uint32_t{0} << K::n_written};
-  check(api().run_groups(&text_of<K>, &call));
+  const KernelText text = text_for<K>(size);
+  check(api().run_groups(&text, &call));
 }
 
 /// The columns of an array, or with `dim` 1 its rows, in tiles of this length with a group each.

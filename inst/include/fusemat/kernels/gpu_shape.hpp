@@ -23,6 +23,13 @@ struct GpuShape {
 #define QUARTER(tile) 0
 #define EACH_STREAM(at, start, n, quarter, gap) for (Place at = start; at.count > 0; at.count = 0)
 
+DEVICE Place counted(Place at, Tile tile) {
+  EACH(i) {
+    at.count += tile.full || ((u32)at.r + i * at.row_gap < tile.rows && at.c + i * at.col_gap < tile.cols) ? 1 : 0;
+  }
+  return at;
+}
+
 DEVICE Place block_in(Tile tile, Tiling tiling, bool adjacent) {
   const bool across = !adjacent && tiling.tile_cols >= 4;
 #ifdef FEWEST_LANES  // with the shift, Intel's compiler spills a reduction of doubles
@@ -35,8 +42,7 @@ DEVICE Place block_in(Tile tile, Tiling tiling, bool adjacent) {
   Place at = place_at(tile, r, c, 0, false);
   at.row_gap = adjacent ? 1 : across ? 0 : per_column;
   at.col_gap = across ? tiling.tile_cols / 4 : 0;
-  EACH(i) at.count += r + i * at.row_gap < tile.rows && c + i * at.col_gap < tile.cols ? 1 : 0;
-  return at;
+  return counted(at, tile);
 }
 
 // In a flat tile, which has no edge to test for.
@@ -62,6 +68,18 @@ DEVICE Place own_block(Tile tile, Tiling tiling, u32 copy, u32 n_copies, bool ha
     for (Place at = own_block(tile, frame.tiling, copy, BODY_COPIES, HAS_QUADS); at.count > 0; \
          at.count = 0)
 
+// Assigns a block and then does `leave`, unless a NaN has lost its bits and needs more care.
+#define ASSIGN_HASTILY(at, leave)                                  \
+  at.hasty = true;                                                 \
+  Result result[BLOCK];                                            \
+  EVALUATE(result, at)                                             \
+  bool has_lost = false;                                           \
+  EACH(i) has_lost = has_lost || HAS_LOST_BITS(result[i]);         \
+  if (!has_lost) {                                                 \
+    STORE(result, at)                                              \
+    leave;                                                         \
+  }
+
 #define GAPS(at) at.row_gap, at.col_gap
 // A block lies down a column or along a row. Written as a sum, this has NVIDIA's compiler spill
 // registers in a formula of many inputs.
@@ -74,30 +92,39 @@ DEVICE bool lies_down(Layout in) {
   return down != 0 && (down < across || across == 0);
 }
 
+DEVICE Place block_to_stage(Tile tile, Tiling tiling, bool down) {
+  if (down) return block_in(tile, tiling, false);
+  const u32 r = ITEM_ID >> tiling.col_bits, c = ITEM_ID & (tiling.tile_cols - 1);
+  Place at = place_at(tile, r, c, 0, false);
+  at.row_gap = tiling.tile_rows / 4;
+  return counted(at, tile);
+}
+
 #define USE_TYPE(T)                                                                 \
   DEVICE void load_##T(T* x, Place at, GLOBAL const T* data, Layout in) {           \
-    const u64 index = FIRST_OF(at, in);                                             \
-    if (at.whole && !HAS_QUADS) {                                                   \
-      EACH(i) x[i] = data[index + i * WHOLE_GAP_IN(in, at)];                        \
-    } else if (at.whole) {                                                          \
-      const T##_quad quad = *(GLOBAL const T##_quad*)(data + index);                \
+    data += FIRST_OF(at, in);                                                       \
+    if (at.whole && HAS_QUADS) {                                                    \
+      const T##_quad quad = *(GLOBAL const T##_quad*)data;                          \
       x[0] = quad.x, x[1] = quad.y, x[2] = quad.z, x[3] = quad.w;                   \
     } else {                                                                        \
-      EACH(i) x[i] = i < at.count ? data[index + i * GAP_IN(in, at)] : (T)0;        \
+      const u64 gap = at.whole ? WHOLE_GAP_IN(in, at) : GAP_IN(in, at);             \
+      EACH(i) x[i] = at.whole || i < at.count ? *data : (T)0, data += gap;          \
     }                                                                               \
   }                                                                                 \
                                                                                     \
   DEVICE void store_##T(const T* x, Place at, GLOBAL T* data, Layout out,           \
                         Tiling tiling) {                                            \
-    const u64 index = FIRST_OF(at, out);                                            \
-    if (at.whole && !HAS_QUADS) {                                                   \
-      EACH(i) data[index + i * WHOLE_GAP_IN(out, at)] = x[i];                       \
-    } else if (at.whole) {                                                          \
+    data += FIRST_OF(at, out);                                                      \
+    if (at.whole && HAS_QUADS) {                                                    \
       T##_quad quad;                                                                \
       quad.x = x[0], quad.y = x[1], quad.z = x[2], quad.w = x[3];                   \
-      *(GLOBAL T##_quad*)(data + index) = quad;                                     \
+      *(GLOBAL T##_quad*)data = quad;                                               \
     } else {                                                                        \
-      EACH(i) if (i < at.count) data[index + i * GAP_IN(out, at)] = x[i];           \
+      const u64 gap = at.whole ? WHOLE_GAP_IN(out, at) : GAP_IN(out, at);           \
+      EACH(i) {                                                                     \
+        if (at.whole || i < at.count) *data = x[i];                                 \
+        data += gap;                                                                \
+      }                                                                             \
     }                                                                               \
   }                                                                                 \
                                                                                     \
@@ -113,16 +140,12 @@ DEVICE bool lies_down(Layout in) {
                                                                                     \
   DEVICE void stage_##T(LOCAL T* area, Tile tile, GLOBAL const T* data, Layout in,  \
                         Tiling tiling) {                                            \
-    const bool down = lies_down(in);                                                \
-    const u32 bits = down ? tiling.row_bits : tiling.col_bits, side = 1u << bits;   \
-    EACH(i) {                                                                       \
-      const u32 element = i * GROUP_SIZE + ITEM_ID;                                 \
-      const u32 r = down ? element & (side - 1) : element >> bits;                  \
-      const u32 c = down ? element >> bits : element & (side - 1);                  \
-      if (r < tile.rows && c < tile.cols) {                                         \
-        area[r + c * tiling.stage_step] = data[INDEX(in, tile.row + r, tile.col + c)]; \
-      }                                                                             \
-    }                                                                               \
+    const bool down = !tiling.square && lies_down(in);                              \
+    const Place at = block_to_stage(tile, tiling, down);                            \
+    const u32 gap = at.row_gap + at.col_gap * tiling.stage_step;                    \
+    T x[BLOCK];                                                                     \
+    load_##T(x, at, data, in);                                                      \
+    EACH(i) area[(u32)at.r + at.c * tiling.stage_step + i * gap] = x[i];            \
   }                                                                                 \
                                                                                     \
   DEVICE void load_staged_##T(T* x, Place at, LOCAL const T* area, Tiling tiling) { \

@@ -46,6 +46,11 @@ FUSEMAT_SHARED_STRUCT(Lines,
 // In local memory a tile's lines lie end to end. A work-item's own elements are ITEMS neighbours
 // there, so a line of a tile has a power of two of work-items, its `slots`.
 inline constexpr std::string_view tile_text = R"(
+// The same number, whose range the compiler then knows.
+DEVICE u32 item_in_group() { return ITEM_ID & (GROUP_SIZE - 1); }
+#undef ITEM_ID
+#define ITEM_ID item_in_group()
+
 #define ITEMS 8
 #define TILE (ITEMS * GROUP_SIZE)
 #define EACH(k) _Pragma("unroll") for (u32 k = 0; k < ITEMS; ++k)
@@ -53,7 +58,7 @@ inline constexpr std::string_view tile_text = R"(
 
 // A gap after each row of banks, or work-items would meet there as they take their own elements.
 #define AT(area, i) area[(i) + (i) / (sizeof(*area) == 8 ? 16 : 32)]
-#define OWN_AT(area, k) AT(area, ITEMS * ITEM_ID + (k))
+#define OWN_AT(area, k) (&AT(area, ITEMS * ITEM_ID))[k]
 #define TILE_BYTES(Type) (((TILE + GROUP_SIZE / 2) * sizeof(Type) + 15) / 16 * 16)
 
 // Where it begins, and how much of it lies inside the lines.
@@ -88,43 +93,72 @@ DEVICE Share share_of(Lines lines, u64 group) {
 #define EACH_TILE(first, share, lines) \
   for (u64 first = share.begin; first < share.end; first += 1u << lines.length_bits)
 
-// The k-th element that a work-item moves. Neighbouring work-items have neighbours in memory.
-typedef struct { u64 index; u32 line, place; bool inside; } Spot;
+// The k-th element that a work-item moves. Neighbouring work-items have neighbours in memory, and
+// each one's elements are evenly spaced, so their indices take an addition each. For that, a tile's
+// run of neighbours may not be both longer than a group and shorter than ITEMS.
+typedef struct { u64 index, gap; u32 line, place; bool inside; } Spot;
 
 DEVICE Spot spot_in(Lines lines, Tile tile, u32 k) {
-  const u32 e = k * GROUP_SIZE + ITEM_ID;
-  const u32 position = lines.across ? e >> lines.line_bits : e & ((1u << lines.length_bits) - 1);
+  const u32 run_bits = lines.across ? lines.line_bits : lines.length_bits;
+  const bool keeps_to_run = 1u << run_bits > GROUP_SIZE;
+  const u32 bits = keeps_to_run ? run_bits - 3 : run_bits;
+  const u32 low = ITEM_ID & ((1u << bits) - 1), high = ITEM_ID >> bits;
+  const u32 line = lines.across ? low : high, position = lines.across ? high : low;
+  const u32 gap = keeps_to_run ? 1u << bits : GROUP_SIZE >> bits;
+  const bool keeps_to_line = keeps_to_run != (lines.across != 0);
+  const s32 lines_left = (s32)(tile.n_lines - line), length_left = (s32)(tile.length - position);
+  const s32 room = keeps_to_line ? (lines_left > 0 ? length_left : 0) : length_left > 0 ? lines_left : 0;
   Spot spot;
-  spot.line = lines.across ? e & ((1u << lines.line_bits) - 1) : e >> lines.length_bits;
-  spot.place = spot.line << lines.length_bits | position;
-  spot.inside = spot.line < tile.n_lines && position < tile.length;
-  spot.index = lines.offset + (tile.first_line + spot.line) * lines.line_step +
-               (tile.first + position) * lines.step;
+  spot.line = line + k * (keeps_to_line ? 0 : gap);
+  spot.place = (line << lines.length_bits | position) + k * (keeps_to_line ? gap : gap << lines.length_bits);
+  spot.inside = (s32)(k * gap) < room;
+  spot.gap = gap * (keeps_to_line ? lines.step : lines.line_step);
+  spot.index = lines.offset + (tile.first_line + line) * lines.line_step +
+               (tile.first + position) * lines.step + k * spot.gap;
   return spot;
 }
 
 // All the loads are under way before any is used.
 DEVICE void read_spots(T* x, GLOBAL const T* data, Lines lines, Tile tile, T otherwise) {
-  EACH(k) {
-    const Spot spot = spot_in(lines, tile, k);
-    x[k] = spot.inside ? data[spot.index] : otherwise;
+  const Spot first = spot_in(lines, tile, 0);
+  data += first.index;
+  if (spot_in(lines, tile, ITEMS - 1).inside) {
+    EACH(k) x[k] = *data, data += first.gap;
+  } else {
+    EACH(k) x[k] = spot_in(lines, tile, k).inside ? *data : otherwise, data += first.gap;
   }
 }
 
-// Neither has a barrier. A work-item stores from the places that it loads to.
-DEVICE void load_tile(LOCAL T* area, GLOBAL const T* data, Lines lines, Tile tile, T otherwise) {
-  T x[ITEMS];
-  read_spots(x, data, lines, tile, otherwise);
+// The share's tile at `first`, if it has one. Memory is then busy while the group works on the last.
+DEVICE void read_ahead(T* x, GLOBAL const T* data, Lines lines, Share share, u64 first, T otherwise) {
+  if (first < share.end) read_spots(x, data, lines, tile_at(lines, share.first_line, first), otherwise);
+}
+
+// None has a barrier. A work-item stores from the places that it loads to.
+DEVICE void put_spots(LOCAL T* area, const T* x, Lines lines, Tile tile) {
   EACH(k) {
     const u32 place = spot_in(lines, tile, k).place;
     AT(area, place) = x[k];
   }
 }
 
+DEVICE void load_tile(LOCAL T* area, GLOBAL const T* data, Lines lines, Tile tile, T otherwise) {
+  T x[ITEMS];
+  read_spots(x, data, lines, tile, otherwise);
+  put_spots(area, x, lines, tile);
+}
+
 DEVICE void store_tile(LOCAL const T* area, GLOBAL T* data, Lines lines, Tile tile) {
+  const Spot first = spot_in(lines, tile, 0);
+  T x[ITEMS];
   EACH(k) {
-    const Spot spot = spot_in(lines, tile, k);
-    if (spot.inside) data[spot.index] = AT(area, spot.place);
+    const u32 place = spot_in(lines, tile, k).place;
+    x[k] = AT(area, place);
+  }
+  data += first.index;
+  EACH(k) {
+    if (spot_in(lines, tile, k).inside) *data = x[k];
+    data += first.gap;
   }
 }
 
@@ -153,22 +187,34 @@ DEVICE Total reduce_items(LOCAL Total* totals, Total own, u32 slots) {
 // outer + (inner + own), its running total is the very number that the next one goes on from.
 typedef struct { Total outer, inner, all; } Before;
 
-// `totals` has room for two of each work-item.
+// Totals lie in rows of up to 16, each shuffled so that the rows' work-items meet in no bank.
+#define IN_ROWS(totals, i) totals[(i) ^ ((i) / 16 & 15)]
+
+// Turns each of `n` totals from `first` on into the running one.
+DEVICE Total run_along(LOCAL Total* totals, u32 first, u32 n) {
+  Total total = identity();
+  _Pragma("unroll 4") for (u32 i = first; i < first + n; ++i) IN_ROWS(totals, i) = total = join(total, IN_ROWS(totals, i));
+  return total;
+}
+
+// `totals` has room for two of each work-item. A few of them take a row each, and then one in each
+// run takes its rows.
 DEVICE Before scan_items(LOCAL Total* totals, Total own, u32 slots) {
-  const u32 width = LESSER(slots, 16u), row = ITEM_ID / width;
-  const u32 first_row = (ITEM_ID & ~(slots - 1)) / width;
+  const bool has_rows = slots > 16;
+  const u32 width = has_rows ? 16 : slots, n_rows = has_rows ? slots / 16 : 1;
+  const u32 row = has_rows ? ITEM_ID / 16 : ITEM_ID / slots;
   LOCAL Total* rows = totals + GROUP_SIZE;
   Before before;
-  before.outer = before.inner = before.all = identity();
-  totals[ITEM_ID] = own;
+  before.outer = before.inner = identity();
+  IN_ROWS(totals, ITEM_ID) = own;
   BARRIER();
-  for (u32 i = row * width; i < ITEM_ID; ++i) before.inner = join(before.inner, totals[i]);
-  if (ITEM_ID + 1 == (row + 1) * width) rows[row] = join(before.inner, own);
+  if (ITEM_ID * width < GROUP_SIZE) IN_ROWS(rows, ITEM_ID) = run_along(totals, ITEM_ID * width, width);
   BARRIER();
-  for (u32 i = first_row; i < first_row + slots / width; ++i) {
-    if (i == row) before.outer = before.all;
-    before.all = join(before.all, rows[i]);
-  }
+  if ((ITEM_ID & (width - 1)) > 0) before.inner = IN_ROWS(totals, ITEM_ID - 1);
+  if (has_rows && ITEM_ID * slots < GROUP_SIZE) run_along(rows, ITEM_ID * n_rows, n_rows);
+  BARRIER();
+  if ((row & (n_rows - 1)) > 0) before.outer = IN_ROWS(rows, row - 1);
+  before.all = IN_ROWS(rows, row | (n_rows - 1));
   return before;
 }
 

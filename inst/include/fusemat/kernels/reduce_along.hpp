@@ -10,19 +10,15 @@
 namespace fusemat::detail {
 
 inline constexpr std::string_view share_of_tiles_text = R"(
-typedef struct { u64 begin, end, step, first_result; } Share;
+typedef struct { Tile head; u64 first_result; } Share;
 
 DEVICE Share own_share(Tiling tiling) {
   const bool across = tiling.across != 0;
   const u64 n = tiling.tiles_per_group;
-  const u64 groups_down = across ? tiling.tiles_down : (tiling.tiles_down + n - 1) / n;
-  const u64 group_row = GROUP_ID % groups_down, group_col = GROUP_ID / groups_down;
+  const u64 group_col = GROUP_ID / tiling.groups_down, group_row = GROUP_ID - group_col * tiling.groups_down;
   Share share;
-  share.step = across ? tiling.tiles_down : 1;
-  share.begin = across ? group_row + group_col * n * tiling.tiles_down
-                       : group_row * n + group_col * tiling.tiles_down;
-  share.end = LESSER(share.begin + n * share.step,
-                     across ? tiling.n_tiles : (group_col + 1) * tiling.tiles_down);
+  share.head = tile_from(tiling, group_row * (across ? 1 : n) * tiling.tile_rows,
+                         group_col * (across ? n : 1) * tiling.tile_cols);
   share.first_result = across ? group_col * tiling.n_rows : group_row * tiling.n_cols;
   return share;
 }
@@ -35,7 +31,7 @@ KERNEL void reduce_along(FRAME_PARAMETER SCRATCH_PARAMETER, GLOBAL RESULT* out P
   const Tiling tiling = frame.tiling;
   const bool across = tiling.across != 0;
   const Share share = own_share(tiling);
-  const Tile head = tile_at(tiling, share.begin);
+  const Tile head = share.head;
   out += frame.out.offset + share.first_result;
 #ifdef STAGE
   STAGE(head)
@@ -101,76 +97,101 @@ KERNEL void reduce_along(FRAME_PARAMETER SCRATCH_PARAMETER, GLOBAL RESULT* out P
 }
 )cl";
 
-// The work-items' totals are a tile, which is folded in half until one column or one row is left.
+// The work-items' totals are a tile, which is folded in four until one column or one row is left.
 // A variant that defines SECOND_TERM(x) gets a second total of those, beside each first one.
 inline constexpr std::string_view gpu_along_skeleton = R"(
-// Blocks of neighbours would meet in the banks of local memory. Those of wide types are spread.
-#define TOTAL(k) totals[(k) + (sizeof(RESULT) < 8 ? (k) / 32 : 0)]
+// A line's totals lie `n_lines` apart, shuffled so that neighbouring work-items meet in no bank.
+#define BANKS (sizeof(RESULT) < 8 ? 32 : 16)
+#define TOTAL(k) totals[(k) ^ ((k) / BANKS % BANKS)]
 #ifdef SECOND_TERM
 #define N_TOTALS 2
+#define ADD_SECOND(i, term) own[BLOCK + i] = COMBINE(own[BLOCK + i], SECOND_TERM(term));
 #else
 #define N_TOTALS 1
+#define ADD_SECOND(i, term)
 #endif
+
+#define ADD_TERMS(at) {                                        \
+  Result result[BLOCK];                                        \
+  EVALUATE(result, at)                                         \
+  EACH(i) {                                                    \
+    const Result term = INSIDE_OR(result[i], at, i, identity); \
+    own[i] = COMBINE(own[i], term);                            \
+    ADD_SECOND(i, term)                                        \
+  }                                                            \
+}
 
 DEVICE void write_totals(GLOBAL RESULT* out, LOCAL Result* totals, const Result* own, Tile head,
                          Tiling tiling) {
   const bool across = tiling.across != 0;
   const Place block = block_in(head, tiling, HAS_QUADS && tiling.aligned);
+  const u32 n_lines = across ? tiling.tile_rows : tiling.tile_cols;
   EACH(i) {
-    const u32 k = (u32)block.r + i * block.row_gap + (block.c + i * block.col_gap) * tiling.tile_rows;
+    const u32 r = (u32)block.r + i * block.row_gap, c = block.c + i * block.col_gap;
+    const u32 k = across ? r + c * n_lines : c + r * n_lines;
     TOTAL(k) = own[i];
   }
-  const u32 period = across ? BLOCK * GROUP_SIZE : tiling.tile_rows;
-  for (u32 gap = period / 2; gap >= (across ? tiling.tile_rows : 1); gap /= 2) {
+  for (u32 left = BLOCK * GROUP_SIZE; left > n_lines;) {
+    const bool in_four = left > 2 * n_lines;
+    left >>= in_four ? 2 : 1;
     BARRIER();
-    EACH(i) {
-      const u32 k = i * GROUP_SIZE + ITEM_ID;
-      if ((k & (period - 1)) < gap) TOTAL(k) = COMBINE(TOTAL(k), TOTAL(k + gap));
+    _Pragma("unroll 1") for (u32 k = ITEM_ID; k < left; k += GROUP_SIZE) {
+      Result near = TOTAL(k), far = TOTAL(k + left);
+      if (in_four) near = COMBINE(near, TOTAL(k + 2 * left)), far = COMBINE(far, TOTAL(k + 3 * left));
+      TOTAL(k) = COMBINE(near, far);
     }
   }
   BARRIER();
-  EACH(i) {
-    const u32 k = i * GROUP_SIZE + ITEM_ID;
-    if (across && k < head.rows) out[N_TOTALS * (head.row + k)] = TOTAL(k);
-    if (!across && k < head.cols) out[N_TOTALS * (head.col + k)] = TOTAL(k * tiling.tile_rows);
+  out += N_TOTALS * (across ? head.row : head.col);
+  _Pragma("unroll 1") for (u32 k = ITEM_ID; k < (across ? head.rows : head.cols); k += GROUP_SIZE) {
+    out[N_TOTALS * k] = TOTAL(k);
   }
 }
+
+// A group's tiles go one way from the first, and only the last may be shorter.
+#define DOWN (tiling.across ? 0 : tiling.tile_rows)
+#define RIGHT (tiling.across ? tiling.tile_cols : 0)
+#define EACH_FULL(at) for (at.count = 4; done < n_full; ++done, at.row += DOWN, at.col += RIGHT)
 
 KERNEL void reduce_along(FRAME_PARAMETER SCRATCH_PARAMETER, GLOBAL RESULT* out PARAMETERS) {
   const Result identity = (Result)((RESULT)(IDENTITY));
   const Tiling tiling = frame.tiling;
   const Share share = own_share(tiling);
-  const Tile head = tile_at(tiling, share.begin);
+  u64 row = share.head.row, col = share.head.col;
   out += frame.out.offset + N_TOTALS * share.first_result;
 
   Result own[N_TOTALS * BLOCK];
   EACH(i) own[i] = own[(N_TOTALS - 1) * BLOCK + i] = identity;
-  for (u64 index = share.begin; index < share.end; index += share.step) {
-    const Tile tile = tile_at(tiling, index);
+  u32 done = 0;
+#if BODY_COPIES == 2 && !defined(STAGE)
+  const u32 n_full = (u32)LESSER(tiling.across ? (tiling.n_cols - col) >> tiling.col_bits
+                                               : (tiling.n_rows - row) >> tiling.row_bits,
+                                 (u64)tiling.tiles_per_group);
+  Place at = own_block(share.head, tiling, 0, 2, HAS_QUADS);
+  if (at.count > 0) _Pragma("unroll 2") EACH_FULL(at) ADD_TERMS(at)
+  at = own_block(share.head, tiling, 1, 2, HAS_QUADS);
+  if (HAS_QUADS && at.count == 4) _Pragma("unroll 1") EACH_FULL(at) ADD_TERMS(at)
+  row += done * DOWN, col += done * RIGHT;
+#endif
+  for (; done < tiling.tiles_per_group && row < tiling.n_rows && col < tiling.n_cols;
+       ++done, row += DOWN, col += RIGHT) {
+    const Tile tile = tile_from(tiling, row, col);
 #ifdef STAGE
     STAGE(tile)
     BARRIER();
 #endif
-    EACH_BLOCK(at, tile) {
-      Result result[BLOCK];
-      EVALUATE(result, at)
-      EACH(i) {
-        const Result term = INSIDE_OR(result[i], at, i, identity);
-        own[i] = COMBINE(own[i], term);
-#ifdef SECOND_TERM
-        own[BLOCK + i] = COMBINE(own[BLOCK + i], SECOND_TERM(term));
-#endif
-      }
-    }
+    const Place at = own_block(tile, tiling, 0, 1, HAS_QUADS);
+    if (at.count > 0) ADD_TERMS(at)
 #ifdef STAGE
     BARRIER();
 #endif
   }
 
-  write_totals(out, (LOCAL Result*)SCRATCH, own, head, tiling);
+  const Tile lines = tile_from(tiling, tiling.across ? row : 0, tiling.across ? 0 : col);
+  write_totals(out, (LOCAL Result*)SCRATCH, own, lines, tiling);
 #ifdef SECOND_TERM
   BARRIER();
-  write_totals(out + 1, (LOCAL Result*)SCRATCH, own + BLOCK, head, tiling);
+  write_totals(out + 1, (LOCAL Result*)SCRATCH, own + BLOCK, lines, tiling);
 #endif
 }
 )";

@@ -1,5 +1,5 @@
 // The kernels of passes, each written once for both shapes and every back end. reduce_along.hpp
-// has the others.
+// and staged_tiles.hpp have the others.
 //
 // An expression defines what they leave open:
 //   RESULT, PARAMETERS     the element type that it gives, and its arguments
@@ -8,7 +8,8 @@
 //   HAS_QUADS              1 if a GPU may reach four neighbours of each operand in one access
 //   SHORT_RUNS             1 if its tiles may be much shorter than its columns
 //   GROUPS_AT_ONCE         how many groups a GPU's compute unit should have registers for
-//   KEEPS_NAN              if its results are floats, and a NaN among them must keep its bits
+//   HAS_LOST_BITS(x)       whether a result is a NaN that had to keep its bits and has not
+//   FETCH_AHEAD(row)       may ask the cache for that part of a flat pass
 //   STAGE(tile)            copies its transposed inputs to local memory; only if it has some
 //   EVALUATE(result, at)   computes one block
 //   STORE(result, at)      writes one block
@@ -20,26 +21,19 @@ namespace fusemat::detail {
 
 inline constexpr std::string_view assign_skeleton = R"(
 KERNEL void assign(FRAME_PARAMETER SCRATCH_PARAMETER, GLOBAL RESULT* out PARAMETERS) {
-#if !defined(CPU_SHAPE) && BODY_COPIES == 2 && !defined(STAGE)
-  // One more copy, in which an operand's index is a single addition. A block that has lost the bits
-  // of a NaN is done again below.
-  if (GROUP_ID < frame.tiling.flat_tiles) {
-    Place at = flat_block(flat_tile(frame.tiling, (u32)GROUP_ID), HAS_QUADS);
-    at.hasty = true;
-    Result result[BLOCK];
-    EVALUATE(result, at)
-    bool has_lost = false;
-#ifdef KEEPS_NAN
-    EACH(i) has_lost = has_lost || IS_LOST(result[i]);
-#endif
-    if (!has_lost) {
-      STORE(result, at)
-      return;
+  const Tiling tiling = frame.tiling;
+#if !defined(CPU_SHAPE) && BODY_COPIES == 2
+  // One more copy, in which an operand's index is a single addition.
+  if (GROUP_ID < tiling.flat_tiles) {
+    Place at = flat_block(flat_tile(tiling, (u32)GROUP_ID), HAS_QUADS);
+    if (ITEM_ID % 8 == 0 && (u32)GROUP_ID + tiling.ahead < tiling.flat_tiles) {
+      FETCH_AHEAD((GROUP_ID + tiling.ahead) * tiling.tile_rows + 4 * ITEM_ID);
     }
+    ASSIGN_HASTILY(at, return)
   }
-  const Tile tile = tile_at(frame.tiling, GROUP_ID);
+  const Tile tile = tile_at(tiling, GROUP_ID);
 #else
-  const Tile tile = any_tile(frame.tiling, GROUP_ID);
+  const Tile tile = any_tile(tiling, GROUP_ID);
 #endif
 #ifdef STAGE
   STAGE(tile)
@@ -74,12 +68,13 @@ WIDE_WORDS
 #endif
 KERNEL void reduce(FRAME_PARAMETER SCRATCH_PARAMETER, GLOBAL RESULT* out PARAMETERS) {
   const Result identity = (Result)((RESULT)(IDENTITY));
+  const Tiling tiling = frame.tiling;
   Result total = identity, run = identity;
   u32 run_length = 0;
-  const u64 begin = GROUP_ID * frame.tiling.tiles_per_group;
-  const u64 end = LESSER(begin + frame.tiling.tiles_per_group, frame.tiling.n_tiles);
+  const u64 begin = GROUP_ID * tiling.tiles_per_group;
+  const u64 end = LESSER(begin + tiling.tiles_per_group, tiling.n_tiles);
   for (u64 index = begin; index < end; ++index) {
-    const Tile tile = any_tile(frame.tiling, index);
+    const Tile tile = any_tile(tiling, index);
 #ifdef STAGE
     STAGE(tile)
     BARRIER();

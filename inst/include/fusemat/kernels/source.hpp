@@ -14,9 +14,9 @@
 #include "cpu_shape.hpp"
 #include "formula.hpp"
 #include "gpu_shape.hpp"
-#include "paired_tiles.hpp"
 #include "reduce_along.hpp"
 #include "skeletons.hpp"
+#include "staged_tiles.hpp"
 
 namespace fusemat::detail {
 
@@ -95,7 +95,7 @@ constexpr void write_operation(Writer& out, const Operation& operation, Type typ
 /// `indexed_frame` names the type of its value, which is `frame.value`.
 template <class Purpose>
 constexpr void write_skeleton(Writer& out, Type result, unsigned n_inputs,
-                              std::string_view indexed_value = "", bool has_pairs = false) {
+                              std::string_view indexed_value = "", bool stages = false) {
   const std::string_view t = name_of(result);
   out << "#define RESULT " << t << "\ntypedef VALUE(" << t << ") Result;\n"
       << "typedef struct { Tiling tiling; Layout out, in[" << (n_inputs > 0 ? n_inputs : 1)
@@ -107,7 +107,7 @@ constexpr void write_skeleton(Writer& out, Type result, unsigned n_inputs,
         << "#define frame READ_INDEXED(frame)\n";
   }
   if constexpr (is_assignment<Purpose>) {
-    out << (has_pairs ? paired_skeleton : assign_skeleton);
+    out << (stages ? staged_skeleton : assign_skeleton);
   } else {
     write_operation(out, {"combine", 2, Purpose::Combine::row.formula}, result,
                     keeps_nan<Purpose> ? NanCare::always : NanCare::none);
@@ -136,7 +136,7 @@ class FormulaWriter {
         has_pairs_(may_have_partners()),
         care_(keeps_nan ? NanCare::unless_hasty : NanCare::none) {}
 
-  constexpr bool has_pairs() const { return has_pairs_; }
+  constexpr bool stages() const { return rank(n_steps_, Step::staged_input) > 0; }
 
   constexpr void write() {
     if (has_pairs_) {
@@ -150,7 +150,7 @@ class FormulaWriter {
     }
     // A processor overlaps long functions if it is given several in a row. With many in a formula,
     // or the short columns of staged tiles, that would only lengthen the compile.
-    const bool overlap = n_long > 0 && n_long <= 2 && rank(n_steps_, Step::staged_input) == 0;
+    const bool overlap = n_long > 0 && n_long <= 2 && !stages();
     // Maps are long too, and are followed once for a block.
     const bool mapped =
         scatters_ || rank(n_steps_, Step::mapped_input) + rank(n_steps_, Step::position) > 0;
@@ -158,14 +158,23 @@ class FormulaWriter {
     const bool has_loose = rank(n_steps_, Step::loose_input) > 0;
     const bool loose = reduces_ && has_loose;
     const unsigned vectors = mapped ? 4 : !overlap && !loose ? 1 : wide ? 2 : 4;
+    // With few loads under way in each work-item, a GPU needs more of those.
+    const unsigned n_inputs = steps_[0].n_inputs;
+    const bool waits_much =
+        reduces_ ? n_inputs == 1 && n_long == 0 && !stages() : stages() && n_inputs <= 4;
     out_ << "#define VECTORS_PER_BLOCK " << vectors << "\n#define BODY_COPIES "
-         << (mapped ? 1U : 2U) << "\n#define GROUPS_AT_ONCE " << (wide || mapped ? 2U : 4U)
-         << "\n#define SHORT_RUNS " << (rank(n_steps_, Step::staged_input) > 0 ? 1U : 0U)
-         << "\n#define HAS_QUADS " << (wide || mapped || has_loose ? 0U : 1U) << "\n";
-    if (care_ != NanCare::none && steps_[0].type == Type::f32) out_ << "#define KEEPS_NAN\n";
+         << (mapped ? 1U : 2U) << "\n#define GROUPS_AT_ONCE "
+         << (wide || mapped ? "2"
+             : waits_much   ? "MANY_GROUPS"
+                            : "4")
+         << "\n#define SHORT_RUNS " << (stages() ? 1U : 0U) << "\n#define HAS_QUADS "
+         << (wide || mapped || has_loose ? 0U : 1U) << "\n";
+    const bool keeps_bits = care_ != NanCare::none && steps_[0].type == Type::f32;
+    out_ << "#define HAS_LOST_BITS(x) " << (keeps_bits ? "IS_LOST(x)\n" : "false\n");
     write_definitions();
     write_parameters();
     write_stage();
+    write_prefetch(n_long > 0);
     out_ << "#define EVALUATE(result, at)";
     write_statements(0);
     out_ << " \\\n  EACH(i) result[i] = ";
@@ -290,15 +299,24 @@ class FormulaWriter {
   }
 
   constexpr void write_stage() {
-    if (rank(n_steps_, Step::staged_input) == 0) return;
+    if (!stages()) return;
     out_ << "#define STAGE(tile)";
     for (unsigned i = 0; i < n_steps_; ++i) {
       if (steps_[i].kind != Step::staged_input) continue;
       out_ << " \\\n  stage_" << type(i) << "(";
       write_stage_area(i);
-      out_ << ", tile, in" << input(i) << ", frame.in[" << input(i) << "], frame.tiling);";
+      out_ << ", tile, in" << input(i) << ", frame.in[" << input(i) << "], tiling);";
     }
     out_ << "\n";
+  }
+
+  /// A long function leaves memory idle, unless it is asked for a later tile meanwhile.
+  constexpr void write_prefetch(bool is_wanted) {
+    unsigned first = 0;
+    while (first < n_steps_ && !is_input(first)) ++first;
+    is_wanted = is_wanted && first < n_steps_ && steps_[first].kind == Step::input;
+    out_ << "#define FETCH_AHEAD(row)"
+         << (is_wanted ? " PREFETCH(in0 + frame.in[0].offset + (row))\n" : "\n");
   }
 
   constexpr void write_load(unsigned i) {
@@ -315,7 +333,7 @@ class FormulaWriter {
     if (steps_[i].kind == Step::staged_input) {
       out_ << "load_staged_" << type(i) << "(x" << k << ", at, ";
       write_stage_area(i);
-      out_ << ", frame.tiling);";
+      out_ << ", tiling);";
       return;
     }
     out_ << "EACH(i) x" << k << "[i] = 0; ";
@@ -388,7 +406,7 @@ struct FormulaSource {
                          is_scatter<Purpose>, !is_assignment<Purpose>, keeps_nan<Purpose>);
     writer.write();
     write_skeleton<Purpose>(out, type_of<typename Formula::Element>, Formula::n_inputs, "",
-                            writer.has_pairs());
+                            writer.stages());
   }
 };
 

@@ -11,15 +11,17 @@ namespace fusemat::detail {
 // `Tiling` and `Layout` are the parts of `Frame` in runtime/gpu/tiling.hpp.
 inline constexpr std::string_view tiles_text = R"(
 typedef struct {
-  u64 n_rows, n_cols, tiles_down, n_tiles;
+  u64 n_rows, n_cols, tiles_down, n_tiles, groups_down;
   u32 tile_rows, tile_cols, tiles_per_group, stage_step, stage_bytes;
   u32 stream, contiguous, aligned, turned, across, partners, row_bits, col_bits, flat_tiles;
+  u32 square, ahead;
 } Tiling;
 
 typedef struct { u64 offset, row_step, col_step; } Layout;
 
-// Its first element in the pass, and its size there. A `flat` one is a full piece of one column.
-typedef struct { u64 row, col; u32 rows, cols; bool flat; } Tile;
+// Its first element in the pass, and its size there. A `full` one is known to have no edge, and a
+// `flat` one is such a piece of one column.
+typedef struct { u64 row, col; u32 rows, cols; bool full, flat; } Tile;
 
 // A block: `count` elements from (row, col) of the pass and (r, c) of the tile. They are neighbours
 // down a column unless the GPU shape sets the gaps.
@@ -32,21 +34,22 @@ typedef struct { u64 row, col, r; u32 c, count, height, row_gap, col_gap; bool w
   ((layout).offset + (row) * (layout).row_step + (col) * (layout).col_step)
 #define FIRST_OF(at, layout) \
   ((layout).offset + (at).row * ((at).whole ? 1 : (layout).row_step) + (at).col * (layout).col_step)
-#define STAGE_AREA(T, slot) ((LOCAL T*)(SCRATCH + (slot) * frame.tiling.stage_bytes))
+#define STAGE_AREA(T, slot) ((LOCAL T*)(SCRATCH + (slot) * tiling.stage_bytes))
 
-DEVICE Tile tile_at(Tiling tiling, u64 index) {
-  const u64 across = tiling.n_tiles == tiling.tiles_down ? 0 : index / tiling.tiles_down;
-  Tile tile;
-  tile.flat = false;
-  tile.row = (index - across * tiling.tiles_down) * tiling.tile_rows;
-  tile.col = across * tiling.tile_cols;
-  tile.rows = (u32)LESSER(tiling.n_rows - tile.row, (u64)tiling.tile_rows);
-  tile.cols = (u32)LESSER(tiling.n_cols - tile.col, (u64)tiling.tile_cols);
+DEVICE Tile tile_from(Tiling tiling, u64 row, u64 col) {
+  const Tile tile = {row, col, (u32)LESSER(tiling.n_rows - row, (u64)tiling.tile_rows),
+                     (u32)LESSER(tiling.n_cols - col, (u64)tiling.tile_cols), false, false};
   return tile;
 }
 
+DEVICE Tile tile_at(Tiling tiling, u64 index) {
+  const u64 across = tiling.n_tiles == tiling.tiles_down ? 0 : index / tiling.tiles_down;
+  return tile_from(tiling, (index - across * tiling.tiles_down) * tiling.tile_rows,
+                   across * tiling.tile_cols);
+}
+
 DEVICE Tile flat_tile(Tiling tiling, u32 index) {
-  const Tile tile = {(u64)index * tiling.tile_rows, 0, tiling.tile_rows, 1, true};
+  const Tile tile = {(u64)index * tiling.tile_rows, 0, tiling.tile_rows, 1, true, true};
   return tile;
 }
 

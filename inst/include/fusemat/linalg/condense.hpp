@@ -15,7 +15,7 @@
 #include <vector>
 
 #include "../eval/arrays.hpp"
-#include "../primitives/fold/moments.hpp"
+#include "../primitives/folds/moments.hpp"
 #include "decompose.hpp"
 
 namespace fusemat::detail {

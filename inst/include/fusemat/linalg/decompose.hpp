@@ -78,6 +78,13 @@ inline Order inverse_of(const Order& order) {
 template <class T>
 std::optional<std::vector<T>> cholesky(const Leaf<T>& a, bool upper, Order* order = nullptr) {
   if (count(a.size) == 0) return std::vector<T>();
+  // cuSOLVER takes two or three times as long over the upper one.
+  if (upper && order == nullptr && a.size.n_rows > 128 && !is_on_host_side(a.buffer())) {
+    const Leaf<T> turned = packed(flipped(a));
+    auto diagonal = cholesky(turned, false);
+    if (diagonal) write_to(a.region.operand(type_of<T>), flipped(turned));
+    return diagonal;
+  }
   Task task{order != nullptr ? Method::pivoted_cholesky : Method::cholesky, type_of<T>,
             panel_of(a)};
   task.upper = upper;
@@ -207,6 +214,24 @@ struct Svd {
   Leaf<T> v;
 };
 
+/// A GPU's way that is four times as fast, for a matrix that is not wide and is far from singular.
+/// It gives thin vectors, and leaves `a` as it is.
+template <class T>
+std::optional<Svd<T>> polar_singular_values(const Leaf<T>& a) {
+  try {
+    const Leaf<T> own = copied(a);
+    const Svd<T> result{new_array_beside<T>(a, a.size),
+                        new_array_beside<T>(a, SizeMat(a.size.n_cols, 1)),
+                        new_array_beside<T>(a, SizeMat(a.size.n_cols, a.size.n_cols))};
+    const Task task{Method::polar_svd,  type_of<T>,         panel_of(own),
+                    panel_of(result.u), panel_of(result.v), panel_of(result.s)};
+    if (perform(task) == Outcome::done) return result;
+  } catch (const OutOfMemory&) {
+    // The other way needs less.
+  }
+  return std::nullopt;
+}
+
 template <class T>
 std::optional<Svd<T>> singular_values(Leaf<T> a, Vectors wanted, bool by_iteration) {
   const auto [m, n] = a.size;
@@ -218,6 +243,13 @@ std::optional<Svd<T>> singular_values(Leaf<T> a, Vectors wanted, bool by_iterati
   if (k == 0) {
     return Svd<T>{identity_beside(a, side(m)), new_array_beside<T>(a, SizeMat(0, 1)),
                   identity_beside(a, side(n))};
+  }
+  const bool is_thin = wanted == Vectors::all ? m == n : m >= n;
+  if (is_thin && n >= 128 && !by_iteration && !is_on_host_side(a.buffer())) {
+    if (auto polar = polar_singular_values(a)) {
+      if (wanted == Vectors::none) polar->u = polar->v = new_array_beside<T>(a, SizeMat());
+      return polar;
+    }
   }
   Svd<T> result{new_array_beside<T>(a, side(m)), new_array_beside<T>(a, SizeMat(k, 1)),
                 flipped(new_array_beside<T>(a, transposed(side(n))))};

@@ -26,7 +26,7 @@ void substitute_block(const Leaf<T>& a, bool upper, bool unit, const Leaf<T>& b,
   const uword start = upper ? n - 1 : 0;
   const uword way = upper ? backwards : 1;
   uword width = Substitute::widest;
-  while (width * width > groups::items * size) width /= 2;
+  while (width > size || width * width > groups::items * size) width /= 2;
 
   const Region& t = a.region;
   groups::Lines rows = groups::lines_in_tiles(a.size, 1, size, width);

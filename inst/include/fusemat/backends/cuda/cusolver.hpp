@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <climits>
+#include <cmath>
 #include <cstddef>
 #include <mutex>
 #include <stdexcept>
@@ -31,7 +32,7 @@ inline void require(cusolver::Status status, const char* doing) {
 /// A 32-bit count of a workspace can wrap round to a small size that looks sound. The routines that
 /// have such a count work on panels, so this allows them one of 512 lines along each side.
 inline bool may_miscount_workspace(const Task& task) {
-  if (task.method == Method::eigen || task.method == Method::svd) return false;
+  if (task.method >= Method::eigen) return false;
   return 512 * (task.a.n_rows + std::max(task.a.n_cols, task.b.n_cols)) > INT_MAX;
 }
 
@@ -75,6 +76,7 @@ class CusolverTask {
         });
       case Method::eigen: return eigen();
       case Method::svd: return svd();
+      case Method::polar_svd: return polar_svd();
       default: return Outcome::declined;
     }
   }
@@ -114,6 +116,28 @@ class CusolverTask {
     return call(asked, [&] {
       return with(functions_.gesvd, work_, work_bytes_, host_work_.data(), host_bytes_, info_);
     });
+  }
+
+  /// cuSOLVER changes a matrix that is nearly singular, in float by as much as a tenth of its norm,
+  /// and says only by how much. A call with no room for the vectors ends the context.
+  Outcome polar_svd() {
+    const auto with = [&](auto routine, auto... rest) {
+      return routine(handle_, options_, cusolver::with_vectors, 1, a_.rows, a_.cols, real, a_.data,
+                     a_.leading, real, values_.data, real, b_.data, b_.leading, real, c_.data,
+                     c_.leading, real, rest...);
+    };
+    double change = 1;
+    const Outcome outcome =
+        call(with(functions_.gesvdp_workspace, &work_bytes_, &host_bytes_), [&] {
+          return with(functions_.gesvdp, work_, work_bytes_, host_work_.data(), host_bytes_, info_,
+                      &change);
+        });
+    if (outcome != Outcome::done) return outcome;
+    std::vector<T> values(values_.rows);
+    device_.download(values_.data, 0, values.data(), values.size() * sizeof(T));
+    const auto is_sound = [](T x) { return x > 0 && std::isfinite(x); };
+    const bool is_exact = change == 0 && std::all_of(values.begin(), values.end(), is_sound);
+    return is_exact ? Outcome::done : Outcome::failed;
   }
 
   /// A matrix beyond a routine's limits is refused when its workspace is asked for. Whether it

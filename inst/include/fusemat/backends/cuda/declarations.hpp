@@ -191,24 +191,31 @@ using Size = std::size_t;
   ROW(Job, with_vectors, 1, CUSOLVER_EIG_MODE_VECTOR)
 FUSEMAT_CUSOLVER_CONSTANTS(FUSEMAT_VENDOR_CONSTANT)
 
-#define FUSEMAT_CUSOLVER_FUNCTIONS(ROW)                                                           \
-  ROW(create, cusolverDnCreate, Status(Handle*))                                                  \
-  ROW(set_stream, cusolverDnSetStream, Status(Handle, cu::Stream))                                \
-  ROW(create_options, cusolverDnCreateParams, Status(Options*))                                   \
-  ROW(syevd_workspace, cusolverDnXsyevd_bufferSize,                                               \
-      Status(Handle, Options, Job, Half, Count, Stored, const void*, Count, Stored, const void*,  \
-             Stored, Size*, Size*))                                                               \
-  ROW(syevd, cusolverDnXsyevd,                                                                    \
-      Status(Handle, Options, Job, Half, Count, Stored, void*, Count, Stored, void*, Stored,      \
-             void*, Size, void*, Size, int*))                                                     \
-  ROW(gesvd_workspace, cusolverDnXgesvd_bufferSize,                                               \
-      Status(Handle, Options, signed char, signed char, Count, Count, Stored, const void*, Count, \
-             Stored, const void*, Stored, const void*, Count, Stored, const void*, Count, Stored, \
-             Size*, Size*))                                                                       \
-  ROW(gesvd, cusolverDnXgesvd,                                                                    \
-      Status(Handle, Options, signed char, signed char, Count, Count, Stored, void*, Count,       \
-             Stored, void*, Stored, void*, Count, Stored, void*, Count, Stored, void*, Size,      \
-             void*, Size, int*))
+#define FUSEMAT_CUSOLVER_FUNCTIONS(ROW)                                                            \
+  ROW(create, cusolverDnCreate, Status(Handle*))                                                   \
+  ROW(set_stream, cusolverDnSetStream, Status(Handle, cu::Stream))                                 \
+  ROW(create_options, cusolverDnCreateParams, Status(Options*))                                    \
+  ROW(syevd_workspace, cusolverDnXsyevd_bufferSize,                                                \
+      Status(Handle, Options, Job, Half, Count, Stored, const void*, Count, Stored, const void*,   \
+             Stored, Size*, Size*))                                                                \
+  ROW(syevd, cusolverDnXsyevd,                                                                     \
+      Status(Handle, Options, Job, Half, Count, Stored, void*, Count, Stored, void*, Stored,       \
+             void*, Size, void*, Size, int*))                                                      \
+  ROW(gesvd_workspace, cusolverDnXgesvd_bufferSize,                                                \
+      Status(Handle, Options, signed char, signed char, Count, Count, Stored, const void*, Count,  \
+             Stored, const void*, Stored, const void*, Count, Stored, const void*, Count, Stored,  \
+             Size*, Size*))                                                                        \
+  ROW(gesvd, cusolverDnXgesvd,                                                                     \
+      Status(Handle, Options, signed char, signed char, Count, Count, Stored, void*, Count,        \
+             Stored, void*, Stored, void*, Count, Stored, void*, Count, Stored, void*, Size,       \
+             void*, Size, int*))                                                                   \
+  ROW(gesvdp_workspace, cusolverDnXgesvdp_bufferSize,                                              \
+      Status(Handle, Options, Job, int, Count, Count, Stored, const void*, Count, Stored,          \
+             const void*, Stored, const void*, Count, Stored, const void*, Count, Stored, Size*,   \
+             Size*))                                                                               \
+  ROW(gesvdp, cusolverDnXgesvdp,                                                                   \
+      Status(Handle, Options, Job, int, Count, Count, Stored, void*, Count, Stored, void*, Stored, \
+             void*, Count, Stored, void*, Count, Stored, void*, Size, void*, Size, int*, double*))
 
 #define FUSEMAT_CUSOLVER_ROUTINES(ROW)                                                            \
   ROW(potrf_workspace, cusolverDnSpotrf_bufferSize, cusolverDnDpotrf_bufferSize,                  \

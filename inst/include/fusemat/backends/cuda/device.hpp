@@ -38,6 +38,7 @@ class CudaDevice final : public KernelDevice {
         cublas_(*compiler_.toolkit, compiler_.nvrtc.file(), context_, pool()),
         cusolver_(*compiler_.toolkit, compiler_.nvrtc.file(), pool()),
         max_groups_(attribute(id, cu::longest_grid)),
+        n_units_(attribute(id, cu::multiprocessors)),
         generation_(attribute(id, cu::major_capability)) {}
 
   void* allocate(uword bytes) override {
@@ -151,6 +152,8 @@ class CudaDevice final : public KernelDevice {
     return watched ? attribute(id, cu::multiprocessors) : 0;
   }
 
+  std::uint32_t resident_groups() const override { return 6 * n_units_; }
+
   /// All but the source that a compiled kernel depends on.
   std::string identity() const {
     int version = 0;
@@ -215,6 +218,7 @@ class CudaDevice final : public KernelDevice {
   Cublas cublas_;
   Cusolver cusolver_;
   uword max_groups_;
+  std::uint32_t n_units_;
   uword generation_;
   std::atomic<bool> has_reported_{false};
 };

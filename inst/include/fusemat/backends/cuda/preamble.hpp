@@ -31,6 +31,19 @@ extern __shared__ __align__(16) char scratch_memory[];
 #define GROUP_SIZE blockDim.x
 #define ITEM_ID threadIdx.x
 
+#ifdef __CUDA_ARCH__
+#define PREFETCH(pointer) asm volatile("prefetch.global.L2 [%0];" : : "l"(pointer))
+#else
+#define PREFETCH(pointer)
+#endif
+
+// For GROUPS_AT_ONCE, where more than 4 would pay. Turing has no room for more.
+#if __CUDA_ARCH__ == 750
+#define MANY_GROUPS 4
+#else
+#define MANY_GROUPS 5
+#endif
+
 // On a `u32` in either memory.
 #define ATOMIC_ADD(pointer, value) atomicAdd(pointer, value)
 #define ATOMIC_MAX(pointer, value) atomicMax(pointer, value)

@@ -59,6 +59,8 @@ typedef ulong u64;
 #define GROUP_SIZE ((u32)get_local_size(0))
 #define ITEM_ID ((u32)get_local_id(0))
 
+#define PREFETCH(pointer)
+
 // On a `u32` in either memory.
 #define ATOMIC_ADD(pointer, value) atomic_add(pointer, value)
 #define ATOMIC_MAX(pointer, value) atomic_max(pointer, value)

@@ -9,7 +9,7 @@
 #include "../../eval/groups.hpp"
 #include "../../expr/reductions.hpp"
 #include "../../kernels/groups.hpp"
-#include "../fold/wide_totals.hpp"
+#include "../folds/wide_totals.hpp"
 #include "carry.hpp"
 
 namespace fusemat::detail::groups {
@@ -23,12 +23,21 @@ DEVICE u64 index_of_total(Lines lines, Share share, u32 slot, u32 k) {
   return (((share.band * ITEMS + k) << lines.line_bits) + share.line) * n_slots + slot;
 }
 
+#define PLAIN_JOIN(total, sum) (total.plain + sum)
+#define NESTED(JOIN, own) \
+  JOIN(outer, JOIN(inner, JOIN(nearest, JOIN(high, JOIN(low, JOIN(before.outer, JOIN(before.inner, own)))))))
+
+#undef GROUPS_AT_ONCE
+#define GROUPS_AT_ONCE (sizeof(T) > 4 || sizeof(Total) > 12 ? 2 : 4)
 KERNEL void scan(const ScanFrame frame SCRATCH_PARAMETER, GLOBAL T* out,
                  GLOBAL Total* chunk_totals, GLOBAL const T* in) {
   const Lines lines = frame.lines;
   const Share share = share_of(lines, GROUP_ID);
   LOCAL T* area = (LOCAL T*)SCRATCH;
   LOCAL Total* totals = (LOCAL Total*)(SCRATCH + TILE_BYTES(T));
+
+  T next[ITEMS];
+  read_ahead(next, in, lines, share, share.begin, (T)(NEUTRAL));
 
   Total outer = identity(), inner = identity(), nearest = identity();
   if (frame.writes && share.chunk > 0) {
@@ -51,22 +60,36 @@ KERNEL void scan(const ScanFrame frame SCRATCH_PARAMETER, GLOBAL T* out,
 #endif
   EACH_TILE(first, share, lines) {
     const Tile tile = tile_at(lines, share.first_line, first);
-    load_tile(area, in, lines, tile, (T)(NEUTRAL));
+    put_spots(area, next, lines, tile);
+    read_ahead(next, in, lines, share, first + (1u << lines.length_bits), (T)(NEUTRAL));
     BARRIER();
     T x[ITEMS];
-    Total own = identity();
-    EACH(k) x[k] = OWN_AT(area, k), own = join(own, total_of(x[k]));
-    const Before before = scan_items(totals, own, share.slots);
+    EACH(k) x[k] = OWN_AT(area, k);
 #if COMPENSATED
-    own = identity();
-    if (frame.writes) EACH(k) {
-      own = join(own, total_of(x[k]));
-      const Total in_chunk = join(high, join(low, join(before.outer, join(before.inner, own))));
-      OWN_AT(area, k) = value_of(join(outer, join(inner, join(nearest, in_chunk))));
+    const Before before = scan_items(totals, total_of_terms(x), share.slots);
+    if (frame.writes) {
+      T sum = 0, check = 0;
+      EACH(k) {
+        sum += x[k];
+        const T result = NESTED(PLAIN_JOIN, sum);
+        OWN_AT(area, k) = result;
+        check += result - result;
+      }
+      Total own = identity();
+      if (check != 0) {
+        EACH(k) OWN_AT(area, k) = x[k];
+        _Pragma("unroll 1") for (u32 k = 0; k < ITEMS; ++k) {
+          own = join(own, total_of(OWN_AT(area, k)));
+          OWN_AT(area, k) = value_of(NESTED(join, own));
+        }
+      }
     }
     carry(&high.plain, &low.plain, before.all.plain);
-    carry(&high.scaled, &low.scaled, before.all.scaled);
+    high.scaled = join(high, before.all).scaled;
 #else
+    Total own = identity();
+    EACH(k) own = join(own, total_of(x[k]));
+    const Before before = scan_items(totals, own, share.slots);
     own = join(high, join(before.outer, before.inner));
     if (frame.writes) EACH(k) own = join(own, total_of(x[k])), OWN_AT(area, k) = value_of(own);
     high = join(high, before.all);

@@ -125,6 +125,9 @@ class KernelDevice : public Device {
                          ", each at its first use." + (services_.disk.is_on() ? "" : advice));
   }
 
+  /// About how many groups run at once, on a device whose kernels can prefetch.
+  virtual std::uint32_t resident_groups() const { return 0; }
+
   KernelShape shape() const { return shape_; }
   const Services& services() const { return services_; }
 
@@ -149,6 +152,7 @@ class KernelDevice : public Device {
       pair_tiles(plan, limits_for(code), pass);
     }
     plan.frame.out = layout_of(out);
+    plan.frame.ahead = resident_groups();
     describe_operands(plan.frame, shape_, pass, direction ? nullptr : &out);
     plan.frame.stream =
         !direction && !out.loose && size_of(out.type) >= 4 && outgrows_cache(pass, out) ? 1 : 0;

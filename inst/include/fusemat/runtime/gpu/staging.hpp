@@ -34,7 +34,7 @@ struct HostData {
 
 class Staging {
  public:
-  static constexpr uword half_bytes = uword{4} << 20;
+  static constexpr uword half_bytes = uword{16} << 20;
 
   /// Pins the memory at first use. Without it, transfers are the device's own.
   bool is_ready() {

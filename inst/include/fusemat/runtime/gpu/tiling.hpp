@@ -28,6 +28,7 @@ struct Frame {
   uword n_cols;
   uword tiles_down;
   uword n_tiles;
+  uword groups_down;  // of a reduction along a dimension
   std::uint32_t tile_rows;
   std::uint32_t tile_cols;
   std::uint32_t tiles_per_group;
@@ -45,6 +46,8 @@ struct Frame {
   std::uint32_t row_bits;
   std::uint32_t col_bits;
   std::uint32_t flat_tiles;
+  std::uint32_t square;  // a GPU's tiles are 32 by 32, and each staged input lies along its rows
+  std::uint32_t ahead;   // how many tiles lie between a group's own and the one that it prefetches
   Layout out;
   Layout in[max_inputs];
 
@@ -81,7 +84,8 @@ inline TileShape gpu_tile(const Pass& pass, uword area, Reading reading) {
   if (reading.staged || reading.strided) {
     while (rows > 4 && rows * rows > area) rows /= 2;
     rows = std::max(rows, area / power_of_two_above(pass.n_cols));
-  } else if (reading.down || reading.across) {
+  } else if (reading.across || (reading.down && pass.n_rows < 32 * area)) {
+    // A group's totals take long to fold, so it should have many tiles.
     rows = std::max(std::min(area, uword{128}), area / power_of_two_above(pass.n_cols));
   } else if (pass.n_cols > 1) {
     // Shorter tiles, until no more than an eighth of the work-items fall below the last row.
@@ -172,6 +176,8 @@ inline Tiling plan_tiles(KernelShape shape, const Limits& limits, const Pass& pa
                        : reading.across ? frame.n_tiles / frame.tiles_down
                                         : frame.n_tiles;
     plan.n_partials = divide_up(line, frame.tiles_per_group);
+    frame.tiles_per_group = static_cast<std::uint32_t>(divide_up(line, plan.n_partials));
+    frame.groups_down = reading.down ? plan.n_partials : frame.tiles_down;
     plan.grid = {plan.n_partials * (frame.n_tiles / line), group_size, local_bytes};
     return plan;
   }
@@ -186,14 +192,17 @@ inline void describe_operands(Frame& frame, KernelShape shape, const Pass& pass,
   bool contiguous = true;
   bool aligned = true;
   bool staged = false;
+  bool square = shape == KernelShape::gpu && frame.tile_rows == 32 && frame.tile_cols == 32;
   const auto look_at = [&](const Operand& x) {
     staged = staged || x.staged;
+    square = square && !(x.staged && x.col_step > 1);
     if (x.staged || x.loose) return;
     contiguous = contiguous && x.row_step == 1;
     aligned = aligned && x.offset % 4 == 0 && (pass.n_cols == 1 || x.col_step % 4 == 0);
   };
   std::for_each(pass.inputs, pass.inputs + pass.n_inputs, look_at);
   if (target != nullptr) look_at(*target);
+  frame.square = square ? 1 : 0;
   frame.contiguous = contiguous ? 1 : 0;
   frame.aligned = contiguous && aligned ? 1 : 0;
   const bool is_flat = shape == KernelShape::gpu && frame.aligned != 0 && !staged &&

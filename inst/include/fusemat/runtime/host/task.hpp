@@ -72,6 +72,7 @@ class HostTask {
       case Method::form_q: form_q(); break;
       case Method::eigen: eigen(); break;
       case Method::svd: svd(); break;
+      case Method::polar_svd: return false;
       case Method::hessenberg: hessenberg(); break;
       case Method::schur: schur(); break;
       case Method::sylvester: sylvester(); break;

@@ -16,6 +16,8 @@ namespace fusemat::detail::groups {
 //   total_of_items(x, count, position, mode)   for `count` neighbours from that place in their line
 //   finish(out, n_lines, total, mode)          writes a line's results, `n_lines` apart
 inline constexpr std::string_view fold_text = R"(
+#undef GROUPS_AT_ONCE
+#define GROUPS_AT_ONCE (sizeof(T) > 4 || sizeof(Total) > 12 ? 2 : 4)
 KERNEL void fold(const FoldFrame frame SCRATCH_PARAMETER, GLOBAL U* out,
                  GLOBAL Total* chunk_totals, GLOBAL const T* in) {
   const Lines lines = frame.lines;
@@ -29,9 +31,12 @@ KERNEL void fold(const FoldFrame frame SCRATCH_PARAMETER, GLOBAL U* out,
     for (u64 i = share.slot; i < lines.n_chunks; i += share.slots) own = join(own, chunk_totals[i]);
   }
   if (frame.joins_chunks) share.end = 0;
+  T next[ITEMS];
+  read_ahead(next, in, lines, share, share.begin, 0);
   EACH_TILE(first, share, lines) {
     const Tile tile = tile_at(lines, share.first_line, first);
-    load_tile(area, in, lines, tile, 0);
+    put_spots(area, next, lines, tile);
+    read_ahead(next, in, lines, share, first + (1u << lines.length_bits), 0);
     BARRIER();
     T x[ITEMS];
     EACH(k) x[k] = OWN_AT(area, k);
@@ -159,12 +164,7 @@ struct SumInRange {
   static constexpr void write(Writer& out) {
     write_tiles<Types<T>>(out);
     out << sums_in_range_text << R"(
-DEVICE Total total_of_items(const T* x, u32 count, u64 position, u32 mode) {
-  Total total = identity();
-  EACH(k) if (k < count) total = join(total, total_of(x[k]));
-  return total;
-}
-
+#define total_of_items(x, count, position, mode) total_of_terms(x)
 #define finish(out, n_lines, total, mode) *(out) = value_of(total)
 )";
   }

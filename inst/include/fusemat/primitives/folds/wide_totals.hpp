@@ -21,7 +21,8 @@ DEVICE Total total_of(T x) {
 
 DEVICE Total join(Total a, Total b) {
   a.plain += b.plain;
-  a.scaled = a.scaled != a.scaled ? a.scaled : b.scaled != b.scaled ? b.scaled : a.scaled + b.scaled;
+  const T sum = a.scaled + b.scaled, later = b.scaled == b.scaled ? sum : b.scaled;
+  a.scaled = a.scaled == a.scaled ? later : a.scaled;
   return a;
 }
 
@@ -31,6 +32,17 @@ DEVICE T value_of(Total total) {
 }
 
 #define identity() total_of(0)
+#define IS_FINITE(x) ((x) - (x) == 0)
+
+// Of a work-item's terms. One that is left out must be 0.
+DEVICE Total total_of_terms(const T* x) {
+  T sum = 0;
+  EACH(k) sum += x[k];
+  if (IS_FINITE(sum)) return total_of(sum);
+  Total total = identity();
+  EACH(k) total = join(total, total_of(x[k]));
+  return total;
+}
 )";
 
 inline constexpr std::string_view wide_totals_text = R"(
