@@ -92,9 +92,9 @@ DEVICE void sort_by_digit(LOCAL u32* words, LOCAL u32* counters, u32 shift) {
   BARRIER();
 }
 
-KERNEL void move_keys(const RadixFrame frame SCRATCH_PARAMETER, GLOBAL T* out,
-                      GLOBAL u64* new_places, GLOBAL const T* in, GLOBAL const u32* places,
-                      GLOBAL const u32* ends) {
+LARGE_KERNEL void move_keys(const RadixFrame frame SCRATCH_PARAMETER, GLOBAL T* out,
+                            GLOBAL u64* new_places, GLOBAL const T* in, GLOBAL const u32* places,
+                            GLOBAL const u32* ends) {
   const Part part = own_part(frame);
   LOCAL u32* starts = (LOCAL u32*)SCRATCH;
   LOCAL u32* words = starts + 256;
