@@ -48,6 +48,9 @@ for folder in $(find inst src tests bench -type d); do
   n=$(find "$folder" -maxdepth 1 \( -name '*.[ch]pp' -o -name '*.h' \) ! -name 'RcppExports.*' | wc -l)
   if [ "$n" -gt 32 ]; then echo "$folder has $n files of C++: split it" && status=1; fi
 done
+if find inst src -type d | grep -E '[Oo]ld$'; then
+  echo "^ R CMD build leaves out a folder whose name ends in old" && status=1
+fi
 if ls R | grep -vE '^((core|base|linalg|stats|compat|tools)-.*|fusemat-package|RcppExports)\.R$'; then
   echo "^ a file of R/ has the prefix of its group" && status=1
 fi
