@@ -54,8 +54,11 @@ limited_pivoting <- function(array, tol) {
   if (isTRUE(all(abs(diagonal_of(r)) >= 2 * tol * norms & norms > 0))) {
     return(list(rank = k, pivot = seq_len(ncol(array))))
   }
-  base::qr(gpu_download(r), tol)[c("rank", "pivot")]
+  take_qr(gpu_download(r), tol)[c("rank", "pivot")]
 }
+
+# In a package that calls `qr` by name, R's checks take `qr.Q` and its kin for methods of that.
+take_qr <- function(x, tol = 1e-07) getExportedValue("base", "qr")(x, tol)
 
 s3_method("qr", scoped(function(x, tol = 1e-07, ...) {
   usable <- holds(is_filled_matrix(x), is.numeric(tol), is_flag(tol > 0), ...length() == 0)
@@ -65,7 +68,7 @@ s3_method("qr", scoped(function(x, tol = 1e-07, ...) {
   }
   pivoting <- limited_pivoting(parts[[1]], max(tol, if (math_type(x) == "float") 1e-5))
   if (math_type(x) == "float" && pivoting$rank < min(dim(x))) {
-    return(if (has_double(x)) qr(as_type(x, "double"), tol) else leave_to_base("qr"))
+    return(if (has_double(x)) take_qr(as_type(x, "double"), tol) else leave_to_base("qr"))
   }
   pivoted_qr(x, parts, pivoting)
 }))
@@ -176,7 +179,7 @@ qr_solve_method <- function(a, b, tol) {
     a
   } else {
     type <- if (is_array(a) && !is_gpu(a)) system_type(list(a, b))
-    qr(if (is.null(type)) a else as_type(a, type, beside = b), tol = tol)
+    take_qr(if (is.null(type)) a else as_type(a, type, beside = b), tol = tol)
   }
   usable <- inherits(factors, "gpu_qr") && factors$rank == min(dim(factors$qr))
   if (!usable || (missing(b) && !is_square(factors$qr))) {

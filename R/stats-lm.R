@@ -51,7 +51,7 @@ condensed_fit <- function(x, y, roots, tol) {
 }
 
 reflected_fit <- function(x, y, tol) {
-  factors <- if (all(is.finite(x)) && all(is.finite(y))) qr(x, tol)
+  factors <- if (all(is.finite(x)) && all(is.finite(y))) take_qr(x, tol)
   if (!inherits(factors, "gpu_qr") || factors$rank == 0) {
     return(NULL)
   }

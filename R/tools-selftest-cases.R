@@ -17,7 +17,7 @@ real_families <- alist(
   "selection" = as.vector(which(u > 0), "double") + median(a) + which.max(b) + sort(a)[[2]],
   "repeated indices" = `[<-`(u, (u > 0) + 1L, value = rev(u)),
   "moments" = scale(a)[, 1] + cumprod(1 + u / 1024),
-  "least squares" = qr.coef(qr(cbind(a[-1], b[-1]^2)), b[-1]),
+  "least squares" = qr.coef(take_qr(cbind(a[-1], b[-1]^2)), b[-1]),
   "solvers" = solve(crossprod(a) / 256 + diag(ncol(a)), d[, 1]) + svd(a)$d / 64,
   "product" = t(a) %*% b + d %*% t(d),
   "product with a vector" = d %*% u

@@ -63,7 +63,8 @@ test_that("so is one for the union of a package that is loaded later", {
   callr::rcmd("INSTALL", c("--no-test-load", "-l", "library", "unions"), fail_on_status = TRUE)
   chosen <- withr::with_libpaths("library", action = "prefix", in_new_process(function() {
     x <- gpu_vector(1)
-    c(unions::kind_of(x), unions::kind_of(x > 0))
+    kind_of <- getExportedValue("unions", "kind_of")
+    c(kind_of(x), kind_of(x > 0))
   }))
   expect_identical(chosen, c("numbers", "other"))
 })
