@@ -119,7 +119,11 @@ LARGE_KERNEL void move_keys(const RadixFrame frame SCRATCH_PARAMETER, GLOBAL T* 
   }
   BARRIER();
   LOCAL T* area = (LOCAL T*)words;
+#ifdef FEWEST_LANES  // Intel's GPUs have no registers to keep them in
+  EACH_INSIDE(k, e, part, area[e] = in[e])
+#else
   EACH_KEY(k, e) area[e] = keys[k];
+#endif
   BARRIER();
   out += part.top;
   EACH_INSIDE(k, e, part, out[starts[own[k] >> 16] + e] = area[own[k] & 0xffff])
