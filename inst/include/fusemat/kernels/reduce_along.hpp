@@ -9,30 +9,15 @@
 
 namespace fusemat::detail {
 
-inline constexpr std::string_view share_of_tiles_text = R"(
-typedef struct { Tile head; u64 first_result; } Share;
-
-DEVICE Share own_share(Tiling tiling) {
-  const bool across = tiling.across != 0;
-  const u64 n = tiling.tiles_per_group;
-  const u64 group_col = GROUP_ID / tiling.groups_down, group_row = GROUP_ID - group_col * tiling.groups_down;
-  Share share;
-  share.head = tile_from(tiling, group_row * (across ? 1 : n) * tiling.tile_rows,
-                         group_col * (across ? n : 1) * tiling.tile_cols);
-  share.first_result = across ? group_col * tiling.n_rows : group_row * tiling.n_cols;
-  return share;
-}
-)";
-
-// The share is one tile. LOAD_TOTALS and STORE_TOTALS move a block of results.
+// A group takes one tile. LOAD_TOTALS and STORE_TOTALS move a block of results.
 inline constexpr std::string_view cpu_along_skeleton = R"cl(
 KERNEL void reduce_along(FRAME_PARAMETER SCRATCH_PARAMETER, GLOBAL RESULT* out PARAMETERS) {
   const Result identity = (Result)((RESULT)(IDENTITY));
   const Tiling tiling = frame.tiling;
   const bool across = tiling.across != 0;
-  const Share share = own_share(tiling);
-  const Tile head = share.head;
-  out += frame.out.offset + share.first_result;
+  const Tile head = tile_at(tiling, GROUP_ID);
+  out += frame.out.offset + (across ? GROUP_ID / tiling.tiles_down * tiling.n_rows
+                                    : GROUP_ID % tiling.tiles_down * tiling.n_cols);
 #ifdef STAGE
   STAGE(head)
 #endif
@@ -148,6 +133,19 @@ DEVICE void write_totals(GLOBAL RESULT* out, LOCAL Result* totals, const Result*
   }
 }
 
+typedef struct { Tile head; u64 first_result; } Share;
+
+DEVICE Share own_share(Tiling tiling) {
+  const bool across = tiling.across != 0;
+  const u64 n = tiling.tiles_per_group;
+  const u64 group_col = GROUP_ID / tiling.groups_down, group_row = GROUP_ID - group_col * tiling.groups_down;
+  Share share;
+  share.head = tile_from(tiling, group_row * (across ? 1 : n) * tiling.tile_rows,
+                         group_col * (across ? n : 1) * tiling.tile_cols);
+  share.first_result = across ? group_col * tiling.n_rows : group_row * tiling.n_cols;
+  return share;
+}
+
 // A group's tiles go one way from the first, and only the last may be shorter.
 #define DOWN (tiling.across ? 0 : tiling.tile_rows)
 #define RIGHT (tiling.across ? tiling.tile_cols : 0)
@@ -197,8 +195,7 @@ KERNEL void reduce_along(FRAME_PARAMETER SCRATCH_PARAMETER, GLOBAL RESULT* out P
 )";
 
 constexpr void write_reduce_along(Writer& out) {
-  out << share_of_tiles_text << "#ifdef CPU_SHAPE" << cpu_along_skeleton << "#else"
-      << gpu_along_skeleton << "#endif\n";
+  out << "\n#ifdef CPU_SHAPE" << cpu_along_skeleton << "#else" << gpu_along_skeleton << "#endif\n";
 }
 
 }  // namespace fusemat::detail

@@ -316,7 +316,7 @@ class FormulaWriter {
     while (first < n_steps_ && !is_input(first)) ++first;
     is_wanted = is_wanted && first < n_steps_ && steps_[first].kind == Step::input;
     out_ << "#define FETCH_AHEAD(row)"
-         << (is_wanted ? " PREFETCH(in0 + frame.in[0].offset + (row))\n" : "\n");
+         << (is_wanted ? " ASK_CACHE_FOR(in0 + frame.in[0].offset + (row))\n" : "\n");
   }
 
   constexpr void write_load(unsigned i) {

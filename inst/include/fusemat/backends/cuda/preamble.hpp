@@ -32,9 +32,9 @@ extern __shared__ __align__(16) char scratch_memory[];
 #define ITEM_ID threadIdx.x
 
 #ifdef __CUDA_ARCH__
-#define PREFETCH(pointer) asm volatile("prefetch.global.L2 [%0];" : : "l"(pointer))
+#define ASK_CACHE_FOR(pointer) asm volatile("prefetch.global.L2 [%0];" : : "l"(pointer))
 #else
-#define PREFETCH(pointer)
+#define ASK_CACHE_FOR(pointer)
 #endif
 
 // For GROUPS_AT_ONCE, where more than 4 would pay. Turing has no room for more.

@@ -59,7 +59,7 @@ typedef ulong u64;
 #define GROUP_SIZE ((u32)get_local_size(0))
 #define ITEM_ID ((u32)get_local_id(0))
 
-#define PREFETCH(pointer)
+#define ASK_CACHE_FOR(pointer)
 
 // On a `u32` in either memory.
 #define ATOMIC_ADD(pointer, value) atomic_add(pointer, value)

@@ -28,7 +28,7 @@ struct Frame {
   uword n_cols;
   uword tiles_down;
   uword n_tiles;
-  uword groups_down;  // of a reduction along a dimension
+  uword groups_down;  // of a GPU's reduction along a dimension
   std::uint32_t tile_rows;
   std::uint32_t tile_cols;
   std::uint32_t tiles_per_group;
