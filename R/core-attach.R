@@ -100,7 +100,7 @@ in_front_of <- function(theirs, recipe) {
 # names.
 hand_over <- function(name) {
   frame <- parent.frame()
-  ours <- masks[[name]]$copy
+  ours <- current_recipe(name)$copy
   formal <- names(formals(sys.function(sys.parent())))
   is_given <- vapply(formal, function(each) {
     each == "..." || !eval(call("missing", as.name(each)), frame)
@@ -121,10 +121,7 @@ is_same_generic <- function(f, name) {
 # Where another package had masked base R's function first, plain arguments still reach that one.
 place_masks <- function(attached) {
   for (name in names(masks)) {
-    recipe <- masks[[name]]
-    # R may have been updated since the package was installed.
-    if (recipe$version != R.version.string) recipe$copy <- copying_mask(recipe)
-    assign(name, recipe, masks)
+    recipe <- current_recipe(name)
     hidden <- get0(name, parent.env(attached), mode = "function")
     attached[[name]] <- if (is.null(hidden) || identical(hidden, original_of(recipe))) {
       recipe$copy

@@ -35,7 +35,17 @@ define_mask <- function(name, home, on, method, forces = list(), is_ours = is_gp
   recipe <- list(
     name = name, home = home, on = on, forces = forces, is_ours = is_ours, takes_dots = takes_dots
   )
-  masks[[name]] <- c(recipe, list(copy = copying_mask(recipe), version = R.version.string))
+  masks[[name]] <- recipe
+  # This one's copy calls `qr`, so it is made when it is needed: see `take_qr`.
+  if (name != "qr.solve") current_recipe(name)
+}
+
+# With its `copy` for this version of R, which may be newer than the installation.
+current_recipe <- function(name) {
+  if (!identical(masks[[name]]$version, R.version.string)) {
+    masks[[name]][c("copy", "version")] <- list(copying_mask(masks[[name]]), R.version.string)
+  }
+  masks[[name]]
 }
 
 in_package <- function(name) call(":::", quote(fusemat), as.name(name))
