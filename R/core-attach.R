@@ -60,6 +60,13 @@ holds_gpu_code <- function(x) {
   if_loaded(bquote((is.object(.(x)) || is.list(.(x)))), as.call(c(in_package("holds_gpu"), x)))
 }
 
+# A method may evaluate its options before `current`, which is then looked at only as it returns.
+compare_afterwards <- bquote(if (...length() > 0 && !missing(current) && !.(holds_gpu_code(quote(target)))) {
+  on.exit(if (!is.null(returnValue()) && .(holds_gpu_code(quote(current)))) {
+    return(.(in_package("compare_plain"))(target, current, ...))
+  })
+})
+
 write_plain <- function(x, ...) {
   base::dput(without_gpu(x), ...)
   invisible(x)
@@ -72,7 +79,10 @@ local({
       if (!is.primitive(getExportedValue(home, name))) define_generic_mask(name, home)
     }
   }
-  define_mask("all.equal", "base", c("target", "current"), compare_plain, list(), holds_gpu_code)
+  define_mask(
+    "all.equal", "base", c("target", "current"), compare_plain, list(compare_afterwards),
+    function(x) if (x == "target") holds_gpu_code(x) else bquote(!...length() && .(holds_gpu_code(x)))
+  )
   define_mask("dput", "base", "x", write_plain, list("file"), holds_gpu_code)
 })
 

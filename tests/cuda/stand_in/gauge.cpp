@@ -90,10 +90,12 @@ void Gauge::record(const void* address, std::size_t bytes, const void* site) {
   const auto start = reinterpret_cast<std::uintptr_t>(address);
   const auto has_it = [&](const Range& range) { return holds(range, start); };
   if (!has_it(shared_) && std::none_of(buffers_.begin(), buffers_.end(), has_it)) return;
-  for (std::size_t done = 0; done < bytes; done += 16) {
-    traces_[thread_].push_back(
-        {reinterpret_cast<std::uintptr_t>(site) * 4 + done / 16, epoch_, 0, thread_ % warp_size,
-         static_cast<unsigned>(std::min<std::size_t>(bytes - done, 16)), start + done});
+  // A GPU moves a struct in pieces of one power of two, so 12 bytes take three accesses.
+  const std::size_t piece = std::min<std::size_t>(bytes & (0 - bytes), 16);
+  for (std::size_t k = 0; k * piece < bytes; ++k) {
+    traces_[thread_].push_back({reinterpret_cast<std::uintptr_t>(site) * 16 + k, epoch_, 0,
+                                thread_ % warp_size, static_cast<unsigned>(piece),
+                                start + k * piece});
   }
 }
 

@@ -170,13 +170,15 @@ struct Kernel {
   KernelText text;
   HostLoop loops[n_isas];
   HostFold folds[n_isas];     // reductions only
-  HostLoop combines[n_isas];  // reductions along a dimension only
+  HostLoop combines[n_isas];  // reductions along a dimension, and see `in_float`
   const Kernel* finish;    // reductions only: reduces the partial results, perhaps to another type
   std::uint32_t n_inputs;  // pointer parameters; a pass may use fewer
   Type result;
   bool is_sum = false;
-  const Kernel* in_float = nullptr;  // for a sum of floats in double: the host runs its loops
-  std::uint32_t n_totals = 1;        // side by side, for each column or row
+  // For a sum of floats in double. The host runs the loops of this sum, and its `combines` if it
+  // has any, which add the results to `host_granule` doubles.
+  const Kernel* in_float = nullptr;
+  std::uint32_t n_totals = 1;  // side by side, for each column or row
 };
 
 /// Does the units of a routine from `begin` to before `end`.

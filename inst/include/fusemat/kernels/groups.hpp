@@ -57,7 +57,7 @@ DEVICE u32 item_in_group() { return ITEM_ID & (GROUP_SIZE - 1); }
 #define LESSER(a, b) ((a) < (b) ? (a) : (b))
 
 // A gap after each row of banks, or work-items would meet there as they take their own elements.
-#define AT(area, i) area[(i) + (i) / (sizeof(*area) == 8 ? 16 : 32)]
+#define AT(area, i) area[(i) + (i) / (u32)(128 / sizeof(*area)) * (u32)((sizeof(*area) + 3) / sizeof(*area))]
 #define OWN_AT(area, k) (&AT(area, ITEMS * ITEM_ID))[k]
 #define TILE_BYTES(Type) (((TILE + GROUP_SIZE / 2) * sizeof(Type) + 15) / 16 * 16)
 

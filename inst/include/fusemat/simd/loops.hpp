@@ -199,7 +199,7 @@ struct Loop {
     }
   }
 
- private:
+ protected:
   /// In the cache, prefetches and the choice of output take as long as one operation does.
   static constexpr bool has_bare_loop = n_long == 0 && n_prefetched > 0 && Formula::n_steps <= 3;
 
@@ -260,9 +260,49 @@ struct Loop {
   }
 };
 
+/// Adds the results of a formula of floats to 32 doubles, with the same lanes on every processor.
 template <class Formula, class Set>
+struct WideningLoop : Loop<Formula, Set> {
+  using Base = Loop<Formula, Set>;
+  using Totals = Pack<double, host_granule, Set>;
+
+  static FUSEMAT_INLINE void run(void* out, const void* const* given, const sword* given_ahead,
+                                 const Value* values, uword n, Output /*output*/) {
+    constexpr std::make_integer_sequence<unsigned, Base::n_prefetched> prefetched;
+    const void* inputs[Formula::n_inputs + 1];
+    const char* ahead[Base::n_prefetched + 1];
+    uword scalars[Formula::n_scalars + 1];
+    Base::copy(inputs, given, std::make_integer_sequence<unsigned, Formula::n_inputs>());
+    Base::copy(scalars, values, std::make_integer_sequence<unsigned, Formula::n_scalars>());
+    Base::aim(ahead, given, given_ahead, prefetched);
+    Totals totals = Totals::load(static_cast<double*>(out));
+    for (uword i = 0; i < n; i += host_granule) {
+      for (uword k = 0; k < host_granule; k += Base::lanes)
+        Base::prefetch_all(ahead, i + k, prefetched);
+      totals = added(totals, inputs, scalars, i);
+    }
+    totals.store(static_cast<double*>(out));
+  }
+
+ private:
+  template <int N>
+  static FUSEMAT_INLINE Pack<double, N, Set> added(const Pack<double, N, Set>& totals,
+                                                   const void* const* inputs, const uword* scalars,
+                                                   uword i) {
+    if constexpr (N * sizeof(float) > Set::bytes) {
+      return {added(totals.low, inputs, scalars, i),
+              added(totals.high, inputs, scalars, i + N / 2)};
+    } else {
+      alignas(64) float results[N];
+      Evaluate<Formula>::template at<N, Set>(inputs, scalars, i).store(results);
+      return add_floats(totals, results);
+    }
+  }
+};
+
+template <class Formula, class Set, template <class, class> class Kind = Loop>
 inline constexpr HostLoop host_loop =
-    Set::template run<Loop<Formula, Set>, void*, const void* const*, const sword*, const Value*,
+    Set::template run<Kind<Formula, Set>, void*, const void* const*, const sword*, const Value*,
                       uword, Output>;
 
 }  // namespace fusemat::detail::simd

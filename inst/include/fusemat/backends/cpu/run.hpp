@@ -64,13 +64,19 @@ class Run {
 
   /// Computes the next `n` results. To be added, they must be whole granules.
   void compute(char* out, uword n, Output output = Output::store) {
-    for (uword body = n - n % host_granule, step = 0; body > 0; body -= step) {
-      step = next_call(body);
-      plan_->loop(out, inputs, ahead(), plan_->values, step, output);
+    const uword body = n - n % host_granule;
+    drive(plan_->loop, out, body, output);
+    if (n > body) compute_few(out + body * plan_->result_bytes, n - body);
+  }
+
+  /// The same for whole granules, with any loop of the formula.
+  void drive(HostLoop loop, char* out, uword n, Output output) {
+    for (uword step = 0; n > 0; n -= step) {
+      step = next_call(n);
+      loop(out, inputs, ahead(), plan_->values, step, output);
       if (output != Output::gather) out += step * plan_->result_bytes;
       skip(step);
     }
-    if (n % host_granule > 0) compute_few(out, n % host_granule);
   }
 
   const void* inputs[max_inputs];

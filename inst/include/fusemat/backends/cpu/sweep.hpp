@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cstring>
+#include <numeric>
 
 #include "../../abi/api.hpp"
 #include "../../abi/pass.hpp"
@@ -67,11 +68,14 @@ class Sweep {
   double sum_in_double(uword index, HostFold add) const {
     const Tile tile = tiles_.open(index);
     alignas(64) float values[2 * piece];
+    alignas(64) double lanes[host_granule] = {};
     double total = 0;
     for (uword i = 0; i < tile.n_runs; ++i) {
       Run run;
       tiles_.start(tile, i, run);
-      for (uword done = 0, n = 0; done < tile.run_length; done += n) {
+      uword done = combine_ != nullptr && !is_copy_ ? run.left() - run.left() % host_granule : 0;
+      run.drive(combine_, reinterpret_cast<char*>(lanes), done, Output::gather);
+      for (uword n = 0; done < tile.run_length; done += n) {
         n = is_copy_ ? tile.run_length : std::min(2 * piece, tile.run_length - done);
         if (!is_copy_) run.compute(reinterpret_cast<char*>(values), n);
         double part = 0;
@@ -79,7 +83,7 @@ class Sweep {
         total += part;
       }
     }
-    return total;
+    return std::accumulate(lanes, lanes + host_granule, total);
   }
 
   void reduce_columns(uword index, char* partials) const {

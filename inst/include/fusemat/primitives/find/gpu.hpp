@@ -38,7 +38,7 @@ inline constexpr std::string_view write_places_text = R"(
 KERNEL void write_places(const FindFrame frame SCRATCH_PARAMETER, GLOBAL T* out,
                          GLOBAL const u8* masks, GLOBAL const u64* counts) {
   const Share share = share_of(frame.lines, GROUP_ID);
-  LOCAL u32* found = (LOCAL u32*)SCRATCH;
+  LOCAL u16* found = (LOCAL u16*)SCRATCH;
   LOCAL Total* totals = (LOCAL Total*)(SCRATCH + TILE_BYTES(u32));
   u64 done = 0;
   for (u64 chunk = ITEM_ID; chunk < share.chunk; chunk += GROUP_SIZE) done += counts[chunk];
@@ -49,7 +49,7 @@ KERNEL void write_places(const FindFrame frame SCRATCH_PARAMETER, GLOBAL T* out,
     EACH(k) count += mask >> k & 1;
     const Before before = scan_items(totals, count, GROUP_SIZE);
     u32 next = (u32)(before.outer + before.inner);
-    EACH(k) if (mask >> k & 1) AT(found, next) = ITEMS * ITEM_ID + k, ++next;
+    EACH(k) if (mask >> k & 1) AT(found, next) = (u16)(ITEMS * ITEM_ID + k), ++next;
     BARRIER();
     for (u32 i = ITEM_ID; i < before.all; i += GROUP_SIZE) {
       if (done + i < frame.n_kept) out[done + i] = (T)(frame.origin + first + AT(found, i));

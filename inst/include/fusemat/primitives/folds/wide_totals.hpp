@@ -13,6 +13,7 @@ namespace fusemat::detail::groups {
 // keeps the bits of a NaN.
 inline constexpr std::string_view sums_in_range_text = R"(
 typedef struct { T plain, scaled; } Total;
+#define IS_FINITE(x) ((x) - (x) == 0)
 
 DEVICE Total total_of(T x) {
   const Total total = {x, x == x ? x * (T)0x1p-40f : x};
@@ -28,11 +29,10 @@ DEVICE Total join(Total a, Total b) {
 
 DEVICE T value_of(Total total) {
   const T large = total.scaled == total.scaled ? total.scaled * (T)0x1p40f : total.scaled;
-  return total.plain - total.plain == 0 ? total.plain : large;
+  return IS_FINITE(total.plain) ? total.plain : large;
 }
 
 #define identity() total_of(0)
-#define IS_FINITE(x) ((x) - (x) == 0)
 
 // Of a work-item's terms. One that is left out must be 0.
 DEVICE Total total_of_terms(const T* x) {

@@ -55,7 +55,8 @@ Leaf<T> row_distances(const Leaf<T>& x, Metric metric, T power, T missing) {
              : pair_rows<1>(x, metric, power, missing);
 }
 
-/// Sorts samples, which are columns, by the mean that is nearest to each.
+/// Sorts samples, which are columns, by the mean that is nearest to each. Distances are sums of
+/// squared differences, since a product would lose the digits of near ones.
 template <class T>
 class NearestMeans {
  public:

@@ -2,6 +2,7 @@
 // joins those before its own chunk and goes on from there.
 #pragma once
 
+#include <cstdint>
 #include <string_view>
 #include <type_traits>
 
@@ -23,6 +24,23 @@ DEVICE u64 index_of_total(Lines lines, Share share, u32 slot, u32 k) {
   return (((share.band * ITEMS + k) << lines.line_bits) + share.line) * n_slots + slot;
 }
 
+// The scaled part of a chunk's sum lies apart, and is only moved where the plain one has overflowed.
+#if COMPENSATED
+#define PART_AT(totals, i, part) ((GLOBAL T*)totals)[i + part * n_totals]
+DEVICE Total load_total(GLOBAL Total* totals, u64 i, u64 n_totals) {
+  Total total = total_of(PART_AT(totals, i, 0));
+  if (!IS_FINITE(total.plain)) total.scaled = PART_AT(totals, i, 1);
+  return total;
+}
+DEVICE void store_total(GLOBAL Total* totals, u64 i, u64 n_totals, Total total) {
+  PART_AT(totals, i, 0) = total.plain;
+  if (!IS_FINITE(total.plain)) PART_AT(totals, i, 1) = total.scaled;
+}
+#else
+#define load_total(totals, i, n_totals) totals[i]
+#define store_total(totals, i, n_totals, total) totals[i] = total
+#endif
+
 #define PLAIN_JOIN(total, sum) (total.plain + sum)
 #define NESTED(JOIN, own) \
   JOIN(outer, JOIN(inner, JOIN(nearest, JOIN(high, JOIN(low, JOIN(before.outer, JOIN(before.inner, own)))))))
@@ -43,7 +61,7 @@ KERNEL void scan(const ScanFrame frame SCRATCH_PARAMETER, GLOBAL T* out,
   if (frame.writes && share.chunk > 0) {
     EACH(k) {
       if (ITEMS * share.slot + k < share.chunk) {
-        nearest = join(nearest, chunk_totals[index_of_total(lines, share, share.slot, k)]);
+        nearest = join(nearest, load_total(chunk_totals, index_of_total(lines, share, share.slot, k), frame.n_totals));
       }
     }
     const Before chunks = scan_items(totals, nearest, share.slots);
@@ -98,12 +116,13 @@ KERNEL void scan(const ScanFrame frame SCRATCH_PARAMETER, GLOBAL T* out,
     if (frame.writes) store_tile(area, out, lines, tile);
   }
   if (!frame.writes && share.slot == 0) {
-    chunk_totals[index_of_total(lines, share, (u32)share.chunk / ITEMS, share.chunk % ITEMS)] = high;
+    const u64 i = index_of_total(lines, share, (u32)share.chunk / ITEMS, share.chunk % ITEMS);
+    store_total(chunk_totals, i, frame.n_totals, high);
   }
 }
 )";
 
-FUSEMAT_SHARED_STRUCT(ScanFrame, Lines lines; u32 writes;);
+FUSEMAT_SHARED_STRUCT(ScanFrame, Lines lines; u64 n_totals; u32 writes;);
 
 template <class Reduction, class T>
 struct Scan {
@@ -144,12 +163,17 @@ void scan_in_groups(const Leaf<T>& x, uword dim, const Leaf<T>& out) {
   using Scan = groups::Scan<Reduction, Canonical<T>>;
   const uword size = groups::group_size<Scan>(x.buffer());
   const groups::Lines lines = groups::in_chunks(groups::lines_in_tiles(x.size, dim, size));
-  const uword n_totals = lines.n_chunks > 1 ? round_up(lines.n_chunks, groups::items) : 0;
+  const uword n_totals = (lines.n_bands << lines.line_bits) *
+                         (lines.n_chunks > 1 ? round_up(lines.n_chunks, groups::items) : 0);
   const OwnedBuffer totals =
-      allocate(device_of(x.buffer()), Type::u8,
-               (lines.n_bands << lines.line_bits) * n_totals * Scan::total_bytes);
-  if (totals) groups::run<Scan>(lines, {lines, 0}, {out.buffer(), totals.get(), x.buffer()});
-  groups::run<Scan>(lines, {lines, 1}, {out.buffer(), totals.get(), x.buffer()});
+      allocate(device_of(x.buffer()), Type::u8, n_totals * Scan::total_bytes);
+  // No group needs the total of a line's last chunk.
+  for (const std::uint32_t writes : {0U, 1U}) {
+    const uword n_groups = lines.n_bands * (lines.n_chunks - 1 + writes);
+    if (n_groups == 0) continue;
+    groups::run<Scan>(n_groups, size, count(x.size), {lines, n_totals, writes},
+                      {out.buffer(), totals.get(), x.buffer()});
+  }
 }
 
 }  // namespace fusemat::detail
