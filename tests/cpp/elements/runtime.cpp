@@ -5,6 +5,7 @@
 #include <fusemat/runtime/buffer_pool.hpp>
 #include <fusemat/runtime/gpu/kernel_cache.hpp>
 #include <fusemat/runtime/gpu/tiling.hpp>
+#include <fusemat/runtime/host/blas.hpp>
 #include <fusemat/runtime/host/task.hpp>
 #include <map>
 #include <memory>

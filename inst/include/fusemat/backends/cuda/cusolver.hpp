@@ -13,6 +13,7 @@
 #include "../../abi/api.hpp"
 #include "../../abi/errors.hpp"
 #include "../../runtime/device.hpp"
+#include "../../runtime/host/blas.hpp"
 #include "../../runtime/host/task.hpp"
 #include "context.hpp"
 #include "cublas.hpp"

@@ -1,61 +1,12 @@
-// The host BLAS, and how a strided operand looks to any BLAS.
+// How a strided operand looks to any BLAS.
 #pragma once
 
 #include <climits>
-#include <cstddef>
 #include <optional>
 
 #include "../../abi/api.hpp"
-#include "../../abi/compiler.hpp"
-
-// Bound by assembler name, so that these prototypes cannot clash with R's or Armadillo's.
-#define FUSEMAT_FORTRAN(name) __asm__(FUSEMAT_QUOTE_VALUE(__USER_LABEL_PREFIX__) #name "_")
 
 namespace fusemat::detail {
-
-template <class T>
-using GemmRoutine = void(const char*, const char*, const int*, const int*, const int*, const T*,
-                         const T*, const int*, const T*, const int*, const T*, T*, const int*,
-                         std::size_t, std::size_t);
-template <class T>
-using GemvRoutine = void(const char*, const int*, const int*, const T*, const T*, const int*,
-                         const T*, const int*, const T*, T*, const int*, std::size_t);
-template <class T>
-using SyrkRoutine = void(const char*, const char*, const int*, const int*, const T*, const T*,
-                         const int*, const T*, T*, const int*, std::size_t, std::size_t);
-
-extern "C" {
-GemmRoutine<double> fusemat_dgemm FUSEMAT_FORTRAN(dgemm);
-GemvRoutine<double> fusemat_dgemv FUSEMAT_FORTRAN(dgemv);
-SyrkRoutine<double> fusemat_dsyrk FUSEMAT_FORTRAN(dsyrk);
-GemmRoutine<float> fusemat_sgemm FUSEMAT_FORTRAN(sgemm);
-GemvRoutine<float> fusemat_sgemv FUSEMAT_FORTRAN(sgemv);
-SyrkRoutine<float> fusemat_ssyrk FUSEMAT_FORTRAN(ssyrk);
-}
-
-template <class T>
-struct Blas {
-  static constexpr bool available = false;
-};
-
-template <>
-struct Blas<double> {
-  static constexpr bool available = true;
-  static constexpr auto gemm = fusemat_dgemm;
-  static constexpr auto gemv = fusemat_dgemv;
-  static constexpr auto syrk = fusemat_dsyrk;
-};
-
-// The BLAS that ships with R has double precision only.
-#ifndef FUSEMAT_NO_FLOAT_BLAS
-template <>
-struct Blas<float> {
-  static constexpr bool available = true;
-  static constexpr auto gemm = fusemat_sgemm;
-  static constexpr auto gemv = fusemat_sgemv;
-  static constexpr auto syrk = fusemat_ssyrk;
-};
-#endif
 
 struct BlasMatrix {
   bool transposed;

@@ -1,16 +1,26 @@
-// The host's LAPACK, and the triangular solves of its BLAS.
+// The host's LAPACK and its BLAS.
 #pragma once
 
 #include <cstddef>
+#include <type_traits>
+#include <utility>
 
-#include "blas.hpp"
+#include "../../abi/compiler.hpp"
 
-// The LAPACK that ships with R has double precision only.
-#if defined(FUSEMAT_NO_FLOAT_BLAS) && !defined(FUSEMAT_NO_FLOAT_LAPACK)
-#define FUSEMAT_NO_FLOAT_LAPACK
-#endif
+// Bound by assembler name, so that these prototypes cannot clash with R's or Armadillo's.
+#define FUSEMAT_FORTRAN(name) __asm__(FUSEMAT_QUOTE_VALUE(__USER_LABEL_PREFIX__) #name "_")
 
 namespace fusemat::detail {
+
+// The BLAS and LAPACK that ship with R have double precision only.
+#if defined(FUSEMAT_NO_FLOAT_BLAS)
+inline constexpr bool has_float_blas = false, has_float_lapack = false;
+#elif defined(FUSEMAT_NO_FLOAT_LAPACK)
+inline constexpr bool has_float_blas = true, has_float_lapack = false;
+#else
+inline constexpr bool has_float_blas = true, has_float_lapack = true;
+#endif
+
 namespace fortran {
 
 using Flag = const char*;
@@ -19,6 +29,10 @@ using Length = std::size_t;  // of a flag, which Fortran passes after the other 
 
 // clang-format off
 #define FUSEMAT_LAPACK_ROUTINES(ROW)                                                               \
+  ROW(gemm,  Flag, Flag, Int, Int, Int, const T*, const T*, Int, const T*, Int, const T*, T*, Int, \
+             Length, Length)                                                                       \
+  ROW(gemv,  Flag, Int, Int, const T*, const T*, Int, const T*, Int, const T*, T*, Int, Length)    \
+  ROW(syrk,  Flag, Flag, Int, Int, const T*, const T*, Int, const T*, T*, Int, Length, Length)     \
   ROW(trsv,  Flag, Flag, Flag, Int, const T*, Int, T*, Int, Length, Length, Length)                \
   ROW(trsm,  Flag, Flag, Flag, Flag, Int, Int, const T*, const T*, Int, T*, Int,                   \
              Length, Length, Length, Length)                                                       \
@@ -32,7 +46,7 @@ using Length = std::size_t;  // of a flag, which Fortran passes after the other 
   ROW(syev,  Flag, Flag, Int, T*, Int, T*, T*, Int, int*, Length, Length)                          \
   ROW(syevd, Flag, Flag, Int, T*, Int, T*, T*, Int, int*, Int, int*, Length, Length)               \
   ROW(gesvd, Flag, Flag, Int, Int, T*, Int, T*, T*, Int, T*, Int, T*, Int, int*, Length, Length)   \
-  ROW(gesdd, Flag, Int, Int, T*, Int, T*, T*, Int, T*, Int, T*, Int, int*, int*, Length)     \
+  ROW(gesdd, Flag, Int, Int, T*, Int, T*, T*, Int, T*, Int, T*, Int, int*, int*, Length)           \
   ROW(gehrd, Int, Int, Int, T*, Int, T*, T*, Int, int*)                                            \
   ROW(orghr, Int, Int, Int, T*, Int, const T*, T*, Int, int*)                                      \
   ROW(gees,  Flag, Flag, void*, Int, T*, Int, int*, T*, T*, T*, Int, T*, Int, int*, int*,          \
@@ -54,28 +68,15 @@ extern "C" void fusemat_dlacn2(Int, double*, double*, int*, double*, int*, int*)
 
 }  // namespace fortran
 
+/// The routines for float or double. A program links only to those that it calls.
 template <class T>
 struct Lapack {
-  static constexpr bool available = false;
-};
-
-template <>
-struct Lapack<double> {
-  static constexpr bool available = true;
-#define FUSEMAT_ROW(name, ...) static constexpr auto name = fortran::fusemat_d##name;
+#define FUSEMAT_ROW(name, ...)                                     \
+  static constexpr auto name = std::get<fortran::name##_type<T>*>( \
+      std::pair(&fortran::fusemat_s##name, &fortran::fusemat_d##name));
   FUSEMAT_LAPACK_ROUTINES(FUSEMAT_ROW)
 #undef FUSEMAT_ROW
 };
-
-#ifndef FUSEMAT_NO_FLOAT_LAPACK
-template <>
-struct Lapack<float> {
-  static constexpr bool available = true;
-#define FUSEMAT_ROW(name, ...) static constexpr auto name = fortran::fusemat_s##name;
-  FUSEMAT_LAPACK_ROUTINES(FUSEMAT_ROW)
-#undef FUSEMAT_ROW
-};
-#endif
 
 #undef FUSEMAT_LAPACK_ROUTINES
 

@@ -13,8 +13,12 @@
 #include "../product_parts.hpp"
 #include "../thread_pool.hpp"
 #include "blas.hpp"
+#include "lapack.hpp"
 
 namespace fusemat::detail {
+
+template <class T>
+inline constexpr bool has_blas = type_of<T> == Type::f32 ? has_float_blas : type_of<T> == Type::f64;
 
 template <class T>
 class HostProduct {
@@ -29,7 +33,7 @@ class HostProduct {
   }
 
   void run(ThreadPool& threads) const {
-    if constexpr (Blas<T>::available) {
+    if constexpr (has_blas<T>) {
       if (const auto layout = as_blas_product<T>(gemm_)) return call_blas(*layout);
     }
     const uword blocks_down = divide_up(gemm_.m, block);
@@ -54,14 +58,14 @@ class HostProduct {
         for (uword i = 0; i < gemm_.m * gemm_.n; ++i) c_[i * v->y_step] = 0;
       }
       const T one = 1;
-      Blas<T>::gemv(flag(v->transposed), &v->rows, &v->cols, &alpha_, v->swapped ? b_ : a_,
-                    &v->leading, v->swapped ? a_ : b_, &v->x_step, &one, c_, &v->y_step, 1);
+      Lapack<T>::gemv(flag(v->transposed), &v->rows, &v->cols, &alpha_, v->swapped ? b_ : a_,
+                      &v->leading, v->swapped ? a_ : b_, &v->x_step, &one, c_, &v->y_step, 1);
     } else if (gemm_.fill_lower != nullptr) {
-      Blas<T>::syrk("U", flag(a.transposed), &n, &k, &alpha_, a_, &a.leading, &beta, c_, &c.leading,
-                    1, 1);
+      Lapack<T>::syrk("U", flag(a.transposed), &n, &k, &alpha_, a_, &a.leading, &beta, c_,
+                      &c.leading, 1, 1);
     } else {
-      Blas<T>::gemm(flag(a.transposed), flag(b.transposed), &m, &n, &k, &alpha_, a_, &a.leading, b_,
-                    &b.leading, &beta, c_, &c.leading, 1, 1);
+      Lapack<T>::gemm(flag(a.transposed), flag(b.transposed), &m, &n, &k, &alpha_, a_, &a.leading,
+                      b_, &b.leading, &beta, c_, &c.leading, 1, 1);
     }
   }
 
@@ -128,7 +132,7 @@ class HostProduct {
 /// transposed matrix in vectors. Otherwise it may keep one running sum for each result.
 template <class T>
 ProductTree host_tree(const Gemm& gemm) {
-  const auto layout = Blas<T>::available ? as_blas_product<T>(gemm) : std::nullopt;
+  const auto layout = has_blas<T> ? as_blas_product<T>(gemm) : std::nullopt;
   const auto gemv = layout ? layout->as_gemv() : std::nullopt;
   if (gemv && !gemv->transposed) return {run_length(type_of<T>, 256), 1};
   const uword longest = layout && !gemv && gemm.m * gemm.n <= 1024 ? 256 : 4096;

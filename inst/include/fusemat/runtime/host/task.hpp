@@ -12,6 +12,7 @@
 
 #include "../../abi/api.hpp"
 #include "../../abi/errors.hpp"
+#include "../../abi/types.hpp"
 #include "lapack.hpp"
 #include "memory.hpp"
 
@@ -59,17 +60,23 @@ class HostTask {
         values_(task.values, task.values.host) {}
 
   bool run() {
+    const int* m = &a_.rows;
+    const int* n = &a_.cols;
     switch (task_.method) {
-      case Method::cholesky: L::potrf(half(), &a_.rows, a_.data, &a_.leading, &info_, 1); break;
+      case Method::cholesky: L::potrf(half(), m, a_.data, &a_.leading, &info_, 1); break;
       case Method::pivoted_cholesky: pivoted_cholesky(); break;
       case Method::lu:
-        L::getrf(&a_.rows, &a_.cols, a_.data, &a_.leading, task_.pivots, &info_);
+        L::getrf(m, n, a_.data, &a_.leading, task_.pivots, &info_);
         return info_ >= 0;
       case Method::triangular_solve: triangular_solve(); break;
-      case Method::qr:
-      case Method::pivoted_qr: qr(); break;
+      case Method::qr: call(L::geqrf, m, n, a_.data, &a_.leading, values_.data); break;
+      case Method::pivoted_qr:
+        call(L::geqp3, m, n, a_.data, &a_.leading, task_.pivots, values_.data);
+        break;
       case Method::apply_q: apply_q(); break;
-      case Method::form_q: form_q(); break;
+      case Method::form_q:
+        call(L::orgqr, m, n, &values_.rows, a_.data, &a_.leading, values_.data);
+        break;
       case Method::eigen: eigen(); break;
       case Method::svd: svd(); break;
       case Method::polar_svd: return false;
@@ -100,6 +107,12 @@ class HostTask {
     routine(static_cast<T*>(work.get()), &size);
   }
 
+  /// For a routine whose remaining arguments are its workspace, the size of that, and `info`.
+  template <class Routine, class... Arguments>
+  void call(Routine routine, Arguments... arguments) {
+    with_workspace([&](T* work, const auto* size) { routine(arguments..., work, size, &info_); });
+  }
+
   /// Divide and conquer needs about `squares * n^2` of workspace, which LAPACK counts in 32 bits.
   bool divides(double squares, double n, bool vectors) const {
     return !task_.by_iteration && (!vectors || squares * n * (n + 64) < INT_MAX);
@@ -126,28 +139,10 @@ class HostTask {
     }
   }
 
-  void qr() {
-    with_workspace([&](T* work, const auto* size) {
-      if (task_.method == Method::qr) {
-        L::geqrf(&a_.rows, &a_.cols, a_.data, &a_.leading, values_.data, work, size, &info_);
-      } else {
-        L::geqp3(&a_.rows, &a_.cols, a_.data, &a_.leading, task_.pivots, values_.data, work, size,
-                 &info_);
-      }
-    });
-  }
-
   void apply_q() {
     with_workspace([&](T* work, const auto* size) {
       L::ormqr("L", transposition(), &b_.rows, &b_.cols, &values_.rows, a_.data, &a_.leading,
                values_.data, b_.data, &b_.leading, work, size, &info_, 1, 1);
-    });
-  }
-
-  void form_q() {
-    with_workspace([&](T* work, const auto* size) {
-      L::orgqr(&a_.rows, &a_.cols, &values_.rows, a_.data, &a_.leading, values_.data, work, size,
-               &info_);
     });
   }
 
@@ -186,14 +181,10 @@ class HostTask {
     const int first = 1;
     const int* n = &a_.rows;
     std::vector<T> scales(task_.a.n_rows);
-    with_workspace([&](T* work, const auto* size) {
-      L::gehrd(n, &first, n, a_.data, &a_.leading, scales.data(), work, size, &info_);
-    });
+    call(L::gehrd, n, &first, n, a_.data, &a_.leading, scales.data());
     if (b_.rows == 0) return;
     std::copy_n(a_.data, task_.a.n_rows * task_.a.n_cols, b_.data);
-    with_workspace([&](T* work, const auto* size) {
-      L::orghr(n, &first, n, b_.data, &b_.leading, scales.data(), work, size, &info_);
-    });
+    call(L::orghr, n, &first, n, b_.data, &b_.leading, scales.data());
   }
 
   void schur() {
@@ -253,7 +244,7 @@ inline bool has_long_sums(const Task& task) {
 /// Floats go through copies in double where LAPACK lacks them, or would lose their digits.
 template <class T>
 bool run_in_precision(const Task& task) {
-  if constexpr (Lapack<T>::available) {
+  if constexpr (type_of<T> == Type::f64 || has_float_lapack) {
     if (task.type == Type::f64 || !has_long_sums(task)) return HostTask<T>(task).run();
   }
   return run_in_double(task);
@@ -281,8 +272,8 @@ inline void step_norm_estimate(NormEstimate* state) {
 }
 
 inline std::string describe_host_libraries() {
-  if (Lapack<float>::available) return "BLAS, LAPACK";
-  return std::string(Blas<float>::available ? "BLAS, LAPACK" : "BLAS and LAPACK") +
+  if (has_float_lapack) return "BLAS, LAPACK";
+  return std::string(has_float_blas ? "BLAS, LAPACK" : "BLAS and LAPACK") +
          " for double only (one such as OpenBLAS makes float faster)";
 }
 
