@@ -19,6 +19,10 @@ class OutOfMemory : public std::bad_alloc {
   std::runtime_error message_;  // copies without throwing, unlike a string
 };
 
+[[noreturn]] inline void throw_no_room(uword bytes, const char* purpose) {
+  throw OutOfMemory("cannot allocate " + std::to_string(bytes) + " bytes for " + purpose);
+}
+
 [[noreturn]] inline void throw_status(Status status) {
   const std::string message = api().last_error();
   if (status == Status::out_of_memory) throw OutOfMemory(message);

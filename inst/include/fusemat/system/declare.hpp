@@ -5,8 +5,11 @@
 // tests/vendors/declarations.cpp reads the same tables, and holds each row to those headers.
 #pragma once
 
+#include <stdexcept>
+#include <string>
 #include <type_traits>
 
+#include "../abi/errors.hpp"
 #include "shared_library.hpp"
 
 #define FUSEMAT_VENDOR_CONSTANT(Type, name, value, vendors_name) inline constexpr Type name{value};
@@ -32,5 +35,13 @@ struct BothPrecisions : Routines<float>, Routines<double> {
     return *this;
   }
 };
+
+[[noreturn]] inline void throw_failure(const std::string& library, int status, const char* doing,
+                                       bool is_out_of_memory) {
+  const std::string message =
+      library + " failed with status " + std::to_string(status) + " while " + doing;
+  if (is_out_of_memory) throw OutOfMemory(message + ": out of memory");
+  throw std::runtime_error(message);
+}
 
 }  // namespace fusemat::detail

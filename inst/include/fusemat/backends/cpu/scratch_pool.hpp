@@ -43,9 +43,7 @@ class ScratchPool {
  private:
   void grow() {
     void* memory = allocate_host(bytes);
-    if (memory == nullptr) {
-      throw OutOfMemory("cannot allocate " + std::to_string(bytes) + " bytes for tiles");
-    }
+    if (memory == nullptr) throw_no_room(bytes, "tiles");
     add_idle(static_cast<char*>(memory));
     ++n_blocks_;
   }

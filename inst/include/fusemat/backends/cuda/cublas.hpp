@@ -63,10 +63,7 @@ class Cublas final : public VendorProducts {
 
   static void require(cublas::Status status, const char* doing) {
     if (status == cublas::success) return;
-    const std::string message =
-        "cuBLAS failed with status " + std::to_string(status) + " while " + doing;
-    if (status == cublas::allocation_failed) throw OutOfMemory(message + ": out of memory");
-    throw std::runtime_error(message);
+    throw_failure("cuBLAS", status, doing, status == cublas::allocation_failed);
   }
 
   static cublas::Turn flag(bool transposed) {

@@ -24,10 +24,7 @@ namespace fusemat::detail::cuda {
 
 inline void require(cusolver::Status status, const char* doing) {
   if (status == cusolver::success) return;
-  const std::string message =
-      "cuSOLVER failed with status " + std::to_string(status) + " while " + doing;
-  if (status == cusolver::allocation_failed) throw OutOfMemory(message + ": out of memory");
-  throw std::runtime_error(message);
+  throw_failure("cuSOLVER", status, doing, status == cusolver::allocation_failed);
 }
 
 /// A 32-bit count of a workspace can wrap round to a small size that looks sound. The routines that
@@ -155,9 +152,7 @@ class CusolverTask {
     const Workspace integers(device_.pool(), pivot_bytes + sizeof(int));
     work_ = static_cast<T*>(work.memory());
     pivots_ = static_cast<int*>(integers.memory());
-    if (work_ == nullptr || pivots_ == nullptr) {
-      throw OutOfMemory("cannot allocate " + std::to_string(work_bytes) + " bytes for cuSOLVER");
-    }
+    if (work_ == nullptr || pivots_ == nullptr) throw_no_room(work_bytes, "cuSOLVER");
     info_ = pivots_ + pivot_bytes / sizeof(int);
     begin_in_place();
     require(routine(), "decomposing");

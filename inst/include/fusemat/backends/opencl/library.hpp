@@ -71,11 +71,7 @@ inline bool is_out_of_memory(cl::Status status) {
 }
 
 inline void require(cl::Status status, const char* doing) {
-  if (status == cl::success) return;
-  const std::string message =
-      "OpenCL failed with status " + std::to_string(status) + " while " + doing;
-  if (is_out_of_memory(status)) throw OutOfMemory(message + ": out of memory");
-  throw std::runtime_error(message);
+  if (status != cl::success) throw_failure("OpenCL", status, doing, is_out_of_memory(status));
 }
 
 /// Reads a string through one of the `ask_...` functions, given its last three arguments.

@@ -87,10 +87,7 @@ class Queue {
       ledger_.close_batch(failure != cl::success, std::exchange(upload_failed_, false));
     }
     // Never as a lack of memory, which callers would take as a reason to try again.
-    if (failure != cl::success) {
-      throw std::runtime_error("OpenCL failed with status " + std::to_string(failure) +
-                               " while running queued work");
-    }
+    if (failure != cl::success) throw_failure("OpenCL", failure, "running queued work", false);
     require(status, doing);
   }
 

@@ -60,9 +60,7 @@ class DeviceProduct {
     const uword n_parts = thin ? count_parts(std::min(gemm_.k, tree.longest), grouping()) : 0;
     const uword bytes = (first_part_ + n_parts * size_) * size_of(type_);
     const Workspace workspace(device_.pool(), bytes);
-    if (bytes > 0 && workspace.memory() == nullptr) {
-      throw OutOfMemory("cannot allocate " + std::to_string(bytes) + " bytes for partial products");
-    }
+    if (bytes > 0 && workspace.memory() == nullptr) throw_no_room(bytes, "partial products");
     spares_.block.memory = workspace.memory();
     spares_.bytes = bytes;
     if (gemm_.k > tree.longest) begin_in_place();

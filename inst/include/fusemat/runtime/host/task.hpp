@@ -103,7 +103,7 @@ class HostTask {
     size = static_cast<int>(std::clamp<double>(safe, 1, INT_MAX));
     const uword bytes = static_cast<uword>(size) * sizeof(T);
     const std::unique_ptr<void, void (*)(void*)> work(allocate_host(bytes), free_host);
-    if (!work) throw OutOfMemory("cannot allocate " + std::to_string(bytes) + " bytes for LAPACK");
+    if (!work) throw_no_room(bytes, "LAPACK");
     routine(static_cast<T*>(work.get()), &size);
   }
 
