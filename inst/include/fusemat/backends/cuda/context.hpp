@@ -72,18 +72,11 @@ class Context {
     if (is_open()) return handle_;
     const std::lock_guard<std::mutex> lock(mutex_);
     if (is_open()) return handle_;
-    if (handle_ == nullptr) {
-      require(driver().retain_context(&handle_, device_), "opening the device");
-    }
+    if (handle_ == nullptr) handle_ = ask("opening the device", driver().retain_context, device_);
     const Scope scope(handle_);
-    for (cu::Event& event : stretch_ends_) {
-      if (event != nullptr) continue;
-      require(driver().create_event(&event, cu::untimed_event), "making an event");
-    }
+    create_events(stretch_ends_);
     // A stream that neither waits for the work of other CUDA code nor holds it up.
-    cu::Stream stream = nullptr;
-    require(driver().create_stream(&stream, cu::independent_stream), "making a stream");
-    stream_ = stream;
+    stream_ = ask("making a stream", driver().create_stream, cu::independent_stream);
     return handle_;
   }
 

@@ -27,12 +27,11 @@ constexpr cublas::Stored stored_as(Type type) {
 /// Like the products, `solve` returns false, with nothing done, if the work needs another way. Our
 /// math mode keeps full precision: float does not become TF32, and partial sums of 16-bit reals are
 /// not rounded to 16 bits. Those reals go to the tensor cores in any mode but the pedantic one.
-class Cublas final : public VendorProducts {
+class Cublas final : public VendorProducts,
+                     public ToolkitLibrary<cublas::Functions, cublas::Handle, cublas::success> {
  public:
   Cublas(const Toolkit& toolkit, const std::string& nvrtc, Context& context, BufferPool& pool)
-      : library_({toolkit.cublas}, nvrtc), context_(context), starter_(pool) {}
-
-  bool installed() { return library_.get() != nullptr; }
+      : ToolkitLibrary({toolkit.cublas}, nvrtc, pool), context_(context) {}
 
   bool multiply(const Gemm& gemm) override { return multiply_parts(gemm, 1); }
 
@@ -43,11 +42,10 @@ class Cublas final : public VendorProducts {
   }
 
   bool takes_whole(const Gemm& gemm) override {
-    const bool suits = gemm.c.type == Type::f64 ? as_blas_product<double>(gemm).has_value()
-                       : gemm.c.type == Type::f32 || gemm.c.type >= Type::f16
-                           ? as_blas_product<float>(gemm).has_value()
-                           : false;
-    if (!suits || !installed()) return false;
+    if (!is_floating(gemm.c.type) && gemm.c.type < Type::f16) return false;
+    const bool is_double = gemm.c.type == Type::f64;
+    const auto layout = is_double ? as_blas_product<double>(gemm) : as_blas_product<float>(gemm);
+    if (!layout || !installed()) return false;
     const Context::Scope scope(context_, false);
     const std::lock_guard<std::mutex> lock(mutex_);
     return start(scope);
@@ -59,8 +57,6 @@ class Cublas final : public VendorProducts {
   }
 
  private:
-  using Functions = cublas::Functions;
-
   static void require(cublas::Status status, const char* doing) {
     if (status == cublas::success) return;
     throw_failure("cuBLAS", status, doing, status == cublas::allocation_failed);
@@ -70,18 +66,13 @@ class Cublas final : public VendorProducts {
     return transposed ? cublas::turned : cublas::as_it_is;
   }
 
-  /// Whether there is a handle. It belongs to the context that is current when it is made.
+  /// Whether there is a handle.
   bool start(const Context::Scope& scope) {
-    const Functions& functions = *library_.get();
-    if (handle_ == nullptr) {
-      cublas::Handle handle = nullptr;
-      if (!starter_.start([&] { return functions.create(&handle) == cublas::success; }))
-        return false;
-      handle_ = handle;
-    }
+    if (handle_ == nullptr) handle_ = new_handle();
+    if (handle_ == nullptr) return false;
     if (!is_set_up_) {
-      require(functions.set_stream(handle_, scope.stream()), "starting");
-      require(functions.set_math(handle_, cublas::adds_in_float), "starting");
+      require(functions_->set_stream(handle_, scope.stream()), "starting");
+      require(functions_->set_math(handle_, cublas::adds_in_float), "starting");
     }
     is_set_up_ = true;
     return true;
@@ -93,7 +84,7 @@ class Cublas final : public VendorProducts {
     const Context::Scope scope(context_);
     const std::lock_guard<std::mutex> lock(mutex_);
     if (!start(scope)) return false;
-    require(routine(library_.get()->routines.in<T>()), doing);
+    require(routine(functions_->routines.in<T>()), doing);
     context_.keep_pace(scope, cost);
     return true;
   }
@@ -101,37 +92,36 @@ class Cublas final : public VendorProducts {
   template <class T>
   bool multiply(const Gemm& gemm, uword n_parts) {
     const auto layout = as_blas_product<T>(gemm);
+    if (!layout) return false;
     const uword cost = Pace::cost_of_product(gemm.m, gemm.n, gemm.k * n_parts);
-    return layout && call<T>("multiplying", cost, [&](const cublas::Routines<T>& routines) {
-             const auto first = [](const Operand& x) {
-               return static_cast<T*>(x.buffer->block.memory) + x.offset;
-             };
-             const auto [m, n, k, a, b, c] = *layout;
-             const T* alpha = static_cast<const T*>(gemm.alpha.data);
-             const T beta = gemm.accumulate ? 1 : 0;
-             begin_in_place();  // a call may be several kernels
-             if (n_parts > 1) {
-               const auto step = [](uword elements) { return static_cast<sword>(elements); };
-               return routines.gemm_batch(
-                   handle_, flag(a.transposed), flag(b.transposed), m, n, k, alpha, first(gemm.a),
-                   a.leading, step(gemm.k * gemm.a.col_step), first(gemm.b), b.leading,
-                   step(gemm.k * gemm.b.row_step), &beta, first(gemm.c), c.leading,
-                   step(gemm.m * gemm.n), static_cast<int>(n_parts));
-             }
-             if (const auto v = layout->as_gemv()) {
-               return routines.gemv(handle_, flag(v->transposed), v->rows, v->cols, alpha,
-                                    first(v->swapped ? gemm.b : gemm.a), v->leading,
-                                    first(v->swapped ? gemm.a : gemm.b), v->x_step, &beta,
-                                    first(gemm.c), v->y_step);
-             }
-             if (gemm.fill_lower != nullptr) {
-               return routines.syrk(handle_, cublas::upper, flag(a.transposed), n, k, alpha,
-                                    first(gemm.a), a.leading, &beta, first(gemm.c), c.leading);
-             }
-             return routines.gemm(handle_, flag(a.transposed), flag(b.transposed), m, n, k, alpha,
-                                  first(gemm.a), a.leading, first(gemm.b), b.leading, &beta,
-                                  first(gemm.c), c.leading);
-           });
+    return call<T>("multiplying", cost, [&](const cublas::Routines<T>& routines) {
+      const auto first = [](const Operand& x) { return static_cast<T*>(memory_of(x)) + x.offset; };
+      const auto [m, n, k, a, b, c] = *layout;
+      const T* alpha = static_cast<const T*>(gemm.alpha.data);
+      const T beta = gemm.accumulate ? 1 : 0;
+      begin_in_place();  // a call may be several kernels
+      if (n_parts > 1) {
+        const auto step = [](uword elements) { return static_cast<sword>(elements); };
+        return routines.gemm_batch(handle_, flag(a.transposed), flag(b.transposed), m, n, k, alpha,
+                                   first(gemm.a), a.leading, step(gemm.k * gemm.a.col_step),
+                                   first(gemm.b), b.leading, step(gemm.k * gemm.b.row_step), &beta,
+                                   first(gemm.c), c.leading, step(gemm.m * gemm.n),
+                                   static_cast<int>(n_parts));
+      }
+      if (const auto v = layout->as_gemv()) {
+        return routines.gemv(handle_, flag(v->transposed), v->rows, v->cols, alpha,
+                             first(v->swapped ? gemm.b : gemm.a), v->leading,
+                             first(v->swapped ? gemm.a : gemm.b), v->x_step, &beta, first(gemm.c),
+                             v->y_step);
+      }
+      if (gemm.fill_lower != nullptr) {
+        return routines.syrk(handle_, cublas::upper, flag(a.transposed), n, k, alpha, first(gemm.a),
+                             a.leading, &beta, first(gemm.c), c.leading);
+      }
+      return routines.gemm(handle_, flag(a.transposed), flag(b.transposed), m, n, k, alpha,
+                           first(gemm.a), a.leading, first(gemm.b), b.leading, &beta, first(gemm.c),
+                           c.leading);
+    });
   }
 
   /// The products are exact in float, and are added in it.
@@ -140,16 +130,16 @@ class Cublas final : public VendorProducts {
     const uword cost = Pace::cost_of_product(gemm.m, gemm.n, gemm.k);
     return call<float>("multiplying", cost, [&](const auto& /*routines*/) {
       const auto first = [](const Operand& x) {
-        return static_cast<char*>(x.buffer->block.memory) + x.offset * size_of(x.type);
+        return static_cast<char*>(memory_of(x)) + x.offset * size_of(x.type);
       };
       const auto [m, n, k, a, b, c] = layout;
       const cublas::Stored stored = stored_as(gemm.a.type);
       const float beta = gemm.accumulate ? 1 : 0;
       begin_in_place();
-      return library_.get()->mixed_gemm(handle_, flag(a.transposed), flag(b.transposed), m, n, k,
-                                        static_cast<const float*>(gemm.alpha.data), first(gemm.a),
-                                        stored, a.leading, first(gemm.b), stored, b.leading, &beta,
-                                        first(gemm.c), stored_as(gemm.c.type), c.leading);
+      return functions_->mixed_gemm(handle_, flag(a.transposed), flag(b.transposed), m, n, k,
+                                    static_cast<const float*>(gemm.alpha.data), first(gemm.a),
+                                    stored, a.leading, first(gemm.b), stored, b.leading, &beta,
+                                    first(gemm.c), stored_as(gemm.c.type), c.leading);
     });
   }
 
@@ -167,11 +157,7 @@ class Cublas final : public VendorProducts {
     });
   }
 
-  ToolkitLibrary<Functions> library_;
   Context& context_;
-  Starter starter_;
-  std::mutex mutex_;
-  cublas::Handle handle_ = nullptr;
   bool is_set_up_ = false;
 };
 

@@ -186,27 +186,23 @@ class CusolverTask {
   int* info_ = nullptr;
 };
 
-class Cusolver {
+class Cusolver : public ToolkitLibrary<cusolver::Functions, cusolver::Handle, cusolver::success> {
  public:
   Cusolver(const Toolkit& toolkit, const std::string& nvrtc, BufferPool& pool)
-      : library_(
+      : ToolkitLibrary(
             {toolkit.cublas, toolkit.for_cusolver[0], toolkit.for_cusolver[1], toolkit.cusolver},
-            nvrtc),
-        starter_(pool) {}
-
-  bool installed() { return library_.get() != nullptr; }
+            nvrtc, pool) {}
 
   Outcome run(Context& context, Device& device, const Task& task) {
     if (!fits_32_bits(task) || may_miscount_workspace(task) || !installed())
       return Outcome::declined;
-    const cusolver::Functions& functions = *library_.get();
+    const cusolver::Functions& functions = *functions_;
     const Context::Scope scope(context);
     const std::lock_guard<std::mutex> lock(mutex_);
     if (handle_ == nullptr) {
       // Toolkits 11 and 12 give the library one name, so it may be too new for the driver.
-      cusolver::Handle handle = nullptr;
-      const auto create = [&] { return functions.create(&handle) == cusolver::success; };
-      if (!starter_.start(create)) return Outcome::declined;
+      cusolver::Handle handle = new_handle();
+      if (handle == nullptr) return Outcome::declined;
       require(functions.create_options(&options_), "starting");
       require(functions.set_stream(handle, scope.stream()), "starting");
       handle_ = handle;
@@ -217,10 +213,6 @@ class Cusolver {
   }
 
  private:
-  ToolkitLibrary<cusolver::Functions> library_;
-  Starter starter_;
-  std::mutex mutex_;
-  cusolver::Handle handle_ = nullptr;
   cusolver::Options options_ = nullptr;
 };
 

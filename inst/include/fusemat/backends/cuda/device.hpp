@@ -136,10 +136,8 @@ class CudaDevice final : public KernelDevice {
  private:
   static Description describe(cu::DeviceId id) {
     char name[256] = "";
-    std::size_t memory = 0;
     require(driver().device_name(name, sizeof name - 1, id), "describing a device");
-    require(driver().total_memory(&memory, id), "describing a device");
-    return {name, "gpu shape", memory, true, true};
+    return {name, "gpu shape", ask("describing a device", driver().total_memory, id), true, true};
   }
 
   static Limits limits(cu::DeviceId id) {
@@ -156,9 +154,7 @@ class CudaDevice final : public KernelDevice {
 
   /// All but the source that a compiled kernel depends on.
   std::string identity() const {
-    int version = 0;
-    require(driver().version(&version), "reading the driver's version");
-    std::string text = std::string(info().name) + "\ndriver " + std::to_string(version) +
+    std::string text = std::string(info().name) + "\ndriver " + std::to_string(driver_version()) +
                        "\nNVRTC " + compiler_.nvrtc.version() + "\n" + compiler_.target.name();
     for (const char* option : Nvrtc::fixed_options) (text += " ") += option;
     return text + "\n";
@@ -170,21 +166,19 @@ class CudaDevice final : public KernelDevice {
     const std::string key = identity() + source;
     const std::string kept = services().disk.read(key);
     cu::Module module = nullptr;
-    cu::Kernel function = nullptr;
-    int max_group_size = 0;
     const bool from_disk =
         !kept.empty() && driver().load_module(&module, kept.c_str()) == cu::success;
     if (!from_disk) {
       announce_compile(text);
       const Nvrtc::Output code = compiler_.nvrtc.compile(source, compiler_.target);
       const std::string& binary = compiler_.target.is_cubin ? code.cubin : code.ptx;
-      require(driver().load_module(&module, binary.c_str()), "loading a kernel");
+      module = ask("loading a kernel", driver().load_module, binary.c_str());
       services().disk.write(key, binary);
     }
-    require(driver().find_kernel(&function, module, text.name), "loading a kernel");
-    require(driver().ask_kernel(&max_group_size, cu::largest_kernel_block, function),
-            "describing a kernel");
-    return {function, static_cast<uword>(max_group_size), from_disk};
+    cu::Kernel kernel = ask("loading a kernel", driver().find_kernel, module, text.name);
+    const uword max_group_size =
+        ask("describing a kernel", driver().ask_kernel, cu::largest_kernel_block, kernel);
+    return {kernel, max_group_size, from_disk};
   }
 
   /// The grid is one-dimensional, since its other sides end at 65,535.

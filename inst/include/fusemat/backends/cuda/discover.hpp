@@ -52,8 +52,8 @@ inline Discovery discover(const Services& services) {
   cu::Status started = cu::success;
   try {
     require(started = driver().start(0), "starting");
-    require(driver().version(&version), "reading the driver's version");
-    require(driver().count_devices(&count), "counting devices");
+    version = driver_version();
+    count = ask("counting devices", driver().count_devices);
     if (count == 0) throw std::runtime_error("it has no device");
   } catch (const std::runtime_error& error) {
     found.problem = std::string("no NVIDIA driver with a GPU was found (") + error.what() + ")";
@@ -69,8 +69,7 @@ inline Discovery discover(const Services& services) {
   for (int index = 0; index < count; ++index) {
     const Toolkit* wanted = nullptr;
     try {
-      cu::DeviceId id = 0;
-      require(driver().device_at(&id, index), "finding a device");
+      const cu::DeviceId id = ask("finding a device", driver().device_at, index);
       const int architecture =
           10 * attribute(id, cu::major_capability) + attribute(id, cu::minor_capability);
       found.devices.push_back(std::make_unique<CudaDevice>(

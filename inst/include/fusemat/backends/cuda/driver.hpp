@@ -30,10 +30,25 @@ inline void require(cu::Status status, const char* doing) {
 
 inline cu::Address address(void* memory) { return reinterpret_cast<cu::Address>(memory); }
 
+/// What a function of the driver leaves in its first argument.
+template <class T, class... Parameters, class... Arguments>
+T ask(const char* doing, cu::Status (*function)(T*, Parameters...), Arguments... arguments) {
+  T answer{};
+  require(function(&answer, arguments...), doing);
+  return answer;
+}
+
 inline int attribute(cu::DeviceId device, cu::DeviceKey key) {
-  int value = 0;
-  require(driver().ask_device(&value, key, device), "describing a device");
-  return value;
+  return ask("describing a device", driver().ask_device, key, device);
+}
+
+inline int driver_version() { return ask("reading the driver's version", driver().version); }
+
+/// Makes those that are not there yet.
+inline void create_events(cu::Event (&events)[2]) {
+  for (cu::Event& event : events) {
+    if (event == nullptr) event = ask("making an event", driver().create_event, cu::untimed_event);
+  }
 }
 
 }  // namespace fusemat::detail::cuda

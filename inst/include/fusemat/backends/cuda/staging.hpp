@@ -26,10 +26,7 @@ class CudaStaging final : public Staging {
  private:
   void* pin(uword bytes) override {
     const Context::Scope scope(context_);
-    for (cu::Event& event : marks_) {
-      if (event != nullptr) continue;
-      require(driver().create_event(&event, cu::untimed_event), "making an event");
-    }
+    create_events(marks_);
     void* memory = nullptr;
     return driver().allocate_pinned(&memory, bytes) == cu::success ? memory : nullptr;
   }
