@@ -80,10 +80,8 @@ class OpenclDevice final : public KernelDevice {
 
   void upload(void* memory, uword offset, const void* from, uword bytes) override {
     if (!simulated_) return write(memory, offset, from, bytes);
-    std::size_t size = 0;
-    require(driver().ask_memory(static_cast<cl::Memory>(memory), cl::buffer_bytes, sizeof size,
-                                &size, nullptr),
-            "uploading");
+    const auto size = query_value<std::size_t>("uploading", driver().ask_memory,
+                                               static_cast<cl::Memory>(memory), cl::buffer_bytes);
     std::vector<char> whole(size);
     download(memory, 0, whole.data(), size);
     std::memcpy(whole.data() + offset, from, bytes);
@@ -151,11 +149,8 @@ class OpenclDevice final : public KernelDevice {
 
  private:
   static void* host_memory(void* memory) {
-    void* host = nullptr;
-    require(driver().ask_memory(static_cast<cl::Memory>(memory), cl::host_address, sizeof host,
-                                &host, nullptr),
-            "finding a buffer's memory");
-    return host;
+    return query_value<void*>("finding a buffer's memory", driver().ask_memory,
+                              static_cast<cl::Memory>(memory), cl::host_address);
   }
   static void* host_memory(const Buffer& buffer) { return host_memory(buffer.block.memory); }
 

@@ -38,12 +38,12 @@ inline bool gpu_shape_forced() {
 }
 
 /// Calls one of the `list_...` functions. An error there means that there are none.
-template <class Id, class Query>
-std::vector<Id> query_ids(const Query& query) {
+template <class Id, class List, class... Arguments>
+std::vector<Id> query_ids(List list, Arguments... arguments) {
   cl::Count count = 0;
-  if (query(0, nullptr, &count) != cl::success || count == 0) return {};
+  if (list(arguments..., 0, nullptr, &count) != cl::success || count == 0) return {};
   std::vector<Id> ids(count);
-  if (query(count, ids.data(), nullptr) != cl::success) return {};
+  if (list(arguments..., count, ids.data(), nullptr) != cl::success) return {};
   return ids;
 }
 
@@ -75,10 +75,7 @@ inline std::vector<cl::DeviceId> adopt(const cl::Functions& functions) {
   chosen_functions = new cl::Functions(functions);  // never destroyed: see `Table::runtime`
   std::vector<cl::DeviceId> ids;
   for (cl::Platform platform : query_ids<cl::Platform>(driver().list_platforms)) {
-    const auto own =
-        query_ids<cl::DeviceId>([&](cl::Count size, cl::DeviceId* to, cl::Count* count) {
-          return driver().list_devices(platform, cl::all_devices, size, to, count);
-        });
+    const auto own = query_ids<cl::DeviceId>(driver().list_devices, platform, cl::all_devices);
     ids.insert(ids.end(), own.begin(), own.end());
   }
   return ids;

@@ -74,27 +74,31 @@ inline void require(cl::Status status, const char* doing) {
   if (status != cl::success) throw_failure("OpenCL", status, doing, is_out_of_memory(status));
 }
 
-/// Reads a string through one of the `ask_...` functions, given its last three arguments.
-template <class Query>
-std::string query_text(const Query& query) {
+/// Reads a string through one of the `ask_...` functions, given all but its last three arguments.
+template <class Ask, class... Arguments>
+std::string query_text(Ask ask, Arguments... arguments) {
   std::size_t size = 0;
-  require(query(0, nullptr, &size), "reading a description");
+  require(ask(arguments..., 0, nullptr, &size), "reading a description");
   std::string text(size, '\0');
-  require(query(size, text.data(), nullptr), "reading a description");
+  require(ask(arguments..., size, text.data(), nullptr), "reading a description");
   return text.substr(0, text.find('\0'));
 }
 
+/// The same for a number or an address.
+template <class T, class Ask, class... Arguments>
+T query_value(const char* doing, Ask ask, Arguments... arguments) {
+  T value{};
+  require(ask(arguments..., sizeof value, &value, nullptr), doing);
+  return value;
+}
+
 inline std::string device_text(cl::DeviceId device, cl::Key key) {
-  return query_text([&](std::size_t size, void* to, std::size_t* needed) {
-    return driver().ask_device(device, key, size, to, needed);
-  });
+  return query_text(driver().ask_device, device, key);
 }
 
 template <class T>
 T device_value(cl::DeviceId device, cl::Key key) {
-  T value{};
-  require(driver().ask_device(device, key, sizeof value, &value, nullptr), "describing a device");
-  return value;
+  return query_value<T>("describing a device", driver().ask_device, device, key);
 }
 
 }  // namespace fusemat::detail::opencl

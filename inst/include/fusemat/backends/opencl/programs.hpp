@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <map>
 #include <memory>
 #include <mutex>
 #include <stdexcept>
@@ -36,13 +37,12 @@ class Programs {
     cl::Status status = cl::success;
     cl::Kernel kernel = driver().create_kernel(program.get(), name, &status);
     require(status, "loading a kernel");
-    std::size_t max_group_size = 0;
-    require(driver().ask_kernel(kernel, queue_.device(), cl::largest_kernel_group,
-                                sizeof max_group_size, &max_group_size, nullptr),
-            "describing a kernel");
+    const auto max_group_size =
+        query_value<std::size_t>("describing a kernel", driver().ask_kernel, kernel,
+                                 queue_.device(), cl::largest_kernel_group);
     if (!key.empty() && !from_disk) {
       const std::lock_guard<std::mutex> lock(mutex_);
-      unsaved_.push_back({kernel, program.get(), key});
+      unsaved_[kernel] = {program.get(), key};
     }
     return {kernel, max_group_size, from_disk};
   }
@@ -50,13 +50,11 @@ class Programs {
   /// Saves a new kernel once it has run, since PoCL makes its machine code only then.
   void keep_after_launch(cl::Kernel kernel) {
     const std::lock_guard<std::mutex> lock(mutex_);
-    for (Unsaved& each : unsaved_) {
-      if (each.kernel != kernel) continue;
-      driver().finish(queue_.get());
-      disk_.write(each.key, binary_of(each.program));
-      std::swap(each, unsaved_.back());
-      return unsaved_.pop_back();
-    }
+    const auto found = unsaved_.find(kernel);
+    if (found == unsaved_.end()) return;
+    driver().finish(queue_.get());
+    disk_.write(found->second.key, binary_of(found->second.program));
+    unsaved_.erase(found);
   }
 
  private:
@@ -66,7 +64,6 @@ class Programs {
   using Program = std::unique_ptr<std::remove_pointer_t<cl::Program>, Release>;
 
   struct Unsaved {
-    cl::Kernel kernel;
     cl::Program program;  // lives as long as the kernel
     std::string key;
   };
@@ -121,11 +118,9 @@ class Programs {
     require(status, "reading kernel source");
     status = finish(program);
     if (status == cl::build_failed) {
-      throw std::runtime_error("the OpenCL driver could not compile a kernel:\n" +
-                               query_text([&](std::size_t size, void* to, std::size_t* needed) {
-                                 return driver().ask_build(program.get(), queue_.device(),
-                                                           cl::build_log, size, to, needed);
-                               }));
+      const std::string log =
+          query_text(driver().ask_build, program.get(), queue_.device(), cl::build_log);
+      throw std::runtime_error("the OpenCL driver could not compile a kernel:\n" + log);
     }
     require(status, "compiling a kernel");
     return program;
@@ -158,7 +153,7 @@ class Programs {
   const DiskCache& disk_;
   bool simulated_;
   std::mutex mutex_;
-  std::vector<Unsaved> unsaved_;
+  std::map<cl::Kernel, Unsaved> unsaved_;
 };
 
 }  // namespace fusemat::detail::opencl
