@@ -24,14 +24,9 @@ struct Counters {
     }
   }
 
-  void read(Stats& to) const {
-    to.kernels_launched = kernels_launched;
-    to.kernels_compiled = kernels_compiled;
-    to.bytes_uploaded = bytes_uploaded;
-    to.bytes_downloaded = bytes_downloaded;
-    to.bytes_in_use = bytes_in_use;
-    to.bytes_peak = bytes_peak;
-    to.waits = waits;
+  Stats read() const {
+    return {kernels_launched, kernels_compiled, bytes_uploaded, bytes_downloaded,
+            bytes_in_use,     bytes_peak,       waits};
   }
 };
 

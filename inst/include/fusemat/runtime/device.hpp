@@ -41,13 +41,15 @@ class Device : public Allocator {
  public:
   struct Description {
     std::string name;
-    std::string kernels;
+    const char* kernels;
     uword memory;
     bool is_gpu;
     bool has_double;
   };
 
-  explicit Device(Description description) : description_(std::move(description)) {}
+  explicit Device(Description own)
+      : name_(std::move(own.name)), info_{"",         "",         name_.c_str(), own.kernels,
+                                          own.memory, own.is_gpu, own.has_double} {}
 
   /// The most bytes that the driver gives at once, however many are free.
   virtual uword largest_buffer() const { return ~uword{0}; }
@@ -95,7 +97,7 @@ class Device : public Allocator {
   virtual void run(const Routine& routine, const Call& call) = 0;
 
   /// Whether it works in the host's memory, and `run` takes a routine's host loops.
-  virtual bool runs_host_code() = 0;
+  virtual bool runs_host_code() { return is_host(); }
 
   virtual bool has_gpu_shape() const { return false; }
 
@@ -118,12 +120,10 @@ class Device : public Allocator {
 
   void identify(const char* backend, std::string id) {
     id_ = std::move(id);
-    const Description& own = description_;
-    info_ = {id_.c_str(), backend,    own.name.c_str(), own.kernels.c_str(),
-             own.memory,  own.is_gpu, own.has_double};
+    info_.id = id_.c_str();
+    info_.backend = backend;
   }
 
-  bool is_gpu() const { return description_.is_gpu; }
   const DeviceInfo& info() const { return info_; }
   BufferPool& pool() { return pool_; }
 
@@ -133,9 +133,9 @@ class Device : public Allocator {
  private:
   std::logic_error no_groups() const { return std::logic_error(id_ + " has no work-groups"); }
 
-  Description description_;
+  std::string name_;
   std::string id_;
-  DeviceInfo info_{};
+  DeviceInfo info_;
   BufferPool pool_{*this};
   Ledger ledger_;
 };

@@ -16,20 +16,20 @@
 
 namespace fusemat::detail {
 
+inline void require_usable(const Device& device) {
+  if (!device.usable()) throw std::runtime_error(parents_device);
+}
+
 /// Its message is made apart, so that the checks themselves are a few instructions.
 [[noreturn]] FUSEMAT_RARE inline void refuse_operand(const Buffer& buffer, const Device& device) {
   const char* const own = buffer.device->info().id;
-  if (!buffer.device->usable()) throw std::runtime_error(parents_device);
+  require_usable(*buffer.device);
   if (buffer.is_lost()) {
     throw std::runtime_error(std::string("this matrix was being written when work failed on ") +
                              own + ": compute it again");
   }
   throw std::invalid_argument(std::string("operands are on two devices, ") + device.info().id +
                               " and " + own);
-}
-
-inline void require_usable(const Device& device) {
-  if (!device.usable()) throw std::runtime_error(parents_device);
 }
 
 inline void require_sound(const Buffer& buffer, const Device& device) {

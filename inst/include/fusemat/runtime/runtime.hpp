@@ -100,14 +100,14 @@ class Runtime {
     Request request(*buffer.device);
     request.only_uploads();
     add_target(request, buffer, from.bytes);
-    Transfers(request, buffer, offset, threads_).upload(from);
+    move_to_device(request, buffer, offset, from, threads_);
     counters_.bytes_uploaded += from.bytes;
   }
 
   void download(Buffer& buffer, uword offset, const HostData& to) {
     Request request(*buffer.device);
     request.reads(&buffer);
-    Transfers(request, buffer, offset, threads_).download(to);
+    move_to_host(request, buffer, offset, to, threads_);
     request.reads(&buffer);  // another thread's wait may have been told of the failure
     counters_.bytes_downloaded += to.bytes;
   }

@@ -61,7 +61,7 @@ class Table {
     };
     table.has_gpu_shape = [](const Device* device) { return device->has_gpu_shape(); };
     table.synchronise = [] { return call([](Runtime& self) { self.synchronise(); }); };
-    table.stats = [](Stats* stats) { counters.read(*stats); };
+    table.stats = [](Stats* stats) { *stats = counters.read(); };
 
     table.allocate = [](Device* device, Type type, uword n_elem, Buffer** buffer) {
       return call([&](Runtime& self) { *buffer = self.allocate(*device, type, n_elem); });

@@ -13,72 +13,60 @@
 
 namespace fusemat::detail {
 
-class Transfers {
- public:
-  /// The request has checked the buffer.
-  Transfers(Request& request, const Buffer& buffer, uword offset, ThreadPool& threads)
-      : request_(request),
-        device_(*buffer.device),
-        memory_(buffer.block.memory),
-        offset_(offset),
-        threads_(threads) {}
+/// Loops over the elements of a matrix on the host come this way.
+inline bool is_one_number(const Buffer& buffer, const HostData& data) {
+  return data.bytes <= sizeof(uword) && data.memory != nullptr && buffer.device->is_host();
+}
 
-  void upload(const HostData& from) {
-    if (is_one_number(from)) {
-      return request_.transfer([&] { std::memcpy(host_place(), from.memory, from.bytes); });
-    }
-    if (Staging* staging = ready_staging()) {
-      return request_.run(
-          [&] { staging->upload(threads_, memory_, offset_, from, begin_in_place); });
-    }
-    request_.transfer([&] { move_and_wait(from, true); });
+inline Staging* ready_staging(Device& device) {
+  Staging* staging = device.staging();
+  return staging != nullptr && staging->is_ready() ? staging : nullptr;
+}
+
+inline void move_and_wait(const Buffer& buffer, uword offset, const HostData& data, bool up,
+                          ThreadPool& threads) {
+  Device& device = *buffer.device;
+  void* memory = buffer.block.memory;
+  if (data.memory != nullptr) {
+    return up ? device.upload(memory, offset, data.memory, data.bytes)
+              : device.download(memory, offset, data.memory, data.bytes);
   }
-
-  /// A short download has nothing to overlap.
-  void download(const HostData& to) {
-    if (is_one_number(to)) return static_cast<void>(std::memcpy(to.memory, host_place(), to.bytes));
-    Staging* staging = to.bytes > 65536 ? ready_staging() : nullptr;
-    request_.transfer([&] {
-      staging != nullptr ? staging->download(threads_, memory_, offset_, to)
-                         : move_and_wait(to, false);
-    });
+  if (void* own = device.open_to_host(memory)) {
+    return data.move(threads, up, static_cast<char*>(own) + offset, 0, data.bytes);
   }
-
- private:
-  /// Loops over the elements of a matrix on the host come this way.
-  bool is_one_number(const HostData& data) const {
-    return data.bytes <= sizeof(uword) && data.memory != nullptr && device_.is_host();
+  std::vector<char> piece(std::min(data.bytes, Staging::half_bytes));
+  for (uword done = 0; done < data.bytes; done += piece.size()) {
+    const uword n = std::min<uword>(piece.size(), data.bytes - done);
+    if (!up) device.download(memory, offset + done, piece.data(), n);
+    data.move(threads, up, piece.data(), done, n);
+    if (up) device.upload(memory, offset + done, piece.data(), n);
   }
+}
 
-  char* host_place() const { return static_cast<char*>(memory_) + offset_; }
-
-  Staging* ready_staging() {
-    Staging* staging = device_.staging();
-    return staging != nullptr && staging->is_ready() ? staging : nullptr;
+/// In both directions, the request has checked the buffer.
+inline void move_to_device(Request& request, const Buffer& buffer, uword offset,
+                           const HostData& from, ThreadPool& threads) {
+  auto* memory = static_cast<char*>(buffer.block.memory);
+  if (is_one_number(buffer, from)) {
+    request.transfer([&] { std::memcpy(memory + offset, from.memory, from.bytes); });
+  } else if (Staging* staging = ready_staging(*buffer.device)) {
+    request.run([&] { staging->upload(threads, memory, offset, from, begin_in_place); });
+  } else {
+    request.transfer([&] { move_and_wait(buffer, offset, from, true, threads); });
   }
+}
 
-  void move_and_wait(const HostData& data, bool up) {
-    if (data.memory != nullptr) {
-      return up ? device_.upload(memory_, offset_, data.memory, data.bytes)
-                : device_.download(memory_, offset_, data.memory, data.bytes);
-    }
-    if (void* own = device_.open_to_host(memory_)) {
-      return data.move(threads_, up, static_cast<char*>(own) + offset_, 0, data.bytes);
-    }
-    std::vector<char> piece(std::min(data.bytes, Staging::half_bytes));
-    for (uword done = 0; done < data.bytes; done += piece.size()) {
-      const uword n = std::min<uword>(piece.size(), data.bytes - done);
-      if (!up) device_.download(memory_, offset_ + done, piece.data(), n);
-      data.move(threads_, up, piece.data(), done, n);
-      if (up) device_.upload(memory_, offset_ + done, piece.data(), n);
-    }
+/// A short download has nothing to overlap.
+inline void move_to_host(Request& request, const Buffer& buffer, uword offset, const HostData& to,
+                         ThreadPool& threads) {
+  auto* memory = static_cast<char*>(buffer.block.memory);
+  if (is_one_number(buffer, to)) {
+    std::memcpy(to.memory, memory + offset, to.bytes);
+  } else if (Staging* staging = to.bytes > 65536 ? ready_staging(*buffer.device) : nullptr) {
+    request.transfer([&] { staging->download(threads, memory, offset, to); });
+  } else {
+    request.transfer([&] { move_and_wait(buffer, offset, to, false, threads); });
   }
-
-  Request& request_;
-  Device& device_;
-  void* memory_;
-  uword offset_;
-  ThreadPool& threads_;
-};
+}
 
 }  // namespace fusemat::detail

@@ -58,8 +58,7 @@ class ForkWatch {
 
   /// Comes before every call to a driver.
   void require_same_process() const {
-    if (!forked()) return;
-    throw std::runtime_error(parents_device);
+    if (forked()) throw std::runtime_error(parents_device);
   }
 
  private:

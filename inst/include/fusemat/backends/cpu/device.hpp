@@ -126,8 +126,6 @@ class HostDevice final : public Device {
               [](const Buffer& buffer) { return buffer.block.memory; });
   }
 
-  bool runs_host_code() override { return true; }
-
   void wait() override {}
 
   std::string libraries() override { return describe_host_libraries(); }

@@ -4,7 +4,7 @@
 #include <cstring>
 #include <memory>
 #include <mutex>
-#include <string>
+#include <vector>
 
 #include "../../abi/api.hpp"
 #include "../../abi/errors.hpp"
@@ -21,16 +21,16 @@ class ScratchPool {
     ScratchPool* pool;
     void operator()(char* memory) const {
       const std::lock_guard<std::mutex> lock(pool->mutex_);
-      pool->add_idle(memory);
+      pool->idle_.push_back(memory);
     }
   };
   using Loan = std::unique_ptr<char, GiveBack>;
 
   Loan take() {
     const std::lock_guard<std::mutex> lock(mutex_);
-    if (idle_ == nullptr) grow();
-    char* memory = idle_;
-    std::memcpy(&idle_, memory, sizeof idle_);
+    if (idle_.empty()) grow();
+    char* memory = idle_.back();
+    idle_.pop_back();
     return Loan(memory, {this});
   }
 
@@ -42,19 +42,15 @@ class ScratchPool {
 
  private:
   void grow() {
+    idle_.reserve(n_blocks_ + 1);  // so that giving back cannot fail
     void* memory = allocate_host(bytes);
     if (memory == nullptr) throw_no_room(bytes, "tiles");
-    add_idle(static_cast<char*>(memory));
+    idle_.push_back(static_cast<char*>(memory));
     ++n_blocks_;
   }
 
-  void add_idle(char* memory) {
-    std::memcpy(memory, &idle_, sizeof idle_);
-    idle_ = memory;
-  }
-
   std::mutex mutex_;
-  char* idle_ = nullptr;  // each idle block begins with the address of the next
+  std::vector<char*> idle_;
   uword n_blocks_ = 0;
 };
 

@@ -36,10 +36,9 @@ class OpenclDevice final : public KernelDevice {
       : KernelDevice(describe(id, shape), shape, limits(id),
                      device_value<cl::Count>(id, cl::compute_units), services),
         queue_(id, ledger(), services.counters),
-        threads_(services.threads),
         largest_buffer_(device_value<std::uint64_t>(id, cl::largest_buffer)),
         is_processor_(device_value<cl::Bits>(id, cl::device_type) == cl::processors),
-        has_own_memory_(is_gpu() && device_value<cl::Truth>(id, cl::shares_host_memory) == 0),
+        has_own_memory_(info().is_gpu && device_value<cl::Truth>(id, cl::shares_host_memory) == 0),
         simulated_(device_text(id, cl::device_name) == "Oclgrind Simulator") {}
 
   uword largest_buffer() const override { return largest_buffer_; }
@@ -97,7 +96,7 @@ class OpenclDevice final : public KernelDevice {
   Staging* staging() override { return has_gpu_shape() && !simulated_ ? &staging_ : nullptr; }
 
   void* open_to_host(void* memory) override {
-    if (!shares_host_memory()) return nullptr;
+    if (!runs_host_code()) return nullptr;
     wait();
     return host_memory(memory);
   }
@@ -112,27 +111,41 @@ class OpenclDevice final : public KernelDevice {
   }
 
   void multiply(const Gemm& gemm) override {
-    if (shares_host_memory()) {
-      wait();
-      multiply_on_host(gemm, host_memory(*gemm.a.buffer), host_memory(*gemm.b.buffer),
-                       host_memory(*gemm.c.buffer), threads_);
-    } else {
-      DeviceProduct(*this, clblast_, gemm).run();
-    }
+    if (!runs_host_code()) return DeviceProduct(*this, clblast_, gemm).run();
+    wait();
+    multiply_on_host(gemm, host_memory(*gemm.a.buffer), host_memory(*gemm.b.buffer),
+                     host_memory(*gemm.c.buffer), services().threads);
   }
 
-  bool runs_host_code() override { return shares_host_memory(); }
+  /// Whether the driver works in the memory that we gave it, so that the host's code needs no
+  /// mapping, which takes as long as a small product. OpenCL would allow it to keep a copy.
+  bool runs_host_code() override {
+    if (shape() == KernelShape::gpu) return false;
+    if (sharing_ == Sharing::unknown) {
+      const auto release = [this](void* memory) { free(memory); };
+      const std::unique_ptr<void, decltype(release)> probe(allocate(host_alignment), release);
+      if (!probe) throw OutOfMemory("cannot allocate a few bytes on " + std::string(info().id));
+      char& seen = *static_cast<char*>(host_memory(probe.get()));
+      char value = 1;
+      seen = 0;
+      write(probe.get(), 0, &value, 1);
+      ++seen;
+      download(probe.get(), 0, &value, 1);
+      sharing_ = value == 2 ? Sharing::yes : Sharing::no;
+    }
+    return sharing_ == Sharing::yes;
+  }
 
   /// The runtime has waited for the queue if the routine is to run on the host.
   void run(const Routine& routine, const Call& call) override {
-    if (!shares_host_memory()) return KernelDevice::run(routine, call);
+    if (!runs_host_code()) return KernelDevice::run(routine, call);
     static const Isa isa = chosen_isa();
-    run_units(routine, call, isa, threads_,
+    run_units(routine, call, isa, services().threads,
               [](const Buffer& buffer) { return host_memory(buffer); });
   }
 
   Outcome perform(const Task& task) override {
-    if (!shares_host_memory()) return Outcome::declined;
+    if (!runs_host_code()) return Outcome::declined;
     wait();
     return run_on_host(task, [&](const Buffer& buffer) { return host_memory(buffer); });
   }
@@ -153,25 +166,6 @@ class OpenclDevice final : public KernelDevice {
                               static_cast<cl::Memory>(memory), cl::host_address);
   }
   static void* host_memory(const Buffer& buffer) { return host_memory(buffer.block.memory); }
-
-  /// Whether the driver works in the memory that we gave it, so that the host's code needs no
-  /// mapping, which takes as long as a small product. OpenCL would allow it to keep a copy.
-  bool shares_host_memory() {
-    if (shape() == KernelShape::gpu) return false;
-    if (sharing_ == Sharing::unknown) {
-      const auto release = [this](void* memory) { free(memory); };
-      const std::unique_ptr<void, decltype(release)> probe(allocate(host_alignment), release);
-      if (!probe) throw OutOfMemory("cannot allocate a few bytes on " + std::string(info().id));
-      char& seen = *static_cast<char*>(host_memory(probe.get()));
-      char value = 1;
-      seen = 0;
-      write(probe.get(), 0, &value, 1);
-      ++seen;
-      download(probe.get(), 0, &value, 1);
-      sharing_ = value == 2 ? Sharing::yes : Sharing::no;
-    }
-    return sharing_ == Sharing::yes;
-  }
 
   void write(void* memory, uword offset, const void* from, uword bytes) {
     queue_.report(driver().enqueue_write(queue_.get(), static_cast<cl::Memory>(memory),
@@ -230,7 +224,6 @@ class OpenclDevice final : public KernelDevice {
   Queue queue_;
   OpenclStaging staging_{queue_};
   std::atomic<Sharing> sharing_{Sharing::unknown};
-  ThreadPool& threads_;
   uword largest_buffer_;
   bool is_processor_;
   bool has_own_memory_;

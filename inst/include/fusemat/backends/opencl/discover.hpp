@@ -153,7 +153,7 @@ inline Discovery discover(const Services& services) {
               "driver, or pocl-opencl-icd for the processor. Then check that clinfo lists the "
               "device.";
   }
-  found.misses_gpu = shows_gpu && (found.devices.empty() || !found.devices[0]->is_gpu());
+  found.misses_gpu = shows_gpu && (found.devices.empty() || !found.devices[0]->info().is_gpu);
   if (!shows_gpu) explain_missing_gpu(found);
   if (!found.problem.empty() && !environment("CONDA_PREFIX").empty()) {
     found.remedy +=

@@ -73,8 +73,6 @@ class KernelDevice : public Device {
         call.n_units * call.unit_cost);
   }
 
-  bool runs_host_code() override { return false; }
-
   bool has_gpu_shape() const override { return shape_ == KernelShape::gpu; }
 
   Limits group_limits(const KernelText& text) override { return limits_for(compiled(text)); }
