@@ -2,8 +2,8 @@
 #pragma once
 
 #include "../abi/api.hpp"
+#include "../abi/types.hpp"
 #include "device.hpp"
-#include "gpu/tiling.hpp"
 #include "simple_pass.hpp"
 
 namespace fusemat::detail {

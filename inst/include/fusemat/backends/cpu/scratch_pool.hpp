@@ -1,7 +1,6 @@
 // The memory that tiles are staged in.
 #pragma once
 
-#include <cstring>
 #include <memory>
 #include <mutex>
 #include <vector>

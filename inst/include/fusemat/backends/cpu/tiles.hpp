@@ -10,7 +10,6 @@
 #include "../../abi/pass.hpp"
 #include "../../abi/types.hpp"
 #include "../../runtime/device.hpp"
-#include "../../runtime/host/isa.hpp"
 #include "paired_tiles.hpp"
 #include "run.hpp"
 #include "scratch_pool.hpp"

@@ -2,11 +2,9 @@
 #pragma once
 
 #include <mutex>
-#include <stdexcept>
 #include <string>
 
 #include "../../abi/api.hpp"
-#include "../../abi/errors.hpp"
 #include "../../runtime/device.hpp"
 #include "../../runtime/gpu/pace.hpp"
 #include "../../runtime/gpu/product.hpp"

@@ -7,7 +7,6 @@
 #include <string>
 #include <type_traits>
 
-#include "../../abi/errors.hpp"
 #include "../../system/shared_library.hpp"
 #include "declarations.hpp"
 #include "places.hpp"
@@ -61,10 +60,12 @@ inline const cl::Functions* chosen_functions = nullptr;
 
 inline const cl::Functions& driver() { return *chosen_functions; }
 
-struct ReleaseMemory {
+struct Release {
   void operator()(cl::Memory memory) const { driver().release_memory(memory); }
+  void operator()(cl::Program program) const { driver().release_program(program); }
 };
-using OwnedMemory = std::unique_ptr<std::remove_pointer_t<cl::Memory>, ReleaseMemory>;
+using OwnedMemory = std::unique_ptr<cl::MemoryTag, Release>;
+using OwnedProgram = std::unique_ptr<cl::ProgramTag, Release>;
 
 inline bool is_out_of_memory(cl::Status status) {
   return status == cl::allocation_failed || status == cl::out_of_host_memory;

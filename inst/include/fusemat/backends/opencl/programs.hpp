@@ -4,13 +4,9 @@
 #include <algorithm>
 #include <cstddef>
 #include <map>
-#include <memory>
 #include <mutex>
 #include <stdexcept>
 #include <string>
-#include <type_traits>
-#include <utility>
-#include <vector>
 
 #include "../../runtime/disk_cache.hpp"
 #include "../../runtime/gpu/kernel_cache.hpp"
@@ -27,7 +23,7 @@ class Programs {
   template <class Action>
   CompiledKernel build(const std::string& source, const char* name, const Action& before_compile) {
     const std::string key = disk_.is_on() ? identity() + source : "";
-    Program program = key.empty() ? nullptr : from_binary(disk_.read(key));
+    OwnedProgram program = key.empty() ? nullptr : from_binary(disk_.read(key));
     const bool from_disk = program != nullptr;
     if (!from_disk) {
       before_compile();
@@ -58,11 +54,6 @@ class Programs {
   }
 
  private:
-  struct Release {
-    void operator()(cl::Program program) const { driver().release_program(program); }
-  };
-  using Program = std::unique_ptr<std::remove_pointer_t<cl::Program>, Release>;
-
   struct Unsaved {
     cl::Program program;  // lives as long as the kernel
     std::string key;
@@ -106,15 +97,16 @@ class Programs {
     return text;
   }
 
-  cl::Status finish(const Program& program) const {
+  cl::Status finish(const OwnedProgram& program) const {
     cl::DeviceId device = queue_.device();
     return driver().build_program(program.get(), 1, &device, options().c_str(), nullptr, nullptr);
   }
 
-  Program from_source(const std::string& source) const {
+  OwnedProgram from_source(const std::string& source) const {
     const char* text = source.c_str();
     cl::Status status = cl::success;
-    Program program(driver().program_from_source(queue_.context(), 1, &text, nullptr, &status));
+    OwnedProgram program(
+        driver().program_from_source(queue_.context(), 1, &text, nullptr, &status));
     require(status, "reading kernel source");
     status = finish(program);
     if (status == cl::build_failed) {
@@ -127,13 +119,13 @@ class Programs {
   }
 
   /// Null if there is none, or the driver refuses it.
-  Program from_binary(const std::string& binary) const {
+  OwnedProgram from_binary(const std::string& binary) const {
     if (binary.empty()) return nullptr;
     cl::DeviceId device = queue_.device();
     const std::size_t size = binary.size();
     const auto* bytes = reinterpret_cast<const unsigned char*>(binary.data());
-    Program program(driver().program_from_binary(queue_.context(), 1, &device, &size, &bytes,
-                                                 nullptr, nullptr));
+    OwnedProgram program(driver().program_from_binary(queue_.context(), 1, &device, &size, &bytes,
+                                                      nullptr, nullptr));
     if (program && finish(program) != cl::success) program.reset();
     return program;
   }

@@ -6,8 +6,6 @@
 #include <cstddef>
 #include <initializer_list>
 #include <mutex>
-#include <stdexcept>
-#include <string>
 #include <utility>
 #include <vector>
 

@@ -14,7 +14,6 @@
 #include "../../abi/pass.hpp"
 #include "../device.hpp"
 #include "kernel_cache.hpp"
-#include "pace.hpp"
 #include "tiling.hpp"
 
 namespace fusemat::detail {
