@@ -13,6 +13,7 @@
 #include "../../abi/api.hpp"
 #include "../../abi/errors.hpp"
 #include "../../runtime/device.hpp"
+#include "../../runtime/host/blas.hpp"
 #include "../../runtime/host/task.hpp"
 #include "context.hpp"
 #include "cublas.hpp"
@@ -23,10 +24,7 @@ namespace fusemat::detail::cuda {
 
 inline void require(cusolver::Status status, const char* doing) {
   if (status == cusolver::success) return;
-  const std::string message =
-      "cuSOLVER failed with status " + std::to_string(status) + " while " + doing;
-  if (status == cusolver::allocation_failed) throw OutOfMemory(message + ": out of memory");
-  throw std::runtime_error(message);
+  throw_failure("cuSOLVER", status, doing, status == cusolver::allocation_failed);
 }
 
 /// A 32-bit count of a workspace can wrap round to a small size that looks sound. The routines that
@@ -154,9 +152,7 @@ class CusolverTask {
     const Workspace integers(device_.pool(), pivot_bytes + sizeof(int));
     work_ = static_cast<T*>(work.memory());
     pivots_ = static_cast<int*>(integers.memory());
-    if (work_ == nullptr || pivots_ == nullptr) {
-      throw OutOfMemory("cannot allocate " + std::to_string(work_bytes) + " bytes for cuSOLVER");
-    }
+    if (work_ == nullptr || pivots_ == nullptr) throw_no_room(work_bytes, "cuSOLVER");
     info_ = pivots_ + pivot_bytes / sizeof(int);
     begin_in_place();
     require(routine(), "decomposing");
@@ -190,27 +186,23 @@ class CusolverTask {
   int* info_ = nullptr;
 };
 
-class Cusolver {
+class Cusolver : public ToolkitLibrary<cusolver::Functions, cusolver::Handle, cusolver::success> {
  public:
   Cusolver(const Toolkit& toolkit, const std::string& nvrtc, BufferPool& pool)
-      : library_(
+      : ToolkitLibrary(
             {toolkit.cublas, toolkit.for_cusolver[0], toolkit.for_cusolver[1], toolkit.cusolver},
-            nvrtc),
-        starter_(pool) {}
-
-  bool installed() { return library_.get() != nullptr; }
+            nvrtc, pool) {}
 
   Outcome run(Context& context, Device& device, const Task& task) {
     if (!fits_32_bits(task) || may_miscount_workspace(task) || !installed())
       return Outcome::declined;
-    const cusolver::Functions& functions = *library_.get();
+    const cusolver::Functions& functions = *functions_;
     const Context::Scope scope(context);
     const std::lock_guard<std::mutex> lock(mutex_);
     if (handle_ == nullptr) {
       // Toolkits 11 and 12 give the library one name, so it may be too new for the driver.
-      cusolver::Handle handle = nullptr;
-      const auto create = [&] { return functions.create(&handle) == cusolver::success; };
-      if (!starter_.start(create)) return Outcome::declined;
+      cusolver::Handle handle = new_handle();
+      if (handle == nullptr) return Outcome::declined;
       require(functions.create_options(&options_), "starting");
       require(functions.set_stream(handle, scope.stream()), "starting");
       handle_ = handle;
@@ -221,10 +213,6 @@ class Cusolver {
   }
 
  private:
-  ToolkitLibrary<cusolver::Functions> library_;
-  Starter starter_;
-  std::mutex mutex_;
-  cusolver::Handle handle_ = nullptr;
   cusolver::Options options_ = nullptr;
 };
 

@@ -7,7 +7,6 @@
 #include <string>
 #include <type_traits>
 
-#include "../../abi/errors.hpp"
 #include "../../system/shared_library.hpp"
 #include "declarations.hpp"
 #include "places.hpp"
@@ -61,44 +60,46 @@ inline const cl::Functions* chosen_functions = nullptr;
 
 inline const cl::Functions& driver() { return *chosen_functions; }
 
-struct ReleaseMemory {
+struct Release {
   void operator()(cl::Memory memory) const { driver().release_memory(memory); }
+  void operator()(cl::Program program) const { driver().release_program(program); }
 };
-using OwnedMemory = std::unique_ptr<std::remove_pointer_t<cl::Memory>, ReleaseMemory>;
+using OwnedMemory = std::unique_ptr<cl::MemoryTag, Release>;
+using OwnedProgram = std::unique_ptr<cl::ProgramTag, Release>;
 
 inline bool is_out_of_memory(cl::Status status) {
   return status == cl::allocation_failed || status == cl::out_of_host_memory;
 }
 
 inline void require(cl::Status status, const char* doing) {
-  if (status == cl::success) return;
-  const std::string message =
-      "OpenCL failed with status " + std::to_string(status) + " while " + doing;
-  if (is_out_of_memory(status)) throw OutOfMemory(message + ": out of memory");
-  throw std::runtime_error(message);
+  if (status != cl::success) throw_failure("OpenCL", status, doing, is_out_of_memory(status));
 }
 
-/// Reads a string through one of the `ask_...` functions, given its last three arguments.
-template <class Query>
-std::string query_text(const Query& query) {
+/// Reads a string through one of the `ask_...` functions, given all but its last three arguments.
+template <class Ask, class... Arguments>
+std::string query_text(Ask ask, Arguments... arguments) {
   std::size_t size = 0;
-  require(query(0, nullptr, &size), "reading a description");
+  require(ask(arguments..., 0, nullptr, &size), "reading a description");
   std::string text(size, '\0');
-  require(query(size, text.data(), nullptr), "reading a description");
+  require(ask(arguments..., size, text.data(), nullptr), "reading a description");
   return text.substr(0, text.find('\0'));
 }
 
+/// The same for a number or an address.
+template <class T, class Ask, class... Arguments>
+T query_value(const char* doing, Ask ask, Arguments... arguments) {
+  T value{};
+  require(ask(arguments..., sizeof value, &value, nullptr), doing);
+  return value;
+}
+
 inline std::string device_text(cl::DeviceId device, cl::Key key) {
-  return query_text([&](std::size_t size, void* to, std::size_t* needed) {
-    return driver().ask_device(device, key, size, to, needed);
-  });
+  return query_text(driver().ask_device, device, key);
 }
 
 template <class T>
 T device_value(cl::DeviceId device, cl::Key key) {
-  T value{};
-  require(driver().ask_device(device, key, sizeof value, &value, nullptr), "describing a device");
-  return value;
+  return query_value<T>("describing a device", driver().ask_device, device, key);
 }
 
 }  // namespace fusemat::detail::opencl

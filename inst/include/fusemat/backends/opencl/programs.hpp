@@ -3,13 +3,10 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <memory>
+#include <map>
 #include <mutex>
 #include <stdexcept>
 #include <string>
-#include <type_traits>
-#include <utility>
-#include <vector>
 
 #include "../../runtime/disk_cache.hpp"
 #include "../../runtime/gpu/kernel_cache.hpp"
@@ -26,7 +23,7 @@ class Programs {
   template <class Action>
   CompiledKernel build(const std::string& source, const char* name, const Action& before_compile) {
     const std::string key = disk_.is_on() ? identity() + source : "";
-    Program program = key.empty() ? nullptr : from_binary(disk_.read(key));
+    OwnedProgram program = key.empty() ? nullptr : from_binary(disk_.read(key));
     const bool from_disk = program != nullptr;
     if (!from_disk) {
       before_compile();
@@ -36,13 +33,12 @@ class Programs {
     cl::Status status = cl::success;
     cl::Kernel kernel = driver().create_kernel(program.get(), name, &status);
     require(status, "loading a kernel");
-    std::size_t max_group_size = 0;
-    require(driver().ask_kernel(kernel, queue_.device(), cl::largest_kernel_group,
-                                sizeof max_group_size, &max_group_size, nullptr),
-            "describing a kernel");
+    const auto max_group_size =
+        query_value<std::size_t>("describing a kernel", driver().ask_kernel, kernel,
+                                 queue_.device(), cl::largest_kernel_group);
     if (!key.empty() && !from_disk) {
       const std::lock_guard<std::mutex> lock(mutex_);
-      unsaved_.push_back({kernel, program.get(), key});
+      unsaved_[kernel] = {program.get(), key};
     }
     return {kernel, max_group_size, from_disk};
   }
@@ -50,23 +46,15 @@ class Programs {
   /// Saves a new kernel once it has run, since PoCL makes its machine code only then.
   void keep_after_launch(cl::Kernel kernel) {
     const std::lock_guard<std::mutex> lock(mutex_);
-    for (Unsaved& each : unsaved_) {
-      if (each.kernel != kernel) continue;
-      driver().finish(queue_.get());
-      disk_.write(each.key, binary_of(each.program));
-      std::swap(each, unsaved_.back());
-      return unsaved_.pop_back();
-    }
+    const auto found = unsaved_.find(kernel);
+    if (found == unsaved_.end()) return;
+    driver().finish(queue_.get());
+    disk_.write(found->second.key, binary_of(found->second.program));
+    unsaved_.erase(found);
   }
 
  private:
-  struct Release {
-    void operator()(cl::Program program) const { driver().release_program(program); }
-  };
-  using Program = std::unique_ptr<std::remove_pointer_t<cl::Program>, Release>;
-
   struct Unsaved {
-    cl::Kernel kernel;
     cl::Program program;  // lives as long as the kernel
     std::string key;
   };
@@ -109,36 +97,35 @@ class Programs {
     return text;
   }
 
-  cl::Status finish(const Program& program) const {
+  cl::Status finish(const OwnedProgram& program) const {
     cl::DeviceId device = queue_.device();
     return driver().build_program(program.get(), 1, &device, options().c_str(), nullptr, nullptr);
   }
 
-  Program from_source(const std::string& source) const {
+  OwnedProgram from_source(const std::string& source) const {
     const char* text = source.c_str();
     cl::Status status = cl::success;
-    Program program(driver().program_from_source(queue_.context(), 1, &text, nullptr, &status));
+    OwnedProgram program(
+        driver().program_from_source(queue_.context(), 1, &text, nullptr, &status));
     require(status, "reading kernel source");
     status = finish(program);
     if (status == cl::build_failed) {
-      throw std::runtime_error("the OpenCL driver could not compile a kernel:\n" +
-                               query_text([&](std::size_t size, void* to, std::size_t* needed) {
-                                 return driver().ask_build(program.get(), queue_.device(),
-                                                           cl::build_log, size, to, needed);
-                               }));
+      const std::string log =
+          query_text(driver().ask_build, program.get(), queue_.device(), cl::build_log);
+      throw std::runtime_error("the OpenCL driver could not compile a kernel:\n" + log);
     }
     require(status, "compiling a kernel");
     return program;
   }
 
   /// Null if there is none, or the driver refuses it.
-  Program from_binary(const std::string& binary) const {
+  OwnedProgram from_binary(const std::string& binary) const {
     if (binary.empty()) return nullptr;
     cl::DeviceId device = queue_.device();
     const std::size_t size = binary.size();
     const auto* bytes = reinterpret_cast<const unsigned char*>(binary.data());
-    Program program(driver().program_from_binary(queue_.context(), 1, &device, &size, &bytes,
-                                                 nullptr, nullptr));
+    OwnedProgram program(driver().program_from_binary(queue_.context(), 1, &device, &size, &bytes,
+                                                      nullptr, nullptr));
     if (program && finish(program) != cl::success) program.reset();
     return program;
   }
@@ -158,7 +145,7 @@ class Programs {
   const DiskCache& disk_;
   bool simulated_;
   std::mutex mutex_;
-  std::vector<Unsaved> unsaved_;
+  std::map<cl::Kernel, Unsaved> unsaved_;
 };
 
 }  // namespace fusemat::detail::opencl

@@ -14,7 +14,6 @@
 #include "../../abi/pass.hpp"
 #include "../device.hpp"
 #include "kernel_cache.hpp"
-#include "pace.hpp"
 #include "tiling.hpp"
 
 namespace fusemat::detail {
@@ -72,8 +71,6 @@ class KernelDevice : public Device {
         {{&call.n_units, sizeof call.n_units}, buffers, call.n_buffers, call.values, call.n_values},
         call.n_units * call.unit_cost);
   }
-
-  bool runs_host_code() override { return false; }
 
   bool has_gpu_shape() const override { return shape_ == KernelShape::gpu; }
 
