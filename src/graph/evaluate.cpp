@@ -84,9 +84,9 @@ class BoundPass {
     sources_.push_back(x.node->storage);
   }
 
-  void add_leaves(const Fusion& fusion, const std::vector<Spelling::Leaf>& leaves) {
+  void add_leaves(const Fusion& fusion, const std::vector<Match::Leaf>& leaves) {
     unsigned n = 0;
-    for (const Spelling::Leaf& leaf : leaves) {
+    for (const Match::Leaf& leaf : leaves) {
       if (leaf.input != Fusion::none) {
         add_input(fusion.inputs()[leaf.input]);
       } else if (fusion.is_wide()) {

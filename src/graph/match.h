@@ -4,17 +4,21 @@
 #include <optional>
 #include <vector>
 
-#include "../kernels/catalogue.h"
 #include "../kernels/general.h"
 #include "fusion.h"
-#include "spelling.h"
 
 namespace fusemat::r {
 
 struct Match {
+  /// One of the fusion's inputs, or else a scalar.
+  struct Leaf {
+    int input;
+    double scalar;
+  };
+
   const char* name;
   const Kernel* kernel;
-  std::vector<Spelling::Leaf> leaves;
+  std::vector<Leaf> leaves;  // from left to right, as the kernel takes them
 };
 
 /// None if the fusion needs the general kernel.

@@ -1,5 +1,5 @@
 // The entries of the catalogue that are normal forms: every single operation that is common, and
-// every pair of the commonest. normal_form.h says why each stands for many expressions.
+// every pair of the commonest. graph/match.cpp says why each stands for many expressions.
 #pragma once
 
 #include <cstdint>

@@ -68,7 +68,7 @@ FUSEMAT_BINARY(r_round,
                       (floor(floor(a * b) * V(0.5f)) * V(2) == floor(a * b))),
                      floor(a * b), ceil(a * b)) / b)
 
-// The step that normal_form.h puts around every other.
+// The step that a normal form puts around every other.
 FUSEMAT_TERNARY(r_line, unless_nan(a, a * b + c))
 
 // A driver's own functions may turn NA into another NaN.
