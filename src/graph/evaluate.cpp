@@ -7,6 +7,7 @@
 #include <cstring>
 #include <memory>
 #include <type_traits>
+#include <unordered_set>
 #include <utility>
 #include <vector>
 
@@ -23,7 +24,6 @@
 #include "leaves.h"
 #include "match.h"
 #include "plan.h"
-#include "versions.h"
 
 namespace fusemat::r {
 namespace {
@@ -68,6 +68,15 @@ class BoundPass {
   const Kernel& kernel() const { return *kernel_; }
   Pass pass(SizeMat size) const { return arguments_.pass(size); }
   std::vector<StorePtr> take_sources() { return std::move(sources_); }
+
+  /// The part of the pass that begins at (row, col). It holds until the next one is asked for.
+  Pass block(uword row, uword col, SizeMat size) {
+    Pass part = pass(size);
+    block_inputs_.assign(part.inputs, part.inputs + part.n_inputs);
+    for (Operand& x : block_inputs_) x.offset += row * x.row_step + col * x.col_step;
+    part.inputs = block_inputs_.data();
+    return part;
+  }
 
  private:
   void add_input(const Fusion::Source& x) {
@@ -116,13 +125,12 @@ class BoundPass {
   const Kernel* kernel_ = nullptr;
   Arguments arguments_;
   std::vector<StorePtr> sources_;  // of the arguments' buffers
+  std::vector<Operand> block_inputs_;
 };
 
 template <class Stored>
 Factor<float> owned_factor(const Operand& x, SizeMat size) {
-  auto storage = std::make_shared<Storage>(Storage{share(x.buffer), size});
-  const Leaf<Stored> stored{{}, size, {std::move(storage), size, size, 0, 1, size.n_rows}};
-  return Factors<float>::of(widened(stored)).factors[0];
+  return Factors<float>::of(widened(leaf_of<Stored>({share(x.buffer), size}))).factors[0];
 }
 
 /// The operand is a whole matrix, or the transpose of one. In a chain with 16-bit reals every
@@ -191,9 +199,43 @@ void run(const Stage& stage) {
   node = std::move(*make_stored(node.element, node.size, std::move(storage)));
 }
 
+void run(const Plan& plan) {
+  for (const Stage& stage : plan.stages()) run(stage);
+}
+
+/// The stores under a node, which may be versions of a matrix that has been assigned to.
+struct VersionsRead {
+  std::unordered_set<const Node*> seen;
+  std::vector<Node*> small_views;  // of old versions
+  std::vector<StorePtr> patches;
+  std::vector<StorePtr> with_buffers;
+
+  void visit(Node& node) {
+    if (!seen.insert(&node).second) return;
+    if (node.kind == Node::view && node.a->storage && node.a->storage->is_patch() &&
+        count(node.size) <= count(node.a->size) / 4) {
+      small_views.push_back(&node);
+      return;
+    }
+    if (node.storage) (node.storage->is_patch() ? patches : with_buffers).push_back(node.storage);
+    if (node.a) visit(*node.a);
+    if (node.b) visit(*node.b);
+  }
+};
+
+/// Reads old versions, where it can without making them whole.
+///
+/// One buffer serves the versions of a matrix in turn, but a pass reads all its inputs at once. So
+/// small parts of old versions are stored first, each while its version has the buffer.
 void arrange_versions(Node& node) {
   if (!Store::are_any_patches()) return;
-  VersionsRead(node).arrange([](Node& view) { run({&view, {}}); });
+  VersionsRead read;
+  read.visit(node);
+  for (Node* view : read.small_views) {
+    if (Store::take_buffer(view->a->storage)) run(Stage{view, {}});
+  }
+  for (const StorePtr& each : read.patches) Store::take_buffer(each);
+  for (const StorePtr& each : read.with_buffers) Store::take_buffer(each, true);
 }
 
 /// Runs what must come before one pass can read the node. A second reader stores it.
@@ -203,18 +245,8 @@ void prepare_to_read(Node& node) {
   Plan plan;
   if (node.n_uses > 0 && node.kind != Node::transpose && node.kind != Node::view) plan.store(node);
   plan.prepare(node);
-  for (const Stage& stage : plan.stages()) run(stage);
+  run(plan);
   ++node.n_uses;
-}
-
-/// Gives `use` the part of the pass that begins at (row, col).
-template <class Use>
-void with_block(const BoundPass& bound, uword row, uword col, SizeMat size, const Use& use) {
-  Pass pass = bound.pass(size);
-  std::vector<Operand> inputs(pass.inputs, pass.inputs + pass.n_inputs);
-  for (Operand& x : inputs) x.offset += row * x.row_step + col * x.col_step;
-  pass.inputs = inputs.data();
-  use(pass);
 }
 
 /// Such a pass has no offset to begin a part at.
@@ -224,10 +256,9 @@ bool has_cycle(const Fusion& fusion) {
 }
 
 template <class T>
-T reduce(const Kernel& kernel, const BoundPass& bound, uword row, uword col, SizeMat size) {
+T total_of(const Kernel& kernel, const Pass& pass) {
   T sum = 0;
-  with_block(bound, row, col, size,
-             [&](const Pass& pass) { check(api().reduce(&kernel, &pass, &sum)); });
+  check(api().reduce(&kernel, &pass, &sum));
   return sum;
 }
 
@@ -235,23 +266,23 @@ T reduce(const Kernel& kernel, const BoundPass& bound, uword row, uword col, Siz
 /// groups each count far fewer, and their counts are added as integers.
 uword most_counted(const Node& node) { return uword{1} << (is_on_gpu(node.device) ? 36 : 24); }
 
-double count_piece(const BoundPass& bound, uword row, uword col, SizeMat size) {
-  if (count(size) <= uword{1} << 24) return reduce<float>(bound.kernel(), bound, row, col, size);
-  Kernel kernel = bound.kernel();
+double count_piece(const Kernel& sum, const Pass& piece) {
+  if (piece.n_rows * piece.n_cols <= uword{1} << 24) return total_of<float>(sum, piece);
+  Kernel kernel = sum;
   kernel.finish =
       &KernelOf<Convert<std::int64_t, Apply<ops::r_count_op, Input<float, false>>>, Sum>::value;
-  const auto total = reduce<std::int64_t>(kernel, bound, row, col, size);
+  const auto total = total_of<std::int64_t>(kernel, piece);
   return total < 0 ? double_na() : static_cast<double>(total);
 }
 
-double count_in_pieces(const BoundPass& bound, SizeMat size, uword most) {
+double count_in_pieces(BoundPass& bound, SizeMat size, uword most) {
   const uword rows = std::min(size.n_rows, most);
   double sum = 0;
   for (uword col = 0; col < size.n_cols; col += most / rows) {
     for (uword row = 0; row < size.n_rows; row += rows) {
       const SizeMat piece(std::min(rows, size.n_rows - row),
                           std::min(most / rows, size.n_cols - col));
-      sum += count_piece(bound, row, col, piece);
+      sum += count_piece(bound.kernel(), bound.block(row, col, piece));
     }
   }
   return sum;
@@ -260,8 +291,8 @@ double count_in_pieces(const BoundPass& bound, SizeMat size, uword most) {
 /// For a device with no double.
 double sum_of_integers(Node& node) {
   const Leaf<std::int32_t> x = array_in<std::int32_t>(node);
-  if (detail::reduce<Min>(x) == INT32_MIN) return double_na();
-  return static_cast<double>(detail::reduce<Sum>(cast<std::int64_t>(x)));
+  if (reduce<Min>(x) == INT32_MIN) return double_na();
+  return static_cast<double>(reduce<Sum>(cast<std::int64_t>(x)));
 }
 
 }  // namespace
@@ -271,7 +302,7 @@ void evaluate(Node& node) {
   if (!node.is_deferred()) return;
   Plan plan;
   plan.store(node);
-  for (const Stage& stage : plan.stages()) run(stage);
+  run(plan);
 }
 
 void evaluate_into(Node& node, const Node& target, const Window& window) {
@@ -286,16 +317,15 @@ NodePtr evaluate_block(const NodePtr& node, uword row, uword col, SizeMat size) 
   arrange_versions(*node);
   Plan plan;
   plan.prepare(*node);
-  for (const Stage& stage : plan.stages()) run(stage);
+  run(plan);
   const Fusion fusion(*node, {});
   if (!node->is_deferred() || (row + col > 0 && has_cycle(fusion))) {
     return make_part(node, size, {row, 1, 0, col, 0, 1});
   }
-  const BoundPass bound(fusion, Job::assign);
+  BoundPass bound(fusion, Job::assign);
   NodePtr block = make_new(node->element, size, node->device);
-  with_block(bound, row, col, size, [&](const Pass& pass) {
-    launch(bound.kernel(), pass, whole_operand(block->buffer(), size, storage_of(node->element)));
-  });
+  launch(bound.kernel(), bound.block(row, col, size),
+         whole_operand(block->buffer(), size, storage_of(node->element)));
   return block;
 }
 
@@ -310,16 +340,17 @@ double evaluate_sum(Node& node) {
     evaluate(node);
     return evaluate_sum(node);
   }
-  const BoundPass bound(fusion, Job::sum);
+  BoundPass bound(fusion, Job::sum);
   if (counts) return count_in_pieces(bound, node.size, most);
-  if (fusion.is_wide()) return reduce<double>(bound.kernel(), bound, 0, 0, node.size);
+  const Pass pass = bound.pass(node.size);
+  if (fusion.is_wide()) return total_of<double>(bound.kernel(), pass);
   if (lacks_double(node.device)) {
-    const auto bits = reduce<std::uint64_t>(in_float_pairs(bound.kernel()), bound, 0, 0, node.size);
+    const auto bits = total_of<std::uint64_t>(in_float_pairs(bound.kernel()), pass);
     const auto sum = with_bits<float>(static_cast<std::uint32_t>(bits));
     const double rest = with_bits<float>(static_cast<std::uint32_t>(bits >> 32));
     return std::isfinite(rest) ? sum + rest : to_double(sum);
   }
-  const auto sum = reduce<double>(in_double(bound.kernel()), bound, 0, 0, node.size);
+  const auto sum = total_of<double>(in_double(bound.kernel()), pass);
   return sum == sum ? sum : to_double(static_cast<float>(sum));  // which finds a float's NA
 }
 

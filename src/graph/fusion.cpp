@@ -144,11 +144,9 @@ void Fusion::choose_type() {
 }
 
 int Fusion::add(const Node& node, bool flip) {
-  const auto found = known_.find({&node, flip});
-  if (found != known_.end()) return found->second;
-  const int index = add_new(node, flip);
-  known_.emplace(std::pair(&node, flip), index);
-  return index;
+  const auto [known, is_new] = known_.try_emplace({&node, flip});
+  if (is_new) known->second = add_new(node, flip);
+  return known->second;
 }
 
 int Fusion::add_new(const Node& node, bool flip) {

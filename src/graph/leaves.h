@@ -15,9 +15,7 @@ namespace fusemat::r {
 template <class T>
 Leaf<T> array_in(Node& node) {
   evaluate(node);
-  const SizeMat size = node.size;
-  auto storage = std::make_shared<Storage>(Storage{share(node.buffer()), size});
-  return {{}, size, {std::move(storage), size, size, 0, 1, size.n_rows}};
+  return leaf_of<T>({share(node.buffer()), node.size});
 }
 
 /// Computes the node into an array that may be overwritten.
