@@ -8,7 +8,6 @@
 #include <fusemat/core.hpp>
 
 #include "catalogue_forms.h"
-#include "catalogue_kernels.h"
 #include "operations.h"
 #include "program.h"
 

@@ -4,7 +4,7 @@
 
 #include <cstdint>
 
-#include "catalogue_kernels.h"
+#include "catalogue.h"
 
 namespace fusemat::r {
 
