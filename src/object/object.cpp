@@ -28,14 +28,6 @@ Element marked_type(SEXP x) {
   return Element::single;
 }
 
-const void* elements_of(SEXP x) {
-  const void* values = DATAPTR_OR_NULL(x);
-  if (values == nullptr) unwind_protected([&] { values = readable_elements(x); });
-  return values;
-}
-
-}  // namespace
-
 bool has_gpu_class(SEXP x) {
   if (!Rf_isObject(x)) return false;
   SEXP classes = Rf_getAttrib(x, R_ClassSymbol);
@@ -50,6 +42,8 @@ bool has_gpu_class(SEXP x) {
   // R's own test also knows S4 subclasses.
   return Rf_isS4(x) && Rcpp::as<bool>(own_function("is_gpu")(x));
 }
+
+}  // namespace
 
 Object::Object(SEXP given, bool checks_mark)
     : value(given),
@@ -81,7 +75,11 @@ Object::Object(SEXP given, bool checks_mark)
   element = computed_as(stored);
 }
 
-const void* Object::values() const { return elements_of(value); }
+const void* Object::values() const {
+  const void* all = DATAPTR_OR_NULL(value);
+  if (all == nullptr) unwind_protected([&] { all = readable_elements(value); });
+  return all;
+}
 
 Element Object::element_beside(const Object& other) const {
   if (other.element != Element::single || !is_plain()) return element;
@@ -101,10 +99,6 @@ std::optional<Magnitudes> Object::magnitudes() const {
   });
   return std::accumulate(parts.begin(), parts.end(), Magnitudes(),
                          std::mem_fn(&Magnitudes::beside));
-}
-
-NodePtr Object::node_beside(const Object& other) const {
-  return node_as(element_beside(other), other.device);
 }
 
 NodePtr Object::node_as(Element wanted, Device* beside, bool* overflowed) const {

@@ -8,14 +8,12 @@
 
 namespace fusemat::r {
 
-bool has_gpu_class(SEXP x);
-
 /// An argument of an exported function, which R keeps alive for the call.
 struct Object {
   explicit Object(SEXP given) : Object(given, true) {}
 
   /// Uploads plain elements. Those of a gpu object in R's memory go up only if they have changed.
-  NodePtr node() const { return node_beside(*this); }
+  NodePtr node() const { return node_as(element, device); }
 
   /// The same, in whatever shape the handle has it.
   NodePtr own_node() const { return make_convert(stored_node(), element); }
@@ -25,9 +23,8 @@ struct Object {
     return handle != nullptr && handle->node ? handle->node : node_as(stored, device);
   }
 
-  /// As the other operand of `other`: plain values go to its device, and are float if it is and
-  /// they are within a float's range.
-  NodePtr node_beside(const Object& other) const;
+  /// As the other operand of `other`: plain values are float if it is and they are within a
+  /// float's range.
   Element element_beside(const Object& other) const;
 
   /// In this type, on its own device or else on that one. `overflowed` is as for `upload_values`.

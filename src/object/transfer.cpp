@@ -4,11 +4,14 @@
 #include <atomic>
 #include <cfloat>
 #include <cmath>
+#include <cstddef>
 #include <cstdint>
+#include <memory>
 #include <type_traits>
 
+#include <fusemat/system/system.hpp>
+
 #include "../graph/evaluate.h"
-#include "../memory/pages.h"
 #include "report.h"
 
 namespace fusemat::r {
@@ -62,22 +65,12 @@ struct Narrow {
   }
 };
 
-/// Returns whether a finite value became infinite.
-bool upload_narrow(Buffer* buffer, Element element, const double* values, uword n) {
-  return n > 0 && with_narrow_type(element, [&](auto zero) -> bool {
-           Narrow<decltype(zero)> own{const_cast<double*>(values)};
-           check(api().upload_converted(buffer, 0, n * sizeof zero, {decltype(own)::narrow, &own}));
-           return own.overflowed;
-         });
-}
-
-void download_narrow(Buffer* buffer, Element element, uword first, double* values, uword n) {
-  if (n == 0) return;
-  with_narrow_type(element, [&](auto zero) {
-    Narrow<decltype(zero)> own{values};
-    check(api().download_converted(buffer, first * sizeof zero, n * sizeof zero,
-                                   {decltype(own)::widen, &own}));
-  });
+/// A large vector of R's is new memory, whose small pages take longer to get than the download.
+void prepare_pages(void* start, std::size_t bytes) {
+  constexpr std::size_t huge = std::size_t{2} << 20;
+  if (bytes >= 16 * huge && std::align(huge, huge, start, bytes) != nullptr) {
+    detail::system::ask_for_huge_pages(start, bytes / huge * huge);
+  }
 }
 
 }  // namespace
@@ -90,8 +83,13 @@ NodePtr upload_values(const void* values, Element element, SizeMat size, Device*
     upload(node->buffer(), 0, static_cast<const std::int32_t*>(values), n);
   } else if (element == Element::real) {
     upload(node->buffer(), 0, static_cast<const double*>(values), n);
-  } else if (upload_narrow(node->buffer(), element, static_cast<const double*>(values), n)) {
-    if (overflowed != nullptr) *overflowed = true;
+  } else if (n > 0) {
+    with_narrow_type(element, [&](auto zero) {
+      Narrow<decltype(zero)> own{static_cast<double*>(const_cast<void*>(values))};
+      check(api().upload_converted(node->buffer(), 0, n * sizeof zero,
+                                   {decltype(own)::narrow, &own}));
+      if (own.overflowed && overflowed != nullptr) *overflowed = true;
+    });
   }
   report_upload(values, n * host_bytes(element));
   return node;
@@ -103,12 +101,17 @@ void download_values(Node& node, uword first, uword n, void* values) {
   }
   evaluate(node);
   prepare_pages(values, n * host_bytes(node.element));
+  Buffer* buffer = node.buffer();
   if (is_whole(node.element)) {
-    download(node.buffer(), first, static_cast<std::int32_t*>(values), n);
+    download(buffer, first, static_cast<std::int32_t*>(values), n);
   } else if (node.element == Element::real) {
-    download(node.buffer(), first, static_cast<double*>(values), n);
-  } else {
-    download_narrow(node.buffer(), node.element, first, static_cast<double*>(values), n);
+    download(buffer, first, static_cast<double*>(values), n);
+  } else if (n > 0) {
+    with_narrow_type(node.element, [&](auto zero) {
+      Narrow<decltype(zero)> own{static_cast<double*>(values)};
+      check(api().download_converted(buffer, first * sizeof zero, n * sizeof zero,
+                                     {decltype(own)::widen, &own}));
+    });
   }
 }
 
