@@ -9,7 +9,24 @@
 #include "../eval/routine.hpp"
 #include "substitute.hpp"
 #include "tasks.hpp"
-#include "triangle_routines.hpp"
+
+// clang-format off
+
+// Exchanges row `first + i` with row `partners[i]`, for each `i` in turn. A unit is a column.
+FUSEMAT_ROUTINE(ExchangeRows,
+
+FUSEMAT_INLINE void run(u64 unit, ArrayT x, Indices partners, u64 n_rows, u64 first, u64 n) {
+  ArrayT column = x + unit * n_rows;
+  for (u64 i = 0; i < n; ++i) {
+    const T value = column[first + i];
+    column[first + i] = column[partners[i]];
+    column[partners[i]] = value;
+  }
+}
+
+)
+
+// clang-format on
 
 namespace fusemat::detail::blocked {
 

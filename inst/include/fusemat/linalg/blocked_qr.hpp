@@ -26,8 +26,7 @@ void apply_reflectors(const Leaf<T>& panel, const Leaf<T>& scales, bool transpos
   if (count(c.size) == 0) return;
   const uword n = panel.size.n_cols;
   const Leaf<T> v = copied(panel);
-  const Leaf<T> top = flipped(lines_of(v, 0, 0, n));
-  clear_below<T>(top.region.operand(type_of<T>), top.size);
+  const Leaf<T> top = keep_triangle(lines_of(v, 0, 0, n), false);
   fill_operand(diagonal_of(top).region.operand(type_of<T>), SizeMat(n, 1), T(1));
   const Leaf<T> s = times(flipped(v), v);
   assign_region(diagonal_of(s).region,

@@ -23,14 +23,6 @@ bool is_faster_on_host(const Leaf<T>& a) {
   return a.size.n_rows <= 32 && !is_on_host_side(a.buffer());
 }
 
-/// Clears what is outside the upper or the lower triangle.
-template <class T>
-const Leaf<T>& keep_triangle(const Leaf<T>& a, bool upper) {
-  const Leaf<T> x = upper ? a : flipped(a);
-  clear_below<T>(x.region.operand(type_of<T>), x.size);
-  return a;
-}
-
 struct Triangle {
   bool upper;
   bool transposed = false;
@@ -60,10 +52,15 @@ bool perform_anywhere(const Task& task) {
 /// Where each row or column came from.
 using Order = std::vector<uword>;
 
-inline Order order_from_one(const std::vector<int>& places) {
-  Order order(places.size());
-  std::transform(places.begin(), places.end(), order.begin(), [](int place) { return place - 1; });
-  return order;
+/// `perform_anywhere`, for a task that pivots the columns.
+template <class T>
+bool perform_pivoted(Task task, Order& order) {
+  std::vector<int> places(task.a.n_cols);
+  task.pivots = places.data();
+  if (!perform_anywhere<T>(task)) return false;
+  order.assign(places.begin(), places.end());
+  for (uword& place : order) --place;
+  return true;
 }
 
 inline Order inverse_of(const Order& order) {
@@ -89,10 +86,7 @@ std::optional<std::vector<T>> cholesky(const Leaf<T>& a, bool upper, Order* orde
             panel_of(a)};
   task.upper = upper;
   if (order != nullptr) {
-    std::vector<int> places(a.size.n_rows);
-    task.pivots = places.data();
-    if (!perform_anywhere<T>(task)) return std::nullopt;
-    *order = order_from_one(places);
+    if (!perform_pivoted<T>(task, *order)) return std::nullopt;
   } else if (const Outcome outcome = perform(task); outcome != Outcome::done) {
     if (outcome == Outcome::failed || !blocked::cholesky(a, upper)) return std::nullopt;
   }
@@ -133,15 +127,11 @@ class Householder {
   explicit Householder(Leaf<T> a, Order* order = nullptr)
       : a_(std::move(a)),
         scales_(new_array_beside<T>(a_, SizeMat(std::min(a_.size.n_rows, a_.size.n_cols), 1))) {
-    if (order == nullptr) {
-      if (perform(task_on(Method::qr, a_)) == Outcome::declined) blocked::qr(a_, scales_);
-      return;
+    if (order != nullptr) {
+      perform_pivoted<T>(task_on(Method::pivoted_qr, a_), *order);
+    } else if (perform(task_on(Method::qr, a_)) == Outcome::declined) {
+      blocked::qr(a_, scales_);
     }
-    std::vector<int> places(a_.size.n_cols);
-    Task task = task_on(Method::pivoted_qr, a_);
-    task.pivots = places.data();
-    perform_anywhere<T>(task);
-    *order = order_from_one(places);
   }
 
   /// From what `array` and `scales` have given.

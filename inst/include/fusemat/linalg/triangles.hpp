@@ -4,8 +4,31 @@
 #include "../abi/api.hpp"
 #include "../abi/types.hpp"
 #include "../eval/routine.hpp"
-#include "../expr/size.hpp"
-#include "triangle_routines.hpp"
+#include "../expr/nodes.hpp"
+
+// clang-format off
+
+// Below the diagonal, writes zeros or with `copies` the transpose of what is above. A unit is a square tile.
+// The matrix is an offset and two strides.
+FUSEMAT_ROUTINE(FillBelow,
+
+FUSEMAT_INLINE void run(u64 unit, ArrayT x, u64 offset, u64 row_step, u64 col_step, u64 n_rows,
+                        u64 n_cols, u64 side, u32 copies) {
+  const u64 tiles_down = (n_rows + side - 1) / side;
+  const u64 row = unit % tiles_down * side;
+  const u64 col = unit / tiles_down * side;
+  const u64 end = lesser(row + side, n_rows);
+  for (u64 j = col; j < lesser(col + side, n_cols); ++j) {
+    for (u64 i = greater(row, j + 1); i < end; ++i) {
+      x[offset + i * row_step + j * col_step] =
+          copies != 0 ? x[offset + j * row_step + i * col_step] : (T)0;
+    }
+  }
+}
+
+)
+
+// clang-format on
 
 namespace fusemat::detail {
 
@@ -21,9 +44,13 @@ void prepare_fill_below(const Operand& x, SizeMat size, Below what, const Use& u
       x.offset, x.row_step, x.col_step, size.n_rows, size.n_cols, side, what == Below::transpose);
 }
 
+/// Clears what is outside the upper or the lower triangle.
 template <class T>
-void clear_below(const Operand& x, SizeMat size) {
-  if (count(size) > 0) prepare_fill_below<T>(x, size, Below::zeros, run_call);
+const Leaf<T>& keep_triangle(const Leaf<T>& a, bool upper) {
+  const Leaf<T> x = upper ? a : flipped(a);
+  if (count(x.size) > 0)
+    prepare_fill_below<T>(x.region.operand(type_of<T>), x.size, Below::zeros, run_call);
+  return a;
 }
 
 }  // namespace fusemat::detail
