@@ -11,7 +11,94 @@
 #include "../sort/keys.hpp"
 #include "../sort/sort.hpp"
 #include "host.hpp"
-#include "routines.hpp"
+
+// clang-format off
+
+// Marks the first of each run of equal values.
+FUSEMAT_ROUTINE(MarkRuns,
+
+FUSEMAT_INLINE void run(u64 i, ArrayT sorted, Flags marks) {
+  marks[i] = i == 0 || sorted[i] != sorted[i - 1];
+}
+
+)
+
+// Marks the first of each run of `a` whose value is also in `b`, and says where it first is there.
+FUSEMAT_ROUTINE(MarkShared,
+
+FUSEMAT_INLINE void run(u64 i, ArrayT a, ArrayT b, Flags marks, Indices places, u64 n_b) {
+  const T value = a[i];
+  u64 low = 0;
+  for (u64 n = n_b; n > 1; n -= n / 2) low += b[low + n / 2 - 1] < value ? n / 2 : 0;
+  marks[i] = b[low] == value && (i == 0 || a[i - 1] != value);
+  places[i] = low;
+}
+
+)
+
+// A unit takes `span` of the sorted keys of one column. `ties` is the number of one of `Ties`.
+// Missing values are never tied.
+FUSEMAT_ROUTINE(RankRuns,
+
+// How many of the `room` keys that follow `keys[i]` in this `direction` equal it. The steps double,
+// so a short run costs little in a long column.
+FUSEMAT_INLINE u64 n_equal(Values keys, u64 i, u64 direction, u64 room) {
+  u64 n = 0;
+  u64 jump = 1;
+  for (; n + jump <= room && keys[i + (n + jump) * direction] == keys[i]; jump *= 2) n += jump;
+  for (jump /= 2; jump > 0; jump /= 2) {
+    if (n + jump <= room && keys[i + (n + jump) * direction] == keys[i]) n += jump;
+  }
+  return n;
+}
+
+FUSEMAT_INLINE void run(u64 unit, ArrayU out, Values keys, Indices places, u64 n, u64 span,
+                        T missing_key, U missing, u32 ties, u32 keeps_missing) {
+  const u64 n_spans = (n + span - 1) / span;
+  const u64 top = unit / n_spans * n;
+  const u64 begin = unit % n_spans * span;
+  keys += top;
+  u64 low = 0;
+  u64 high = 0;
+  for (u64 i = begin; i < lesser(begin + span, n); ++i) {
+    const bool is_missing = keys[i] == missing_key;
+    if (is_missing || ties == 1) {
+      low = i;
+      high = i + 1;
+    } else if (i >= high) {
+      low = i == begin ? i - n_equal(keys, i, ~(u64)0, i) : i;
+      high = i + 1 + n_equal(keys, i, 1, n - 1 - i);
+    }
+    const u64 whole = ties == 2 ? low + high - i : ties == 3 ? high : low + 1;
+    const U rank = ties == 0 ? (U)(s64)(low + high + 1) / 2 : (U)(s64)whole;
+    out[top + places[top + i]] = is_missing && keeps_missing != 0 ? missing : rank;
+  }
+}
+
+)
+
+// For sorted keys: whether each has an equal before it, or with `from_last` after it.
+FUSEMAT_ROUTINE(MarkRepeats,
+
+FUSEMAT_INLINE void run(u64 i, ArrayU out, Values keys, Indices places, u64 n, u32 from_last) {
+  const u64 other = from_last != 0 ? i + 1 : i - 1;
+  out[places[i]] = other < n && keys[other] == keys[i];
+}
+
+)
+
+// The place, from 1, that each key had before the `n` of `table` were sorted. All are there.
+FUSEMAT_ROUTINE(LookUpKeys,
+
+FUSEMAT_INLINE void run(u64 i, ArrayU out, Values keys, Values table, Indices places, u64 n) {
+  u64 low = 0;
+  for (; n > 1; n -= n / 2) low += n / 2 * (u64)(table[low + n / 2] <= keys[i]);
+  out[i] = (U)(places[low] + 1);
+}
+
+)
+
+// clang-format on
 
 namespace fusemat::detail {
 

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <algorithm>
-#include <utility>
 
 #include "../../eval/arrays.hpp"
 #include "../../eval/host_code.hpp"

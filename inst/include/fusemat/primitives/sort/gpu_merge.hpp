@@ -10,7 +10,6 @@
 #include "../../eval/arrays.hpp"
 #include "../../eval/groups.hpp"
 #include "../../kernels/groups.hpp"
-#include "gpu_places.hpp"
 #include "sorted.hpp"
 
 namespace fusemat::detail::groups {

@@ -13,7 +13,6 @@
 #include "../../eval/groups.hpp"
 #include "../../kernels/groups.hpp"
 #include "../scan/gpu.hpp"
-#include "gpu_places.hpp"
 #include "sorted.hpp"
 
 namespace fusemat::detail::groups {

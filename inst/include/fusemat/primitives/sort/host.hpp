@@ -93,10 +93,9 @@ struct Merger {
 template <Keep keep, bool descending, class T>
 Sorted<T> sort_columns(Leaf<T> x) {
   const SizeMat size = x.size;
-  const SizeMat n_places = keep == Keep::places ? size : SizeMat();
   if (!is_spare(x)) x = copied(x);
-  Sorted<T> next{new_array_beside<T>(x, size), new_array_beside<uword>(x, n_places)};
-  Leaf<uword> rows = new_array_beside<uword>(x, n_places);
+  Sorted<T> next{new_array_beside<T>(x, size), places_beside<keep>(x)};
+  Leaf<uword> rows = places_beside<keep>(x);
   Sorted<T> now{std::move(x), std::move(rows)};
   if (count(size) == 0) return now;
 
