@@ -20,8 +20,8 @@
 #'   logarithm to a base or a factorial that the type can hold is exact, even
 #'   where base R's is not, as for `log(243, 3)`.
 #' * `a %*% b %*% c` is multiplied in the cheapest order, which can change its
-#'   rounding and, with infinite values, whether it gives `NaN`. `a %*% (b %*% c)`
-#'   and `gpu_sync(a %*% b) %*% c` fix the order.
+#'   rounding. If that order leaves the range of the type, it is multiplied again as written.
+#'   `a %*% (b %*% c)` and `gpu_sync(a %*% b) %*% c` fix the order.
 #' * On NVIDIA's GPUs, matrix products and running products of floats give `NaN` for `NA`, as
 #'   `?NA` allows. `is.na()` is `TRUE` for both.
 #' * `digamma()` and `trigamma()` are accurate to about 1e-14 absolutely, and take

@@ -55,7 +55,7 @@ void Plan::prepare(Node& node) {
 
 void Plan::add_product(Node& node, bool transposed, std::vector<ProductFactor>& factors) {
   if (transposed) add_factor(*node.b, true, false, factors);
-  add_factor(*node.a, transposed, true, factors);
+  add_factor(*node.a, transposed, !transposed, factors);
   if (!transposed) add_factor(*node.b, false, false, factors);
 }
 

@@ -48,6 +48,16 @@ test_that("a chain takes the cheapest order", {
   expect_lt(gpu_stats()$bytes_peak - before, 2000 * 2000)
 })
 
+test_that("a chain that leaves the range in the cheapest order is multiplied as written", {
+  for (type in c("double", "float")) {
+    for (s in c(double = 2^600, float = 2^80)[[type]]^c(1, -1)) {
+      plain <- list(matrix(s, 3, 1), matrix(c(1, 2) / s, 1), matrix(c(3, 0) / s, 2))
+      own <- lapply(plain, gpu_matrix, type)
+      expect_identical(gpu_download(own[[1]] %*% own[[2]] %*% own[[3]]), Reduce(`%*%`, plain))
+    }
+  }
+})
+
 test_that("parentheses on the right, and empty factors, keep their place in a chain", {
   inputs <- list(a = matrix(c(2, -1, 1, 1), 2), none = matrix(0, 2, 0), v = c(NA, 1))
   cases <- alist(matrix(c(Inf, 1), 1) %*% (a %*% (a + 2)), none %*% t(none) %*% v)

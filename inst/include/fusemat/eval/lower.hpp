@@ -26,6 +26,10 @@ void assign(Storage& target, const E& expression);
 template <class Map, class A>
 void check_indices(const Picked<Map, A>& node);
 
+/// Defined there too: throws if any of these integers is 0.
+template <class E>
+void check_divisors(const E& divisors);
+
 /// `Way` is the `Path` down to the node, and `bind` is given its `Route`.
 template <class E, class Way>
 struct Lower;
@@ -202,6 +206,10 @@ struct LowerChildren {
 template <class Op, class A, class B, class Way>
 struct Lower<Binary<Op, A, B>, Way> : LowerChildren<Op, Way, A, B> {
   static void bind(const Binary<Op, A, B>& node, const Route& route, Arguments& out) {
+    if constexpr (std::is_same_v<Op, ops::quotient_op> &&
+                  !std::is_same_v<B, Scalar<ElementOf<A>>>) {
+      check_divisors(node.b);
+    }
     Lower::bind_each(route, out, node.a, node.b);
   }
 };

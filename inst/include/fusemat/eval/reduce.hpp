@@ -6,6 +6,7 @@
 #include <type_traits>
 
 #include "../abi/client.hpp"
+#include "../expr/build.hpp"
 #include "../expr/maps.hpp"
 #include "../expr/nodes.hpp"
 #include "../expr/reductions.hpp"
@@ -64,6 +65,12 @@ void check_indices(const Picked<Map, A>& node) {
     throw std::out_of_range(std::string(node.function) + "(): the indices must be below " +
                             std::to_string(n) + ", but one is " + std::to_string(largest));
   }
+}
+
+template <class E>
+void check_divisors(const E& divisors) {
+  if (count(divisors.size) > 0)
+    divisor(1 - reduce<Max>(with_scalar_after<ops::equal_op>(divisors, 0)));
 }
 
 }  // namespace fusemat::detail

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <functional>
 #include <limits>
 #include <memory>
 #include <type_traits>
@@ -155,6 +156,9 @@ struct Chain {
   std::vector<Factor<T>> factors;
   T scale = 1;
 
+  /// If set, it sees each product of two factors that the written order would not form.
+  std::function<void(const Factor<T>& a, const Factor<T>& b, const Factor<T>& product)> watch{};
+
   bool has_empty_factor() const {
     return any([](const Factor<T>& factor) { return count(factor.size) == 0; });
   }
@@ -210,7 +214,9 @@ struct Chain {
   Factor<T> partial(const ChainOrder& order, std::size_t first, std::size_t last) const {
     if (first == last) return factors[first];
     const auto [a, b] = halves(order, first, last);
-    return product_of(a, b);
+    Factor<T> product = product_of(a, b);
+    if (watch && first > 0) watch(a, b, product);
+    return product;
   }
 };
 
