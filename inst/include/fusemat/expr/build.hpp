@@ -154,6 +154,14 @@ auto as_real(A a) {
   return cast<RealFor<ElementOf<A>>>(std::move(a));
 }
 
+/// An operation of two matrices that is computed in reals, and gives their promoted type.
+template <class Op, class A, class B>
+auto binary_in_reals(const char* function, const A& a, const B& b) {
+  using Real = RealFor<Promoted<A, B>>;
+  return convert<Promoted<A, B>>(
+      binary<Op>(function, cast<Real>(as_node(a)), cast<Real>(as_node(b))));
+}
+
 template <class A>
 auto clamped(std::string_view function, A a, ElementOf<A> low, ElementOf<A> high) {
   if (low > high) {

@@ -27,9 +27,7 @@ auto custom_binary(const char* function, const A& a, const B& b) {
     auto real = as_real(as_node(b));
     return convert<ElementOf<B>>(with_scalar_before<Op>(ElementOf<decltype(real)>(a), real));
   } else {
-    using Real = RealFor<Promoted<A, B>>;
-    return convert<Promoted<A, B>>(
-        binary<Op>(function, cast<Real>(as_node(a)), cast<Real>(as_node(b))));
+    return binary_in_reals<Op>(function, a, b);
   }
 }
 

@@ -19,13 +19,8 @@ namespace fusemat {
         detail::as_node(std::forward<A>(a)));                                         \
   }
 FUSEMAT_FUNCTIONS(FUSEMAT_ROW)
+FUSEMAT_ROW(cbrt, through_double, )
 #undef FUSEMAT_ROW
-
-template <class A, detail::IfExpression<A> = 0>
-auto cbrt(A&& a) {
-  return detail::function<fusemat_ops::cbrt_op, detail::OnIntegers::through_double>(
-      detail::as_node(std::forward<A>(a)));
-}
 
 template <class A, detail::IfExpression<A> = 0>
 auto pow(A&& a, detail::ElementOf<A> exponent) {
@@ -35,24 +30,14 @@ auto pow(A&& a, detail::ElementOf<A> exponent) {
       static_cast<detail::RealFor<T>>(exponent)));
 }
 
-template <class A, class B, detail::IfExpression<A, B> = 0>
-auto pow(const A& a, const B& b) {
-  using T = detail::Promoted<A, B>;
-  return detail::convert<T>(detail::binary<fusemat_ops::any_power_op>(
-      "pow", detail::cast<detail::RealFor<T>>(detail::as_node(a)),
-      detail::cast<detail::RealFor<T>>(detail::as_node(b))));
-}
-
-#define FUSEMAT_ROW(name)                                             \
-  template <class A, class B, detail::IfExpression<A, B> = 0>         \
-  auto name(const A& a, const B& b) {                                 \
-    using T = detail::Promoted<A, B>;                                 \
-    return detail::convert<T>(detail::binary<fusemat_ops::name##_op>( \
-        #name, detail::cast<detail::RealFor<T>>(detail::as_node(a)),  \
-        detail::cast<detail::RealFor<T>>(detail::as_node(b))));       \
+#define FUSEMAT_ROW(name, Op)                                 \
+  template <class A, class B, detail::IfExpression<A, B> = 0> \
+  auto name(const A& a, const B& b) {                         \
+    return detail::binary_in_reals<Op>(#name, a, b);          \
   }
-FUSEMAT_ROW(atan2)
-FUSEMAT_ROW(hypot)
+FUSEMAT_ROW(pow, fusemat_ops::any_power_op)
+FUSEMAT_ROW(atan2, fusemat_ops::atan2_op)
+FUSEMAT_ROW(hypot, fusemat_ops::hypot_op)
 #undef FUSEMAT_ROW
 
 namespace detail {

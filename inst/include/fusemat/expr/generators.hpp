@@ -6,6 +6,7 @@
 #include <type_traits>
 
 #include "build.hpp"
+#include "cubes.hpp"
 #include "functions.hpp"
 #include "indexing.hpp"
 #include "operators.hpp"
@@ -23,9 +24,7 @@ auto filled(SizeMat size, ElementOf<Out> value) {
 template <class Out>
 auto filled(SizeCube size, ElementOf<Out> value) {
   static_assert(Out::form == Form::cube, "only a cube has three sizes");
-  const CubeShape shape(size);
-  return Formed<Constant<ElementOf<Out>>, Form::cube>{
-      {}, shape, constant<ElementOf<Out>>(shape, value)};
+  return as_cube(constant<ElementOf<Out>>(CubeShape(size), value), size);
 }
 
 /// The numbers from 0, as the vector that `Out` would be.

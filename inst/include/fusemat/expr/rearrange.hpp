@@ -23,19 +23,10 @@ auto size(const Base<T, A>& a) {
   }
 }
 
-namespace detail {
-
-template <class T, class A>
-const Base<T, A>& as_base(const Base<T, A>& a) {
-  return a;
-}
-
-}  // namespace detail
-
 /// A closer match than `std::size`, for programs that use both namespaces.
 template <template <class> class Kind, class T, detail::IfExpression<Kind<T>> = 0>
 auto size(const Kind<T>& a) {
-  return size(detail::as_base(a));
+  return fusemat::size<typename Kind<T>::elem_type>(a);  // only the form above takes a type
 }
 
 template <class T, class A>
