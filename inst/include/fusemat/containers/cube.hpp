@@ -129,7 +129,7 @@ class Cube : public detail::Solid<T, Cube<T>, true> {
   FUSEMAT_PICK((class I, detail::IfMatrix<I> = 0), operator(), (const I& i), pick_elements(i))
   FUSEMAT_PICK((class I, detail::IfMatrix<I> = 0), slices, (const I& i), pick_slices("slices", i))
   FUSEMAT_PICK((class I, detail::IfMatrix<I> = 0), each_slice, (const I& i),
-               detail::EachSlicePicked(this->node(), pick_slices("each_slice", i)))
+               detail::each_picked<2>(this->node(), pick_slices("each_slice", i)))
 
   /// Keeps the memory if the number of elements is the same. Otherwise the values are unspecified.
   Cube& set_size(SizeCube size) {

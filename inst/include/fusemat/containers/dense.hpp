@@ -167,9 +167,9 @@ class Dense : public Writable<T, Derived> {
   FUSEMAT_PICK((class View = subview<T>), each_col, (), Each<View, 0>(View(region_)))
   FUSEMAT_PICK((class View = subview<T>), each_row, (), Each<View, 1>(View(region_)))
   FUSEMAT_PICK((class I, IfMatrix<I> = 0), each_col, (const I& j),
-               each<0>(pick<maps::PickCols>("each_col", node(), j)))
+               each_picked<0>(node(), pick<maps::PickCols>("each_col", node(), j)))
   FUSEMAT_PICK((class I, IfMatrix<I> = 0), each_row, (const I& i),
-               each<1>(pick<maps::PickRows>("each_row", node(), i)))
+               each_picked<1>(node(), pick<maps::PickRows>("each_row", node(), i)))
 
 // These give a function a copy of each column or row in turn, and keep what it changes.
 #define FUSEMAT_EACH(name, Vector, n, line) \
@@ -268,11 +268,6 @@ class Dense : public Writable<T, Derived> {
   auto pick_both(const I& rows, const J& cols) const {
     return pick<maps::PickRows>("submat", picked<maps::PickCols>("submat", region_, node(), cols),
                                 rows);
-  }
-
-  template <uword dim, class View>
-  auto each(const View& view) const {
-    return EachPicked<T, View, dim>(node(), view);
   }
 };
 

@@ -67,34 +67,41 @@ class Each {
   View view_;
 };
 
-/// Some columns or rows of a matrix. An operator gives the whole matrix with those changed.
-template <class T, class View, uword dim>
+/// Some columns, rows or slices. An operator gives the whole matrix or cube with those changed.
+template <class Whole, class View, uword dim>
 class EachPicked : public Each<View, dim> {
  public:
-  EachPicked(Leaf<T> whole, View view)
-      : Each<View, dim>(view), whole_(std::move(whole)), picked_(view.node()) {}
+  EachPicked(Whole whole, View view) : Each<View, dim>(std::move(view)), whole_(std::move(whole)) {}
   using Each<View, dim>::operator=;
 
   template <class V, class Operation>
-  Mat<T> combined(const V& v, const Operation& operation) const {
-    Mat<T> result = whole_;
-    auto target = picked_;
-    target.a = result.node();
-    View{target} = Each<View, dim>::combined(v, operation);
+  auto combined(const V& v, const Operation& operation) const {
+    auto result = whole_.eval();
+    auto target = this->view_.node();
+    if constexpr (dim == 2) {
+      result.slices(target.a.a.indices) = Each<View, dim>::combined(v, operation);
+    } else {
+      target.a = result.node();
+      View{target} = Each<View, dim>::combined(v, operation);
+    }
     return result;
   }
 
  private:
-  Leaf<T> whole_;
-  decltype(std::declval<View>().node()) picked_;
+  Whole whole_;
 };
+
+template <uword dim, class Whole, class View>
+auto each_picked(Whole whole, View view) {
+  return EachPicked<Whole, View, dim>(std::move(whole), std::move(view));
+}
 
 template <class E>
 inline constexpr bool is_each = false;
 template <class View, uword dim>
 inline constexpr bool is_each<Each<View, dim>> = true;
-template <class T, class View, uword dim>
-inline constexpr bool is_each<EachPicked<T, View, dim>> = true;
+template <class Whole, class View, uword dim>
+inline constexpr bool is_each<EachPicked<Whole, View, dim>> = true;
 
 template <class E, class V>
 using IfEach = std::enable_if_t<is_each<E> && is_expression<V>, long>;

@@ -30,30 +30,8 @@ class EachSlice : public SlicesOf<Owner> {
   }
 };
 
-/// Some slices of a cube. An operator gives the whole cube with those changed.
-template <class T, class View>
-class EachSlicePicked : public Each<View, 2> {
- public:
-  EachSlicePicked(Leaf<T, Form::cube> whole, View view)
-      : Each<View, 2>(std::move(view)), whole_(std::move(whole)) {}
-  using Each<View, 2>::operator=;
-
-  template <class M, class Operation>
-  Cube<T> combined(const M& m, const Operation& operation) const {
-    Cube<T> result = whole_;
-    const Leaf<uword> indices = this->view_.node().a.a.indices;
-    result.slices(indices) = Each<View, 2>::combined(m, operation);
-    return result;
-  }
-
- private:
-  Leaf<T, Form::cube> whole_;
-};
-
 template <class Owner>
 inline constexpr bool is_each<EachSlice<Owner>> = true;
-template <class T, class View>
-inline constexpr bool is_each<EachSlicePicked<T, View>> = true;
 
 }  // namespace detail
 
