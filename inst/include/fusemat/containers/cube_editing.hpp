@@ -18,24 +18,15 @@ void Cube<T>::splice(uword dim, uword first, uword n_removed, const Node& added)
   using namespace detail;
   const SizeCube old = this->box_.size;
   const uword n_added = added.size.cube[dim];
-  const uword n_after = old[dim] - first - n_removed;
-  const SizeCube size = with_length(old, dim, first + n_added + n_after);
+  const SizeCube size = with_length(old, dim, old[dim] - n_removed + n_added);
   Leaf<T> result = new_leaf<T>(device_of(this->buffer()), CubeShape(size));
   if (count(result.size) > 0) {
     // With the dimensions up to `dim` folded into one, any of them is a band of rows.
     const uword unit = dim == 0 ? 1 : dim == 1 ? old.n_rows : this->n_elem_slice;
     const uword breadth = count(result.size) / (unit * size[dim]);
-    const auto band = [&](const Region& all, uword start, uword n) {
-      return all.reshaped(SizeMat(count(all.size) / breadth, breadth))
-          .part(start * unit, 0, SizeMat(n * unit, breadth));
-    };
-    const auto keep = [&](uword from, uword to, uword n) {
-      assign_region(band(result.region, to, n), this->leaf(band(this->box_.flat(), from, n)));
-    };
-    keep(0, 0, first);
-    keep(first + n_removed, first + n_added, n_after);
-    const Region gap = band(result.region, first, n_added);
-    assign_region(gap, narrowed<T>(refolded(added, gap.size)));
+    const auto band = [&](uword n) { return SizeMat(n * unit, breadth); };
+    splice_into(with_size(result, band(size[dim])), with_size(values_.node(), band(old[dim])), 0,
+                first * unit, n_removed * unit, refolded(added, band(n_added)));
   }
   *this = detail::contain<T>(detail::contain<Form::matrix>(std::move(result)), size);
 }

@@ -7,6 +7,7 @@
 #include <utility>
 #include <vector>
 
+#include "../eval/arrays.hpp"
 #include "../eval/transfer.hpp"
 #include "../expr/indexing.hpp"
 #include "../expr/rearrange.hpp"
@@ -26,6 +27,19 @@ auto all_but(const Indices& indices, uword n, Device* device, const Check& check
     if (!goes[i]) staying.push_back(i);
   }
   return uploaded(device, staying.data(), SizeMat(staying.size(), 1));
+}
+
+/// Fills `result` from `old`, with `added` in the place of `n_removed` rows from `first`, or with
+/// `dim` 1 columns.
+template <class T, class Node>
+void splice_into(const Leaf<T>& result, const Leaf<T>& old, uword dim, uword first, uword n_removed,
+                 const Node& added) {
+  const uword n_added = added.size[dim];
+  const uword n_after = old.size[dim] - first - n_removed;
+  const auto gap = [&](uword start, uword n) { return lines_of(result, dim, start, n).region; };
+  assign_region(gap(0, first), lines_of(old, dim, 0, first));
+  assign_region(gap(first + n_added, n_after), lines_of(old, dim, first + n_removed, n_after));
+  assign_region(gap(first, n_added), narrowed<T>(added));
 }
 
 }  // namespace detail
@@ -48,15 +62,9 @@ template <class Node>
 void Mat<T>::splice(uword dim, uword first, uword n_removed, const Node& added) {
   using namespace detail;
   const SizeMat old = this->region_.size;
-  const uword n_added = added.size[dim];
-  const uword n_after = old[dim] - first - n_removed;
+  if (added.size[dim] > ~old[dim]) refuse("insert", "fewer elements", added.size);
+  const uword length = old[dim] - n_removed + added.size[dim];
   const uword breadth = std::max(old[1 - dim], added.size[1 - dim]);
-  const auto lines = [&](const Region& region, uword start, uword n) {
-    return dim == 0 ? region.part(start, 0, SizeMat(n, breadth))
-                    : region.part(0, start, SizeMat(breadth, n));
-  };
-  if (n_added > ~old[dim]) refuse("insert", "fewer elements", added.size);
-  const uword length = first + n_added + n_after;
   const SizeMat size =
       size_in_form(form_, dim == 0 ? SizeMat(length, breadth) : SizeMat(breadth, length));
   if (this->n_elem == 0 && count(added.size) > 0) {
@@ -64,13 +72,7 @@ void Mat<T>::splice(uword dim, uword first, uword n_removed, const Node& added) 
     return;
   }
   Leaf<T> result = new_leaf<T>(device_of(buffer()), size);
-  const auto keep = [&](uword from, uword to, uword n) {
-    const Region source = lines(this->region_, from, n);
-    assign_region(lines(result.region, to, n), Leaf<T>{{}, source.size, source});
-  };
-  keep(0, 0, first);
-  keep(first + n_removed, first + n_added, n_after);
-  assign_region(lines(result.region, first, n_added), narrowed<T>(added));
+  splice_into(result, this->node(), dim, first, n_removed, added);
   *this = detail::contain<Form::matrix>(std::move(result));
 }
 
