@@ -46,15 +46,23 @@ inline void coot_synchronise() { synchronise(); }
 class coot_rt_t {
  public:
   /// Each of these returns false, with a warning, if there is no such device.
-  static bool init(bool print_info = false) { return choose("", print_info); }
+  static bool init(bool print_info = false) { return init("", print_info); }
   static bool init(const char* backend, bool print_info = false) {
-    return choose(backend != nullptr ? backend : "", print_info);
+    return init(std::string(backend != nullptr ? backend : ""), print_info);
   }
   static bool init(const std::string& backend, bool print_info = false) {
-    return choose(backend, print_info);
+    try {
+      if (!backend.empty()) use_device(backend);
+      const DeviceInfo info = device();
+      if (print_info) fusemat::detail::console() << info.id << ": " << info.name << std::endl;
+      return true;
+    } catch (const std::exception& error) {
+      fusemat::detail::warn(std::string("coot_init(): ") + error.what());
+      return false;
+    }
   }
   static bool init(const std::string& backend, bool print_info, uword device_id) {
-    return choose(backend + ":" + std::to_string(device_id), print_info);
+    return init(backend + ":" + std::to_string(device_id), print_info);
   }
 
   /// The devices of all a back end's platforms are in one list, so the platform must be 0.
@@ -70,19 +78,6 @@ class coot_rt_t {
   template <class T>
   static bool is_supported_type() {
     return fusemat::detail::is_element<T> && (!std::is_same_v<T, double> || device().has_double);
-  }
-
- private:
-  static bool choose(const std::string& id, bool print_info) {
-    try {
-      if (!id.empty()) use_device(id);
-      const DeviceInfo info = device();
-      if (print_info) fusemat::detail::console() << info.id << ": " << info.name << std::endl;
-      return true;
-    } catch (const std::exception& error) {
-      fusemat::detail::warn(std::string("coot_init(): ") + error.what());
-      return false;
-    }
   }
 };
 

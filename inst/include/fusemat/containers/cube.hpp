@@ -125,8 +125,8 @@ class Cube : public detail::Solid<T, Cube<T>, true> {
   using Solid::each_slice;
   using Solid::slices;
   using Solid::operator();
-  FUSEMAT_PICK((class I, detail::IfMatrix<I> = 0), elem, (const I& i), pick_elements(i))
-  FUSEMAT_PICK((class I, detail::IfMatrix<I> = 0), operator(), (const I& i), pick_elements(i))
+  FUSEMAT_PICK((class I, detail::IfMatrix<I> = 0), elem, (const I& i), values_.elem(i))
+  FUSEMAT_PICK((class I, detail::IfMatrix<I> = 0), operator(), (const I& i), values_.elem(i))
   FUSEMAT_PICK((class I, detail::IfMatrix<I> = 0), slices, (const I& i), pick_slices("slices", i))
   FUSEMAT_PICK((class I, detail::IfMatrix<I> = 0), each_slice, (const I& i),
                detail::each_picked<2>(this->node(), pick_slices("each_slice", i)))
@@ -238,11 +238,6 @@ class Cube : public detail::Solid<T, Cube<T>, true> {
   Cube& store(const T* values) {
     detail::upload_to(this->box_.flat(), values);
     return *this;
-  }
-
-  template <class I>
-  auto pick_elements(const I& indices) const {
-    return std::decay_t<decltype(values_.elem(indices))>(values_.elem(indices));
   }
 
   template <class I>

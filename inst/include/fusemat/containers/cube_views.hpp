@@ -76,10 +76,7 @@ class CubeView : public Solid<T, CubeView<T, even>, even> {
     return write(uploaded(device_of(this->buffer()), values, shape()));
   }
 
-  template <class Op>
-  CubeView& update(Computed<T> value) {
-    return Writable<T, CubeView, Form::cube>::template update<Op>(value);
-  }
+  using Writable<T, CubeView, Form::cube>::update;
   template <class Op, class Node>
   CubeView& update(const char* function, Node x) {
     if constexpr (Node::form == Form::cube) {

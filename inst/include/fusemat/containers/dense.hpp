@@ -107,21 +107,21 @@ class Dense : public Writable<T, Derived> {
   FUSEMAT_ELEMENT(front, (), uword{0})
   FUSEMAT_ELEMENT(back, (), n_elem - 1)
 
-  Iterator<T> begin() const { return {region_, 0}; }
-  Iterator<T> end() const { return {region_, n_elem}; }
+  Iterator<T> begin() const { return {node(), 0}; }
+  Iterator<T> end() const { return {node(), n_elem}; }
   Iterator<T> cbegin() const { return begin(); }
   Iterator<T> cend() const { return end(); }
   Iterator<T> begin_col(uword j) const {
-    return {region_, checked_line("begin_col", region_.size, 1, j) * n_rows};
+    return {node(), checked_line("begin_col", region_.size, 1, j) * n_rows};
   }
   Iterator<T> end_col(uword j) const {
-    return {region_, (checked_line("end_col", region_.size, 1, j) + 1) * n_rows};
+    return {node(), (checked_line("end_col", region_.size, 1, j) + 1) * n_rows};
   }
   Iterator<T> begin_row(uword i) const {
-    return {region_.transposed(), checked_line("begin_row", region_.size, 0, i) * n_cols};
+    return {flipped(node()), checked_line("begin_row", region_.size, 0, i) * n_cols};
   }
   Iterator<T> end_row(uword i) const {
-    return {region_.transposed(), (checked_line("end_row", region_.size, 0, i) + 1) * n_cols};
+    return {flipped(node()), (checked_line("end_row", region_.size, 0, i) + 1) * n_cols};
   }
 
   FUSEMAT_VIEW(subview<T>, submat,

@@ -164,8 +164,7 @@ class Objects {
 
   ObjectBox<Object> part(uword row, uword col, uword slice, SizeCube size) const {
     if (!fits(box_.size, row, col, slice, size)) {
-      refuse_part(to_text(size) + " at (" + std::to_string(row) + ", " + std::to_string(col) +
-                  ", " + std::to_string(slice) + ")");
+      refuse_part(to_text(size) + " at " + place_text(row, col, slice));
     }
     return {box_.first + row + col * box_.col_step + slice * box_.slice_step, size, box_.col_step,
             box_.slice_step};

@@ -27,7 +27,6 @@ class Iterator {
   using reference = T;  // a reference could outlive the download
 
   Iterator() = default;
-  Iterator(const Region& region, uword index) : Iterator(Leaf<T>{{}, region.size, region}, index) {}
 
   template <class Node, IfExpression<Node> = 0>
   Iterator(const Node& node, uword index)

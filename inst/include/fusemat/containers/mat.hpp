@@ -294,18 +294,17 @@ class Mat : public detail::Dense<T, Mat<T>> {
   }
 
   template <fill::Kind kind>
-  Mat& fill_with(fill::Form<kind> /*how*/) {
+  void fill_with(fill::Form<kind> /*how*/) {
     if constexpr (kind == fill::Kind::zeros) zeros();
     if constexpr (kind == fill::Kind::ones) ones();
     if constexpr (kind == fill::Kind::eye) eye();
     if constexpr (kind == fill::Kind::randu) randu();
     if constexpr (kind == fill::Kind::randn) randn();
-    return *this;
   }
 
   template <class U>
-  Mat& fill_with(fill::Constant<U> how) {
-    return this->fill(static_cast<T>(how.value));
+  void fill_with(fill::Constant<U> how) {
+    this->fill(static_cast<T>(how.value));
   }
 
  private:

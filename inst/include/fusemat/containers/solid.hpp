@@ -186,13 +186,7 @@ class Solid : public Writable<T, Derived, Form::cube> {
     return {buffer(), box_.first.offset + element_index(box_, index...)};
   }
 
-  auto in_order() const {
-    if constexpr (even) {
-      return box_.flat();
-    } else {
-      return formed<Form::matrix>(node());
-    }
-  }
+  auto in_order() const { return formed<Form::matrix>(node()); }
 
   /// Counts from the first slice, so that the end of one slice is the start of the next.
   Iterator<T> slice_edge(const char* function, uword i, uword past) const {
