@@ -3,23 +3,12 @@
 
 #include <algorithm>
 #include <memory>
-#include <type_traits>
 
 #include "../abi/client.hpp"
 #include "../eval/assign.hpp"
 #include "../expr/nodes.hpp"
 
 namespace fusemat::detail {
-
-#define FUSEMAT_CHILD(name)                 \
-  template <class E, class = void>          \
-  inline constexpr bool has_##name = false; \
-  template <class E>                        \
-  inline constexpr bool has_##name<E, std::void_t<decltype(E::name)>> = true;
-FUSEMAT_CHILD(a)
-FUSEMAT_CHILD(b)
-FUSEMAT_CHILD(c)
-#undef FUSEMAT_CHILD
 
 /// A leaf gets a twin of its matrix, which costs nothing unless that is written while the leaf
 /// lives. A write would then copy all of the matrix. Where that is far more than the `n_results`

@@ -3,6 +3,7 @@
 
 #include <array>
 #include <memory>
+#include <type_traits>
 #include <utility>
 
 #include "../abi/types.hpp"
@@ -191,5 +192,16 @@ struct Product : BaseInForm<ElementOf<A>, Product<A, B>, product_form(A::form, B
   A a;
   B b;
 };
+
+// A node's children are called `a`, `b` and `c`.
+#define FUSEMAT_CHILD(name)                 \
+  template <class E, class = void>          \
+  inline constexpr bool has_##name = false; \
+  template <class E>                        \
+  inline constexpr bool has_##name<E, std::void_t<decltype(E::name)>> = true;
+FUSEMAT_CHILD(a)
+FUSEMAT_CHILD(b)
+FUSEMAT_CHILD(c)
+#undef FUSEMAT_CHILD
 
 }  // namespace fusemat::detail

@@ -52,8 +52,7 @@ T det(const A& a) {
 
 template <class A, detail::IfMatrix<A> = 0>
 bool det(detail::ElementOf<A>& out, const A& a) {
-  return detail::attempt_number(
-      out, [&] { return det(a); }, 0);
+  return detail::attempt_number(out, 0, [&] { return det(a); });
 }
 
 /// The imaginary part is pi where the determinant is negative.
@@ -67,8 +66,7 @@ std::complex<T> log_det(const A& a) {
 template <class A, detail::IfMatrix<A> = 0, class T = detail::ElementOf<A>>
 bool log_det(T& value, T& sign, const A& a) {
   std::complex<T> x;
-  const bool done = detail::attempt_number(
-      x, [&] { return log_det(a); }, NAN);
+  const bool done = detail::attempt_number(x, NAN, [&] { return log_det(a); });
   value = x.real();
   sign = !done ? 0 : x.imag() == 0 ? 1 : -1;
   return done;
@@ -83,8 +81,7 @@ T log_det_sympd(const A& a) {
 
 template <class A, detail::IfMatrix<A> = 0, class T = detail::ElementOf<A>>
 bool log_det_sympd(T& out, const A& a) {
-  return detail::attempt_number(
-      out, [&] { return log_det_sympd(a); }, NAN);
+  return detail::attempt_number(out, NAN, [&] { return log_det_sympd(a); });
 }
 
 }  // namespace fusemat

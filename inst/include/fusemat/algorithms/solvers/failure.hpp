@@ -88,22 +88,10 @@ class Operands {
   template <class Node>
   void add(const Node& node) {
     if constexpr (is_leaf<Node>) read_.push_back(node.region.storage.get());
-    add_a(node, 0);
-    add_b(node, 0);
-    add_c(node, 0);
+    if constexpr (has_a<Node>) add(node.a);
+    if constexpr (has_b<Node>) add(node.b);
+    if constexpr (has_c<Node>) add(node.c);
   }
-
-#define FUSEMAT_CHILD(name)                                                     \
-  template <class Node>                                                         \
-  auto add_##name(const Node& node, int /*first*/)->decltype(void(node.name)) { \
-    add(node.name);                                                             \
-  }                                                                             \
-  template <class Node>                                                         \
-  void add_##name(const Node& /*node*/, long /*otherwise*/) {}
-  FUSEMAT_CHILD(a)
-  FUSEMAT_CHILD(b)
-  FUSEMAT_CHILD(c)
-#undef FUSEMAT_CHILD
 
   std::vector<const Storage*> read_;
 };
@@ -121,7 +109,7 @@ bool attempt(const Work& work, const Operands& operands, Mat<T>&... outputs) {
 }
 
 template <class Number, class Work>
-bool attempt_number(Number& output, const Work& work, float on_failure) {
+bool attempt_number(Number& output, float on_failure, const Work& work) {
   const bool done = attempt([&] { output = work(); }, Operands());
   if (!done) output = static_cast<Number>(on_failure);
   return done;

@@ -125,8 +125,7 @@ T rcond(const A& a) {
   const Leaf<T> x = stored(square_node("rcond", a));
   if (count(x.size) == 0) return std::numeric_limits<T>::infinity();
   T result = 0;
-  attempt_number(
-      result, [&] { return SquareSystem<T>("rcond", x).rcond(); }, 0);
+  attempt_number(result, 0, [&] { return SquareSystem<T>("rcond", x).rcond(); });
   return result;
 }
 

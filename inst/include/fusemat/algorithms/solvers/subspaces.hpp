@@ -74,8 +74,7 @@ uword rank(const A& a, detail::ElementOf<A> tolerance = 0) {
 
 template <class A, detail::IfMatrix<A> = 0>
 bool rank(uword& out, const A& a, detail::ElementOf<A> tolerance = 0) {
-  return detail::attempt_number(
-      out, [&] { return rank(a, tolerance); }, 0);
+  return detail::attempt_number(out, 0, [&] { return rank(a, tolerance); });
 }
 
 /// NaN if there are no singular values to be had.
@@ -83,11 +82,10 @@ template <class A, detail::IfMatrix<A> = 0, class T = detail::ElementOf<A>>
 T cond(const A& a) {
   using namespace detail;
   T result = 0;
-  const auto work = [&]() -> T {
+  attempt_number(result, NAN, [&]() -> T {
     const std::vector<T> s = Spectrum<T>("cond", copied(real_node(a)), Vectors::none).values;
     return s.empty() ? 0 : s.back() == 0 ? std::numeric_limits<T>::infinity() : s[0] / s.back();
-  };
-  attempt_number(result, work, NAN);
+  });
   return result;
 }
 
