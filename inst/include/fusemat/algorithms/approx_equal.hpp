@@ -26,11 +26,25 @@ auto gap_between(const char* function, const X& x, const Y& y) {
   }
 }
 
+inline char method_letter(const char* method, std::string_view allowed, std::string_view needs) {
+  const std::string name = method != nullptr ? method : "";
+  if (name.empty() || allowed.find(name[0]) == std::string_view::npos)
+    refuse("approx_equal", needs, "\"" + name + "\"");
+  return name[0];
+}
+
+}  // namespace detail
+
 /// A NaN equals nothing, and an infinity only itself.
-template <class A, class B, class T>
-bool within_either(const A& a, const B& b, T absolute, T relative) {
+template <class A, class B, detail::IfExpression<A, B> = 0>
+bool approx_equal(const A& a, const B& b, const char* method, detail::ElementOf<A> absolute,
+                  detail::ElementOf<A> relative) {
+  using namespace detail;
   static_assert(std::is_same_v<ElementOf<A>, ElementOf<B>>,
                 "approx_equal() needs one element type");
+  const char letter = method_letter(method, "arb", R"("absdiff", "reldiff" or "both")");
+  if (letter == 'r') absolute = 0;
+  if (letter == 'a') relative = 0;
   require_tolerance("approx_equal", absolute);
   require_tolerance("approx_equal", relative);
   if (size(a) != size(b)) return false;
@@ -42,23 +56,6 @@ bool within_either(const A& a, const B& b, T absolute, T relative) {
   const auto share = gap / max(abs(as_real(x)), abs(as_real(y)));
   return always(binary<ops::either_op>("approx_equal", close,
                                        with_scalar_after<ops::less_equal_op>(share, relative)));
-}
-
-inline char method_letter(const char* method, std::string_view allowed, std::string_view needs) {
-  const std::string name = method != nullptr ? method : "";
-  if (name.empty() || allowed.find(name[0]) == std::string_view::npos)
-    refuse("approx_equal", needs, "\"" + name + "\"");
-  return name[0];
-}
-
-}  // namespace detail
-
-template <class A, class B, detail::IfExpression<A, B> = 0>
-bool approx_equal(const A& a, const B& b, const char* method, detail::ElementOf<A> absolute,
-                  detail::ElementOf<A> relative) {
-  const char letter = detail::method_letter(method, "arb", R"("absdiff", "reldiff" or "both")");
-  return detail::within_either<A, B, detail::ElementOf<A>>(a, b, letter == 'r' ? 0 : absolute,
-                                                           letter == 'a' ? 0 : relative);
 }
 
 template <class A, class B, detail::IfExpression<A, B> = 0>

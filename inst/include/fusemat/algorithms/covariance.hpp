@@ -9,6 +9,7 @@
 #include "../eval/arrays.hpp"
 #include "../expr/functions.hpp"
 #include "../expr/operators.hpp"
+#include "options.hpp"
 #include "statistics.hpp"
 
 namespace fusemat {
@@ -40,21 +41,16 @@ struct ScaledDeviations {
   Leaf<T> values{};
 };
 
-template <class T>
-T degrees_of_freedom(const Leaf<T>& x, uword norm_type) {
-  return static_cast<T>(x.size.n_rows > 1 ? x.size.n_rows - 1 + norm_type : 1);
-}
-
 /// Of deviations.
 template <class T>
 Leaf<T> covariances(const char* function, const Leaf<T>& a, const Leaf<T>& b, uword norm_type) {
-  if (norm_type > 1) refuse(function, "a norm_type of 0 or 1", std::to_string(norm_type));
+  const T divisor = degrees_of_freedom<T>(function, a.size.n_rows, norm_type);
   if (a.size.n_rows != b.size.n_rows) {
     refuse(function, "the same number of observations",
            std::to_string(a.size.n_rows) + " and " + std::to_string(b.size.n_rows));
   }
   if (count(a.size) == 0 || count(b.size) == 0) return new_leaf<T>(nullptr, SizeMat());
-  return copied(transpose(a) * b / degrees_of_freedom(a, norm_type));
+  return copied(transpose(a) * b / divisor);
 }
 
 /// `b` may be `a` itself, and the result is then exactly symmetric.
@@ -80,7 +76,8 @@ Leaf<T> covariances_of(const Leaf<T>& a, const Leaf<T>& b, uword norm_type) {
 template <class T>
 std::pair<Leaf<T>, Leaf<T>> deviations_in_range(const Leaf<T>& given) {
   const auto with_variances = [&](const Leaf<T>& x) {
-    return std::pair(x, copied(reduce<Sum>(square(x), Dim{0}) / degrees_of_freedom(x, 0)));
+    const T divisor = degrees_of_freedom<T>("cor", x.size.n_rows, 0);
+    return std::pair(x, copied(reduce<Sum>(square(x), Dim{0}) / divisor));
   };
   auto plain = with_variances(deviations(given));
   if constexpr (std::is_floating_point_v<T>) {
@@ -121,9 +118,8 @@ Mat<detail::ElementOf<A>> cor(const A& a, uword norm_type = 0) {
   const Leaf<T> x = deviations_in_range(array_of(a)).first;
   Leaf<T> c = covariances("cor", x, x, norm_type);
   if (count(x.size) <= 1) return std::move(contain<Form::matrix>(std::move(c)).ones());
-  const Region variances = diagonal(c.region, 0);
-  return correlations(c, {{}, variances.size, variances},
-                      {{}, transposed(variances.size), variances.transposed()});
+  const Leaf<T> variances = diagonal_of(c);
+  return correlations(c, variances, flipped(variances));
 }
 
 /// As in Armadillo, `norm_type` applies to the covariances and not to the variances below them.

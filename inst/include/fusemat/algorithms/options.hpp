@@ -25,6 +25,13 @@ void require_tolerance(const char* function, T tolerance) {
     refuse(function, "a tolerance of at least 0", std::to_string(tolerance));
 }
 
+/// What a sum of squares of `n` samples is divided by.
+template <class T>
+T degrees_of_freedom(const char* function, uword n, uword norm_type) {
+  if (norm_type > 1) refuse(function, "a norm_type of 0 or 1", std::to_string(norm_type));
+  return static_cast<T>(n > 1 ? n - 1 + norm_type : 1);
+}
+
 /// These combine with `+`.
 template <class Function>
 struct Options {

@@ -6,19 +6,10 @@
 #include <string>
 
 #include "../expr/functions.hpp"
+#include "options.hpp"
 #include "solvers/failure.hpp"
 
 namespace fusemat {
-namespace detail {
-
-/// What a sum of squares of `n` samples is divided by.
-template <class T>
-T running_divisor(const char* function, uword n, uword norm_type) {
-  if (norm_type > 1) refuse(function, "a norm_type of 0 or 1", std::to_string(norm_type));
-  return static_cast<T>(n > 1 ? n - 1 + norm_type : 1);
-}
-
-}  // namespace detail
 
 /// Of numbers, on the host. One that is not finite is left out, with a warning.
 template <class T>
@@ -47,7 +38,7 @@ class running_stat {
 
  private:
   double variance(const char* function, uword norm_type) const {
-    return squares_ / detail::running_divisor<double>(function, n_, norm_type);
+    return squares_ / detail::degrees_of_freedom<double>(function, n_, norm_type);
   }
 
   uword n_ = 0;
@@ -96,7 +87,7 @@ class running_stat_vec {
 
  private:
   T divisor(const char* function, uword norm_type) const {
-    return detail::running_divisor<T>(function, n_, norm_type);
+    return detail::degrees_of_freedom<T>(function, n_, norm_type);
   }
 
   void start(const Array& x) {
