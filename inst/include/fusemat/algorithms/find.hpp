@@ -2,8 +2,6 @@
 #pragma once
 
 #include <cstdint>
-#include <string>
-#include <utility>
 
 #include "../containers/mat.hpp"
 #include "../containers/vectors.hpp"

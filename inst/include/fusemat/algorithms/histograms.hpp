@@ -4,7 +4,6 @@
 #include <cmath>
 #include <string>
 #include <type_traits>
-#include <utility>
 #include <vector>
 
 #include "../containers/mat.hpp"

@@ -3,7 +3,6 @@
 
 #include <string>
 #include <string_view>
-#include <type_traits>
 
 #include "../expr/base.hpp"
 #include "../expr/indexing.hpp"

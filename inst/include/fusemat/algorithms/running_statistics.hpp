@@ -3,7 +3,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <string>
 
 #include "../expr/functions.hpp"
 #include "options.hpp"

@@ -1,9 +1,7 @@
 // Linear indices: to and from subscripts, and those of a triangle.
 #pragma once
 
-#include <array>
 #include <cstdint>
-#include <stdexcept>
 #include <string>
 #include <type_traits>
 #include <utility>

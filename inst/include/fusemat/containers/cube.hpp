@@ -3,7 +3,6 @@
 
 #include <map>
 #include <mutex>
-#include <stdexcept>
 #include <type_traits>
 #include <utility>
 

@@ -1,7 +1,6 @@
 // `each_col()` and `each_row()`, which combine one vector with every column or row.
 #pragma once
 
-#include <stdexcept>
 #include <type_traits>
 #include <utility>
 

@@ -2,9 +2,7 @@
 #pragma once
 
 #include <type_traits>
-#include <utility>
 
-#include "../eval/assign.hpp"
 #include "../expr/cubes.hpp"
 #include "each.hpp"
 

@@ -1,8 +1,6 @@
 // What can be assigned to: fills, compound assignment and the other changes made in place.
 #pragma once
 
-#include <cstddef>
-#include <stdexcept>
 #include <type_traits>
 #include <utility>
 #include <vector>

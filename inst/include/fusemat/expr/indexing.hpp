@@ -1,8 +1,6 @@
 // Builds the nodes that move elements about and compute nothing.
 #pragma once
 
-#include <array>
-#include <type_traits>
 #include <utility>
 
 #include "build.hpp"

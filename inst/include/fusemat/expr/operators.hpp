@@ -1,7 +1,6 @@
 // The operators of matrices, views and expressions. Each checks sizes and builds a node.
 #pragma once
 
-#include <type_traits>
 #include <utility>
 
 #include "build.hpp"

@@ -1,7 +1,6 @@
 // Finds where a table begins in a text, and what parts its cells.
 #pragma once
 
-#include <algorithm>
 #include <string_view>
 #include <vector>
 

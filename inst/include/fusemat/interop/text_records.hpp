@@ -1,7 +1,6 @@
 // Cuts the text of a table into lines and cells, however a person or a spreadsheet has saved it.
 #pragma once
 
-#include <algorithm>
 #include <cstddef>
 #include <cwchar>
 #include <locale>

@@ -3,7 +3,6 @@
 #pragma once
 
 #include <algorithm>
-#include <utility>
 
 #include "../../linalg/tasks.hpp"
 #include "failure.hpp"
