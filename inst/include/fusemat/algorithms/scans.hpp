@@ -1,7 +1,6 @@
 // Running sums and products, and differences.
 #pragma once
 
-
 #include "../containers/mat.hpp"
 #include "../containers/vectors.hpp"
 #include "../eval/arrays.hpp"

@@ -19,7 +19,7 @@ namespace fusemat {
         detail::as_node(std::forward<A>(a)));                                         \
   }
 FUSEMAT_FUNCTIONS(FUSEMAT_ROW)
-FUSEMAT_ROW(cbrt, through_double, )
+FUSEMAT_ROW(cbrt, through_double, /* its formula is among the other operations */)
 #undef FUSEMAT_ROW
 
 template <class A, detail::IfExpression<A> = 0>
