@@ -117,4 +117,8 @@ TEST_CASE("size is the matrix's even where std::size is in sight") {
   const fm::fmat x(3, 2);
   CHECK_EQ(size(x), fm::size(3, 2));
   CHECK_EQ(size(x.row(1)), fm::size(1, 2));
+  CHECK_EQ(size(sum(x)), fm::size(1, 2));
+  const fm::fcube c(3, 2, 4);
+  CHECK_EQ(size(c.slices(1, 2)), fm::size(3, 2, 2));
+  CHECK_EQ(size(c.cols(0, 0)), fm::size(3, 1, 4));
 }

@@ -104,4 +104,10 @@ class CubeView : public Solid<T, CubeView<T, even>, even> {
 template <class T>
 using subview_cube = detail::CubeView<T, false>;
 
+/// A closer match than `std::size`, which would give the number of elements.
+template <class T, bool even>
+SizeCube size(const detail::CubeView<T, even>& x) {
+  return SizeCube(x.n_rows, x.n_cols, x.n_slices);
+}
+
 }  // namespace fusemat

@@ -79,6 +79,12 @@ class VectorOfForm : public AsVector<Mat<T>, given> {
 
 }  // namespace detail
 
+/// A closer match than `std::size`, which would give the number of elements.
+template <class T, detail::Form form>
+SizeMat size(const detail::VectorOfForm<T, form>& x) {
+  return SizeMat(x.n_rows, x.n_cols);
+}
+
 template <class T>
 class Col : public detail::VectorOfForm<T, detail::Form::column> {
  public:
