@@ -76,10 +76,7 @@ class CubeView : public Solid<T, CubeView<T, even>, even> {
     return write(uploaded(device_of(this->buffer()), values, shape()));
   }
 
-  template <class Op>
-  CubeView& update(Computed<T> value) {
-    return Writable<T, CubeView, Form::cube>::template update<Op>(value);
-  }
+  using Writable<T, CubeView, Form::cube>::update;
   template <class Op, class Node>
   CubeView& update(const char* function, Node x) {
     if constexpr (Node::form == Form::cube) {
@@ -106,5 +103,11 @@ class CubeView : public Solid<T, CubeView<T, even>, even> {
 
 template <class T>
 using subview_cube = detail::CubeView<T, false>;
+
+/// A closer match than `std::size`, which would give the number of elements.
+template <class T, bool even>
+SizeCube size(const detail::CubeView<T, even>& x) {
+  return SizeCube(x.n_rows, x.n_cols, x.n_slices);
+}
 
 }  // namespace fusemat

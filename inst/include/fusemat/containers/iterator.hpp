@@ -5,7 +5,6 @@
 #include <functional>
 #include <iterator>
 #include <memory>
-#include <stdexcept>
 #include <string>
 #include <utility>
 #include <vector>
@@ -27,7 +26,6 @@ class Iterator {
   using reference = T;  // a reference could outlive the download
 
   Iterator() = default;
-  Iterator(const Region& region, uword index) : Iterator(Leaf<T>{{}, region.size, region}, index) {}
 
   template <class Node, IfExpression<Node> = 0>
   Iterator(const Node& node, uword index)
