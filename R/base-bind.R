@@ -11,7 +11,7 @@ join <- function(pieces, type) {
 
 # The names that base R would give the vectors among the arguments.
 bind_tags <- function(values, expressions, level) {
-  tags <- if (is.null(names(values))) character(length(values)) else names(values)
+  tags <- names(values) %||% character(length(values))
   for (k in which(!nzchar(tags))) {
     least <- if (is.name(expressions[[k]])) 1 else 2
     if (holds(is.atomic(values[[k]]), length(dim(values[[k]])) < 2, level >= least)) {
@@ -30,7 +30,7 @@ bind_dimnames <- function(values, margin, breadth) {
     names(values)
   )
   padded <- Map(function(labels, x) {
-    if (is.null(labels)) character(if (is.matrix(x)) dim(x)[[margin]] else 1) else labels
+    labels %||% character(if (is.matrix(x)) dim(x)[[margin]] else 1)
   }, own, values)
   across <- c(
     lapply(values[is_matrix], function(x) dimnames(x)[[3 - margin]]),

@@ -43,11 +43,8 @@ mask("atan2", "base", c("y", "x"), function(y, x) {
 })
 
 parallel_extreme <- function(name, values, skip_missing) {
-  result <- native_parallel_extreme(name, values, skip_missing)
-  if (!is.null(result)) {
-    return(result)
-  }
-  do.call(compute_on_host, c(name, values, list(na.rm = skip_missing)))
+  native_parallel_extreme(name, values, skip_missing) %||%
+    do.call(compute_on_host, c(name, values, list(na.rm = skip_missing)))
 }
 
 mask("pmax", "base", "...", function(..., na.rm) parallel_extreme("pmax", list(...), na.rm))

@@ -43,15 +43,9 @@ place_of_extreme <- function(x, extreme) {
   stats::setNames(place, names_at(x, place))
 }
 
-mask("which.min", "base", "x", function(x) {
-  place <- place_of_extreme(x, "min")
-  if (is.null(place)) leave_to_base("which.min") else place
-})
+mask("which.min", "base", "x", function(x) place_of_extreme(x, "min") %||% leave_to_base("which.min"))
 
-mask("which.max", "base", "x", function(x) {
-  place <- place_of_extreme(x, "max")
-  if (is.null(place)) leave_to_base("which.max") else place
-})
+mask("which.max", "base", "x", function(x) place_of_extreme(x, "max") %||% leave_to_base("which.max"))
 
 # NA for a row or column that is all missing.
 places_of_extremes <- function(x, margin, smallest, last = FALSE) {
@@ -244,11 +238,8 @@ usual_quantiles <- function(x, probs = seq(0, 1, 0.25), na.rm = FALSE, names = T
 
 # Base R's method does its work through `sort` and `[`.
 s3_method("quantile", home = "stats", function(x, ...) {
-  result <- usual_quantiles(x, ...)
-  if (!is.null(result)) {
-    return(result)
-  }
-  gpu_download(with_user_call(utils::getS3method("quantile", "default")(x, ...)))
+  usual_quantiles(x, ...) %||%
+    gpu_download(with_user_call(utils::getS3method("quantile", "default")(x, ...)))
 })
 
 # Integers are added exactly in double, and stay NA from their first overflow.

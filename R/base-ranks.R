@@ -45,8 +45,7 @@ repeats_in <- function(x, incomparables, fromLast = FALSE, nmax = NA, # nolint: 
 }
 
 s3_method("duplicated", function(x, incomparables = FALSE, ...) {
-  repeats <- repeats_in(x, incomparables, ...)
-  if (is.null(repeats)) duplicated(gpu_download(x), incomparables, ...) else repeats
+  repeats_in(x, incomparables, ...) %||% duplicated(gpu_download(x), incomparables, ...)
 })
 
 s3_method("unique", scoped(function(x, incomparables = FALSE, ...) {

@@ -17,11 +17,8 @@ summarise_all <- function(name, values, skip_missing) {
   # A sum that has become NaN is no missing value.
   is_total <- name %in% c("sum", "prod")
   parts <- lapply(values, function(x) {
-    part <- native_summary(x, name, skip_missing, 0L)
-    if (!is.null(part)) {
-      return(part)
-    }
-    if (is_total) call_on_host(name, list(x, na.rm = skip_missing)) else x
+    native_summary(x, name, skip_missing, 0L) %||%
+      if (is_total) call_on_host(name, list(x, na.rm = skip_missing)) else x
   })
   if (is_total) do.call(name, parts) else call_on_host(name, c(parts, list(na.rm = skip_missing)))
 }

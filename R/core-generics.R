@@ -66,6 +66,9 @@
 #' @importFrom stats cov2cor
 NULL
 
+# Base R has this from version 4.4.
+`%||%` <- function(x, otherwise) if (is.null(x)) otherwise else x
+
 # The S3 methods of both classes, by the namespace and the name of their generic.
 s3_methods <- new.env()
 

@@ -89,13 +89,11 @@ solve_triangle <- scoped(on = c("r", "x"), function(r, x, k, upper, transposed) 
 })
 
 mask("backsolve", "base", c("r", "x"), function(r, x, k, upper.tri, transpose, ...) {
-  result <- solve_triangle(r, x, k, upper.tri, transpose)
-  if (is.null(result)) leave_to_base("backsolve") else result
+  solve_triangle(r, x, k, upper.tri, transpose) %||% leave_to_base("backsolve")
 })
 
 mask("forwardsolve", "base", c("l", "x"), function(l, x, k, upper.tri, transpose) {
-  result <- solve_triangle(l, x, k, upper.tri, transpose)
-  if (is.null(result)) leave_to_base("forwardsolve") else result
+  solve_triangle(l, x, k, upper.tri, transpose) %||% leave_to_base("forwardsolve")
 })
 
 inverse_from_factor <- scoped(function(x, size) {
@@ -107,8 +105,7 @@ inverse_from_factor <- scoped(function(x, size) {
 })
 
 s4_method("chol2inv", function(x, size = NCOL(x), ...) {
-  inverse <- inverse_from_factor(x, size)
-  if (is.null(inverse)) leave_to_base("chol2inv") else inverse
+  inverse_from_factor(x, size) %||% leave_to_base("chol2inv")
 })
 
 # `det` calls this.

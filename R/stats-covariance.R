@@ -83,13 +83,11 @@ moments_as_asked <- scoped(on = c("x", "y"), function(x, y, correlate, use, meth
 options_first <- list("use", "method", "y", "x")
 
 mask("cov", "stats", c("y", "x"), forces = options_first, function(x, y, use, method) {
-  result <- moments_as_asked(x, y, FALSE, use, method)
-  if (is.null(result)) leave_to_base("cov") else result
+  moments_as_asked(x, y, FALSE, use, method) %||% leave_to_base("cov")
 })
 
 mask("cor", "stats", c("y", "x"), forces = options_first, function(x, y, use, method) {
-  result <- moments_as_asked(x, y, TRUE, use, method)
-  if (is.null(result)) leave_to_base("cor") else result
+  moments_as_asked(x, y, TRUE, use, method) %||% leave_to_base("cor")
 })
 
 var_forces <- list(quote(if (missing(use)) na.rm else use))

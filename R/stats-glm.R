@@ -245,7 +245,7 @@ null_deviance <- function(model, intercept) {
   mu <- if (intercept) {
     constant(sum(model$weights * model$y) / sum(model$weights))
   } else {
-    model$family$linkinv(if (is.null(model$offset)) constant(0) else model$offset)
+    model$family$linkinv(model$offset %||% constant(0))
   }
   sum(model$family$dev.resids(model$y, mu, model$weights))
 }

@@ -26,7 +26,7 @@ condensed_fit <- function(x, y, roots, tol) {
   p <- ncol(x)
   top <- seq_len(p)
   first_rows <- function(z) gpu_download(part(z, c(p, NCOL(z))))
-  factors <- if (is.null(roots)) filled(1, c(nrow(x), 1), x) else roots
+  factors <- roots %||% filled(1, c(nrow(x), 1), x)
   rest <- condense(x * shaped(write_part(factors, 0, c(p, 1))))
   if (is.null(rest)) {
     return(NULL)
@@ -103,7 +103,7 @@ linear_components <- function(x, y, roots, tol, singular.ok) {
   if (is.null(fit) || (!singular.ok && fit$rank < ncol(x))) {
     return(NULL)
   }
-  labels <- if (is.null(colnames(x))) paste0("x", seq_len(ncol(x))) else colnames(x)
+  labels <- colnames(x) %||% paste0("x", seq_len(ncol(x)))
   named <- function(values, rows) {
     if (is.matrix(y)) dimnames(values) <- list(rows, colnames(y)) else names(values) <- rows
     values

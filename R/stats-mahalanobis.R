@@ -38,7 +38,6 @@ mask(
   "mahalanobis", "stats", c("x", "center", "cov"),
   forces = list("x", "center", "inverted"),
   function(x, center, cov, inverted, ...) {
-    result <- squared_distances(x, center, cov, inverted, ...)
-    if (is.null(result)) leave_to_base("mahalanobis") else result
+    squared_distances(x, center, cov, inverted, ...) %||% leave_to_base("mahalanobis")
   }
 )

@@ -32,7 +32,7 @@ principal_components <- scoped(function(x, retx, center, scaled, tol, most) {
   labels <- dimnames(x)
   x <- scale(as_real(x), center, scaled)
   used <- lapply(list(center = "scaled:center", scale = "scaled:scale"), function(name) {
-    if (is.null(attr(x, name))) FALSE else gpu_download(attr(x, name))
+    gpu_download(attr(x, name)) %||% FALSE
   })
   x <- as_columns(x, real_type(x))
   k <- min(dim(x), most)
