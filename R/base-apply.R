@@ -3,11 +3,6 @@
 #' @include base-ranks.R base-reduce.R
 NULL
 
-# Those of `rowSums` and `colSums` stay in range on the way.
-sums_along <- function(x, margin, skip_missing) {
-  as_type(native_sums(x, margin, skip_missing, 1), real_type(x), NULL, x)
-}
-
 # NULL where an integer cannot hold a result.
 apply_reduction <- function(x, name, margin, skip_missing) {
   if (name %in% c("any", "all")) {
@@ -15,7 +10,8 @@ apply_reduction <- function(x, name, margin, skip_missing) {
     return(if (is.logical(x)) levels == 1 | (levels > 0 & NA))
   }
   values <- switch(name,
-    sum = sums_along(x, margin, skip_missing),
+    # Those of `rowSums` and `colSums` stay in range on the way.
+    sum = as_type(native_sums(x, margin, skip_missing, 1), real_type(x), NULL, x),
     mean = means_along(x, margin, skip_missing),
     var = ,
     sd = dispersions_from(measures_along(as_real(x), margin, skip_missing), name),

@@ -47,15 +47,9 @@ mask("which.min", "base", "x", function(x) place_of_extreme(x, "min") %||% leave
 
 mask("which.max", "base", "x", function(x) place_of_extreme(x, "max") %||% leave_to_base("which.max"))
 
-# NA for a row or column that is all missing.
+# NA for a row or column that is all missing. Only rows can be searched for the `last` place.
 places_of_extremes <- function(x, margin, smallest, last = FALSE) {
-  size <- dim(x)
-  if (last) {
-    steps <- list(c(1, 0), c(0, 1))
-    back <- steps[[3 - margin]]
-    steps[[3 - margin]] <- -back
-    x <- part(x, size, (size - 1) * back, steps[[1]], steps[[2]])
-  }
+  if (last) x <- part(x, dim(x), c(0, ncol(x) - 1), across = c(0, -1))
   reals <- if (is.logical(x)) as_type(x, "float") else as_real(x)
   shaped(native_places_of_extremes(reals, margin, smallest, last))
 }
@@ -149,10 +143,6 @@ sorted_columns <- function(x, decreasing) {
   as_type(sorted, math_type(x))
 }
 
-sorted_values <- function(x, decreasing = FALSE) {
-  shaped(sorted_columns(known_values(x), decreasing))
-}
-
 # A whole sort also meets a request for a `partial` one.
 s3_method("sort", function(x, decreasing = FALSE, na.last = NA, ...) {
   usable <- holds(is_array(x), length(x) > 1, is_flag(decreasing), is_na_place(na.last))
@@ -160,7 +150,7 @@ s3_method("sort", function(x, decreasing = FALSE, na.last = NA, ...) {
     return(leave_to_base("sort"))
   }
   if (is.na(na.last) && (is.null(names(x)) || "partial" %in% ...names())) {
-    return(sorted_values(x, decreasing))
+    return(shaped(sorted_columns(known_values(x), decreasing)))
   }
   x[order_by(shaped(x), na.last, decreasing)]
 })

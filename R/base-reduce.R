@@ -40,6 +40,11 @@ is_filled_matrix <- function(x) {
   is_operand(x) && is.matrix(x) && length(x) > 0
 }
 
+# With one of the lengths `n`.
+is_vector_of <- function(x, n) {
+  is_array(x) && is.null(dim(x)) && any(length(x) == n)
+}
+
 is_margin <- function(x) {
   is_whole_number(x, 1) && x <= 2
 }

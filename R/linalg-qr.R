@@ -73,18 +73,20 @@ s3_method("qr", scoped(function(x, tol = 1e-07, ...) {
   pivoted_qr(x, parts, pivoting)
 }))
 
+# The `array` of a decomposition with the attributes of its matrix, whose columns' names follow the
+# pivoting.
+pivoted_array <- function(array, kept, pivot) {
+  if (!is.null(kept$dimnames[[2]])) kept$dimnames[[2]] <- kept$dimnames[[2]][pivot]
+  with_attributes(array, kept)
+}
+
 # `parts` are those of `x` as it is.
 pivoted_qr <- function(x, parts, pivoting) {
-  kept <- attributes(x)
-  if (is.unsorted(pivoting$pivot)) {
-    parts <- decompose("qr", list(x[, pivoting$pivot, drop = FALSE]))
-    if (!is.null(colnames(x))) kept$dimnames[[2]] <- colnames(x)[pivoting$pivot]
-  }
+  pivot <- pivoting$pivot
+  if (is.unsorted(pivot)) parts <- decompose("qr", list(x[, pivot, drop = FALSE]))
   form <- as_linpack(parts[[1]], as.vector(parts[[2]]))
-  result <- list(
-    qr = with_attributes(form$qr, kept), rank = pivoting$rank, qraux = form$qraux,
-    pivot = pivoting$pivot
-  )
+  array <- pivoted_array(form$qr, attributes(x), pivot)
+  result <- list(qr = array, rank = pivoting$rank, qraux = form$qraux, pivot = pivot)
   structure(result, class = c("gpu_qr", "qr"))
 }
 

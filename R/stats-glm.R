@@ -46,18 +46,14 @@ gpu_glm_fit <- function(x, y, weights = NULL, start = NULL, etastart = NULL, mus
   fit
 }
 
-is_row_vector <- function(x, n) {
-  is_array(x) && is.null(dim(x)) && length(x) == n
-}
-
 suits_glm <- function(given) {
   x <- given$x
-  is_optional <- function(each) is.null(each) || is_row_vector(each, nrow(x))
+  is_optional <- function(each) is.null(each) || is_vector_of(each, nrow(x))
   needed <- c("linkfun", "linkinv", "mu.eta", "variance", "dev.resids", "aic")
   holds(
     is_filled_matrix(x), is_array(x), nrow(x) > 1, NROW(given$y) == nrow(x),
     all(vapply(given[c("weights", "etastart", "mustart", "offset")], is_optional, logical(1))),
-    is.null(given$start) || is_row_vector(given$start, ncol(x)), is.list(given$family),
+    is.null(given$start) || is_vector_of(given$start, ncol(x)), is.list(given$family),
     all(vapply(given$family[needed], is.function, logical(1))), is_flag(given$intercept),
     is_flag(given$singular.ok), has_double(Find(is_gpu, given))
   )
@@ -88,7 +84,7 @@ initialised <- function(given, like) {
   rows <- Filter(Negate(is.null), mget(c("y", "weights", "etastart", "mustart"), frame))
   usable <- holds(
     is_kept("x"), is_kept("offset"), is_kept("start"),
-    all(vapply(rows, is_row_vector, logical(1), length(like)))
+    all(vapply(rows, is_vector_of, logical(1), length(like)))
   )
   if (usable) frame
 }
@@ -223,7 +219,7 @@ glm_decomposition <- function(fit, x, tol, marked) {
   if (!is.null(fit$places) && !is.null(labels[[1]])) {
     labels[[1]] <- labels[[1]][as.vector(fit$places)]
   }
-  array <- pivoted_array(fit, list(dim = c(n, p), dimnames = labels))
+  array <- pivoted_array(fit$qr(), list(dim = c(n, p), dimnames = labels), fit$pivot)
   triangle <- diag(p)
   triangle[seq_len(min(n, p)), ] <- gpu_download(part(array, c(min(n, p), p)))
   triangle[lower.tri(triangle)] <- 0

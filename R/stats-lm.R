@@ -72,27 +72,15 @@ rows_at <- function(x, places) {
   if (is.null(places)) x else if (is.matrix(x)) x[places, , drop = FALSE] else x[places]
 }
 
-# The `qr` of a fit with these attributes of its matrix, whose columns' names follow the pivoting.
-pivoted_array <- function(fit, attributes, marked = TRUE) {
-  if (!is.null(attributes$dimnames[[2]])) {
-    attributes$dimnames[[2]] <- attributes$dimnames[[2]][fit$pivot]
-  }
-  array <- fit$qr()
-  as_type(array, math_type(array), attributes, marked = marked)
-}
-
 effect_names <- function(fit, labels, n) {
   c(labels[fit$pivot[seq_len(fit$rank)]], character(n - fit$rank))
 }
 
 suits_linear_model <- function(x, y, offset, method, tol, singular.ok) {
-  is_offset <- function() {
-    is_array(offset) && is.null(dim(offset)) && length(offset) %in% c(1, nrow(x))
-  }
   holds(
     is_filled_matrix(x), is_array(x), nrow(x) > 1, is_right_side(y, nrow(x)),
-    is.null(offset) || is_offset(), identical(method, "qr"), is.numeric(tol), is_flag(tol > 0),
-    tol > 0, is_flag(singular.ok)
+    is.null(offset) || is_vector_of(offset, c(1, nrow(x))), identical(method, "qr"),
+    is.numeric(tol), is_flag(tol > 0), tol > 0, is_flag(singular.ok)
   )
 }
 
@@ -110,8 +98,8 @@ linear_components <- function(x, y, roots, tol, singular.ok) {
   }
   like_y <- function(values) with_attributes(values, attributes(y))
   qr <- list(
-    qr = pivoted_array(fit, attributes(x)), qraux = fit$qraux, pivot = fit$pivot, tol = tol,
-    rank = fit$rank
+    qr = pivoted_array(fit$qr(), attributes(x), fit$pivot), qraux = fit$qraux, pivot = fit$pivot,
+    tol = tol, rank = fit$rank
   )
   list(
     coefficients = named(if (is.matrix(y)) fit$coefficients else c(fit$coefficients), labels),
@@ -213,11 +201,8 @@ mask(
   "lm.wfit", "stats", c("x", "y", "w"),
   forces = list("x", "y", "offset"),
   scoped(on = c("x", "y"), function(x, y, w, offset, method, tol, singular.ok, ...) {
-    usable <- holds(
-      ...length() == 0, suits_linear_model(x, y, offset, method, tol, singular.ok), is_array(w),
-      is.null(dim(w)), length(w) == nrow(x)
-    )
-    fit <- if (usable) {
+    usable <- ...length() == 0 && suits_linear_model(x, y, offset, method, tol, singular.ok)
+    fit <- if (usable && is_vector_of(w, nrow(x))) {
       fitting <- function(given) weighted_fit(given, w, tol, singular.ok)
       fit_in_precision(fitting, x = x, y = y, w = w, offset = offset)
     }

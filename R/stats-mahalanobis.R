@@ -25,8 +25,7 @@ squared_distances <- scoped(function(x, center, cov, inverted, ...) {
   size <- if (is.matrix(x)) dim(x) else c(1, length(x))
   usable <- holds(
     is_array(x), length(x) > 0, is_square(cov), nrow(cov) == size[[2]], is_flag(inverted),
-    isFALSE(center) || holds(is_array(center), is.null(dim(center)), length(center) == size[[2]]),
-    is.matrix(x) || is.vector(x)
+    isFALSE(center) || is_vector_of(center, size[[2]]), is.matrix(x) || is.vector(x)
   )
   operands <- list(x = x, center = center, cov = cov)
   type <- if (usable) exact_type(operands)
