@@ -25,8 +25,8 @@ native_download <- function(x) {
     .Call(`_fusemat_native_download`, x)
 }
 
-native_column_start <- function(x, column, n) {
-    .Call(`_fusemat_native_column_start`, x, column, n)
+native_first_elements <- function(x, n) {
+    .Call(`_fusemat_native_first_elements`, x, n)
 }
 
 native_type <- function(x) {
@@ -213,7 +213,7 @@ least_sound_sum <- function(x) {
     .Call(`_fusemat_native_least_sound_sum`, x)
 }
 
-native_which <- function(a, limit) {
+true_places <- function(a, limit = 0L) {
     .Call(`_fusemat_native_which`, a, limit)
 }
 

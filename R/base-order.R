@@ -4,11 +4,6 @@
 #' @exportMethod which
 NULL
 
-# With a `limit` of 0, all of them.
-true_places <- function(flags, limit = 0L) {
-  shaped(native_which(flags, limit))
-}
-
 names_at <- function(x, places) {
   if (!is.null(names(x))) names(x)[gpu_download(places)]
 }
@@ -43,9 +38,13 @@ place_of_extreme <- function(x, extreme) {
   stats::setNames(place, names_at(x, place))
 }
 
-mask("which.min", "base", "x", function(x) place_of_extreme(x, "min") %||% leave_to_base("which.min"))
+mask("which.min", "base", "x", function(x) {
+  place_of_extreme(x, "min") %||% leave_to_base("which.min")
+})
 
-mask("which.max", "base", "x", function(x) place_of_extreme(x, "max") %||% leave_to_base("which.max"))
+mask("which.max", "base", "x", function(x) {
+  place_of_extreme(x, "max") %||% leave_to_base("which.max")
+})
 
 # NA for a row or column that is all missing. Only rows can be searched for the `last` place.
 places_of_extremes <- function(x, margin, smallest, last = FALSE) {

@@ -28,7 +28,7 @@ corner <- function(x, size) {
     return(gpu_download(x))
   }
   if (!is.matrix(x)) {
-    return(structure(native_column_start(x, 0, size[[1]]), names = names(x)[seq_len(size[[1]])]))
+    return(structure(native_first_elements(x, size[[1]]), names = names(x)[seq_len(size[[1]])]))
   }
   gpu_download(x[seq_len(size[[1]]), seq_len(size[[2]]), drop = FALSE])
 }
@@ -66,7 +66,7 @@ s3_method("str", home = "utils", function(object, ...) {
     return(utils::str(gpu_download(object), ...))
   }
   n <- min(length(object), 5)
-  first <- format(native_column_start(object, 0, n), digits = 3, trim = TRUE)
+  first <- format(native_first_elements(object, n), digits = 3, trim = TRUE)
   cat("", describe_object(object), first, if (n < length(object)) "...\n" else "\n")
 })
 

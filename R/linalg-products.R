@@ -29,6 +29,14 @@ s4_method("tcrossprod", either = TRUE, function(x, y = NULL, ...) {
   if (is.null(result)) leave_to_base("tcrossprod") else result
 })
 
+# Operands keep their own types, but for plain doubles beside floats and the doubles of a product.
+pair_on_device <- function(x, y, as_reals) {
+  lapply(list(x, y), function(z) {
+    type <- if (as_reals || is.double(z)) real_type(x, y) else typeof(z)
+    as_type(z, type, beside = if (is_gpu(x)) x else y)
+  })
+}
+
 # Other functions than operators may count on being given vectors.
 mask("outer", "base", c("X", "Y"), scoped(on = c("X", "Y"), function(X, Y, FUN, ...) {
   f <- match.fun(FUN)
@@ -38,11 +46,7 @@ mask("outer", "base", c("X", "Y"), scoped(on = c("X", "Y"), function(X, Y, FUN, 
     return(back_on_device(value, list(X, Y)))
   }
   size <- c(length(X), length(Y))
-  # Operands keep their own types, but for plain doubles beside floats and the doubles of a product.
-  sides <- Map(function(z, margin) {
-    type <- if (identical(FUN, "*") || is.double(z)) real_type(X, Y) else typeof(z)
-    spread(as_type(z, type, beside = if (is_gpu(X)) X else Y), size, margin)
-  }, list(X, Y), 1:2)
+  sides <- Map(spread, pair_on_device(X, Y, identical(FUN, "*")), list(size), 1:2)
   if (!is.primitive(f)) sides <- lapply(sides, shaped)
   value <- f(sides[[1]], sides[[2]], ...)
   dim(value) <- size
@@ -58,7 +62,7 @@ kronecker_method <- function(X, Y, FUN = "*", make.dimnames = FALSE, ...) {
   if (!usable || !identical(FUN, "*") || !isFALSE(make.dimnames)) {
     return(leave_to_base("kronecker"))
   }
-  pair <- lapply(list(X, Y), as_columns, real_type(X, Y), if (is_gpu(X)) X else Y)
+  pair <- lapply(pair_on_device(X, Y, TRUE), function(z) shaped(z, dim = c(NROW(z), NCOL(z))))
   stretched <- function(n, times) rep(seq_len(n), each = times)
   repeated <- function(n, times) rep(seq_len(n), times)
   left <- pair[[1]][stretched(NROW(X), NROW(Y)), stretched(NCOL(X), NCOL(Y)), drop = FALSE]

@@ -76,15 +76,14 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// native_column_start
-RObject native_column_start(const Object& x, int column, int n);
-RcppExport SEXP _fusemat_native_column_start(SEXP xSEXP, SEXP columnSEXP, SEXP nSEXP) {
+// native_first_elements
+RObject native_first_elements(const Object& x, int n);
+RcppExport SEXP _fusemat_native_first_elements(SEXP xSEXP, SEXP nSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Object& >::type x(xSEXP);
-    Rcpp::traits::input_parameter< int >::type column(columnSEXP);
     Rcpp::traits::input_parameter< int >::type n(nSEXP);
-    rcpp_result_gen = Rcpp::wrap(native_column_start(x, column, n));
+    rcpp_result_gen = Rcpp::wrap(native_first_elements(x, n));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -304,13 +303,13 @@ BEGIN_RCPP
 END_RCPP
 }
 // native_decompose
-Rcpp::List native_decompose(const std::string& name, const Rcpp::List& operands, const Rcpp::NumericVector& options);
+Rcpp::List native_decompose(const std::string& name, const Rcpp::List& operands, const std::vector<double>& options);
 RcppExport SEXP _fusemat_native_decompose(SEXP nameSEXP, SEXP operandsSEXP, SEXP optionsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const std::string& >::type name(nameSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type operands(operandsSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type options(optionsSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type options(optionsSEXP);
     rcpp_result_gen = Rcpp::wrap(native_decompose(name, operands, options));
     return rcpp_result_gen;
 END_RCPP
@@ -878,7 +877,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_fusemat_native_tcrossprod", (DL_FUNC) &_fusemat_native_tcrossprod, 2},
     {"_fusemat_native_upload", (DL_FUNC) &_fusemat_native_upload, 2},
     {"_fusemat_native_download", (DL_FUNC) &_fusemat_native_download, 1},
-    {"_fusemat_native_column_start", (DL_FUNC) &_fusemat_native_column_start, 3},
+    {"_fusemat_native_first_elements", (DL_FUNC) &_fusemat_native_first_elements, 2},
     {"_fusemat_native_type", (DL_FUNC) &_fusemat_native_type, 1},
     {"_fusemat_is_operand", (DL_FUNC) &_fusemat_is_operand, 1},
     {"_fusemat_is_array", (DL_FUNC) &_fusemat_is_array, 1},

@@ -140,11 +140,10 @@ RObject native_upload(const Object& x, const std::string& type) {
 // [[Rcpp::export(rng = false)]]
 RObject native_download(const Object& x) { return x.is_gpu ? plain_copy(x) : RObject(x.value); }
 
-// The first `n` elements of a column, counted from 0, as a plain vector.
+// The first `n` elements as a plain vector.
 // [[Rcpp::export(rng = false)]]
-RObject native_column_start(const Object& x, int column, int n) {
-  return plain_elements(with_memory(x.bytes(), [&] { return x.stored_node(); }),
-                        column * x.size.n_rows, n);
+RObject native_first_elements(const Object& x, int n) {
+  return plain_elements(with_memory(x.bytes(), [&] { return x.stored_node(); }), 0, n);
 }
 
 // Empty for what are not numbers.

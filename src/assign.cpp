@@ -69,17 +69,12 @@ std::optional<uword> start_of_run(const Object& x, const Object& i) {
   if (x.rank > 0 || !i.is_array() || i.is_gpu || i.element == Element::logical || i.length() == 0 ||
       x.names() != R_NilValue)
     return {};
-  const auto at = [&](uword k) {
-    int whole = 0;
-    double real = 0;
-    return is_whole(i.element) ? *i.region(k, 1, &whole) : *i.region(k, 1, &real);
-  };
   const bool has_room = x.handle != nullptr && x.handle->node && has_spare_room(*x.handle->node);
-  if (!has_room && !(at(i.length() - 1) >= static_cast<double>(x.length()) + 1)) return {};
-  const double first = at(0);
+  if (!has_room && !(index_at(i, i.length() - 1) >= static_cast<double>(x.length()) + 1)) return {};
+  const double first = index_at(i, 0);
   if (!(first >= 1 && first + static_cast<double>(i.length()) <= INT_MAX)) return {};
   for (uword k = 1; k < i.length(); ++k) {
-    if (at(k) != first + static_cast<double>(k)) return {};
+    if (index_at(i, k) != first + static_cast<double>(k)) return {};
   }
   return static_cast<uword>(first) - 1;
 }

@@ -1,13 +1,17 @@
-#include "clients.h"
-
+// What other packages reach through <fusemat.h>, and what the library registers as R loads it.
 #include <climits>
 #include <stdexcept>
 #include <string>
 
+#include <fusemat/interop/r_objects.hpp>
+
 #include "arrays.h"
 #include "graph/evaluate.h"
+#include "object/altrep.h"
 
-namespace fusemat::r {
+using namespace fusemat;
+using namespace fusemat::r;
+
 namespace {
 
 void read_array(SEXP value, Array& array) {
@@ -42,8 +46,7 @@ RObject object_of(const Array& array) {
     }
     return make_twin(element_of(array.type), size, array.buffer);
   });
-  Rcpp::IntegerVector dim(rank);
-  for (int i = 0; i < rank; ++i) dim[i] = static_cast<int>(extents[i]);
+  const Rcpp::IntegerVector dim(extents, extents + rank);
   return gpu_object(node, {rank > 0 ? SEXP(dim) : R_NilValue});
 }
 
@@ -55,11 +58,25 @@ SEXP make(const Array* array) {
   return as_callback([&] { return object_of(*array); });
 }
 
-}  // namespace
-
-const ObjectApi* object_table() {
-  static constexpr ObjectApi table{read, make};
+const detail::ObjectApi* object_table() {
+  static constexpr detail::ObjectApi table{read, make};
   return &table;
 }
 
-}  // namespace fusemat::r
+const detail::Api* function_table() { return &detail::api(); }
+
+/// By way of the one function type that converts without a warning.
+template <class Function>
+DL_FUNC address(Function* function) {
+  return reinterpret_cast<DL_FUNC>(reinterpret_cast<void (*)()>(function));
+}
+
+}  // namespace
+
+// [[Rcpp::init]]
+void register_classes_and_tables(DllInfo* library) {
+  R_RegisterCCallable("fusemat", "runtime_table", address(function_table));
+  R_RegisterCCallable("fusemat", "object_table", address(object_table));
+  function_table();  // notes which thread is R's
+  register_altrep_classes(library);
+}

@@ -54,33 +54,25 @@ struct Values {
   double n;
 };
 
-/// Its columns, or with `dim` 1 its rows. The results are columns.
+/// The same for its columns, or with `dim` 1 its rows. The results are columns.
+template <class T>
 struct Lines {
   Lines(NodePtr node, uword along, bool na_rm) : x(std::move(node)), dim(along), skips(na_rm) {
     counts = skips ? reduced_along(make_convert(known_flags(x), x->element), "sum", false, dim)
                    : make_scalar(x->element, static_cast<double>(x->size[dim]));
   }
 
-  NodePtr means(bool divides_first) const {
+  NodePtr deferred_means(bool divides_first) const {
     if (!divides_first) return operate("/", reduced_along(x, "sum", skips, dim), counts);
     const NodePtr n = skips ? make_part(counts, x->size, {0, dim, 1 - dim, 0, 0, 0}) : counts;
     const NodePtr sums = reduced_along(operate("/", x, n), "sum", skips, dim);
     return skips ? operate("*", sums, operate("/", counts, counts)) : sums;  // NaN for no values
   }
 
-  NodePtr x;
-  uword dim;
-  bool skips;
-  NodePtr counts;
-};
+  Leaf<T> means(bool divides_first) const { return array_in<T>(*deferred_means(divides_first)); }
 
-/// Those as the source of `sound_means`. Where an end may be missing, the largest value stands in.
-template <class T>
-struct RealLines {
-  Leaf<T> means(bool divides_first) const { return array_in<T>(*lines.means(divides_first)); }
-
+  /// Where an end may be missing, the largest value stands in.
   Leaf<T> end(End which) const {
-    const auto& [x, dim, skips, counts] = lines;
     if (skips) {
       if (which == End::head) largest = array_in<T>(*reduced_along(x, "max", true, dim));
       return largest;
@@ -91,11 +83,14 @@ struct RealLines {
   }
 
   Moments<Leaf<T>> careful_centres() const {
-    const auto own = careful_centres_of(array_in<T>(*lines.x), lines.dim, lines.skips);
+    const auto own = careful_centres_of(array_in<T>(*x), dim, skips);
     return {as_column(own.centres), {}, {}, as_column(*own.units)};
   }
 
-  const Lines& lines;
+  NodePtr x;
+  uword dim;
+  bool skips;
+  NodePtr counts;
   mutable Leaf<T> largest{};
 };
 
@@ -136,10 +131,9 @@ RObject native_mean(const Object& x, bool skip_missing) {
 RObject native_means(const Object& a, int margin, bool skip_missing = false) {
   const uword dim = 2 - margin;
   const auto average = [=, is_exact = is_whole(a.element)](const NodePtr& x) {
-    const Lines lines(x, dim, skip_missing);
     return with_precision(*x, [&](auto zero) {
-      const RealLines<decltype(zero)> reals{lines};
-      return node_for(is_exact ? reals.means(false) : sound_means<decltype(zero)>(reals));
+      const Lines<decltype(zero)> lines(x, dim, skip_missing);
+      return node_for(is_exact ? lines.means(false) : sound_means<decltype(zero)>(lines));
     });
   };
   return new_vector(a.bytes(), [&] {

@@ -36,10 +36,10 @@ Leaf<uword> extremes_along(Node& node, uword dim, bool smallest) {
 }  // namespace
 
 // The places of the first `limit` values that are TRUE, or with 0 of all.
-// [[Rcpp::export(rng = false)]]
-RObject native_which(const Object& a, int limit) {
+// [[Rcpp::export(name = "true_places", rng = false)]]
+RObject native_which(const Object& a, int limit = 0) {
   const auto find = [=](const NodePtr& flags) { return true_places(*flags, limit); };
-  return derived_matrix(a.bytes(), find, a);
+  return new_vector(a.bytes(), [&] { return derive(a.bytes(), find, a.node()); });
 }
 
 // The first place of the largest or the `smallest` of some reals, or 0 if all are missing.

@@ -1,6 +1,5 @@
 // The parts of `gpu_selftest()` that R's operators do not reach. They run on the current device.
 #include <algorithm>
-#include <chrono>
 #include <fusemat/core.hpp>
 #include <stdexcept>
 #include <string>
@@ -36,14 +35,13 @@ s32_mat run_family(std::string_view name, const s32_mat& K) {
 template <class Job>
 double bandwidth(const fmat& X, int n_arrays, const Job& job) {
   constexpr int runs = 4;
+  const double gigabytes = static_cast<double>(X.n_elem * sizeof(float)) * n_arrays / 1e9;
+  wall_clock clock;
   double best = 0;
   for (int round = 0; round < 4; ++round) {
-    const auto start = std::chrono::steady_clock::now();
+    clock.tic();
     for (int run = 0; run < runs; ++run) job();
-    synchronise();
-    const std::chrono::duration<double, std::nano> time = std::chrono::steady_clock::now() - start;
-    best = std::max(best,
-                    static_cast<double>(X.n_elem * sizeof(float)) * n_arrays * runs / time.count());
+    best = std::max(best, gigabytes * runs / clock.toc());
   }
   return best;
 }

@@ -35,14 +35,6 @@ bool all_indices(const Object& i, const Use& use) {
   return is_whole(i.element) ? in_pieces(0) : in_pieces(0.0);
 }
 
-double index_at(const Object& i, uword k) {
-  int whole = 0;
-  double real = 0;
-  return is_whole(i.element) ? *i.region(k, 1, &whole) : std::trunc(*i.region(k, 1, &real));
-}
-
-Axis whole_axis(uword extent) { return {extent}; }
-
 Axis listed_axis(std::vector<int> places) {
   Axis axis{places.size()};
   axis.has_gaps = std::find(places.begin(), places.end(), NA_INTEGER) != places.end();
@@ -96,7 +88,7 @@ std::optional<Axis> host_numbers(const Object& i, uword extent) {
 /// For TRUE, and for a value for each place.
 std::optional<Axis> host_flags(const Object& i, uword extent) {
   const auto* flags = static_cast<const int*>(i.values());
-  if (i.length() == 1 && flags[0] == 1) return whole_axis(extent);
+  if (i.length() == 1 && flags[0] == 1) return Axis{extent};
   if (i.length() != extent || extent > INT_MAX) return {};
   std::vector<int> places;
   for (uword k = 0; k < extent; ++k) {
@@ -105,8 +97,6 @@ std::optional<Axis> host_flags(const Object& i, uword extent) {
   }
   return listed_axis(std::move(places));
 }
-
-NodePtr flattened(const NodePtr& x) { return make_reshape(x, SizeMat(count(x->size), 1)); }
 
 NodePtr integer_scalar(double value) { return make_scalar(Element::integer, value); }
 
@@ -125,7 +115,7 @@ std::optional<Axis> device_flags(const NodePtr& given, uword extent) {
 }
 
 std::optional<Axis> device_numbers(const NodePtr& given, uword extent) {
-  NodePtr i = flattened(make_convert(given, Element::integer));
+  NodePtr i = make_reshape(make_convert(given, Element::integer), SizeMat(count(given->size), 1));
   const IndexOrder order = survey_indices(*i, extent);
   if (order != IndexOrder::other) return device_axis(i, false, order == IndexOrder::rising);
   const double least = reduced(i, "min", true);
@@ -241,7 +231,7 @@ std::optional<Subscripts> select(const Object& x, const Object& i, const Object&
   if (!x.is_gpu || !x.is_numeric || x.length() == 0 || (x.rank != 0 && x.rank != 2)) return {};
   if (n_subscripts == 1) {
     std::optional<Axis> axis = element_axis(x, i);
-    if (axis) return Subscripts{SizeMat(x.length(), 1), std::move(*axis), whole_axis(1)};
+    if (axis) return Subscripts{SizeMat(x.length(), 1), std::move(*axis), Axis{1}};
   } else if (n_subscripts == 2 && x.is_matrix()) {
     std::optional<Axis> rows = matrix_axis(x, i, 1);
     std::optional<Axis> cols = rows ? matrix_axis(x, j, 2) : std::nullopt;

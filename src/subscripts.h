@@ -1,6 +1,7 @@
 // Turns R's subscripts into the places that they name.
 #pragma once
 
+#include <cmath>
 #include <optional>
 #include <vector>
 
@@ -8,6 +9,13 @@
 #include "graph/parts.h"
 
 namespace fusemat::r {
+
+/// The whole part of element `k` of a subscript in R's memory.
+inline double index_at(const Object& i, uword k) {
+  int whole = 0;
+  double real = 0;
+  return is_whole(i.element) ? *i.region(k, 1, &whole) : std::trunc(*i.region(k, 1, &real));
+}
 
 /// The places along one side: evenly spaced, or listed on the host or on the device.
 struct Axis {
