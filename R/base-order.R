@@ -4,11 +4,6 @@
 #' @exportMethod which
 NULL
 
-# With a `limit` of 0, all of them.
-true_places <- function(flags, limit = 0L) {
-  shaped(native_which(flags, limit))
-}
-
 names_at <- function(x, places) {
   if (!is.null(names(x))) names(x)[gpu_download(places)]
 }
@@ -44,24 +39,16 @@ place_of_extreme <- function(x, extreme) {
 }
 
 mask("which.min", "base", "x", function(x) {
-  place <- place_of_extreme(x, "min")
-  if (is.null(place)) leave_to_base("which.min") else place
+  place_of_extreme(x, "min") %||% leave_to_base("which.min")
 })
 
 mask("which.max", "base", "x", function(x) {
-  place <- place_of_extreme(x, "max")
-  if (is.null(place)) leave_to_base("which.max") else place
+  place_of_extreme(x, "max") %||% leave_to_base("which.max")
 })
 
-# NA for a row or column that is all missing.
+# NA for a row or column that is all missing. Only rows can be searched for the `last` place.
 places_of_extremes <- function(x, margin, smallest, last = FALSE) {
-  size <- dim(x)
-  if (last) {
-    steps <- list(c(1, 0), c(0, 1))
-    back <- steps[[3 - margin]]
-    steps[[3 - margin]] <- -back
-    x <- part(x, size, (size - 1) * back, steps[[1]], steps[[2]])
-  }
+  if (last) x <- part(x, dim(x), c(0, ncol(x) - 1), across = c(0, -1))
   reals <- if (is.logical(x)) as_type(x, "float") else as_real(x)
   shaped(native_places_of_extremes(reals, margin, smallest, last))
 }
@@ -155,10 +142,6 @@ sorted_columns <- function(x, decreasing) {
   as_type(sorted, math_type(x))
 }
 
-sorted_values <- function(x, decreasing = FALSE) {
-  shaped(sorted_columns(known_values(x), decreasing))
-}
-
 # A whole sort also meets a request for a `partial` one.
 s3_method("sort", function(x, decreasing = FALSE, na.last = NA, ...) {
   usable <- holds(is_array(x), length(x) > 1, is_flag(decreasing), is_na_place(na.last))
@@ -166,7 +149,7 @@ s3_method("sort", function(x, decreasing = FALSE, na.last = NA, ...) {
     return(leave_to_base("sort"))
   }
   if (is.na(na.last) && (is.null(names(x)) || "partial" %in% ...names())) {
-    return(sorted_values(x, decreasing))
+    return(shaped(sorted_columns(known_values(x), decreasing)))
   }
   x[order_by(shaped(x), na.last, decreasing)]
 })
@@ -244,11 +227,8 @@ usual_quantiles <- function(x, probs = seq(0, 1, 0.25), na.rm = FALSE, names = T
 
 # Base R's method does its work through `sort` and `[`.
 s3_method("quantile", home = "stats", function(x, ...) {
-  result <- usual_quantiles(x, ...)
-  if (!is.null(result)) {
-    return(result)
-  }
-  gpu_download(with_user_call(utils::getS3method("quantile", "default")(x, ...)))
+  usual_quantiles(x, ...) %||%
+    gpu_download(with_user_call(utils::getS3method("quantile", "default")(x, ...)))
 })
 
 # Integers are added exactly in double, and stay NA from their first overflow.

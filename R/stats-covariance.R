@@ -34,8 +34,7 @@ are_paired <- function(x, y) {
 # where base R has more to say.
 cross_moments <- function(x, y, correlate, keeps_missing) {
   sides <- c(list(x), if (!is.null(y)) list(y))
-  type <- exact_type(sides)
-  columns <- lapply(sides, as_columns, type, Find(is_gpu, sides))
+  columns <- lapply(sides, as_columns, exact_type(sides), Find(is_gpu, sides))
   measures <- lapply(columns, measures_along, 2)
   a <- measures[[1]]
   b <- measures[[length(sides)]]
@@ -83,13 +82,11 @@ moments_as_asked <- scoped(on = c("x", "y"), function(x, y, correlate, use, meth
 options_first <- list("use", "method", "y", "x")
 
 mask("cov", "stats", c("y", "x"), forces = options_first, function(x, y, use, method) {
-  result <- moments_as_asked(x, y, FALSE, use, method)
-  if (is.null(result)) leave_to_base("cov") else result
+  moments_as_asked(x, y, FALSE, use, method) %||% leave_to_base("cov")
 })
 
 mask("cor", "stats", c("y", "x"), forces = options_first, function(x, y, use, method) {
-  result <- moments_as_asked(x, y, TRUE, use, method)
-  if (is.null(result)) leave_to_base("cor") else result
+  moments_as_asked(x, y, TRUE, use, method) %||% leave_to_base("cor")
 })
 
 var_forces <- list(quote(if (missing(use)) na.rm else use))
