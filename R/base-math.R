@@ -96,7 +96,7 @@ trigamma_of <- function(x) {
 
 composed_functions <- list(
   sinpi = sine_of_turns, cospi = cosine_of_turns, tanpi = tangent_of_turns,
-  digamma = digamma_of, trigamma = trigamma_of
+  digamma = scoped(digamma_of), trigamma = scoped(trigamma_of)
 )
 
 # Where the digits reach the end of its precision, a number stays as it is.

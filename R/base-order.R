@@ -143,7 +143,7 @@ sorted_columns <- function(x, decreasing) {
 }
 
 # A whole sort also meets a request for a `partial` one.
-s3_method("sort", function(x, decreasing = FALSE, na.last = NA, ...) {
+s3_method("sort", scoped(function(x, decreasing = FALSE, na.last = NA, ...) {
   usable <- holds(is_array(x), length(x) > 1, is_flag(decreasing), is_na_place(na.last))
   if (!usable || !all(names(list(...)) %in% c("partial", "method"))) {
     return(leave_to_base("sort"))
@@ -152,9 +152,9 @@ s3_method("sort", function(x, decreasing = FALSE, na.last = NA, ...) {
     return(shaped(sorted_columns(known_values(x), decreasing)))
   }
   x[order_by(shaped(x), na.last, decreasing)]
-})
+}))
 
-s3_method("median", home = "stats", function(x, na.rm = FALSE, ...) {
+s3_method("median", home = "stats", scoped(function(x, na.rm = FALSE, ...) {
   if (!is_array(x) || length(x) == 0 || !is_flag(na.rm)) {
     return(leave_to_base("median"))
   }
@@ -162,7 +162,7 @@ s3_method("median", home = "stats", function(x, na.rm = FALSE, ...) {
   n <- length(values)
   middle <- if (n > 0) values_of_rank(values, unique(c((n + 1) %/% 2, n %/% 2 + 1))) else NA
   stats::median(as.vector(middle, typeof(x)))
-})
+}))
 
 # Whether these options ask for definition 7 of Hyndman and Fan (1996), and base R's method need not
 # look at them.
@@ -226,10 +226,10 @@ usual_quantiles <- function(x, probs = seq(0, 1, 0.25), na.rm = FALSE, names = T
 }
 
 # Base R's method does its work through `sort` and `[`.
-s3_method("quantile", home = "stats", function(x, ...) {
+s3_method("quantile", home = "stats", scoped(function(x, ...) {
   usual_quantiles(x, ...) %||%
     gpu_download(with_user_call(utils::getS3method("quantile", "default")(x, ...)))
-})
+}))
 
 # Integers are added exactly in double, and stay NA from their first overflow.
 cumulate_columns <- function(x, name) {

@@ -42,8 +42,8 @@
 #'   A single result is a double, and may lie beyond a float's range.
 #' * A number of a class such as `integer64` or `bit` counts as its value, where base R would read
 #'   its storage.
-#' * `cumsum` of integers, and `apply` with `min` or `max` of nothing, give `NA` and `Inf` with no
-#'   warning.
+#' * `cumsum` of integers that overflows gives `NA` with no warning. `apply` with `min` or `max` and
+#'   `na.rm = TRUE` gives an infinity with none, for a row or column of reals that are all missing.
 #' * Eigenvectors, singular vectors and principal components may have other signs.
 #' * In float, `solve` takes float's epsilon as its `tol`. A system that float cannot solve is given
 #'   to base R in double.

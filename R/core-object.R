@@ -7,10 +7,8 @@
 #'
 #' Many base functions ask for memory that they could write to. From then on
 #' the object's values are in R's memory, as are those of an object from a file.
-#' They are uploaded once, and again only if they have changed, which each use
-#' checks by reading them; `x <- gpu_matrix(x)` ends that. [gpu-transfers] shows
-#' how to find such objects. A float object that base R has
-#' given values beyond a float's precision is a double object.
+#' [gpu-transfers] says what that costs, and how to end it. A float object that
+#' base R has given values beyond a float's precision is a double object.
 #'
 #' A large object prints its corner, and `print(x, max = )` says how many values
 #' to show.

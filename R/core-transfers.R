@@ -12,6 +12,7 @@
 #' while the option is set. [gpu_stats()] counts all bytes, whatever the option.
 #'
 #' @section Objects in R's memory:
+#' Such an object is uploaded at its first use, and again only if it has changed.
 #' R does not say when C code writes to a vector, as [numericDeriv()] and `data.table::set()` do. So
 #' once such code may have a pointer, each use compares 64-bit checksums of the values that it reads
 #' with those of the last upload. This assumes that a change shows in its checksum, and that no

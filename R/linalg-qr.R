@@ -194,7 +194,7 @@ qr_solve_method <- function(a, b, tol) {
 }
 
 mask(
-  "qr.solve", "base", c("a", "b"), qr_solve_method,
+  "qr.solve", "base", c("a", "b"), scoped(qr_solve_method, c("a", "b")),
   forces = list(quote(if (!missing(a) && !is.qr(a)) tol)),
   is_ours = function(x) is_gpu_code(x, c(all_gpu_classes, "gpu_qr"))
 )

@@ -109,7 +109,7 @@ s4_method("chol2inv", function(x, size = NCOL(x), ...) {
 })
 
 # `det` calls this.
-s3_method("determinant", function(x, logarithm = TRUE, ...) {
+s3_method("determinant", scoped(function(x, logarithm = TRUE, ...) {
   parts <- if (is_square(x) && is_flag(logarithm)) decompose("determinant", list(x))
   if (length(parts) == 0) {
     return(leave_to_base("determinant"))
@@ -122,4 +122,4 @@ s3_method("determinant", function(x, logarithm = TRUE, ...) {
   }
   sign <- if (parts[[1]] < 0) -1L else 1L
   structure(list(modulus = structure(modulus, logarithm = logarithm), sign = sign), class = "det")
-})
+}))

@@ -72,26 +72,26 @@ as_correlations <- function(products, squares, clamp = TRUE) {
 }
 
 # NULL for what is left to base R.
-moments_as_asked <- scoped(on = c("x", "y"), function(x, y, correlate, use, method) {
+moments_as_asked <- function(x, y, correlate, use, method) {
   uses <- c("everything", "all.obs", "complete.obs", "pairwise.complete.obs", "na.or.complete")
   use <- if (is_string(use)) chosen(use, uses) else NA
   method <- chosen(method, c("pearson", "kendall", "spearman"))
   if (!is.na(use) && method %in% c("pearson", "spearman")) moments_by(x, y, correlate, use, method)
-})
+}
 
 options_first <- list("use", "method", "y", "x")
 
-mask("cov", "stats", c("y", "x"), forces = options_first, function(x, y, use, method) {
+mask("cov", "stats", c("y", "x"), forces = options_first, scoped(on = c("x", "y"), function(x, y, use, method) {
   moments_as_asked(x, y, FALSE, use, method) %||% leave_to_base("cov")
-})
+}))
 
-mask("cor", "stats", c("y", "x"), forces = options_first, function(x, y, use, method) {
+mask("cor", "stats", c("y", "x"), forces = options_first, scoped(on = c("x", "y"), function(x, y, use, method) {
   moments_as_asked(x, y, TRUE, use, method) %||% leave_to_base("cor")
-})
+}))
 
 var_forces <- list(quote(if (missing(use)) na.rm else use))
 
-mask("var", "stats", c("x", "y"), forces = var_forces, function(x, y, na.rm, use) {
+mask("var", "stats", c("x", "y"), forces = var_forces, scoped(on = c("x", "y"), function(x, y, na.rm, use) {
   result <- NULL
   if (is_flag(na.rm) && missing(use)) {
     is_one <- is.null(y) && is_array(x) && is.null(dim(x)) && length(x) > 0
@@ -99,15 +99,15 @@ mask("var", "stats", c("x", "y"), forces = var_forces, function(x, y, na.rm, use
     result <- if (is_one) dispersion_of(x, "var", na.rm) else moments_by(x, y, FALSE, own_use)
   }
   if (is.null(result)) leave_to_base("var") else result
-})
+}))
 
-mask("sd", "stats", "x", forces = list("na.rm"), function(x, na.rm) {
+mask("sd", "stats", "x", forces = list("na.rm"), scoped(function(x, na.rm) {
   if (is_array(x) && length(x) > 0 && is_flag(na.rm)) {
     dispersion_of(x, "sd", na.rm)
   } else {
     leave_to_base("sd")
   }
-})
+}))
 
 is_square <- function(x) {
   is_filled_matrix(x) && nrow(x) == ncol(x)

@@ -45,7 +45,8 @@ valid_calls <- local({
     qr.X = list(qr = qr(m), complete = TRUE), solve = list(a = m, b = v, tol = 1e-9),
     which = list(x = TRUE, arr.ind = TRUE), toeplitz = list(x = v),
     dput = list(x = 1, file = nullfile(), control = "all"),
-    all.equal = list(target = 1, current = 2)
+    all.equal = list(target = 1, current = 2),
+    all.equal = list(target = 1, current = 2, scale = 2, tolerance = 0.1)
   )
 })
 valid_calls <- valid_calls[names(valid_calls) %in% names(masks)]
@@ -70,6 +71,11 @@ test_that("each mask takes its original's arguments by name, and evaluates them 
       expect_identical(watched_call(f, valid_calls[[k]]), want, label = name)
     }
   }
+})
+
+test_that("all.equal finds a gpu object after its options", {
+  expect_true(masks$all.equal$copy(list(1:3), list(gpu_vector(1:3)), tolerance = 0))
+  expect_match(masks$all.equal$copy(1:3, gpu_vector(2:4), tolerance = 0), "Mean relative")
 })
 
 test_that("each mask runs in a process that lacks the package", {

@@ -100,7 +100,8 @@ test_that("so it is with every other large result", {
 composite_results <- alist(
   outer(v, v, "+"), cummin(x), qnorm(x), scale(x), cov(x), cor(x), diff(x), chol2inv(x),
   kronecker(x, matrix(1)), unique(`dim<-`(x, NULL)), svd(x)$u, eigen(x + t(x))$vectors,
-  qr.R(qr(x)), solve(x + unit), apply(x, 2, rank), prcomp(x)$x
+  qr.R(qr(x)), solve(x + unit), apply(x, 2, rank), prcomp(x)$x, sort(x + 1), var(x + 1),
+  median(x + 1) + x, quantile(x + 1, 0.3) + x, det(x + unit) + x, qr.solve(x + unit, x + 1)
 )
 
 test_that("a method that is written in R leaves nothing of its earlier calls", {

@@ -100,6 +100,12 @@ LARGE_TEST_CASE("a running product survives factors whose own product underflows
   check_same<float>(cumprod(to_device<float>(x)), arma::cumprod(x));
 }
 
+TEST_CASE("a running product along rows comes back into range") {
+  const fm::fmat x{{0x1p100F, 0x1p100F, 0x1p-100F, 0x1p-99F},
+                   {0x1p-100F, 0x1p-100F, 0x1p100F, 0x1p102F}};
+  check_values<float>(cumprod(x, 1).eval().col(3), {2, 4});
+}
+
 TEST_CASE("running totals carry NaN and infinity on") {
   check_cases<float>({ CASE(Z = cumsum(A); B = cumprod(A, 1)) },
                      sample_operands<float>(fm::size(9, 7)), {8, 64, false});

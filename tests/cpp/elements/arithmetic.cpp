@@ -137,10 +137,12 @@ TEST_CASE_TEMPLATE("division by a scalar is correctly rounded, powers of 2 inclu
 TEST_CASE_TEMPLATE("integer division never traps", T, s32, sword) {
   constexpr T lowest = std::numeric_limits<T>::lowest();
   const fm::Col<T> a{7, 0, lowest, lowest, -7};
-  const fm::Col<T> b{0, 0, -1, 0, 2};
-  const std::vector<T> expected{0, 0, lowest, 0, -7 / 2};
+  const fm::Col<T> b{-1, 3, -1, 1, 2};
+  const std::vector<T> expected{-7, 0, lowest, lowest, -7 / 2};
   check_values<T>(a / b, expected);
   CHECK_THROWS_AS(a / 0, std::domain_error);
+  CHECK_THROWS_AS(fm::Col<T>(b / a), std::domain_error);
+  CHECK_THROWS_AS(accu(1 / (b - 1)), std::domain_error);
 
   fm::Col<T> c = a;
   CHECK_THROWS_AS(c(0) /= 0, std::domain_error);
