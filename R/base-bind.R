@@ -5,7 +5,7 @@ NULL
 
 # Vectors end to end, at least one of them on the device.
 join <- function(pieces, type) {
-  pieces <- lapply(pieces, as_type, type, NULL, Find(is_gpu, pieces))
+  pieces <- lapply(pieces, as_type, type, NULL, first_gpu(pieces))
   shaped(native_bind(pieces, 1L, c(sum(as.double(lengths(pieces))), 1)))
 }
 
@@ -78,7 +78,7 @@ bind <- function(margin, values, expressions, level) {
   }
   line <- replace(c(breadth, breadth), margin, 1)
   pieces <- lapply(given, function(x) {
-    x <- as_type(x, type, beside = Find(is_gpu, given))
+    x <- as_type(x, type, beside = first_gpu(given))
     if (is.matrix(x)) x else recycled(x, line)
   })
   size <- replace(line, margin, sum(vapply(pieces, function(x) dim(x)[[margin]], numeric(1))))

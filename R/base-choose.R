@@ -15,7 +15,7 @@ longest <- function(values) {
 
 # The operands beside the longest, which is on the device.
 conformed <- function(values, type) {
-  like <- as_type(longest(values), type, beside = Find(is_gpu, values))
+  like <- as_type(longest(values), type, beside = first_gpu(values))
   operands <- lapply(values, conforming, like, type)
   if (length(like) == 1) operands <- lapply(operands, as_type, type, beside = like)
   operands

@@ -106,7 +106,7 @@ order_on_device <- function(keys, na_last, decreasing) {
   }
   places <- NULL
   for (key in rev(keys)) {
-    key <- as_type(key, common_type(list(key)), NULL, Find(is_gpu, keys))
+    key <- as_type(key, common_type(list(key)), NULL, first_gpu(keys))
     own <- order_by(if (is.null(places)) key else pick(key, places), na_last, decreasing)
     places <- if (is.null(places)) own else pick(places, own)
   }

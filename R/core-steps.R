@@ -26,9 +26,17 @@ common_type <- function(values, at_least = "logical", whole = FALSE) {
   native_common_type(values, at_least, as.integer(whole))
 }
 
+first_gpu <- function(values) {
+  for (x in values) {
+    if (is.object(x) && is_gpu(x)) {
+      return(x)
+    }
+  }
+}
+
 # Whether the device of these operands cannot compute in that type, so that base R must.
 lacks <- function(type, values) {
-  type == "double" && !has_double(Find(is_gpu, values))
+  type == "double" && !has_double(first_gpu(values))
 }
 
 # The real type in which each keeps all its digits. NULL if the device lacks it.

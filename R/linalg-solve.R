@@ -8,7 +8,7 @@ NULL
 # A list of matrices from src/decompose.cpp, which is empty if the values do not suit.
 decompose <- function(name, operands, options = 0, type = common_type(operands, "real")) {
   native_decompose(
-    name, lapply(operands, as_columns, type, Find(is_gpu, operands)), as.double(options)
+    name, lapply(operands, as_columns, type, first_gpu(operands)), as.double(options)
   )
 }
 

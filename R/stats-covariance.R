@@ -34,7 +34,7 @@ are_paired <- function(x, y) {
 # where base R has more to say.
 cross_moments <- function(x, y, correlate, keeps_missing) {
   sides <- c(list(x), if (!is.null(y)) list(y))
-  columns <- lapply(sides, as_columns, exact_type(sides), Find(is_gpu, sides))
+  columns <- lapply(sides, as_columns, exact_type(sides), first_gpu(sides))
   measures <- lapply(columns, measures_along, 2)
   a <- measures[[1]]
   b <- measures[[length(sides)]]

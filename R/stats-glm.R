@@ -55,7 +55,7 @@ suits_glm <- function(given) {
     all(vapply(given[c("weights", "etastart", "mustart", "offset")], is_optional, logical(1))),
     is.null(given$start) || is_vector_of(given$start, ncol(x)), is.list(given$family),
     all(vapply(given$family[needed], is.function, logical(1))), is_flag(given$intercept),
-    is_flag(given$singular.ok), has_double(Find(is_gpu, given))
+    is_flag(given$singular.ok), has_double(first_gpu(given))
   )
 }
 

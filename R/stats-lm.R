@@ -115,7 +115,7 @@ model_operands <- function(..., type = exact_type(given)) {
   if (is.null(type)) {
     return(NULL)
   }
-  operands <- lapply(given, as_type, type, beside = Find(is_gpu, given))
+  operands <- lapply(given, as_type, type, beside = first_gpu(given))
   if (NCOL(operands$y) == 1) operands$y <- drop(operands$y)
   if (!is.null(operands$offset)) operands$y <- operands$y - operands$offset
   operands

@@ -8,7 +8,7 @@ is_well_inverted <- function(cov, inverse) {
 }
 
 distances_in <- function(type, operands, size, inverted, ...) {
-  beside <- Find(is_gpu, operands)
+  beside <- first_gpu(operands)
   cov <- operands$cov
   if (is_gpu(cov)) cov <- as_type(cov, type)
   inverse <- if (inverted) cov else solve(cov, ...)

@@ -117,7 +117,7 @@ moments_by <- function(x, y, correlate, use, method = "pearson") {
     return(NULL)
   }
   sides <- lapply(sides, function(side) {
-    if (is_gpu(side)) side else as_type(side, type, beside = Find(is_gpu, sides))
+    if (is_gpu(side)) side else as_type(side, type, beside = first_gpu(sides))
   })
   skips <- holds(!use %in% c("everything", "all.obs"), any(vapply(sides, anyNA, logical(1))))
   is_pairwise <- all(skips, is_pairwise, any(vapply(sides, is.matrix, logical(1))))
