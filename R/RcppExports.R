@@ -93,6 +93,26 @@ native_write <- function(x, dim, part, value) {
     .Call(`_fusemat_native_write`, x, dim, part, value)
 }
 
+native_call_at_work <- function() {
+    invisible(.Call(`_fusemat_native_call_at_work`))
+}
+
+native_keep_ledger <- function(keeps) {
+    invisible(.Call(`_fusemat_native_keep_ledger`, keeps))
+}
+
+native_counting <- function(n, beside) {
+    .Call(`_fusemat_native_counting`, n, beside)
+}
+
+native_as_plain <- function(x, values) {
+    .Call(`_fusemat_native_as_plain`, x, values)
+}
+
+native_undisguised <- function(x) {
+    .Call(`_fusemat_native_undisguised`, x)
+}
+
 native_ifelse <- function(test, yes, no) {
     .Call(`_fusemat_native_ifelse`, test, yes, no)
 }
@@ -257,8 +277,8 @@ native_duplicated <- function(a, from_last) {
     .Call(`_fusemat_native_duplicated`, a, from_last)
 }
 
-native_match <- function(a, b) {
-    .Call(`_fusemat_native_match`, a, b)
+native_match <- function(a, b, wanted) {
+    .Call(`_fusemat_native_match`, a, b, wanted)
 }
 
 reduce <- function(x, name, skip_missing = FALSE) {

@@ -38,7 +38,7 @@ group_codes <- function(group, reorder, beside) {
   values <- gpu_download(unique(group))
   if (reorder) values <- values[base::order(values)]
   codes <- if (is_gpu(group) && is_numbers(group)) {
-    native_match(group, as_type(values, math_type(group), NULL, group))
+    native_match(group, as_type(values, math_type(group), NULL, group), "place")
   } else {
     match(unclass(group), unclass(values))
   }

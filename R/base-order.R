@@ -10,9 +10,7 @@ names_at <- function(x, places) {
 
 s4_method("which", function(x, arr.ind = FALSE, useNames = TRUE) { # nolint: object_name_linter.
   in_pairs <- isTRUE(arr.ind) && is.matrix(x)
-  usable <- holds(
-    is_array(x), is.logical(x), is_flag(arr.ind), useNames, !in_pairs | is.null(dimnames(x))
-  )
+  usable <- holds(is_array(x), is.logical(x), is_flag(arr.ind), useNames)
   if (!usable) {
     return(leave_to_base("which"))
   }
@@ -20,8 +18,11 @@ s4_method("which", function(x, arr.ind = FALSE, useNames = TRUE) { # nolint: obj
   if (!in_pairs) {
     return(plain_if_single(shaped(places, names = names_at(x, places))))
   }
-  pairs <- join(list((places - 1L) %% nrow(x) + 1L, (places - 1L) %/% nrow(x) + 1L), "integer")
-  shaped(pairs, dim = c(length(places), 2), dimnames = list(NULL, c("row", "col")))
+  rows <- (places - 1L) %% nrow(x) + 1L
+  pairs <- join(list(rows, (places - 1L) %/% nrow(x) + 1L), "integer")
+  labels <- if (!is.null(rownames(x))) rownames(x)[gpu_download(rows)]
+  titles <- if (any(nzchar(names(dimnames(x))))) names(dimnames(x)) else c("row", "col")
+  shaped(pairs, dim = c(length(places), 2), dimnames = list(labels, titles))
 })
 
 # NULL for what is left to base R.

@@ -265,6 +265,55 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// native_call_at_work
+void native_call_at_work();
+RcppExport SEXP _fusemat_native_call_at_work() {
+BEGIN_RCPP
+    native_call_at_work();
+    return R_NilValue;
+END_RCPP
+}
+// native_keep_ledger
+void native_keep_ledger(bool keeps);
+RcppExport SEXP _fusemat_native_keep_ledger(SEXP keepsSEXP) {
+BEGIN_RCPP
+    Rcpp::traits::input_parameter< bool >::type keeps(keepsSEXP);
+    native_keep_ledger(keeps);
+    return R_NilValue;
+END_RCPP
+}
+// native_counting
+RObject native_counting(int n, const Glimpse& beside);
+RcppExport SEXP _fusemat_native_counting(SEXP nSEXP, SEXP besideSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< int >::type n(nSEXP);
+    Rcpp::traits::input_parameter< const Glimpse& >::type beside(besideSEXP);
+    rcpp_result_gen = Rcpp::wrap(native_counting(n, beside));
+    return rcpp_result_gen;
+END_RCPP
+}
+// native_as_plain
+RObject native_as_plain(const Object& x, const Object& values);
+RcppExport SEXP _fusemat_native_as_plain(SEXP xSEXP, SEXP valuesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Object& >::type x(xSEXP);
+    Rcpp::traits::input_parameter< const Object& >::type values(valuesSEXP);
+    rcpp_result_gen = Rcpp::wrap(native_as_plain(x, values));
+    return rcpp_result_gen;
+END_RCPP
+}
+// native_undisguised
+RObject native_undisguised(SEXP x);
+RcppExport SEXP _fusemat_native_undisguised(SEXP xSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    rcpp_result_gen = Rcpp::wrap(native_undisguised(x));
+    return rcpp_result_gen;
+END_RCPP
+}
 // native_ifelse
 RObject native_ifelse(const Object& test, const Object& yes, const Object& no);
 RcppExport SEXP _fusemat_native_ifelse(SEXP testSEXP, SEXP yesSEXP, SEXP noSEXP) {
@@ -729,13 +778,14 @@ BEGIN_RCPP
 END_RCPP
 }
 // native_match
-RObject native_match(const Object& a, const Object& b);
-RcppExport SEXP _fusemat_native_match(SEXP aSEXP, SEXP bSEXP) {
+RObject native_match(const Object& a, const Object& b, const std::string& wanted);
+RcppExport SEXP _fusemat_native_match(SEXP aSEXP, SEXP bSEXP, SEXP wantedSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Object& >::type a(aSEXP);
     Rcpp::traits::input_parameter< const Object& >::type b(bSEXP);
-    rcpp_result_gen = Rcpp::wrap(native_match(a, b));
+    Rcpp::traits::input_parameter< const std::string& >::type wanted(wantedSEXP);
+    rcpp_result_gen = Rcpp::wrap(native_match(a, b, wanted));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -894,6 +944,11 @@ static const R_CallMethodDef CallEntries[] = {
     {"_fusemat_native_is_remote", (DL_FUNC) &_fusemat_native_is_remote, 1},
     {"_fusemat_native_assign", (DL_FUNC) &_fusemat_native_assign, 5},
     {"_fusemat_native_write", (DL_FUNC) &_fusemat_native_write, 4},
+    {"_fusemat_native_call_at_work", (DL_FUNC) &_fusemat_native_call_at_work, 0},
+    {"_fusemat_native_keep_ledger", (DL_FUNC) &_fusemat_native_keep_ledger, 1},
+    {"_fusemat_native_counting", (DL_FUNC) &_fusemat_native_counting, 2},
+    {"_fusemat_native_as_plain", (DL_FUNC) &_fusemat_native_as_plain, 2},
+    {"_fusemat_native_undisguised", (DL_FUNC) &_fusemat_native_undisguised, 1},
     {"_fusemat_native_ifelse", (DL_FUNC) &_fusemat_native_ifelse, 3},
     {"_fusemat_has_harmless_branches", (DL_FUNC) &_fusemat_has_harmless_branches, 4},
     {"_fusemat_native_parallel_extreme", (DL_FUNC) &_fusemat_native_parallel_extreme, 3},
@@ -935,7 +990,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_fusemat_native_order", (DL_FUNC) &_fusemat_native_order, 3},
     {"_fusemat_native_rank", (DL_FUNC) &_fusemat_native_rank, 5},
     {"_fusemat_native_duplicated", (DL_FUNC) &_fusemat_native_duplicated, 2},
-    {"_fusemat_native_match", (DL_FUNC) &_fusemat_native_match, 2},
+    {"_fusemat_native_match", (DL_FUNC) &_fusemat_native_match, 3},
     {"_fusemat_native_reduce", (DL_FUNC) &_fusemat_native_reduce, 3},
     {"_fusemat_native_reduce_along", (DL_FUNC) &_fusemat_native_reduce_along, 4},
     {"_fusemat_native_summary", (DL_FUNC) &_fusemat_native_summary, 4},

@@ -100,8 +100,7 @@ void drop_dead_versions(const Object& x, uword n_written) {
 // [[Rcpp::export(rng = false)]]
 RObject native_assign(const Object& x, const Object& i, const Object& j, int n_subscripts,
                       const Object& value) {
-  if (!x.is_gpu || !x.is_array() || x.length() == 0 || !value.is_array() || value.length() == 0)
-    return R_NilValue;
+  if (!x.is_gpu || !x.is_array() || x.length() == 0 || !value.is_array()) return R_NilValue;
   const Element element = type_after(x, value);
   const Element computed = computed_as(element);
   bool overflowed = false;
@@ -112,6 +111,12 @@ RObject native_assign(const Object& x, const Object& i, const Object& j, int n_s
     warn_if_overflowed(overflowed, element);
     return gpu_object(node, Attributes::of(x));
   };
+
+  if (value.length() == 0) {
+    const auto none = select(x, i, j, n_subscripts);
+    if (!none || count(none->size()) > 0) return R_NilValue;
+    return finish([](const NodePtr& old) { return old; });
+  }
 
   if (n_subscripts == 1 && suits_mask(x, i, value)) {
     return finish([&](const NodePtr& old) {

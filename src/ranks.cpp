@@ -1,6 +1,7 @@
 // Orders, ranks and equal values.
 #include <cstdint>
 #include <optional>
+#include <string>
 #include <utility>
 
 #include <fusemat/primitives/runs/runs.hpp>
@@ -72,15 +73,19 @@ RObject native_duplicated(const Object& a, bool from_last) {
   return derived_matrix(6 * a.bytes(), mark, a);
 }
 
-// `match` of flat vectors of one type and device, where `b` has each value of `a` once.
+// Looks up `a` in `b`, flat vectors of one type and device. `wanted` is "place", "below" or "at
+// most".
 // [[Rcpp::export(rng = false)]]
-RObject native_match(const Object& a, const Object& b) {
+RObject native_match(const Object& a, const Object& b, const std::string& wanted) {
+  const LookUp what = wanted == "place"   ? LookUp::place
+                      : wanted == "below" ? LookUp::n_below
+                                          : LookUp::n_at_most;
   const auto match = [=](const NodePtr& x, const NodePtr& table) {
     return with_type(*x, [&](auto zero) {
       const auto keys = [](Node& node) {
         return keys_of(array_in<decltype(zero)>(node), Missing::apart);
       };
-      return node_for(places_among(keys(*x), keys(*table)));
+      return node_for(look_up(keys(*x), keys(*table), what));
     });
   };
   return derived_matrix(2 * a.bytes() + 6 * b.bytes(), match, a, b);

@@ -42,7 +42,7 @@ void collect_fully() {
 }
 
 void make_room(uword bytes) {
-  if (bytes > 0) report_unused_gpu();
+  if (bytes > 0) report_work(bytes);
   // R itself looks for an interrupt only once in a thousand steps, which may be minutes of passes.
   if (bytes >= 16384) unwind_protected(R_CheckUserInterrupt);
   compute_small_results();

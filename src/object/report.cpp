@@ -10,10 +10,15 @@
 namespace fusemat::r {
 namespace {
 
-bool is_wanted(uword bytes) {
+bool has_ledger = false;
+bool has_sleepers = false;
+
+bool gives_messages() {
   static SEXP option = Rf_install("fusemat.transfers");
-  return bytes >= 32768 && Rf_GetOption1(option) != R_NilValue;
+  return Rf_GetOption1(option) != R_NilValue;
 }
+
+bool is_wanted(uword bytes) { return bytes >= 32768 && (has_ledger || gives_messages()); }
 
 void report(const char* kind, uword bytes) {
   own_function("report_transfer")(kind, static_cast<double>(bytes));
@@ -21,7 +26,12 @@ void report(const char* kind, uword bytes) {
 
 }  // namespace
 
-void report_unused_gpu() {
+void call_at_work() { has_sleepers = true; }
+
+void keep_ledger(bool keeps) { has_ledger = keeps; }
+
+void report_work(uword bytes) {
+  if (bytes >= 16384 && std::exchange(has_sleepers, false)) own_function("wake_sleepers")();
   static bool has_asked = false;
   if (std::exchange(has_asked, true)) return;
   const std::string note = take_device_note();
@@ -41,11 +51,13 @@ void report_upload(const void* values, uword bytes) {
   if (!is_wanted(bytes)) return;
   if (seen.size() >= 65536) seen.clear();
   const std::string_view contents(static_cast<const char*>(values), bytes);
-  if (!seen.insert(std::hash<std::string_view>()(contents)).second) report("upload", bytes);
+  const bool repeats =
+      gives_messages() && !seen.insert(std::hash<std::string_view>()(contents)).second;
+  report(repeats ? "repeat" : "upload", bytes);
 }
 
 bool report_comparison(uword bytes) {
-  if (!is_wanted(bytes)) return false;
+  if (!is_wanted(bytes) || !gives_messages()) return false;
   report("comparison", bytes);
   return true;
 }

@@ -12,8 +12,14 @@ namespace fusemat::r {
 /// Defined beside the runtime.
 std::string take_device_note();
 
-/// Before each operation that needs a device. It may run any R code.
-void report_unused_gpu();
+/// Before each operation that needs a device, and about `bytes`. It may run any R code.
+void report_work(uword bytes);
+
+/// Has the next large operation wake what sleeps in a block.
+void call_at_work();
+
+/// While a block keeps one, transfers are reported whatever the option.
+void keep_ledger(bool keeps);
 
 // Each may run any R code, so it comes after the transfer.
 void report_download(uword bytes);
@@ -21,7 +27,6 @@ void report_download(uword bytes);
 /// `bytes` have gone from a device to LAPACK on the host.
 void report_host_decomposition(uword bytes);
 
-/// Only if the same values have been uploaded before.
 void report_upload(const void* values, uword bytes);
 
 /// Returns whether it did.

@@ -1,6 +1,7 @@
 #include "result.h"
 
 #include <climits>
+#include <cstring>
 #include <iterator>
 #include <string>
 
@@ -41,15 +42,19 @@ void set_dim(SEXP vector, SizeMat size) {
   Rf_setAttrib(vector, R_DimSymbol, dim);
 }
 
-/// The dimensions go first, since their names need them.
+bool is_own_class(SEXP classes) {
+  return Rf_length(classes) > 0 && std::strncmp(CHAR(STRING_ELT(classes, 0)), "gpu_", 4) == 0;
+}
+
+/// The dimensions go first, since their names need them. Only a disguise takes a class.
 void set_listed(SEXP vector, SEXP list) {
   SEXP names = Rf_getAttrib(list, R_NamesSymbol);
   for (const bool first : {true, false}) {
     for (R_xlen_t i = 0; i < XLENGTH(list); ++i) {
       SEXP name = Rf_installChar(STRING_ELT(names, i));
-      if ((name == R_DimSymbol) == first && name != R_ClassSymbol) {
-        set_if_any(vector, name, VECTOR_ELT(list, i));
-      }
+      SEXP value = VECTOR_ELT(list, i);
+      if (name == R_ClassSymbol && (Rf_isS4(vector) || is_own_class(value))) continue;
+      if ((name == R_DimSymbol) == first) set_if_any(vector, name, value);
     }
   }
 }

@@ -19,12 +19,14 @@ test_that("a large download is reported once, with the user's call", {
   expect_match(reports_of(apply(x, 2, mad)), "in apply(x, 2, mad)", fixed = TRUE)
 })
 
-test_that("so are an upload that repeats, and an object that must be compared at each use", {
+test_that("so are an upload, one that repeats, and an object that must be compared at each use", {
   reports <- reports_of({
     plain <- volcano + runif(1)
     for (k in 1:3) sum(x * plain)
   })
-  expect_identical(reports, rep("fusemat: uploaded the same 42.5 kB again in x * plain\n", 2))
+  expect_identical(reports, sprintf(
+    "fusemat: uploaded %s in x * plain\n", c("42.5 kB", rep("the same 42.5 kB again", 2))
+  ))
   reports <- reports_of({
     x <- unserialize(serialize(x, NULL))
     for (k in 1:3) sum(x)

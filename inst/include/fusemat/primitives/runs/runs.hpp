@@ -87,13 +87,16 @@ FUSEMAT_INLINE void run(u64 i, ArrayU out, Values keys, Indices places, u64 n, u
 
 )
 
-// The place, from 1, that each key had before the `n` of `table` were sorted. All are there.
+// `wanted` is the number of a `LookUp`. The `n` keys of `table` are sorted, and had these `places`.
 FUSEMAT_ROUTINE(LookUpKeys,
 
-FUSEMAT_INLINE void run(u64 i, ArrayU out, Values keys, Values table, Indices places, u64 n) {
+FUSEMAT_INLINE void run(u64 i, ArrayU out, Values keys, Values table, Indices places, u64 n,
+                        u32 wanted) {
+  const T key = wanted == 2 ? keys[i] + 1 : keys[i];
   u64 low = 0;
-  for (; n > 1; n -= n / 2) low += n / 2 * (u64)(table[low + n / 2] <= keys[i]);
-  out[i] = (U)(places[low] + 1);
+  for (; n > 1; n -= n / 2) low += n / 2 * (u64)(table[low + n / 2 - 1] < key);
+  const u64 place = table[low] == key ? places[low] + 1 : 0;
+  out[i] = (U)(wanted == 0 ? place : low + (u64)(table[low] < key));
 }
 
 )
@@ -154,14 +157,17 @@ Leaf<Rank> ranks_of(Leaf<Key> keys, Ties ties, Missing missing, std::optional<Ra
   return ranks;
 }
 
-/// The place, from 1, of each key in a column that has all of them.
+/// The first place, from 1, that has a key, or else 0; or how many are below it, or at most it.
+enum class LookUp { place, n_below, n_at_most };
+
+/// That for each of the `keys`, in a column of others. To be counted, they are the keys of reals.
 template <class Key>
-Leaf<std::int32_t> places_among(const Leaf<Key>& keys, Leaf<Key> table) {
+Leaf<std::int32_t> look_up(const Leaf<Key>& keys, Leaf<Key> table, LookUp wanted) {
   const Sorted<Key> sorted = sort_columns<Keep::places>(std::move(table));
   Leaf<std::int32_t> places = new_array_beside<std::int32_t>(keys, keys.size);
   run_routine<routines::LookUpKeys<Key, std::int32_t>>(
       count(keys.size), 8, places.buffer(), keys.buffer(), sorted.values.buffer(),
-      sorted.places.buffer(), count(sorted.values.size));
+      sorted.places.buffer(), count(sorted.values.size), static_cast<std::uint32_t>(wanted));
   return places;
 }
 

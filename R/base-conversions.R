@@ -1,0 +1,185 @@
+# Within a block: conversions that keep gpu data on the device, and tests that take it for plain.
+
+#' @include core-overrides.R
+NULL
+
+# Numbers of our class and no other, in at most two dimensions.
+is_gpu_array <- function(x) {
+  is.object(x) && is_gpu(x) && is_array(x) && length(oldClass(x)) == 1
+}
+
+# A disguised object has the elements of a gpu one and these attributes, and downloads when it is
+# read. That is how a factor or a "dist" stays on the device.
+disguised <- function(x, attributes) as_type(x, math_type(x), attributes, marked = FALSE)
+
+matrix_on_device <- function(x, ...) {
+  if (inherits(x, "dist")) {
+    return(if (...length() == 0) square_of_distances(x))
+  }
+  if (!is_gpu_array(x)) {
+    return(NULL)
+  }
+  if (is.matrix(x)) x else shaped(x, dim = c(length(x), 1L), dimnames = dimnames_or_null(list(names(x), NULL)))
+}
+
+override("as.matrix", "base", matrix_on_device(x, ...))
+override_by_copy("base", c("data.matrix", "sapply", "replicate"))
+
+# NULL for a mode that is no number's, or values that base R would warn of. A float stays one.
+in_mode <- function(x, mode, attributes = NULL) {
+  if (!is_gpu_array(x) || length(x) < 2 || !is_string(mode)) {
+    return(NULL)
+  }
+  mode <- switch(mode, any = typeof(x), numeric = "double", mode)
+  if (mode == typeof(x)) {
+    return(with_attributes(x, attributes))
+  }
+  converted <- switch(mode,
+    double = if (has_double(x)) as_type(x, "double"),
+    logical = x != 0,
+    integer = if (is.logical(x)) {
+      as_type(x, "integer")
+    } else if (has_double(x) && reduce(abs(x), "max", TRUE) < 2^31) {
+      as_type(trunc(x), "integer")
+    }
+  )
+  if (!is.null(converted)) with_attributes(converted, attributes)
+}
+
+override("as.vector", "base", in_mode(x, mode))
+
+local(for (mode in c("double", "integer", "logical")) {
+  override_by(paste0("as.", mode), eval(bquote(function(x, ...) {
+    convert <- as_called(.(as.name(paste0("as.", mode))))
+    if (missing(x)) {
+      return(convert(...))
+    }
+    codes <- if (.(mode != "logical") && is.factor(x)) native_undisguised(x)
+    in_mode(codes %||% x, .(mode)) %||% convert(x, ...)
+  }), topenv()))
+})
+overrides$as.numeric <- overrides$as.double
+
+override("mode<-", "base", in_mode(x, value, attributes(x)))
+override_by("storage.mode<-", function(x, value) {
+  in_mode(x, value, attributes(x)) %||% with_user_call(`storage.mode<-`(x, value))
+})
+
+# `c` of vectors of which one is on the device, or NULL.
+concatenated <- function(values, uses_names = TRUE) {
+  if (is.null(first_gpu(values)) || !is_flag(uses_names)) {
+    return(NULL)
+  }
+  is_piece <- function(x) is.null(x) || is_gpu_array(x) || (!is.object(x) && is_array(x))
+  n <- sum(as.double(lengths(values)))
+  if (!all(vapply(values, is_piece, NA)) || n < 2 || n > .Machine$integer.max) {
+    return(NULL)
+  }
+  pieces <- Filter(Negate(is.null), values)
+  type <- common_type(pieces, whole = TRUE)
+  if (lacks(type, pieces)) {
+    return(NULL)
+  }
+  pieces <- lapply(pieces[lengths(pieces) > 0], as_type, type, NULL, first_gpu(pieces))
+  joined <- if (length(pieces) == 1) pieces[[1]] else join(pieces, type)
+  shaped(joined, names = if (uses_names) names_after_joining(values))
+}
+
+names_after_joining <- function(values) {
+  if (any(nzchar(names(values))) || any(lengths(lapply(values, names)) > 0)) {
+    names(unlist(lapply(values, function(x) stats::setNames(raw(length(x)), names(x)))))
+  }
+}
+
+override_by("c", function(...) {
+  has_options <- any(!is.na(pmatch(...names(), c("recursive", "use.names"), duplicates.ok = TRUE)))
+  joined <- if (!has_options) concatenated(list(...))
+  if (is.null(joined)) as_called(c)(...) else joined
+})
+
+flattened <- function(x, recursive, uses_names) {
+  if (is_gpu_array(x)) x else if (is.list(x) && !is.object(x)) concatenated(x, uses_names)
+}
+
+override("unlist", "base", flattened(x, recursive, use.names))
+
+# Results of one length as the columns of a matrix, or NULL.
+as_result_columns <- function(results, row_names = names(results[[1]])) {
+  n <- unique(lengths(results))
+  joined <- if (length(n) == 1 && n > 1) concatenated(results, FALSE)
+  if (!is.null(joined)) {
+    labels <- dimnames_or_null(list(row_names, names(results)))
+    shaped(joined, dim = c(n, length(results)), dimnames = labels)
+  }
+}
+
+simplified <- function(x, higher) {
+  usable <- is.list(x) && !is.object(x) && length(x) > 0
+  if (usable && (isFALSE(higher) || is.null(dim(x[[1]])))) as_result_columns(x)
+}
+
+override("simplify2array", "base", simplified(x, higher))
+
+# For long results. Base R's own `vapply` words the error for one that does not fit.
+vapply_on_device <- function(inputs, f, template, uses_names, ...) {
+  usable <- holds(is_array(template), is.null(dim(template)), length(template) >= 256)
+  if (!holds(usable, is.function(f), is_flag(uses_names), length(inputs) > 0)) {
+    return(NULL)
+  }
+  modes <- c("logical", "integer", "double")
+  modes <- modes[seq_len(match(typeof(template), modes))]
+  fits <- TRUE
+  results <- sapply(inputs, simplify = FALSE, USE.NAMES = uses_names, function(x) {
+    result <- if (fits) f(x, ...)
+    fits <<- length(result) == length(template) && typeof(result) %in% modes
+    result
+  })
+  if (!uses_names) names(results) <- NULL
+  labels <- if (uses_names) names(template) %||% names(results[[1]])
+  columns <- if (fits) as_result_columns(results, labels)
+  if (is.null(columns)) {
+    return(with_user_call(vapply(results, identity, template, USE.NAMES = uses_names)))
+  }
+  in_mode(columns, typeof(template), attributes(columns))
+}
+
+override("vapply", "base", vapply_on_device(
+  inputs = X, f = FUN, template = FUN.VALUE, uses_names = USE.NAMES, ...
+))
+
+# A gpu object as the plain one, with no download unless it is read.
+as_if_plain <- function(x) {
+  if (!holds(is.object(x), is_gpu(x), is_operand(x), length(oldClass(x)) == 1)) {
+    return(x)
+  }
+  if (native_is_remote(x)) as_type(x, gpu_type(x), marked = FALSE) else gpu_download(x)
+}
+
+local(for (name in c("class", "oldClass", "is.object", "isS4", "attributes")) {
+  override_by(name, eval(bquote(function(x) .(as.name(name))(as_if_plain(x))), topenv()))
+})
+
+local(for (name in c("class<-", "oldClass<-")) {
+  override_by(name, eval(bquote(function(x, value) {
+    with_user_call(.(as.name(name))(as_if_plain(x), value))
+  }), topenv()))
+})
+
+inherits_as_plain <- function(x, what, which) {
+  if (is_gpu_array(x) && is.character(what) && !any(what %in% all_gpu_classes)) {
+    inherits(as_if_plain(x), what, which)
+  }
+}
+
+override("inherits", "base", inherits_as_plain(x, what, which))
+
+identical_as_plain <- function(x, y, frame) {
+  if (holds_gpu(x) || holds_gpu(y)) {
+    plain <- function(z) if (is.list(z)) without_gpu(z) else as_if_plain(z)
+    call_again(identical, frame, x = plain(x), y = plain(y))
+  } else if (is.function(x) && is.function(y)) {
+    identical(original_behind(reached(x)), original_behind(reached(y))) || return(NULL)
+  }
+}
+
+override("identical", "base", identical_as_plain(x, y, environment()))

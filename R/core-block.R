@@ -1,0 +1,129 @@
+#' Run existing code on the device
+#'
+#' R code leaves the device when it calls `as.matrix()` or `c()`, when it makes new data with
+#' `matrix()` or `rep()`, and inside packages, which do not see fusemat's masks. Within `with_gpu()`
+#' those calls keep large data on the device, or make it there. The block gives the value, the
+#' warnings and the errors of `expr`, and its assignments land where they would.
+#'
+#' It reaches your own functions, those of other packages, `pkg::f()`, S3 methods, and functions
+#' that are given to `lapply()`, `do.call()`, `optim()` and their kin. It does so by running copies,
+#' so no namespace, global function or search path changes. Blocks nest.
+#'
+#' @section What a block adds:
+#' Beside [the functions that work anywhere][gpu-methods]:
+#' * **These keep gpu data on the device:** `as.matrix`, `data.matrix`, `as.vector`, `as.numeric`,
+#'   `as.integer`, `as.logical`, `storage.mode<-`, `c`, `unlist`, `matrix`, `sapply`, `vapply`,
+#'   `replicate`, and `as.matrix(dist())`.
+#' * **These make 32,768 numbers or more there:** `matrix`, `array`, `numeric` and its kin, `rep`,
+#'   `seq` of doubles, `diag`, `row`, `col`, `upper.tri`, `lower.tri` and `outer`. What the same code
+#'   subscripts an element at a time in a loop stays plain.
+#' * **Groups:** `factor`, `cut`, `findInterval`, `match`, `%in%`, `table`, and `tapply` and `ave`
+#'   with `sum`, `mean`, `length`, `var`, `sd`, `min`, `max` or `median`.
+#' * **Statistics:** `p.adjust`, `cov.wt`, `mad`, `weighted.mean`, `prop.table`, `La.svd`, `.lm.fit`,
+#'   `qr.resid` and its kin with a plain `qr`, and matrixStats' summaries of rows and columns.
+#' * **These answer as for plain data:** `class`, `oldClass`, `inherits`, `is.vector`, `is.object`,
+#'   `isS4`, `attributes` and `identical`. Use [is_gpu()] to tell.
+#'
+#' @section What it does not reach:
+#' Such code works as it does outside a block, and so may download. [gpu_transfers()] shows where.
+#' * S4 methods, most of R's own functions, and a function that is called as `object$f()`.
+#' * Code that is run by `eval()` or `source()`, or that reached `with_gpu()` as an argument of
+#'   another function.
+#' * A call written in the block itself that has a formula, an assignment, or a function such as
+#'   `rm()` or `missing()` among its arguments. Give that part a line of its own.
+#' * A function that has been called about a hundred times with no large work on the device. It then
+#'   runs as it is, at its own speed, until there is such work again.
+#'
+#' @param expr Any code.
+#' @param draws With `"R"`, random numbers are R's own, so a seed gives the values that it gives
+#'   outside the block. With `"device"`, large draws are made on the device. They follow
+#'   [set.seed()] too, but are other numbers.
+#' @return The value of `expr`, in which arrays may be gpu objects.
+#' @examples
+#' standardised <- function(x) {
+#'   x <- as.matrix(x)
+#'   (x - rep(colMeans(x), each = nrow(x))) / sd(x)
+#' }
+#' heights <- gpu_matrix(volcano)
+#' is_gpu(standardised(heights))
+#' is_gpu(with_gpu(standardised(heights)))
+#' @export
+with_gpu <- function(expr, draws = c("R", "device")) {
+  draws <- chosen(draws, c("R", "device"))
+  if (is.na(draws)) abort("`draws` must be \"R\" or \"device\"")
+  caller <- parent.frame()
+  # Code that came through dots was written in another frame than the caller's.
+  is_own <- !any(vapply(as.list(sys.call()), identical, NA, quote(...)))
+  plan <- if (is_own && is.call(substitute(expr))) plan_for(substitute(expr), caller)
+  outer_block <- mget(c("draws", "code"), block)
+  on.exit(leave_block(outer_block))
+  enter_block(draws, substitute(expr))
+  if (length(plan$clauses) == 0) {
+    return(expr)
+  }
+  # As a promise, the code has the caller's `return()`, `on.exit()` and `sys.call()`.
+  do.call(delayedAssign, list("value", plan$code, caller, environment()))
+  as_first_written <- function(condition, signal) {
+    place <- Position(function(x) identical(x, conditionCall(condition)), plan$rewritten)
+    if (!is.na(place)) {
+      condition$call <- plan$written[[place]]
+      signal(condition)
+      tryInvokeRestart("muffleWarning")
+    }
+  }
+  withCallingHandlers(
+    value, # nolint: object_usage_linter.
+    error = \(e) as_first_written(e, stop), warning = \(w) as_first_written(w, warning)
+  )
+}
+
+globalVariables("value")
+
+# What the open blocks share. `draws` is NULL outside any.
+block <- list2env(list(draws = NULL, code = NULL, round = 0, sleepers = list(), clauses = list()))
+
+enter_block <- function(draws, code) {
+  if (is.null(block$draws)) {
+    open_fronts()
+    open_ledger()
+  }
+  block$draws <- draws
+  block$code <- code
+}
+
+leave_block <- function(outer_block) {
+  list2env(outer_block, block)
+  if (is.null(block$draws)) {
+    for (clause in block$clauses) close_clause(clause)
+    block$clauses <- block$sleepers <- list()
+    close_fronts()
+    close_ledger()
+  }
+}
+
+# Scalar code must keep its speed. So what stands in its way counts its uses, and goes to sleep
+# after many in which the device had no large work. The function that this returns counts one.
+sleep_counter <- function(sleep, wake) {
+  uses <- 0L
+  round <- -1
+  function() {
+    uses <<- uses + 1L
+    if (uses < 50L) {
+      return()
+    }
+    uses <<- 0L
+    if (round == block$round) {
+      block$sleepers[[length(block$sleepers) + 1]] <- wake
+      sleep()
+    }
+    round <<- block$round
+    native_call_at_work()
+  }
+}
+
+# C++ calls this at the next large work.
+wake_sleepers <- function() {
+  block$round <- block$round + 1
+  for (wake in block$sleepers) wake()
+  block$sleepers <- list()
+}

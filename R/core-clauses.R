@@ -1,0 +1,159 @@
+# The code of a block runs in its caller's frame, so its variables are the caller's own. Only its
+# clauses, the calls that it makes of other functions, are evaluated behind a front.
+
+#' @include core-fronts.R
+NULL
+
+# These evaluate their arguments in the caller's frame, and never look at their text.
+transparent_functions <- c(
+  "{", "(", "if", "for", "while", "repeat", "switch", "&&", "||", "return", "invisible", "try",
+  "tryCatch", "withCallingHandlers", "suppressWarnings", "suppressMessages", "system.time"
+)
+
+assignments <- c("<-", "=", "<<-")
+loops <- c("for", "while", "repeat")
+
+# These would notice that they are not called from the caller's frame.
+frame_functions <- c(
+  assignments, "~", "return", "break", "next", "on.exit", "missing", "hasArg", "nargs",
+  "substitute", "match.arg", "match.call", "sys.call", "sys.function", "sys.frame", "sys.nframe",
+  "sys.parent", "parent.frame", "environment", "new.env", "as.environment", "UseMethod",
+  "NextMethod", "callNextMethod", "callGeneric", "standardGeneric", "Recall", "ls", "objects",
+  "ls.str", "rm", "remove", "exists", "get", "get0", "mget", "assign", "delayedAssign", "load",
+  "eval", "evalq", "eval.parent", "source", "browser", "stop", "warning", "stopifnot", "with_gpu"
+)
+
+head_of <- function(call) {
+  head <- call[[1]]
+  if (is.call(head) && identical(head[[1]], quote(`::`))) head <- head[[3]]
+  if (is.name(head)) as.character(head) else ""
+}
+
+# Every call in `code`, but for those inside calls of the functions `closed`.
+calls_in <- function(code, closed = character()) {
+  if (!is.call(code)) {
+    return(list())
+  }
+  parts <- if (!head_of(code) %in% closed) Filter(is.call, as.list(code))
+  c(list(code), do.call(c, lapply(parts, calls_in, closed), quote = TRUE))
+}
+
+is_clause <- function(call) {
+  own_scopes <- c("function", "local", "replicate", "with", "within", "quote", "expression")
+  heads <- vapply(calls_in(call, own_scopes), head_of, "")
+  is_plain <- function(name) {
+    is.primitive(get0(name, baseenv())) && !name %in% c(names(overrides), "::")
+  }
+  head_of(call) != "function" && !any(heads %in% frame_functions) &&
+    !all(vapply(names_in(call)$called, is_plain, NA))
+}
+
+# The `code` to run, its `clauses`, and the calls that were `written` and are now `rewritten`. A
+# function's block is planned once.
+plan_for <- function(code, caller) {
+  make <- function() {
+    plan <- list2env(list(clauses = list(), written = list(), rewritten = list()))
+    plan$code <- rewritten(code, plan, caller)
+    plan
+  }
+  if (identical(caller, globalenv())) make() else remembered(code, make)
+}
+
+rewritten <- function(call, plan, caller, is_in_loop = FALSE) {
+  head <- head_of(call)
+  if (!head %in% c(transparent_functions, assignments)) {
+    return(if (is_clause(call)) clause_code(call, plan) else call)
+  }
+  result <- if (head %in% assignments) with_explicit_setter(call) else call
+  for (k in seq_along(result)[-1]) {
+    if (!is.call(result[[k]])) next
+    is_target <- k == 2 && head_of(result) %in% assignments
+    rewrite <- if (is_target) rewritten_target else rewritten
+    result[[k]] <- rewrite(result[[k]], plan, caller, is_in_loop || head %in% loops)
+  }
+  # In code that is compiled by itself, `return` would end only that code.
+  if (head == "return" && is_in_loop) result[[1]] <- .Primitive("return")
+  if (!identical(result, call)) {
+    plan$written <- c(plan$written, call)
+    plan$rewritten <- c(plan$rewritten, result)
+  }
+  # R itself compiles a loop only at the top level.
+  needs_compiling <- head %in% loops && !is_in_loop && !identical(caller, globalenv())
+  if (needs_compiling) compiler::compile(result, caller, list(suppressAll = TRUE)) else result
+}
+
+rewritten_target <- function(target, ...) {
+  places <- if (head_of(target) == "[") seq_along(target)[-(1:2)]
+  for (k in places) {
+    if (is.call(target[[k]])) target[[k]] <- rewritten(target[[k]], ...)
+  }
+  target
+}
+
+# `f(x) <- "value"` for one of our overrides, as a call that can be a clause.
+with_explicit_setter <- function(call) {
+  target <- call[[2]]
+  setter <- if (is.call(target) && head_of(call) != "<<-") paste0(head_of(target), "<-")
+  if (!holds(setter %in% names(overrides), is.name(target[[2]]), is.character(call[[3]]))) {
+    return(call)
+  }
+  setting <- as.call(c(as.name(setter), as.list(target)[-1], call[[3]]))
+  call("{", call("<-", target[[2]], setting), call("invisible", call[[3]]))
+}
+
+clause_code <- function(call, plan) {
+  clause <- list2env(list(call = call, names = names_in(call), is_asleep = FALSE))
+  plan$clauses <- c(plan$clauses, clause)
+  bquote(if (.(clause)$is_asleep) .(call) else .(in_package("run_clause"))(.(clause)))
+}
+
+run_clause <- function(clause) {
+  caller <- parent.frame()
+  if (!identical(clause$caller, caller)) open_clause(clause, caller)
+  clause$count()
+  if (is.null(clause$front)) {
+    return(eval(clause$call, caller))
+  }
+  here <- new.env(FALSE, clause$front)
+  # R takes an argument for missing if its promise is for one that is.
+  for (name in clause$missing) do.call(delayedAssign, list(name, as.name(name), caller, here))
+  on.exit(if (length(here) > length(clause$missing)) {
+    # A function has assigned in the frame that it was called from.
+    assigned <- setdiff(names(here), clause$missing)
+    list2env(mget(assigned, here), caller)
+    rm(list = assigned, envir = here)
+  })
+  eval(clause$call, here)
+}
+
+open_clause <- function(clause, caller) {
+  if (is.null(clause$caller)) block$clauses <- c(block$clauses, clause)
+  close_clause(clause)
+  clause$caller <- caller
+  is_missing <- function(name) eval(call("missing", as.name(name)), caller)
+  own <- if (!identical(caller, globalenv())) intersect(clause$names$valued, names(caller))
+  clause$missing <- Filter(is_missing, own)
+  if (!acts_on_caller(clause$call, caller)) {
+    clause$front <- new_front(clause$names, caller)
+  }
+  if (!any(clause$names$called %in% class_tests)) {
+    clause$count <- sleep_counter(\() clause$is_asleep <- TRUE, \() clause$is_asleep <- FALSE)
+  }
+}
+
+close_clause <- function(clause) {
+  if (!is.null(clause$front)) close_front(clause$front)
+  list2env(list(caller = NULL, front = NULL, count = invisible, is_asleep = FALSE), clause)
+}
+
+# As `withr::defer` does. R's own such functions are among the `frame_functions`.
+acts_on_caller <- function(call, caller) {
+  name <- head_of(call)
+  f <- if (is.name(call[[1]])) {
+    get0(name, caller, mode = "function")
+  } else if (nzchar(name) && requireNamespace(call[[1]][[2]], quietly = TRUE)) {
+    get0(name, asNamespace(call[[1]][[2]]))
+  }
+  defaults <- if (is_foreign_closure(f)) all.names(as.call(c(quote(list), formals(f))))
+  any(c("parent.frame", "caller_env") %in% defaults)
+}

@@ -1,0 +1,222 @@
+# A front is an environment between some code and the one that it was written in. For each function
+# that the code calls, it has our override, or a copy of the function with a front of its own.
+#
+# Its bindings are active, and look behind the front at each use. So they never hide a variable, nor
+# keep a function that has been defined anew.
+
+#' @include core-overrides.R
+NULL
+
+fronts <- new.env()
+
+open_fronts <- function() {
+  fronts$lasting <- utils::hashtab("address")
+  fronts$recent <- utils::hashtab("address")
+}
+
+close_fronts <- function() {
+  for (table in list(fronts$lasting, fronts$recent)) close_copies(table)
+}
+
+close_copies <- function(table) {
+  utils::maphash(table, function(f, copy) if (is.list(copy)) close_front(copy$front))
+  utils::clrhash(table)
+}
+
+# A closure that was made behind it may live on, and then finds nothing there.
+close_front <- function(front) {
+  rm(list = names(front), envir = front)
+}
+
+# The value of `make()` for this code, which depends on nothing else.
+remembered <- function(code, make) {
+  if (is.null(fronts$memory) || utils::numhash(fronts$memory) > 4096) {
+    fronts$memory <- utils::hashtab("address")
+  }
+  fronts$memory[[code]] %||% (fronts$memory[[code]] <- make())
+}
+
+# The names that are `called`, and that are `valued` as variables. A name that is both is left out
+# if a copy in its place could be noticed.
+names_in <- function(code) {
+  all <- all.names(code)
+  valued <- all.vars(code, unique = FALSE)
+  known <- unique(all)
+  count <- function(names) tabulate(match(names, known), length(known))
+  called <- known[count(all) > count(valued)]
+  if (any(c("<<-", "environment", "body", "formals") %in% called)) called <- setdiff(called, valued)
+  if ("do.call" %in% called) {
+    named <- lapply(calls_in(code), function(x) if (head_of(x) == "do.call") as.list(x)[2][[1]])
+    called <- union(called, unlist(Filter(is_string, named)))
+  }
+  setters <- intersect(paste0(called, "<-"), names(overrides))
+  list(called = c(called[nzchar(called)], setters), valued = unique(valued))
+}
+
+# The environment in which R would find `name`, or NULL.
+home_of <- function(name, from) {
+  while (!identical(from, emptyenv())) {
+    if (exists(name, from, inherits = FALSE)) {
+      return(from)
+    }
+    from <- parent.env(from)
+  }
+}
+
+is_top_level <- function(place) identical(topenv(place, NULL), place)
+
+# `owner` is the function whose code has these `names`, if it is one.
+new_front <- function(names, behind, owner = NULL) {
+  front <- new.env(parent = behind)
+  front$.fusemat_front <- list(owner)
+  for (name in names$called) {
+    home <- home_of(name, behind)
+    if (is.null(home)) next
+    is_fixed <- environmentIsLocked(home) && bindingIsLocked(name, home)
+    # Elsewhere it may be a promise, which must not be forced yet.
+    f <- if (is_fixed || identical(home, globalenv())) home[[name]]
+    if (!is_fixed || is_reachable(f)) bind_reached(name, front, behind)
+    if (is_s3_generic(f, name)) bind_methods(name, f, front, names$valued)
+  }
+  front
+}
+
+# `name` gives what stands for its value in `source`.
+bind_reached <- function(name, front, source) {
+  force(source)
+  behind <- parent.env(front)
+  binding <- function(value) {
+    if (!missing(value)) {
+      return(assign(name, value, behind, inherits = TRUE))
+    }
+    count()
+    reached(get(name, source))
+  }
+  bind <- function() if (!is.null(front$.fusemat_front)) makeActiveBinding(name, binding, front)
+  count <- if (name %in% class_tests) invisible else sleep_counter(\() rm(list = name, envir = front), bind)
+  bind()
+}
+
+# Those that only show an object have hundreds of methods, and nothing to gain.
+is_s3_generic <- function(f, name) {
+  typeof(f) == "closure" && !name %in% c("print", "format", "plot") &&
+    "UseMethod" %in% all.names(body(f))
+}
+
+# Dispatch looks for a method from the calling frame up to its top level, and then among those that
+# are registered.
+bind_methods <- function(generic, f, front, valued) {
+  behind <- parent.env(front)
+  starting <- function(names) setdiff(names[startsWith(names, paste0(generic, "."))], valued)
+  table <- topenv(environment(f), NULL)[[".__S3MethodsTable__."]]
+  near <- topenv(behind, NULL)
+  for (name in starting(union(names(table), names(near)))) {
+    home <- home_of(name, behind)
+    is_near <- !is.null(home) && identical(topenv(home, NULL), near)
+    bind_reached(name, front, if (is_near) behind else table)
+  }
+}
+
+# R's own packages are left as they are, but for the overrides.
+is_foreign_code <- function(place) {
+  own <- c(
+    "base", "compiler", "graphics", "grDevices", "grid", "methods", "parallel", "splines", "stats",
+    "stats4", "tcltk", "tools", "utils", "fusemat"
+  )
+  !environmentName(topenv(place, NULL)) %in% own
+}
+
+is_foreign_closure <- function(f) {
+  typeof(f) == "closure" && !is.object(f) && is_foreign_code(environment(f))
+}
+
+is_reachable <- function(f) is.function(f) && (is_foreign_closure(f) || !is.null(override_of(f)))
+
+# What a block calls in place of `f`.
+reached <- function(f) {
+  if (!is.function(f) || is.null(block$draws)) {
+    return(f)
+  }
+  copy <- fronts$lasting[[f]] %||% fronts$recent[[f]] %||% new_copy(f)
+  if (is.function(copy)) {
+    return(copy)
+  }
+  # Each use gets a new closure, since R would spend long compiling one that is called twice.
+  `environment<-`(copy$template, copy$front)
+}
+
+# A function, or a `template` and its `front`. That of a local function keeps a frame alive, so only
+# the latest few are kept.
+new_copy <- function(f) {
+  override <- override_of(f)
+  if (is.function(override)) {
+    return(fronts$lasting[[f]] <- override)
+  }
+  home <- environment(f)
+  if (is.null(override) && (!is_foreign_closure(f) || exists(".fusemat_front", home))) {
+    return(f)
+  }
+  table <- if (is_top_level(home)) fronts$lasting else fronts$recent
+  if (utils::numhash(fronts$recent) >= 16) close_copies(fronts$recent)
+  table[[f]] <- copy_with_front(f)
+}
+
+# Compiled code has these built in, and would pass over a front.
+built_in_functions <- c(
+  "c", "rep", "rep_len", "rep.int", "vector", "as.vector", "as.numeric", "as.double", "as.integer",
+  "as.logical", "storage.mode<-", "class<-", "drop", "atan2", "which.max", "which.min", class_tests
+)
+
+copy_with_front <- function(f) {
+  code <- body(f)
+  known <- if (is.call(code)) remembered(code, \() new.env(parent = emptyenv()))
+  if (is.null(known)) {
+    return(f)
+  }
+  if (is.null(known$names) || !identical(known$formals, formals(f))) {
+    names <- names_in(as.call(c(quote(`{`), formals(f), code)))
+    list2env(list(formals = formals(f), names = names, compiled = NULL), known)
+  }
+  called <- known$names$called
+  if (any(c("UseMethod", "parent.env", "sys.function") %in% called)) {
+    return(f)
+  }
+  callbacks <- Filter(\(x) !exists(x, asNamespace("stats")), intersect(called, names(formals(f))))
+  if ("substitute" %in% called) callbacks <- character()
+  is_compiled <- isNamespace(topenv(environment(f), NULL))
+  keeps_code <- is_compiled && length(callbacks) == 0 && !needs_built_ins(called)
+  template <- if (keeps_code) f else template_of(f, known, callbacks)
+  list(template = template, front = new_front(known$names, environment(f), f))
+}
+
+# With nothing large on the device, only those that make data matter.
+needs_built_ins <- function(called) {
+  any(called %in% built_in_functions) &&
+    (any(called %in% maker_names) || gpu_stats()$bytes_in_use >= large_length)
+}
+
+# `f` with none of our overrides built in, and which reaches the functions that it is given.
+template_of <- function(f, known, callbacks) {
+  if (!is.null(known$compiled)) {
+    return(known$compiled)
+  }
+  opening <- lapply(lapply(callbacks, as.name), function(x) {
+    bquote(if (!missing(.(x))) .(x) <- .(in_package("reached"))(.(x)))
+  })
+  code <- if (length(opening) > 0) as.call(c(quote(`{`), opening, body(f))) else body(f)
+  hiding <- stats::setNames(rep(list(identity), length(overrides)), names(overrides))
+  hiding[c(built_in_functions, names(masks))] <- list(identity)
+  template <- as.function(c(formals(f), code), list2env(hiding, parent = environment(f)))
+  attributes(template) <- attributes(f)
+  if (any(loops %in% known$names$called)) {
+    template <- compiler::cmpfun(template, list(suppressAll = TRUE))
+  }
+  environment(template) <- emptyenv()
+  known$compiled <- template
+}
+
+# The function that `f` is a copy of, or else `f`.
+original_behind <- function(f) {
+  owner <- if (typeof(f) == "closure") get0(".fusemat_front", environment(f), inherits = FALSE)
+  if (!is.null(owner[[1]])) owner[[1]] else f
+}

@@ -1,0 +1,133 @@
+# The functions that a block has in place of R's own, beside the masks.
+
+#' @include core-masks.R
+NULL
+
+# By name: the `home` package, and how the function is replaced.
+overrides <- new.env()
+
+# They must not go to sleep, since a gpu object would then give another answer.
+class_tests <- c(
+  "class", "oldClass", "inherits", "is.vector", "is.object", "isS4", "attributes", "identical"
+)
+
+# The function `name` starts by evaluating `code` in its frame, and returns that unless it is NULL.
+# The head of `code` is a function of ours, which must evaluate arguments in the original's order.
+override <- function(name, home, code) {
+  code <- substitute(code)
+  code[[1]] <- in_package(as.character(code[[1]]))
+  override_with(name, home, bquote(if (!is.null(.made <- .(code))) return(.made)))
+}
+
+override_with <- function(name, home, statement) {
+  overrides[[name]] <- list(home = home, opening = c(overrides[[name]]$opening, statement))
+}
+
+# For a primitive, or where nothing of the original is needed.
+override_by <- function(name, replacement, home = "base") {
+  overrides[[name]] <- list(home = home, replacement = replacement)
+}
+
+# The original's own code stays on the device behind a front.
+override_by_copy <- function(home, names) {
+  for (name in names) overrides[[name]] <- list(home = home)
+}
+
+# By address, for each function that a name may stand for: what replaces it, or TRUE for a copy.
+replacements <- function() {
+  is_current <- identical(fronts$has_matrix_stats, isNamespaceLoaded("matrixStats"))
+  if (is_current) {
+    return(fronts$replacements)
+  }
+  table <- utils::hashtab("address")
+  for (name in union(names(masks), names(overrides))) {
+    home <- overrides[[name]]$home %||% masks[[name]]$home
+    original <- if (isNamespaceLoaded(home)) get0(name, asNamespace(home), inherits = FALSE)
+    if (is.null(original)) next
+    masking <- if (!is.null(masks[[name]])) c(current_recipe(name)$copy, get0(name, topenv()))
+    replacement <- replacement_for(overrides[[name]], masking[[1]] %||% original)
+    for (f in c(original, Filter(is_mask, masking))) table[[f]] <- replacement
+  }
+  fronts$has_matrix_stats <- isNamespaceLoaded("matrixStats")
+  fronts$replacements <- table
+}
+
+replacement_for <- function(recipe, f) {
+  if (is.null(recipe)) {
+    return(f)
+  }
+  if (is.null(recipe$opening)) {
+    return(recipe$replacement %||% TRUE)
+  }
+  as.function(c(formals(f), as.call(c(quote(`{`), recipe$opening, body(f)))), environment(f))
+}
+
+override_of <- function(f) replacements()[[f]]
+
+# The name of the first of these functions of R's that `f` is, or stands for.
+name_among <- function(f, names) {
+  for (name in names) {
+    own <- get(name, asNamespace("stats"))
+    if (identical(f, own) || is_mask_of(f, name) || identical(f, override_of(own))) {
+      return(name)
+    }
+  }
+}
+
+# Calls `f` with the arguments that were given to the function of `frame`.
+# Those in the dots take the place of some.
+call_again <- function(f, frame, ...) {
+  changed <- list(...)
+  formal <- setdiff(intersect(names(formals(f)), names(frame)), names(changed))
+  is_given <- function(each) each == "..." || !eval(call("missing", as.name(each)), frame)
+  given <- Filter(is_given, formal)
+  arguments <- stats::setNames(lapply(given, as.name), replace(given, given == "...", ""))
+  with_user_call(do.call(f, c(changed, arguments), envir = frame))
+}
+
+# A primitive as if it were called in place of the calling function. It then finds the same S3
+# methods, and its conditions name the same call.
+as_called <- function(primitive) {
+  call <- sys.call(sys.parent())
+  inner <- as.call(c(primitive, quote(...)))
+  f <- as.function(c(formals(function(...) NULL), inner), parent.frame(2))
+  again <- function(condition, signal) {
+    if (identical(conditionCall(condition), inner) || identical(conditionCall(condition), quote(f(...)))) {
+      condition$call <- call
+      signal(condition)
+      tryInvokeRestart("muffleWarning")
+    }
+  }
+  function(...) {
+    withCallingHandlers(f(...), error = \(e) again(e, stop), warning = \(w) again(w, warning))
+  }
+}
+
+local(for (name in c("::", ":::")) {
+  override_by(name, eval(bquote(function(pkg, name) {
+    reached(do.call(.(name), list(substitute(pkg), substitute(name))))
+  }), topenv()))
+})
+
+# R's functions that call one that they are given.
+local({
+  callers <- list(
+    base = list(
+      lapply = "FUN", vapply = "FUN", mapply = "FUN", Map = "f", Reduce = "f", apply = "FUN",
+      outer = "FUN", sweep = "FUN", do.call = "what"
+    ),
+    stats = list(
+      optim = c("fn", "gr"), optimHess = c("fn", "gr"), optimize = "f", optimise = "f", nlm = "f",
+      nlminb = c("objective", "gradient"), uniroot = "f", integrate = "f"
+    )
+  )
+  for (home in names(callers)) {
+    for (name in names(callers[[home]])) {
+      for (f in lapply(callers[[home]][[name]], as.name)) {
+        override_with(name, home, bquote(
+          if (!missing(.(f)) && is.function(.(f))) .(f) <- .(in_package("reached"))(.(f))
+        ))
+      }
+    }
+  }
+})

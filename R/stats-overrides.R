@@ -1,0 +1,98 @@
+# Within a block: functions of statistics that have no mask.
+
+#' @include base-conversions.R linalg-qr.R
+NULL
+
+override_by_copy("stats", c("cov.wt", "mad", "weighted.mean.default", "IQR", "cancor"))
+
+shares_of <- function(x, margin) {
+  if (!is_gpu_array(x)) {
+    NULL
+  } else if (length(margin) == 0) {
+    x / sum(x)
+  } else if (is_filled_matrix(x) && is_margin(margin)) {
+    x / spread(sums_along(x, margin, FALSE), dim(x), margin)
+  }
+}
+
+override("proportions", "base", shares_of(x, margin))
+override("prop.table", "base", shares_of(x, margin))
+
+adjusted_p_values <- function(p, method, has_count) {
+  method <- if (is_gpu_array(p) && !has_count) chosen(method, stats::p.adjust.methods) else NA
+  if (is.na(method) || method == "hommel" || !is.double(p)) {
+    return(NULL)
+  }
+  known <- if (anyNA(p)) true_places(!is.na(p))
+  values <- if (is.null(known)) shaped(p) else pick(p, known)
+  if (length(values) < 3) {
+    return(NULL)
+  }
+  adjusted <- switch(method,
+    none = values,
+    bonferroni = pmin(length(values) * values, 1),
+    adjusted_in_steps(values, method)
+  )
+  shaped(if (is.null(known)) adjusted else replace(p, known, adjusted), names = names(p))
+}
+
+# Holm's method goes up from the smallest value, and the others down from the largest.
+adjusted_in_steps <- function(p, method) {
+  n <- length(p)
+  places <- order(p, decreasing = method != "holm")
+  step <- as_type(counting(n, p), math_type(p))
+  factor <- switch(method,
+    holm = n + 1 - step,
+    hochberg = step,
+    BY = sum(1 / step) * n / (n + 1 - step),
+    n / (n + 1 - step)
+  )
+  running <- if (method == "holm") cummax else cummin
+  replace(p, places, pmin(running(factor * pick(p, places)), 1))
+}
+
+override("p.adjust", "stats", adjusted_p_values(p, method, !missing(n)))
+
+svd_with_vt <- function(x, frame) {
+  if (is_gpu_array(x) && is_filled_matrix(x)) {
+    parts <- call_again(svd, frame)
+    Filter(Negate(is.null), list(d = parts$d, u = parts$u, vt = if (!is.null(parts$v)) t(parts$v)))
+  }
+}
+
+# A `qr` of base R's, in LINPACK's form, goes to the device of `y`.
+qr_beside <- function(f, qr, y, frame) {
+  usable <- holds(
+    identical(class(qr), "qr"), is.null(attr(qr, "useLAPACK")), is.double(qr$qr), is_gpu_array(y)
+  )
+  if (usable && has_double(y)) {
+    qr$qr <- as_type(qr$qr, "double", beside = y)
+    call_again(f, frame, qr = structure(qr, class = c("gpu_qr", "qr")))
+  }
+}
+
+override("La.svd", "base", svd_with_vt(x, environment()))
+
+local(for (name in c("qr.coef", "qr.qy", "qr.qty", "qr.resid", "qr.fitted")) {
+  do.call(override, list(name, "base", bquote(qr_beside(.(in_package(name)), qr, y, environment()))))
+})
+
+# For a matrix of full rank, whose columns keep their order.
+bare_linear_fit <- function(x, y, tol) {
+  usable <- holds(!is.null(first_gpu(list(x, y))), is_filled_matrix(x), is_right_side(y, nrow(x)))
+  type <- if (usable && !is.matrix(y) && nrow(x) > ncol(x)) exact_type(list(x, y))
+  if (is.null(type) || !all(is.finite(x), is.finite(y))) {
+    return(NULL)
+  }
+  factors <- take_qr(as_type(x, type, beside = y), tol)
+  if (inherits(factors, "gpu_qr") && factors$rank == ncol(x)) {
+    y <- as_type(y, type, beside = x)
+    list(
+      qr = factors$qr, coefficients = unname(qr.coef(factors, y)), residuals = qr.resid(factors, y),
+      effects = qr.qty(factors, y), rank = factors$rank, pivot = factors$pivot,
+      qraux = factors$qraux, tol = tol, pivoted = FALSE
+    )
+  }
+}
+
+override(".lm.fit", "stats", bare_linear_fit(x, y, tol))
