@@ -97,8 +97,8 @@ native_call_at_work <- function() {
     invisible(.Call(`_fusemat_native_call_at_work`))
 }
 
-native_keep_ledger <- function(keeps) {
-    invisible(.Call(`_fusemat_native_keep_ledger`, keeps))
+native_set_block <- function(is_open) {
+    invisible(.Call(`_fusemat_native_set_block`, is_open))
 }
 
 native_counting <- function(n, beside) {

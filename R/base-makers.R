@@ -27,7 +27,7 @@ suits_device <- function(n, frame, type = "double") {
 is_for_element_loop <- function(frame) {
   place <- Position(function(x) identical(x, frame), sys.frames(), right = TRUE)
   caller <- do.call(parent.frame, list(), envir = frame)
-  owner <- get0(".fusemat_front", caller)[[1]]
+  owner <- get0(".fusemat_front", caller)$owner
   calls <- calls_for_element_loops(if (is.null(owner)) block$code else body(owner))
   # Dispatch changes the name in a call.
   is_own <- function(call) identical(as.list(call)[-1], as.list(sys.call(place))[-1])

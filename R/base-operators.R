@@ -38,7 +38,7 @@
 #' @name gpu-arithmetic
 #' @eval method_aliases(arithmetic_generics)
 #' @include base-math.R
-#' @exportMethod Ops Math log "!"
+#' @exportMethod Ops Math Complex log "!"
 NULL
 
 binary_method <- function(e1, e2) {
@@ -62,6 +62,13 @@ math_method <- function(x) {
   } else {
     compute_on_host(.Generic, x)
   }
+}
+
+complex_method <- function(z) {
+  if (!is_operand(z) || !.Generic %in% c("Re", "Conj", "Mod") || lacks(real_type(z), list(z))) {
+    return(compute_on_host(.Generic, z))
+  }
+  if (.Generic == "Mod") abs(as_real(z)) else as_real(z)
 }
 
 # The Math group would drop the base.
@@ -100,6 +107,7 @@ local({
     setMethod("!", own, function(x) apply_unary("!", x, TRUE))
     setMethod("Math", own, math_method)
     setMethod("log", own, log_method)
+    setMethod("Complex", own, complex_method)
   }
   for (name in c("is.na", "is.nan", "is.finite", "is.infinite")) {
     s3_method(name, function(x) apply_unary(.Generic, x))

@@ -21,6 +21,7 @@
 #'   with `sum`, `mean`, `length`, `var`, `sd`, `min`, `max` or `median`.
 #' * **Statistics:** `p.adjust`, `cov.wt`, `mad`, `weighted.mean`, `prop.table`, `La.svd`, `.lm.fit`,
 #'   `qr.resid` and its kin with a plain `qr`, and matrixStats' summaries of rows and columns.
+#' * A plain operand of up to 1 MB that is used again, unchanged, is uploaded once.
 #' * **These answer as for plain data:** `class`, `oldClass`, `inherits`, `is.vector`, `is.object`,
 #'   `isS4`, `attributes` and `identical`. Use [is_gpu()] to tell.
 #'
@@ -85,7 +86,8 @@ block <- list2env(list(draws = NULL, code = NULL, round = 0, sleepers = list(), 
 enter_block <- function(draws, code) {
   if (is.null(block$draws)) {
     open_fronts()
-    open_ledger()
+    ledger$rows <- new.env()
+    native_set_block(TRUE)
   }
   block$draws <- draws
   block$code <- code
@@ -97,7 +99,7 @@ leave_block <- function(outer_block) {
     for (clause in block$clauses) close_clause(clause)
     block$clauses <- block$sleepers <- list()
     close_fronts()
-    close_ledger()
+    native_set_block(FALSE)
   }
 }
 

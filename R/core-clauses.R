@@ -112,7 +112,8 @@ run_clause <- function(clause) {
   if (!identical(clause$caller, caller)) open_clause(clause, caller)
   clause$count()
   if (is.null(clause$front)) {
-    return(eval(clause$call, caller))
+    do.call(delayedAssign, list("value", clause$call, caller, environment()))
+    return(value)
   }
   here <- new.env(FALSE, clause$front)
   # R takes an argument for missing if its promise is for one that is.

@@ -68,7 +68,7 @@ is_top_level <- function(place) identical(topenv(place, NULL), place)
 # `owner` is the function whose code has these `names`, if it is one.
 new_front <- function(names, behind, owner = NULL) {
   front <- new.env(parent = behind)
-  front$.fusemat_front <- list(owner)
+  front$.fusemat_front <- list(owner = owner, valued = names$valued)
   for (name in names$called) {
     home <- home_of(name, behind)
     if (is.null(home)) next
@@ -76,7 +76,7 @@ new_front <- function(names, behind, owner = NULL) {
     # Elsewhere it may be a promise, which must not be forced yet.
     f <- if (is_fixed || identical(home, globalenv())) home[[name]]
     if (!is_fixed || is_reachable(f)) bind_reached(name, front, behind)
-    if (is_s3_generic(f, name)) bind_methods(name, f, front, names$valued)
+    bind_methods(name, f, front)
   }
   front
 }
@@ -105,7 +105,12 @@ is_s3_generic <- function(f, name) {
 
 # Dispatch looks for a method from the calling frame up to its top level, and then among those that
 # are registered.
-bind_methods <- function(generic, f, front, valued) {
+bind_methods <- function(generic, f, front) {
+  if (generic %in% front$.fusemat_front$generics || !is_s3_generic(f, generic)) {
+    return()
+  }
+  front$.fusemat_front$generics <- c(front$.fusemat_front$generics, generic)
+  valued <- front$.fusemat_front$valued
   behind <- parent.env(front)
   starting <- function(names) setdiff(names[startsWith(names, paste0(generic, "."))], valued)
   table <- topenv(environment(f), NULL)[[".__S3MethodsTable__."]]
@@ -217,6 +222,6 @@ template_of <- function(f, known, callbacks) {
 
 # The function that `f` is a copy of, or else `f`.
 original_behind <- function(f) {
-  owner <- if (typeof(f) == "closure") get0(".fusemat_front", environment(f), inherits = FALSE)
-  if (!is.null(owner[[1]])) owner[[1]] else f
+  owner <- if (typeof(f) == "closure") get0(".fusemat_front", environment(f), inherits = FALSE)$owner
+  owner %||% f
 }

@@ -105,7 +105,10 @@ as_called <- function(primitive) {
 
 local(for (name in c("::", ":::")) {
   override_by(name, eval(bquote(function(pkg, name) {
-    reached(do.call(.(name), list(substitute(pkg), substitute(name))))
+    f <- do.call(.(name), list(substitute(pkg), substitute(name)))
+    front <- home_of(".fusemat_front", parent.frame())
+    if (!is.null(front)) bind_methods(as.character(substitute(name)), f, front)
+    reached(f)
   }), topenv()))
 })
 

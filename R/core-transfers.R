@@ -44,13 +44,6 @@ gpu_transfers <- function() {
 
 ledger <- new.env()
 
-open_ledger <- function() {
-  ledger$rows <- new.env()
-  native_keep_ledger(TRUE)
-}
-
-close_ledger <- function() native_keep_ledger(FALSE)
-
 add_to_ledger <- function(call, direction, bytes) {
   key <- paste(direction, call)
   row <- ledger$rows[[key]] %||% list(call = call, direction = direction, times = 0, bytes = 0)

@@ -11,7 +11,7 @@ shares_of <- function(x, margin) {
   } else if (length(margin) == 0) {
     x / sum(x)
   } else if (is_filled_matrix(x) && is_margin(margin)) {
-    x / spread(sums_along(x, margin, FALSE), dim(x), margin)
+    x / spread(shaped(native_sums(x, margin, FALSE, 1)), dim(x), margin)
   }
 }
 

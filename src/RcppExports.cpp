@@ -273,12 +273,12 @@ BEGIN_RCPP
     return R_NilValue;
 END_RCPP
 }
-// native_keep_ledger
-void native_keep_ledger(bool keeps);
-RcppExport SEXP _fusemat_native_keep_ledger(SEXP keepsSEXP) {
+// native_set_block
+void native_set_block(bool is_open);
+RcppExport SEXP _fusemat_native_set_block(SEXP is_openSEXP) {
 BEGIN_RCPP
-    Rcpp::traits::input_parameter< bool >::type keeps(keepsSEXP);
-    native_keep_ledger(keeps);
+    Rcpp::traits::input_parameter< bool >::type is_open(is_openSEXP);
+    native_set_block(is_open);
     return R_NilValue;
 END_RCPP
 }
@@ -945,7 +945,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_fusemat_native_assign", (DL_FUNC) &_fusemat_native_assign, 5},
     {"_fusemat_native_write", (DL_FUNC) &_fusemat_native_write, 4},
     {"_fusemat_native_call_at_work", (DL_FUNC) &_fusemat_native_call_at_work, 0},
-    {"_fusemat_native_keep_ledger", (DL_FUNC) &_fusemat_native_keep_ledger, 1},
+    {"_fusemat_native_set_block", (DL_FUNC) &_fusemat_native_set_block, 1},
     {"_fusemat_native_counting", (DL_FUNC) &_fusemat_native_counting, 2},
     {"_fusemat_native_as_plain", (DL_FUNC) &_fusemat_native_as_plain, 2},
     {"_fusemat_native_undisguised", (DL_FUNC) &_fusemat_native_undisguised, 1},

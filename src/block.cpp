@@ -6,6 +6,7 @@
 #include "arrays.h"
 #include "graph/leaves.h"
 #include "object/altrep.h"
+#include "object/operands.h"
 #include "object/report.h"
 
 using namespace fusemat;
@@ -15,7 +16,10 @@ using namespace fusemat::r;
 void native_call_at_work() { call_at_work(); }
 
 // [[Rcpp::export(rng = false)]]
-void native_keep_ledger(bool keeps) { keep_ledger(keeps); }
+void native_set_block(bool is_open) {
+  keep_ledger(is_open);
+  remember_operands(is_open);
+}
 
 // The integers from 1 to `n`, on the device of `beside`.
 // [[Rcpp::export(rng = false)]]

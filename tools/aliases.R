@@ -1,6 +1,6 @@
 # For roxygen2: the aliases of the package's S4 methods, of which there are hundreds.
 
-arithmetic_generics <- c("Ops", "Math", "log", "!", "%*%")
+arithmetic_generics <- c("Ops", "Math", "Complex", "log", "!", "%*%")
 
 # `@aliases` for the methods of the `generics`, or of all but those.
 method_aliases <- function(generics, others = FALSE) {

@@ -11,6 +11,7 @@
 #include "../graph/fork.h"
 #include "altrep.h"
 #include "collect.h"
+#include "operands.h"
 #include "report.h"
 #include "transfer.h"
 
@@ -110,7 +111,10 @@ NodePtr Object::node_as(Element wanted, Device* beside, bool* overflowed) const 
   Device* const to = beside != nullptr ? beside : device;
   if (is_gpu && (sent == element || sent == stored))
     return make_convert(mirrored(to, 0, length()), wanted);
-  return make_convert(upload_values(values(), sent, size, to, overflowed), wanted);
+  const bool may_overflow = overflowed != nullptr && computed_as(sent) == Element::single;
+  return make_convert(may_overflow ? upload_values(values(), sent, size, to, overflowed)
+                                   : upload_operand(values(), sent, size, to),
+                      wanted);
 }
 
 NodePtr Object::node_for_range(uword first, uword n) const {

@@ -166,16 +166,30 @@ test_that("scalar code goes back to the original functions, until there is large
   expect_identical(seen[c(1, 300, 302)], c(TRUE, FALSE, TRUE))
 })
 
+test_that("a plain operand is uploaded once, until it changes", {
+  x <- gpu_matrix(volcano)
+  plain <- volcano + 0
+  sums <- numeric()
+  cost <- cost_of(with_gpu(for (i in 1:6) {
+    if (i == 4) plain[[1]] <- 0
+    changed <- x * 0 + plain
+    changed[2, 2] <- -1
+    sums[[i]] <- sum(x * plain)
+  }))
+  expect_equal(sums, sum(volcano^2) - rep(c(0, volcano[[1]]^2), each = 3))
+  expect_equal(cost$bytes_uploaded, 16 * length(volcano), tolerance = 0.01)
+})
+
 test_that("what crossed is listed by call, and within a package by its own call", {
   frame <- user_frame(x = gpu_matrix(volcano), plain = volcano + 0)
   evalq(with_gpu({
     fft(x + 1)
-    for (i in 1:2) x * plain
+    for (i in 1:2) x * (plain + i)
     sum(MASS::Null(x + 1)[, 1])
   }), frame)
   crossed <- gpu_transfers()
   expect_named(crossed, c("call", "direction", "times", "MB"))
-  own <- crossed[match(c("x * plain", "fft(x + 1)"), crossed$call), -1]
+  own <- crossed[match(c("x * (plain + i)", "fft(x + 1)"), crossed$call), -1]
   expect_equal(unname(as.list(own)), list(c("upload", "download"), 2:1, 2:1 * 8e-6 * length(volcano)))
   evalq(with_gpu(MASS::isoMDS(dist(x), as.matrix(x), 61, maxit = 0, trace = FALSE)), frame)
   expect_match(gpu_transfers()$call, "^MASS's ", all = FALSE)

@@ -99,7 +99,7 @@ test_that("statistics agree with base R", {
     alist(
       p.adjust(ifelse(k > 2, p, NA), "BH"), cov.wt(m), cov.wt(m, p[1:300], TRUE, method = "ML"),
       mad(v), IQR(v), weighted.mean(v, p), prop.table(abs(m)), prop.table(abs(m), 1),
-      La.svd(m)$d, with(La.svd(m), u %*% (d * vt)), .lm.fit(m, v[1:300]),
+      Re(m), Conj(k), Mod(h), La.svd(m)$d, with(La.svd(m), u %*% (d * vt)), .lm.fit(m, v[1:300]),
       which(named > 2, arr.ind = TRUE), `[<-`(v, v > 99, numeric()), `[<-`(k, integer(), numeric())
     )
   ), block_inputs(), solver_bytes(20000))
