@@ -93,8 +93,8 @@ native_write <- function(x, dim, part, value) {
     .Call(`_fusemat_native_write`, x, dim, part, value)
 }
 
-native_call_at_work <- function() {
-    invisible(.Call(`_fusemat_native_call_at_work`))
+native_call_at_work <- function(bytes) {
+    invisible(.Call(`_fusemat_native_call_at_work`, bytes))
 }
 
 native_set_block <- function(is_open) {
@@ -105,8 +105,16 @@ native_counting <- function(n, beside) {
     .Call(`_fusemat_native_counting`, n, beside)
 }
 
-native_as_plain <- function(x, values) {
-    .Call(`_fusemat_native_as_plain`, x, values)
+native_as_made <- function(x, values) {
+    .Call(`_fusemat_native_as_made`, x, values)
+}
+
+is_better_plain <- function(x) {
+    .Call(`_fusemat_is_better_plain`, x)
+}
+
+native_closure_in <- function(f, environment) {
+    .Call(`_fusemat_native_closure_in`, f, environment)
 }
 
 native_undisguised <- function(x) {

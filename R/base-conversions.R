@@ -149,7 +149,7 @@ override("vapply", "base", vapply_on_device(
 
 # A gpu object as the plain one, with no download unless it is read.
 as_if_plain <- function(x) {
-  if (!holds(is.object(x), is_gpu(x), is_operand(x), length(oldClass(x)) == 1)) {
+  if (!isS4(x) || !holds(is_gpu(x), is_operand(x), length(oldClass(x)) == 1)) {
     return(x)
   }
   if (native_is_remote(x)) as_type(x, gpu_type(x), marked = FALSE) else gpu_download(x)

@@ -65,9 +65,18 @@ variable_of_element <- function(call) {
   }
 }
 
+# For a made object whose small parts are read again and again. Its variable gets the plain one.
+make_plain <- function(code, x, caller) {
+  name <- if (is.name(code)) as.character(code)
+  home <- if (!is.null(name)) home_of(name, caller)
+  if (!is.null(home) && !bindingIsLocked(name, home) && !bindingIsActive(name, home)) {
+    home[[name]] <- gpu_download(x)
+  }
+}
+
 # `made` has only values like the plain `values`. Beside a float it then counts as plain.
 made_of <- function(made, values) {
-  if (is_gpu(values)) made else native_as_plain(made, values)
+  if (is_gpu(values)) made else native_as_made(made, values)
 }
 
 uploaded <- function(values) {

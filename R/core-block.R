@@ -16,7 +16,8 @@
 #'   `replicate`, and `as.matrix(dist())`.
 #' * **These make 32,768 numbers or more there:** `matrix`, `array`, `numeric` and its kin, `rep`,
 #'   `seq` of doubles, `diag`, `row`, `col`, `upper.tri`, `lower.tri` and `outer`. What the same code
-#'   subscripts an element at a time in a loop stays plain.
+#'   subscripts an element at a time in a loop stays plain, and such an object becomes plain when
+#'   other code does so.
 #' * **Groups:** `factor`, `cut`, `findInterval`, `match`, `%in%`, `table`, and `tapply` and `ave`
 #'   with `sum`, `mean`, `length`, `var`, `sd`, `min`, `max` or `median`.
 #' * **Statistics:** `p.adjust`, `cov.wt`, `mad`, `weighted.mean`, `prop.table`, `La.svd`, `.lm.fit`,
@@ -59,23 +60,33 @@ with_gpu <- function(expr, draws = c("R", "device")) {
   outer_block <- mget(c("draws", "code"), block)
   on.exit(leave_block(outer_block))
   enter_block(draws, substitute(expr))
-  if (length(plan$clauses) == 0) {
-    return(expr)
-  }
   # As a promise, the code has the caller's `return()`, `on.exit()` and `sys.call()`.
-  do.call(delayedAssign, list("value", plan$code, caller, environment()))
-  as_first_written <- function(condition, signal) {
-    place <- Position(function(x) identical(x, conditionCall(condition)), plan$rewritten)
-    if (!is.na(place)) {
-      condition$call <- plan$written[[place]]
+  code <- if (length(plan$clauses) > 0) list(plan$code, caller) else list(quote(expr), environment())
+  do.call(delayedAssign, c("value", code, environment()))
+  again <- function(condition, signal) {
+    written <- call_as_written(conditionCall(condition), plan, caller)
+    if (!identical(written, conditionCall(condition))) {
+      condition["call"] <- list(written)
       signal(condition)
       tryInvokeRestart("muffleWarning")
     }
   }
-  withCallingHandlers(
-    value, # nolint: object_usage_linter.
-    error = \(e) as_first_written(e, stop), warning = \(w) as_first_written(w, warning)
-  )
+  withCallingHandlers(value, error = \(e) again(e, stop), warning = \(w) again(w, warning))
+}
+
+# The call that a condition would have named with no block.
+call_as_written <- function(call, plan, caller) {
+  own_calls <- list(quote(eval(clause$call, here)), body(with_gpu)[[length(body(with_gpu))]])
+  is_same <- function(x) identical(x, `attr<-`(call, "srcref", NULL))
+  if (!is.call(call)) {
+    call
+  } else if (any(vapply(own_calls, is_same, NA))) {
+    place <- Position(function(x) identical(x, caller), sys.frames())
+    if (!is.na(place)) sys.call(place)
+  } else {
+    place <- Position(is_same, plan$rewritten)
+    if (is.na(place)) call else plan$written[[place]]
+  }
 }
 
 globalVariables("value")
@@ -88,6 +99,8 @@ enter_block <- function(draws, code) {
     open_fronts()
     ledger$rows <- new.env()
     native_set_block(TRUE)
+    block$first_round <- block$round
+    native_call_at_work(0)
   }
   block$draws <- draws
   block$code <- code
@@ -105,7 +118,10 @@ leave_block <- function(outer_block) {
 
 # Scalar code must keep its speed. So what stands in its way counts its uses, and goes to sleep
 # after many in which the device had no large work. The function that this returns counts one.
-sleep_counter <- function(sleep, wake) {
+#
+# Tests of class must know what the block has put on the device, so they sleep only before any work.
+sleep_counter <- function(names, sleep, wake) {
+  is_needed <- any(names %in% class_tests)
   uses <- 0L
   round <- -1
   function() {
@@ -114,16 +130,16 @@ sleep_counter <- function(sleep, wake) {
       return()
     }
     uses <<- 0L
-    if (round == block$round) {
+    if (round == block$round && (!is_needed || round == block$first_round)) {
       block$sleepers[[length(block$sleepers) + 1]] <- wake
       sleep()
     }
     round <<- block$round
-    native_call_at_work()
+    native_call_at_work(16384)
   }
 }
 
-# C++ calls this at the next large work.
+# C++ calls this at the next such work.
 wake_sleepers <- function() {
   block$round <- block$round + 1
   for (wake in block$sleepers) wake()

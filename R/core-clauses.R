@@ -20,7 +20,8 @@ frame_functions <- c(
   "sys.parent", "parent.frame", "environment", "new.env", "as.environment", "UseMethod",
   "NextMethod", "callNextMethod", "callGeneric", "standardGeneric", "Recall", "ls", "objects",
   "ls.str", "rm", "remove", "exists", "get", "get0", "mget", "assign", "delayedAssign", "load",
-  "eval", "evalq", "eval.parent", "source", "browser", "stop", "warning", "stopifnot", "with_gpu"
+  "eval", "evalq", "eval.parent", "source", "browser", "with_gpu",
+  "formula", "as.formula", "reformulate", "as.function", "list2env"
 )
 
 head_of <- function(call) {
@@ -53,7 +54,8 @@ is_clause <- function(call) {
 plan_for <- function(code, caller) {
   make <- function() {
     plan <- list2env(list(clauses = list(), written = list(), rewritten = list()))
-    plan$code <- rewritten(code, plan, caller)
+    # The braces keep compiled code from being taken back to its text.
+    plan$code <- call("{", rewritten(code, plan, caller))
     plan
   }
   if (identical(caller, globalenv())) make() else remembered(code, make)
@@ -102,9 +104,10 @@ with_explicit_setter <- function(call) {
 }
 
 clause_code <- function(call, plan) {
-  clause <- list2env(list(call = call, names = names_in(call), is_asleep = FALSE))
+  clause <- list2env(list(call = call, names = names_in(call), state = new.env(FALSE)))
+  clause$state$is_asleep <- FALSE
   plan$clauses <- c(plan$clauses, clause)
-  bquote(if (.(clause)$is_asleep) .(call) else .(in_package("run_clause"))(.(clause)))
+  bquote(if (.(clause$state)$is_asleep) .(call) else .(in_package("run_clause"))(.(clause)))
 }
 
 run_clause <- function(clause) {
@@ -137,14 +140,15 @@ open_clause <- function(clause, caller) {
   if (!acts_on_caller(clause$call, caller)) {
     clause$front <- new_front(clause$names, caller)
   }
-  if (!any(clause$names$called %in% class_tests)) {
-    clause$count <- sleep_counter(\() clause$is_asleep <- TRUE, \() clause$is_asleep <- FALSE)
-  }
+  clause$count <- sleep_counter(
+    clause$names$called, \() clause$state$is_asleep <- TRUE, \() clause$state$is_asleep <- FALSE
+  )
 }
 
 close_clause <- function(clause) {
   if (!is.null(clause$front)) close_front(clause$front)
-  list2env(list(caller = NULL, front = NULL, count = invisible, is_asleep = FALSE), clause)
+  clause$caller <- clause$front <- clause$count <- NULL
+  clause$state$is_asleep <- FALSE
 }
 
 # As `withr::defer` does. R's own such functions are among the `frame_functions`.

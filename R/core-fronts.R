@@ -93,7 +93,7 @@ bind_reached <- function(name, front, source) {
     reached(get(name, source))
   }
   bind <- function() if (!is.null(front$.fusemat_front)) makeActiveBinding(name, binding, front)
-  count <- if (name %in% class_tests) invisible else sleep_counter(\() rm(list = name, envir = front), bind)
+  count <- sleep_counter(name, \() rm(list = name, envir = front), bind)
   bind()
 }
 
@@ -147,7 +147,7 @@ reached <- function(f) {
     return(copy)
   }
   # Each use gets a new closure, since R would spend long compiling one that is called twice.
-  `environment<-`(copy$template, copy$front)
+  native_closure_in(copy$template, copy$front)
 }
 
 # A function, or a `template` and its `front`. That of a local function keeps a frame alive, so only
@@ -216,8 +216,7 @@ template_of <- function(f, known, callbacks) {
   if (any(loops %in% known$names$called)) {
     template <- compiler::cmpfun(template, list(suppressAll = TRUE))
   }
-  environment(template) <- emptyenv()
-  known$compiled <- template
+  known$compiled <- native_closure_in(template, emptyenv())
 }
 
 # The function that `f` is a copy of, or else `f`.

@@ -6,7 +6,7 @@ NULL
 # By name: the `home` package, and how the function is replaced.
 overrides <- new.env()
 
-# They must not go to sleep, since a gpu object would then give another answer.
+# Each would tell a gpu object from the plain one.
 class_tests <- c(
   "class", "oldClass", "inherits", "is.vector", "is.object", "isS4", "attributes", "identical"
 )

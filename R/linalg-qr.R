@@ -60,8 +60,10 @@ limited_pivoting <- function(array, tol) {
 # In a package that calls `qr` by name, R's checks take `qr.Q` and its kin for methods of that.
 take_qr <- function(x, tol = 1e-07) getExportedValue("base", "qr")(x, tol)
 
+asks_for_lapack <- function(LAPACK = FALSE, ...) !isFALSE(LAPACK)
+
 s3_method("qr", scoped(function(x, tol = 1e-07, ...) {
-  usable <- holds(is_filled_matrix(x), is.numeric(tol), is_flag(tol > 0), ...length() == 0)
+  usable <- holds(is_filled_matrix(x), is.numeric(tol), is_flag(tol > 0), !asks_for_lapack(...))
   parts <- if (usable) decompose("qr", list(x))
   if (length(parts) == 0) {
     return(leave_to_base("qr"))

@@ -266,10 +266,11 @@ BEGIN_RCPP
 END_RCPP
 }
 // native_call_at_work
-void native_call_at_work();
-RcppExport SEXP _fusemat_native_call_at_work() {
+void native_call_at_work(double bytes);
+RcppExport SEXP _fusemat_native_call_at_work(SEXP bytesSEXP) {
 BEGIN_RCPP
-    native_call_at_work();
+    Rcpp::traits::input_parameter< double >::type bytes(bytesSEXP);
+    native_call_at_work(bytes);
     return R_NilValue;
 END_RCPP
 }
@@ -293,14 +294,35 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// native_as_plain
-RObject native_as_plain(const Object& x, const Object& values);
-RcppExport SEXP _fusemat_native_as_plain(SEXP xSEXP, SEXP valuesSEXP) {
+// native_as_made
+RObject native_as_made(const Object& x, const Object& values);
+RcppExport SEXP _fusemat_native_as_made(SEXP xSEXP, SEXP valuesSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Object& >::type x(xSEXP);
     Rcpp::traits::input_parameter< const Object& >::type values(valuesSEXP);
-    rcpp_result_gen = Rcpp::wrap(native_as_plain(x, values));
+    rcpp_result_gen = Rcpp::wrap(native_as_made(x, values));
+    return rcpp_result_gen;
+END_RCPP
+}
+// is_better_plain
+bool is_better_plain(const Glimpse& x);
+RcppExport SEXP _fusemat_is_better_plain(SEXP xSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Glimpse& >::type x(xSEXP);
+    rcpp_result_gen = Rcpp::wrap(is_better_plain(x));
+    return rcpp_result_gen;
+END_RCPP
+}
+// native_closure_in
+SEXP native_closure_in(SEXP f, SEXP environment);
+RcppExport SEXP _fusemat_native_closure_in(SEXP fSEXP, SEXP environmentSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type f(fSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type environment(environmentSEXP);
+    rcpp_result_gen = Rcpp::wrap(native_closure_in(f, environment));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -944,10 +966,12 @@ static const R_CallMethodDef CallEntries[] = {
     {"_fusemat_native_is_remote", (DL_FUNC) &_fusemat_native_is_remote, 1},
     {"_fusemat_native_assign", (DL_FUNC) &_fusemat_native_assign, 5},
     {"_fusemat_native_write", (DL_FUNC) &_fusemat_native_write, 4},
-    {"_fusemat_native_call_at_work", (DL_FUNC) &_fusemat_native_call_at_work, 0},
+    {"_fusemat_native_call_at_work", (DL_FUNC) &_fusemat_native_call_at_work, 1},
     {"_fusemat_native_set_block", (DL_FUNC) &_fusemat_native_set_block, 1},
     {"_fusemat_native_counting", (DL_FUNC) &_fusemat_native_counting, 2},
-    {"_fusemat_native_as_plain", (DL_FUNC) &_fusemat_native_as_plain, 2},
+    {"_fusemat_native_as_made", (DL_FUNC) &_fusemat_native_as_made, 2},
+    {"_fusemat_is_better_plain", (DL_FUNC) &_fusemat_is_better_plain, 1},
+    {"_fusemat_native_closure_in", (DL_FUNC) &_fusemat_native_closure_in, 2},
     {"_fusemat_native_undisguised", (DL_FUNC) &_fusemat_native_undisguised, 1},
     {"_fusemat_native_ifelse", (DL_FUNC) &_fusemat_native_ifelse, 3},
     {"_fusemat_has_harmless_branches", (DL_FUNC) &_fusemat_has_harmless_branches, 4},

@@ -1,4 +1,6 @@
 // What the functions of a block need, beside the steps of arrays.cpp.
+#include <Rversion.h>
+
 #include <cstdint>
 
 #include <fusemat/eval/assign.hpp>
@@ -13,7 +15,7 @@ using namespace fusemat;
 using namespace fusemat::r;
 
 // [[Rcpp::export(rng = false)]]
-void native_call_at_work() { call_at_work(); }
+void native_call_at_work(double bytes) { call_at_work(to_uword(bytes)); }
 
 // [[Rcpp::export(rng = false)]]
 void native_set_block(bool is_open) {
@@ -32,12 +34,30 @@ RObject native_counting(int n, const Glimpse& beside) {
   return derived_matrix(uword{4} * n, count_up);
 }
 
-// `x`, which is made only of numbers like the plain `values`.
+// `x`, which a block has made in place of a plain object, and only of numbers like the `values`.
 // [[Rcpp::export(rng = false)]]
-RObject native_as_plain(const Object& x, const Object& values) {
+RObject native_as_made(const Object& x, const Object& values) {
   Attributes own = Attributes::of(x);
-  if (x.element == Element::real) own.plain = values.magnitudes();
-  return gpu_object(x.stored_node(), own);
+  if (x.element == Element::real && values.is_numeric) own.plain = values.magnitudes();
+  const RObject made = gpu_object(x.stored_node(), own);
+  find_handle(made)->n_small_uses = 0;
+  return made;
+}
+
+// [[Rcpp::export(rng = false)]]
+bool is_better_plain(const Glimpse& x) { return x.is_better_plain(); }
+
+// As `environment<-`, which would drop the compiled code.
+// [[Rcpp::export(rng = false)]]
+SEXP native_closure_in(SEXP f, SEXP environment) {
+#if R_VERSION < R_Version(4, 5, 0)
+  SEXP copy = Rf_duplicate(f);
+  SET_CLOENV(copy, environment);
+#else
+  const Rcpp::Shield<SEXP> copy(R_mkClosure(R_ClosureFormals(f), R_ClosureBody(f), environment));
+  SHALLOW_DUPLICATE_ATTRIB(copy, f);
+#endif
+  return copy;
 }
 
 // The elements of an object that lacks our class, as a gpu vector. NULL if they are in R's memory.

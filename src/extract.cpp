@@ -75,7 +75,8 @@ std::optional<uword> place_of_element(const Object& x, const Object& i, const Ob
 // [[Rcpp::export(rng = false)]]
 RObject native_extract(const Glimpse& x, const Object& i, const Object& j, int n_subscripts,
                        const Object& drop) {
-  if (!drop.is_numeric || drop.is_gpu || drop.length() != 1) return R_NilValue;
+  if (!drop.is_numeric || drop.is_gpu || drop.length() != 1 || x.is_better_plain())
+    return R_NilValue;
   const bool drops = Rcpp::as<double>(drop.value) != 0;
   const std::optional<Subscripts> selection = select(x, i, j, n_subscripts);
   if (!selection) return R_NilValue;
@@ -88,9 +89,11 @@ RObject native_extract(const Glimpse& x, const Object& i, const Object& j, int n
   if (is_matrix && std::max(size.n_rows, size.n_cols) > INT_MAX) return R_NilValue;
   const RObject rows = selection->rows.labels_in(n_subscripts == 1 ? x.names() : x.labels(0));
   const RObject cols = selection->cols.labels_in(n_subscripts == 1 ? R_NilValue : x.labels(1));
+  const std::optional<unsigned> n_uses = x.small_uses_after(count(size));
   const NodePtr node = with_memory(bytes_of(x.element, size), [&, start = first] {
     return selected(x.node_for_range(start, n_in_range), *selection);
   });
+  if (n_uses) x.handle->n_small_uses = n_uses;
   if (is_matrix)
     return gpu_object(node, Attributes::matrix(dimnames_of({rows, Side::of(x, 0).title},
                                                            {cols, Side::of(x, 1).title})));

@@ -93,7 +93,11 @@ T element_at(SEXP x, R_xlen_t i) {
 SEXP duplicate(SEXP x, Rboolean /*deep*/) {
   const Handle& handle = handle_of(x);
   if (!handle.node) return nullptr;
-  return as_callback([&] { return vector_for(handle.node, false, handle.plain); });
+  return as_callback([&] {
+    SEXP copy = vector_for(handle.node, false, handle.plain);
+    handle_of(copy).n_small_uses = handle.n_small_uses;
+    return copy;
+  });
 }
 
 /// Returning null has R store the elements as it does any vector's, so a file opens on any device

@@ -32,6 +32,8 @@ struct Handle {
   void* copy = nullptr;             // the elements in R's memory
   std::optional<Magnitudes> plain;  // if it is made only of logicals and plain numbers
   uword n_single_reads = 0;
+  // If a block has made it in place of a plain object: its small parts that were used in a row.
+  std::optional<unsigned> n_small_uses;
   uword death = 0;  // its place among the handles that R has found dead
 
   // For altrep.cpp: the one whose elements R is writing to a file, and the node that it had.

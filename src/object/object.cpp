@@ -105,6 +105,7 @@ std::optional<Magnitudes> Object::magnitudes() const {
 NodePtr Object::node_as(Element wanted, Device* beside, bool* overflowed) const {
   // A finalizer may have taken the elements into R's memory since they were looked at.
   if (handle != nullptr && handle->node) {
+    if (handle->n_small_uses) handle->n_small_uses = 0;
     return make_convert(make_reshape(handle->node, size), wanted);
   }
   const Element sent = is_whole(element) || is_whole(wanted) ? element : wanted;

@@ -38,6 +38,15 @@ struct Object {
   /// elements itself. It does so until they add up to a sixteenth of the whole.
   bool spares_upload(uword n) const;
 
+  /// For an object that a block has made: its `n_small_uses` once a part of `n` elements is used.
+  std::optional<unsigned> small_uses_after(uword n) const {
+    if (handle == nullptr || !handle->n_small_uses) return {};
+    return n <= 1024 ? *handle->n_small_uses + 1 : 0;
+  }
+
+  /// Whether it has had so many that it would be faster as the plain object that it stands for.
+  bool is_better_plain() const { return handle != nullptr && handle->n_small_uses >= 64U; }
+
   uword length() const { return count(size); }
   uword bytes() const { return bytes_of(stored, size); }
 

@@ -1,5 +1,6 @@
 #include "report.h"
 
+#include <algorithm>
 #include <functional>
 #include <string_view>
 #include <unordered_set>
@@ -11,7 +12,8 @@ namespace fusemat::r {
 namespace {
 
 bool has_ledger = false;
-bool has_sleepers = false;
+constexpr uword never = ~uword{0};
+uword bytes_that_wake = never;
 
 bool gives_messages() {
   static SEXP option = Rf_install("fusemat.transfers");
@@ -26,12 +28,15 @@ void report(const char* kind, uword bytes) {
 
 }  // namespace
 
-void call_at_work() { has_sleepers = true; }
+void call_at_work(uword bytes) { bytes_that_wake = std::min(bytes_that_wake, bytes); }
 
 void keep_ledger(bool keeps) { has_ledger = keeps; }
 
 void report_work(uword bytes) {
-  if (bytes >= 16384 && std::exchange(has_sleepers, false)) own_function("wake_sleepers")();
+  if (bytes >= bytes_that_wake) {
+    bytes_that_wake = never;
+    own_function("wake_sleepers")();
+  }
   static bool has_asked = false;
   if (std::exchange(has_asked, true)) return;
   const std::string note = take_device_note();

@@ -15,8 +15,8 @@ std::string take_device_note();
 /// Before each operation that needs a device, and about `bytes`. It may run any R code.
 void report_work(uword bytes);
 
-/// Has the next large operation wake what sleeps in a block.
-void call_at_work();
+/// Has the next operation of so many bytes wake what sleeps in a block.
+void call_at_work(uword bytes);
 
 /// While a block keeps one, transfers are reported whatever the option.
 void keep_ledger(bool keeps);

@@ -4,7 +4,8 @@
 left_out <- c(
   "connections", "curlGetHeaders", "socketSelect", "system", "system2", "Sys.sleep", "Sys.time",
   "Sys.info", "proc.time", "system.time", "date", "tempfile", "file.info", "files", "files2", "gc",
-  "gc.time", "Memory", "memory.profile", "reg.finalizer", "tracemem", "Startup", "quit", "readline"
+  "gc.time", "Memory", "memory.profile", "reg.finalizer", "tracemem", "Startup", "quit", "readline",
+  "file.show", "license", "contributors", "copyright"
 )
 
 known_differences <- list(
@@ -15,3 +16,5 @@ known_differences <- list(
     c("mahalanobis", "qraux"),
   "a partial sort is done in full" = "sort"
 )
+
+known_in_block <- list()

@@ -1,10 +1,18 @@
 # Runs the examples of the installed help pages with plain and with gpu inputs, and compares each
 # statement's value. On the gpu side, each plain array of numbers that a statement assigns to a
 # variable is uploaded. Fails for a difference that is not listed, or a listed one that has gone.
-# Usage: Rscript help_examples.R [PACKAGE [PAGE...]]
+#
+# With --block, the other side instead runs each statement within with_gpu(), where all that is
+# longer than a few numbers counts as large.
+# Usage: Rscript help_examples.R [--block] [PACKAGE [PAGE...]]
 suppressPackageStartupMessages(library(fusemat))
 source("tests/scripts/help_differences.R")
-arguments <- commandArgs(trailingOnly = TRUE)
+in_block <- "--block" %in% commandArgs(trailingOnly = TRUE)
+arguments <- setdiff(commandArgs(trailingOnly = TRUE), "--block")
+if (in_block) {
+  utils::assignInNamespace("large_length", 8, "fusemat")
+  known_differences <- known_in_block
+}
 
 statements_of <- function(page) {
   file <- tempfile()
@@ -40,14 +48,16 @@ comparable <- function(x) {
 }
 
 values_of <- function(statements, on_device) {
+  if (!package %in% c("base", "stats")) library(package, character.only = TRUE)
   home <- new.env(parent = globalenv())
   # R has no hook for this one, and so many examples use it that they would show nothing else.
-  home$identical <- function(x, y, ...) base::identical(comparable(x), comparable(y), ...)
+  if (!in_block) home$identical <- function(x, y, ...) base::identical(comparable(x), comparable(y), ...)
   set.seed(1)
   lapply(statements, function(statement) {
+    if (on_device && in_block) statement <- call("with_gpu", statement)
     run <- function() comparable(suppressMessages(suppressWarnings(eval(statement, home))))
     value <- tryCatch(run(), error = \(error) structure(conditionMessage(error), class = "failed"))
-    if (on_device) upload_assigned(statement, home)
+    if (on_device && !in_block) upload_assigned(statement, home)
     value
   })
 }
@@ -95,13 +105,14 @@ has_arrays <- function(statements) {
 }
 
 n_passed <- n_failed <- 0
-packages <- if (length(arguments) > 0) arguments[[1]] else c("base", "stats")
+others <- c("MASS", "matrixStats", "corpcor", "fastICA", "rsvd")
+packages <- if (length(arguments) > 0) arguments[[1]] else c("base", "stats", if (in_block) others)
 for (package in packages) {
   pages <- tools::Rd_db(package)
   names(pages) <- sub("\\.Rd$", "", basename(names(pages)))
   for (name in if (length(arguments) > 1) arguments[-1] else setdiff(names(pages), left_out)) {
     statements <- statements_of(pages[[name]])
-    if (!has_arrays(statements)) next
+    if (length(statements) == 0 || (!in_block && !has_arrays(statements))) next
     difference <- first_difference(statements)
     if (is.null(difference) != name %in% unlist(known_differences)) {
       n_passed <- n_passed + 1

@@ -95,6 +95,13 @@ test_that("errors and warnings have the calls that were written", {
     signalled <- function(code) tryCatch(eval(code, frame), condition = function(x) x[c("message", "call")])
     expect_identical(signalled(call("with_gpu", case)), signalled(case), label = deparse1(case))
   }
+  for (case in alist(stop("no"), stop("no", c(1)), warning("no"), stopifnot(identical(c(1), 2)))) {
+    signalled <- function(code) {
+      f <- eval(call("function", NULL, code), frame)
+      tryCatch(f(), condition = function(x) x[c("message", "call")])
+    }
+    expect_identical(signalled(call("with_gpu", case)), signalled(case), label = deparse1(case))
+  }
   expect_error(with_gpu(1, "card"), "`draws` must be")
 })
 

@@ -76,6 +76,20 @@ test_that("what a loop subscripts an element at a time stays plain", {
   expect_identical(kinds, c(FALSE, FALSE, TRUE))
 })
 
+test_that("and becomes plain where other code does so", {
+  frame <- user_frame()
+  evalq(envir = frame, {
+    written <- function(x) {
+      for (i in 1:99) x[i, ] <- i
+      list(is_gpu(x), sum(x))
+    }
+    read <- function(x) list(sum(vapply(1:99, function(i) x[i], 0)), is_gpu(x))
+  })
+  expect_identical(evalq(with_gpu(written(matrix(0, 4e4, 2))), frame), list(FALSE, 9900))
+  expect_identical(evalq(with_gpu(read(rep(2, 4e4))), frame), list(198, FALSE))
+  expect_identical(evalq(with_gpu(read(gpu_vector(rep(2, 4e4)))), frame), list(198, TRUE))
+})
+
 test_that("look-ups and groups agree with base R", {
   cases <- alist(
     match(k, c(3, NA, 3, 1)), match(h, c(NaN, 0, Inf), 0L), match(c(5, 4), j), k %in% c(1, 5),
@@ -99,7 +113,7 @@ test_that("statistics agree with base R", {
     alist(
       p.adjust(ifelse(k > 2, p, NA), "BH"), cov.wt(m), cov.wt(m, p[1:300], TRUE, method = "ML"),
       mad(v), IQR(v), weighted.mean(v, p), prop.table(abs(m)), prop.table(abs(m), 1),
-      Re(m), Conj(k), Mod(h), La.svd(m)$d, with(La.svd(m), u %*% (d * vt)), .lm.fit(m, v[1:300]),
+      qr.R(qr(m, complete = FALSE)), Re(m), Conj(k), Mod(h), La.svd(m)$d, with(La.svd(m), u %*% (d * vt)), .lm.fit(m, v[1:300]),
       which(named > 2, arr.ind = TRUE), `[<-`(v, v > 99, numeric()), `[<-`(k, integer(), numeric())
     )
   ), block_inputs(), solver_bytes(20000))
