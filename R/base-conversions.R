@@ -165,6 +165,13 @@ local(for (name in c("class<-", "oldClass<-")) {
   }), topenv()))
 })
 
+# These replace or extend the class, and would leave the mark of an S4 object.
+override_with("ts", "stats", bquote(if (!missing(data)) data <- .(in_package("as_if_plain"))(data)))
+override_with("symnum", "stats", bquote(x <- .(in_package("as_if_plain"))(x)))
+override_with("structure", "base", bquote(
+  if ("class" %in% ...names()) .Data <- .(in_package("as_if_plain"))(.Data)
+))
+
 inherits_as_plain <- function(x, what, which) {
   if (is_gpu_array(x) && is.character(what) && !any(what %in% all_gpu_classes)) {
     inherits(as_if_plain(x), what, which)

@@ -13,6 +13,8 @@
 #'
 # nolint start: line_length_linter.
 #' @section What R gives no hook for:
+#' Within [with_gpu()], the first two rows give what they do for plain objects.
+#'
 #' | Code | What happens | The way round |
 #' |---|---|---|
 #' | `identical()`, `attributes()`, `class()`, `deparse()`; `all.equal(plain, gpu)` in another package | they see the class | `gpu_download()` |

@@ -44,11 +44,8 @@ names_in <- function(code) {
   known <- unique(all)
   count <- function(names) tabulate(match(names, known), length(known))
   called <- known[count(all) > count(valued)]
+  called <- union(called, intersect(valued, class_tests))
   if (any(c("<<-", "environment", "body", "formals") %in% called)) called <- setdiff(called, valued)
-  if ("do.call" %in% called) {
-    named <- lapply(calls_in(code), function(x) if (head_of(x) == "do.call") as.list(x)[2][[1]])
-    called <- union(called, unlist(Filter(is_string, named)))
-  }
   setters <- intersect(paste0(called, "<-"), names(overrides))
   list(called = c(called[nzchar(called)], setters), valued = unique(valued))
 }
@@ -135,7 +132,15 @@ is_foreign_closure <- function(f) {
   typeof(f) == "closure" && !is.object(f) && is_foreign_code(environment(f))
 }
 
-is_reachable <- function(f) is.function(f) && (is_foreign_closure(f) || !is.null(override_of(f)))
+# R's own functions that would be misled by a gpu object are copied too, but only for their tests.
+tests_class <- function(f) {
+  typeof(f) == "closure" && !is.object(f) && !identical(topenv(environment(f), NULL), topenv()) &&
+    any(c("is.vector", "class", "attributes", vector_takers) %in% all.names(body(f)))
+}
+
+is_reachable <- function(f) {
+  is.function(f) && (is_foreign_closure(f) || !is.null(override_of(f)) || tests_class(f))
+}
 
 # What a block calls in place of `f`.
 reached <- function(f) {
@@ -158,12 +163,12 @@ new_copy <- function(f) {
     return(fronts$lasting[[f]] <- override)
   }
   home <- environment(f)
-  if (is.null(override) && (!is_foreign_closure(f) || exists(".fusemat_front", home))) {
+  if (is.null(override) && (!is_reachable(f) || exists(".fusemat_front", home))) {
     return(f)
   }
   table <- if (is_top_level(home)) fronts$lasting else fronts$recent
   if (utils::numhash(fronts$recent) >= 16) close_copies(fronts$recent)
-  table[[f]] <- copy_with_front(f)
+  table[[f]] <- copy_with_front(f, is.null(override) && !is_foreign_closure(f))
 }
 
 # Compiled code has these built in, and would pass over a front.
@@ -172,7 +177,7 @@ built_in_functions <- c(
   "as.logical", "storage.mode<-", "class<-", "drop", "atan2", "which.max", "which.min", class_tests
 )
 
-copy_with_front <- function(f) {
+copy_with_front <- function(f, only_tests) {
   code <- body(f)
   known <- if (is.call(code)) remembered(code, \() new.env(parent = emptyenv()))
   if (is.null(known)) {
@@ -186,18 +191,20 @@ copy_with_front <- function(f) {
   if (any(c("UseMethod", "parent.env", "sys.function") %in% called)) {
     return(f)
   }
-  callbacks <- Filter(\(x) !exists(x, asNamespace("stats")), intersect(called, names(formals(f))))
+  names <- known$names
+  if (only_tests) names$called <- intersect(called, c(class_tests, vector_takers))
+  callbacks <- Filter(\(x) !exists(x, asNamespace("stats")), intersect(names$called, names(formals(f))))
   if ("substitute" %in% called) callbacks <- character()
   is_compiled <- isNamespace(topenv(environment(f), NULL))
-  keeps_code <- is_compiled && length(callbacks) == 0 && !needs_built_ins(called)
+  keeps_code <- is_compiled && length(callbacks) == 0 && !needs_built_ins(names$called)
   template <- if (keeps_code) f else template_of(f, known, callbacks)
-  list(template = template, front = new_front(known$names, environment(f), f))
+  list(template = template, front = new_front(names, environment(f), f))
 }
 
-# With nothing large on the device, only those that make data matter.
+# Before any work on the device, only those that make data matter.
 needs_built_ins <- function(called) {
   any(called %in% built_in_functions) &&
-    (any(called %in% maker_names) || gpu_stats()$bytes_in_use >= large_length)
+    (any(called %in% maker_names) || gpu_stats()$bytes_in_use > 0)
 }
 
 # `f` with none of our overrides built in, and which reaches the functions that it is given.

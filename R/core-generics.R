@@ -24,6 +24,8 @@
 #'   `backsolve`, `forwardsolve`, `det`, `determinant`, `qr` and the `qr.*` functions, `svd`, and
 #'   `eigen` of a symmetric matrix.
 #'
+#' [with_gpu()] adds more.
+#'
 #' Those that are not generic in base R are masked, by a copy of the original that first looks
 #' for a gpu object. The few that Matrix has too are S4 generics, which the two packages share. A
 #' package gets all of them with `import(fusemat)`. [gpu-packages] says what other packages' code

@@ -11,6 +11,9 @@ class_tests <- c(
   "class", "oldClass", "inherits", "is.vector", "is.object", "isS4", "attributes", "identical"
 )
 
+# Masks of functions that insist on `is.vector`.
+vector_takers <- c("embed", "rle")
+
 # The function `name` starts by evaluating `code` in its frame, and returns that unless it is NULL.
 # The head of `code` is a function of ours, which must evaluate arguments in the original's order.
 override <- function(name, home, code) {
@@ -134,3 +137,11 @@ local({
     }
   }
 })
+
+# The environment in which a function's `name` stands for what a block calls.
+with_reached <- function(name, place) {
+  f <- if (is_string(name) && nzchar(name) && is.environment(place)) get0(name, place, mode = "function")
+  if (!is_reachable(f)) place else list2env(stats::setNames(list(reached(f)), name), parent = place)
+}
+
+override_with("do.call", "base", bquote(envir <- .(in_package("with_reached"))(what, envir)))

@@ -3,7 +3,7 @@
 #' @include base-conversions.R linalg-qr.R
 NULL
 
-override_by_copy("stats", c("cov.wt", "mad", "weighted.mean.default", "IQR", "cancor"))
+override_by_copy("stats", c("cov.wt", "mad", "weighted.mean.default", "IQR", "cancor", "princomp.default"))
 
 shares_of <- function(x, margin) {
   if (!is_gpu_array(x)) {

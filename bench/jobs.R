@@ -100,6 +100,33 @@ jobs <- list(
   outliers = list(outliers, x),
   rank_sums = list(rank_sums, x[, 1:4], sample(50, n, TRUE))
 )
+
+# Other people's packages, unchanged, within `with_gpu()`. Each answer is free of signs and starts.
+in_block <- function(f) {
+  force(f)
+  function(...) if (is_gpu(..1)) with_gpu(f(...)) else f(...)
+}
+wide <- random(round(side / 2), side)
+signals <- random(n / 5, 10, rexp) %*% random(10, 10)
+low_rank <- random(side, 12) %*% random(12, ncol(wide)) + random(side, side) / 50
+packages <- list(
+  fastICA = list(function(x) {
+    sum(fastICA::fastICA(x, 10, w.init = diag(10), maxit = 10, tol = 0)$S^4)
+  }, signals),
+  rsvd = list(function(x) signif(sum(rsvd::rpca(x, 12)$sdev), 6), low_rank),
+  corpcor = list(function(x) sum(corpcor::cor.shrink(x, verbose = FALSE)^2), t(wide)),
+  matrixStats = list(function(x) sum(matrixStats::colMads(x) / matrixStats::colSds(x)), wide),
+  susieR = list(function(x, y) {
+    sum(suppressMessages(susieR::susie(x, y, L = 4, coverage = NULL))$pip)
+  }, wide, rowSums(wide[, 1:3]) + rnorm(nrow(wide)))
+)
+for (name in names(packages)) {
+  if (requireNamespace(name, quietly = TRUE)) {
+    jobs[[name]] <- c(in_block(packages[[name]][[1]]), packages[[name]][-1])
+  } else {
+    message("There is no job for ", name, ", which is not installed.")
+  }
+}
 if (length(arguments) > 1) jobs <- jobs[arguments[-1]]
 
 upload <- function(x) if (is.matrix(x)) gpu_matrix(x) else gpu_vector(x)

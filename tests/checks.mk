@@ -23,10 +23,10 @@ $(PATHS:%=check-cpp-%): check-cpp-%: $(CPP_TESTS)
 
 # R's rules are tested on `cpu` and the CUDA stand-in, but for those that no device has a part in. PoCL
 # gets the files that reach kernels of their own.
-ON_DEVICES := '^(?!attach|cache|client|generics|handle|matrix-package|tables)'
+ON_DEVICES := '^(?!attach|block|cache|client|generics|handle|matrix-package|tables)'
 r-skeletons := catalogue|devices|elementwise|fusion|halves|math|reduce|selftest
 r-opencl := '$(r-skeletons)|assign|order'
-r-opencl-gpu := '$(r-skeletons)|assign|densities|distances|extract|group|growth|moments|order|ran|solve'
+r-opencl-gpu := '$(r-skeletons)|assign|densities|distances|extract|group|growth|moments|order|overrides|ran|solve'
 $(PATHS:%=check-r-%): check-r-%: $(INSTALLED)
 	$(CHECK) env $(path_$*) $(RSCRIPT) tools/run_testthat.R tests/testthat $(r-$*)
 
@@ -132,6 +132,9 @@ check-threads:
 
 check-help-examples: $(INSTALLED)
 	$(CHECK) env $(path_cpu) $(RSCRIPT) tests/scripts/help_examples.R
+
+check-block-examples: $(INSTALLED)
+	$(CHECK) env $(path_cpu) $(RSCRIPT) tests/scripts/help_examples.R --block
 
 check-readme: $(INSTALLED)
 	$(CHECK) env MAKEFLAGS= $(path_cpu) $(RSCRIPT) tests/scripts/readme.R

@@ -7,7 +7,7 @@ ARMADILLO_15 := $(abspath $(BUILD))/conda/armadillo
 # With no version named, this is the newest R for which conda-forge has these packages.
 $(CURRENT_R)/made: $(INTEL)/made
 	tools/conda.sh $(@D) r-base r-testthat r-callr r-withr r-rcpp r-rcpparmadillo r-matrix r-mass \
-	  r-bit64 r-data.table r-dplyr r-jsonlite r-future r-knitr r-rmarkdown
+	  r-bit64 r-matrixstats r-data.table r-dplyr r-jsonlite r-future r-knitr r-rmarkdown
 $(INTEL)/made:
 	tools/conda.sh $(@D) intel-opencl-rt
 

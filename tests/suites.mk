@@ -21,7 +21,7 @@ check_programs := $(test_programs) $(SANITIZED) $(CPP_TESTS)-lean $(BUILD)/tests
 test-intel_checks := r-intel-all cpp-intel-all r-intel-gpu cpp-intel-gpu
 
 test-more_checks := sanitized-all cpp-oclgrind-all r-oclgrind-double headers bench robust-all \
-  help-examples ensmallen kit cub cpp-opencl-all r-opencl-all r-opencl-gpu-all
+  help-examples block-examples ensmallen kit cub cpp-opencl-all r-opencl-all r-opencl-gpu-all
 
 # The long ones start first. Those that wait for others are one job.
 LONGEST := as-cran cpp-opencl-gpu r-opencl-gpu gpu-cost tidy cpp-oclgrind r-opencl robust-opencl \

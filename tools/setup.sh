@@ -17,6 +17,9 @@ if [ "$1" != demo ]; then
 fi
 if [ "$1" = bench ] || [ "$1" = check ]; then
   add "libeigen3-dev libviennacl-dev libsleef-dev" "Eigen, ViennaCL and SLEEF"
+  for name in corpcor fastICA matrixStats rsvd susieR; do
+    add "r-cran-$(echo $name | tr '[:upper:]' '[:lower:]')" "R's $name"
+  done
 fi
 if [ "$1" = bench ] && ! python3 -c 'import ensurepip' 2> /dev/null; then
   add "python3-venv python3-dev" "Python 3.10 or later"
@@ -24,7 +27,7 @@ fi
 if [ "$1" = test ] || [ "$1" = check ]; then
   add "doctest-dev libboost-context-dev clang-format locales unzip xz-utils" "doctest, Boost.Context, clang-format, unzip and xz"
   python3 -m pip --version > /dev/null 2>&1 || add python3-pip "Python with pip"
-  for name in testthat withr future knitr bit64 data.table dplyr jsonlite Matrix MASS; do
+  for name in testthat withr future knitr bit64 data.table dplyr jsonlite Matrix MASS matrixStats; do
     add "r-cran-$(echo $name | tr '[:upper:]' '[:lower:]')" "R's $name"
   done
 fi

@@ -5,7 +5,7 @@ left_out <- c(
   "connections", "curlGetHeaders", "socketSelect", "system", "system2", "Sys.sleep", "Sys.time",
   "Sys.info", "proc.time", "system.time", "date", "tempfile", "file.info", "files", "files2", "gc",
   "gc.time", "Memory", "memory.profile", "reg.finalizer", "tracemem", "Startup", "quit", "readline",
-  "file.show", "license", "contributors", "copyright"
+  "file.show", "license", "contributors", "copyright", "weightedMedian", "powcor.shrink"
 )
 
 known_differences <- list(
@@ -17,4 +17,8 @@ known_differences <- list(
   "a partial sort is done in full" = "sort"
 )
 
-known_in_block <- list()
+known_in_block <- list(
+  "it compares compiled code, or shows ours in place of base R's function" = c("identical", "match.fun"),
+  "it asks for equal last digits, or shows the rounding errors of a singular matrix" =
+    c("mahalanobis", "numericDeriv", "rank.condition")
+)

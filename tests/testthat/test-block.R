@@ -161,6 +161,13 @@ test_that("it works in a package's compiled code", {
   for (round in 1:2) expect_true(is_gpu(f(gpu_vector(1:9))))
 })
 
+test_that("it works in a chunk of R Markdown", {
+  skip_if_not_installed("knitr")
+  chunk <- c("```{r}", "with_gpu(y <- as.matrix(x) + 1)", "with_gpu(is_gpu(y))", "```")
+  output <- knitr::knit(text = chunk, envir = user_frame(x = gpu_matrix(volcano)), quiet = TRUE)
+  expect_identical(grep("^##", strsplit(output, "\n")[[1]], value = TRUE), "## [1] TRUE")
+})
+
 test_that("scalar code goes back to the original functions, until there is large work", {
   frame <- user_frame(x = gpu_matrix(volcano))
   seen <- evalq({

@@ -61,3 +61,9 @@ test_that("a time series or a data frame binds by its own method", {
     expect_identical(eval(case, list(x = gpu_matrix(m))), eval(case, list(x = m)))
   }
 })
+
+test_that("a series that was made of a gpu matrix keeps its names beside an array", {
+  expect_as_if_plain(alist(
+    sweep(ts(G(m)), 2, 1:2), m - ts(G(m)), acf(ts(G(m)), plot = FALSE)$snames
+  ), small_inputs)
+})

@@ -33,8 +33,9 @@ test_that("tests of class answer as for plain data", {
     class(m), class(v), class(k), oldClass(m), is.vector(v), is.vector(m), is.object(m), isS4(v),
     attributes(named), inherits(m, "matrix"), inherits(m, "numeric"), inherits(v, "numeric"),
     identical(class(k > 1), "logical"), identical(w, c(a = 1, b = 2)), identical(list(w), list(w * 2)),
-    identical(sum, c), (function(f) identical(f, c))(c), isS4(`class<-`(v, "other"))
-  ), block_inputs())
+    identical(sum, c), (function(f) identical(f, c))(c), isS4(`class<-`(v, "other")),
+    str_of(structure(w, class = "a")), str_of(ts(named)), PP.test(v)$p.value, stack(list(a = w, b = 1))
+  ), c(block_inputs(), str_of = function(x) utils::capture.output(str(x))), Inf)
 })
 
 test_that("large data are made on the device, and small ones stay plain", {
