@@ -19,7 +19,8 @@ matrix_on_device <- function(x, ...) {
   if (!is_gpu_array(x)) {
     return(NULL)
   }
-  if (is.matrix(x)) x else shaped(x, dim = c(length(x), 1L), dimnames = dimnames_or_null(list(names(x), NULL)))
+  labels <- dimnames_or_null(list(names(x), NULL))
+  if (is.matrix(x)) x else shaped(x, dim = c(length(x), 1L), dimnames = labels)
 }
 
 override("as.matrix", "base", matrix_on_device(x, ...))
@@ -27,7 +28,7 @@ override_by_copy("base", c("data.matrix", "sapply", "replicate"))
 
 # NULL for a mode that is no number's, or values that base R would warn of. A float stays one.
 in_mode <- function(x, mode, attributes = NULL) {
-  if (!is_gpu_array(x) || length(x) < 2 || !is_string(mode)) {
+  if (!holds(is_gpu_array(x), length(x) > 1, is_string(mode))) {
     return(NULL)
   }
   mode <- switch(mode, any = typeof(x), numeric = "double", mode)
@@ -65,14 +66,15 @@ override_by("storage.mode<-", function(x, value) {
   in_mode(x, value, attributes(x)) %||% with_user_call(`storage.mode<-`(x, value))
 })
 
+is_piece <- function(x) is.null(x) || is_gpu_array(x) || (!is.object(x) && is_array(x))
+
 # `c` of vectors of which one is on the device, or NULL.
 concatenated <- function(values, uses_names = TRUE) {
   if (is.null(first_gpu(values)) || !is_flag(uses_names)) {
     return(NULL)
   }
-  is_piece <- function(x) is.null(x) || is_gpu_array(x) || (!is.object(x) && is_array(x))
   n <- sum(as.double(lengths(values)))
-  if (!all(vapply(values, is_piece, NA)) || n < 2 || n > .Machine$integer.max) {
+  if (!holds(all(vapply(values, is_piece, NA)), n > 1, n <= .Machine$integer.max)) {
     return(NULL)
   }
   pieces <- Filter(Negate(is.null), values)
@@ -169,7 +171,7 @@ local(for (name in c("class<-", "oldClass<-")) {
 override_with("ts", "stats", bquote(if (!missing(data)) data <- .(in_package("as_if_plain"))(data)))
 override_with("symnum", "stats", bquote(x <- .(in_package("as_if_plain"))(x)))
 override_with("structure", "base", bquote(
-  if ("class" %in% ...names()) .Data <- .(in_package("as_if_plain"))(.Data)
+  if ("class" %in% ...names()) assign(".Data", .(in_package("as_if_plain"))(.Data))
 ))
 
 inherits_as_plain <- function(x, what, which) {

@@ -97,7 +97,7 @@ cells_of <- function(index, n, beside) {
   }
   factors <- lapply(index, reached(as.factor))
   extents <- vapply(factors, nlevels, 0L)
-  if (prod(extents) > 2^24 || prod(extents) == 0 || !has_double(beside)) {
+  if (!holds(prod(extents) <= 2^24, prod(extents) > 0, has_double(beside))) {
     return(NULL)
   }
   strides <- as.integer(cumprod(c(1, extents)))
@@ -129,18 +129,24 @@ summary_by_cell <- function(x, cells, name) {
     x <- pick(x, kept)
     codes <- pick(codes, kept)
   }
-  if (anyNA(x) || (name == "median" && !is.double(x))) {
-    return(NULL)
+  if (anyNA(x)) {
+    NULL
+  } else if (name %in% c("min", "max", "median")) {
+    ranked_by_cell(x, codes, sizes, name)
+  } else {
+    moments_by_cell(x, codes, sizes, name)
   }
-  if (name %in% c("min", "max", "median")) {
-    return(ranked_by_cell(x, codes, sizes, name))
-  }
+}
+
+# NULL where a step leaves the range.
+moments_by_cell <- function(x, codes, sizes, name) {
   add <- function(terms) as.vector(group_sums(terms, list(codes = codes, values = sizes), FALSE))
   result <- if (name == "sum") add(x) else add(as_real(x)) / sizes
   if (name %in% c("var", "sd")) {
-    gaps <- function() as_real(x) - pick(as_type(result, real_type(x), NULL, x), codes)
+    centres <- pick(as_type(result, real_type(x), NULL, x), codes)
+    gaps <- function() as_real(x) - centres
     result <- (add(gaps()^2) - add(gaps())^2 / sizes) / replace(sizes - 1, sizes == 1, NA)
-    if (any(result < least_sound_sum(as_real(x)) & sizes > 1, na.rm = TRUE)) result <- NULL
+    if (any(result < least_sound_sum(as_real(x)), na.rm = TRUE)) result <- NULL
   }
   if (!is.null(result) && all(is.finite(result) | sizes == 1)) {
     if (name == "sd") sqrt(result) else result
@@ -153,7 +159,7 @@ ranked_by_cell <- function(x, codes, sizes, name) {
   switch(name,
     min = at(1L),
     max = at(sizes),
-    median = rowMeans(cbind(at((sizes + 1L) %/% 2L), at(sizes %/% 2L + 1L)))
+    median = if (is.double(x)) rowMeans(cbind(at((sizes + 1L) %/% 2L), at(sizes %/% 2L + 1L)))
   )
 }
 

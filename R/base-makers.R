@@ -131,7 +131,7 @@ made_repeats <- function(frame, x, times = 1, length.out = NULL, each = 1, ...) 
     !missing(x), is_bare(x), is.null(attributes(x)), is_count(times), is_count(each),
     is.null(length.out) || is_count(length.out), ...length() == 0, length(x) > 0
   )
-  if (usable && suits_device(length.out %||% (length(x) * as.double(times) * each), frame, typeof(x))) {
+  if (usable && suits_device(length.out %||% prod(length(x), times, each), frame, typeof(x))) {
     made <- repeated_evenly(uploaded(x), times, length.out, each)
     if (!is.null(made)) made_of(made, x)
   }
@@ -142,7 +142,9 @@ override_by("rep", function(...) {
   if (is.null(made)) as_called(rep)(...) else made
 })
 override("rep.int", "base", made_repeats(environment(), x, times))
-override("rep_len", "base", made_repeats(environment(), x, length.out = if (is.null(length.out)) NA else length.out))
+override("rep_len", "base", made_repeats(
+  environment(), x, length.out = if (is.null(length.out)) NA else length.out
+))
 
 # Sequences of integers take no memory in R, and mostly serve as subscripts.
 made_sequence <- function(from, to, by, n, frame) {
@@ -159,7 +161,8 @@ made_sequence <- function(from, to, by, n, frame) {
   if (is_apart && suits_device(n, frame)) {
     place <- counting(n)
     values <- from + (place - 1L) * by
-    made_of(if (is_stepped) pmin(values, to) else choose_by(place == n, to, values), c(from, to, by))
+    values <- if (is_stepped) pmin(values, to) else choose_by(place == n, to, values)
+    made_of(values, c(from, to, by))
   }
 }
 
@@ -174,10 +177,10 @@ places_along <- function(size, side, beside = NULL) {
 }
 
 made_diagonal <- function(values, nrow, ncol, frame) {
-  if (!is_bare(values) || !is.null(attributes(values)) || !is.double(values)) {
+  if (!holds(is.double(values), is.null(attributes(values)))) {
     return(NULL)
   }
-  if (is.null(nrow) && is.null(ncol) && length(values) == 1) {
+  if (holds(is.null(nrow), is.null(ncol), length(values) == 1)) {
     return(made_diagonal(1, values, NULL, frame))
   }
   size <- list(nrow %||% length(values), ncol %||% nrow %||% length(values))
@@ -197,7 +200,8 @@ override("diag", "base", made_diagonal(
 
 # `make` gets the numbers of the rows and of the columns of a gpu matrix or a large one.
 made_of_places <- function(x, is_usual, make, frame) {
-  if (holds(is_filled_matrix(x), is_usual, is_gpu(x) || suits_device(length(x), frame, "integer"))) {
+  usable <- holds(is_filled_matrix(x), is_usual)
+  if (usable && (is_gpu(x) || suits_device(length(x), frame, "integer"))) {
     make(places_along(dim(x), 1, x), places_along(dim(x), 2, x))
   }
 }

@@ -74,8 +74,9 @@ all.equal.gpu_matrix <- function(target, current, ...) {
 all.equal.gpu_vector <- all.equal.gpu_matrix
 
 # `ts()` replaces the class but leaves the object marked as S4, and R then no longer aligns two
-# series by their times, or keeps their names beside an array. R dispatches here only if one has that mark, so plain series never
-# come here. `ts()` calls no method of ours, and a mask would miss `stats::ts()`.
+# series by their times, or keeps their names beside an array. R dispatches here only if one has
+# that mark, so plain series never come here. `ts()` calls no method of ours, and a mask would miss
+# `stats::ts()`.
 local(for (signature in list(c("ts", "ts"), c("ts", "array"), c("array", "ts"))) {
   setMethod("Ops", signature, function(e1, e2) {
     if (!is.null(attr(class(e1), "package")) || !is.null(attr(class(e2), "package"))) {

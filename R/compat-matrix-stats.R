@@ -57,5 +57,6 @@ matrix_statistic <- function(name, x, frame) {
 
 local(for (name in outer(c("row", "col"), names(matrix_statistics), paste0)) {
   first <- if (endsWith(name, "LogSumExps")) quote(lx) else quote(x)
-  do.call(override, list(name, "matrixStats", call("matrix_statistic", name, first, quote(environment()))))
+  code <- bquote(matrix_statistic(.(name), .(first), environment()))
+  do.call(override, list(name, "matrixStats", code))
 })

@@ -61,11 +61,17 @@ holds_gpu_code <- function(x) {
 }
 
 # A method may evaluate its options before `current`, which is then looked at only as it returns.
-compare_afterwards <- bquote(if (...length() > 0 && !missing(current) && !.(holds_gpu_code(quote(target)))) {
-  on.exit(if (!is.null(returnValue()) && .(holds_gpu_code(quote(current)))) {
-    return(.(in_package("compare_plain"))(target, current, ...))
-  })
-})
+compare_afterwards <- bquote(
+  if (...length() > 0 && !missing(current) && !.(holds_gpu_code(quote(target)))) {
+    on.exit(if (!is.null(returnValue()) && .(holds_gpu_code(quote(current)))) {
+      return(.(in_package("compare_plain"))(target, current, ...))
+    })
+  }
+)
+
+compared_now_code <- function(x) {
+  if (x == "target") holds_gpu_code(x) else bquote(...length() == 0 && .(holds_gpu_code(x)))
+}
 
 write_plain <- function(x, ...) {
   base::dput(without_gpu(x), ...)
@@ -81,7 +87,7 @@ local({
   }
   define_mask(
     "all.equal", "base", c("target", "current"), compare_plain, list(compare_afterwards),
-    function(x) if (x == "target") holds_gpu_code(x) else bquote(!...length() && .(holds_gpu_code(x)))
+    compared_now_code
   )
   define_mask("dput", "base", "x", write_plain, list("file"), holds_gpu_code)
 })

@@ -15,13 +15,14 @@
 #'   `as.integer`, `as.logical`, `storage.mode<-`, `c`, `unlist`, `matrix`, `sapply`, `vapply`,
 #'   `replicate`, and `as.matrix(dist())`.
 #' * **These make 32,768 numbers or more there:** `matrix`, `array`, `numeric` and its kin, `rep`,
-#'   `seq` of doubles, `diag`, `row`, `col`, `upper.tri`, `lower.tri` and `outer`. What the same code
-#'   subscripts an element at a time in a loop stays plain, and such an object becomes plain when
-#'   other code does so.
+#'   `seq` of doubles, `diag`, `row`, `col`, `upper.tri`, `lower.tri` and `outer`. What the same
+#'   code subscripts an element at a time in a loop stays plain, and such an object becomes plain
+#'   when other code does so.
 #' * **Groups:** `factor`, `cut`, `findInterval`, `match`, `%in%`, `table`, and `tapply` and `ave`
 #'   with `sum`, `mean`, `length`, `var`, `sd`, `min`, `max` or `median`.
-#' * **Statistics:** `p.adjust`, `cov.wt`, `mad`, `weighted.mean`, `prop.table`, `La.svd`, `.lm.fit`,
-#'   `qr.resid` and its kin with a plain `qr`, and matrixStats' summaries of rows and columns.
+#' * **Statistics:** `p.adjust`, `cov.wt`, `mad`, `weighted.mean`, `prop.table`, `La.svd`,
+#'   `.lm.fit`, `qr.resid` and its kin with a plain `qr`, and matrixStats' row and column sums,
+#'   means, variances, deviations, medians, extremes, products and `LogSumExps`.
 #' * A plain operand of up to 1 MB that is used again, unchanged, is uploaded once.
 #' * **These answer as for plain data:** `class`, `oldClass`, `inherits`, `is.vector`, `is.object`,
 #'   `isS4`, `attributes` and `identical`. Use [is_gpu()] to tell.
@@ -60,36 +61,39 @@ with_gpu <- function(expr, draws = c("R", "device")) {
   outer_block <- mget(c("draws", "code"), block)
   on.exit(leave_block(outer_block))
   enter_block(draws, substitute(expr))
-  # As a promise, the code has the caller's `return()`, `on.exit()` and `sys.call()`.
-  code <- if (length(plan$clauses) > 0) list(plan$code, caller) else list(quote(expr), environment())
-  do.call(delayedAssign, c("value", code, environment()))
-  again <- function(condition, signal) {
-    written <- call_as_written(conditionCall(condition), plan, caller)
-    if (!identical(written, conditionCall(condition))) {
-      condition["call"] <- list(written)
-      signal(condition)
-      tryInvokeRestart("muffleWarning")
-    }
-  }
-  withCallingHandlers(value, error = \(e) again(e, stop), warning = \(w) again(w, warning))
+  with_changed_calls(
+    block_value(expr, plan, caller), function(call) call_as_written(call, plan, caller)
+  )
 }
+
+# As a promise, the code has the caller's `return()`, `on.exit()` and `sys.call()`.
+block_value <- function(expr, plan, caller) {
+  if (length(plan$clauses) > 0) {
+    do.call(delayedAssign, list("expr", plan$code, caller, environment()))
+  }
+  expr
+}
+
+# Ours, which R takes for the caller of `stop()` in a block.
+block_calls <- alist(eval(clause$call, here), block_value(expr, plan, caller))
 
 # The call that a condition would have named with no block.
 call_as_written <- function(call, plan, caller) {
-  own_calls <- list(quote(eval(clause$call, here)), body(with_gpu)[[length(body(with_gpu))]])
-  is_same <- function(x) identical(x, `attr<-`(call, "srcref", NULL))
-  if (!is.call(call)) {
-    call
-  } else if (any(vapply(own_calls, is_same, NA))) {
-    place <- Position(function(x) identical(x, caller), sys.frames())
-    if (!is.na(place)) sys.call(place)
-  } else {
-    place <- Position(is_same, plan$rewritten)
-    if (is.na(place)) call else plan$written[[place]]
+  is_same <- function(x) identical(`attr<-`(x, "srcref", NULL), `attr<-`(call, "srcref", NULL))
+  is_any <- function(calls) Position(is_same, calls, right = TRUE, nomatch = 0)
+  if (is_any(block_calls)) {
+    frame <- Position(function(x) identical(x, caller), sys.frames())
+    return(if (!is.na(frame)) sys.call(frame))
   }
+  place <- is_any(plan$rewritten)
+  if (place > 0) {
+    return(plan$written[[place]])
+  }
+  # An override has evaluated an argument.
+  frame <- is_any(sys.calls())
+  is_inner <- frame > 0 && identical(topenv(environment(sys.function(frame)), NULL), topenv())
+  if (is_inner && !is_mask(sys.function(frame))) user_call(frame) else call
 }
-
-globalVariables("value")
 
 # What the open blocks share. `draws` is NULL outside any.
 block <- list2env(list(draws = NULL, code = NULL, round = 0, sleepers = list(), clauses = list()))
@@ -117,31 +121,30 @@ leave_block <- function(outer_block) {
 }
 
 # Scalar code must keep its speed. So what stands in its way counts its uses, and goes to sleep
-# after many in which the device had no large work. The function that this returns counts one.
+# after many in which the device had no large work.
 #
 # Tests of class must know what the block has put on the device, so they sleep only before any work.
 sleep_counter <- function(names, sleep, wake) {
-  is_needed <- any(names %in% class_tests)
-  uses <- 0L
-  round <- -1
-  function() {
-    uses <<- uses + 1L
-    if (uses < 50L) {
-      return()
-    }
-    uses <<- 0L
-    if (round == block$round && (!is_needed || round == block$first_round)) {
-      block$sleepers[[length(block$sleepers) + 1]] <- wake
-      sleep()
-    }
-    round <<- block$round
-    native_call_at_work(16384)
+  tests_class <- any(names %in% class_tests)
+  list2env(list(uses = 0L, round = -1, tests_class = tests_class, sleep = sleep, wake = wake))
+}
+
+count_use <- function(counter) {
+  counter$uses <- (counter$uses + 1L) %% 50L
+  if (counter$uses > 0L) {
+    return()
   }
+  if (counter$round == block$round && (!counter$tests_class || block$round == block$first_round)) {
+    block$sleepers[[length(block$sleepers) + 1]] <- counter$wake
+    counter$sleep()
+  }
+  counter$round <- block$round
+  native_call_at_work(16384)
 }
 
 # C++ calls this at the next such work.
 wake_sleepers <- function() {
   block$round <- block$round + 1
-  for (wake in block$sleepers) wake()
+  lapply(block$sleepers, do.call, list())
   block$sleepers <- list()
 }

@@ -66,13 +66,7 @@ rewritten <- function(call, plan, caller, is_in_loop = FALSE) {
   if (!head %in% c(transparent_functions, assignments)) {
     return(if (is_clause(call)) clause_code(call, plan) else call)
   }
-  result <- if (head %in% assignments) with_explicit_setter(call) else call
-  for (k in seq_along(result)[-1]) {
-    if (!is.call(result[[k]])) next
-    is_target <- k == 2 && head_of(result) %in% assignments
-    rewrite <- if (is_target) rewritten_target else rewritten
-    result[[k]] <- rewrite(result[[k]], plan, caller, is_in_loop || head %in% loops)
-  }
+  result <- with_rewritten_parts(call, plan, caller, is_in_loop || head %in% loops)
   # In code that is compiled by itself, `return` would end only that code.
   if (head == "return" && is_in_loop) result[[1]] <- .Primitive("return")
   if (!identical(result, call)) {
@@ -80,24 +74,36 @@ rewritten <- function(call, plan, caller, is_in_loop = FALSE) {
     plan$rewritten <- c(plan$rewritten, result)
   }
   # R itself compiles a loop only at the top level.
-  needs_compiling <- head %in% loops && !is_in_loop && !identical(caller, globalenv())
+  needs_compiling <- holds(head %in% loops, !is_in_loop, !identical(caller, globalenv()))
   if (needs_compiling) compiler::compile(result, caller, list(suppressAll = TRUE)) else result
 }
 
-rewritten_target <- function(target, ...) {
-  places <- if (head_of(target) == "[") seq_along(target)[-(1:2)]
-  for (k in places) {
-    if (is.call(target[[k]])) target[[k]] <- rewritten(target[[k]], ...)
+with_rewritten_parts <- function(call, ...) {
+  is_assignment <- head_of(call) %in% assignments
+  setting <- if (is_assignment) with_explicit_setter(call)
+  if (!is.null(setting)) {
+    return(with_rewritten_parts(setting, ...))
   }
-  target
+  # Of a target, only subscripts are evaluated.
+  if (is_assignment && is.call(call[[2]]) && head_of(call[[2]]) == "[") {
+    call[[2]] <- with_rewritten_from(3, call[[2]], ...)
+  }
+  with_rewritten_from(2 + is_assignment, call, ...)
 }
 
-# `f(x) <- "value"` for one of our overrides, as a call that can be a clause.
+with_rewritten_from <- function(first, call, ...) {
+  for (k in seq_along(call)[-seq_len(first - 1)]) {
+    if (is.call(call[[k]])) call[[k]] <- rewritten(call[[k]], ...)
+  }
+  call
+}
+
+# `f(x) <- "value"` for one of our overrides, as a call that can be a clause, or else NULL.
 with_explicit_setter <- function(call) {
   target <- call[[2]]
   setter <- if (is.call(target) && head_of(call) != "<<-") paste0(head_of(target), "<-")
   if (!holds(setter %in% names(overrides), is.name(target[[2]]), is.character(call[[3]]))) {
-    return(call)
+    return(NULL)
   }
   setting <- as.call(c(as.name(setter), as.list(target)[-1], call[[3]]))
   call("{", call("<-", target[[2]], setting), call("invisible", call[[3]]))
@@ -113,10 +119,9 @@ clause_code <- function(call, plan) {
 run_clause <- function(clause) {
   caller <- parent.frame()
   if (!identical(clause$caller, caller)) open_clause(clause, caller)
-  clause$count()
+  count_use(clause$counter)
   if (is.null(clause$front)) {
-    do.call(delayedAssign, list("value", clause$call, caller, environment()))
-    return(value)
+    return(block_value(NULL, list(code = clause$call, clauses = list(clause)), caller))
   }
   here <- new.env(FALSE, clause$front)
   # R takes an argument for missing if its promise is for one that is.
@@ -140,14 +145,14 @@ open_clause <- function(clause, caller) {
   if (!acts_on_caller(clause$call, caller)) {
     clause$front <- new_front(clause$names, caller)
   }
-  clause$count <- sleep_counter(
+  clause$counter <- sleep_counter(
     clause$names$called, \() clause$state$is_asleep <- TRUE, \() clause$state$is_asleep <- FALSE
   )
 }
 
 close_clause <- function(clause) {
   if (!is.null(clause$front)) close_front(clause$front)
-  clause$caller <- clause$front <- clause$count <- NULL
+  clause$caller <- clause$front <- clause$counter <- NULL
   clause$state$is_asleep <- FALSE
 }
 

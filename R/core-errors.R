@@ -1,5 +1,5 @@
 # Every error has the class "fusemat_error", and one for its kind.
-abort <- function(..., kind = "argument", call = sys.call(-1)) {
+abort <- function(..., kind = "argument", call = user_call()) {
   classes <- c(paste0("fusemat_error_", kind), "fusemat_error")
   stop(errorCondition(paste0(...), class = classes, call = call))
 }
@@ -23,7 +23,9 @@ is_frame_of <- function(k, packages) {
 user_call <- function(from = sys.nframe()) {
   found <- from
   for (k in rev(seq_len(from))) {
-    if (!is_frame_of(k, c("fusemat", "base", "methods"))) break
+    f <- sys.function(k)
+    starts_block <- identical(f, run_clause) || identical(f, block_value)
+    if (starts_block || !is_frame_of(k, c("fusemat", "base", "methods"))) break
     if (is_frame_of(k, "fusemat")) found <- k
   }
   # These two call their methods with a call of their own.
@@ -41,15 +43,13 @@ as_written <- function(call) {
   call
 }
 
-# Gives the user's call to what base R signals in `code`, which would show our variables.
-with_user_call <- function(code) {
-  frame <- sys.nframe()
+# The errors and warnings of `code` name the call that `change` gives for their own.
+with_changed_calls <- function(code, change) {
   again <- function(condition, signal) {
-    inner <- seq(frame, sys.nframe())
-    packages <- c("fusemat", "base", "methods", "stats", "utils")
-    is_ours <- all(vapply(inner, is_frame_of, logical(1), packages))
-    if (is_ours && !is.null(conditionCall(condition))) {
-      condition$call <- user_call(frame)
+    call <- conditionCall(condition)
+    changed <- if (is.call(call)) change(call) else call
+    if (!identical(changed, call)) {
+      condition["call"] <- list(changed)
       signal(condition)
       tryInvokeRestart("muffleWarning")
     }
@@ -57,9 +57,18 @@ with_user_call <- function(code) {
   withCallingHandlers(code, error = \(e) again(e, stop), warning = \(w) again(w, warning))
 }
 
+# Gives the user's call to what base R signals in `code`, which would show our variables.
+with_user_call <- function(code) {
+  frame <- sys.nframe()
+  with_changed_calls(code, function(call) {
+    packages <- c("fusemat", "base", "methods", "stats", "utils")
+    if (all(vapply(seq(frame, sys.nframe()), is_frame_of, NA, packages))) user_call(frame) else call
+  })
+}
+
 # C++ calls these two.
-abort_from_native <- function(message, kind, has_call) {
-  abort(message, kind = kind, call = if (has_call) user_call())
+abort_from_native <- function(message, kind) {
+  abort(message, kind = kind)
 }
 
 warn_from_native <- function(message) {
@@ -86,8 +95,8 @@ is_string <- function(x) {
   is.character(x) && length(x) == 1 && !is.na(x)
 }
 
-require_gpu <- function(x, call = sys.call(-1)) {
+require_gpu <- function(x) {
   if (!is_gpu(x)) {
-    abort("`x` must be a gpu_matrix or gpu_vector, not ", describe_value(x), call = call)
+    abort("`x` must be a gpu_matrix or gpu_vector, not ", describe_value(x))
   }
 }

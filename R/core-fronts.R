@@ -86,11 +86,11 @@ bind_reached <- function(name, front, source) {
     if (!missing(value)) {
       return(assign(name, value, behind, inherits = TRUE))
     }
-    count()
+    count_use(counter)
     reached(get(name, source))
   }
   bind <- function() if (!is.null(front$.fusemat_front)) makeActiveBinding(name, binding, front)
-  count <- sleep_counter(name, \() rm(list = name, envir = front), bind)
+  counter <- sleep_counter(name, \() rm(list = name, envir = front), bind)
   bind()
 }
 
@@ -184,21 +184,21 @@ copy_with_front <- function(f, only_tests) {
     return(f)
   }
   if (is.null(known$names) || !identical(known$formals, formals(f))) {
-    names <- names_in(as.call(c(quote(`{`), formals(f), code)))
-    list2env(list(formals = formals(f), names = names, compiled = NULL), known)
+    found <- names_in(as.call(c(quote(`{`), formals(f), code)))
+    list2env(list(formals = formals(f), names = found, compiled = NULL), known)
   }
   called <- known$names$called
   if (any(c("UseMethod", "parent.env", "sys.function") %in% called)) {
     return(f)
   }
-  names <- known$names
-  if (only_tests) names$called <- intersect(called, c(class_tests, vector_takers))
-  callbacks <- Filter(\(x) !exists(x, asNamespace("stats")), intersect(names$called, names(formals(f))))
-  if ("substitute" %in% called) callbacks <- character()
+  bound <- known$names
+  if (only_tests) bound$called <- intersect(called, c(class_tests, vector_takers))
+  callbacks <- if (!"substitute" %in% called) intersect(bound$called, names(formals(f)))
+  callbacks <- Filter(function(name) !exists(name, asNamespace("stats")), callbacks)
   is_compiled <- isNamespace(topenv(environment(f), NULL))
-  keeps_code <- is_compiled && length(callbacks) == 0 && !needs_built_ins(names$called)
+  keeps_code <- is_compiled && length(callbacks) == 0 && !needs_built_ins(bound$called)
   template <- if (keeps_code) f else template_of(f, known, callbacks)
-  list(template = template, front = new_front(names, environment(f), f))
+  list(template = template, front = new_front(bound, environment(f), f))
 }
 
 # Before any work on the device, only those that make data matter.
@@ -228,6 +228,6 @@ template_of <- function(f, known, callbacks) {
 
 # The function that `f` is a copy of, or else `f`.
 original_behind <- function(f) {
-  owner <- if (typeof(f) == "closure") get0(".fusemat_front", environment(f), inherits = FALSE)$owner
-  owner %||% f
+  own <- if (typeof(f) == "closure") get0(".fusemat_front", environment(f), inherits = FALSE)
+  own$owner %||% f
 }

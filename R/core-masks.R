@@ -149,7 +149,7 @@ passing_code <- function(f, formal, optional, left_out = character()) {
 }
 
 is_mask <- function(f) {
-  is.function(f) && any(c("mask_methods", "hand_over") %in% all.names(body(f)))
+  is.function(f) && any(c("mask_methods", "hand_over", ".made") %in% all.names(body(f)))
 }
 
 is_mask_of <- function(f, name) {

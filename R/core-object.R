@@ -118,15 +118,14 @@ is_numbers <- function(x) {
   is.numeric(x) || is.logical(x)
 }
 
-upload <- function(x, type, call = sys.call(-1)) {
+upload <- function(x, type) {
   if (is.null(type)) {
     type <- if (is_gpu(x)) gpu_type(x) else typeof(x)
   }
   if (!is_string(type) || !type %in% element_types) {
     abort(
       "`type` must be one of ", toString(dQuote(element_types, FALSE)), ", not ", deparse1(type),
-      if (is.numeric(type)) ": name a size, as in `nrow = 2`",
-      call = call
+      if (is.numeric(type)) ": name a size, as in `nrow = 2`"
     )
   }
   mode <- if (type %in% real_types) "double" else type

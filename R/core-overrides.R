@@ -93,17 +93,10 @@ call_again <- function(f, frame, ...) {
 as_called <- function(primitive) {
   call <- sys.call(sys.parent())
   inner <- as.call(c(primitive, quote(...)))
-  f <- as.function(c(formals(function(...) NULL), inner), parent.frame(2))
-  again <- function(condition, signal) {
-    if (identical(conditionCall(condition), inner) || identical(conditionCall(condition), quote(f(...)))) {
-      condition$call <- call
-      signal(condition)
-      tryInvokeRestart("muffleWarning")
-    }
-  }
-  function(...) {
-    withCallingHandlers(f(...), error = \(e) again(e, stop), warning = \(w) again(w, warning))
-  }
+  forward <- function(...) NULL
+  forward <- as.function(c(formals(forward), inner), parent.frame(2))
+  is_inner <- function(x) identical(x, inner) || identical(x, quote(forward(...)))
+  function(...) with_changed_calls(forward(...), function(x) if (is_inner(x)) call else x)
 }
 
 local(for (name in c("::", ":::")) {
@@ -115,32 +108,32 @@ local(for (name in c("::", ":::")) {
   }), topenv()))
 })
 
-# R's functions that call one that they are given.
-local({
-  callers <- list(
-    base = list(
-      lapply = "FUN", vapply = "FUN", mapply = "FUN", Map = "f", Reduce = "f", apply = "FUN",
-      outer = "FUN", sweep = "FUN", do.call = "what"
-    ),
-    stats = list(
-      optim = c("fn", "gr"), optimHess = c("fn", "gr"), optimize = "f", optimise = "f", nlm = "f",
-      nlminb = c("objective", "gradient"), uniroot = "f", integrate = "f"
-    )
-  )
-  for (home in names(callers)) {
-    for (name in names(callers[[home]])) {
-      for (f in lapply(callers[[home]][[name]], as.name)) {
-        override_with(name, home, bquote(
-          if (!missing(.(f)) && is.function(.(f))) .(f) <- .(in_package("reached"))(.(f))
-        ))
-      }
+# R's functions that call one that they are given, with the arguments that hold it.
+override_callers <- function(home, ...) {
+  Map(...names(), list(...), f = function(name, arguments) {
+    for (f in lapply(arguments, as.name)) {
+      override_with(name, home, bquote(
+        if (!missing(.(f)) && is.function(.(f))) .(f) <- .(in_package("reached"))(.(f))
+      ))
     }
-  }
-})
+  })
+}
+
+override_callers(
+  "base",
+  lapply = "FUN", vapply = "FUN", mapply = "FUN", Map = "f", Reduce = "f", apply = "FUN",
+  outer = "FUN", sweep = "FUN", do.call = "what"
+)
+override_callers(
+  "stats",
+  optim = c("fn", "gr"), optimHess = c("fn", "gr"), optimize = "f", optimise = "f", nlm = "f",
+  nlminb = c("objective", "gradient"), uniroot = "f", integrate = "f"
+)
 
 # The environment in which a function's `name` stands for what a block calls.
 with_reached <- function(name, place) {
-  f <- if (is_string(name) && nzchar(name) && is.environment(place)) get0(name, place, mode = "function")
+  is_name <- is_string(name) && nzchar(name) && is.environment(place)
+  f <- if (is_name) get0(name, place, mode = "function")
   if (!is_reachable(f)) place else list2env(stats::setNames(list(reached(f)), name), parent = place)
 }
 

@@ -3,7 +3,8 @@
 #' `gpu_transfers()` lists what crossed to and from the device in the latest [with_gpu()] block.
 #'
 #' With `options(fusemat.transfers = "message")`, each transfer of 32 KB or more gives a message, in
-#' a block or outside. It names the call of yours that caused it, and within a package the call there:
+#' a block or outside. It names the call of yours that caused it, and within a package the call
+#' there:
 #' * a download, by a function that has no [method][gpu-methods] or by your own request;
 #' * a decomposition that the device has left to the host, whole or a panel at a time;
 #' * an upload, and whether the same values have been uploaded before, as happens to a plain matrix
@@ -50,8 +51,7 @@ add_to_ledger <- function(call, direction, bytes) {
   ledger$rows[[key]] <- replace(row, c("times", "bytes"), list(row$times + 1, row$bytes + bytes))
 }
 
-# The latest call that the user's own code made, and if there is one after it the latest that another
-# package made.
+# The latest call that the user's own code made, and after it the latest that a package made.
 calls_behind_transfer <- function() {
   inner <- NULL
   for (k in rev(seq_len(sys.nframe()))) {
@@ -93,7 +93,7 @@ report_transfer <- function(kind, bytes) {
     return(invisible())
   }
   size <- describe_bytes(bytes)
-  place <- if (is.null(c(inner, own))) "at top level" else paste("in", c(inner, own), collapse = ", ")
+  place <- if (is.null(c(inner, own))) "at top level" else toString(paste("in", c(inner, own)))
   text <- switch(kind,
     download = paste("downloaded", size, place),
     decomposition = paste0("downloaded ", size, " ", place, ", to decompose it on the host"),

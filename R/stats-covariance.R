@@ -81,17 +81,17 @@ moments_as_asked <- function(x, y, correlate, use, method) {
 
 options_first <- list("use", "method", "y", "x")
 
-mask("cov", "stats", c("y", "x"), forces = options_first, scoped(on = c("x", "y"), function(x, y, use, method) {
+mask("cov", "stats", c("y", "x"), forces = options_first, scoped(function(x, y, use, method) {
   moments_as_asked(x, y, FALSE, use, method) %||% leave_to_base("cov")
-}))
+}, c("x", "y")))
 
-mask("cor", "stats", c("y", "x"), forces = options_first, scoped(on = c("x", "y"), function(x, y, use, method) {
+mask("cor", "stats", c("y", "x"), forces = options_first, scoped(function(x, y, use, method) {
   moments_as_asked(x, y, TRUE, use, method) %||% leave_to_base("cor")
-}))
+}, c("x", "y")))
 
 var_forces <- list(quote(if (missing(use)) na.rm else use))
 
-mask("var", "stats", c("x", "y"), forces = var_forces, scoped(on = c("x", "y"), function(x, y, na.rm, use) {
+mask("var", "stats", c("x", "y"), forces = var_forces, scoped(function(x, y, na.rm, use) {
   result <- NULL
   if (is_flag(na.rm) && missing(use)) {
     is_one <- is.null(y) && is_array(x) && is.null(dim(x)) && length(x) > 0
@@ -99,7 +99,7 @@ mask("var", "stats", c("x", "y"), forces = var_forces, scoped(on = c("x", "y"), 
     result <- if (is_one) dispersion_of(x, "var", na.rm) else moments_by(x, y, FALSE, own_use)
   }
   if (is.null(result)) leave_to_base("var") else result
-}))
+}, c("x", "y")))
 
 mask("sd", "stats", "x", forces = list("na.rm"), scoped(function(x, na.rm) {
   if (is_array(x) && length(x) > 0 && is_flag(na.rm)) {

@@ -3,7 +3,9 @@
 #' @include base-conversions.R linalg-qr.R
 NULL
 
-override_by_copy("stats", c("cov.wt", "mad", "weighted.mean.default", "IQR", "cancor", "princomp.default"))
+override_by_copy("stats", c(
+  "cov.wt", "mad", "weighted.mean.default", "IQR", "cancor", "princomp.default"
+))
 
 shares_of <- function(x, margin) {
   if (!is_gpu_array(x)) {
@@ -20,7 +22,7 @@ override("prop.table", "base", shares_of(x, margin))
 
 adjusted_p_values <- function(p, method, has_count) {
   method <- if (is_gpu_array(p) && !has_count) chosen(method, stats::p.adjust.methods) else NA
-  if (is.na(method) || method == "hommel" || !is.double(p)) {
+  if (!holds(method != "hommel", is.double(p))) {
     return(NULL)
   }
   known <- if (anyNA(p)) true_places(!is.na(p))
@@ -47,8 +49,8 @@ adjusted_in_steps <- function(p, method) {
     BY = sum(1 / step) * n / (n + 1 - step),
     n / (n + 1 - step)
   )
-  running <- if (method == "holm") cummax else cummin
-  replace(p, places, pmin(running(factor * pick(p, places)), 1))
+  scaled <- factor * pick(p, places)
+  replace(p, places, pmin(if (method == "holm") cummax(scaled) else cummin(scaled), 1))
 }
 
 override("p.adjust", "stats", adjusted_p_values(p, method, !missing(n)))
@@ -74,7 +76,8 @@ qr_beside <- function(f, qr, y, frame) {
 override("La.svd", "base", svd_with_vt(x, environment()))
 
 local(for (name in c("qr.coef", "qr.qy", "qr.qty", "qr.resid", "qr.fitted")) {
-  do.call(override, list(name, "base", bquote(qr_beside(.(in_package(name)), qr, y, environment()))))
+  code <- bquote(qr_beside(.(in_package(name)), qr, y, environment()))
+  do.call(override, list(name, "base", code))
 })
 
 # For a matrix of full rank, whose columns keep their order.

@@ -2,7 +2,8 @@
 #'
 #' Nothing is evaluated. An expression needs more than one pass where it has a
 #' matrix product, or a part that another value also uses: that part is stored
-#' once and read by both.
+#' once and read by both. A chain of products that is taken in another order than written also reads
+#' its small steps, to see that they are in range; that has no row.
 #'
 #' @param x A gpu object, or for `print()` the result.
 #' @param ... Ignored.

@@ -32,12 +32,15 @@
 \alias{\%*\%,structure,gpu_vector-method}
 \alias{\%*\%,vector,gpu_matrix-method}
 \alias{\%*\%,vector,gpu_vector-method}
+\alias{Complex,gpu_matrix-method}
+\alias{Complex,gpu_vector-method}
 \alias{Math,gpu_matrix-method}
 \alias{Math,gpu_vector-method}
 \alias{Ops,ANY,gpu_matrix-method}
 \alias{Ops,ANY,gpu_vector-method}
 \alias{Ops,array,gpu_matrix-method}
 \alias{Ops,array,gpu_vector-method}
+\alias{Ops,array,ts-method}
 \alias{Ops,gpu_matrix,ANY-method}
 \alias{Ops,gpu_matrix,array-method}
 \alias{Ops,gpu_matrix,gpu_matrix-method}
@@ -62,6 +65,7 @@
 \alias{Ops,numeric,gpu_vector-method}
 \alias{Ops,structure,gpu_matrix-method}
 \alias{Ops,structure,gpu_vector-method}
+\alias{Ops,ts,array-method}
 \alias{Ops,ts,ts-method}
 \alias{Ops,vector,gpu_matrix-method}
 \alias{Ops,vector,gpu_vector-method}
@@ -102,8 +106,8 @@ functions, sums and products may differ in the last digits. A power, a
 logarithm to a base or a factorial that the type can hold is exact, even
 where base R's is not, as for \code{log(243, 3)}.
 \item \code{a \%*\% b \%*\% c} is multiplied in the cheapest order, which can change its
-rounding and, with infinite values, whether it gives \code{NaN}. \code{a \%*\% (b \%*\% c)}
-and \code{gpu_sync(a \%*\% b) \%*\% c} fix the order.
+rounding. If that order leaves the range of the type, it is multiplied again as written.
+\code{a \%*\% (b \%*\% c)} and \code{gpu_sync(a \%*\% b) \%*\% c} fix the order.
 \item On NVIDIA's GPUs, matrix products and running products of floats give \code{NaN} for \code{NA}, as
 \code{?NA} allows. \code{is.na()} is \code{TRUE} for both.
 \item \code{digamma()} and \code{trigamma()} are accurate to about 1e-14 absolutely, and take

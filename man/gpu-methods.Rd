@@ -193,6 +193,8 @@ cumulative functions, each also through \code{apply}; \code{order}, \code{which}
 \code{eigen} of a symmetric matrix.
 }
 
+\code{\link[=with_gpu]{with_gpu()}} adds more.
+
 Those that are not generic in base R are masked, by a copy of the original that first looks
 for a gpu object. The few that Matrix has too are S4 generics, which the two packages share. A
 package gets all of them with \code{import(fusemat)}. \link{gpu-packages} says what other packages' code
@@ -213,8 +215,8 @@ the type, they and \code{cumsum}, \code{prod}, \code{cov}, \code{cor} and \code{
 A single result is a double, and may lie beyond a float's range.
 \item A number of a class such as \code{integer64} or \code{bit} counts as its value, where base R would read
 its storage.
-\item \code{cumsum} of integers, and \code{apply} with \code{min} or \code{max} of nothing, give \code{NA} and \code{Inf} with no
-warning.
+\item \code{cumsum} of integers that overflows gives \code{NA} with no warning. \code{apply} with \code{min} or \code{max} and
+\code{na.rm = TRUE} gives an infinity with none, for a row or column of reals that are all missing.
 \item Eigenvectors, singular vectors and principal components may have other signs.
 \item In float, \code{solve} takes float's epsilon as its \code{tol}. A system that float cannot solve is given
 to base R in double.

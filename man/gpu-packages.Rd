@@ -20,15 +20,16 @@ so add a frame. It gets the functions that Matrix has too as S4 generics, which 
 argument that is missing in their caller.
 }
 \section{What R gives no hook for}{
-\tabular{lll}{
+
+Within \code{\link[=with_gpu]{with_gpu()}}, the first two rows give what they do for plain objects.\tabular{lll}{
    Code \tab What happens \tab The way round \cr
    \code{identical()}, \code{attributes()}, \code{class()}, \code{deparse()}; \code{all.equal(plain, gpu)} in another package \tab they see the class \tab \code{gpu_download()} \cr
-   \code{is.vector()} in another package, as in \code{writeBin()}, \code{stack()} and \code{PP.test()} \tab \code{FALSE}, and so an error \tab \code{gpu_download()} \cr
-   code that insists on equal classes or none: \code{Matrix::Diagonal()}, \code{sparseMatrix()}, \code{drop0()}, \code{data.table::rbindlist()}, and before dplyr 1.1 \code{if_else()} and \code{case_when()} \tab an error \tab \code{gpu_download()} \cr
+   \code{is.vector()} in another package, as in \code{writeBin()}, \code{stack()} and \code{PP.test()} \tab \code{FALSE}, and so an error; \code{stack()} warns, and leaves out the gpu ones among plain vectors \tab \code{gpu_download()} \cr
+   code that insists on equal classes or none: \code{Matrix::Diagonal()}, \code{sparseMatrix()}, \code{data.table::rbindlist()}, and before dplyr 1.1 \code{if_else()} and \code{case_when()} \tab an error \tab \code{gpu_download()} \cr
    \code{x[i, j]} or \code{x[i, j] <- v} with a subscript that is missing in the caller, once Matrix is loaded \tab an error, as for a Matrix \tab a default of \code{TRUE} \cr
    \verb{storage.mode<-}, \verb{mode<-}, \verb{attr(x, "dim") <-}, or a function such as \code{qpois()} that copies attributes to a result of another type \tab other packages' generics go by the old type or shape \tab \code{gpu_vector()} or \code{gpu_matrix()} \cr
    an integer or logical object that version 0.1.0 stored \tab generics take it for a double \tab the same \cr
-   an S4 method for a class union of a package that is installed after fusemat is loaded, or for \code{"array"} with three dimensions \tab it is passed over \tab \code{gpu_download()} \cr
+   an S4 method for a class union of a package that was not in \code{.libPaths()} when fusemat was loaded; a method for \code{"array"}, with three dimensions \tab it is passed over \tab \code{gpu_download()} \cr
    \code{class(x) <- "other"}, as in \code{as.difftime()} \tab the result is still marked as S4, and \code{dput()} fails \tab \code{gpu_download()} first \cr
 }
 }

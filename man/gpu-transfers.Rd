@@ -2,28 +2,37 @@
 % Please edit documentation in R/core-transfers.R
 \name{gpu-transfers}
 \alias{gpu-transfers}
+\alias{gpu_transfers}
 \alias{fusemat.transfers}
 \title{Find what leaves the device}
+\usage{
+gpu_transfers()
+}
 \value{
-Nothing: this is an option.
+A data frame with a row for each \code{call} and \code{direction}, the largest first. It says how
+many \code{times} that happened, and how many \code{MB} crossed. Transfers under 32 KB are not listed.
 }
 \description{
-With \code{options(fusemat.transfers = "message")}, each costly transfer of 32 KB or more gives a
-message that names the call of yours that caused it:
+\code{gpu_transfers()} lists what crossed to and from the device in the latest \code{\link[=with_gpu]{with_gpu()}} block.
+}
+\details{
+With \code{options(fusemat.transfers = "message")}, each transfer of 32 KB or more gives a message, in
+a block or outside. It names the call of yours that caused it, and within a package the call
+there:
 \itemize{
 \item a download, by a function that has no \link[=gpu-methods]{method} or by your own request;
 \item a decomposition that the device has left to the host, whole or a panel at a time;
-\item an upload of values that have been uploaded before, such as a plain matrix that a loop uses
-beside a gpu one;
+\item an upload, and whether the same values have been uploaded before, as happens to a plain matrix
+that a loop uses beside a gpu one;
 \item the first use of an object whose values are in R's memory, after the one that uploaded them.
 }
-}
-\details{
+
 The messages have the class \code{fusemat_transfer}. To find repeats, each upload is read once more
 while the option is set. \code{\link[=gpu_stats]{gpu_stats()}} counts all bytes, whatever the option.
 }
 \section{Objects in R's memory}{
 
+Such an object is uploaded at its first use, and again only if it has changed.
 R does not say when C code writes to a vector, as \code{\link[=numericDeriv]{numericDeriv()}} and \code{data.table::set()} do. So
 once such code may have a pointer, each use compares 64-bit checksums of the values that it reads
 with those of the last upload. This assumes that a change shows in its checksum, and that no
@@ -35,4 +44,6 @@ old <- options(fusemat.transfers = "message")
 x <- gpu_matrix(volcano)
 spectrum <- fft(x)
 options(old)
+spectrum <- with_gpu(fft(x + 1))
+gpu_transfers()
 }

@@ -65,10 +65,8 @@ function sees an ordinary matrix or vector, at the price of one download.
 \details{
 Many base functions ask for memory that they could write to. From then on
 the object's values are in R's memory, as are those of an object from a file.
-They are uploaded once, and again only if they have changed, which each use
-checks by reading them; \code{x <- gpu_matrix(x)} ends that. \link{gpu-transfers} shows
-how to find such objects. A float object that base R has
-given values beyond a float's precision is a double object.
+\link{gpu-transfers} says what that costs, and how to end it. A float object that
+base R has given values beyond a float's precision is a double object.
 
 A large object prints its corner, and \code{print(x, max = )} says how many values
 to show.

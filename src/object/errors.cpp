@@ -5,8 +5,8 @@
 namespace fusemat::r {
 namespace {
 
-[[noreturn]] void signal_error(const std::string& message, const char* kind, bool has_call) {
-  own_function("abort_from_native")(message, kind, has_call);
+[[noreturn]] void signal_error(const std::string& message, const char* kind) {
+  own_function("abort_from_native")(message, kind);
   throw std::logic_error(message);  // if R has somehow returned
 }
 
@@ -21,15 +21,15 @@ void signal_current_exception() {
   try {
     throw;
   } catch (const std::bad_alloc& error) {
-    signal_error(error.what(), "memory", false);
+    signal_error(error.what(), "memory");
   } catch (const std::logic_error& error) {
-    signal_error(error.what(), "argument", false);
+    signal_error(error.what(), "argument");
   } catch (const std::exception& error) {
-    signal_error(error.what(), "device", false);
+    signal_error(error.what(), "device");
   }
 }
 
-void refuse_call(const std::string& message) { signal_error(message, "argument", true); }
+void refuse_call(const std::string& message) { signal_error(message, "argument"); }
 
 void signal_warning(const char* message) { own_function("warn_from_native")(message); }
 

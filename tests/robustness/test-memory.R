@@ -39,7 +39,7 @@ test_that("a failed allocation is tried again once R has collected", {
     c(n_failed > 0, sum(y + 1), class(message)[[1]], conditionMessage(message))
   })
   expect_identical(got[1:3], c("TRUE", "5e+06", "fusemat_error_memory"))
-  expect_match(got[[4]], "cannot allocate 8000000 bytes.*[0-9]+ are free")
+  expect_match(got[[4]], "cannot allocate 8.0 MB.* are free")
 })
 
 test_that("so is one that saving needs", {
@@ -62,7 +62,7 @@ if (on_opencl) {
       function() tryCatch(gpu_runif(8000, 8000), fusemat_error_memory = conditionMessage),
       env = c(POCL_MEMORY_LIMIT = "1")
     )
-    expect_match(message, "cannot allocate 512000000 bytes.*largest buffer has 268435456")
+    expect_match(message, "cannot allocate 512.0 MB.*largest buffer has 268.4 MB")
   })
 
   test_that("random numbers that are drawn again for a lack of memory are the seed's", {

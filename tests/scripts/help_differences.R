@@ -18,7 +18,8 @@ known_differences <- list(
 )
 
 known_in_block <- list(
-  "it compares compiled code, or shows ours in place of base R's function" = c("identical", "match.fun"),
+  "it compares compiled code, or shows ours in place of base R's function" =
+    c("identical", "match.fun"),
   "it asks for equal last digits, or shows the rounding errors of a singular matrix" =
     c("mahalanobis", "numericDeriv", "rank.condition")
 )

@@ -51,7 +51,7 @@ values_of <- function(statements, on_device) {
   if (!package %in% c("base", "stats")) library(package, character.only = TRUE)
   home <- new.env(parent = globalenv())
   # R has no hook for this one, and so many examples use it that they would show nothing else.
-  if (!in_block) home$identical <- function(x, y, ...) base::identical(comparable(x), comparable(y), ...)
+  if (!in_block) home$identical <- \(x, y, ...) base::identical(comparable(x), comparable(y), ...)
   set.seed(1)
   lapply(statements, function(statement) {
     if (on_device && in_block) statement <- call("with_gpu", statement)
@@ -99,9 +99,9 @@ first_difference <- function(statements) {
   }
 }
 
-has_arrays <- function(statements) {
+is_worth_running <- function(statements) {
   is_assignment <- function(x) is.call(x) && identical(x[[1]], quote(`<-`))
-  any(vapply(statements, is_assignment, logical(1)))
+  any(in_block | vapply(statements, is_assignment, logical(1)))
 }
 
 n_passed <- n_failed <- 0
@@ -112,7 +112,7 @@ for (package in packages) {
   names(pages) <- sub("\\.Rd$", "", basename(names(pages)))
   for (name in if (length(arguments) > 1) arguments[-1] else setdiff(names(pages), left_out)) {
     statements <- statements_of(pages[[name]])
-    if (length(statements) == 0 || (!in_block && !has_arrays(statements))) next
+    if (!is_worth_running(statements)) next
     difference <- first_difference(statements)
     if (is.null(difference) != name %in% unlist(known_differences)) {
       n_passed <- n_passed + 1

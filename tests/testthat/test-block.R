@@ -34,7 +34,8 @@ test_that("a block's variables are its caller's, at every moment", {
     })
     c(
       all.equal(seen, c(6, 5, 6, 7, 6, 7)) == TRUE, i == 3, z == 2, identical(environment(f), here),
-      !exists("gone"), identical(with_gpu(environment()), here), identical(environment(with_gpu(y ~ c(1))), here)
+      !exists("gone"), identical(with_gpu(environment()), here),
+      identical(environment(with_gpu(y ~ c(1))), here)
     )
   })
 })
@@ -67,10 +68,10 @@ test_that("return, on.exit, missing arguments, break and visibility are as witho
       for (i in 1:9) with_gpu(if (max(c(i, 0)) == 4) break)
       i
     }
-    deferring <- function() with_gpu({
-      withr::local_options(c(fusemat.test = 1))
+    deferring <- function() {
+      with_gpu(withr::local_options(c(fusemat.test = 1)))
       getOption("fusemat.test")
-    })
+    }
     through_dots <- function(...) with_gpu(...)
   }, frame)
   expect_identical(frame$early(1), list(3L, FALSE, TRUE))
@@ -89,18 +90,20 @@ test_that("errors and warnings have the calls that were written", {
   evalq(failing <- function(x) stop("no ", length(c(x))), frame)
   cases <- alist(
     failing(1), if (c(NA)) rep(1, 2), matrix(1:6, 4, 4), rep(1, -1), for (i in 1) log(c(-i)),
-    diag(-1), numeric(1:2), c(1, 2) + c(1, 2, 3)
+    diag(-1), numeric(1:2), c(1, 2) + c(1, 2, 3), stop("no"), stop("no", c(1)), warning("no"),
+    stopifnot(identical(c(1), 2)), matrix(absent, 2)
   )
   for (case in cases) {
-    signalled <- function(code) tryCatch(eval(code, frame), condition = function(x) x[c("message", "call")])
-    expect_identical(signalled(call("with_gpu", case)), signalled(case), label = deparse1(case))
-  }
-  for (case in alist(stop("no"), stop("no", c(1)), warning("no"), stopifnot(identical(c(1), 2)))) {
     signalled <- function(code) {
       f <- eval(call("function", NULL, code), frame)
       tryCatch(f(), condition = function(x) x[c("message", "call")])
     }
     expect_identical(signalled(call("with_gpu", case)), signalled(case), label = deparse1(case))
+  }
+  for (case in alist(gpu_matrix(0, 3, 4), gpu_type(1))) {
+    for (code in c(case, call("with_gpu", case))) {
+      expect_identical(tryCatch(eval(code, frame), error = conditionCall), case)
+    }
   }
   expect_error(with_gpu(1, "card"), "`draws` must be")
 })
@@ -155,8 +158,11 @@ test_that("it reaches the methods of a generic at the top level, and the next on
 })
 
 test_that("it works in a package's compiled code", {
-  f <- function(x) with_gpu(for (i in 1:2) x <- c(rep(0, 2), as.numeric(x)) + 0) %||% x
-  environment(f) <- list2env(list(`%||%` = `%||%`, with_gpu = with_gpu), parent = asNamespace("MASS"))
+  f <- function(x) {
+    with_gpu(for (i in 1:2) x <- c(rep(0, 2), as.numeric(x)))
+    x
+  }
+  environment(f) <- list2env(c(with_gpu = with_gpu), parent = asNamespace("MASS"))
   f <- compiler::cmpfun(f)
   for (round in 1:2) expect_true(is_gpu(f(gpu_vector(1:9))))
 })
@@ -204,7 +210,7 @@ test_that("what crossed is listed by call, and within a package by its own call"
   crossed <- gpu_transfers()
   expect_named(crossed, c("call", "direction", "times", "MB"))
   own <- crossed[match(c("x * (plain + i)", "fft(x + 1)"), crossed$call), -1]
-  expect_equal(unname(as.list(own)), list(c("upload", "download"), 2:1, 2:1 * 8e-6 * length(volcano)))
+  expect_equal(unname(as.list(own)), list(c("upload", "download"), 2:1, 2:1 * 8e-6 * 87 * 61))
   evalq(with_gpu(MASS::isoMDS(dist(x), as.matrix(x), 61, maxit = 0, trace = FALSE)), frame)
   expect_match(gpu_transfers()$call, "^MASS's ", all = FALSE)
   with_gpu(1 + 1)

@@ -26,6 +26,6 @@ test_that("memory is given back when objects are collected", {
 test_that("a result that cannot fit is an error with its size, and R goes on", {
   column <- gpu_matrix(rep(1, 1e6))
   huge <- column %*% t(column)
-  expect_error(gpu_sync(huge), "8000000000000 bytes", class = "fusemat_error_memory")
+  expect_error(gpu_sync(huge), "8000.0 GB", class = "fusemat_error_memory")
   expect_equal(sum(column), 1e6)
 })

@@ -1,6 +1,6 @@
 test_that("the explanation has a row for each launch, and runs none", {
   x <- gpu_matrix(volcano)
-  values <- alist(x, x + 1, sin(x) / t(t(x)), sqrt(t(x) %*% (x - 1)), x %*% t(x) %*% x + 1)
+  values <- alist(x, x + 1, sin(x) / t(t(x)), sqrt(t(x) %*% (x - 1)), t(x) %*% x %*% t(x) + 1)
   for (value in lapply(values, eval, environment())) {
     expect_equal(cost_of(passes <- gpu_explain(value))$kernels_launched, 0)
     expect_equal(launches(value), nrow(passes))

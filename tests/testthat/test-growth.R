@@ -54,8 +54,8 @@ test_that("appending takes one launch, and leaves every older value its own end"
 })
 
 test_that("a saved object stays on its device, and a later write through a pointer is seen", {
-  withr::local_options(fusemat.transfers = "message")
   x <- gpu_matrix(matrix(0.5, 1000, 1000), dimnames = list(NULL, 1:1000), nrow = 1000)
+  withr::local_options(fusemat.transfers = "message")
   named <- x
   rownames(named) <- 1:1000
   suppressMessages(back <- unserialize(serialize(list(x, named), NULL)))

@@ -32,9 +32,11 @@ test_that("tests of class answer as for plain data", {
   expect_same_in_block(alist(
     class(m), class(v), class(k), oldClass(m), is.vector(v), is.vector(m), is.object(m), isS4(v),
     attributes(named), inherits(m, "matrix"), inherits(m, "numeric"), inherits(v, "numeric"),
-    identical(class(k > 1), "logical"), identical(w, c(a = 1, b = 2)), identical(list(w), list(w * 2)),
+    identical(class(k > 1), "logical"), identical(w, c(a = 1, b = 2)),
+    identical(list(w), list(w * 2)),
     identical(sum, c), (function(f) identical(f, c))(c), isS4(`class<-`(v, "other")),
-    str_of(structure(w, class = "a")), str_of(ts(named)), PP.test(v)$p.value, stack(list(a = w, b = 1))
+    str_of(structure(w, class = "a")), str_of(ts(named)), PP.test(v)$p.value,
+    stack(list(a = w, b = 1))
   ), c(block_inputs(), str_of = function(x) utils::capture.output(str(x))), Inf)
 })
 
@@ -49,16 +51,15 @@ test_that("large data are made on the device, and small ones stay plain", {
   )
   expect_same_in_block(large, block_inputs())
   frame <- user_frame(m = gpu_matrix(volcano))
-  for (case in large) expect_true(is_gpu(eval(call("with_gpu", case), frame)), label = deparse1(case))
-  for (case in alist(matrix(0, 9, 9), numeric(99), rep(1, 99), diag(9), row(diag(2)), seq(1, 1e5))) {
-    expect_false(is_gpu(eval(call("with_gpu", case), frame)), label = deparse1(case))
-  }
+  small <- alist(matrix(0, 9, 9), numeric(99), rep(1, 99), diag(9), row(diag(2)), seq(1, 1e5))
+  is_made <- function(case) is_gpu(eval(call("with_gpu", case), frame))
+  expect_identical(Filter(is_made, c(large, small)), large)
   expect_identical(evalq(with_gpu(gpu_download(seq(0, 1, 1e-5))), frame), seq(0, 1, 1e-5))
 })
 
 test_that("what is made of plain numbers leaves a float a float", {
   frame <- user_frame(x = gpu_matrix(1, "float", 200, 200))
-  cases <- alist(x + diag(200), x - rep(1:200 / 3, each = 200), matrix(0.1, 200, 200) %*% x, c(0, x))
+  cases <- alist(x + diag(200), x - rep(1:200 / 3, 200), matrix(0.1, 200, 200) %*% x, c(0, x))
   for (case in cases) expect_identical(gpu_type(eval(call("with_gpu", case), frame)), "float")
 })
 
@@ -98,7 +99,8 @@ test_that("look-ups and groups agree with base R", {
     findInterval(k, c(1, 3, 7), TRUE, left.open = TRUE), findInterval(v, -1:1, all.inside = TRUE),
     cut(v, 5), cut(k, c(1, 3, 7), include.lowest = TRUE), cut(h, -2:2, FALSE, right = FALSE),
     cut(k, c(1, 3, 7), c("a", "b"), TRUE, FALSE, ordered_result = TRUE), factor(k),
-    factor(k, 7:5, exclude = NULL), table(k), table(k, j), table(cut(v, 4)), table(v > 0, dnn = "a"),
+    factor(k, 7:5, exclude = NULL), table(k), table(k, j), table(cut(v, 4)),
+    table(v > 0, dnn = "a"),
     tapply(v, k, sum), tapply(v, list(a = k, b = j), mean), tapply(k, j, length), tapply(j, k, sum),
     tapply(v, cut(v, c(-9, -8, 0, 9)), sd, default = 0), tapply(v, j, "var"), tapply(j, k, min),
     tapply(v, j, max, na.rm = TRUE), tapply(v, k, median), tapply(v, j, mean, simplify = FALSE),
@@ -110,16 +112,18 @@ test_that("look-ups and groups agree with base R", {
 
 test_that("statistics agree with base R", {
   expect_same_in_block(c(
-    lapply(setdiff(p.adjust.methods, "hommel"), function(method) call("p.adjust", quote(p), method)),
+    lapply(setdiff(p.adjust.methods, "hommel"), function(own) call("p.adjust", quote(p), own)),
     alist(
       p.adjust(ifelse(k > 2, p, NA), "BH"), cov.wt(m), cov.wt(m, p[1:300], TRUE, method = "ML"),
       mad(v), IQR(v), weighted.mean(v, p), prop.table(abs(m)), prop.table(abs(m), 1),
-      qr.R(qr(m, complete = FALSE)), Re(m), Conj(k), Mod(h), La.svd(m)$d, with(La.svd(m), u %*% (d * vt)), .lm.fit(m, v[1:300]),
+      qr.R(qr(m, complete = FALSE)), Re(m), Conj(k), Mod(h), La.svd(m)$d,
+      with(La.svd(m), u %*% (d * vt)), .lm.fit(m, v[1:300]),
       which(named > 2, arr.ind = TRUE), `[<-`(v, v > 99, numeric()), `[<-`(k, integer(), numeric())
     )
   ), block_inputs(), solver_bytes(20000))
   inputs <- c(block_inputs(), list(q = qr(matrix(c(1:300, (1:300)^2), 300))))
-  expect_same_in_block(alist(qr.resid(q, m), qr.coef(q, m), qr.fitted(q, m)), inputs, solver_bytes(9000))
+  cases <- alist(qr.resid(q, m), qr.coef(q, m), qr.fitted(q, m))
+  expect_same_in_block(cases, inputs, solver_bytes(9000))
 })
 
 test_that("so do matrixStats' summaries", {
@@ -127,7 +131,7 @@ test_that("so do matrixStats' summaries", {
   inputs <- block_inputs()
   inputs$gaps <- replace(inputs$m, c(3, 700), NA)
   names <- outer(c("row", "col"), names(matrix_statistics), paste0)
-  of <- function(...) lapply(names, function(name) as.call(c(call("::", quote(matrixStats), as.name(name)), ...)))
+  of <- function(...) lapply(paste0("matrixStats::", names), \(f) as.call(c(str2lang(f), ...)))
   cases <- c(of(quote(m)), of(quote(named)), of(quote(gaps)), of(quote(gaps), na.rm = TRUE))
   expect_same_in_block(cases, inputs, 16384)
   expect_same_in_block(alist(matrixStats::rowVars(m, cols = 1:3)), inputs, Inf)

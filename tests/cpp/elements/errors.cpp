@@ -120,7 +120,7 @@ TEST_CASE("a request for too much memory throws, and leaves the target whole") {
   const Usage usage;
   const Thrown got = thrown_by([&] { x.zeros(1000000, 1000000); });
   CHECK_EQ(got.type, "bad_alloc");
-  CHECK(contains(got.message, "4000000000000 bytes"));
+  CHECK(contains(got.message, "4000.0 GB"));
   CHECK_THROWS_AS(x.set_size(uword{1} << 31, uword{1} << 31), std::bad_alloc);
   CHECK_THROWS_AS(x = fm::fmat(1000000, 0) * fm::fmat(0, 1000000), std::bad_alloc);
   CHECK_EQ(usage.bytes_at_peak(), 0);

@@ -19,8 +19,17 @@ class OutOfMemory : public std::bad_alloc {
   std::runtime_error message_;  // copies without throwing, unlike a string
 };
 
+/// From a million on, in MB or GB with one decimal.
+inline std::string size_text(uword bytes) {
+  if (bytes < 1000000) return std::to_string(bytes) + " bytes";
+  const bool is_huge = bytes >= 1000000000;
+  const uword tenths = (bytes / (is_huge ? 50000000 : 50000) + 1) / 2;
+  return std::to_string(tenths / 10) + "." + std::to_string(tenths % 10) +
+         (is_huge ? " GB" : " MB");
+}
+
 [[noreturn]] inline void throw_no_room(uword bytes, const char* purpose) {
-  throw OutOfMemory("cannot allocate " + std::to_string(bytes) + " bytes for " + purpose);
+  throw OutOfMemory("cannot allocate " + size_text(bytes) + " for " + purpose);
 }
 
 [[noreturn]] inline void throw_status(Status status) {

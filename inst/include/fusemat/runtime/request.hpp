@@ -43,9 +43,9 @@ inline std::string describe_room(Device& device) {
   const DeviceInfo& info = device.info();
   const uword lent = device.pool().lent_bytes();
   const std::string held =
-      std::string(" on ") + info.id + ", where matrices hold " + std::to_string(lent) + " bytes";
+      std::string(" on ") + info.id + ", where matrices hold " + size_text(lent);
   if (info.memory < lent) return held;
-  return held + " and at most " + std::to_string(info.memory - lent) + " are free";
+  return held + " and at most " + size_text(info.memory - lent) + " are free";
 }
 
 class Request {
@@ -127,7 +127,7 @@ class Request {
   std::string bytes_wanted() const {
     uword bytes = 0;
     for (std::size_t i = 0; i < n_written_; ++i) bytes += written_[i]->bytes;
-    return bytes > 0 ? ", for a result of " + std::to_string(bytes) + " bytes" : "";
+    return bytes > 0 ? ", for a result of " + size_text(bytes) : "";
   }
 
   Device& device_;

@@ -66,9 +66,9 @@ class Runtime {
     if (buffer->block.memory == nullptr) {
       std::string room = describe_room(device);
       if (BufferPool::size_class(buffer->bytes) > device.largest_buffer()) {
-        room += "; its driver's largest buffer has " + std::to_string(device.largest_buffer());
+        room += "; its driver's largest buffer has " + size_text(device.largest_buffer());
       }
-      throw OutOfMemory("cannot allocate " + std::to_string(buffer->bytes) + " bytes" + room);
+      throw OutOfMemory("cannot allocate " + size_text(buffer->bytes) + room);
     }
     counters_.add_in_use(buffer->bytes);
     return buffer.release();
