@@ -27,11 +27,11 @@ suits_device <- function(n, frame, type = "double") {
 is_for_element_loop <- function(frame) {
   place <- Position(function(x) identical(x, frame), sys.frames(), right = TRUE)
   caller <- do.call(parent.frame, list(), envir = frame)
-  owner <- get0(".fusemat_front", caller)$owner
-  calls <- calls_for_element_loops(if (is.null(owner)) block$code else body(owner))
+  known <- get0(".fusemat_front", caller)$known %||% new.env()
+  known$element_calls <- known$element_calls %||% c(list(), calls_for_element_loops(known$source))
   # Dispatch changes the name in a call.
   is_own <- function(call) identical(as.list(call)[-1], as.list(sys.call(place))[-1])
-  !is.na(place) && any(vapply(calls, is_own, NA))
+  !is.na(place) && any(vapply(known$element_calls, is_own, NA))
 }
 
 # The calls in `code` that make a variable which it then subscripts one element at a time.

@@ -58,9 +58,9 @@ with_gpu <- function(expr, draws = c("R", "device")) {
   # Code that came through dots was written in another frame than the caller's.
   is_own <- !any(vapply(as.list(sys.call()), identical, NA, quote(...)))
   plan <- if (is_own && is.call(substitute(expr))) plan_for(substitute(expr), caller)
-  outer_block <- mget(c("draws", "code"), block)
-  on.exit(leave_block(outer_block))
-  enter_block(draws, substitute(expr))
+  outer_draws <- block$draws
+  on.exit(leave_block(outer_draws))
+  enter_block(draws)
   with_changed_calls(
     block_value(expr, plan, caller), function(call) call_as_written(call, plan, caller)
   )
@@ -96,9 +96,9 @@ call_as_written <- function(call, plan, caller) {
 }
 
 # What the open blocks share. `draws` is NULL outside any.
-block <- list2env(list(draws = NULL, code = NULL, round = 0, sleepers = list(), clauses = list()))
+block <- list2env(list(draws = NULL, round = 0, sleepers = list(), clauses = list()))
 
-enter_block <- function(draws, code) {
+enter_block <- function(draws) {
   if (is.null(block$draws)) {
     open_fronts()
     ledger$rows <- new.env()
@@ -107,11 +107,10 @@ enter_block <- function(draws, code) {
     native_call_at_work(0)
   }
   block$draws <- draws
-  block$code <- code
 }
 
-leave_block <- function(outer_block) {
-  list2env(outer_block, block)
+leave_block <- function(outer_draws) {
+  block$draws <- outer_draws
   if (is.null(block$draws)) {
     for (clause in block$clauses) close_clause(clause)
     block$clauses <- block$sleepers <- list()

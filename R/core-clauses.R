@@ -53,7 +53,7 @@ is_clause <- function(call) {
 # function's block is planned once.
 plan_for <- function(code, caller) {
   make <- function() {
-    plan <- list2env(list(clauses = list(), written = list(), rewritten = list()))
+    plan <- list2env(list(source = code, clauses = list()), parent = emptyenv())
     # The braces keep compiled code from being taken back to its text.
     plan$code <- call("{", rewritten(code, plan, caller))
     plan
@@ -110,7 +110,8 @@ with_explicit_setter <- function(call) {
 }
 
 clause_code <- function(call, plan) {
-  clause <- list2env(list(call = call, names = names_in(call), state = new.env(FALSE)))
+  clause <- list2env(list(call = call, names = names_in(call), plan = plan), parent = emptyenv())
+  clause$state <- new.env(FALSE, emptyenv())
   clause$state$is_asleep <- FALSE
   plan$clauses <- c(plan$clauses, clause)
   bquote(if (.(clause$state)$is_asleep) .(call) else .(in_package("run_clause"))(.(clause)))
@@ -143,7 +144,7 @@ open_clause <- function(clause, caller) {
   own <- if (!identical(caller, globalenv())) intersect(clause$names$valued, names(caller))
   clause$missing <- Filter(is_missing, own)
   if (!acts_on_caller(clause$call, caller)) {
-    clause$front <- new_front(clause$names, caller)
+    clause$front <- new_front(clause$names, caller, clause$plan)
   }
   clause$counter <- sleep_counter(
     clause$names$called, \() clause$state$is_asleep <- TRUE, \() clause$state$is_asleep <- FALSE

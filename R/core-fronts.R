@@ -62,10 +62,11 @@ home_of <- function(name, from) {
 
 is_top_level <- function(place) identical(topenv(place, NULL), place)
 
-# `owner` is the function whose code has these `names`, if it is one.
-new_front <- function(names, behind, owner = NULL) {
+# `known` is an environment for what is found out about the `source` that has these `names`, and
+# `owner` its function if it is one.
+new_front <- function(names, behind, known, owner = NULL) {
   front <- new.env(parent = behind)
-  front$.fusemat_front <- list(owner = owner, valued = names$valued)
+  front$.fusemat_front <- list(known = known, owner = owner, valued = names$valued)
   for (name in names$called) {
     home <- home_of(name, behind)
     if (is.null(home)) next
@@ -179,10 +180,10 @@ built_in_functions <- c(
 
 copy_with_front <- function(f, only_tests) {
   code <- body(f)
-  known <- if (is.call(code)) remembered(code, \() new.env(parent = emptyenv()))
-  if (is.null(known)) {
+  if (!is.call(code)) {
     return(f)
   }
+  known <- remembered(code, \() list2env(list(source = code), parent = emptyenv()))
   if (is.null(known$names) || !identical(known$formals, formals(f))) {
     found <- names_in(as.call(c(quote(`{`), formals(f), code)))
     list2env(list(formals = formals(f), names = found, compiled = NULL), known)
@@ -198,7 +199,7 @@ copy_with_front <- function(f, only_tests) {
   is_compiled <- isNamespace(topenv(environment(f), NULL))
   keeps_code <- is_compiled && length(callbacks) == 0 && !needs_built_ins(bound$called)
   template <- if (keeps_code) f else template_of(f, known, callbacks)
-  list(template = template, front = new_front(bound, environment(f), f))
+  list(template = template, front = new_front(bound, environment(f), known, f))
 }
 
 # Before any work on the device, only those that make data matter.
