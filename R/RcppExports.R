@@ -113,8 +113,8 @@ condense <- function(x) {
     .Call(`_fusemat_native_condense`, x)
 }
 
-native_density <- function(name, x, a, b, like, slack, is_log) {
-    .Call(`_fusemat_native_density`, name, x, a, b, like, slack, is_log)
+native_distribution <- function(name, x, a, b, like, type, is_upper, is_log, warning) {
+    .Call(`_fusemat_native_distribution`, name, x, a, b, like, type, is_upper, is_log, warning)
 }
 
 native_devices <- function() {

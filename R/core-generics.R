@@ -6,8 +6,9 @@
 #'
 #' * **Element-wise, and fused:** the [operators and Math functions][gpu-arithmetic], `round`,
 #'   `signif`, `ifelse`, `pmin`, `pmax`, `atan2`, `is.na`, `is.nan`, `is.finite`, `is.infinite`,
-#'   `plogis`, `qlogis`, `pnorm`, `dnorm`, `dexp`, `sweep`, `outer`.
-#' * **Element-wise, in a pass of their own:** `qnorm`, `dbinom`, `dpois`, `dgamma`, `dbeta`, `dt`.
+#'   `plogis`, `pnorm`, `dnorm`, `dexp`, `sweep`, `outer`.
+#' * **Element-wise, in a pass of their own:** `qnorm`, `qlogis`, `dbinom`, `dpois`, `dgamma`,
+#'   `dbeta`, `dt`, and `pnorm` with `log.p`.
 #' * **Parts and shapes:** `[`, `[[` and their assignments, `dim<-`, `dimnames<-`, `names<-`, `t`,
 #'   `drop`, `diag`, `diag<-`, `cbind`, `rbind`, `head`, `tail`, `rev`, `rep`, `diff`. Evenly spaced
 #'   indices give a view, which fuses into what reads it. An assignment costs what its part does.

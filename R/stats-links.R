@@ -4,7 +4,7 @@
 # device. The few that are compiled code, or pick elements, are replaced. Any other function may
 # count on plain values, and gets them.
 
-#' @include stats-densities.R stats-distributions.R
+#' @include stats-distributions.R
 NULL
 
 # Beyond 30, base R takes the odds to be the machine's epsilon or its reciprocal.

@@ -174,8 +174,9 @@ option that is not on the device, gives base R's answer after a download.
 \itemize{
 \item \strong{Element-wise, and fused:} the \link[=gpu-arithmetic]{operators and Math functions}, \code{round},
 \code{signif}, \code{ifelse}, \code{pmin}, \code{pmax}, \code{atan2}, \code{is.na}, \code{is.nan}, \code{is.finite}, \code{is.infinite},
-\code{plogis}, \code{qlogis}, \code{pnorm}, \code{dnorm}, \code{dexp}, \code{sweep}, \code{outer}.
-\item \strong{Element-wise, in a pass of their own:} \code{qnorm}, \code{dbinom}, \code{dpois}, \code{dgamma}, \code{dbeta}, \code{dt}.
+\code{plogis}, \code{pnorm}, \code{dnorm}, \code{dexp}, \code{sweep}, \code{outer}.
+\item \strong{Element-wise, in a pass of their own:} \code{qnorm}, \code{qlogis}, \code{dbinom}, \code{dpois}, \code{dgamma},
+\code{dbeta}, \code{dt}, and \code{pnorm} with \code{log.p}.
 \item \strong{Parts and shapes:} \code{[}, \code{[[} and their assignments, \verb{dim<-}, \verb{dimnames<-}, \verb{names<-}, \code{t},
 \code{drop}, \code{diag}, \verb{diag<-}, \code{cbind}, \code{rbind}, \code{head}, \code{tail}, \code{rev}, \code{rep}, \code{diff}. Evenly spaced
 indices give a view, which fuses into what reads it. An assignment costs what its part does.

@@ -325,9 +325,9 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// native_density
-RObject native_density(const std::string& name, const Object& x, const Object& a, const Object& b, const Object& like, double slack, bool is_log);
-RcppExport SEXP _fusemat_native_density(SEXP nameSEXP, SEXP xSEXP, SEXP aSEXP, SEXP bSEXP, SEXP likeSEXP, SEXP slackSEXP, SEXP is_logSEXP) {
+// native_distribution
+RObject native_distribution(const std::string& name, const Object& x, const Object& a, const Object& b, const Object& like, const std::string& type, bool is_upper, bool is_log, const std::string& warning);
+RcppExport SEXP _fusemat_native_distribution(SEXP nameSEXP, SEXP xSEXP, SEXP aSEXP, SEXP bSEXP, SEXP likeSEXP, SEXP typeSEXP, SEXP is_upperSEXP, SEXP is_logSEXP, SEXP warningSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const std::string& >::type name(nameSEXP);
@@ -335,9 +335,11 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< const Object& >::type a(aSEXP);
     Rcpp::traits::input_parameter< const Object& >::type b(bSEXP);
     Rcpp::traits::input_parameter< const Object& >::type like(likeSEXP);
-    Rcpp::traits::input_parameter< double >::type slack(slackSEXP);
+    Rcpp::traits::input_parameter< const std::string& >::type type(typeSEXP);
+    Rcpp::traits::input_parameter< bool >::type is_upper(is_upperSEXP);
     Rcpp::traits::input_parameter< bool >::type is_log(is_logSEXP);
-    rcpp_result_gen = Rcpp::wrap(native_density(name, x, a, b, like, slack, is_log));
+    Rcpp::traits::input_parameter< const std::string& >::type warning(warningSEXP);
+    rcpp_result_gen = Rcpp::wrap(native_distribution(name, x, a, b, like, type, is_upper, is_log, warning));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -900,7 +902,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_fusemat_native_parallel_extreme", (DL_FUNC) &_fusemat_native_parallel_extreme, 3},
     {"_fusemat_native_decompose", (DL_FUNC) &_fusemat_native_decompose, 3},
     {"_fusemat_native_condense", (DL_FUNC) &_fusemat_native_condense, 1},
-    {"_fusemat_native_density", (DL_FUNC) &_fusemat_native_density, 7},
+    {"_fusemat_native_distribution", (DL_FUNC) &_fusemat_native_distribution, 9},
     {"_fusemat_native_devices", (DL_FUNC) &_fusemat_native_devices, 0},
     {"_fusemat_native_backends", (DL_FUNC) &_fusemat_native_backends, 0},
     {"_fusemat_native_libraries", (DL_FUNC) &_fusemat_native_libraries, 1},

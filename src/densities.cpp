@@ -1,58 +1,69 @@
-// Densities and the normal quantile.
+// Densities, probabilities and quantiles, by the C++ library's table.
+#include <cstdint>
+#include <memory>
 #include <stdexcept>
 #include <string>
+#include <string_view>
 
 #include <fusemat/primitives/density/density.hpp>
 
 #include "arrays.h"
 #include "graph/leaves.h"
+#include "object/parameters.h"
 
 using namespace fusemat;
 using namespace fusemat::r;
 
 namespace {
 
-/// In the order of `Density`.
-constexpr const char* names[] = {"dpois", "dbinom", "dgamma", "dbeta", "dt", "qnorm"};
-
-template <class T>
-Recycled<T> argument_in(Node& node) {
-  if (node.kind != Node::scalar) return {array_in<T>(node), 0};
-  return {{}, sizeof(T) == 4 ? to_float(node.value) : static_cast<T>(node.value)};
-}
-
-template <int which = 0, class... Rest>
-void write_named(const std::string& name, const Rest&... rest) {
-  if (name == names[which]) return write_density<static_cast<Density>(which)>(rest...);
-  if constexpr (which + 1 < std::size(names)) return write_named<which + 1>(name, rest...);
-  throw std::invalid_argument("no distribution is called " + name);
+const Law& law_named(const std::string& name) {
+#define FUNCTION(prefix, in_r, Function) {prefix #in_r, &law_of<laws::Function>},
+#define COUNTS(row, in_r, n, invalid, taken) \
+  FUNCTION("d", in_r, row##_row::Density) FUNCTION("p", in_r, row##_row::Probability)
+#define REALS(row, in_r, n, invalid, taken) \
+  COUNTS(row, in_r, n, invalid, taken) FUNCTION("q", in_r, row##_row::Quantile)
+  static constexpr struct {
+    std::string_view name;
+    const Law* law;
+  } all[] = {FUSEMAT_DISTRIBUTIONS(REALS, COUNTS)};
+#undef REALS
+#undef COUNTS
+#undef FUNCTION
+  for (const auto& each : all) {
+    if (each.name == name) return *each.law;
+  }
+  throw std::invalid_argument("no distribution has a function " + name);
 }
 
 }  // namespace
 
-// `x` and the parameters `a` and `b` are arrays with elements, and `like` is the longest, on the
-// device and of the result's type. A count may miss a whole number by the relative `slack`.
+// `x` and the parameters `a` and `b` are arrays with elements, on a device that has double, and
+// `like` is the longest. NULL if the table does not decide every element.
 // [[Rcpp::export(rng = false)]]
-RObject native_density(const std::string& name, const Object& x, const Object& a, const Object& b,
-                       const Object& like, double slack, bool is_log) {
-  const auto density = [name, slack, is_log, element = like.element, size = like.size,
-                        device = like.device](const NodePtr& at, const NodePtr& first,
-                                              const NodePtr& second) {
-    const auto compute = [&](auto zero) {
-      using T = decltype(zero);
-      const Leaf<T> out = new_leaf<T>(device, size);
-      write_named(name, out, argument_in<T>(*at), argument_in<T>(*first), argument_in<T>(*second),
-                  T(slack), is_log);
-      return node_for(out);
+RObject native_distribution(const std::string& name, const Object& x, const Object& a,
+                            const Object& b, const Object& like, const std::string& type,
+                            bool is_upper, bool is_log, const std::string& warning) {
+  const Element element = element_named(type);
+  const uword bytes = bytes_of(Element::real, like.size);
+  const auto report = std::make_shared<std::uint32_t>();
+  const NodePtr node = with_memory(2 * bytes, [&] {
+    Device* const device = device_for_parameters({&x, &a, &b});
+    const auto compute = [=, law = &law_named(name), size = like.size](
+                             const NodePtr& at, const NodePtr& first, const NodePtr& second) {
+      const std::uint32_t none = 0;
+      const Leaf<std::uint32_t> seen = uploaded(device, &none, SizeMat(1, 1));
+      const Leaf<double> out = new_leaf<double>(device, size);
+      write_law(*law, out, parameter_in(*at, device), parameter_in(*first, device),
+                parameter_in(*second, device), is_upper, is_log, seen.buffer());
+      download(seen.buffer(), 0, report.get(), 1);
+      return make_convert(node_for(out), element);
     };
-    for (const NodePtr& each : {first, second}) common_device(*at, each.get());
-    return element == Element::single ? compute(0.0F) : compute(0.0);
-  };
-  const auto node_of = [&](const Object& y) {
-    return recycled_node(y, like.element, y.size, like.device);
-  };
-  const NodePtr node = with_memory(2 * like.bytes(), [&] {
-    return derive(like.bytes(), density, node_of(x), node_of(a), node_of(b));
+    const auto node_of = [&](const Object& y) {
+      return recycled_node(y, Element::real, y.size, device);
+    };
+    return derive(bytes, compute, node_of(x), node_of(a), node_of(b));
   });
+  if (*report > 1) return R_NilValue;
+  if (*report == 1) signal_warning(warning.c_str());
   return gpu_object(node, Attributes::of(like));
 }

@@ -213,8 +213,8 @@ TEST_CASE("the math functions that only the host uses are text that a device can
     write_common_text(out);
     out << GpuShape::text;
     write_math_text(out, comparison_text, expm1_text, log1p_text, tanh_text, hyperbolic_text,
-                    trigonometric_text, inverse_trigonometric_text, error_function_text, gamma_text,
-                    roots_text, remainder_text);
+                    trigonometric_text, inverse_trigonometric_text, erfc_rational_text,
+                    error_function_text, gamma_series_text, gamma_text, roots_text, remainder_text);
     out << "extern \"C\" __global__ void f(f32* x, f64* y) {"
            " *x = vector_tgamma_f32(vector_tan_f32(*x)); *y = vector_erfc_f64(vector_sin_f64(*y)); "
            "}";

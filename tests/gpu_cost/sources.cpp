@@ -1,4 +1,5 @@
-// Writes kernels as an OpenCL GPU gets them: those that the gauge has run, and R's general ones.
+// Writes kernels as an OpenCL GPU gets them: those that the gauge has run, R's general ones, and
+// the longest of the distributions.
 // Usage: sources FROM_FOLDER TO_FOLDER
 #include <filesystem>
 #include <fstream>
@@ -37,6 +38,12 @@ void write_sources(const std::filesystem::path& from, const std::filesystem::pat
     write_general(type, true, r::Job::assign);
   }
   write_general(Type::s32, true, r::Job::assign);
+  const auto write_law = [&](const std::string& name, const char* variant) {
+    write(name, std::string(routine_shape) + variant + text_by<LawSource<void>>.chars);
+  };
+  write_law("gamma_quantile", laws::gamma_row::Quantile::variant);
+  write_law("beta_quantile", laws::beta_row::Quantile::variant);
+  write_law("student_t_quantile", laws::student_t_row::Quantile::variant);
 }
 
 }  // namespace

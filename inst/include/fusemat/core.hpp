@@ -16,6 +16,7 @@
 #include "algorithms/normal.hpp"
 #include "algorithms/norms.hpp"
 #include "algorithms/polynomials.hpp"
+#include "algorithms/probability.hpp"
 #include "algorithms/random.hpp"
 #include "algorithms/running_statistics.hpp"
 #include "algorithms/scans.hpp"

@@ -7,6 +7,35 @@
 namespace fusemat::detail::math {
 
 // clang-format off
+FUSEMAT_MATH_TEXT(erfc_rational,
+
+// R in erfc(x) = exp(-x^2) / (2x + 1 - x R(x)), from 0 to where erfc underflows. Its own error
+// counts little in that sum.
+FUSEMAT_MATH Real erfc_rational(In x) {
+  const Real x2 = x * x;
+  if (single) {
+    Real p = mul_add(real(0.00745103369), x2, mul_add(x, real(0.0848316029), real(0.366847485)));
+    p = mul_add(p, x2, mul_add(x, real(0.806004643), real(0.871620417)));
+    Real q = mul_add(real(0.0327421315), x2, mul_add(x, real(0.229033187), real(0.731290638)));
+    q = mul_add(q, x2, mul_add(x, real(1.23819506), real(1)));
+    return p / q;
+  }
+  Real p = mul_add(x, real(1.2618126463808557e-05), real(0.0003001281816611958));
+  p = mul_add(p, x2, mul_add(x, real(0.003341769917701443), real(0.02307742400324703)));
+  p = mul_add(p, x2, mul_add(x, real(0.1092523663941214), real(0.36872072807056117)));
+  p = mul_add(p, x2, mul_add(x, real(0.8910728788576565), real(1.4984433665502954)));
+  p = mul_add(p, x2, mul_add(x, real(1.6128047075263763), real(0.8716208329044921)));
+  Real q = real(-1.0007129125505059e-16);
+  q = mul_add(q, x2, mul_add(x, real(5.545304333994364e-05), real(0.0010752769889849846)));
+  q = mul_add(q, x2, mul_add(x, real(0.010176559479752755), real(0.06088348953853216)));
+  q = mul_add(q, x2, mul_add(x, real(0.25198616584409894), real(0.7459501402516606)));
+  q = mul_add(q, x2, mul_add(x, real(1.5800990302601579), real(2.3196786784815373)));
+  q = mul_add(q, x2, mul_add(x, real(2.163835673795183), real(1)));
+  return p / q;
+}
+
+)
+
 FUSEMAT_MATH_TEXT(error_function,
 
 // -log(erfc(x)) / x - 1, as exactly as erf needs it, up to where erf rounds to 1.
@@ -43,31 +72,6 @@ FUSEMAT_MATH Real vector_erf(In x) {
   const Real r = mul_add(minus_unshifted(k), real(0.6931471805599453), w);
   const Real minus_erf = mul_add(expm1_near_zero(r), scale, scale - real(1));
   return where(x == x, with_sign_of(magnitude(minus_erf), x), x);
-}
-
-// R in erfc(x) = exp(-x^2) / (2x + 1 - x R(x)), from 0 to where erfc underflows. Its own error
-// counts little in that sum.
-FUSEMAT_MATH Real erfc_rational(In x) {
-  const Real x2 = x * x;
-  if (single) {
-    Real p = mul_add(real(0.00745103369), x2, mul_add(x, real(0.0848316029), real(0.366847485)));
-    p = mul_add(p, x2, mul_add(x, real(0.806004643), real(0.871620417)));
-    Real q = mul_add(real(0.0327421315), x2, mul_add(x, real(0.229033187), real(0.731290638)));
-    q = mul_add(q, x2, mul_add(x, real(1.23819506), real(1)));
-    return p / q;
-  }
-  Real p = mul_add(x, real(1.2618126463808557e-05), real(0.0003001281816611958));
-  p = mul_add(p, x2, mul_add(x, real(0.003341769917701443), real(0.02307742400324703)));
-  p = mul_add(p, x2, mul_add(x, real(0.1092523663941214), real(0.36872072807056117)));
-  p = mul_add(p, x2, mul_add(x, real(0.8910728788576565), real(1.4984433665502954)));
-  p = mul_add(p, x2, mul_add(x, real(1.6128047075263763), real(0.8716208329044921)));
-  Real q = real(-1.0007129125505059e-16);
-  q = mul_add(q, x2, mul_add(x, real(5.545304333994364e-05), real(0.0010752769889849846)));
-  q = mul_add(q, x2, mul_add(x, real(0.010176559479752755), real(0.06088348953853216)));
-  q = mul_add(q, x2, mul_add(x, real(0.25198616584409894), real(0.7459501402516606)));
-  q = mul_add(q, x2, mul_add(x, real(1.5800990302601579), real(2.3196786784815373)));
-  q = mul_add(q, x2, mul_add(x, real(2.163835673795183), real(1)));
-  return p / q;
 }
 
 // The square is taken with its error, which the exponential would magnify.

@@ -10,7 +10,7 @@
 namespace fusemat::detail::math {
 
 // clang-format off
-FUSEMAT_MATH_TEXT(gamma,
+FUSEMAT_MATH_TEXT(gamma_series,
 
 // x times the sum of Stirling's series, for z = 1 / x^2 and x >= 4.
 FUSEMAT_MATH Real stirling_polynomial(In z) {
@@ -23,6 +23,44 @@ FUSEMAT_MATH Real stirling_polynomial(In z) {
   p = mul_add(p, z2, mul_add(z, real(-0.0005951961407530668), real(0.0007936503971359973)));
   return mul_add(p, z2, mul_add(z, real(-0.0027777777760802837), real(0.0833333333333312)));
 }
+
+// sin(pi * x) / pi = x + x z P(z), for z = x^2 and |x| <= 1/2.
+FUSEMAT_MATH Real sinpi_polynomial(In z) {
+  const Real z2 = z * z;
+  if (single) {
+    Real p = mul_add(z, real(0.0247196201), real(-0.190444589));
+    return mul_add(p, z2, mul_add(z, real(0.811715961), real(-1.64493334)));
+  }
+  Real p = mul_add(z, real(2.4518362421321597e-07), real(-6.972267616838159e-06));
+  p = mul_add(p, z2, mul_add(z, real(0.0001484279166852603), real(-0.0023460809133101076)));
+  p = mul_add(p, z2, mul_add(z, real(0.026147847807944352), real(-0.19075182412167538)));
+  return mul_add(p, z2, mul_add(z, real(0.8117424252833462), real(-1.6449340668482264)));
+}
+
+// R in lgamma(1 + t) = t (t - 1) (c + (t - 13/8) R(t)), for t from 0 to 3.
+FUSEMAT_MATH Real lgamma_rational(In t) {
+  const Real t2 = t * t;
+  if (single) {
+    Real p = mul_add(t, real(-6.7282177e-05), real(-0.0213558767));
+    p = mul_add(p, t2, mul_add(t, real(-0.11896237), real(-0.127182588)));
+    Real q = mul_add(t, real(0.0663281977), real(0.628188789));
+    q = mul_add(q, t2, mul_add(t, real(1.50664663), real(1)));
+    return p / q;
+  }
+  Real p = mul_add(t, real(-2.1089111072350398e-08), real(-9.16610806684729e-05));
+  p = mul_add(p, t2, mul_add(t, real(-0.0031991892814139038), real(-0.03422204969200764)));
+  p = mul_add(p, t2, mul_add(t, real(-0.1556426198338125), real(-0.33529914560110535)));
+  p = mul_add(p, t2, mul_add(t, real(-0.33724124887945145), real(-0.1271826042036041)));
+  Real q = mul_add(t, real(0.00025673116094168804), real(0.010712394438881672));
+  q = mul_add(q, t2, mul_add(t, real(0.1429702204003299), real(0.8520588427897571)));
+  q = mul_add(q, t2, mul_add(t, real(2.572757693651108), real(4.077046927712307)));
+  q = mul_add(q, t2, mul_add(t, real(3.2229167861873074), real(1)));
+  return p / q;
+}
+
+)
+
+FUSEMAT_MATH_TEXT(gamma,
 
 // lgamma(x) - (x - 1/2) * (log(x) - 1).
 FUSEMAT_MATH Real stirling_remainder(In x) {
@@ -47,19 +85,6 @@ FUSEMAT_MATH Real gamma_polynomial(In z) {
   p = mul_add(p, z2, mul_add(z, real(-0.009621971524877964), real(-0.042197734555393655)));
   p = mul_add(p, z2, mul_add(z, real(0.16653861138220394), real(-0.04200263503409778)));
   return mul_add(p, z2, mul_add(z, real(-0.655878071520253), real(0.5772156649015329)));
-}
-
-// sin(pi * x) / pi = x + x z P(z), for z = x^2 and |x| <= 1/2.
-FUSEMAT_MATH Real sinpi_polynomial(In z) {
-  const Real z2 = z * z;
-  if (single) {
-    Real p = mul_add(z, real(0.0247196201), real(-0.190444589));
-    return mul_add(p, z2, mul_add(z, real(0.811715961), real(-1.64493334)));
-  }
-  Real p = mul_add(z, real(2.4518362421321597e-07), real(-6.972267616838159e-06));
-  p = mul_add(p, z2, mul_add(z, real(0.0001484279166852603), real(-0.0023460809133101076)));
-  p = mul_add(p, z2, mul_add(z, real(0.026147847807944352), real(-0.19075182412167538)));
-  return mul_add(p, z2, mul_add(z, real(0.8117424252833462), real(-1.6449340668482264)));
 }
 
 // gamma(x) for |x| <= 10, by the recurrence from within 1/2 of 1. Its factors are exact, and their
@@ -126,27 +151,6 @@ FUSEMAT_MATH Real vector_tgamma(In x) {
   }
   if (any_lane(size >= real(10))) result = where(size >= real(10), gamma_by_series(x), result);
   return where((x < real(0)) & (vector_rint(x) == x), real(NAN), result);
-}
-
-// R in lgamma(1 + t) = t (t - 1) (c + (t - 13/8) R(t)), for t from 0 to 3.
-FUSEMAT_MATH Real lgamma_rational(In t) {
-  const Real t2 = t * t;
-  if (single) {
-    Real p = mul_add(t, real(-6.7282177e-05), real(-0.0213558767));
-    p = mul_add(p, t2, mul_add(t, real(-0.11896237), real(-0.127182588)));
-    Real q = mul_add(t, real(0.0663281977), real(0.628188789));
-    q = mul_add(q, t2, mul_add(t, real(1.50664663), real(1)));
-    return p / q;
-  }
-  Real p = mul_add(t, real(-2.1089111072350398e-08), real(-9.16610806684729e-05));
-  p = mul_add(p, t2, mul_add(t, real(-0.0031991892814139038), real(-0.03422204969200764)));
-  p = mul_add(p, t2, mul_add(t, real(-0.1556426198338125), real(-0.33529914560110535)));
-  p = mul_add(p, t2, mul_add(t, real(-0.33724124887945145), real(-0.1271826042036041)));
-  Real q = mul_add(t, real(0.00025673116094168804), real(0.010712394438881672));
-  q = mul_add(q, t2, mul_add(t, real(0.1429702204003299), real(0.8520588427897571)));
-  q = mul_add(q, t2, mul_add(t, real(2.572757693651108), real(4.077046927712307)));
-  q = mul_add(q, t2, mul_add(t, real(3.2229167861873074), real(1)));
-  return p / q;
 }
 
 // With its zeros at 1 and 2 as factors, it keeps its digits near them. `x` is not negative.
