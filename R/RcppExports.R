@@ -245,6 +245,18 @@ native_random <- function(dim, type, is_normal) {
     .Call(`_fusemat_native_random`, dim, type, is_normal)
 }
 
+native_draws <- function(name, n, a, b) {
+    .Call(`_fusemat_native_draws`, name, n, a, b)
+}
+
+native_even_places <- function(n, highest, beside) {
+    .Call(`_fusemat_native_even_places`, n, highest, beside)
+}
+
+native_weighted_places <- function(n, totals) {
+    .Call(`_fusemat_native_weighted_places`, n, totals)
+}
+
 native_order <- function(a, missing_last, decreasing) {
     .Call(`_fusemat_native_order`, a, missing_last, decreasing)
 }

@@ -694,6 +694,45 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// native_draws
+RObject native_draws(const std::string& name, int n, const Object& a, const Object& b);
+RcppExport SEXP _fusemat_native_draws(SEXP nameSEXP, SEXP nSEXP, SEXP aSEXP, SEXP bSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::RNGScope rcpp_rngScope_gen;
+    Rcpp::traits::input_parameter< const std::string& >::type name(nameSEXP);
+    Rcpp::traits::input_parameter< int >::type n(nSEXP);
+    Rcpp::traits::input_parameter< const Object& >::type a(aSEXP);
+    Rcpp::traits::input_parameter< const Object& >::type b(bSEXP);
+    rcpp_result_gen = Rcpp::wrap(native_draws(name, n, a, b));
+    return rcpp_result_gen;
+END_RCPP
+}
+// native_even_places
+RObject native_even_places(int n, int highest, const Glimpse& beside);
+RcppExport SEXP _fusemat_native_even_places(SEXP nSEXP, SEXP highestSEXP, SEXP besideSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::RNGScope rcpp_rngScope_gen;
+    Rcpp::traits::input_parameter< int >::type n(nSEXP);
+    Rcpp::traits::input_parameter< int >::type highest(highestSEXP);
+    Rcpp::traits::input_parameter< const Glimpse& >::type beside(besideSEXP);
+    rcpp_result_gen = Rcpp::wrap(native_even_places(n, highest, beside));
+    return rcpp_result_gen;
+END_RCPP
+}
+// native_weighted_places
+RObject native_weighted_places(int n, const Object& totals);
+RcppExport SEXP _fusemat_native_weighted_places(SEXP nSEXP, SEXP totalsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::RNGScope rcpp_rngScope_gen;
+    Rcpp::traits::input_parameter< int >::type n(nSEXP);
+    Rcpp::traits::input_parameter< const Object& >::type totals(totalsSEXP);
+    rcpp_result_gen = Rcpp::wrap(native_weighted_places(n, totals));
+    return rcpp_result_gen;
+END_RCPP
+}
 // native_order
 RObject native_order(const Object& a, bool missing_last, bool decreasing);
 RcppExport SEXP _fusemat_native_order(SEXP aSEXP, SEXP missing_lastSEXP, SEXP decreasingSEXP) {
@@ -935,6 +974,9 @@ static const R_CallMethodDef CallEntries[] = {
     {"_fusemat_native_pick_in_columns", (DL_FUNC) &_fusemat_native_pick_in_columns, 2},
     {"_fusemat_native_scan", (DL_FUNC) &_fusemat_native_scan, 2},
     {"_fusemat_native_random", (DL_FUNC) &_fusemat_native_random, 3},
+    {"_fusemat_native_draws", (DL_FUNC) &_fusemat_native_draws, 4},
+    {"_fusemat_native_even_places", (DL_FUNC) &_fusemat_native_even_places, 3},
+    {"_fusemat_native_weighted_places", (DL_FUNC) &_fusemat_native_weighted_places, 2},
     {"_fusemat_native_order", (DL_FUNC) &_fusemat_native_order, 3},
     {"_fusemat_native_rank", (DL_FUNC) &_fusemat_native_rank, 5},
     {"_fusemat_native_duplicated", (DL_FUNC) &_fusemat_native_duplicated, 2},

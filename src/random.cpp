@@ -1,15 +1,20 @@
 #include "random.h"
 
+#include <cstdint>
 #include <limits>
 #include <optional>
+#include <stdexcept>
+#include <string>
 #include <thread>
 
 #include <R_ext/Random.h>
 
+#include <fusemat/primitives/random/draws.hpp>
 #include <fusemat/primitives/random/random.hpp>
 
 #include "arrays.h"
 #include "graph/leaves.h"
+#include "object/parameters.h"
 
 using namespace fusemat;
 using namespace fusemat::r;
@@ -63,6 +68,15 @@ NodePtr random_node(Device* device, SizeMat size, bool normal) {
   return node_for(uniform.array(device, size));
 }
 
+routines::Drawn drawn_named(const std::string& name) {
+#define ROW(row, in_r, n, invalid, taken) \
+  if (name == "r" #in_r) return routines::drawn_##row;
+  FUSEMAT_DISTRIBUTIONS(ROW, ROW)
+  ROW(uniform, unif, 2, , )
+#undef ROW
+  throw std::invalid_argument("no distribution has a function " + name);
+}
+
 }  // namespace
 
 Api fusemat::r::with_random_stream_of_r(const Api& plain) {
@@ -86,4 +100,47 @@ RObject native_random(const Rcpp::NumericVector& dim, const std::string& type, b
                                         : random_node<double>(device, size, is_normal);
     });
   });
+}
+
+// `n` doubles, which is at least 1. The parameters `a` and `b` are arrays with elements.
+// [[Rcpp::export]]
+RObject native_draws(const std::string& name, int n, const Object& a, const Object& b) {
+  const SizeMat size(n, 1);
+  const uword bytes = bytes_of(Element::real, size);
+  const uword key = new_key();
+  return new_vector(bytes, [&] {
+    Device* const device = device_for_parameters({&a, &b});
+    const auto draw = [=, law = drawn_named(name)](const NodePtr& first, const NodePtr& second) {
+      const Leaf<double> out = new_leaf<double>(device, size);
+      write_draws(law, out, parameter_in(*first, device), parameter_in(*second, device), key);
+      return node_for(out);
+    };
+    return derive(bytes, draw, recycled_node(a, Element::real, a.size, device),
+                  recycled_node(b, Element::real, b.size, device));
+  });
+}
+
+// `n` integers from 1 to `highest`, on the device of `beside` if it has one. Both are at least 1.
+// [[Rcpp::export]]
+RObject native_even_places(int n, int highest, const Glimpse& beside) {
+  const SizeMat size(n, 1);
+  const uword bytes = bytes_of(Element::integer, size);
+  const uword key = new_key();
+  return new_vector(bytes, [&] {
+    return derive(bytes, [=, device = device_for_parameters({&beside})] {
+      const FixedKey fixed(key);
+      const Sampler<std::int32_t, Distribution::whole> places{0, 1, 1, static_cast<uword>(highest)};
+      return node_for(places.array(device, size));
+    });
+  });
+}
+
+// `n` places, which is at least 1, by the running `totals` of their weights.
+// [[Rcpp::export]]
+RObject native_weighted_places(int n, const Object& totals) {
+  const uword bytes = bytes_of(Element::integer, SizeMat(n, 1));
+  const auto draw = [n, key = new_key()](const NodePtr& node) {
+    return node_for(weighted_places(array_in<double>(*node), n, key));
+  };
+  return new_vector(bytes, [&] { return derive(bytes, draw, totals.node()); });
 }

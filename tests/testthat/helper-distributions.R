@@ -4,7 +4,7 @@ all_or_sample <- function(all, sample) {
 }
 
 # A scope in which calls find the methods that are on no search path.
-in_front <- list2env(distribution_methods, parent = globalenv())
+in_front <- list2env(c(distribution_methods, draw_methods), parent = globalenv())
 
 # The value, and the messages of its warnings or its error.
 with_messages <- function(code) {

@@ -46,7 +46,7 @@ spread_points <- function(row) {
 }
 
 test_that("each method has the arguments of its original, and none is on the search path", {
-  methods <- distribution_methods
+  methods <- c(distribution_methods, draw_methods)
   expect_length(c(distribution_methods, masked_distributions), 36)
   for (name in names(methods)) {
     expect_identical(formals(methods[[name]]), formals(get(name, asNamespace("stats"))))
