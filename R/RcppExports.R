@@ -141,8 +141,8 @@ condense <- function(x) {
     .Call(`_fusemat_native_condense`, x)
 }
 
-native_density <- function(name, x, a, b, like, slack, is_log) {
-    .Call(`_fusemat_native_density`, name, x, a, b, like, slack, is_log)
+native_distribution <- function(name, x, a, b, like, type, is_upper, is_log, warning) {
+    .Call(`_fusemat_native_distribution`, name, x, a, b, like, type, is_upper, is_log, warning)
 }
 
 native_devices <- function() {
@@ -271,6 +271,18 @@ native_scan <- function(a, name) {
 
 native_random <- function(dim, type, is_normal) {
     .Call(`_fusemat_native_random`, dim, type, is_normal)
+}
+
+native_draws <- function(name, n, a, b) {
+    .Call(`_fusemat_native_draws`, name, n, a, b)
+}
+
+native_even_places <- function(n, highest, beside) {
+    .Call(`_fusemat_native_even_places`, n, highest, beside)
+}
+
+native_weighted_places <- function(n, totals) {
+    .Call(`_fusemat_native_weighted_places`, n, totals)
 }
 
 native_order <- function(a, missing_last, decreasing) {
