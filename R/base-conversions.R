@@ -123,16 +123,17 @@ simplified <- function(x, higher) {
 override("simplify2array", "base", simplified(x, higher))
 
 # For long results. Base R's own `vapply` words the error for one that does not fit.
-vapply_on_device <- function(inputs, f, template, uses_names, ...) {
+vapply_on_device <- function(f, inputs, template, uses_names) {
+  force(inputs)
   usable <- holds(is_array(template), is.null(dim(template)), length(template) >= 256)
-  if (!holds(usable, is.function(f), is_flag(uses_names), length(inputs) > 0)) {
+  if (!holds(usable, is_flag(uses_names), length(inputs) > 0)) {
     return(NULL)
   }
   modes <- c("logical", "integer", "double")
   modes <- modes[seq_len(match(typeof(template), modes))]
   fits <- TRUE
   results <- sapply(inputs, simplify = FALSE, USE.NAMES = uses_names, function(x) {
-    result <- if (fits) f(x, ...)
+    result <- if (fits) f(x)
     fits <<- length(result) == length(template) && typeof(result) %in% modes
     result
   })
@@ -146,7 +147,7 @@ vapply_on_device <- function(inputs, f, template, uses_names, ...) {
 }
 
 override("vapply", "base", vapply_on_device(
-  inputs = X, f = FUN, template = FUN.VALUE, uses_names = USE.NAMES, ...
+  function(x) FUN(x, ...), if (is.function(FUN)) X, FUN.VALUE, USE.NAMES
 ))
 
 # A gpu object as the plain one, with no download unless it is read.
@@ -167,9 +168,38 @@ local(for (name in c("class<-", "oldClass<-")) {
   }), topenv()))
 })
 
-# These replace or extend the class, and would leave the mark of an S4 object.
-override_with("ts", "stats", bquote(if (!missing(data)) data <- .(in_package("as_if_plain"))(data)))
-override_with("symnum", "stats", bquote(x <- .(in_package("as_if_plain"))(x)))
+override_by("attr<-", function(x, which, value) {
+  as_called(`attr<-`)(if (identical(which, "class")) as_if_plain(x) else x, which, value)
+})
+
+# The same for all that a list holds.
+all_as_if_plain <- function(x) {
+  if (typeof(x) != "list") {
+    return(as_if_plain(x))
+  }
+  if (holds_gpu(x)) rapply(x, as_if_plain, all_gpu_classes, how = "replace") else x
+}
+
+# These would show our class, refuse it, or leave the mark of an S4 object as they replace it.
+override_for_plain <- function(home, ...) {
+  Map(...names(), list(...), f = function(name, arguments) {
+    for (x in lapply(arguments, as.name)) {
+      override_with(name, home, bquote(
+        if (!missing(.(x))) .(x) <- .(in_package("all_as_if_plain"))(.(x))
+      ))
+    }
+  })
+}
+
+override_for_plain(
+  "base",
+  rapply = "object", data.class = "x", noquote = "obj", .POSIXct = "xx", .Date = "xx",
+  .difftime = "xx", deparse = "expr"
+)
+override_for_plain("stats", ts = "data", symnum = "x")
+override_for_plain("utils", stack.default = "x", stack.data.frame = "x")
+override_for_plain("Matrix", sparseMatrix = c("i", "j", "x"), sparseVector = "x", Diagonal = "x")
+override_for_plain("data.table", rbindlist = "l", fifelse = c("test", "yes", "no"))
 override_with("structure", "base", bquote(
   if ("class" %in% ...names()) assign(".Data", .(in_package("as_if_plain"))(.Data))
 ))
@@ -184,8 +214,7 @@ override("inherits", "base", inherits_as_plain(x, what, which))
 
 identical_as_plain <- function(x, y, frame) {
   if (holds_gpu(x) || holds_gpu(y)) {
-    plain <- function(z) if (is.list(z)) without_gpu(z) else as_if_plain(z)
-    call_again(identical, frame, x = plain(x), y = plain(y))
+    call_again(identical, frame, x = all_as_if_plain(x), y = all_as_if_plain(y))
   } else if (is.function(x) && is.function(y)) {
     identical(original_behind(reached(x)), original_behind(reached(y))) || return(NULL)
   }

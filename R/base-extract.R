@@ -50,7 +50,7 @@ s3_method("[", function(x, .i, .j, ..., drop = TRUE) {
       return(if (n_given == 2) plain_for_rank(picked, .i) else plain_for_knitr(picked, missing(.i)))
     }
   }
-  if (is_better_plain(x)) make_plain(substitute(x), x, parent.frame())
+  if (is_better_plain(x)) make_plain(substitute(x), parent.frame())
   if (either_is_encoded(.i, .j)) {
     return(do.call("[", c(passed_on(c("x", ".i", ".j"), n_given, environment()), drop = drop)))
   }

@@ -164,24 +164,25 @@ ranked_by_cell <- function(x, codes, sizes, name) {
 }
 
 # The `cells` of a gpu object and their `values`, or NULL.
-summarised <- function(x, index, f, ...) {
+summarised <- function(x, index, f, options = list()) {
   name <- if (is.function(f) && is_gpu_array(x) && length(x) > 1) name_among(f, group_summaries)
-  is_usual <- ...length() == 0 || (!identical(name, "length") && identical(...names(), "na.rm"))
-  cells <- if (!is.null(name) && is_usual) cells_of(index, length(x), x)
+  allowed <- if (identical(name, "length")) NA else "na.rm"
+  usable <- holds(!is.null(name), length(options) == 0 || identical(names(options), allowed))
+  cells <- if (usable) cells_of(index, length(x), x)
   values <- if (!is.null(cells)) summary_by_cell(shaped(x), cells, name)
   if (!is.null(values)) list(cells = cells, values = values)
 }
 
 # Base R lays out the table, from one value for each cell.
-tapply_on_device <- function(.f, .x, .index, .default, .simplify, ...) {
-  own <- if (is.function(.f)) summarised(.x, .index, .f, ...)
+tapply_on_device <- function(f, x, index, default, simplify, options) {
+  own <- if (is.function(f)) summarised(x, index, f, options)
   if (!is.null(own)) {
-    tapply(own$values, own$cells$factors, identity, default = .default, simplify = .simplify)
+    tapply(own$values, own$cells$factors, identity, default = default, simplify = simplify)
   }
 }
 
 override_with("tapply", "base", quote(if (is.character(FUN)) FUN <- match.fun(FUN)))
-override("tapply", "base", tapply_on_device(FUN, X, INDEX, default, simplify, ...))
+override("tapply", "base", tapply_on_device(FUN, X, INDEX, default, simplify, list(...)))
 
 ave_on_device <- function(x, index, f) {
   own <- summarised(x, index, f)

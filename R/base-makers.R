@@ -27,7 +27,7 @@ suits_device <- function(n, frame, type = "double") {
 is_for_element_loop <- function(frame) {
   place <- Position(function(x) identical(x, frame), sys.frames(), right = TRUE)
   caller <- do.call(parent.frame, list(), envir = frame)
-  known <- get0(".fusemat_front", caller)$known %||% new.env()
+  known <- record_behind(caller)$known %||% new.env()
   known$element_calls <- known$element_calls %||% c(list(), calls_for_element_loops(known$source))
   # Dispatch changes the name in a call.
   is_own <- function(call) identical(as.list(call)[-1], as.list(sys.call(place))[-1])
@@ -66,11 +66,11 @@ variable_of_element <- function(call) {
 }
 
 # For a made object whose small parts are read again and again. Its variable gets the plain one.
-make_plain <- function(code, x, caller) {
-  name <- if (is.name(code)) as.character(code)
+make_plain <- function(code, caller) {
+  name <- variable_in(code)
   home <- if (!is.null(name)) home_of(name, caller)
-  if (!is.null(home) && !bindingIsLocked(name, home) && !bindingIsActive(name, home)) {
-    home[[name]] <- gpu_download(x)
+  if (holds(!is.null(home), !bindingIsLocked(name, home), is_better_plain(eval(code, home)))) {
+    eval(call("<-", code, gpu_download(eval(code, home))), home)
   }
 }
 

@@ -53,7 +53,9 @@ downloading_method <- function(generic, plain) {
   download <- lapply(lapply(plain, as.name), function(x) {
     bquote(if (!missing(.(x))) .(x) <- gpu_download(.(x)))
   })
-  as.function(c(formals(generic), as.call(c(quote(`{`), download, quote(callGeneric())))), topenv())
+  # `callGeneric` looks for the generic by name, and Matrix need not be attached.
+  home <- list2env(stats::setNames(list(generic), generic@generic), parent = topenv())
+  as.function(c(formals(generic), as.call(c(quote(`{`), download, quote(callGeneric())))), home)
 }
 
 # The generic is called again with as many subscripts, for `x[i]` is not `x[i, ]`.

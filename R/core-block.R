@@ -9,6 +9,10 @@
 #' that are given to `lapply()`, `do.call()`, `optim()` and their kin. It does so by running copies,
 #' so no namespace, global function or search path changes. Blocks nest.
 #'
+#' What a block makes is a gpu object, also after it ends. It has those objects' differences from
+#' base R, in [arithmetic][gpu-arithmetic], which cannot warn of a `NaN`, and in
+#' [code that looks at its class][gpu-packages]. [gpu_download()] gives the plain one.
+#'
 #' @section What a block adds:
 #' Beside [the functions that work anywhere][gpu-methods]:
 #' * **These keep gpu data on the device:** `as.matrix`, `data.matrix`, `as.vector`, `as.numeric`,
@@ -20,6 +24,9 @@
 #'   when other code does so.
 #' * **Groups:** `factor`, `cut`, `findInterval`, `match`, `%in%`, `table`, and `tapply` and `ave`
 #'   with `sum`, `mean`, `length`, `var`, `sd`, `min`, `max` or `median`.
+#' * **Distributions:** densities and probabilities of the normal, log-normal, t, chi-squared, F,
+#'   gamma, beta, exponential, logistic, Weibull, binomial, Poisson and negative binomial, and
+#'   quantiles of the continuous ones. With `draws = "device"`, their draws, `runif` and `sample`.
 #' * **Statistics:** `p.adjust`, `cov.wt`, `mad`, `weighted.mean`, `prop.table`, `La.svd`,
 #'   `.lm.fit`, `qr.resid` and its kin with a plain `qr`, and matrixStats' row and column sums,
 #'   means, variances, deviations, medians, extremes, products and `LogSumExps`.
@@ -59,7 +66,7 @@ with_gpu <- function(expr, draws = c("R", "device")) {
   is_own <- !any(vapply(as.list(sys.call()), identical, NA, quote(...)))
   plan <- if (is_own && is.call(substitute(expr))) plan_for(substitute(expr), caller)
   outer_draws <- block$draws
-  on.exit(leave_block(outer_draws))
+  on.exit(leave_block(outer_draws, plan))
   enter_block(draws)
   with_changed_calls(
     block_value(expr, plan, caller), function(call) call_as_written(call, plan, caller)
@@ -96,12 +103,12 @@ call_as_written <- function(call, plan, caller) {
 }
 
 # What the open blocks share. `draws` is NULL outside any.
-block <- list2env(list(draws = NULL, round = 0, sleepers = list(), clauses = list()))
+block <- list2env(list(draws = NULL, round = 0, n_tests = 0, sleepers = list()))
 
 enter_block <- function(draws) {
   if (is.null(block$draws)) {
     open_fronts()
-    ledger$rows <- new.env()
+    ledger$rows <- utils::hashtab()
     native_set_block(TRUE)
     block$first_round <- block$round
     native_call_at_work(0)
@@ -109,11 +116,11 @@ enter_block <- function(draws) {
   block$draws <- draws
 }
 
-leave_block <- function(outer_draws) {
+leave_block <- function(outer_draws, plan) {
+  lapply(plan$clauses, close_clause)
   block$draws <- outer_draws
   if (is.null(block$draws)) {
-    for (clause in block$clauses) close_clause(clause)
-    block$clauses <- block$sleepers <- list()
+    block$sleepers <- list()
     close_fronts()
     native_set_block(FALSE)
   }
@@ -122,10 +129,10 @@ leave_block <- function(outer_draws) {
 # Scalar code must keep its speed. So what stands in its way counts its uses, and goes to sleep
 # after many in which the device had no large work.
 #
-# Tests of class must know what the block has put on the device, so they sleep only before any work.
-sleep_counter <- function(names, sleep, wake) {
-  tests_class <- any(names %in% class_tests)
-  list2env(list(uses = 0L, round = -1, tests_class = tests_class, sleep = sleep, wake = wake))
+# Tests of class must know what the block has put on the device. So once it has done any work, what
+# leads to one stays awake.
+sleep_counter <- function(sleep, wake) {
+  list2env(list(uses = 0L, round = -1, n_tests = -1, sleep = sleep, wake = wake))
 }
 
 count_use <- function(counter) {
@@ -133,11 +140,13 @@ count_use <- function(counter) {
   if (counter$uses > 0L) {
     return()
   }
-  if (counter$round == block$round && (!counter$tests_class || block$round == block$first_round)) {
+  is_harmless <- counter$n_tests == block$n_tests || block$round == block$first_round
+  if (counter$round == block$round && is_harmless) {
     block$sleepers[[length(block$sleepers) + 1]] <- counter$wake
     counter$sleep()
   }
   counter$round <- block$round
+  counter$n_tests <- block$n_tests
   native_call_at_work(16384)
 }
 

@@ -24,6 +24,8 @@ frame_functions <- c(
   "formula", "as.formula", "reformulate", "as.function", "list2env"
 )
 
+own_scopes <- c("function", "local", "replicate", "with", "within", "quote", "expression")
+
 head_of <- function(call) {
   head <- call[[1]]
   if (is.call(head) && identical(head[[1]], quote(`::`))) head <- head[[3]]
@@ -40,8 +42,8 @@ calls_in <- function(code, closed = character()) {
 }
 
 is_clause <- function(call) {
-  own_scopes <- c("function", "local", "replicate", "with", "within", "quote", "expression")
-  heads <- vapply(calls_in(call, own_scopes), head_of, "")
+  named <- function(x) c(head_of(x), if (head_of(x) == "do.call") Filter(is_string, as.list(x)))
+  heads <- unlist(lapply(calls_in(call, own_scopes), named))
   is_plain <- function(name) {
     is.primitive(get0(name, baseenv())) && !name %in% c(names(overrides), "::")
   }
@@ -98,19 +100,27 @@ with_rewritten_from <- function(first, call, ...) {
   call
 }
 
-# `f(x) <- "value"` for one of our overrides, as a call that can be a clause, or else NULL.
+# The variable of code such as `x` or `x$a$b`, or else NULL.
+variable_in <- function(code) {
+  while (is.call(code) && head_of(code) == "$") code <- code[[2]]
+  if (is.name(code)) as.character(code)
+}
+
+# `f(x) <- value` for one of our overrides, as a call that can be a clause, or else NULL.
 with_explicit_setter <- function(call) {
   target <- call[[2]]
-  setter <- if (is.call(target) && head_of(call) != "<<-") paste0(head_of(target), "<-")
-  if (!holds(setter %in% names(overrides), is.name(target[[2]]), is.character(call[[3]]))) {
-    return(NULL)
+  name <- if (is.call(target) && head_of(call) != "<<-") head_of(target)
+  usable <- holds(paste0(name, "<-") %in% names(overrides), !is.null(variable_in(target[[2]])))
+  if (usable && (name != "attr" || identical(target[[3]], "class"))) {
+    setting <- as.call(c(as.name(paste0(name, "<-")), as.list(target)[-1], list(call[[3]])))
+    value <- if (is.call(call[[3]])) target else call[[3]]
+    call("{", call("<-", target[[2]], setting), call("invisible", value))
   }
-  setting <- as.call(c(as.name(setter), as.list(target)[-1], call[[3]]))
-  call("{", call("<-", target[[2]], setting), call("invisible", call[[3]]))
 }
 
 clause_code <- function(call, plan) {
   clause <- list2env(list(call = call, names = names_in(call), plan = plan), parent = emptyenv())
+  clause$calls <- calls_in(call, own_scopes)
   clause$state <- new.env(FALSE, emptyenv())
   clause$state$is_asleep <- FALSE
   plan$clauses <- c(plan$clauses, clause)
@@ -126,10 +136,11 @@ run_clause <- function(clause) {
   }
   here <- new.env(FALSE, clause$front)
   # R takes an argument for missing if its promise is for one that is.
-  for (name in clause$missing) do.call(delayedAssign, list(name, as.name(name), caller, here))
-  on.exit(if (length(here) > length(clause$missing)) {
+  absent <- clause$missing
+  for (name in absent) do.call(delayedAssign, list(name, as.name(name), caller, here))
+  on.exit(if (length(here) > length(absent)) {
     # A function has assigned in the frame that it was called from.
-    assigned <- setdiff(names(here), clause$missing)
+    assigned <- setdiff(names(here), absent)
     list2env(mget(assigned, here), caller)
     rm(list = assigned, envir = here)
   })
@@ -137,17 +148,18 @@ run_clause <- function(clause) {
 }
 
 open_clause <- function(clause, caller) {
-  if (is.null(clause$caller)) block$clauses <- c(block$clauses, clause)
   close_clause(clause)
   clause$caller <- caller
-  is_missing <- function(name) eval(call("missing", as.name(name)), caller)
+  # One with a default is missing only in its own frame.
+  is_missing <- function(name) do.call(\(x) missing(x), list(as.name(name)), envir = caller)
   own <- if (!identical(caller, globalenv())) intersect(clause$names$valued, names(caller))
   clause$missing <- Filter(is_missing, own)
-  if (!acts_on_caller(clause$call, caller)) {
+  sets_missing <- length(clause$missing) > 0 && "<<-" %in% clause$names$called
+  if (!sets_missing && !any(vapply(clause$calls, acts_on_caller, NA, caller))) {
     clause$front <- new_front(clause$names, caller, clause$plan)
   }
   clause$counter <- sleep_counter(
-    clause$names$called, \() clause$state$is_asleep <- TRUE, \() clause$state$is_asleep <- FALSE
+    \() clause$state$is_asleep <- TRUE, \() clause$state$is_asleep <- FALSE
   )
 }
 
@@ -157,7 +169,8 @@ close_clause <- function(clause) {
   clause$state$is_asleep <- FALSE
 }
 
-# As `withr::defer` does. R's own such functions are among the `frame_functions`.
+# As `withr::defer` does by its defaults, or a function of the user's anywhere. R's own such
+# functions are among the `frame_functions`.
 acts_on_caller <- function(call, caller) {
   name <- head_of(call)
   f <- if (is.name(call[[1]])) {
@@ -165,6 +178,9 @@ acts_on_caller <- function(call, caller) {
   } else if (nzchar(name) && requireNamespace(call[[1]][[2]], quietly = TRUE)) {
     get0(name, asNamespace(call[[1]][[2]]))
   }
-  defaults <- if (is_foreign_closure(f)) all.names(as.call(c(quote(list), formals(f))))
-  any(c("parent.frame", "caller_env") %in% defaults)
+  if (!is_foreign_closure(f)) {
+    return(FALSE)
+  }
+  code <- c(quote(list), formals(f), if (!isNamespace(topenv(environment(f), NULL))) body(f))
+  any(c("parent.frame", "eval.parent", "sys.frame", "caller_env") %in% all.names(as.call(code)))
 }

@@ -2,7 +2,8 @@
 # that the code calls, it has our override, or a copy of the function with a front of its own.
 #
 # Its bindings are active, and look behind the front at each use. So they never hide a variable, nor
-# keep a function that has been defined anew.
+# keep a function that has been defined anew. A closure or a formula may be saved with its front, so
+# that holds next to nothing, and the rest is in a record here.
 
 #' @include core-overrides.R
 NULL
@@ -10,6 +11,7 @@ NULL
 fronts <- new.env()
 
 open_fronts <- function() {
+  fronts$records <- utils::hashtab("address")
   fronts$lasting <- utils::hashtab("address")
   fronts$recent <- utils::hashtab("address")
 }
@@ -26,6 +28,7 @@ close_copies <- function(table) {
 # A closure that was made behind it may live on, and then finds nothing there.
 close_front <- function(front) {
   rm(list = names(front), envir = front)
+  utils::remhash(fronts$records, front)
 }
 
 # The value of `make()` for this code, which depends on nothing else.
@@ -66,7 +69,11 @@ is_top_level <- function(place) identical(topenv(place, NULL), place)
 # `owner` its function if it is one.
 new_front <- function(names, behind, known, owner = NULL) {
   front <- new.env(parent = behind)
-  front$.fusemat_front <- list(known = known, owner = owner, valued = names$valued)
+  front$.fusemat_front <- TRUE
+  fronts$records[[front]] <- list2env(
+    list(known = known, owner = owner, valued = names$valued, bindings = new.env()),
+    parent = emptyenv()
+  )
   for (name in names$called) {
     home <- home_of(name, behind)
     if (is.null(home)) next
@@ -79,20 +86,40 @@ new_front <- function(names, behind, known, owner = NULL) {
   front
 }
 
+# That of the nearest open front at or behind `place`, or NULL.
+record_behind <- function(place) {
+  front <- home_of(".fusemat_front", place)
+  if (!is.null(front)) fronts$records[[front]]
+}
+
+binding_code <- quote(function(value) {
+  if (!missing(value)) {
+    assign(name, value, parent.env(front), inherits = TRUE)
+  } else if (isNamespaceLoaded("fusemat")) {
+    getNamespace("fusemat")$bound_value(name, front)
+  } else {
+    get0(name, parent.env(front))
+  }
+})
+
 # `name` gives what stands for its value in `source`.
 bind_reached <- function(name, front, source) {
-  force(source)
-  behind <- parent.env(front)
-  binding <- function(value) {
-    if (!missing(value)) {
-      return(assign(name, value, behind, inherits = TRUE))
-    }
-    count_use(counter)
-    reached(get(name, source))
-  }
+  binding <- eval(binding_code, list2env(list(name = name, front = front), parent = baseenv()))
   bind <- function() if (!is.null(front$.fusemat_front)) makeActiveBinding(name, binding, front)
-  counter <- sleep_counter(name, \() rm(list = name, envir = front), bind)
+  counter <- sleep_counter(\() rm(list = name, envir = front), bind)
+  counter$source <- source
+  assign(name, counter, fronts$records[[front]]$bindings)
   bind()
+}
+
+bound_value <- function(name, front) {
+  counter <- if (!is.null(block$draws)) fronts$records[[front]]$bindings[[name]]
+  if (is.null(counter)) {
+    return(get0(name, parent.env(front)))
+  }
+  if (name %in% class_tests) block$n_tests <- block$n_tests + 1
+  count_use(counter)
+  reached(get(name, counter$source))
 }
 
 # Those that only show an object have hundreds of methods, and nothing to gain.
@@ -104,11 +131,12 @@ is_s3_generic <- function(f, name) {
 # Dispatch looks for a method from the calling frame up to its top level, and then among those that
 # are registered.
 bind_methods <- function(generic, f, front) {
-  if (generic %in% front$.fusemat_front$generics || !is_s3_generic(f, generic)) {
+  record <- fronts$records[[front]]
+  if (is.null(record) || generic %in% record$generics || !is_s3_generic(f, generic)) {
     return()
   }
-  front$.fusemat_front$generics <- c(front$.fusemat_front$generics, generic)
-  valued <- front$.fusemat_front$valued
+  record$generics <- c(record$generics, generic)
+  valued <- record$valued
   behind <- parent.env(front)
   starting <- function(names) setdiff(names[startsWith(names, paste0(generic, "."))], valued)
   table <- topenv(environment(f), NULL)[[".__S3MethodsTable__."]]
@@ -180,7 +208,7 @@ built_in_functions <- c(
 
 copy_with_front <- function(f, only_tests) {
   code <- body(f)
-  if (!is.call(code)) {
+  if (!is.call(code) || !all(names(attributes(f)) == "srcref")) {
     return(f)
   }
   known <- remembered(code, \() list2env(list(source = code), parent = emptyenv()))
@@ -194,12 +222,18 @@ copy_with_front <- function(f, only_tests) {
   }
   bound <- known$names
   if (only_tests) bound$called <- intersect(called, c(class_tests, vector_takers))
-  callbacks <- if (!"substitute" %in% called) intersect(bound$called, names(formals(f)))
-  callbacks <- Filter(function(name) !exists(name, asNamespace("stats")), callbacks)
+  callbacks <- callbacks_of(f, bound$called)
   is_compiled <- isNamespace(topenv(environment(f), NULL))
   keeps_code <- is_compiled && length(callbacks) == 0 && !needs_built_ins(bound$called)
   template <- if (keeps_code) f else template_of(f, known, callbacks)
   list(template = template, front = new_front(bound, environment(f), known, f))
+}
+
+# The arguments that `f` calls, unless it may look at their text or they have the name of a function.
+callbacks_of <- function(f, called) {
+  if (!any(grepl("^(substitute|deparse1?|en(quo|expr|sym)s?)$", called))) {
+    Filter(\(name) !exists(name, asNamespace("stats")), intersect(called, names(formals(f))))
+  }
 }
 
 # Before any work on the device, only those that make data matter.
@@ -214,7 +248,8 @@ template_of <- function(f, known, callbacks) {
     return(known$compiled)
   }
   opening <- lapply(lapply(callbacks, as.name), function(x) {
-    bquote(if (!missing(.(x))) .(x) <- .(in_package("reached"))(.(x)))
+    # It is evaluated early, which shows only if it is a call.
+    bquote(if (!missing(.(x)) && is.name(substitute(.(x)))) .(x) <- .(in_package("reached"))(.(x)))
   })
   code <- if (length(opening) > 0) as.call(c(quote(`{`), opening, body(f))) else body(f)
   hiding <- stats::setNames(rep(list(identity), length(overrides)), names(overrides))
@@ -229,6 +264,5 @@ template_of <- function(f, known, callbacks) {
 
 # The function that `f` is a copy of, or else `f`.
 original_behind <- function(f) {
-  own <- if (typeof(f) == "closure") get0(".fusemat_front", environment(f), inherits = FALSE)
-  own$owner %||% f
+  (if (typeof(f) == "closure") fronts$records[[environment(f)]]$owner) %||% f
 }

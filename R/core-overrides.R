@@ -38,8 +38,10 @@ override_by_copy <- function(home, names) {
 
 # By address, for each function that a name may stand for: what replaces it, or TRUE for a copy.
 replacements <- function() {
-  is_current <- identical(fronts$has_matrix_stats, isNamespaceLoaded("matrixStats"))
-  if (is_current) {
+  loaded <- c(
+    isNamespaceLoaded("matrixStats"), isNamespaceLoaded("Matrix"), isNamespaceLoaded("data.table")
+  )
+  if (identical(fronts$loaded, loaded)) {
     return(fronts$replacements)
   }
   table <- utils::hashtab("address")
@@ -51,7 +53,7 @@ replacements <- function() {
     replacement <- replacement_for(overrides[[name]], masking[[1]] %||% original)
     for (f in c(original, Filter(is_mask, masking))) table[[f]] <- replacement
   }
-  fronts$has_matrix_stats <- isNamespaceLoaded("matrixStats")
+  fronts$loaded <- loaded
   fronts$replacements <- table
 }
 
@@ -108,12 +110,25 @@ local(for (name in c("::", ":::")) {
   }), topenv()))
 })
 
+# An override cannot go to sleep in a loop that holds it, so many plain `inputs` get the original.
+reached_for <- function(f, inputs) {
+  is_scalar_code <- !is_foreign_closure(f) && length(inputs) > 100 && !holds_gpu(inputs)
+  if (is_scalar_code) f else reached(f)
+}
+
+repeated_inputs <- alist(
+  lapply = X, vapply = X, Reduce = x,
+  mapply = if (...length() > 0) ..1, Map = if (...length() > 0) ..1
+)
+
 # R's functions that call one that they are given, with the arguments that hold it.
 override_callers <- function(home, ...) {
   Map(...names(), list(...), f = function(name, arguments) {
     for (f in lapply(arguments, as.name)) {
       override_with(name, home, bquote(
-        if (!missing(.(f)) && is.function(.(f))) .(f) <- .(in_package("reached"))(.(f))
+        if (!missing(.(f)) && is.function(.(f))) {
+          .(f) <- .(in_package("reached_for"))(.(f), .(repeated_inputs[[name]]))
+        }
       ))
     }
   })

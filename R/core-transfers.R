@@ -34,22 +34,37 @@
 #' @aliases fusemat.transfers
 #' @export
 gpu_transfers <- function() {
-  rows <- unname(as.list(ledger$rows))
-  column <- function(name, like) vapply(rows, `[[`, like, name)
-  table <- data.frame(
-    call = column("call", ""), direction = column("direction", ""), times = column("times", 0),
-    MB = column("bytes", 0) / 1e6
-  )
+  table <- data.frame(call = "", direction = "", times = 0, MB = 0)[0, ]
+  utils::maphash(ledger$rows %||% utils::hashtab(), function(key, row) {
+    table[nrow(table) + 1, ] <<- list(
+      c(describe_place(key$calls), "the top level")[[1]], key$direction, row[[1]], row[[2]] / 1e6
+    )
+  })
   `rownames<-`(table[base::order(-table$MB, table$call), ], NULL)
 }
 
 ledger <- new.env()
 
-add_to_ledger <- function(call, direction, bytes) {
-  key <- paste(direction, call)
-  row <- ledger$rows[[key]] %||% list(call = call, direction = direction, times = 0, bytes = 0)
-  ledger$rows[[key]] <- replace(row, c("times", "bytes"), list(row$times + 1, row$bytes + bytes))
+# Within a package, only the call there counts.
+add_to_ledger <- function(calls, direction, bytes) {
+  if (!is.null(calls$inner)) calls$user <- NULL
+  key <- list(calls = calls, direction = direction)
+  ledger$rows[[key]] <- (ledger$rows[[key]] %||% 0) + c(1, bytes)
 }
+
+# With no value in it that would be long to print, or be downloaded for that.
+brief_call <- function(call) {
+  for (k in seq_along(call)) {
+    if (is.call(call[[k]])) {
+      call[[k]] <- brief_call(call[[k]])
+    } else if (!is.name(call[[k]]) && !is.pairlist(call[[k]]) && !is_short_value(call[[k]])) {
+      call[[k]] <- quote(...)
+    }
+  }
+  call
+}
+
+is_short_value <- function(x) is.atomic(x) && !is.object(x) && length(x) <= 16
 
 # The latest call that the user's own code made, and after it the latest that a package made.
 calls_behind_transfer <- function() {
@@ -59,10 +74,11 @@ calls_behind_transfer <- function() {
     caller <- do.call(parent.frame, list(), envir = sys.frame(k))
     if (is_called_from_native(sys.function(k)) || identical(sys.function(k), run_clause)) next
     if (identical(topenv(caller, NULL), globalenv())) {
-      return(list(user = as_written(sys.call(k)), inner = inner))
+      return(list(user = brief_call(as_written(sys.call(k))), inner = inner))
     }
     if (is.null(inner) && is_foreign_code(caller)) {
-      inner <- list(call = as_written(sys.call(k)), package = environmentName(topenv(caller, NULL)))
+      package <- environmentName(topenv(caller, NULL))
+      inner <- list(call = brief_call(as_written(sys.call(k))), package = package)
     }
   }
   list(inner = inner)
@@ -78,22 +94,39 @@ describe_call <- function(call) {
   paste0(trimws(lines[[1]]), if (length(lines) > 1) " ...")
 }
 
+# The call within a package if there is one, and then the user's.
+describe_place <- function(calls) {
+  inner <- calls$inner
+  c(
+    if (!is.null(inner)) paste0(inner$package, "'s ", describe_call(inner$call)),
+    if (!is.null(calls$user)) describe_call(calls$user)
+  )
+}
+
+# A download may come in the middle of R's own compiled code, as in `write.table()`. Making any text
+# there would reset the digits that it prints, so the message waits for that function to return.
 report_transfer <- function(kind, bytes) {
   calls <- calls_behind_transfer()
-  call <- calls$user
-  inner <- if (!is.null(calls$inner)) {
-    paste0(calls$inner$package, "'s ", describe_call(calls$inner$call))
-  }
-  own <- if (!is.null(call)) describe_call(call)
   if (!is.null(block$draws) && kind != "comparison") {
-    direction <- if (kind %in% c("upload", "repeat")) "upload" else "download"
-    add_to_ledger(inner %||% own %||% "the top level", direction, bytes)
+    add_to_ledger(calls, if (kind %in% c("upload", "repeat")) "upload" else "download", bytes)
   }
   if (!identical(getOption("fusemat.transfers"), "message")) {
     return(invisible())
   }
+  telling <- as.call(list(function() tell_of_transfer(kind, bytes, calls)))
+  reader <- sys.nframe() - 1
+  is_in_r <- holds(reader > 0, is_frame_of(reader, c("base", "utils")))
+  if (kind == "download" && is_in_r && !is.primitive(sys.function(reader))) {
+    do.call(on.exit, list(telling, add = TRUE), envir = sys.frame(reader))
+  } else {
+    eval(telling)
+  }
+}
+
+tell_of_transfer <- function(kind, bytes, calls) {
   size <- describe_bytes(bytes)
-  place <- if (is.null(c(inner, own))) "at top level" else toString(paste("in", c(inner, own)))
+  place <- describe_place(calls)
+  place <- if (is.null(place)) "at top level" else toString(paste("in", place))
   text <- switch(kind,
     download = paste("downloaded", size, place),
     decomposition = paste0("downloaded ", size, " ", place, ", to decompose it on the host"),
@@ -103,5 +136,5 @@ report_transfer <- function(kind, bytes) {
       "compared ", size, " with R's copy ", place, ", as each use will until `x <- gpu_matrix(x)`"
     )
   )
-  inform(text, "transfer", call)
+  inform(text, "transfer", calls$user)
 }

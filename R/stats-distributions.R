@@ -12,7 +12,7 @@ discrete_distributions <- c("pois", "binom", "nbinom")
 # arguments than arrays and flags, and any call with an element that the table does not decide.
 distribution_values <- function(name, values, is_lower, is_log) {
   like <- longest(values)
-  beside <- Find(is_gpu, values)
+  beside <- first_gpu(values)
   if (!holds(!is.null(beside), all_fit(values, like), is_flag(is_lower), is_flag(is_log))) {
     return(NULL)
   }

@@ -5,10 +5,13 @@
 NULL
 
 # `(x - location) / scale`, with the attributes of the longest. NULL unless the scale is positive
-# and finite, and a plain location finite.
+# and finite, and a plain location finite. Scales on the device would take a pass and a wait to
+# check, for which the table does the whole job.
 standardised <- function(x, location, scale) {
   values <- list(x, location, scale)
-  if (!holds(is_gpu(location) || all(is.finite(location)), all(scale > 0 & scale < Inf))) {
+  is_for_table <- is_gpu(scale) && has_double(scale)
+  is_finite <- is_gpu(location) || all(is.finite(location))
+  if (!holds(!is_for_table, is_finite, all(scale > 0 & scale < Inf))) {
     return(NULL)
   }
   type <- common_type(values, "real")

@@ -1,6 +1,6 @@
 # Within a block: functions of statistics that have no mask.
 
-#' @include base-conversions.R linalg-qr.R
+#' @include base-conversions.R linalg-qr.R stats-random.R
 NULL
 
 override_by_copy("stats", c(
@@ -99,3 +99,45 @@ bare_linear_fit <- function(x, y, tol) {
 }
 
 override(".lm.fit", "stats", bare_linear_fit(x, y, tol))
+
+# Whether any of these arguments of the function of `frame` is a gpu object. It evaluates those that
+# are given, in this order.
+has_gpu_argument <- function(names, frame) {
+  given <- Filter(function(each) !eval(call("missing", as.name(each)), frame), names)
+  !is.null(first_gpu(mget(given, frame)))
+}
+
+distribution_on_device <- function(name, frame) {
+  method <- distribution_methods[[name]]
+  formal <- names(formals(method))
+  if (has_gpu_argument(c(formal[[1]], parameters_among(formal)), frame)) call_again(method, frame)
+}
+
+draws_on_device <- function(name, frame) {
+  method <- draw_methods[[name]]
+  formal <- names(formals(method))
+  if (!identical(block$draws, "device") || eval(call("missing", as.name(formal[[1]])), frame)) {
+    return(NULL)
+  }
+  if (has_gpu_argument(formal, frame)) {
+    return(call_again(method, frame))
+  }
+  has_size <- startsWith(name, "sample") && !eval(quote(missing(size)), frame)
+  n <- if (has_size) frame$size else frame[[formal[[1]]]]
+  if (suits_device(if (length(n) == 1) positive_size(n) %||% 0 else length(n), frame)) {
+    draws <- call_again(method, frame)
+    # These two stay within a few times their parameters.
+    like <- if (name %in% c("rnorm", "runif")) unlist(mget(formal[-1], frame)) %o% c(2^-60, 16)
+    if (is_gpu(draws)) made_of(draws, like) else draws
+  }
+}
+
+local({
+  for (name in names(distribution_methods)) {
+    do.call(override, list(name, "stats", bquote(distribution_on_device(.(name), environment()))))
+  }
+  for (name in names(draw_methods)) {
+    home <- if (startsWith(name, "sample")) "base" else "stats"
+    do.call(override, list(name, home, bquote(draws_on_device(.(name), environment()))))
+  }
+})

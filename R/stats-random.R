@@ -23,18 +23,15 @@ gpu_rnorm <- function(nrow, ncol = 1, type = "double") {
   random_matrix(nrow, ncol, type, TRUE)
 }
 
-random_matrix <- function(nrow, ncol, type, normal, call = sys.call(-1)) {
+random_matrix <- function(nrow, ncol, type, normal) {
   for (extent in list(nrow, ncol)) {
     if (!is_whole_number(extent) || extent > .Machine$integer.max) {
-      abort(
-        "`nrow` and `ncol` must be whole numbers from 0 to 2^31 - 1, not ", deparse1(extent),
-        call = call
-      )
+      abort("`nrow` and `ncol` must be whole numbers from 0 to 2^31 - 1, not ", deparse1(extent))
     }
   }
   if (!is_string(type) || !type %in% real_types) {
     choices <- toString(dQuote(real_types, FALSE))
-    abort("`type` must be one of ", choices, ", not ", deparse1(type), call = call)
+    abort("`type` must be one of ", choices, ", not ", deparse1(type))
   }
   if (type %in% short_types) {
     draws <- random_matrix(nrow, ncol, "float", normal)

@@ -26,6 +26,10 @@ warnings and the errors of \code{expr}, and its assignments land where they woul
 It reaches your own functions, those of other packages, \code{pkg::f()}, S3 methods, and functions
 that are given to \code{lapply()}, \code{do.call()}, \code{optim()} and their kin. It does so by running copies,
 so no namespace, global function or search path changes. Blocks nest.
+
+What a block makes is a gpu object, also after it ends. It has those objects' differences from
+base R, in \link[=gpu-arithmetic]{arithmetic}, which cannot warn of a \code{NaN}, and in
+\link[=gpu-packages]{code that looks at its class}. \code{\link[=gpu_download]{gpu_download()}} gives the plain one.
 }
 \section{What a block adds}{
 
@@ -40,6 +44,9 @@ code subscripts an element at a time in a loop stays plain, and such an object b
 when other code does so.
 \item \strong{Groups:} \code{factor}, \code{cut}, \code{findInterval}, \code{match}, \code{\%in\%}, \code{table}, and \code{tapply} and \code{ave}
 with \code{sum}, \code{mean}, \code{length}, \code{var}, \code{sd}, \code{min}, \code{max} or \code{median}.
+\item \strong{Distributions:} densities and probabilities of the normal, log-normal, t, chi-squared, F,
+gamma, beta, exponential, logistic, Weibull, binomial, Poisson and negative binomial, and
+quantiles of the continuous ones. With \code{draws = "device"}, their draws, \code{runif} and \code{sample}.
 \item \strong{Statistics:} \code{p.adjust}, \code{cov.wt}, \code{mad}, \code{weighted.mean}, \code{prop.table}, \code{La.svd},
 \code{.lm.fit}, \code{qr.resid} and its kin with a plain \code{qr}, and matrixStats' row and column sums,
 means, variances, deviations, medians, extremes, products and \code{LogSumExps}.

@@ -26,7 +26,7 @@ $(PATHS:%=check-cpp-%): check-cpp-%: $(CPP_TESTS)
 ON_DEVICES := '^(?!attach|block|cache|client|generics|handle|matrix-package|tables)'
 r-skeletons := catalogue|devices|elementwise|fusion|halves|math|reduce|selftest
 r-opencl := '$(r-skeletons)|assign|order'
-r-opencl-gpu := '$(r-skeletons)|assign|densities|distances|extract|group|growth|moments|order|overrides|ran|solve'
+r-opencl-gpu := '$(r-skeletons)|assign|distances|distributions|extract|group|growth|moments|order|overrides|ran|sample|solve'
 $(PATHS:%=check-r-%): check-r-%: $(INSTALLED)
 	$(CHECK) env $(path_$*) $(RSCRIPT) tools/run_testthat.R tests/testthat $(r-$*)
 

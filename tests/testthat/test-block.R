@@ -85,6 +85,51 @@ test_that("return, on.exit, missing arguments, break and visibility are as witho
   expect_visible(with_gpu(c(1, 2)))
 })
 
+test_that("defaults, callbacks, recursion and helpers that use their caller are as without it", {
+  helpers <- quote({
+    has <- function(name) exists(name, parent.frame(), inherits = FALSE)
+    lazy <- function(callback) if (FALSE) callback(1) else "unused"
+    kind <- function(x) class(x)[[1]]
+    wrapped_kind <- function(x) kind(x)
+    tagged <- function(tag) structure(function() c(1), tag = tag)
+    deep <- function(n, z) BLOCK(if (n == 0) sum(0) else mean(c(deep(n - 1, 1), if (FALSE) z)))
+  })
+  cases <- alist(
+    (function(total = 0) c(BLOCK(sapply(1:3, function(i) total <<- total + i)), total))(),
+    (function(total) c(BLOCK(sapply(1:3, function(i) total <<- i)), total))(),
+    BLOCK({
+      q <- 1
+      z <- 2
+      do.call("rm", list("z"))
+      c(has("q"), has("z"))
+    }),
+    BLOCK(lazy(stop("forced"))), deep(3), BLOCK(vapply(1:2, function(i, f) f, 1, f = 1)),
+    BLOCK(lapply(list(tagged(1), tagged(2)), function(f) c(f(), attr(f, "tag")))),
+    BLOCK({
+      for (x in c(as.list(1:300 + 0), list(numeric(4e4)))) last <- wrapped_kind(x)
+      last
+    })
+  )
+  for (case in cases) {
+    run <- function(name) {
+      code <- do.call(substitute, list(call("{", helpers, case), list(BLOCK = as.name(name))))
+      eval(call("function", NULL, code), globalenv())()
+    }
+    expect_identical(run("with_gpu"), run("("), label = deparse1(case))
+  }
+})
+
+test_that("a closure that is saved within a block is small, and runs without the package", {
+  file <- withr::local_tempfile()
+  frame <- user_frame(file = file)
+  evalq(maker <- function() function(x) sum(rep(c(x, 1), 2), mean(x)), frame)
+  evalq(with_gpu(saveRDS(maker(), file, compress = FALSE)), frame)
+  expect_lt(file.size(file), 5e5)
+  code <- "cat(readRDS(commandArgs(TRUE))(2), isNamespaceLoaded('fusemat'))"
+  said <- system2(file.path(R.home("bin"), "Rscript"), c("-e", shQuote(code), file), TRUE)
+  expect_identical(said, "8 FALSE")
+})
+
 test_that("errors and warnings have the calls that were written", {
   frame <- user_frame()
   evalq(failing <- function(x) stop("no ", length(c(x))), frame)

@@ -136,3 +136,46 @@ test_that("so do matrixStats' summaries", {
   expect_same_in_block(cases, inputs, 16384)
   expect_same_in_block(alist(matrixStats::rowVars(m, cols = 1:3)), inputs, Inf)
 })
+
+test_that("what a block has made is plain to functions that would show its class", {
+  made <- quote(numeric(4e4))
+  cases <- alist(
+    format(rep(pi, 4e4), digits = 12)[[1]], c(write.csv(matrix(pi, 4e4), f), readLines(f, 2)),
+    rapply(list(MADE), length, "numeric"), data.class(MADE), nrow(stack(list(a = MADE, b = 1))),
+    isS4(noquote(MADE)), nchar(deparse(MADE)[[1]]), {
+      own <- list(a = MADE, b = MADE)
+      class(own$a) <- c("one", "two")
+      attr(own$b, "class") <- "three"
+      lapply(own, isS4)
+    }
+  )
+  if (requireNamespace("Matrix", quietly = TRUE) && requireNamespace("tibble", quietly = TRUE)) {
+    cases <- c(cases, alist(
+      sum(Matrix::sparseMatrix(1:4e4, 1:4e4, x = MADE + 1)), Matrix::nnzero(matrix(1, 200, 200)),
+      dim(`$<-`(tibble::tibble(a = 1:4e4), "b", MADE))
+    ))
+  }
+  cases <- lapply(cases, function(case) do.call(substitute, list(case, list(MADE = made))))
+  expect_same_in_block(cases, list(f = withr::local_tempfile()), Inf)
+  x <- gpu_vector(rep(pi, 4e4))
+  withr::local_options(fusemat.transfers = "message")
+  expect_message(text <- format(x, digits = 12), "downloaded")
+  expect_identical(text[[1]], "3.14159265359")
+})
+
+test_that("distributions stay on the device, and draws are R's own unless they are asked for", {
+  expect_same_in_block(alist(pt(v, 9), stats::qgamma(p, 2, lower.tail = FALSE)), block_inputs())
+  expect_same_in_block(alist(pt(1:3, 9), pt(v), pt(v, 9, ncp = 1)), block_inputs(), Inf)
+  frame <- user_frame(x = gpu_vector(1:9 + 0, "float"))
+  draw <- function(case, draws) {
+    withr::with_seed(1, eval(call("with_gpu", case, draws), frame))
+  }
+  for (case in alist(rnorm(4e4), stats::rpois(4e4, 1:2), sample(4e4), sample(3, 4e4, TRUE, 3:1))) {
+    expect_identical(draw(case, "R"), withr::with_seed(1, eval(case)))
+    expect_true(is_gpu(draw(case, "device")), label = deparse1(case))
+    expect_identical(gpu_download(draw(case, "device")), gpu_download(draw(case, "device")))
+  }
+  expect_identical(draw(quote(rnorm(9)), "device"), withr::with_seed(1, rnorm(9)))
+  expect_true(is_gpu(draw(quote(rnorm(9, x)), "device")))
+  expect_identical(gpu_type(draw(quote(rep(x, 5000) + rnorm(45000)), "device")), "float")
+})
