@@ -41,6 +41,10 @@ is_array <- function(x) {
     .Call(`_fusemat_is_array`, x)
 }
 
+longest <- function(values) {
+    .Call(`_fusemat_longest`, values)
+}
+
 is_flag <- function(x) {
     .Call(`_fusemat_is_flag`, x)
 }
@@ -101,6 +105,10 @@ native_set_block <- function(is_open) {
     invisible(.Call(`_fusemat_native_set_block`, is_open))
 }
 
+native_holds_data <- function() {
+    .Call(`_fusemat_native_holds_data`)
+}
+
 native_counting <- function(n, beside) {
     .Call(`_fusemat_native_counting`, n, beside)
 }
@@ -141,8 +149,8 @@ condense <- function(x) {
     .Call(`_fusemat_native_condense`, x)
 }
 
-native_distribution <- function(name, x, a, b, like, type, is_upper, is_log, warning) {
-    .Call(`_fusemat_native_distribution`, name, x, a, b, like, type, is_upper, is_log, warning)
+native_distribution <- function(name, x, a, b, like, type, is_upper, is_log) {
+    .Call(`_fusemat_native_distribution`, name, x, a, b, like, type, is_upper, is_log)
 }
 
 native_devices <- function() {

@@ -3,16 +3,6 @@
 #' @include base-math.R core-masks.R
 NULL
 
-# Whether each can be recycled to the length of `like`.
-all_fit <- function(values, like) {
-  fits <- function(x) is_array(x) && length(x) > 0 && length(x) <= length(like)
-  is_array(like) && all(vapply(values, fits, logical(1)))
-}
-
-longest <- function(values) {
-  values[[which.max(lengths(values))]]
-}
-
 # The operands beside the longest, which is on the device.
 conformed <- function(values, type) {
   like <- as_type(longest(values), type, beside = first_gpu(values))
@@ -35,7 +25,7 @@ mask("ifelse", "base", "test", function(test, yes, no) {
 
 mask("atan2", "base", c("y", "x"), function(y, x) {
   values <- list(y, x)
-  if (!all_fit(values, longest(values)) || lacks(real_type(y, x), values)) {
+  if (is.null(longest(values)) || lacks(real_type(y, x), values)) {
     return(leave_to_base("atan2"))
   }
   operands <- conformed(values, real_type(y, x))

@@ -229,17 +229,17 @@ copy_with_front <- function(f, only_tests) {
   list(template = template, front = new_front(bound, environment(f), known, f))
 }
 
-# The arguments that `f` calls, unless it may look at their text or they have the name of a function.
+# The arguments that `f` calls, unless it may look at their text or a function has their name.
 callbacks_of <- function(f, called) {
   if (!any(grepl("^(substitute|deparse1?|en(quo|expr|sym)s?)$", called))) {
     Filter(\(name) !exists(name, asNamespace("stats")), intersect(called, names(formals(f))))
   }
 }
 
-# Before any work on the device, only those that make data matter.
+# With nothing on the device, only those that make data matter.
 needs_built_ins <- function(called) {
   any(called %in% built_in_functions) &&
-    (any(called %in% maker_names) || gpu_stats()$bytes_in_use > 0)
+    (any(called %in% maker_names) || native_holds_data())
 }
 
 # `f` with none of our overrides built in, and which reaches the functions that it is given.

@@ -13,20 +13,22 @@ discrete_distributions <- c("pois", "binom", "nbinom")
 distribution_values <- function(name, values, is_lower, is_log) {
   like <- longest(values)
   beside <- first_gpu(values)
-  if (!holds(!is.null(beside), all_fit(values, like), is_flag(is_lower), is_flag(is_log))) {
+  if (is.null(beside) || is.null(like) || !is_flag(is_lower) || !is_flag(is_log)) {
     return(NULL)
   }
-  formula <- fused_distributions[[name]]
-  fused <- if (!is.null(formula)) formula(values, is_lower, is_log)
+  is_fused <- name %in% names(fused_distributions)
+  fused <- if (is_fused) fused_distributions[[name]](values, is_lower, is_log)
   if (!is.null(fused) || !has_double(beside)) {
     return(fused)
   }
   second <- if (length(values) > 2) values[[3]] else 1
   native_distribution(
-    name, values[[1]], values[[2]], second, like, common_type(values, "real"), !is_lower, is_log,
-    gettext("NaNs produced", domain = "R")
+    name, values[[1]], values[[2]], second, like, common_type(values, "real"), !is_lower, is_log
   )
 }
+
+# C++ calls this.
+warn_of_nans <- function() warn_from_native(gettext("NaNs produced", domain = "R"))
 
 # The names of a function's arguments that are parameters of the distribution.
 parameters_among <- function(formal) {

@@ -9,9 +9,10 @@ NULL
 # check, for which the table does the whole job.
 standardised <- function(x, location, scale) {
   values <- list(x, location, scale)
-  is_for_table <- is_gpu(scale) && has_double(scale)
-  is_finite <- is_gpu(location) || all(is.finite(location))
-  if (!holds(!is_for_table, is_finite, all(scale > 0 & scale < Inf))) {
+  if (is_gpu(scale) && has_double(scale)) {
+    return(NULL)
+  }
+  if (!holds(is_gpu(location) || all(is.finite(location)), all(scale > 0 & scale < Inf))) {
     return(NULL)
   }
   type <- common_type(values, "real")

@@ -79,7 +79,7 @@ type_of_draws <- function(name, draws, parameters) {
 # Draws by the table's row `name`, with one or two `parameters`. NULL for what is left to base R.
 device_draws <- scoped(on = "parameters", function(name, n, parameters) {
   n <- positive_size(if (holds(is.atomic(n), length(n) > 1)) length(n) else n)
-  if (!holds(n > 0, all_fit(parameters, longest(parameters)), !lacks("double", parameters))) {
+  if (!holds(n > 0, !is.null(longest(parameters)), !lacks("double", parameters))) {
     return(NULL)
   }
   draws <- scaled_draws(name, n, parameters)

@@ -117,6 +117,16 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// longest
+RObject longest(const Rcpp::List& values);
+RcppExport SEXP _fusemat_longest(SEXP valuesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type values(valuesSEXP);
+    rcpp_result_gen = Rcpp::wrap(longest(values));
+    return rcpp_result_gen;
+END_RCPP
+}
 // is_flag
 bool is_flag(const Object& x);
 RcppExport SEXP _fusemat_is_flag(SEXP xSEXP) {
@@ -283,6 +293,15 @@ BEGIN_RCPP
     return R_NilValue;
 END_RCPP
 }
+// native_holds_data
+bool native_holds_data();
+RcppExport SEXP _fusemat_native_holds_data() {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    rcpp_result_gen = Rcpp::wrap(native_holds_data());
+    return rcpp_result_gen;
+END_RCPP
+}
 // native_counting
 RObject native_counting(int n, const Glimpse& beside);
 RcppExport SEXP _fusemat_native_counting(SEXP nSEXP, SEXP besideSEXP) {
@@ -396,8 +415,8 @@ BEGIN_RCPP
 END_RCPP
 }
 // native_distribution
-RObject native_distribution(const std::string& name, const Object& x, const Object& a, const Object& b, const Object& like, const std::string& type, bool is_upper, bool is_log, const std::string& warning);
-RcppExport SEXP _fusemat_native_distribution(SEXP nameSEXP, SEXP xSEXP, SEXP aSEXP, SEXP bSEXP, SEXP likeSEXP, SEXP typeSEXP, SEXP is_upperSEXP, SEXP is_logSEXP, SEXP warningSEXP) {
+RObject native_distribution(const std::string& name, const Object& x, const Object& a, const Object& b, const Object& like, const std::string& type, bool is_upper, bool is_log);
+RcppExport SEXP _fusemat_native_distribution(SEXP nameSEXP, SEXP xSEXP, SEXP aSEXP, SEXP bSEXP, SEXP likeSEXP, SEXP typeSEXP, SEXP is_upperSEXP, SEXP is_logSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const std::string& >::type name(nameSEXP);
@@ -408,8 +427,7 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< const std::string& >::type type(typeSEXP);
     Rcpp::traits::input_parameter< bool >::type is_upper(is_upperSEXP);
     Rcpp::traits::input_parameter< bool >::type is_log(is_logSEXP);
-    Rcpp::traits::input_parameter< const std::string& >::type warning(warningSEXP);
-    rcpp_result_gen = Rcpp::wrap(native_distribution(name, x, a, b, like, type, is_upper, is_log, warning));
+    rcpp_result_gen = Rcpp::wrap(native_distribution(name, x, a, b, like, type, is_upper, is_log));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -994,6 +1012,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_fusemat_native_type", (DL_FUNC) &_fusemat_native_type, 1},
     {"_fusemat_is_operand", (DL_FUNC) &_fusemat_is_operand, 1},
     {"_fusemat_is_array", (DL_FUNC) &_fusemat_is_array, 1},
+    {"_fusemat_longest", (DL_FUNC) &_fusemat_longest, 1},
     {"_fusemat_is_flag", (DL_FUNC) &_fusemat_is_flag, 1},
     {"_fusemat_native_common_type", (DL_FUNC) &_fusemat_native_common_type, 3},
     {"_fusemat_native_result_type", (DL_FUNC) &_fusemat_native_result_type, 2},
@@ -1009,6 +1028,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_fusemat_native_write", (DL_FUNC) &_fusemat_native_write, 4},
     {"_fusemat_native_call_at_work", (DL_FUNC) &_fusemat_native_call_at_work, 1},
     {"_fusemat_native_set_block", (DL_FUNC) &_fusemat_native_set_block, 1},
+    {"_fusemat_native_holds_data", (DL_FUNC) &_fusemat_native_holds_data, 0},
     {"_fusemat_native_counting", (DL_FUNC) &_fusemat_native_counting, 2},
     {"_fusemat_native_as_made", (DL_FUNC) &_fusemat_native_as_made, 2},
     {"_fusemat_is_better_plain", (DL_FUNC) &_fusemat_is_better_plain, 1},
@@ -1019,7 +1039,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_fusemat_native_parallel_extreme", (DL_FUNC) &_fusemat_native_parallel_extreme, 3},
     {"_fusemat_native_decompose", (DL_FUNC) &_fusemat_native_decompose, 3},
     {"_fusemat_native_condense", (DL_FUNC) &_fusemat_native_condense, 1},
-    {"_fusemat_native_distribution", (DL_FUNC) &_fusemat_native_distribution, 9},
+    {"_fusemat_native_distribution", (DL_FUNC) &_fusemat_native_distribution, 8},
     {"_fusemat_native_devices", (DL_FUNC) &_fusemat_native_devices, 0},
     {"_fusemat_native_backends", (DL_FUNC) &_fusemat_native_backends, 0},
     {"_fusemat_native_libraries", (DL_FUNC) &_fusemat_native_libraries, 1},

@@ -156,6 +156,19 @@ bool is_operand(const Glimpse& x) { return x.is_numeric; }
 // [[Rcpp::export(rng = false)]]
 bool is_array(const Glimpse& x) { return x.is_array(); }
 
+// The first of the longest. NULL unless all are arrays with elements, and so can be recycled to it.
+// [[Rcpp::export(rng = false)]]
+RObject longest(const Rcpp::List& values) {
+  SEXP found = R_NilValue;
+  uword most = 0;
+  for (SEXP each : values) {
+    const Glimpse x(each);
+    if (!x.is_array() || x.length() == 0) return R_NilValue;
+    if (x.length() > most) found = each, most = x.length();
+  }
+  return found;
+}
+
 // [[Rcpp::export(rng = false)]]
 bool is_flag(const Object& x) { return flag_in(x).has_value(); }
 

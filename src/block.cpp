@@ -1,11 +1,13 @@
 // What the functions of a block need, beside the steps of arrays.cpp.
 #include <Rversion.h>
 
+#include <algorithm>
 #include <cstdint>
 
 #include <fusemat/eval/assign.hpp>
 
 #include "arrays.h"
+#include "graph/devices.h"
 #include "graph/leaves.h"
 #include "object/altrep.h"
 #include "object/operands.h"
@@ -21,6 +23,13 @@ void native_call_at_work(double bytes) { call_at_work(to_uword(bytes)); }
 void native_set_block(bool is_open) {
   keep_ledger(is_open);
   remember_operands(is_open);
+}
+
+// Unlike `gpu_stats()`, it counts what R has not yet collected.
+// [[Rcpp::export(rng = false)]]
+bool native_holds_data() {
+  const auto pools = guarded(open_pools);
+  return std::any_of(pools.begin(), pools.end(), [](auto* pool) { return pool->lent_bytes() > 0; });
 }
 
 // The integers from 1 to `n`, on the device of `beside`.

@@ -42,7 +42,7 @@ const Law& law_named(const std::string& name) {
 // [[Rcpp::export(rng = false)]]
 RObject native_distribution(const std::string& name, const Object& x, const Object& a,
                             const Object& b, const Object& like, const std::string& type,
-                            bool is_upper, bool is_log, const std::string& warning) {
+                            bool is_upper, bool is_log) {
   const Element element = element_named(type);
   const uword bytes = bytes_of(Element::real, like.size);
   const auto report = std::make_shared<std::uint32_t>();
@@ -64,6 +64,6 @@ RObject native_distribution(const std::string& name, const Object& x, const Obje
     return derive(bytes, compute, node_of(x), node_of(a), node_of(b));
   });
   if (*report > 1) return R_NilValue;
-  if (*report == 1) signal_warning(warning.c_str());
+  if (*report == 1) own_function("warn_of_nans")();
   return gpu_object(node, Attributes::of(like));
 }
