@@ -153,7 +153,7 @@ open_clause <- function(clause, caller) {
   # One with a default is missing only in its own frame.
   is_missing <- function(name) do.call(\(x) missing(x), list(as.name(name)), envir = caller)
   own <- if (!identical(caller, globalenv())) intersect(clause$names$valued, names(caller))
-  clause$missing <- Filter(is_missing, own)
+  clause$missing <- Filter(is_missing, setdiff(own, "..."))
   sets_missing <- length(clause$missing) > 0 && "<<-" %in% clause$names$called
   if (!sets_missing && !any(vapply(clause$calls, acts_on_caller, NA, caller))) {
     clause$front <- new_front(clause$names, caller, clause$plan)

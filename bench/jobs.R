@@ -121,7 +121,8 @@ packages <- list(
   }, wide, rowSums(wide[, 1:3]) + rnorm(nrow(wide)))
 )
 for (name in names(packages)) {
-  if (requireNamespace(name, quietly = TRUE)) {
+  # It is not loaded yet, since that would slow the collections of the other jobs.
+  if (nzchar(system.file(package = name))) {
     jobs[[name]] <- c(in_block(packages[[name]][[1]]), packages[[name]][-1])
   } else {
     message("There is no job for ", name, ", which is not installed.")

@@ -103,6 +103,7 @@ test_that("defaults, callbacks, recursion and helpers that use their caller are 
       do.call("rm", list("z"))
       c(has("q"), has("z"))
     }),
+    (function(...) BLOCK(paste(..., ..2, c(1))))(1, 2), (function(...) BLOCK(rep(1, ...)))(),
     BLOCK(lazy(stop("forced"))), deep(3), BLOCK(vapply(1:2, function(i, f) f, 1, f = 1)),
     BLOCK(lapply(list(tagged(1), tagged(2)), function(f) c(f(), attr(f, "tag")))),
     BLOCK({
