@@ -1,12 +1,14 @@
-// Cholesky and LU decompositions for a device that has products and no solver. Narrow panels are
-// factored by LAPACK on the host, and everything of order n^3 is a product on the device.
+// Cholesky and LU decompositions for a device that has products and no solver. LU's narrow panels
+// are factored by LAPACK on the host, and everything of order n^3 is a product on the device.
 #pragma once
 
 #include <algorithm>
+#include <cstdint>
 #include <vector>
 
 #include "../eval/arrays.hpp"
 #include "../eval/routine.hpp"
+#include "cholesky_kernel.hpp"
 #include "substitute.hpp"
 #include "tasks.hpp"
 
@@ -45,25 +47,25 @@ void subtract_square(const Leaf<T>& c, const Leaf<T>& x) {
   subtract_square(block_of(c, half, half, n - half, n - half), right);
 }
 
+/// Reads and writes the upper triangle, with no wait. If it fails, the diagonal is not all
+/// positive.
 template <class T>
-bool cholesky(const Leaf<T>& a, bool upper) {
-  const uword n = a.size.n_rows;
-  if (n <= panel_width) {
-    HostPanel<T> block(a);
-    Task task{Method::cholesky, type_of<T>, block.panel()};
-    task.upper = upper;
-    if (perform(task) != Outcome::done) return false;
-    block.store(a);
-    return true;
+void cholesky(const Leaf<T>& r) {
+  using Kernel = groups::Cholesky<T>;
+  const uword n = r.size.n_rows;
+  if (n <= Kernel::widest) {
+    const Region& own = r.region;
+    return groups::run<Kernel>(
+        1, groups::group_size<Kernel>(r.buffer()), n * n * n,
+        {own.offset, own.col_step, own.row_step, static_cast<std::uint32_t>(n)}, {r.buffer()});
   }
-  const uword half = first_half(n, panel_width);
+  const uword half = first_half(n, Kernel::widest);
   const uword rest = n - half;
-  if (!blocked::cholesky(block_of(a, 0, 0, half, half), upper)) return false;
-  const Leaf<T> r = upper ? a : flipped(a);
+  blocked::cholesky(block_of(r, 0, 0, half, half));
   const Leaf<T> beside = block_of(r, 0, half, half, rest);
   substitute(flipped(block_of(r, 0, 0, half, half)), false, false, beside);
   subtract_square(block_of(r, half, half, rest, rest), beside);
-  return blocked::cholesky(block_of(a, half, half, rest, rest), upper);
+  blocked::cholesky(block_of(r, half, half, rest, rest));
 }
 
 /// Factors `n` columns from `first` on. Rows are exchanged across the whole array at once.

@@ -88,7 +88,8 @@ std::optional<std::vector<T>> cholesky(const Leaf<T>& a, bool upper, Order* orde
   if (order != nullptr) {
     if (!perform_pivoted<T>(task, *order)) return std::nullopt;
   } else if (const Outcome outcome = perform(task); outcome != Outcome::done) {
-    if (outcome == Outcome::failed || !blocked::cholesky(a, upper)) return std::nullopt;
+    if (outcome == Outcome::failed) return std::nullopt;
+    blocked::cholesky(upper ? a : flipped(a));
   }
   std::vector<T> diagonal = downloaded(diagonal_of(a));
   const auto is_sound = [](T x) { return x > 0 && std::isfinite(x); };
