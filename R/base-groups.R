@@ -183,6 +183,7 @@ tapply_on_device <- function(f, x, index, default, simplify, options) {
 
 override_with("tapply", "base", quote(if (is.character(FUN)) FUN <- match.fun(FUN)))
 override("tapply", "base", tapply_on_device(FUN, X, INDEX, default, simplify, list(...)))
+override_for_plain("base", tapply = "X")
 
 ave_on_device <- function(x, index, f) {
   own <- summarised(x, index, f)

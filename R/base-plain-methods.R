@@ -9,8 +9,7 @@ NULL
 # R's own code may leave a gpu_matrix with no dimensions, and a gpu_vector may hold any type.
 plain_generics <- list(
   base = c(
-    "anyDuplicated", "as.Date", "as.POSIXct", "as.POSIXlt", "as.table",
-    "split", "subset"
+    "anyDuplicated", "as.Date", "as.POSIXct", "as.POSIXlt", "as.table", "subset"
   ),
   graphics = c("barplot", "boxplot"),
   stats = c("as.ts", "diffinv")
@@ -28,6 +27,15 @@ local(for (package in names(plain_generics)) {
   for (name in plain_generics[[package]]) {
     s3_method(name, plain_method(name, asNamespace(package)), package)
   }
+})
+
+# A current R's `tapply` does not check the length of an object, and would recycle its groups.
+s3_method("split", function(x, f, ...) {
+  caller <- sys.function(sys.parent())
+  if (identical(caller, base::tapply) && any(lengths(parent.frame()$INDEX) != length(x))) {
+    stop(simpleError(gettext("arguments must have same length", domain = "R-base"), sys.call(-2)))
+  }
+  split(gpu_download(x), f, ...)
 })
 
 # A vector's column is named after the caller's expression.

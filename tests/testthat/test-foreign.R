@@ -67,3 +67,8 @@ test_that("a series that was made of a gpu matrix keeps its names beside an arra
     sweep(ts(G(m)), 2, 1:2), m - ts(G(m)), acf(ts(G(m)), plot = FALSE)$snames
   ), small_inputs)
 })
+
+test_that("tapply refuses groups of another length", {
+  cases <- alist(tapply(G(v), 1:2, sum), tapply(G(v), k, sum), split(G(v), 1:2))
+  expect_as_if_plain(cases, small_inputs)
+})
