@@ -13,7 +13,7 @@ discrete_distributions <- c("pois", "binom", "nbinom")
 distribution_values <- function(name, values, is_lower, is_log) {
   like <- longest(values)
   beside <- first_gpu(values)
-  if (is.null(beside) || is.null(like) || !is_flag(is_lower) || !is_flag(is_log)) {
+  if (!all(!is.null(beside), !is.null(like), is_flag(is_lower), is_flag(is_log))) {
     return(NULL)
   }
   is_fused <- name %in% names(fused_distributions)

@@ -4,15 +4,17 @@
 #' @include base-choose.R
 NULL
 
-# `(x - location) / scale`, with the attributes of the longest. NULL unless the scale is positive
-# and finite, and a plain location finite. Scales on the device would take a pass and a wait to
-# check, for which the table does the whole job.
+# Whether the scale is positive and finite, and a plain location finite. Scales on the device would
+# take a pass and a wait to check, for which the table does the whole job.
+suit_formula <- function(location, scale) {
+  !(is_gpu(scale) && has_double(scale)) &&
+    holds(is_gpu(location) || all(is.finite(location)), all(scale > 0 & scale < Inf))
+}
+
+# `(x - location) / scale`, with the attributes of the longest, or NULL.
 standardised <- function(x, location, scale) {
   values <- list(x, location, scale)
-  if (is_gpu(scale) && has_double(scale)) {
-    return(NULL)
-  }
-  if (!holds(is_gpu(location) || all(is.finite(location)), all(scale > 0 & scale < Inf))) {
+  if (!suit_formula(location, scale)) {
     return(NULL)
   }
   type <- common_type(values, "real")
