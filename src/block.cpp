@@ -1,6 +1,4 @@
 // What the functions of a block need, beside the steps of arrays.cpp.
-#include <Rversion.h>
-
 #include <algorithm>
 #include <cstdint>
 
@@ -10,6 +8,7 @@
 #include "graph/devices.h"
 #include "graph/leaves.h"
 #include "object/altrep.h"
+#include "object/closure.h"
 #include "object/operands.h"
 #include "object/report.h"
 
@@ -56,18 +55,8 @@ RObject native_as_made(const Object& x, const Object& values) {
 // [[Rcpp::export(rng = false)]]
 bool is_better_plain(const Glimpse& x) { return x.is_better_plain(); }
 
-// As `environment<-`, which would drop the compiled code.
 // [[Rcpp::export(rng = false)]]
-SEXP native_closure_in(SEXP f, SEXP environment) {
-#if R_VERSION < R_Version(4, 5, 0)
-  SEXP copy = Rf_duplicate(f);
-  SET_CLOENV(copy, environment);
-#else
-  const Rcpp::Shield<SEXP> copy(R_mkClosure(R_ClosureFormals(f), R_ClosureBody(f), environment));
-  SHALLOW_DUPLICATE_ATTRIB(copy, f);
-#endif
-  return copy;
-}
+SEXP native_closure_in(SEXP f, SEXP environment) { return closure_in(f, environment); }
 
 // The elements of an object that lacks our class, as a gpu vector. NULL if they are in R's memory.
 // [[Rcpp::export(rng = false)]]

@@ -28,11 +28,12 @@ test_that("garbage may take half of what is free before R collects, and no more"
 
 test_that("a decomposition that cuSOLVER refuses is right, and is reported", {
   decompose <- function() {
-    options(fusemat.transfers = "message")
     x <- crossprod(volcano[, c(1:61, 1:19)]) + diag(80)
+    own <- gpu_matrix(x)
+    options(fusemat.transfers = "message")
     reports <- character()
     values <- withCallingHandlers(
-      gpu_download(eigen(gpu_matrix(x), TRUE)$values),
+      gpu_download(eigen(own, TRUE)$values),
       fusemat_transfer = function(report) reports <<- c(reports, conditionMessage(report))
     )
     stopifnot(all.equal(values, eigen(x)$values))
