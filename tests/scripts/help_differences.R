@@ -8,6 +8,9 @@ left_out <- c(
   "file.show", "license", "contributors", "copyright", "weightedMedian", "powcor.shrink"
 )
 
+# It prints the last digit of `tan`, which agrees with that of some C libraries and not of others.
+left_out <- c(left_out, "all.equal")
+
 known_differences <- list(
   "it shows the object's class, or ours in place of base R's function" =
     c("attributes", "match.fun", "symnum"),
