@@ -62,6 +62,9 @@ counts_in <- function(lines) {
 # The first line that looks like a cause, or else the last.
 cause_in <- function(lines) {
   lines <- trimws(lines[nzchar(trimws(lines))])
+  # R puts a long message on the line after its call.
+  wrapped <- grep("^Error in .* :$", utils::head(lines, -1))
+  lines[wrapped] <- paste("Error:", lines[wrapped + 1])
   telling <- grep("ERROR|Error|error:|FAILED|Failure|could not", lines, value = TRUE)
   c(telling, rev(lines), "it printed nothing")[[1]]
 }
