@@ -136,11 +136,8 @@ line_functions <- c(
 # The entry of `line_functions` for base R's function, or for a generic or mask that stands for it.
 line_function <- function(f) {
   if (is(f, "genericFunction")) f <- get0(f@generic, asNamespace("stats"), mode = "function")
-  for (name in names(line_functions)) {
-    if (identical(f, get(name, asNamespace("stats"))) || is_mask_of(f, name)) {
-      return(line_functions[[name]])
-    }
-  }
+  name <- name_among(f, names(line_functions))
+  if (!is.null(name)) line_functions[[name]]
 }
 
 # The rows of the result are titled as the elements of a line are, if they have as many names.

@@ -99,11 +99,11 @@ override_by("c", function(...) {
   if (is.null(joined)) as_called(c)(...) else joined
 })
 
-flattened <- function(x, recursive, uses_names) {
+flattened <- function(x, uses_names) {
   if (is_gpu_array(x)) x else if (is.list(x) && !is.object(x)) concatenated(x, uses_names)
 }
 
-override("unlist", "base", flattened(x, recursive, use.names))
+override("unlist", "base", flattened(x, use.names))
 
 # Results of one length as the columns of a matrix, or NULL.
 as_result_columns <- function(results, row_names = names(results[[1]])) {
@@ -182,12 +182,8 @@ all_as_if_plain <- function(x) {
 
 # These would show our class, refuse it, or leave the mark of an S4 object as they replace it.
 override_for_plain <- function(home, ...) {
-  Map(...names(), list(...), f = function(name, arguments) {
-    for (x in lapply(arguments, as.name)) {
-      override_with(name, home, bquote(
-        if (!missing(.(x))) .(x) <- .(in_package("all_as_if_plain"))(.(x))
-      ))
-    }
+  override_arguments(home, list(...), function(name, x) {
+    bquote(.(x) <- .(in_package("all_as_if_plain"))(.(x)))
   })
 }
 

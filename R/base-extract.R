@@ -26,7 +26,7 @@ s3_method("subset_on_host", home = "fusemat", function(x, ..., drop = TRUE) {
   n <- ...length()
   # `.subset` has no dispatch, and takes no empty subscript.
   subscripts <- lapply(seq_len(n), function(k) {
-    if (!eval(call("missing", as.name(paste0("..", k))), frame)) {
+    if (is_given(paste0("..", k), frame)) {
       return(decoded(eval(call("...elt", k), frame)))
     }
     if (n == length(dim(x))) seq_len(dim(x)[[k]]) else TRUE

@@ -21,9 +21,9 @@ places_in <- function(x, table) {
 }
 
 matched <- function(x, table, nomatch, incomparables) {
-  places <- if (holds(is.null(x) | !is.null(table), is.null(incomparables), length(nomatch) == 1)) {
-    if (is_bare(nomatch)) places_in(x, table)
-  }
+  list(x, table) # in base R's order
+  usable <- holds(is.null(incomparables), length(nomatch) == 1, is_bare(nomatch))
+  places <- if (usable) places_in(x, table)
   if (!is.null(places)) {
     plain_if_single(choose_by(places == 0L, as.integer(nomatch), places, "integer"))
   }

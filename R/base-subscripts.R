@@ -39,7 +39,6 @@ either_is_encoded <- function(i, j) {
 # frame. Each goes through the function `by`, and one that is missing stays so.
 passed_on <- function(leading, n, frame, by = "decoded") {
   lapply(c(leading, paste0("..", seq_len(n)))[seq_len(n)], function(name) {
-    symbol <- as.name(name)
-    if (eval(call("missing", symbol), frame)) substitute() else call(by, symbol)
+    if (is_given(name, frame)) call(by, as.name(name)) else substitute()
   })
 }

@@ -42,8 +42,7 @@ keep_shape_in_matrix <- function(x) {
     return(invisible())
   }
   home <- sys.frame(frame)
-  is_given <- function(name) !eval(call("missing", as.name(name)), home)
-  arguments <- mget(Filter(is_given, names(formals(f))), home)
+  arguments <- mget(Filter(\(name) is_given(name, home), names(formals(f))), home)
   arguments$data <- gpu_download(x)
   do.call("return", list(do.call(f, arguments)), envir = home)
 }

@@ -37,9 +37,8 @@ matrix_statistics <- c(
 matrix_statistic <- function(name, x, frame) {
   original <- getExportedValue("matrixStats", name)
   others <- setdiff(names(formals(original))[-1], c("na.rm", "useNames", "..."))
-  is_missing <- function(each) eval(call("missing", as.name(each)), frame)
   usable <- holds(
-    is_gpu_array(x), is_filled_matrix(x), is.double(x), all(vapply(others, is_missing, NA)),
+    is_gpu_array(x), is_filled_matrix(x), is.double(x), !any(vapply(others, is_given, NA, frame)),
     eval(quote(...length()), frame) == 0, is_flag(frame$na.rm)
   )
   margin <- if (startsWith(name, "row")) 1 else 2

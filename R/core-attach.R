@@ -118,12 +118,10 @@ hand_over <- function(name) {
   frame <- parent.frame()
   ours <- current_recipe(name)$copy
   formal <- names(formals(sys.function(sys.parent())))
-  is_given <- vapply(formal, function(each) {
-    each == "..." || !eval(call("missing", as.name(each)), frame)
-  }, logical(1))
-  is_leading <- cumsum(formal == "..." | !is_given) == 0
+  given <- vapply(formal, is_given, logical(1), frame)
+  is_leading <- cumsum(formal == "..." | !given) == 0
   tags <- replace(formal, formal == "..." | (is_leading & !formal %in% names(formals(ours))), "")
-  arguments <- stats::setNames(lapply(formal, as.name), tags)[is_given]
+  arguments <- stats::setNames(lapply(formal, as.name), tags)[given]
   do.call(ours, arguments, envir = frame)
 }
 

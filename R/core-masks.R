@@ -155,3 +155,8 @@ is_mask <- function(f) {
 is_mask_of <- function(f, name) {
   !is.null(masks[[name]]) && (identical(f, masks[[name]]$copy) || identical(f, get(name, topenv())))
 }
+
+# The name of the first of these functions of R's that `f` is, or is a mask of.
+name_among <- function(f, names) {
+  Find(function(name) identical(f, get(name, asNamespace("stats"))) || is_mask_of(f, name), names)
+}

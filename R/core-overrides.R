@@ -69,23 +69,12 @@ replacement_for <- function(recipe, f) {
 
 override_of <- function(f) replacements()[[f]]
 
-# The name of the first of these functions of R's that `f` is, or stands for.
-name_among <- function(f, names) {
-  for (name in names) {
-    own <- get(name, asNamespace("stats"))
-    if (identical(f, own) || is_mask_of(f, name) || identical(f, override_of(own))) {
-      return(name)
-    }
-  }
-}
-
 # Calls `f` with the arguments that were given to the function of `frame`.
 # Those in the dots take the place of some.
 call_again <- function(f, frame, ...) {
   changed <- list(...)
   formal <- setdiff(intersect(names(formals(f)), names(frame)), names(changed))
-  is_given <- function(each) each == "..." || !eval(call("missing", as.name(each)), frame)
-  given <- Filter(is_given, formal)
+  given <- Filter(\(each) is_given(each, frame), formal)
   arguments <- stats::setNames(lapply(given, as.name), replace(given, given == "...", ""))
   with_user_call(do.call(f, c(changed, arguments), envir = frame))
 }
@@ -121,16 +110,21 @@ repeated_inputs <- alist(
   mapply = if (...length() > 0) ..1, Map = if (...length() > 0) ..1
 )
 
+# `arguments` names some for each function, which first replaces each that it was given.
+# `change(name, x)` is the code for that.
+override_arguments <- function(home, arguments, change) {
+  for (name in names(arguments)) {
+    for (x in lapply(arguments[[name]], as.name)) {
+      override_with(name, home, bquote(if (!missing(.(x))) .(change(name, x))))
+    }
+  }
+}
+
 # R's functions that call one that they are given, with the arguments that hold it.
 override_callers <- function(home, ...) {
-  Map(...names(), list(...), f = function(name, arguments) {
-    for (f in lapply(arguments, as.name)) {
-      override_with(name, home, bquote(
-        if (!missing(.(f)) && is.function(.(f))) {
-          .(f) <- .(in_package("reached_for"))(.(f), .(repeated_inputs[[name]]))
-        }
-      ))
-    }
+  override_arguments(home, list(...), function(name, f) {
+    reaching <- as.call(list(in_package("reached_for"), f, repeated_inputs[[name]]))
+    bquote(if (is.function(.(f))) .(f) <- .(reaching))
   })
 }
 

@@ -191,13 +191,15 @@ compute_on_host <- function(name, ...) {
   back_on_device(call_on_host(name, list(...)), list(...))
 }
 
+# Whether the function of `frame` was given this argument. Its dots always count.
+is_given <- function(name, frame) name == "..." || !eval(call("missing", as.name(name)), frame)
+
 # Gives base R the arguments of the calling method, which must not have changed them. This is the
 # answer to any option or value that a method does not take, so errors are base R's own.
 leave_to_base <- function(name) {
   frame <- parent.frame()
   formal <- names(formals(sys.function(sys.parent())))
-  is_given <- function(each) each != "..." && !eval(call("missing", as.name(each)), frame)
-  arguments <- mget(Filter(is_given, formal), frame)
+  arguments <- mget(Filter(\(each) is_given(each, frame), setdiff(formal, "...")), frame)
   if ("..." %in% formal) arguments <- c(arguments, eval(quote(list(...)), frame))
   as_result(call_on_host(name, arguments), arguments)
 }

@@ -103,7 +103,7 @@ override(".lm.fit", "stats", bare_linear_fit(x, y, tol))
 # Whether any of these arguments of the function of `frame` is a gpu object. It evaluates those that
 # are given, in this order.
 has_gpu_argument <- function(names, frame) {
-  given <- Filter(function(each) !eval(call("missing", as.name(each)), frame), names)
+  given <- Filter(function(each) is_given(each, frame), names)
   !is.null(first_gpu(mget(given, frame)))
 }
 
@@ -116,13 +116,13 @@ distribution_on_device <- function(name, frame) {
 draws_on_device <- function(name, frame) {
   method <- draw_methods[[name]]
   formal <- names(formals(method))
-  if (!identical(block$draws, "device") || eval(call("missing", as.name(formal[[1]])), frame)) {
+  if (!identical(block$draws, "device") || !is_given(formal[[1]], frame)) {
     return(NULL)
   }
   if (has_gpu_argument(formal, frame)) {
     return(call_again(method, frame))
   }
-  has_size <- startsWith(name, "sample") && !eval(quote(missing(size)), frame)
+  has_size <- startsWith(name, "sample") && is_given("size", frame)
   n <- if (has_size) frame$size else frame[[formal[[1]]]]
   if (suits_device(if (length(n) == 1) positive_size(n) %||% 0 else length(n), frame)) {
     draws <- call_again(method, frame)

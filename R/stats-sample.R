@@ -27,7 +27,7 @@ sampled_values <- function(x, size, replace, prob, takes_all) {
 sampled_places <- scoped(on = "others", function(n, size, replace, prob, others) {
   count <- positive_size(n)
   size <- positive_size(size)
-  beside <- Find(is_gpu, c(list(prob), others))
+  beside <- first_gpu(c(list(prob), others))
   # What base R makes of a fraction depends on its other arguments.
   is_whole <- holds(count > 0, count == gpu_download(n))
   if (!holds(is_whole, size > 0, is_flag(replace), replace || size <= count)) {

@@ -104,15 +104,16 @@ RObject native_assign(const Object& x, const Object& i, const Object& j, int n_s
   const Element element = type_after(x, value);
   const Element computed = computed_as(element);
   bool overflowed = false;
-  const auto finish = [&](const auto& make) {
+  const auto finish = [&](const auto& make) -> RObject {
     const auto n_uses = x.small_uses_after(value.is_gpu || i.is_gpu ? x.length() : value.length());
     const NodePtr node = with_memory(x.bytes(), [&] {
       return make(x.node_as(element, x.device != nullptr ? x.device : value.device));
     });
     warn_if_overflowed(overflowed, element);
-    const RObject result = gpu_object(node, Attributes::of(x));
+    RObject result = gpu_object(node, Attributes::of(x));
+    if (!n_uses) return result;
     const Object own(result);
-    if (n_uses) own.handle->n_small_uses = n_uses;
+    own.handle->n_small_uses = n_uses;
     return own.is_better_plain() ? plain_copy(own) : result;
   };
 
