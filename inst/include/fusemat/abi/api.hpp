@@ -7,10 +7,9 @@
 
 #include <cstdint>
 
-namespace fusemat {
+#include "words.hpp"
 
-using uword = unsigned long long;
-using sword = long long;
+namespace fusemat {
 
 /// Running totals for the process. Memory is counted as the bytes that live matrices asked for.
 struct Stats {
