@@ -34,7 +34,8 @@ armadillo <- function(files) {
 inner <- paste0(
   "^(arma_|internal_|accu_|as_scalar_|sp|svds|eigs_|init|p.*fix_|const_|steal_mem_|get_|create_)",
   "|_helper|_type$|_iterator$|^(bool|double|void|inline|static|typename|operator|enable_if2|fixed",
-  "|auto|[su]word|i?cube|i?mat|[iu]?vec|soft_reset|delete_mat|mem_setup|is_alias|vec_push_back)$"
+  "|auto|[su]word|i?cube|i?mat|[iu]?vec|soft_reset|delete_mat|mem_setup|is_alias|vec_push_back",
+  "|n_unique)$"
 )
 public <- function(names) {
   stopifnot(length(names) > 50)

@@ -3,7 +3,9 @@
 #pragma once
 
 #include "abi/client.hpp"
+#include "algorithms/affine.hpp"
 #include "algorithms/approx_equal.hpp"
+#include "algorithms/bands.hpp"
 #include "algorithms/convolution.hpp"
 #include "algorithms/covariance.hpp"
 #include "algorithms/cube_statistics.hpp"
@@ -21,6 +23,7 @@
 #include "algorithms/running_statistics.hpp"
 #include "algorithms/scans.hpp"
 #include "algorithms/sets.hpp"
+#include "algorithms/solvers/balance.hpp"
 #include "algorithms/solvers/decompositions.hpp"
 #include "algorithms/solvers/determinants.hpp"
 #include "algorithms/solvers/inverses.hpp"
@@ -53,6 +56,7 @@
 #include "expr/scalars.hpp"
 #include "expr/structure.hpp"
 #include "interop/armadillo.hpp"
+#include "interop/armadillo_names.hpp"
 #include "interop/files.hpp"
 #include "linalg/condense.hpp"
 #include "linalg/diagonal.hpp"

@@ -278,6 +278,7 @@ enum class Method : std::uint32_t {
   hessenberg,  // gehrd: `a`, with the reflectors below it; orghr: Q in `b`, if that has a size
   schur,       // gees:  `a`; the vectors in `b`, if that has a size
   sylvester,   // trsyl: X in `c`, where `a` X + X `b` = `c` for two Schur forms
+  balance,     // gebal: `a`; scaled if `values` has a size, and permuted if there are `pivots`
 };
 
 /// A decomposition or triangular solve in float or double. `a` has elements.

@@ -3,11 +3,13 @@
 
 #include <cmath>
 #include <limits>
+#include <random>
 #include <stdexcept>
 #include <string>
 #include <string_view>
 #include <type_traits>
 #include <utility>
+#include <vector>
 
 #include "../eval/reduce.hpp"
 #include "../expr/functions.hpp"
@@ -19,6 +21,7 @@
 #include "../linalg/trace.hpp"
 #include "../primitives/folds/moments.hpp"
 #include "axis.hpp"
+#include "options.hpp"
 #include "statistics.hpp"
 
 namespace fusemat {
@@ -140,6 +143,43 @@ detail::ElementOf<A> norm(const A& a, const Char* name) {
       refuse("norm", R"(a vector for "-inf")", x.size);
   }
   return of_vector(x, Whole());
+}
+
+/// The largest singular value, from below, by power iteration. It stops when a round changes the
+/// estimate by less than `tolerance` of it, where 0 stands for 1e-6.
+template <class A, detail::IfMatrix<A> = 0, class T = detail::ElementOf<A>>
+T norm2est(const A& a, detail::ElementOf<A> tolerance = 0, uword max_iter = 100) {
+  using namespace detail;
+  require_tolerance("norm2est", tolerance);
+  if (max_iter == 0) refuse("norm2est", "at least one round", "0");
+  const Leaf<T> x = array_of(a);
+  const auto length_of = [](const Leaf<T>& v) { return Norm("norm2est", 2)(v, Whole()); };
+  if (count(x.size) == 0) return 0;
+  if (is_vector(x.size)) return length_of(x);
+
+  // Armadillo's start, so that both stop at the same estimate. It leaves the program's stream
+  // alone.
+  std::mt19937_64 engine(123);  // NOLINT(cert-msc32-c,cert-msc51-cpp)
+  std::uniform_real_distribution<T> uniform(-1, 1);
+  const auto drawn = [&](uword n) {
+    std::vector<T> values(n);
+    for (T& value : values) value = uniform(engine);
+    return column_beside(x, values);
+  };
+  Leaf<T> right = drawn(x.size.n_cols);
+  T length = length_of(right);
+  T estimate = 0;
+  for (uword round = 0; round < max_iter; ++round) {
+    Leaf<T> left = times(x, copied(right / length));
+    length = length_of(left);
+    if (length == 0) length = length_of(left = drawn(x.size.n_rows));
+    right = times(flipped(x), copied(left / length));
+    length = length_of(right);
+    if (!std::isfinite(length)) return reduce<Sum>(abs(x));
+    const T change = std::abs(length - std::exchange(estimate, length));
+    if (change <= (tolerance > 0 ? tolerance : T(1e-6)) * length) break;
+  }
+  return estimate;
 }
 
 #define FUSEMAT_VECNORM(kind, Statistic)                                         \

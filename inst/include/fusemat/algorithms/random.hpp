@@ -16,10 +16,10 @@
 namespace fusemat {
 
 /// The ends of the interval for `randu` and `randi`; the mean and standard deviation for `randn`;
-/// the shape and scale for `randg`.
+/// the shape and scale for `randg`; the rate for `rande`.
 struct distr_param {
   distr_param() = default;
-  explicit distr_param(double first, double second) : given(true), a(first), b(second) {}
+  explicit distr_param(double first, double second = 0) : given(true), a(first), b(second) {}
 
   bool given = false;
   double a = 0;
@@ -57,6 +57,13 @@ auto gamma_sampler(const char* function, double shape, double scale) {
 template <class T>
 auto randg_sampler(const distr_param& param) {
   return gamma_sampler<T>("randg", param.given ? param.a : 1, param.b);
+}
+
+template <class T>
+auto rande_sampler(const distr_param& param) {
+  const double rate = param.given ? param.a : 1;
+  if (!(rate > 0)) refuse("rande", "a rate above 0", std::to_string(rate));
+  return Sampler<T, Distribution::gamma>{1, RealFor<T>(1 / rate)};
 }
 
 template <class T>
@@ -128,6 +135,7 @@ Leaf<uword> permutation(Device* device, uword n) {
 FUSEMAT_RANDOM(randu, double)
 FUSEMAT_RANDOM(randn, double)
 FUSEMAT_RANDOM(randg, double)
+FUSEMAT_RANDOM(rande, double)
 FUSEMAT_RANDOM(randi, sword)
 #undef FUSEMAT_RANDOM
 

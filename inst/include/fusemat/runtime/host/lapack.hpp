@@ -47,6 +47,7 @@ using Length = std::size_t;  // of a flag, which Fortran passes after the other 
   ROW(syevd, Flag, Flag, Int, T*, Int, T*, T*, Int, int*, Int, int*, Length, Length)               \
   ROW(gesvd, Flag, Flag, Int, Int, T*, Int, T*, T*, Int, T*, Int, T*, Int, int*, Length, Length)   \
   ROW(gesdd, Flag, Int, Int, T*, Int, T*, T*, Int, T*, Int, T*, Int, int*, int*, Length)           \
+  ROW(gebal, Flag, Int, T*, Int, int*, int*, T*, int*, Length)                                     \
   ROW(gehrd, Int, Int, Int, T*, Int, T*, T*, Int, int*)                                            \
   ROW(orghr, Int, Int, Int, T*, Int, const T*, T*, Int, int*)                                      \
   ROW(gees,  Flag, Flag, void*, Int, T*, Int, int*, T*, T*, T*, Int, T*, Int, int*, int*,          \

@@ -8,6 +8,7 @@
 #include <memory>
 #include <stdexcept>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "../../abi/api.hpp"
@@ -83,6 +84,7 @@ class HostTask {
       case Method::hessenberg: hessenberg(); break;
       case Method::schur: schur(); break;
       case Method::sylvester: sylvester(); break;
+      case Method::balance: balance(); break;
     }
     return info_ == 0;
   }
@@ -204,6 +206,23 @@ class HostTask {
     L::trsyl("N", "N", &sign, &a_.rows, &b_.rows, a_.data, &a_.leading, b_.data, &b_.leading,
              c_.data, &c_.leading, &scale, &info_, 1, 1);
     for (uword i = 0; i < task_.c.n_rows * task_.c.n_cols; ++i) c_.data[i] /= scale;
+  }
+
+  /// LAPACK gives the scales of the rows from `first` to `last`, and in their place for the others
+  /// the rows that they were swapped with. Those swaps are made in `pivots`.
+  void balance() {
+    const char* job = task_.pivots == nullptr ? "S" : values_.rows == 0 ? "P" : "B";
+    std::vector<T> notes(task_.a.n_rows);
+    int first = 0;
+    int last = 0;
+    L::gebal(job, &a_.rows, a_.data, &a_.leading, &first, &last, notes.data(), &info_, 1);
+    if (info_ != 0) return;
+    const auto swap = [&](int i) {
+      std::swap(task_.pivots[i], task_.pivots[static_cast<int>(std::exchange(notes[i], 1)) - 1]);
+    };
+    for (int i = a_.rows - 1; i >= last; --i) swap(i);
+    for (int i = 0; i + 1 < first; ++i) swap(i);
+    std::copy_n(notes.data(), values_.rows, values_.data);
   }
 
   const Task& task_;
