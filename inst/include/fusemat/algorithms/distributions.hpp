@@ -49,22 +49,34 @@ Leaf<T> upper_root(const char* function, Leaf<T> a) {
   return keep_triangle(a, true);
 }
 
-/// Bartlett's decomposition, for the scale matrix `root' * root`. With too few degrees for that,
-/// their whole part counts normal samples.
+/// The triangle of Bartlett's decomposition: normals, above the roots of chi-squared variables.
+template <class T>
+Leaf<T> bartlett_triangle(const Leaf<T>& beside, T degrees) {
+  const uword n = beside.size.n_rows;
+  const Leaf<T> draws = is_ported ? filled_array<T>(device_of(beside.buffer()), beside.size, 0)
+                                  : normals_beside(beside, beside.size);
+  if (n == 0) return draws;
+  const Leaf<T> diagonal = diagonal_of(keep_triangle(draws, true));
+  assign_region(diagonal.region, degrees - Position<T>{{}, diagonal.size, 0, 1, 0});
+  assign_region(diagonal.region, sqrt(chi_squares(diagonal)));
+  for (uword col = 1; is_ported && col < n; ++col) {
+    Sampler<T, Distribution::normal>().fill(block_of(draws, 0, col, col, 1).region);
+  }
+  return draws;
+}
+
+/// For the scale matrix `root' * root`. With too few degrees for Bartlett's decomposition, their
+/// whole part counts normal samples.
 template <class T>
 Mat<T> wishart(const char* function, const Leaf<T>& root, T degrees) {
   if (!(degrees > 0 && std::isfinite(degrees))) {
     refuse(function, "degrees of freedom above 0", std::to_string(degrees));
   }
   const uword n = root.size.n_rows;
-  const bool is_singular = degrees <= static_cast<T>(n) - 1;
-  const Leaf<T> draws =
-      normals_beside(root, SizeMat(is_singular ? static_cast<uword>(degrees) : n, n));
-  if (!is_singular && n > 0) {
-    const Leaf<T> diagonal = diagonal_of(keep_triangle(draws, true));
-    assign_region(diagonal.region, degrees - Position<T>{{}, diagonal.size, 0, 1, 0});
-    assign_region(diagonal.region, sqrt(chi_squares(diagonal)));
-  }
+  const bool is_singular =
+      is_ported ? degrees < static_cast<T>(n) : degrees <= static_cast<T>(n) - 1;
+  const Leaf<T> draws = is_singular ? normals_beside(root, SizeMat(static_cast<uword>(degrees), n))
+                                    : bartlett_triangle(root, degrees);
   const Leaf<T> factor = times(draws, root);
   return factor.t() * factor;
 }
@@ -94,6 +106,8 @@ auto chi2rnd(const A& df) {
 template <class Out = Mat<double>, detail::IfMatrix<Out> = 0>
 Out chi2rnd(detail::ElementOf<Out> df, SizeMat size) {
   using namespace detail;
+  if (is_ported && df > 0)
+    return sampled<Out>(gamma_sampler<ElementOf<Out>>("chi2rnd", df / 2, 2), size);
   return contain<Out::form>(chi_squares(constant(size_in_form(Out::form, size), df)));
 }
 

@@ -18,7 +18,7 @@ namespace detail {
 enum class Marks { centres, edges };
 
 template <class T, class U>
-Leaf<uword> bin_counts(const Leaf<T>& x, const Leaf<U>& marks, Marks kind, uword dim) {
+Leaf<PublicUword> bin_counts(const Leaf<T>& x, const Leaf<U>& marks, Marks kind, uword dim) {
   static_assert(std::is_same_v<T, U>, "values and bins need one element type: use conv_to");
   const bool centred = kind == Marks::centres;
   const char* function = centred ? "hist" : "histc";
@@ -27,8 +27,8 @@ Leaf<uword> bin_counts(const Leaf<T>& x, const Leaf<U>& marks, Marks kind, uword
   if (!increases(as_column(marks))) {
     refuse(function, centred ? "centres that increase" : "edges that increase", "some that do not");
   }
-  if (count(marks.size) == 0) return new_leaf<uword>(nullptr, SizeMat());
-  return count_bins(x, marks, centred, dim);
+  if (count(marks.size) == 0) return new_leaf<PublicUword>(nullptr, SizeMat());
+  return public_indices(count_bins(x, marks, centred, dim));
 }
 
 /// The centres of equal bins from the least value to the greatest.

@@ -88,7 +88,7 @@ void interp1(const X& x, const Y& y, const P& points, Mat<T>& out, const char* m
   require_length("interp1", "values", count(knots.size), count(table.size));
   if (!increases(knots)) {
     require_no_nan("interp1", knots);
-    const auto order = array_of(find_unique(knots, false));
+    const auto order = array_of(cast<uword>(find_unique(knots, false).node()));
     knots = rows_at(knots, order);
     table = rows_at(table, order);
   }

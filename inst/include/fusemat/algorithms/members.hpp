@@ -21,17 +21,17 @@ namespace fusemat {
                                                         detail::Reduced<Reduction>()); \
   }                                                                                    \
   template <class T, class Derived>                                                    \
-  uword Base<T, Derived>::index_##name() const {                                       \
+  detail::PublicUword Base<T, Derived>::index_##name() const {                         \
     return detail::over_whole<detail::IfEmpty::nothing>("index_" #name, get_ref(),     \
                                                         detail::IndexOf<Reduction>()); \
   }                                                                                    \
   template <class T, class Derived>                                                    \
-  T Base<T, Derived>::name(uword& index) const {                                       \
+  T Base<T, Derived>::name(detail::PublicUword& index) const {                         \
     index = index_##name();                                                            \
     return name();                                                                     \
   }                                                                                    \
   template <class T, class Derived>                                                    \
-  T Base<T, Derived>::name(uword& row, uword& col) const {                             \
+  T Base<T, Derived>::name(detail::PublicUword& row, detail::PublicUword& col) const { \
     const uword index = index_##name();                                                \
     row = index % shape().n_rows;                                                      \
     col = index / shape().n_rows;                                                      \

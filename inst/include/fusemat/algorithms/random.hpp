@@ -2,6 +2,8 @@
 #pragma once
 
 #include <algorithm>
+#include <cstdlib>
+#include <functional>
 #include <limits>
 #include <string>
 #include <type_traits>
@@ -12,6 +14,7 @@
 #include "../eval/arrays.hpp"
 #include "../primitives/random/random.hpp"
 #include "../primitives/sort/sort.hpp"
+#include "../primitives/sort/unstable.hpp"
 
 namespace fusemat {
 
@@ -72,7 +75,9 @@ auto randi_sampler(const distr_param& param) {
   const auto fits = [](double x) { return x >= Range::min() && x <= Range::max(); };
   if (!fits(param.a) || !fits(param.b)) refuse("randi", "limits that fit an int", param);
   const auto low = static_cast<sword>(param.a);
-  const sword high = param.given ? static_cast<sword>(param.b) : Range::max();
+  const sword high = param.given ? static_cast<sword>(param.b)
+                     : is_ported ? RAND_MAX
+                                 : Range::max();
   if (low > high) refuse("randi", "the lower limit first", param);
   return Sampler<T, Distribution::whole>{0, 1, low, static_cast<uword>(high - low + 1)};
 }
@@ -97,11 +102,17 @@ Out sampled(const Source& source, SizeCube size) {
   return out;
 }
 
-/// The order of `n` keys of 64 random bits, among which ties are too rare to matter.
+/// The order of `n` keys of 64 random bits, among which ties are too rare to matter. A ported
+/// package has shorter keys, and orders their ties as Armadillo does.
 template <class Key>
 Leaf<uword> permutation(Device* device, uword n) {
   const Sampler<Key, Distribution::whole> keys;
-  return sort_columns<Keep::places>(keys.array(device, SizeMat(n, 1))).places;
+  auto drawn = keys.array(device, SizeMat(n, 1));
+  if constexpr (is_ported) {
+    return column_beside(drawn, unstable_order(downloaded(drawn), std::less<>()));
+  } else {
+    return sort_columns<Keep::places>(std::move(drawn)).places;
+  }
 }
 
 }  // namespace detail
@@ -136,11 +147,11 @@ FUSEMAT_RANDOM(randu, double)
 FUSEMAT_RANDOM(randn, double)
 FUSEMAT_RANDOM(randg, double)
 FUSEMAT_RANDOM(rande, double)
-FUSEMAT_RANDOM(randi, sword)
+FUSEMAT_RANDOM(randi, detail::PublicSword)
 #undef FUSEMAT_RANDOM
 
 /// `n_kept` of the numbers below `n`, in a random order.
-template <class Out = Col<uword>, detail::IfExpression<Out> = 0>
+template <class Out = Col<detail::PublicUword>, detail::IfExpression<Out> = 0>
 Out randperm(uword n, uword n_kept) {
   using namespace detail;
   if (n_kept > n) {
@@ -152,7 +163,7 @@ Out randperm(uword n, uword n_kept) {
   return contain<Out::form>(with_size(std::move(kept), vector_size(Out::form, n_kept)));
 }
 
-template <class Out = Col<uword>, detail::IfExpression<Out> = 0>
+template <class Out = Col<detail::PublicUword>, detail::IfExpression<Out> = 0>
 Out randperm(uword n) {
   return randperm<Out>(n, n);
 }

@@ -67,7 +67,7 @@ auto find_unique(const A& a, bool ascending_indices = true) {
   const auto sorted = sort_elements<Keep::places>("find_unique", array_of(a));
   auto places = rows_at(sorted.places, run_starts(sorted.values));
   if (ascending_indices) places = sort_columns<Keep::values>(std::move(places)).values;
-  return contain<Form::column>(std::move(places));
+  return contain<Form::column>(public_indices(std::move(places)));
 }
 
 template <class A, class B, detail::IfMatrix<A, B> = 0>
@@ -77,13 +77,13 @@ auto intersect(const A& a, const B& b) {
 }
 
 template <class A, class B, detail::IfMatrix<A, B> = 0>
-void intersect(Mat<detail::ElementOf<A>>& values, Col<detail::IndexFor<A>>& in_a,
-               Col<detail::IndexFor<A>>& in_b, const A& a, const B& b) {
+void intersect(Mat<detail::ElementOf<A>>& values, Col<detail::PublicIndexFor<A>>& in_a,
+               Col<detail::PublicIndexFor<A>>& in_b, const A& a, const B& b) {
   using namespace detail;
   auto found = intersection<Keep::places>(array_of(a), array_of(b));
   values = contain<Form::matrix>(std::move(found.values));
-  in_a = contain<Form::column>(std::move(found.in_a));
-  in_b = contain<Form::column>(std::move(found.in_b));
+  in_a = contain<Form::column>(public_indices(std::move(found.in_a)));
+  in_b = contain<Form::column>(public_indices(std::move(found.in_b)));
 }
 
 }  // namespace fusemat

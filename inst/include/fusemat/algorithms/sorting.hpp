@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <limits>
 #include <type_traits>
 #include <utility>
@@ -15,6 +16,7 @@
 #include "../expr/operators.hpp"
 #include "../primitives/select/select.hpp"
 #include "../primitives/sort/sort.hpp"
+#include "../primitives/sort/unstable.hpp"
 #include "options.hpp"
 
 namespace fusemat {
@@ -25,6 +27,18 @@ Sorted<T> sort_towards(const char* function, Leaf<T> x, const char* direction) {
   const bool descending = is_second_word(function, direction, "ascend", "descend");
   require_no_nan(function, x);
   return descending ? sort_columns<keep, true>(std::move(x)) : sort_columns<keep>(std::move(x));
+}
+
+template <bool stable, class T>
+Leaf<uword> sorted_places(const char* function, Leaf<T> x, const char* direction) {
+  if constexpr (stable) {
+    return sort_towards<Keep::places>(function, std::move(x), direction).places;
+  } else {
+    const bool descending = is_second_word(function, direction, "ascend", "descend");
+    require_no_nan(function, x);
+    return column_beside(x, descending ? unstable_order(downloaded(x), std::greater<>())
+                                       : unstable_order(downloaded(x), std::less<>()));
+  }
 }
 
 template <class T>
@@ -96,16 +110,16 @@ auto sort(const A& a, const char* direction, uword dim) {
   return contain<Form::matrix>(sorted_along(array_of(a), direction, dim));
 }
 
-// Both are stable, and take a matrix as one long column.
-#define FUSEMAT_SORT_INDEX(name)                                                      \
-  template <class A, detail::IfMatrix<A> = 0>                                         \
-  auto name(const A& a, const char* direction = "ascend") {                           \
-    using namespace detail;                                                           \
-    return contain<Form::column>(                                                     \
-        sort_towards<Keep::places>(#name, as_column(array_of(a)), direction).places); \
+// Both take a matrix as one long column. Outside a ported package, both are stable.
+#define FUSEMAT_SORT_INDEX(name, stable)                                                  \
+  template <class A, detail::IfMatrix<A> = 0>                                             \
+  auto name(const A& a, const char* direction = "ascend") {                               \
+    using namespace detail;                                                               \
+    return contain<Form::column>(                                                         \
+        public_indices(sorted_places<stable>(#name, as_column(array_of(a)), direction))); \
   }
-FUSEMAT_SORT_INDEX(sort_index)
-FUSEMAT_SORT_INDEX(stable_sort_index)
+FUSEMAT_SORT_INDEX(sort_index, !is_ported)
+FUSEMAT_SORT_INDEX(stable_sort_index, true)
 #undef FUSEMAT_SORT_INDEX
 
 template <class A, detail::IfMatrix<A> = 0>

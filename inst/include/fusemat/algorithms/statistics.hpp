@@ -53,7 +53,11 @@ template <class Reduction>
 struct IndexOf {
   template <class X, class Axis>
   auto operator()(const X& x, Axis axis) const {
-    return index_of_extreme<Reduction>(x, axis);
+    if constexpr (std::is_same_v<Axis, Whole>) {
+      return static_cast<PublicUword>(index_of_extreme<Reduction>(x, axis));
+    } else {
+      return public_indices(index_of_extreme<Reduction>(x, axis));
+    }
   }
 };
 
@@ -193,6 +197,9 @@ FUSEMAT_STATISTIC(mean, nothing, Mean)
 #define FUSEMAT_SPREAD(name, root)                                                                \
   template <class A, detail::IfMatrix<A> = 0>                                                     \
   auto name(const A& a, uword norm_type = 0) {                                                    \
+    if constexpr (detail::is_ported && detail::is_vector(A::form)) {                              \
+      if (a.is_empty()) return detail::ElementOf<A>(0);                                           \
+    }                                                                                             \
     return detail::by_form<detail::IfEmpty::nothing>(#name, a,                                    \
                                                      detail::Variance<root>(#name, norm_type));   \
   }                                                                                               \

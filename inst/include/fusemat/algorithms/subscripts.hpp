@@ -43,8 +43,7 @@ void require_subscript(Size size, uword dim, uword subscript) {
 
 template <class A>
 auto index_array(const A& a) {
-  static_assert(std::is_same_v<Canonical<ElementOf<A>>, Canonical<uword>>,
-                "indices and subscripts need uword elements");
+  static_assert(has_indices<A>, "indices and subscripts need uword elements");
   return array_of(cast<uword>(as_node(a)));
 }
 
@@ -56,7 +55,7 @@ auto triangle_indices(const char* function, SizeMat size, sword k, bool upper) {
   const auto band = mapped<maps::Band>(Position<Flag>{{}, size, 1, 0, 0}, size,
                                        upper ? diagonal : 0 - size.n_rows,
                                        upper ? size.n_cols - diagonal : size.n_rows + diagonal + 1);
-  return contain<Form::column>(places_of(copied(band)));
+  return contain<Form::column>(public_indices(places_of(copied(band))));
 }
 
 }  // namespace detail
@@ -67,7 +66,8 @@ auto ind2sub(Size size, uword index) {
   require_index(size, index);
   const IndexFor<Size> subscripts[] = {index % size[0], index / size[0] % size[1],
                                        index / size[0] / size[1]};
-  return contain<Form::column>(uploaded(nullptr, subscripts, SizeMat(n_dims_of<Size>, 1)));
+  return contain<Form::column>(
+      public_indices(uploaded(nullptr, subscripts, SizeMat(n_dims_of<Size>, 1))));
 }
 
 /// A column of subscripts for each index.
@@ -84,16 +84,16 @@ auto ind2sub(Size size, const A& indices) {
                     x / stride - x / (stride * size[dim]) * size[dim]);
     }
   }
-  return contain<Form::matrix>(std::move(out));
+  return contain<Form::matrix>(public_indices(std::move(out)));
 }
 
-inline uword sub2ind(SizeMat size, uword row, uword col) {
+inline detail::PublicUword sub2ind(SizeMat size, uword row, uword col) {
   detail::require_subscript(size, 0, row);
   detail::require_subscript(size, 1, col);
   return row + size.n_rows * col;
 }
 
-inline uword sub2ind(SizeCube size, uword row, uword col, uword slice) {
+inline detail::PublicUword sub2ind(SizeCube size, uword row, uword col, uword slice) {
   detail::require_subscript(size, 0, row);
   detail::require_subscript(size, 1, col);
   detail::require_subscript(size, 2, slice);
@@ -114,17 +114,17 @@ auto sub2ind(Size size, const A& subscripts) {
   for (uword dim = n_dims - 1; dim-- > 0;) {
     indices = copied(lines_of(x, 0, dim, 1) + indices * size[dim]);
   }
-  return contain<Form::column>(as_column(std::move(indices)));
+  return contain<Form::column>(public_indices(as_column(std::move(indices))));
 }
 
 /// The indices on and above diagonal `k`. A template, so that its kernels wait until it is used.
 template <class Flag = std::uint8_t>
-auto trimatu_ind(SizeMat size, sword k = 0) {
+auto trimatu_ind(SizeMat size, detail::PublicSword k = 0) {
   return detail::triangle_indices<Flag>("trimatu_ind", size, k, true);
 }
 
 template <class Flag = std::uint8_t>
-auto trimatl_ind(SizeMat size, sword k = 0) {
+auto trimatl_ind(SizeMat size, detail::PublicSword k = 0) {
   return detail::triangle_indices<Flag>("trimatl_ind", size, k, false);
 }
 

@@ -40,21 +40,26 @@ class Objects {
 
  protected:
   ObjectBox<Object> box_;
-  uword n_elem_ = 0;
+  PublicUword counts_[4] = {};
 
  public:
   using object_type = Object;
   using value_type = Object;
 
-  const uword& n_rows = box_.size.n_rows;
-  const uword& n_cols = box_.size.n_cols;
-  const uword& n_slices = box_.size.n_slices;
-  const uword& n_elem = n_elem_;
+  const PublicUword& n_rows = counts_[0];
+  const PublicUword& n_cols = counts_[1];
+  const PublicUword& n_slices = counts_[2];
+  const PublicUword& n_elem = counts_[3];
 
   Objects(const Objects&) = delete;
   Objects& operator=(const Objects&) = delete;
 
-  uword size() const { return n_elem; }
+  template <class X, IfHostValue<X> = 0>
+  operator X*() const {  // NOLINT(google-explicit-constructor): Rcpp wraps what converts
+    return HostValue<X>::of_objects(*this);
+  }
+
+  PublicUword size() const { return n_elem; }
   bool empty() const { return n_elem == 0; }
   bool is_empty() const { return empty(); }
 
@@ -148,7 +153,8 @@ class Objects {
 
   void cover(const ObjectBox<Object>& box) noexcept {
     box_ = box;
-    n_elem_ = n_rows * n_cols * n_slices;
+    for (uword dim = 0; dim < 3; ++dim) counts_[dim] = box.size[dim];
+    counts_[3] = n_rows * n_cols * n_slices;
   }
 
  private:
@@ -254,9 +260,9 @@ class field : public detail::Objects<Object, field<Object>> {
   /// Keeps each object in its place.
   field& resize(SizeCube size) {
     field next(size);
-    for (uword k = 0; k < std::min(this->n_slices, size.n_slices); ++k) {
-      for (uword j = 0; j < std::min(this->n_cols, size.n_cols); ++j) {
-        for (uword i = 0; i < std::min(this->n_rows, size.n_rows); ++i) {
+    for (uword k = 0; k < std::min<uword>(this->n_slices, size.n_slices); ++k) {
+      for (uword j = 0; j < std::min<uword>(this->n_cols, size.n_cols); ++j) {
+        for (uword i = 0; i < std::min<uword>(this->n_rows, size.n_rows); ++i) {
           next(i, j, k) = std::move((*this)(i, j, k));
         }
       }

@@ -18,8 +18,7 @@ namespace fusemat::detail {
 /// Picks from `a`, which lies in `home`.
 template <class Map, class A, class Indices>
 auto picked(const char* function, const Region& home, A a, const Indices& given) {
-  static_assert(std::is_same_v<Canonical<ElementOf<Indices>>, Canonical<uword>>,
-                "indices need uword elements: use a uvec");
+  static_assert(has_indices<Indices>, "indices need uword elements: use a uvec");
   require_vector(function, size_of_expression(given));
   Leaf<uword> indices = stored(cast<uword>(as_node(given)));
   if (indices.region.storage == home.storage) indices = copied(indices);
@@ -121,7 +120,7 @@ using PickedElements = Selection<Formed<Picked<maps::PickRows, Leaf<T>>, Form::c
 namespace fusemat {
 
 /// What `elem` gives for a matrix or a cube. The indices are computed by then, so are a `umat`.
-template <class T, class Indices = Mat<uword>>
+template <class T, class Indices = Mat<detail::PublicUword>>
 class subview_elem1 : public detail::PickedElements<T> {
  public:
   using subview_elem1::Selection::Selection;

@@ -20,6 +20,8 @@ namespace fusemat::detail {
 /// `uword`, in a way that makes a template wait for its `T` before it instantiates a kernel.
 template <class T>
 using IndexFor = std::conditional_t<std::is_void_v<T>, T, uword>;
+template <class T>
+using PublicIndexFor = std::conditional_t<std::is_void_v<T>, T, PublicUword>;
 
 /// The same for the integers that a GPU's atomics work on.
 template <class T>
@@ -56,6 +58,12 @@ bool is_spare(const Leaf<T>& x) {
 template <class U, class T>
 Leaf<U> new_array_beside(const Leaf<T>& x, SizeMat size) {
   return new_leaf<U>(device_of(x.buffer()), size);
+}
+
+/// Indices or counts, in the type of a program's `uvec`.
+template <class T>
+auto public_indices(Leaf<T> x) {
+  return stored(cast<PublicUword>(std::move(x)));
 }
 
 template <class T>

@@ -61,6 +61,15 @@ struct HostValue {
 template <class X>
 using IfHostValue = std::enable_if_t<HostValue<X>::is_defined, long>;
 
+/// For a host language's arrays, such as Rcpp's vectors, interop/ gives a function `read`.
+template <class X, class = void>
+struct HostSequence {
+  static constexpr bool is_defined = false;
+};
+
+template <class X>
+using IfHostSequence = std::enable_if_t<HostSequence<X>::is_defined, short>;
+
 struct ExpressionTag {};
 
 template <class E, class = void>
@@ -153,12 +162,12 @@ struct Base : detail::ExpressionTag {
 
   T min() const;
   T max() const;
-  T min(uword& index) const;
-  T max(uword& index) const;
-  T min(uword& row, uword& col) const;
-  T max(uword& row, uword& col) const;
-  uword index_min() const;
-  uword index_max() const;
+  T min(detail::PublicUword& index) const;
+  T max(detail::PublicUword& index) const;
+  T min(detail::PublicUword& row, detail::PublicUword& col) const;
+  T max(detail::PublicUword& row, detail::PublicUword& col) const;
+  detail::PublicUword index_min() const;
+  detail::PublicUword index_max() const;
 
   bool is_finite() const;
   bool has_nonfinite() const { return !is_finite(); }

@@ -106,9 +106,13 @@ auto product(A a, B b) {
       Product<decltype(left), decltype(right)>{{}, size, std::move(left), std::move(right)});
 }
 
+template <class A, class T = Canonical<ElementOf<A>>>
+inline constexpr bool has_indices =
+    std::is_same_v<T, Canonical<uword>> || std::is_same_v<T, Canonical<PublicUword>>;
+
 template <class A>
 auto truth(A a) {
-  return Truth<uword, A>{{}, a.size, std::move(a)};
+  return Truth<PublicUword, A>{{}, a.size, std::move(a)};
 }
 
 template <class T>

@@ -30,12 +30,12 @@ auto size(const Kind<T>& a) {
 }
 
 template <class T, class A>
-uword size(const Base<T, A>& a, uword dim) {
+detail::PublicUword size(const Base<T, A>& a, uword dim) {
   return size(a)(dim);
 }
 
 template <class A, detail::IfExpression<A> = 0>
-uword numel(const A& a) {
+detail::PublicUword numel(const A& a) {
   return detail::count(detail::size_of_expression(a));
 }
 
@@ -151,7 +151,7 @@ auto fliplr(const A& a) {
 
 /// Rotates down or to the right, by less than the length.
 template <class A, detail::IfMatrix<A> = 0>
-auto shift(const A& a, sword by, uword dim) {
+auto shift(const A& a, detail::PublicSword by, uword dim) {
   using namespace detail;
   require_dim("shift", dim);
   const SizeMat own = size(a);
@@ -166,13 +166,13 @@ auto shift(const A& a, sword by, uword dim) {
 }
 
 template <class A, detail::IfMatrix<A> = 0>
-auto shift(const A& a, sword by) {
+auto shift(const A& a, detail::PublicSword by) {
   return shift(a, by, detail::default_dim(A::form, size(a)));
 }
 
 /// The name that Armadillo 15 prefers.
 template <class A, class... Dim, detail::IfMatrix<A> = 0>
-auto circshift(const A& a, sword by, Dim... dim) {
+auto circshift(const A& a, detail::PublicSword by, Dim... dim) {
   return shift(a, by, dim...);
 }
 

@@ -27,7 +27,7 @@ struct SizeMat {
   }
 
   uword operator[](uword dim) const { return dim == 0 ? n_rows : dim == 1 ? n_cols : 1; }
-  uword operator()(uword dim) const {
+  detail::PublicUword operator()(uword dim) const {
     if (dim > 1)
       throw std::out_of_range("size(): a matrix has no dimension " + std::to_string(dim));
     return (*this)[dim];
@@ -52,7 +52,7 @@ struct SizeCube {
   }
 
   uword operator[](uword dim) const { return dim == 2 ? n_slices : SizeMat(n_rows, n_cols)[dim]; }
-  uword operator()(uword dim) const {
+  detail::PublicUword operator()(uword dim) const {
     if (dim > 2) throw std::out_of_range("size(): a cube has no dimension " + std::to_string(dim));
     return (*this)[dim];
   }
@@ -84,14 +84,14 @@ FUSEMAT_SIZE_OPERATOR(/, b > 0 ? a / b : throw std::domain_error("a size cannot 
 
 // The longest or shortest side, and the first dimension that has it.
 #define FUSEMAT_EXTREME_SIDE(name, Size, n_dims, beats) \
-  inline uword index_##name(Size size) {                \
+  inline detail::PublicUword index_##name(Size size) {  \
     uword best = 0;                                     \
     for (uword dim = 1; dim < (n_dims); ++dim) {        \
       if (size[dim] beats size[best]) best = dim;       \
     }                                                   \
     return best;                                        \
   }                                                     \
-  inline uword name(Size size) { return size[index_##name(size)]; }
+  inline detail::PublicUword name(Size size) { return size[index_##name(size)]; }
 FUSEMAT_EXTREME_SIDE(min, SizeMat, 2, <)
 FUSEMAT_EXTREME_SIDE(max, SizeMat, 2, >)
 FUSEMAT_EXTREME_SIDE(min, SizeCube, 3, <)

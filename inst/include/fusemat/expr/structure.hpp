@@ -48,7 +48,7 @@ auto upper_or(A a, B b, sword k) {
 }  // namespace detail
 
 template <class A, detail::IfMatrix<A> = 0>
-auto diagvec(const A& a, sword k = 0) {
+auto diagvec(const A& a, detail::PublicSword k = 0) {
   using namespace detail;
   const Corner corner(k);
   const SizeMat column(corner.length_in("diagvec", size(a)), 1);
@@ -57,7 +57,7 @@ auto diagvec(const A& a, sword k = 0) {
 
 /// Puts a vector on diagonal `k`, or keeps only that diagonal of a matrix.
 template <class A, detail::IfMatrix<A> = 0>
-auto diagmat(const A& a, sword k = 0) {
+auto diagmat(const A& a, detail::PublicSword k = 0) {
   using namespace detail;
   const Corner corner(k);
   const SizeMat given = size(a);
@@ -75,7 +75,7 @@ auto diagmat(const A& a, sword k = 0) {
 }
 
 template <class A, detail::IfMatrix<A> = 0>
-auto trimatu(const A& a, sword k = 0) {
+auto trimatu(const A& a, detail::PublicSword k = 0) {
   const SizeMat own = size(a);
   detail::require_square("trimatu", own);
   detail::Corner(k).length_in("trimatu", own);
@@ -83,7 +83,7 @@ auto trimatu(const A& a, sword k = 0) {
 }
 
 template <class A, detail::IfMatrix<A> = 0>
-auto trimatl(const A& a, sword k = 0) {
+auto trimatl(const A& a, detail::PublicSword k = 0) {
   const SizeMat own = size(a);
   detail::require_square("trimatl", own);
   detail::Corner(k).length_in("trimatl", own);

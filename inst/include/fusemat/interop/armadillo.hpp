@@ -91,6 +91,6 @@ struct ForeignConversion<Out, std::vector<T>, std::enable_if_t<is_foreign<Out>>>
 
 }  // namespace fusemat::detail
 
-#ifdef FUSEMAT_AS_ARMA
+#if defined(FUSEMAT_AS_ARMA) && !defined(FUSEMAT_PORTED)
 namespace arma = fusemat;
 #endif

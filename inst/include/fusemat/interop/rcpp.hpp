@@ -1,5 +1,6 @@
 // `Rcpp::as` and `Rcpp::wrap` for containers, views and expressions. Both sides keep twins of one
-// buffer, so nothing is copied until C++ writes, and R never sees that.
+// buffer, so nothing is copied until C++ writes, and R never sees that. A ported package
+// has plain values instead, unless it is given a gpu object.
 #pragma once
 
 #include <Rcpp.h>
@@ -9,10 +10,12 @@
 #include <utility>
 
 #include "../containers/cube.hpp"
+#include "../containers/field.hpp"
 #include "../containers/mat.hpp"
 #include "../containers/vectors.hpp"
 #include "r_objects.hpp"
 #include "r_runtime.hpp"
+#include "rcpp_plain.hpp"
 
 #ifdef RCPP_NO_UNWIND_PROTECT
 #error "fusemat needs Rcpp's unwind protection, so RCPP_NO_UNWIND_PROTECT must not be defined"
@@ -33,15 +36,41 @@ SEXP in_r(Action action) {
   return Rcpp::unwindProtect([](void* data) { return (*static_cast<Action*>(data))(); }, &action);
 }
 
+/// Calls a function of the package's namespace on an R object.
+template <class... Arguments>
+Rcpp::RObject ask_package(const char* function, const Arguments&... arguments) {
+  return Rcpp::Function(function, Rcpp::Environment::namespace_env("fusemat"))(arguments...);
+}
+
+template <class Value>
+bool is_gpu_object(Value value) {
+  return Rf_isObject(value) && Rf_isVectorAtomic(value) &&
+         Rcpp::as<bool>(ask_package("is_gpu", value));
+}
+
 template <class T, Form form>
 class FromR {
  public:
   explicit FromR(SEXP value) : value_(value) {}
 
   Container<T, form> get() const {
+    if constexpr (!is_ported) {
+      return twin_of(value_);
+    } else {
+      if constexpr (std::is_floating_point_v<T>) {
+        const char* const type = std::is_same_v<T, float> ? "float" : "double";
+        if (is_gpu_object(value_))
+          return twin_of(ask_package("as_ported_argument", value_, type, is_vector(form)));
+      }
+      return from_plain<T, form>(value_);
+    }
+  }
+
+ private:
+  static Container<T, form> twin_of(SEXP value) {
     const ObjectApi& objects = *tables().objects;
     Array array{nullptr, type_of<T>, kind_of(form), 0, 0, 0};
-    in_r([&] { return objects.read(value_, &array), R_NilValue; });
+    in_r([&] { return objects.read(value, &array), R_NilValue; });
     const SizeMat size(array.n_rows, array.n_cols * array.n_slices);
     Leaf<T> values = in_own_type({OwnedBuffer(array.buffer), size}, array.type);
     if constexpr (form == Form::cube) {
@@ -52,7 +81,6 @@ class FromR {
     }
   }
 
- private:
   static Leaf<T> in_own_type(Storage storage, Type type) {
     if constexpr (std::is_integral_v<T>) {
       if (type == Type::f64) return copied(cast<T>(leaf_of<double>(std::move(storage))));
@@ -70,17 +98,61 @@ using InR = std::conditional_t<
     !std::is_integral_v<T>, T,
     std::conditional_t<(sizeof(T) < 4 || type_of<T> == Type::s32), std::int32_t, double>>;
 
+// RcppArmadillo's options, which a ported package sets by macros.
+constexpr bool returns_without_dim([[maybe_unused]] Form form) {
+#if defined(RCPP_ARMADILLO_RETURN_ANYVEC_AS_VECTOR) || \
+    defined(RCPP_ARMADILLO_RETURN_COLVEC_AS_VECTOR)
+  if (form == Form::column) return true;
+#endif
+#if defined(RCPP_ARMADILLO_RETURN_ANYVEC_AS_VECTOR) || \
+    defined(RCPP_ARMADILLO_RETURN_ROWVEC_AS_VECTOR)
+  if (form == Form::row) return true;
+#endif
+  return false;
+}
+
+#ifdef RCPP_ARMADILLO_FIX_Field
+inline constexpr bool fields_have_slices = true;
+#else
+inline constexpr bool fields_have_slices = false;
+#endif
+
+template <class Object>
+field<Object> field_of(const Rcpp::List& list) {
+  field<Object> objects(list.size());
+  if ((!is_ported || fields_have_slices) && list.hasAttribute("dim")) {
+    const std::vector<int> dim = list.attr("dim");
+    if (dim.size() == 2 || dim.size() == 3)
+      objects.set_size(dim[0], dim[1], dim.size() == 3 ? dim[2] : 1);
+  }
+  for (R_xlen_t i = 0; i < list.size(); ++i) objects(i) = Rcpp::as<Object>(list[i]);
+  return objects;
+}
+
 template <>
 struct HostValue<SEXPREC> {
   static constexpr bool is_defined = true;
 
+  /// `is_container` tells a `Col` or a `Row` from a view or an expression.
   template <class E>
-  static SEXP of(const E& x) {
-    if constexpr (is_widened<E>) {
+  static SEXP of(const E& x, [[maybe_unused]] bool is_container = false) {
+    if constexpr (is_ported) {
+      return plain_value(x, !(is_container && returns_without_dim(E::form)));
+    } else if constexpr (is_widened<E>) {
       return of_stored(x.a.a);
     } else {
       return of_stored(x);
     }
+  }
+
+  /// A field is a list with dimensions.
+  template <class Field>
+  static SEXP of_objects(const Field& x) {
+    Rcpp::List list(x.n_elem);
+    for (uword i = 0; i < x.n_elem; ++i) list[i] = Rcpp::wrap(x(i));
+    list.attr("dim") = fields_have_slices || x.n_slices > 1 ? dim_of(x.n_rows, x.n_cols, x.n_slices)
+                                                            : dim_of(x.n_rows, x.n_cols);
+    return list;
   }
 
   template <class E>
@@ -115,6 +187,16 @@ FUSEMAT_ROW(Col, column)
 FUSEMAT_ROW(Row, row)
 FUSEMAT_ROW(Cube, cube)
 #undef FUSEMAT_ROW
+
+template <class Object>
+class Exporter<fusemat::field<Object>> {
+ public:
+  explicit Exporter(SEXP value) : list_(value) {}
+  fusemat::field<Object> get() const { return fusemat::detail::field_of<Object>(list_); }
+
+ private:
+  List list_;
+};
 
 // An element is wrapped as a number. If it converted to SEXP, `sqrt(A(0))` would be ambiguous
 // beside Rcpp's own functions.

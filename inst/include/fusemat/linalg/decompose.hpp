@@ -90,6 +90,8 @@ std::optional<std::vector<T>> cholesky(const Leaf<T>& a, bool upper, Order* orde
   } else if (const Outcome outcome = perform(task); outcome != Outcome::done) {
     if (outcome == Outcome::failed) return std::nullopt;
     blocked::cholesky(upper ? a : flipped(a));
+  } else if (is_ported) {
+    return downloaded(diagonal_of(a));  // Armadillo takes LAPACK's word
   }
   std::vector<T> diagonal = downloaded(diagonal_of(a));
   const auto is_sound = [](T x) { return x > 0 && std::isfinite(x); };

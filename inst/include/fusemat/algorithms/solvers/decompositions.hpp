@@ -39,7 +39,7 @@ void lu_into(Mat<T>& L, Mat<T>& U, Mat<T>* P, const Leaf<T>& a) {
   require_distinct("lu", {&L, &U, P});
   const auto [m, n] = a.size;
   const uword k = std::min(m, n);
-  const Order order = lu_factor(checked_finite("lu", a)).order;
+  const Order order = lu_factor(finite_unless_ported("lu", a)).order;
   Leaf<T> lower = keep_triangle(copied(lines_of(a, 1, 0, k)), false);
   Leaf<T> upper = keep_triangle(copied(lines_of(a, 0, 0, k)), true);
   const Leaf<T> ones = diagonal_of(lower);
@@ -64,7 +64,7 @@ void qr_into(const char* function, Mat<T>& Q, Mat<T>& R, const Leaf<T>& a, bool 
     deliver(Q, identity_beside(a, SizeMat(m, k)));
     return deliver(R, new_array_beside<T>(a, SizeMat(k, n)));
   }
-  const Householder<T> qr(checked_finite(function, a), order);
+  const Householder<T> qr(finite_unless_ported(function, a), order);
   Leaf<T> r = qr.r(k);
   deliver(Q, qr.q(k));
   deliver(R, std::move(r));
@@ -81,15 +81,15 @@ FUSEMAT_BOOL_FORM(chol, (, const char* layout = "upper"), a, layout)
 
 /// With pivoting: `R.t() * R` is `A(P, P)`, or with a matrix `P.t() * A * P`.
 template <class A, detail::IfMatrix<A> = 0>
-bool chol(Mat<detail::ElementOf<A>>& R, Mat<uword>& P, const A& a, const char* layout = "upper",
-          const char* P_mode = "matrix") {
+bool chol(Mat<detail::ElementOf<A>>& R, Mat<detail::PublicUword>& P, const A& a,
+          const char* layout = "upper", const char* P_mode = "matrix") {
   using namespace detail;
   const bool as_vector = is_second_word("chol", P_mode, "matrix", "vector");
   const auto work = [&] {
     Order order;
     auto r =
         cholesky_factor(checked_finite("chol", copied(square_node("chol", a))), layout, &order);
-    deliver(P, permutation(r, order, as_vector));
+    deliver(P, public_indices(permutation(r, order, as_vector)));
     deliver(R, std::move(r));
   };
   return attempt(work, Operands(a), R, P);
@@ -120,14 +120,15 @@ FUSEMAT_QR(qr_econ, true)
 
 /// With pivoting: `Q * R` is `A.cols(P)`, or with a matrix `A * P`.
 template <class A, detail::IfMatrix<A> = 0, class T = detail::ElementOf<A>>
-bool qr(Mat<T>& Q, Mat<T>& R, Mat<uword>& P, const A& a, const char* P_mode = "matrix") {
+bool qr(Mat<T>& Q, Mat<T>& R, Mat<detail::PublicUword>& P, const A& a,
+        const char* P_mode = "matrix") {
   using namespace detail;
   const bool as_vector = is_second_word("qr", P_mode, "matrix", "vector");
   const auto work = [&] {
     Order order;
     const Leaf<T> x = copied(real_node(a));
     qr_into("qr", Q, R, x, false, &order);
-    deliver(P, permutation(x, order, as_vector));
+    deliver(P, public_indices(permutation(x, order, as_vector)));
   };
   return attempt(work, Operands(a), Q, R, P);
 }

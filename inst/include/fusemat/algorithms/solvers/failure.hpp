@@ -51,6 +51,12 @@ Leaf<T> checked_finite(const char* function, Leaf<T> a) {
   return a;
 }
 
+/// For the decompositions in which Armadillo hands on what is not finite, as a ported package does.
+template <class T>
+Leaf<T> finite_unless_ported(const char* function, Leaf<T> a) {
+  return is_ported ? std::move(a) : checked_finite(function, std::move(a));
+}
+
 inline void require_distinct(const char* function, std::initializer_list<const void*> outputs) {
   for (const void* output : outputs) {
     if (std::count(outputs.begin(), outputs.end(), output) > 1) {

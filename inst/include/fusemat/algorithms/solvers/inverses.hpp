@@ -15,10 +15,12 @@
 namespace fusemat {
 namespace detail {
 
-/// Armadillo inverts whatever has no pivot of 0. Where no digit of that is right, we say so.
+/// Armadillo inverts whatever has no pivot of 0. Where no digit of that is right, we say so,
+/// unless the package is a ported one.
 template <class T>
 void require_invertible(const char* function, const SquareSystem<T>& system) {
   if (system.is_singular()) throw Failure(function, describe_condition(0));
+  if (is_ported) return;
   if (const T rcond = system.rcond(); rcond < epsilon<T>) {
     warn(function + ("(): " + describe_condition(rcond)));
   }

@@ -98,7 +98,7 @@ class SquareSystem {
     decompose(function, moves ? moved_to(host_device(), a) : a, methods);
     // Finite values can overflow as they are eliminated.
     for (const T x : diagonal_) {
-      if (!std::isfinite(x)) throw Failure(function, "the decomposition overflowed");
+      if (!is_ported && !std::isfinite(x)) throw Failure(function, "the decomposition overflowed");
     }
     probed_ = factors_;
     if (moves) factors_ = moved_to(device_of(a.buffer()), probed_);
@@ -171,7 +171,7 @@ class SquareSystem {
   void decompose(const char* function, const Leaf<T>& a, Methods methods) {
     const Edges<T> edges(a, reduce<Sum>(abs(a), Dim{0}));
     norm_ = largest_of(edges.third);
-    if (!std::isfinite(norm_)) checked_finite(function, a);
+    if (!std::isfinite(norm_)) finite_unless_ported(function, a);
     if (!methods.lu) {
       if (!try_cholesky(warn_unless_symmetric(function, a))) throw Failure(function, not_definite);
       return;

@@ -67,13 +67,13 @@ inline Vectors every_right_vector(SizeMat size) {
 }  // namespace detail
 
 template <class A, detail::IfMatrix<A> = 0>
-uword rank(const A& a, detail::ElementOf<A> tolerance = 0) {
+detail::PublicUword rank(const A& a, detail::ElementOf<A> tolerance = 0) {
   using namespace detail;
   return Spectrum("rank", copied(real_node(a)), Vectors::none, tolerance).rank;
 }
 
 template <class A, detail::IfMatrix<A> = 0>
-bool rank(uword& out, const A& a, detail::ElementOf<A> tolerance = 0) {
+bool rank(detail::PublicUword& out, const A& a, detail::ElementOf<A> tolerance = 0) {
   return detail::attempt_number(out, 0, [&] { return rank(a, tolerance); });
 }
 

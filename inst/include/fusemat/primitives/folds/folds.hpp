@@ -83,7 +83,7 @@ auto index_of_extreme(const X& x, Axis axis) {
   }
   const auto positions = is_whole ? Position<uword>{{}, x.size, 0, 1, x.size.n_rows}
                                   : Position<uword>{{}, x.size, 0, 1 - dim, dim};
-  const auto found = x == beside(reduce<Reduction>(x, axis), x.size);
+  const auto found = cast<uword>(x == beside(reduce<Reduction>(x, axis), x.size));
   const auto first = reduce<Min>(ternary<ops::select_op>(found, positions, Scalar<uword>{n}), axis);
   return settle(apply_to<ops::replaced_op>(first, n, 0));
 }

@@ -5,16 +5,19 @@
 #include <cstdint>
 #include <random>
 #include <type_traits>
+#include <vector>
 
 #include "../../abi/client.hpp"
 #include "../../abi/types.hpp"
 #include "../../eval/assign.hpp"
 #include "../../eval/groups.hpp"
 #include "../../eval/routine.hpp"
+#include "../../eval/transfer.hpp"
 #include "../../expr/build.hpp"
 #include "../../expr/reductions.hpp"
 #include "../../kernels/distributions/random.hpp"
 #include "gpu.hpp"
+#include "ported.hpp"
 
 namespace fusemat {
 namespace detail {
@@ -37,6 +40,41 @@ class Sampler {
   uword range = 0;
 
   void fill(const Region& target) const {
+    if constexpr (is_ported) {
+      fill_from_r(target);
+    } else {
+      fill_from_stream(target);
+    }
+  }
+
+  Leaf<T> array(Device* device, SizeMat size) const {
+    Leaf<T> result = new_leaf<T>(device, size);
+    fill(result.region);
+    return result;
+  }
+
+  /// What a matrix of one element would hold, without the wait for a device.
+  T number() const {
+    Canonical<T> value[per_block] = {};
+    if constexpr (is_ported) {
+      draw_from_r(value, 1);
+    } else {
+      const Start start(1);
+      Routine().run(0, value, 0, 1, start.seed, start.block, 0, shift, scale, lowest, range);
+    }
+    return value[0];
+  }
+
+ private:
+  static constexpr uword per_block = gamma ? 1 : whole ? 2 : 16 / sizeof(Real);
+
+  struct Start {
+    explicit Start(uword n_blocks) { api().take_random(n_blocks, &seed, &block); }
+    uword seed = 0;
+    uword block = 0;
+  };
+
+  void fill_from_stream(const Region& target) const {
     const uword n = count(target.size);
     if (n == 0) return;
     Buffer* buffer = target.operand(type_of<T>).buffer;
@@ -60,28 +98,32 @@ class Sampler {
                          start.seed, start.block, 0, shift, scale, lowest, range);
   }
 
-  Leaf<T> array(Device* device, SizeMat size) const {
-    Leaf<T> result = new_leaf<T>(device, size);
-    fill(result.region);
-    return result;
+  template <class U>
+  void draw_from_r(U* out, uword n) const {
+    if constexpr (gamma) {
+      ported::gammas(out, n, shift, scale);
+    } else if constexpr (distribution == Distribution::normal) {
+      ported::normals(out, n, shift, scale);
+    } else if constexpr (whole) {
+      std::generate_n(out, n, [&] { return static_cast<U>(ported::whole(lowest, range)); });
+    } else {
+      std::generate_n(out, n, [&] { return static_cast<U>(ported::uniform() * scale + shift); });
+    }
   }
 
-  /// What a matrix of one element would hold, without the wait for a device.
-  T number() const {
-    const Start start(1);
-    Canonical<T> value[per_block] = {};
-    Routine().run(0, value, 0, 1, start.seed, start.block, 0, shift, scale, lowest, range);
-    return value[0];
+  /// Normals come in pairs, which end with each column of a submatrix and each place of a diagonal.
+  void fill_from_r(const Region& target) const {
+    const uword n = count(target.size);
+    std::vector<T> values(n);
+    if (gamma && shift == 0) download_to(values.data(), Leaf<T>{{}, target.size, target});
+    if (gamma || target.is_contiguous() || target.size.n_rows == 1) {
+      draw_from_r(values.data(), n);
+    } else {
+      const uword run = target.row_step == 1 ? target.size.n_rows : 1;
+      for (uword first = 0; first < n; first += run) draw_from_r(&values[first], run);
+    }
+    upload_to(target, values.data());
   }
-
- private:
-  static constexpr uword per_block = gamma ? 1 : whole ? 2 : 16 / sizeof(Real);
-
-  struct Start {
-    explicit Start(uword n_blocks) { api().take_random(n_blocks, &seed, &block); }
-    uword seed = 0;
-    uword block = 0;
-  };
 };
 
 /// The most that a draw may be before it becomes a `T`. A uniform one must not round up to its
@@ -122,7 +164,10 @@ void fill_random(const Region& target, bool normal) {
 struct arma_rng {
   using seed_type = uword;
 
-  static void set_seed(seed_type seed) { detail::api().seed_random(seed); }
+  /// In a ported package only R's `set.seed()` has an effect, as with RcppArmadillo.
+  static void set_seed(seed_type seed) {
+    if (!detail::is_ported) detail::api().seed_random(seed);
+  }
   static void set_seed_random() {
     std::random_device source;
     const seed_type high = source();
