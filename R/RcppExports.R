@@ -41,6 +41,10 @@ is_array <- function(x) {
     .Call(`_fusemat_is_array`, x)
 }
 
+is_indexable <- function(x) {
+    .Call(`_fusemat_native_is_indexable`, x)
+}
+
 longest <- function(values) {
     .Call(`_fusemat_longest`, values)
 }
@@ -75,6 +79,14 @@ native_part <- function(x, part) {
 
 recycled <- function(x, dim) {
     .Call(`_fusemat_recycled`, x, dim)
+}
+
+strided <- function(x, dim, steps) {
+    .Call(`_fusemat_native_strided`, x, dim, steps)
+}
+
+folded <- function(x, n_rows) {
+    .Call(`_fusemat_native_folded`, x, n_rows)
 }
 
 diagonal_of <- function(x) {
@@ -203,6 +215,10 @@ native_explain <- function(x) {
 
 native_extract <- function(x, i, j, n_subscripts, drop) {
     .Call(`_fusemat_native_extract`, x, i, j, n_subscripts, drop)
+}
+
+native_drop <- function(x) {
+    .Call(`_fusemat_native_drop`, x)
 }
 
 pick <- function(x, places) {

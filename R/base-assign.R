@@ -6,7 +6,7 @@ NULL
 # What base R's own assignment has left in R's memory goes back to the device.
 restored <- function(result, x) {
   result <- gpu_download(result)
-  if (holds(is.double(x), is.double(result), is_array(result), gpu_type(x) != "double")) {
+  if (holds(is.double(x), is.double(result), is_indexable(result), gpu_type(x) != "double")) {
     return(as_type(result, gpu_type(x), beside = x))
   }
   if (is_numbers(result)) back_on_device(result, list(x)) else result
@@ -28,9 +28,11 @@ assign_again <- function(generic, leading, n_arguments, is_unnamed, frame = pare
 
 # The method of `[` says why the arguments have these names.
 s3_method("[<-", function(x, .i, .j, ..., value) {
-  if (...length() == 0 && !missing(value)) {
+  if (!missing(value) && is.null(...names())) {
     result <- native_assign(
-      x, if (missing(.i)) TRUE else .i, if (missing(.j)) TRUE else .j, max(nargs() - 2L, 1L), value
+      x, if (missing(.i)) TRUE else .i,
+      if (...length() > 0) later_subscripts(.j, ...) else if (missing(.j)) TRUE else .j,
+      max(nargs() - 2L, 1L), value
     )
     if (!is.null(result)) {
       return(result)
@@ -64,6 +66,6 @@ assign_element <- function(x, ..., value) {
   if (!missing(..1) && is_one_place(x, ..1, j, n)) {
     return(native_assign(x, ..1, j, n, value))
   }
-  place <- if (is_array(x)) tryCatch(numbered_like(x)[[...]], error = function(error) NULL)
+  place <- if (is_indexable(x)) tryCatch(numbered_like(x)[[...]], error = function(error) NULL)
   if (!is.null(place) && !is.na(place)) native_assign(x, place, NULL, 1L, value)
 }

@@ -3,9 +3,14 @@
 #' @include core-overrides.R
 NULL
 
-# Numbers of our class and no other, in at most two dimensions.
+# Numbers of our class and no other.
+is_gpu_numbers <- function(x) {
+  is.object(x) && is_gpu(x) && is_indexable(x) && length(oldClass(x)) == 1
+}
+
+# Such a vector or matrix.
 is_gpu_array <- function(x) {
-  is.object(x) && is_gpu(x) && is_array(x) && length(oldClass(x)) == 1
+  is_gpu_numbers(x) && is_array(x)
 }
 
 # A disguised object has the elements of a gpu one and these attributes, and downloads when it is
@@ -16,7 +21,7 @@ matrix_on_device <- function(x, ...) {
   if (inherits(x, "dist")) {
     return(if (...length() == 0) square_of_distances(x))
   }
-  if (!is_gpu_array(x)) {
+  if (!is_gpu_numbers(x) || length(dim(x)) == 1) {
     return(NULL)
   }
   labels <- dimnames_or_null(list(names(x), NULL))
@@ -28,7 +33,7 @@ override_by_copy("base", c("data.matrix", "sapply", "replicate"))
 
 # NULL for a mode that is no number's, or values that base R would warn of. A float stays one.
 in_mode <- function(x, mode, attributes = NULL) {
-  if (!holds(is_gpu_array(x), length(x) > 1, is_string(mode))) {
+  if (!holds(is_gpu_numbers(x), length(x) > 1, is_string(mode))) {
     return(NULL)
   }
   mode <- switch(mode, any = typeof(x), numeric = "double", mode)
@@ -66,7 +71,7 @@ override_by("storage.mode<-", function(x, value) {
   in_mode(x, value, attributes(x)) %||% with_user_call(`storage.mode<-`(x, value))
 })
 
-is_piece <- function(x) is.null(x) || is_gpu_array(x) || (!is.object(x) && is_array(x))
+is_piece <- function(x) is.null(x) || is_gpu_numbers(x) || (!is.object(x) && is_indexable(x))
 
 # `c` of vectors of which one is on the device, or NULL.
 concatenated <- function(values, uses_names = TRUE) {
@@ -100,7 +105,7 @@ override_by("c", function(...) {
 })
 
 flattened <- function(x, uses_names) {
-  if (is_gpu_array(x)) x else if (is.list(x) && !is.object(x)) concatenated(x, uses_names)
+  if (is_gpu_numbers(x)) x else if (is.list(x) && !is.object(x)) concatenated(x, uses_names)
 }
 
 override("unlist", "base", flattened(x, use.names))
@@ -201,7 +206,7 @@ override_with("structure", "base", bquote(
 ))
 
 inherits_as_plain <- function(x, what, which) {
-  if (is_gpu_array(x) && is.character(what) && !any(what %in% all_gpu_classes)) {
+  if (is_gpu_numbers(x) && is.character(what) && !any(what %in% all_gpu_classes)) {
     inherits(as_if_plain(x), what, which)
   }
 }

@@ -36,10 +36,17 @@ s3_method("subset_on_host", home = "fusemat", function(x, ..., drop = TRUE) {
 })
 
 # Base R takes subscripts by position, whatever their tags. So no tag matches these arguments, and
-# any among the dots are left to base R.
+# any tags among the dots are left to base R.
 s3_method("[", function(x, .i, .j, ..., drop = TRUE) {
   n_given <- nargs() - !missing(drop)
-  if (...length() == 0) {
+  if (...length() > 0) {
+    picked <- if (is.null(...names())) {
+      native_extract(x, if (missing(.i)) TRUE else .i, later_subscripts(.j, ...), n_given - 1L, drop)
+    }
+    if (!is.null(picked)) {
+      return(picked)
+    }
+  } else {
     if (n_given <= 2 && missing(.i)) {
       return(x)
     }
@@ -72,7 +79,7 @@ s3_method("[[", function(x, ...) {
       return(element)
     }
   }
-  if (!native_is_remote(x) || !is_array(x)) {
+  if (!native_is_remote(x) || !is_indexable(x)) {
     return(with_user_call(NextMethod()))
   }
   native_extract(x, with_user_call(numbered_like(x)[[...]]), NULL, 1L, TRUE)[[1]]

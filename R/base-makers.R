@@ -88,7 +88,7 @@ counting <- function(n, beside = NULL) shaped(native_counting(n, beside))
 
 made_matrix <- function(values, nrow, ncol, byrow, dimnames, frame) {
   sizes <- list(values, nrow, ncol)[-1]
-  usable <- (is_gpu_array(values) || is_bare(values)) && length(values) > 1 - is_bare(values)
+  usable <- (is_gpu_numbers(values) || is_bare(values)) && length(values) > 1 - is_bare(values)
   if (!holds(usable, all(vapply(sizes, \(n) is.null(n) || is_count(n), NA)), is_flag(byrow))) {
     return(NULL)
   }
@@ -104,9 +104,12 @@ override("matrix", "base", made_matrix(
 ))
 
 made_array <- function(values, dim, dimnames, frame) {
-  force(values)
-  if (length(dim) == 2 && is.null(attributes(dim))) {
-    made_matrix(values, dim[[1]], dim[[2]], FALSE, dimnames, frame)
+  usable <- (is_gpu_numbers(values) || is_bare(values)) && length(values) > 1 - is_bare(values)
+  if (!usable || !are_extents(dim) || length(dim) < 2) {
+    return(NULL)
+  }
+  if (is_gpu(values) || suits_device(prod(dim), frame, typeof(values))) {
+    made_of(array_of(uploaded(values), dim, dimnames), values)
   }
 }
 

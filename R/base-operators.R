@@ -57,7 +57,7 @@ math_method <- function(x) {
     result
   } else if (.Generic %in% names(composed_functions) && is_operand(x)) {
     composed_functions[[.Generic]](as_real(x))
-  } else if (startsWith(.Generic, "cum") && is_array(x)) {
+  } else if (startsWith(.Generic, "cum") && is_indexable(x)) {
     cumulate(x, .Generic)
   } else {
     compute_on_host(.Generic, x)

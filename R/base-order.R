@@ -10,8 +10,8 @@ names_at <- function(x, places) {
 
 s4_method("which", function(x, arr.ind = FALSE, useNames = TRUE) { # nolint: object_name_linter.
   in_pairs <- isTRUE(arr.ind) && is.matrix(x)
-  usable <- holds(is_array(x), is.logical(x), is_flag(arr.ind), useNames)
-  if (!usable) {
+  usable <- holds(is_indexable(x), is.logical(x), is_flag(arr.ind), useNames)
+  if (!usable || (arr.ind && !is_array(x))) {
     return(leave_to_base("which"))
   }
   places <- true_places(x)
@@ -27,7 +27,7 @@ s4_method("which", function(x, arr.ind = FALSE, useNames = TRUE) { # nolint: obj
 
 # NULL for what is left to base R.
 place_of_extreme <- function(x, extreme) {
-  if (!is_array(x) || length(x) == 0) {
+  if (!is_indexable(x) || length(x) == 0) {
     return(NULL)
   }
   place <- if (is.integer(x)) {
@@ -100,7 +100,7 @@ is_na_place <- function(x) {
 }
 
 order_on_device <- function(keys, na_last, decreasing) {
-  fits <- function(key) holds(is_array(key), length(key) == length(keys[[1]]), length(key) > 1)
+  fits <- function(key) holds(is_indexable(key), length(key) == length(keys[[1]]), length(key) > 1)
   usable <- holds(all(vapply(keys, fits, logical(1))), is_na_place(na_last), is_flag(decreasing))
   if (!usable || (is.na(na_last) && length(keys) > 1)) {
     return(NULL)
@@ -145,7 +145,9 @@ sorted_columns <- function(x, decreasing) {
 
 # A whole sort also meets a request for a `partial` one.
 s3_method("sort", scoped(function(x, decreasing = FALSE, na.last = NA, ...) {
-  usable <- holds(is_array(x), length(x) > 1, is_flag(decreasing), is_na_place(na.last))
+  usable <- holds(
+    is_indexable(x), length(dim(x)) != 1, length(x) > 1, is_flag(decreasing), is_na_place(na.last)
+  )
   if (!usable || !all(names(list(...)) %in% c("partial", "method"))) {
     return(leave_to_base("sort"))
   }
@@ -156,7 +158,7 @@ s3_method("sort", scoped(function(x, decreasing = FALSE, na.last = NA, ...) {
 }))
 
 s3_method("median", home = "stats", scoped(function(x, na.rm = FALSE, ...) {
-  if (!is_array(x) || length(x) == 0 || !is_flag(na.rm)) {
+  if (!is_indexable(x) || length(x) == 0 || !is_flag(na.rm)) {
     return(leave_to_base("median"))
   }
   values <- orderable_values(x, na.rm)
@@ -211,7 +213,7 @@ column_quantiles <- function(x, probs, counts) {
 # NULL for what base R's method must look at.
 usual_quantiles <- function(x, probs = seq(0, 1, 0.25), na.rm = FALSE, names = TRUE, type = 7,
                             ...) {
-  usable <- is_array(x) && is_usual_quantile(probs, na.rm, type, ...)
+  usable <- is_indexable(x) && is_usual_quantile(probs, na.rm, type, ...)
   values <- if (usable) orderable_values(x, na.rm)
   if (length(values) == 0) {
     return(NULL)

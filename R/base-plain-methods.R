@@ -58,7 +58,7 @@ local(for (name in c("names<-", "dimnames<-")) {
 
 # Base R would ask for each element of an object in turn.
 s3_method("lengths", function(x, use.names = TRUE) {
-  lengths(if (is_array(x)) numbered_like(x) else gpu_download(x), use.names)
+  lengths(if (is_indexable(x)) numbered_like(x) else gpu_download(x), use.names)
 })
 s3_method("xtfrm", function(x) xtfrm(gpu_download(x)))
 

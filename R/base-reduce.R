@@ -55,17 +55,24 @@ named_along <- function(values, x, margin) {
 
 local(for (name in c("rowSums", "colSums")) {
   s4_method(name, function(x, na.rm = FALSE, dims = 1, ...) {
-    sums <- if (...length() == 0) native_sums(x, if (.Generic == "rowSums") 1L else 2L, na.rm, dims)
+    margin <- if (.Generic == "rowSums") 1L else 2L
+    sums <- if (...length() == 0) {
+      native_sums(x, margin, na.rm, dims) %||% array_totals(x, margin, na.rm, dims, FALSE)
+    }
     if (is.null(sums)) leave_to_base(.Generic) else sums
   })
 })
 
 local(for (name in c("rowMeans", "colMeans")) {
   s4_method(name, function(x, na.rm = FALSE, dims = 1, ...) {
-    if (!holds(is_filled_matrix(x), is_flag(na.rm), dims == 1, ...length() == 0)) {
-      return(leave_to_base(.Generic))
-    }
     margin <- if (.Generic == "rowMeans") 1 else 2
-    named_along(means_along(x, margin, na.rm), x, margin)
+    means <- if (!is_flag(na.rm) || ...length() > 0) {
+      NULL
+    } else if (holds(is_filled_matrix(x), dims == 1)) {
+      named_along(means_along(x, margin, na.rm), x, margin)
+    } else {
+      array_totals(x, margin, na.rm, dims, TRUE)
+    }
+    if (is.null(means)) leave_to_base(.Generic) else means
   })
 })

@@ -6,7 +6,7 @@ NULL
 
 # The class follows the dimensions.
 s3_method("dim<-", function(x, value) {
-  if (!is_array(x) || is.null(native_device_of(x))) {
+  if (!is_indexable(x) || is.null(native_device_of(x))) {
     return(with_fitting_class(with_user_call(NextMethod())))
   }
   numbers <- numbered(length(x), names = names(x))
@@ -16,22 +16,11 @@ s3_method("dim<-", function(x, value) {
   if (is.null(value) && is.null(dim(x))) x else with_attributes(x, c(attributes(numbers), kept))
 })
 
-# The attributes of a matrix once `drop` has been at it.
-dropped <- function(dim, dimnames) {
-  named <- which(if (all(dim == 1)) lengths(dimnames) > 0 else dim != 1)
-  list(names = if (length(named) == 1) dimnames[[named]])
-}
-
 s4_method("drop", function(x) {
-  if (!is_array(x)) {
-    return(leave_to_base("drop"))
-  }
   if (!any(dim(x) == 1)) {
     return(x)
   }
-  kept <- attributes(x)
-  kept[c("dim", "dimnames")] <- NULL
-  plain_if_single(with_attributes(x, c(dropped(dim(x), dimnames(x)), kept)))
+  if (is_operand(x) && length(x) > 0) plain_if_single(native_drop(x)) else leave_to_base("drop")
 })
 
 with_diagonal <- function(x, value) {
@@ -99,7 +88,7 @@ repeated_evenly <- function(x, times = 1, length.out = NULL, each = 1, ...) {
 }
 
 s3_method("rep", function(x, ...) {
-  if (!is_array(x)) {
+  if (!is_indexable(x) || length(dim(x)) == 1) {
     return(leave_to_base("rep"))
   }
   result <- if (is.null(names(x))) repeated_evenly(x, ...)
@@ -110,10 +99,11 @@ s3_method("rep", function(x, ...) {
   x[places]
 })
 s3_method("rep.int", function(x, times) {
-  if (is_array(x) && is_whole_number(times, 1)) rep(shaped(x), times) else leave_to_base("rep.int")
+  usable <- is_indexable(x) && is_whole_number(times, 1)
+  if (usable) rep(shaped(x), times) else leave_to_base("rep.int")
 })
 s3_method("rep_len", function(x, length.out) {
-  usable <- is_array(x) && is_whole_number(length.out, 1) && length(x) > 0
+  usable <- is_indexable(x) && is_whole_number(length.out, 1) && length(x) > 0
   if (usable) rep(shaped(x), length.out = length.out) else leave_to_base("rep_len")
 })
 

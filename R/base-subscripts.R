@@ -27,8 +27,18 @@ places_named <- function(x, given, side) {
     return(with_user_call(numbered_like(x)[i]))
   }
   extent <- dim(x)[[side]]
-  numbers <- numbered(extent, c(extent, 1L), if (is.character(i)) list(dimnames(x)[[side]], NULL))
+  labels <- if (is.character(i) && !is.null(dimnames(x))) list(dimnames(x)[[side]], NULL)
+  numbers <- numbered(extent, c(extent, 1L), labels)
   with_user_call(numbers[i, 1])
+}
+
+# The subscripts of an array after its first, as a list. One that is missing is TRUE.
+later_subscripts <- function(...) {
+  subscripts <- rep(list(TRUE), ...length())
+  for (k in seq_along(subscripts)) {
+    if (!eval(call("missing", paste0("..", k)))) subscripts[k] <- list(decoded(...elt(k)))
+  }
+  subscripts
 }
 
 either_is_encoded <- function(i, j) {

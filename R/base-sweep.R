@@ -3,13 +3,26 @@
 #' @include base-reduce.R core-masks.R
 NULL
 
+# The first of the `margins`, which `stats` fills in order with no warning from base R, or NULL.
+margins_filled_by <- function(stats, margins, size) {
+  extents <- size[margins]
+  n <- match(length(stats), cumprod(c(1, extents))) - 1
+  sides <- dim(stats)
+  fits <- is.null(sides) || identical(as.vector(sides[sides > 1]), as.vector(extents[extents > 1]))
+  if (!is.na(n) && fits) margins[seq_len(n)]
+}
+
 sweep_method <- function(x, MARGIN, STATS, FUN, check.margin, ...) {
   FUN <- match.fun(FUN) # nolint: object_name_linter.
-  usable <- holds(is_filled_matrix(x), is_margin(MARGIN), is_array(STATS))
-  type <- if (usable) {
+  usable <- holds(is_operand(x), length(x) > 0, is_indexable(STATS), is_flag(check.margin))
+  margins <- if (usable) margins_in(x, MARGIN)
+  filled <- if (!is.null(margins) && holds(is.character(MARGIN) || all(MARGIN > 0))) {
+    margins_filled_by(STATS, margins, dim(x))
+  }
+  type <- if (!is.null(filled)) {
     if (is.double(STATS)) real_type(x, STATS) else common_type(list(STATS))
   }
-  if (!usable || length(STATS) != dim(x)[[MARGIN]] || lacks(type, list(x, STATS))) {
+  if (is.null(type) || lacks(type, list(x, STATS))) {
     value <- with_user_call(base::sweep(
       x = on_host(x), MARGIN = MARGIN, STATS = on_host(STATS), FUN = FUN,
       check.margin = check.margin,
@@ -17,7 +30,7 @@ sweep_method <- function(x, MARGIN, STATS, FUN, check.margin, ...) {
     ))
     return(back_on_device(value, list(x, STATS)))
   }
-  FUN(x, spread(as_type(STATS, type, NULL, x), dim(x), MARGIN), ...)
+  FUN(x, spread(as_type(STATS, type, NULL, x), dim(x), filled), ...)
 }
 
 mask("sweep", "base", c("x", "STATS"), sweep_method, list("FUN", "x", "MARGIN", "check.margin"))

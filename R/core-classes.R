@@ -1,21 +1,26 @@
 #' The classes of gpu objects
 #'
-#' A matrix of doubles or floats has the S4 class `gpu_matrix`, and a vector `gpu_vector`. Integer
-#' and logical objects have subclasses of those, so that S3 and S4 generics choose the method that
-#' they would for the plain object. Test for them with [is_gpu()], `inherits()` or `is()`.
+#' A matrix of doubles or floats has the S4 class `gpu_matrix`, and a vector `gpu_vector`. An array
+#' of any other rank is a `gpu_array`, which extends `gpu_vector`. Integer and logical objects have
+#' subclasses of those, so that S3 and S4 generics choose the method that they would for the plain
+#' object. Test for them with [is_gpu()], `inherits()` or `is()`.
 #'
 #' @name gpu-classes
 #' @aliases gpu_matrix-class gpu_integer_matrix-class gpu_logical_matrix-class gpu_vector-class
-#'   gpu_integer_vector-class gpu_logical_vector-class
+#'   gpu_integer_vector-class gpu_logical_vector-class gpu_array-class gpu_integer_array-class
+#'   gpu_logical_array-class
 #' @exportClass gpu_matrix gpu_integer_matrix gpu_logical_matrix
 #' @exportClass gpu_vector gpu_integer_vector gpu_logical_vector
+#' @exportClass gpu_array gpu_integer_array gpu_logical_array
 #' @examples
 #' positive <- gpu_vector(c(-1, 2)) > 0
 #' c(is(positive, "gpu_vector"), is(positive, "logical"), is(positive, "numeric"))
 NULL
 
 gpu_classes <- c("gpu_matrix", "gpu_vector")
-all_gpu_classes <- paste0(c("gpu_", "gpu_integer_", "gpu_logical_"), rep(c("matrix", "vector"), 3))
+all_gpu_classes <- paste0(
+  rep(c("gpu_", "gpu_integer_", "gpu_logical_"), each = 3), c("matrix", "vector", "array")
+)
 
 setClass("gpu_matrix", contains = "matrix")
 setClass("gpu_integer_matrix", contains = "gpu_matrix")
@@ -27,6 +32,11 @@ setClass("gpu_integer_vector", contains = "gpu_vector")
 setIs("gpu_integer_vector", "integer")
 setClass("gpu_logical_vector", contains = "gpu_vector")
 setIs("gpu_logical_vector", "logical")
+
+setClass("gpu_array", contains = "array")
+setIs("gpu_array", "gpu_vector")
+setClass("gpu_integer_array", contains = "gpu_array")
+setClass("gpu_logical_array", contains = "gpu_array")
 
 setClassUnion("gpu_object", gpu_classes)
 
@@ -44,6 +54,9 @@ keep_superclasses <- function(class, plain) {
 local({
   for (class in c("gpu_matrix", "gpu_integer_matrix", "gpu_logical_matrix")) {
     keep_superclasses(class, c("matrix", "array", "structure", "vector"))
+  }
+  for (class in c("gpu_array", "gpu_integer_array", "gpu_logical_array")) {
+    keep_superclasses(class, c("array", "structure", "vector"))
   }
   keep_superclasses("gpu_vector", c("numeric", "vector"))
   keep_superclasses("gpu_integer_vector", c("integer", "numeric", "vector"))
@@ -86,7 +99,11 @@ is_foreign_union <- function(class) {
 # The class of a gpu object with the type and the shape of `x`.
 class_for <- function(x) {
   type <- if (!is.double(x)) paste0(typeof(x), "_")
-  paste0("gpu_", type, if (is.matrix(x)) "matrix" else "vector")
+  paste0("gpu_", type, shape_of(x))
+}
+
+shape_of <- function(x) {
+  if (is.matrix(x)) "matrix" else if (is.array(x)) "array" else "vector"
 }
 
 # For an object in R's memory, whose shape or type base R may have changed.
@@ -102,8 +119,10 @@ with_fitting_class <- function(x) {
 # S3 dispatch also knows the type of a plain matrix, which S4 does not. R keeps one list for each
 # class of what S3 dispatch tries.
 set_s3_classes <- function() {
-  for (x in list(0, 0L, NA, matrix(0), matrix(0L), matrix(NA))) {
-    ours <- union(class_for(x), if (is.matrix(x)) "gpu_matrix" else "gpu_vector")
-    .cache_class(ours[[1]], c(ours, .class2(x), if (is.matrix(x)) "structure", "vector"))
+  for (value in list(0, 0L, NA)) {
+    for (x in list(value, matrix(value), array(value))) {
+      ours <- c(class_for(x), paste0("gpu_", shape_of(x)), if (!is.matrix(x)) "gpu_vector")
+      .cache_class(ours[[1]], c(unique(ours), .class2(x), if (is.array(x)) "structure", "vector"))
+    }
   }
 }

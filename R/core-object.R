@@ -72,7 +72,7 @@ gpu_matrix <- function(x = NA, type = NULL, nrow = NULL, ncol = NULL, byrow = FA
     return(matrix_of(upload(x, type), nrow, ncol, byrow, dimnames))
   }
   if (length(dim(x)) > 2) {
-    abort("`x` must have at most two dimensions, not ", length(dim(x)))
+    abort("`x` must have at most two dimensions, not ", length(dim(x)), ": gpu_array() takes more")
   }
   if (length(dim(x)) < 2) {
     row_names <- names(x)

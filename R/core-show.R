@@ -5,32 +5,37 @@ NULL
 describe_object <- function(x) {
   device <- native_device_of(x)
   paste0(
-    "<", if (inherits(x, "gpu_matrix")) "gpu_matrix " else "gpu_vector ",
-    describe_size(x), " ", gpu_type(x), if (!is.null(device)) paste0(" on ", device), ">"
+    "<gpu_", shape_of(x), " ", describe_size(x), " ", gpu_type(x),
+    if (!is.null(device)) paste0(" on ", device), ">"
   )
 }
 
-# How many rows and columns are printed. A few rows, as from `head`, are not cut.
+# How much of each dimension is printed. A few rows, as from `head`, are not cut.
 printed_size <- function(x, most) {
-  size <- if (is.matrix(x)) dim(x) else c(length(x), 1)
+  size <- if (length(dim(x)) > 1) unname(dim(x)) else c(length(x), 1)
+  plane <- size[1:2]
   if (!is.null(most)) {
-    return(pmin(size, c(max(most %/% size[[2]], 1), most)))
+    n_planes <- most %/% (prod(plane) * steps_of(size[-(1:2)]))
+    return(pmin(size, c(max(most %/% plane[[2]], 1), most, pmax(n_planes, 1)), na.rm = TRUE))
   }
-  if (length(x) <= 1000 || all(size <= c(50, 100))) {
+  if (length(x) <= 1000) {
     return(size)
   }
-  c(if (size[[1]] <= 50) size[[1]] else if (is.matrix(x)) 10 else 20, min(size[[2]], 6))
+  if (!all(plane <= c(50, 100))) {
+    plane <- c(if (size[[1]] <= 50) size[[1]] else if (length(dim(x)) > 1) 10 else 20, 6)
+  }
+  pmin(size, c(plane, 2, rep(1, length(size)))[seq_along(size)])
 }
 
-# The first rows and columns as a plain object. Nothing else is downloaded.
+# The start of each dimension, as a plain object. Nothing else is downloaded.
 corner <- function(x, size) {
   if (prod(size) == length(x)) {
     return(gpu_download(x))
   }
-  if (!is.matrix(x)) {
+  if (length(dim(x)) < 2) {
     return(structure(native_first_elements(x, size[[1]]), names = names(x)[seq_len(size[[1]])]))
   }
-  gpu_download(x[seq_len(size[[1]]), seq_len(size[[2]]), drop = FALSE])
+  gpu_download(do.call("[", c(quote(x), lapply(size, seq_len), drop = FALSE)))
 }
 
 #' @export
@@ -73,7 +78,7 @@ s3_method("str", home = "utils", function(object, ...) {
 # Base R's methods do their work through `mean`, `quantile` and `[`, one column at a time.
 s3_method("summary", function(object, ...) {
   x <- object
-  if (!is_array(x) || is.logical(x) || length(x) == 0) {
+  if (!is_indexable(x) || length(dim(x)) == 1 || is.logical(x) || length(x) == 0) {
     return(summary(gpu_download(x), ...))
   }
   if (!is.matrix(x)) {

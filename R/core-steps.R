@@ -14,7 +14,7 @@ holds <- function(...) {
 }
 
 # src/arrays.cpp has more, among them `is_flag`, `is_operand` for numbers with no class but ours,
-# and `is_array` for those that are a matrix or a vector that integers can index.
+# `is_indexable` for those that integers can index, and `is_array` for such a matrix or vector.
 
 is_whole_number <- function(x, lowest = 0) {
   is.numeric(x) && !is.object(x) && holds(is.finite(x), x >= lowest, x == trunc(x))
@@ -112,11 +112,17 @@ filled <- function(value, dim, like) {
   recycled(as_type(value, math_type(like), NULL, like), dim)
 }
 
-# The vector `x` beside each row of a matrix if `margin` is 1, or above each column if it is 2.
+# How far apart an array of `dim` has its neighbours along each dimension.
+steps_of <- function(dim) {
+  cumprod(c(1, dim))[seq_along(dim)]
+}
+
+# An array of `dim` that has the values of `x` along its `margin`, or along several, and repeats
+# them along the rest. So a vector is beside each row of a matrix if `margin` is 1.
 spread <- function(x, dim, margin) {
-  steps <- list(c(0, 0), c(0, 0))
-  steps[[margin]] <- c(1, 0)
-  part(shaped(x), dim, down = steps[[1]], across = steps[[2]])
+  steps <- numeric(length(dim))
+  steps[margin] <- steps_of(dim[margin])
+  strided(x, dim, steps)
 }
 
 # `value` as an operand beside the longer `like`, recycled whatever its dimensions are.
@@ -124,7 +130,10 @@ conforming <- function(value, like, type) {
   if (length(value) == 1 && !is_gpu(value)) {
     return(as.vector(value))
   }
-  value <- recycled(as_type(value, type, beside = like), c(NROW(like), NCOL(like)))
+  value <- as_type(value, type, beside = like)
+  if (length(value) != length(like)) {
+    value <- recycled(value, c(NROW(like), length(like) / NROW(like)))
+  }
   shaped(value, dim = dim(like))
 }
 
@@ -173,10 +182,12 @@ call_on_host <- function(name, arguments) {
   with_user_call(eval(call, home))
 }
 
-# Numbers go back to the device, if it can hold them as they are.
+# Numbers go back to the device, if it can hold them as they are. An array of one dimension is
+# mostly a small table, and does not.
 back_on_device <- function(value, operands) {
   on_device <- Filter(function(x) is_gpu(x) && is_numbers(x), operands)
-  if (is.object(value) || !is_array(value) || length(on_device) == 0) {
+  fits <- holds(!is.object(value), is_indexable(value), length(dim(value)) != 1)
+  if (!fits || length(on_device) == 0) {
     return(value)
   }
   type <- if (is.double(value)) native_result_type(value, on_device) else typeof(value)

@@ -37,11 +37,16 @@ pair_on_device <- function(x, y, as_reals) {
   })
 }
 
+# Those of each dimension, of which a vector has one. With `always` they are a list even if none.
+labels_of <- function(x, always = FALSE) {
+  labels <- if (is.array(x)) dimnames(x) else if (!is.null(names(x))) list(names(x))
+  labels %||% if (always) vector("list", max(length(dim(x)), 1))
+}
+
 # Other functions than operators may count on being given vectors.
 mask("outer", "base", c("X", "Y"), scoped(on = c("X", "Y"), function(X, Y, FUN, ...) {
   f <- match.fun(FUN)
-  is_vector <- function(x) is_array(x) && is.null(dim(x)) && length(x) > 0
-  if (!is_vector(X) || !is_vector(Y)) {
+  if (!holds(is_indexable(X), is_indexable(Y), length(X) > 0, length(Y) > 0)) {
     value <- with_user_call(base::outer(X = on_host(X), Y = on_host(Y), FUN = FUN, ...))
     return(back_on_device(value, list(X, Y)))
   }
@@ -49,8 +54,10 @@ mask("outer", "base", c("X", "Y"), scoped(on = c("X", "Y"), function(X, Y, FUN, 
   sides <- Map(spread, pair_on_device(X, Y, identical(FUN, "*")), list(size), 1:2)
   if (!is.primitive(f)) sides <- lapply(sides, shaped)
   value <- f(sides[[1]], sides[[2]], ...)
-  dim(value) <- size
-  if (!is.null(names(X)) || !is.null(names(Y))) dimnames(value) <- list(names(X), names(Y))
+  dim(value) <- c(dim(X) %||% length(X), dim(Y) %||% length(Y))
+  if (!is.null(labels_of(X) %||% labels_of(Y))) {
+    dimnames(value) <- c(labels_of(X, TRUE), labels_of(Y, TRUE))
+  }
   back_on_device(value, list(X, Y))
 }))
 

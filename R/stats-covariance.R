@@ -94,7 +94,7 @@ var_forces <- list(quote(if (missing(use)) na.rm else use))
 mask("var", "stats", c("x", "y"), forces = var_forces, scoped(function(x, y, na.rm, use) {
   result <- NULL
   if (is_flag(na.rm) && missing(use)) {
-    is_one <- is.null(y) && is_array(x) && is.null(dim(x)) && length(x) > 0
+    is_one <- is.null(y) && is_indexable(x) && !is.matrix(x) && length(x) > 0
     own_use <- if (na.rm) "na.or.complete" else "everything"
     result <- if (is_one) dispersion_of(x, "var", na.rm) else moments_by(x, y, FALSE, own_use)
   }
@@ -102,7 +102,7 @@ mask("var", "stats", c("x", "y"), forces = var_forces, scoped(function(x, y, na.
 }, c("x", "y")))
 
 mask("sd", "stats", "x", forces = list("na.rm"), scoped(function(x, na.rm) {
-  if (is_array(x) && length(x) > 0 && is_flag(na.rm)) {
+  if (is_indexable(x) && length(x) > 0 && is_flag(na.rm)) {
     dispersion_of(x, "sd", na.rm)
   } else {
     leave_to_base("sd")

@@ -8,11 +8,15 @@
 \alias{gpu_vector-class}
 \alias{gpu_integer_vector-class}
 \alias{gpu_logical_vector-class}
+\alias{gpu_array-class}
+\alias{gpu_integer_array-class}
+\alias{gpu_logical_array-class}
 \title{The classes of gpu objects}
 \description{
-A matrix of doubles or floats has the S4 class \code{gpu_matrix}, and a vector \code{gpu_vector}. Integer
-and logical objects have subclasses of those, so that S3 and S4 generics choose the method that
-they would for the plain object. Test for them with \code{\link[=is_gpu]{is_gpu()}}, \code{inherits()} or \code{is()}.
+A matrix of doubles or floats has the S4 class \code{gpu_matrix}, and a vector \code{gpu_vector}. An array
+of any other rank is a \code{gpu_array}, which extends \code{gpu_vector}. Integer and logical objects have
+subclasses of those, so that S3 and S4 generics choose the method that they would for the plain
+object. Test for them with \code{\link[=is_gpu]{is_gpu()}}, \code{inherits()} or \code{is()}.
 }
 \examples{
 positive <- gpu_vector(c(-1, 2)) > 0

@@ -117,6 +117,16 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// native_is_indexable
+bool native_is_indexable(const Glimpse& x);
+RcppExport SEXP _fusemat_native_is_indexable(SEXP xSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Glimpse& >::type x(xSEXP);
+    rcpp_result_gen = Rcpp::wrap(native_is_indexable(x));
+    return rcpp_result_gen;
+END_RCPP
+}
 // longest
 RObject longest(const Rcpp::List& values);
 RcppExport SEXP _fusemat_longest(SEXP valuesSEXP) {
@@ -213,6 +223,29 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< const Object& >::type x(xSEXP);
     Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type dim(dimSEXP);
     rcpp_result_gen = Rcpp::wrap(recycled(x, dim));
+    return rcpp_result_gen;
+END_RCPP
+}
+// native_strided
+RObject native_strided(const Object& x, const Rcpp::IntegerVector& dim, const Rcpp::NumericVector& steps);
+RcppExport SEXP _fusemat_native_strided(SEXP xSEXP, SEXP dimSEXP, SEXP stepsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Object& >::type x(xSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type dim(dimSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type steps(stepsSEXP);
+    rcpp_result_gen = Rcpp::wrap(native_strided(x, dim, steps));
+    return rcpp_result_gen;
+END_RCPP
+}
+// native_folded
+RObject native_folded(const Object& x, double n_rows);
+RcppExport SEXP _fusemat_native_folded(SEXP xSEXP, SEXP n_rowsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Object& >::type x(xSEXP);
+    Rcpp::traits::input_parameter< double >::type n_rows(n_rowsSEXP);
+    rcpp_result_gen = Rcpp::wrap(native_folded(x, n_rows));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -561,6 +594,16 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< int >::type n_subscripts(n_subscriptsSEXP);
     Rcpp::traits::input_parameter< const Object& >::type drop(dropSEXP);
     rcpp_result_gen = Rcpp::wrap(native_extract(x, i, j, n_subscripts, drop));
+    return rcpp_result_gen;
+END_RCPP
+}
+// native_drop
+RObject native_drop(const Object& x);
+RcppExport SEXP _fusemat_native_drop(SEXP xSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Object& >::type x(xSEXP);
+    rcpp_result_gen = Rcpp::wrap(native_drop(x));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -1012,6 +1055,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_fusemat_native_type", (DL_FUNC) &_fusemat_native_type, 1},
     {"_fusemat_is_operand", (DL_FUNC) &_fusemat_is_operand, 1},
     {"_fusemat_is_array", (DL_FUNC) &_fusemat_is_array, 1},
+    {"_fusemat_native_is_indexable", (DL_FUNC) &_fusemat_native_is_indexable, 1},
     {"_fusemat_longest", (DL_FUNC) &_fusemat_longest, 1},
     {"_fusemat_is_flag", (DL_FUNC) &_fusemat_is_flag, 1},
     {"_fusemat_native_common_type", (DL_FUNC) &_fusemat_native_common_type, 3},
@@ -1021,6 +1065,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_fusemat_native_convert", (DL_FUNC) &_fusemat_native_convert, 5},
     {"_fusemat_native_part", (DL_FUNC) &_fusemat_native_part, 2},
     {"_fusemat_recycled", (DL_FUNC) &_fusemat_recycled, 2},
+    {"_fusemat_native_strided", (DL_FUNC) &_fusemat_native_strided, 3},
+    {"_fusemat_native_folded", (DL_FUNC) &_fusemat_native_folded, 2},
     {"_fusemat_diagonal_of", (DL_FUNC) &_fusemat_diagonal_of, 1},
     {"_fusemat_native_bind", (DL_FUNC) &_fusemat_native_bind, 3},
     {"_fusemat_native_is_remote", (DL_FUNC) &_fusemat_native_is_remote, 1},
@@ -1053,6 +1099,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_fusemat_native_unary", (DL_FUNC) &_fusemat_native_unary, 3},
     {"_fusemat_native_explain", (DL_FUNC) &_fusemat_native_explain, 1},
     {"_fusemat_native_extract", (DL_FUNC) &_fusemat_native_extract, 5},
+    {"_fusemat_native_drop", (DL_FUNC) &_fusemat_native_drop, 1},
     {"_fusemat_native_pick", (DL_FUNC) &_fusemat_native_pick, 2},
     {"_fusemat_names_one_element", (DL_FUNC) &_fusemat_names_one_element, 4},
     {"_fusemat_native_element", (DL_FUNC) &_fusemat_native_element, 4},

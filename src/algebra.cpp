@@ -57,8 +57,9 @@ RObject matrix_product(const Multiplicand& a, const Multiplicand& b) {
 // [[Rcpp::export(rng = false)]]
 RObject native_transpose(const Object& x) {
   if (!is_factor(x)) return R_NilValue;
-  const RObject labels =
-      x.is_matrix() ? dimnames_of(Side::of(x, 1), Side::of(x, 0)) : dimnames_of({}, {x.names()});
+  RObject labels;
+  if (x.dimnames() != R_NilValue) labels = dimnames_of(Side::of(x, 1), Side::of(x, 0));
+  if (!x.is_matrix() && x.names() != R_NilValue) labels = dimnames_of({}, {x.names()});
   Attributes attributes = Attributes::matrix(labels);
   attributes.owners[0] = x.value;
   if (x.handle != nullptr) attributes.plain = x.handle->plain;

@@ -8,6 +8,7 @@
 
 #include "arithmetic.h"
 #include "graph/evaluate.h"
+#include "graph/strides.h"
 #include "object/transfer.h"
 #include "reduce.h"
 
@@ -34,7 +35,6 @@ Side Side::of(const Object& x, int side) {
 
 RObject r::dimnames_of(Side rows, Side cols) {
   const bool has_titles = rows.title != R_NilValue || cols.title != R_NilValue;
-  if (rows.labels == R_NilValue && cols.labels == R_NilValue && !has_titles) return R_NilValue;
   Rcpp::List both = Rcpp::List::create(rows.labels, cols.labels);
   if (has_titles) {
     Rcpp::CharacterVector titles(2);
@@ -45,10 +45,43 @@ RObject r::dimnames_of(Side rows, Side cols) {
   return SEXP(both);
 }
 
+namespace {
+
+bool has_own_fold(const Object& x) { return x.rank > 2 && x.handle != nullptr && x.handle->node; }
+
+}  // namespace
+
+SizeMat r::size_of_pass(const Object& leader, std::initializer_list<const Object*> operands) {
+  const uword n = leader.length();
+  if (leader.rank <= 2) return leader.size;
+  SizeMat size = leader.size;
+  Refolding dearest = Refolding::nothing;
+  for (const Object* x : operands) {
+    if (!has_own_fold(*x) || x->length() != n) continue;
+    const Refolding cost = cost_of_refolding(*x->handle->node);
+    if (cost > dearest) dearest = cost, size = x->handle->node->size;
+  }
+  // A vector is recycled fastest as a column.
+  for (const Object* x : operands) {
+    const uword own = x->length();
+    if (dearest != Refolding::pass && own > 1 && own < n && n % own == 0)
+      return SizeMat(own, n / own);
+  }
+  return size;
+}
+
+NodePtr r::node_in_size(const Object& x, Element element, SizeMat size, Device* beside) {
+  if (!has_own_fold(x)) return make_reshape(x.node_as(element, beside), size);
+  if (x.handle->n_small_uses) x.handle->n_small_uses = 0;
+  return make_convert(make_refolded(x.handle->node, size), element);
+}
+
 NodePtr r::recycled_node(const Object& x, Element element, SizeMat size, Device* beside,
                          bool* overflowed) {
   if (x.handle != nullptr && overflowed != nullptr)
     return make_repeat(narrowed_node(x.node_as(x.stored, beside), element, *overflowed), size);
+  if (x.rank > 2 && x.is_gpu && x.length() == count(size) && overflowed == nullptr)
+    return node_in_size(x, element, size, beside);
   if (x.is_gpu || x.length() != 1) return make_repeat(x.node_as(element, beside, overflowed), size);
   if (is_whole(x.element)) {
     const int value = *static_cast<const int*>(x.values());
@@ -156,14 +189,18 @@ bool is_operand(const Glimpse& x) { return x.is_numeric; }
 // [[Rcpp::export(rng = false)]]
 bool is_array(const Glimpse& x) { return x.is_array(); }
 
-// The first of the longest. NULL unless all are arrays with elements, and so can be recycled to it.
+// [[Rcpp::export(name = "is_indexable", rng = false)]]
+bool native_is_indexable(const Glimpse& x) { return is_indexable(x); }
+
+// The first of the longest. NULL unless all are numbers with elements, and so can be recycled to
+// it.
 // [[Rcpp::export(rng = false)]]
 RObject longest(const Rcpp::List& values) {
   SEXP found = R_NilValue;
   uword most = 0;
   for (SEXP each : values) {
     const Glimpse x(each);
-    if (!x.is_array() || x.length() == 0) return R_NilValue;
+    if (!is_indexable(x) || x.length() == 0) return R_NilValue;
     if (x.length() > most) found = each, most = x.length();
   }
   return found;
@@ -229,6 +266,30 @@ RObject native_part(const Object& x, const Rcpp::NumericVector& part) {
 // [[Rcpp::export(rng = false)]]
 RObject recycled(const Object& x, const Rcpp::NumericVector& dim) {
   return new_matrix(x.bytes(), [&] { return make_repeat(x.node(), size_in(dim)); });
+}
+
+// An array of `dim` with no names, whose neighbours along each dimension lie `steps` apart in `x`.
+// [[Rcpp::export(name = "strided", rng = false)]]
+RObject native_strided(const Object& x, const Rcpp::IntegerVector& dim,
+                       const Rcpp::NumericVector& steps) {
+  Strides strides{0, {}};
+  for (R_xlen_t k = 0; k < dim.size(); ++k)
+    strides.dims.push_back({to_uword(dim[k]), to_uword(steps[k])});
+  const SizeMat size = dim.size() == 2 ? SizeMat(dim[0], dim[1]) : SizeMat(strides.count(), 1);
+  const NodePtr node = with_memory(x.bytes(), [&] {
+    if (count(size) == 0) return make_stored(x.stored, size, nullptr);
+    if (x.handle != nullptr && x.handle->n_small_uses) x.handle->n_small_uses = 0;
+    const NodePtr all = make_strided(x.stored_node(), strides);
+    return dim.size() == 2 ? make_refolded(all, size) : all;
+  });
+  return gpu_object(node, {dim});
+}
+
+// The elements in order, as a matrix with no names. `x` has some, and deferred work stays deferred.
+// [[Rcpp::export(name = "folded", rng = false)]]
+RObject native_folded(const Object& x, double n_rows) {
+  const SizeMat size(to_uword(n_rows), x.length() / to_uword(n_rows));
+  return new_matrix(x.bytes(), [&] { return make_refolded(x.stored_node(), size); });
 }
 
 // As a vector with no names.

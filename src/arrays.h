@@ -2,6 +2,8 @@
 #pragma once
 
 #include <algorithm>
+#include <climits>
+#include <initializer_list>
 #include <optional>
 #include <string_view>
 #include <vector>
@@ -27,6 +29,16 @@ inline Affine affine_in(const Rcpp::NumericVector& part) {
           to_uword(part[5]), to_uword(part[6]), to_uword(part[7])};
 }
 
+/// Numbers of any rank that integers can index.
+inline bool is_indexable(const Object& x) { return x.is_numeric && x.length() <= INT_MAX; }
+
+/// The size of the pass whose result has the shape of `leader`. For an array it is the fold that
+/// lets the most of the operands fuse.
+SizeMat size_of_pass(const Object& leader, std::initializer_list<const Object*> operands);
+
+/// All of `x` in this type, as a matrix of this size. Deferred work on an array stays deferred.
+NodePtr node_in_size(const Object& x, Element element, SizeMat size, Device* beside);
+
 /// The labels along one side of a matrix, and their title. Either may be NULL.
 struct Side {
   SEXP labels = R_NilValue;
@@ -35,7 +47,6 @@ struct Side {
   static Side of(const Object& x, int side);
 };
 
-/// NULL if neither has labels or a title.
 RObject dimnames_of(Side rows, Side cols);
 
 /// A single number is a plain value.

@@ -2,6 +2,7 @@
 // kind.
 #include <algorithm>
 #include <climits>
+#include <cstddef>
 #include <optional>
 #include <unordered_set>
 #include <vector>
@@ -45,7 +46,7 @@ void keep_last(Axis& axis, uword extent) {
 /// One value under a mask needs no places, and fuses. A mask on the host that picks few is cheaper
 /// as its places.
 bool suits_mask(const Object& x, const Object& i, const Object& value) {
-  if (!i.is_array() || i.element != Element::logical || value.length() != 1 ||
+  if (!is_indexable(i) || i.element != Element::logical || value.length() != 1 ||
       i.length() != x.length())
     return false;
   if (i.is_gpu) return true;
@@ -100,14 +101,15 @@ void drop_dead_versions(const Object& x, uword n_written) {
 // [[Rcpp::export(rng = false)]]
 RObject native_assign(const Object& x, const Object& i, const Object& j, int n_subscripts,
                       const Object& value) {
-  if (!x.is_gpu || !x.is_array() || x.length() == 0 || !value.is_array()) return R_NilValue;
+  if (!x.is_gpu || !is_indexable(x) || x.length() == 0 || !is_indexable(value)) return R_NilValue;
   const Element element = type_after(x, value);
   const Element computed = computed_as(element);
   bool overflowed = false;
   const auto finish = [&](const auto& make) -> RObject {
     const auto n_uses = x.small_uses_after(value.is_gpu || i.is_gpu ? x.length() : value.length());
     const NodePtr node = with_memory(x.bytes(), [&] {
-      return make(x.node_as(element, x.device != nullptr ? x.device : value.device));
+      return make(node_in_size(x, element, size_of_pass(x, {&x}),
+                               x.device != nullptr ? x.device : value.device));
     });
     warn_if_overflowed(overflowed, element);
     RObject result = gpu_object(node, Attributes::of(x));
@@ -125,7 +127,7 @@ RObject native_assign(const Object& x, const Object& i, const Object& j, int n_s
 
   if (n_subscripts == 1 && suits_mask(x, i, value)) {
     return finish([&](const NodePtr& old) {
-      const NodePtr mask = make_reshape(i.node_as(Element::logical, old->device), old->size);
+      const NodePtr mask = node_in_size(i, Element::logical, old->size, old->device);
       const NodePtr is_known = apply_function("!", apply_function("is.na", mask));
       const NodePtr given = recycled_node(value, element, old->size, old->device, &overflowed);
       return make_convert(make_choice(operate("&", mask, is_known), make_convert(given, computed),
@@ -143,18 +145,18 @@ RObject native_assign(const Object& x, const Object& i, const Object& j, int n_s
   }
 
   std::optional<Subscripts> selection = select(x, i, j, n_subscripts);
-  if (!selection || (selection->rows.may_pass_end && !is_inside(x, i))) return R_NilValue;
-  const bool has_gaps = selection->rows.has_gaps || selection->cols.has_gaps;
+  if (!selection || (selection->axes[0].may_pass_end && !is_inside(x, i))) return R_NilValue;
+  const bool has_gaps = selection->has_axis([](const Axis& axis) { return axis.has_gaps; });
   if ((has_gaps && value.length() > 1) || count(selection->size()) % value.length() != 0)
     return R_NilValue;
   drop_dead_versions(x, count(selection->size()));
   return finish([&](const NodePtr& old) {
     if (count(selection->size()) == 0) return old;
-    for (const int side : {0, 1}) {
-      Axis& axis = side == 0 ? selection->rows : selection->cols;
-      if (value.length() > 1 || axis.is_spaced()) keep_last(axis, selection->whole[side]);
+    for (std::size_t side = 0; side < selection->axes.size(); ++side) {
+      Axis& axis = selection->axes[side];
+      if (value.length() > 1 || axis.is_spaced()) keep_last(axis, selection->extents[side]);
     }
-    return replaced(old, selection->part(Window::whole(selection->whole), old->device),
+    return replaced(old, selection->part(old->device),
                     recycled_node(value, element, value.size, old->device, &overflowed));
   });
 }

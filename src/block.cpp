@@ -1,12 +1,9 @@
 // What the functions of a block need, beside the steps of arrays.cpp.
 #include <algorithm>
-#include <cstdint>
-
-#include <fusemat/eval/assign.hpp>
 
 #include "arrays.h"
 #include "graph/devices.h"
-#include "graph/leaves.h"
+#include "graph/indices.h"
 #include "object/altrep.h"
 #include "object/closure.h"
 #include "object/operands.h"
@@ -34,12 +31,7 @@ bool native_holds_data() {
 // The integers from 1 to `n`, on the device of `beside`.
 // [[Rcpp::export(rng = false)]]
 RObject native_counting(int n, const Glimpse& beside) {
-  const auto count_up = [n, device = beside.device] {
-    const auto numbers = new_leaf<std::int32_t>(device, SizeMat(n, 1));
-    assign_region(numbers.region, Position<std::int32_t>{{}, numbers.size, 1, 1, 0});
-    return node_for(numbers);
-  };
-  return derived_matrix(uword{4} * n, count_up);
+  return derived_matrix(uword{4} * n, [n, device = beside.device] { return counting(n, device); });
 }
 
 // `x`, which a block has made in place of a plain object, and only of numbers like the `values`.

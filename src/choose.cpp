@@ -17,7 +17,7 @@ using namespace fusemat::r;
 namespace {
 
 bool fits_in(const Object& x, const Object& longest) {
-  return x.is_array() && x.length() > 0 && x.length() <= longest.length();
+  return is_indexable(x) && x.length() > 0 && x.length() <= longest.length();
 }
 
 bool have_one_mode(const Object& a, const Object& b) {
@@ -28,9 +28,10 @@ bool have_one_mode(const Object& a, const Object& b) {
 
 // [[Rcpp::export(rng = false)]]
 RObject native_ifelse(const Object& test, const Object& yes, const Object& no) {
-  if (!test.is_array() || !fits_in(yes, test) || !fits_in(no, test)) return R_NilValue;
-  const NodePtr flags =
-      with_memory(test.bytes(), [&] { return test.node_as(Element::logical, nullptr); });
+  if (!is_indexable(test) || !fits_in(yes, test) || !fits_in(no, test)) return R_NilValue;
+  const NodePtr flags = with_memory(test.bytes(), [&] {
+    return node_in_size(test, Element::logical, size_of_pass(test, {&test, &yes, &no}), nullptr);
+  });
   // Base R's result has the type of the values that it uses.
   const auto is_used = [&](std::string_view name, double unless) {
     return have_one_mode(yes, no) ||
@@ -79,8 +80,9 @@ RObject native_parallel_extreme(const std::string& name, const Rcpp::List& value
   const Element element = type.get();
   if (element == Element::real && lacks_double(device_among(objects))) return R_NilValue;
   const NodePtr node = with_memory(longest.bytes(), [&] {
+    const SizeMat size = size_of_pass(longest, {&objects.front(), &objects.back()});
     const auto operand = [&](const Object& x) {
-      return recycled_node(x, element, longest.size, device_among(objects));
+      return recycled_node(x, element, size, device_among(objects));
     };
     // It begins with one that is no scalar.
     const Object& first =

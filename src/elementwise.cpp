@@ -66,7 +66,7 @@ RObject native_binary(const std::string& generic, const Object& a, const Object&
   const bool a_leads =
       a.rank > 0 ||
       (b.rank == 0 && (b.length() == 1 || (a.length() != 1 && a.length() >= b.length())));
-  const SizeMat size = a_leads ? a.size : b.size;
+  const SizeMat size = size_of_pass(a_leads ? a : b, {&a, &b});
   if (!recycles(a, size) || !recycles(b, size)) return R_NilValue;
   if (count(size) > 0 && count(size) % std::min(a.length(), b.length()) != 0) {
     signal_warning("longer object length is not a multiple of shorter object length");
@@ -90,7 +90,9 @@ RObject native_binary(const std::string& generic, const Object& a, const Object&
 RObject native_unary(const std::string& name, const Object& a, bool is_dispatched) {
   if (is_dispatched) count_dispatch(a.handle, a.value);
   if (!a.is_numeric || !has_function(name)) return R_NilValue;
-  const NodePtr node = with_memory(a.bytes(), [&] { return apply_function(name, a.node()); });
+  const NodePtr node = with_memory(a.bytes(), [&] {
+    return apply_function(name, node_in_size(a, a.element, size_of_pass(a, {&a}), a.device));
+  });
   Attributes attributes = attributes_from(a, a, a.length(), !is_test(name));
   if (name == "-" && is_of_flags(a)) attributes.plain = a.magnitudes();
   return gpu_object(node, attributes);

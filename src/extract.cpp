@@ -1,7 +1,10 @@
-// `[`. Evenly spaced subscripts give a view, which costs nothing until it is read.
+// `[` and `drop`. Evenly spaced subscripts give a view, which costs nothing until it is read.
 #include <algorithm>
 #include <climits>
+#include <cstddef>
 #include <optional>
+#include <utility>
+#include <vector>
 
 #include "subscripts.h"
 
@@ -12,42 +15,113 @@ namespace {
 
 /// The first and the last element that a selection may read.
 std::pair<uword, uword> range_of(const Subscripts& selection) {
-  const auto ends = [](const Axis& axis, uword extent) -> std::pair<uword, uword> {
-    if (!axis.is_spaced()) return {0, extent - 1};
-    const uword last = axis.first + (axis.n - 1) * axis.step;
-    return {std::min(axis.first, last), std::max(axis.first, last)};
-  };
-  const SizeMat whole = selection.whole;
-  const auto [top, bottom] = ends(selection.rows, whole.n_rows);
-  const auto [left, right] = ends(selection.cols, whole.n_cols);
-  return {top + left * whole.n_rows, bottom + right * whole.n_rows};
+  std::pair<uword, uword> range{0, 0};
+  uword step = 1;
+  for (std::size_t k = 0; k < selection.axes.size(); step *= selection.extents[k++]) {
+    const Axis& axis = selection.axes[k];
+    const uword first = axis.is_spaced() ? axis.first : 0;
+    const uword last =
+        axis.is_spaced() ? first + (axis.n - 1) * axis.step : selection.extents[k] - 1;
+    range.first += std::min(first, last) * step;
+    range.second += std::max(first, last) * step;
+  }
+  return range;
 }
 
 /// Where R has the elements, it picks a few sooner than the device's copy is made, checked or
 /// waited for.
 bool is_sooner_in_r(const Object& x, const Subscripts& selection, uword n_in_range) {
   if (x.is_remote()) return false;
-  if (selection.rows.on_device || selection.cols.on_device) return false;
+  if (selection.has_axis([](const Axis& axis) { return axis.on_device != nullptr; })) return false;
   const uword n = count(selection.size());
   const bool is_sparse = n < n_in_range / 64 && n_in_range > Mirror::piece_bytes;
   return n <= 1 || (x.handle == nullptr && is_sparse) || x.spares_upload(n);
 }
 
 NodePtr selected(const NodePtr& node, const Subscripts& selection) {
-  const NodePtr x = make_reshape(node, selection.whole);
+  if (count(selection.size()) == 0) return make_stored(node->element, selection.size(), nullptr);
+  if (selection.axes.size() > 2) {
+    return selection.is_spaced() ? make_strided(node, selection.strides())
+                                 : gathered(node, selection.part(node->device));
+  }
+  const NodePtr x = make_reshape(node, SizeMat(selection.extents[0], selection.extents[1]));
   if (selection.is_spaced()) return make_part(x, selection.size(), selection.affine());
-  if (count(selection.size()) == 0) return make_stored(x->element, selection.size(), nullptr);
-  const bool is_window = x->kind == Node::view && x->window.period == 0;
-  const Window window = is_window ? x->window : Window::whole(x->size);
-  return gathered(is_window ? x->a : x, selection.part(window, x->device));
+  if (x->kind != Node::view || x->window.period > 0) return gathered(x, selection.part(x->device));
+  return gathered(x->a, selection.part(x->device, x->window));
 }
 
-/// Of a row or a column, once `drop` has been at it. One element has a name only if just one side
-/// gives it any.
-SEXP names_after_drop(SizeMat size, SEXP rows, SEXP cols) {
-  if (count(size) != 1) return size.n_rows != 1 ? rows : cols;
-  return rows == R_NilValue ? cols : cols == R_NilValue ? rows : R_NilValue;
-}
+/// The dimensions of what is made of `x`, once `drop` may have been at them, and their names.
+class Outline {
+ public:
+  /// `labels(side)` gives those along each side, which now has one of the `extents`.
+  template <class Labels>
+  Outline(const Object& x, const std::vector<uword>& extents, bool drops, const Labels& labels) {
+    for (int side = 0; side < x.rank; ++side) {
+      if (!drops || extents[side] != 1) kept_.push_back(side);
+    }
+    const bool is_whole = kept_.size() == static_cast<std::size_t>(x.rank);
+    if (kept_.size() > 1 || is_whole) {
+      Rcpp::IntegerVector own(kept_.size());
+      for (R_xlen_t k = 0; k < own.size(); ++k) own[k] = static_cast<int>(extents[kept_[k]]);
+      dim_ = titled(own, x.dim);
+    }
+    if (x.dimnames() == R_NilValue) return;
+    if (dim_.isNULL()) {
+      names_ = kept_.empty() ? only_labels(x.rank, labels) : labels(kept_[0]);
+      return;
+    }
+    Rcpp::List all(kept_.size());
+    for (R_xlen_t k = 0; k < all.size(); ++k) all[k] = labels(kept_[k]);
+    const auto has_labels = [](SEXP each) { return each != R_NilValue; };
+    if (is_whole || std::any_of(all.begin(), all.end(), has_labels))
+      dimnames_ = titled(all, x.dimnames());
+  }
+
+  /// `node` has the elements. A matrix's must have its size, and an array's may have any.
+  RObject object(const NodePtr& node, SEXP owner = R_NilValue) const {
+    if (dim_.isNULL() && owner == R_NilValue && count(node->size) == 1)
+      return vector_or_number(node, names_);
+    return gpu_object(node, {dim_, dimnames_, names_, {owner, R_NilValue}});
+  }
+
+  /// A part of an array, in the size in which a matrix or a vector is read.
+  NodePtr fitted(const NodePtr& node, const std::vector<uword>& extents) const {
+    if (kept_.size() > 2) return node;
+    return make_refolded(node, kept_.size() == 2 ? SizeMat(extents[kept_[0]], extents[kept_[1]])
+                                                 : SizeMat(count(node->size), 1));
+  }
+
+ private:
+  /// With those names of `model` that belong to the sides that are kept.
+  template <class Vector>
+  RObject titled(Vector values, SEXP model) const {
+    if (SEXP titles = Glimpse(model).names(); titles != R_NilValue) {
+      const Rcpp::CharacterVector all(titles);
+      Rcpp::CharacterVector own(kept_.size());
+      for (R_xlen_t k = 0; k < own.size(); ++k) own[k] = all[kept_[k]];
+      values.names() = own;
+    }
+    return SEXP(values);
+  }
+
+  /// One element has a name only if just one side gives it any.
+  template <class Labels>
+  static RObject only_labels(int rank, const Labels& labels) {
+    RObject found;
+    for (int side = 0; side < rank; ++side) {
+      const RObject own = labels(side);
+      if (own.isNULL()) continue;
+      if (!found.isNULL()) return R_NilValue;
+      found = own;
+    }
+    return found;
+  }
+
+  std::vector<int> kept_;
+  RObject dim_;
+  RObject dimnames_;
+  RObject names_;
+};
 
 /// None unless the subscripts are single numbers in range.
 std::optional<uword> place_of_element(const Object& x, const Object& i, const Object& j,
@@ -60,7 +134,7 @@ std::optional<uword> place_of_element(const Object& x, const Object& i, const Ob
     if (!(place >= 1 && place < static_cast<double>(extent) + 1)) return {};
     return static_cast<uword>(place) - 1;
   };
-  if (!x.is_array()) return {};
+  if (!is_indexable(x)) return {};
   if (n_subscripts == 1) return place_in(i, x.length());
   if (n_subscripts != 2 || !x.is_matrix()) return {};
   const auto row = place_in(i, x.size.n_rows);
@@ -85,20 +159,37 @@ RObject native_extract(const Glimpse& x, const Object& i, const Object& j, int n
   if (is_sooner_in_r(x, *selection, n_in_range)) return R_NilValue;
 
   const SizeMat size = selection->size();
-  const bool is_matrix = n_subscripts == 2 && !(drops && (size.n_rows == 1 || size.n_cols == 1));
-  if (is_matrix && std::max(size.n_rows, size.n_cols) > INT_MAX) return R_NilValue;
-  const RObject rows = selection->rows.labels_in(n_subscripts == 1 ? x.names() : x.labels(0));
-  const RObject cols = selection->cols.labels_in(n_subscripts == 1 ? R_NilValue : x.labels(1));
+  std::vector<uword> extents;
+  for (const Axis& axis : selection->axes) extents.push_back(axis.n);
+  const bool is_flat = n_subscripts != x.rank;
+  if (!is_flat && *std::max_element(extents.begin(), extents.end()) > INT_MAX) return R_NilValue;
+  // Base R has rules of its own for the names of nothing.
+  if (count(size) == 0 && (x.rank == 1 || (!is_flat && x.dimnames() != R_NilValue)))
+    return R_NilValue;
+  std::optional<Outline> outline;
+  if (!is_flat) {
+    outline.emplace(x, extents, drops,
+                    [&](int side) { return selection->axes[side].labels_in(x.labels(side)); });
+  }
   const std::optional<unsigned> n_uses = x.small_uses_after(count(size));
   const NodePtr node = with_memory(bytes_of(x.element, size), [&, start = first] {
-    return selected(x.node_for_range(start, n_in_range), *selection);
+    const bool is_array = n_subscripts > 2;
+    const NodePtr part = selected(
+        is_array && x.handle != nullptr ? x.stored_node() : x.node_for_range(start, n_in_range),
+        *selection);
+    return is_array ? outline->fitted(part, extents) : part;
   });
   if (n_uses) x.handle->n_small_uses = n_uses;
-  if (is_matrix)
-    return gpu_object(node, Attributes::matrix(dimnames_of({rows, Side::of(x, 0).title},
-                                                           {cols, Side::of(x, 1).title})));
-  return vector_or_number(node,
-                          n_subscripts == 1 ? SEXP(rows) : names_after_drop(size, rows, cols));
+  return is_flat ? vector_or_number(node, selection->axes[0].labels_in(x.names()))
+                 : outline->object(node);
+}
+
+// `x` has elements, and a dimension of 1.
+// [[Rcpp::export(rng = false)]]
+RObject native_drop(const Object& x) {
+  const std::vector<uword> extents = extents_of(x);
+  const Outline outline(x, extents, true, [&](int side) { return RObject(x.labels(side)); });
+  return outline.object(with_memory(x.bytes(), [&] { return x.stored_node(); }), x.value);
 }
 
 // The elements at integer places that are in range, or NA, as a vector with no names.
@@ -106,8 +197,8 @@ RObject native_extract(const Glimpse& x, const Object& i, const Object& j, int n
 RObject native_pick(const Object& x, const Object& places) {
   const SizeMat size(places.length(), 1);
   return new_vector(bytes_of(x.element, size), [&] {
-    Subscripts selection{SizeMat(x.length(), 1), {places.length()}, {1}};
-    selection.rows.on_device = places.node_as(Element::integer, x.device);
+    Subscripts selection{{x.length(), 1}, {{places.length()}, {1}}};
+    selection.axes[0].on_device = places.node_as(Element::integer, x.device);
     return make_convert(selected(x.stored_node(), selection), x.element);
   });
 }

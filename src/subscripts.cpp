@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <climits>
 #include <cmath>
+#include <cstddef>
 #include <functional>
 #include <type_traits>
 #include <utility>
@@ -143,19 +144,21 @@ std::optional<Axis> device_numbers(const NodePtr& given, uword extent) {
                      true);
 }
 
-/// A matrix of rows and columns, if they are all in range.
-std::optional<Axis> device_pairs(const NodePtr& given, SizeMat size) {
-  const NodePtr pairs = make_convert(given, Element::integer);
-  evaluate(*pairs);
-  const auto column = [&](uword j) {
-    return make_part(pairs, SizeMat(pairs->size.n_rows, 1), {0, 1, 0, j, 0, 1});
-  };
-  for (const uword side : {0, 1}) {
-    if (survey_indices(*column(side), size[side]) == IndexOrder::other) return {};
+/// A matrix with a column of indices for each dimension, if they are all in range.
+std::optional<Axis> device_tuples(const NodePtr& given, const std::vector<uword>& extents) {
+  const NodePtr tuples = make_convert(given, Element::integer);
+  evaluate(*tuples);
+  NodePtr places;
+  uword step = 1;
+  for (uword side = 0; side < extents.size(); step *= extents[side++]) {
+    const NodePtr own = make_part(tuples, SizeMat(tuples->size.n_rows, 1), {0, 1, 0, side, 0, 1});
+    if (survey_indices(*own, extents[side]) == IndexOrder::other) return {};
+    places = side == 0 ? own
+                       : operate("+", places,
+                                 operate("*", operate("-", own, integer_scalar(1)),
+                                         integer_scalar(static_cast<double>(step))));
   }
-  const NodePtr before = operate("*", operate("-", column(1), integer_scalar(1)),
-                                 integer_scalar(static_cast<double>(size.n_rows)));
-  return device_axis(operate("+", column(0), before), false, false);
+  return device_axis(places, false, false);
 }
 
 /// None for a subscript of a rarer kind. Names are kept by R, so those that pick any are on the
@@ -164,7 +167,7 @@ std::optional<Axis> common_axis(const Object& i, uword extent, bool picks_names)
   if (!i.is_numeric || i.length() == 0) return {};
   const bool is_logical = i.element == Element::logical;
   if (!i.is_gpu) return is_logical ? host_flags(i, extent) : host_numbers(i, extent);
-  if (picks_names || !i.is_array() || extent > INT_MAX) return {};
+  if (picks_names || !is_indexable(i) || extent > INT_MAX) return {};
   return with_memory(i.bytes(), [&] {
     return is_logical ? device_flags(i.own_node(), extent) : device_numbers(i.own_node(), extent);
   });
@@ -172,32 +175,34 @@ std::optional<Axis> common_axis(const Object& i, uword extent, bool picks_names)
 
 /// Base R picks from the numbers of the places, so its rules and its errors hold. `side` is 0 for a
 /// single subscript.
-std::optional<Axis> axis_by_base_r(const Object& x, const Object& i, int side) {
-  if (!x.is_array()) return {};
+std::optional<Axis> axis_by_base_r(const Object& x, const Object& i, int side, uword extent) {
+  if (!is_indexable(x)) return {};
   const RObject picked = own_function("places_named")(x.value, Rcpp::List::create(i.value), side);
   if (picked.isNULL()) return {};
   const Object places(picked);
   std::optional<Axis> axis;
-  if (places.length() > 0) axis = host_numbers(places, side == 0 ? x.length() : x.size[side - 1]);
+  if (places.length() > 0) axis = host_numbers(places, extent);
   if (!axis) axis = listed_axis(Rcpp::as<std::vector<int>>(picked));
   axis->may_pass_end = side == 0 && axis->has_gaps;
   if (side == 0) axis->names = places.names();
   return axis;
 }
 
-std::optional<Axis> matrix_axis(const Object& x, const Object& i, int side) {
-  std::optional<Axis> axis = common_axis(i, x.size[side - 1], x.labels(side - 1) != R_NilValue);
-  return axis ? axis : axis_by_base_r(x, i, side);
+std::optional<Axis> side_axis(const Object& x, const Object& i, int side, uword extent) {
+  std::optional<Axis> axis = common_axis(i, extent, x.labels(side - 1) != R_NilValue);
+  return axis ? axis : axis_by_base_r(x, i, side, extent);
 }
 
 std::optional<Axis> element_axis(const Object& x, const Object& i) {
   std::optional<Axis> axis;
-  if (!x.is_matrix() || !i.is_matrix() || i.element == Element::logical || i.size.n_cols != 2) {
+  if (x.rank == 0 || !i.is_matrix() || i.element == Element::logical ||
+      i.size.n_cols != static_cast<uword>(x.rank)) {
     axis = common_axis(i, x.length(), x.names() != R_NilValue);
-  } else if (i.is_gpu && i.is_array() && i.length() > 0 && x.is_array()) {
-    axis = with_memory(i.bytes(), [&] { return device_pairs(i.node(), x.size); });
+  } else if (i.is_gpu && i.is_array() && i.length() > 0 && is_indexable(x) &&
+             x.names() == R_NilValue) {
+    axis = with_memory(i.bytes(), [&] { return device_tuples(i.node(), extents_of(x)); });
   }
-  return axis ? axis : axis_by_base_r(x, i, 0);
+  return axis ? axis : axis_by_base_r(x, i, 0, x.length());
 }
 
 NodePtr table_of(const Axis& axis, Device* device) {
@@ -220,24 +225,65 @@ RObject Axis::labels_in(SEXP labels) const {
   return SEXP(picked);
 }
 
-Affine Subscripts::affine() const { return {rows.first, rows.step, 0, cols.first, 0, cols.step}; }
+SizeMat Subscripts::size() const {
+  SizeMat size(axes[0].n, 1);
+  for (std::size_t k = 1; k < axes.size(); ++k)
+    size.n_cols = checked_count(SizeMat(size.n_cols, axes[k].n));
+  return size;
+}
 
-Part Subscripts::part(const Window& window, Device* device) const {
-  return {size(), window.through(affine()), table_of(rows, device), table_of(cols, device)};
+Strides Subscripts::strides() const {
+  Strides result{0, {}};
+  uword step = 1;
+  for (std::size_t k = 0; k < axes.size(); step *= extents[k++]) {
+    result.offset += axes[k].first * step;
+    result.dims.push_back({axes[k].n, axes[k].step * step});
+  }
+  return result;
+}
+
+Affine Subscripts::affine() const {
+  return {axes[0].first, axes[0].step, 0, axes[1].first, 0, axes[1].step};
+}
+
+Part Subscripts::part(Device* device, std::optional<Window> window) const {
+  if (axes.size() == 2) {
+    return {size(), window.value_or(Window{0, 1, extents[0]}).through(affine()),
+            table_of(axes[0], device), table_of(axes[1], device)};
+  }
+  std::vector<NodePtr> tables;
+  for (const Axis& axis : axes) tables.push_back(table_of(axis, device));
+  return part_for(strides(), tables, device);
+}
+
+std::vector<uword> extents_of(const Object& x) {
+  if (x.is_matrix()) return {x.size.n_rows, x.size.n_cols};
+  const Rcpp::IntegerVector dim(x.dim);
+  return {dim.begin(), dim.end()};
 }
 
 std::optional<Subscripts> select(const Object& x, const Object& i, const Object& j,
                                  int n_subscripts) {
-  if (!x.is_gpu || !x.is_numeric || x.length() == 0 || (x.rank != 0 && x.rank != 2)) return {};
+  if (!x.is_gpu || !x.is_numeric || x.length() == 0) return {};
   if (n_subscripts == 1) {
     std::optional<Axis> axis = element_axis(x, i);
-    if (axis) return Subscripts{SizeMat(x.length(), 1), std::move(*axis), Axis{1}};
-  } else if (n_subscripts == 2 && x.is_matrix()) {
-    std::optional<Axis> rows = matrix_axis(x, i, 1);
-    std::optional<Axis> cols = rows ? matrix_axis(x, j, 2) : std::nullopt;
-    if (cols) return Subscripts{x.size, std::move(*rows), std::move(*cols)};
+    if (!axis) return {};
+    Subscripts selection{{x.length(), 1}, std::vector<Axis>(2, Axis{1})};
+    selection.axes[0] = std::move(*axis);
+    return selection;
   }
-  return {};
+  if (n_subscripts != x.rank || (x.rank > 2 && !is_indexable(x))) return {};
+  Subscripts selection{extents_of(x), {}};
+  selection.axes.reserve(x.rank);
+  for (int side = 0; side < x.rank; ++side) {
+    const Object index = side == 0     ? i
+                         : x.rank == 2 ? j
+                                       : Object(SEXP(Rcpp::List(j.value)[side - 1]));
+    std::optional<Axis> axis = side_axis(x, index, side + 1, selection.extents[side]);
+    if (!axis) return {};
+    selection.axes.push_back(std::move(*axis));
+  }
+  return selection;
 }
 
 }  // namespace fusemat::r

@@ -1,12 +1,13 @@
 // Turns R's subscripts into the places that they name.
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <optional>
 #include <vector>
 
 #include "arrays.h"
-#include "graph/parts.h"
+#include "graph/strides.h"
 
 namespace fusemat::r {
 
@@ -35,24 +36,36 @@ struct Axis {
   RObject labels_in(SEXP labels) const;
 };
 
-/// What the subscripts of `x[i]` or `x[i, j]` name. For the first, `x` counts as one column.
+/// What the subscripts name. For `x[i]`, `x` counts as one column.
 struct Subscripts {
-  SizeMat whole;
-  Axis rows;
-  Axis cols;
+  std::vector<uword> extents;  // of `x`
+  std::vector<Axis> axes;      // two at least
 
-  SizeMat size() const { return SizeMat(rows.n, cols.n); }
-  bool is_spaced() const { return rows.is_spaced() && cols.is_spaced(); }
+  /// Of an array, later dimensions all count as columns.
+  SizeMat size() const;
 
-  /// Of the evenly spaced sides, with all of any other.
-  Affine affine() const;
+  template <class Test>
+  bool has_axis(const Test& test) const {
+    return std::any_of(axes.begin(), axes.end(), test);
+  }
+  bool is_spaced() const {
+    return !has_axis([](const Axis& axis) { return !axis.is_spaced(); });
+  }
 
-  /// Of a matrix that lies in this window. Lists are uploaded to `device`.
-  Part part(const Window& window, Device* device) const;
+  // These are of the evenly spaced sides, with all of any other.
+  Strides strides() const;
+  Affine affine() const;  // for two sides
+
+  /// Lists are uploaded to `device`. A matrix may lie in a `window`.
+  Part part(Device* device, std::optional<Window> window = {}) const;
 };
 
-/// None for what is left to base R. Bad subscripts get base R's errors.
+/// With more than two subscripts, `j` is a list of all but the first. None for what is left to base
+/// R. Bad subscripts get base R's errors.
 std::optional<Subscripts> select(const Object& x, const Object& i, const Object& j,
                                  int n_subscripts);
+
+/// Those of its `dim`.
+std::vector<uword> extents_of(const Object& x);
 
 }  // namespace fusemat::r

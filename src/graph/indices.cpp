@@ -2,6 +2,7 @@
 
 #include <cstdint>
 
+#include <fusemat/eval/assign.hpp>
 #include <fusemat/primitives/find/find.hpp>
 #include <fusemat/primitives/scatter/scatter.hpp>
 
@@ -20,6 +21,12 @@ IndexOrder survey_indices(Node& indices, uword extent) {
 
 NodePtr last_of_each(Node& indices, uword extent) {
   return node_for(detail::last_of_each(array_in<std::int32_t>(indices), extent, INT32_MIN));
+}
+
+NodePtr counting(uword n, Device* device) {
+  const auto numbers = new_leaf<std::int32_t>(device, SizeMat(n, 1));
+  assign_region(numbers.region, Position<std::int32_t>{{}, numbers.size, 1, 1, 0});
+  return node_for(numbers);
 }
 
 NodePtr true_places(Node& flags, uword limit) {

@@ -69,8 +69,12 @@ Harmless::Kind Harmless::kind_of(SEXP code) const {
 
 Harmless::Kind Harmless::kind_of_value(SEXP value) const {
   const Glimpse x(value);
-  const bool conforms = x.rank == 0 ? x.length() == 1 || x.length() == test_.length()
-                                    : test_.is_matrix() && x.is_matrix() && x.size == test_.size;
+  const auto has_dim_of_test = [&] {
+    return x.rank == test_.rank &&
+           std::equal(INTEGER(x.dim), INTEGER(x.dim) + x.rank, INTEGER(test_.dim));
+  };
+  const bool conforms =
+      x.rank == 0 ? x.length() == 1 || x.length() == test_.length() : has_dim_of_test();
   if (!x.is_numeric || !conforms) return unknown;
   return x.is_gpu ? on_device : is_whole(x.element) ? whole : real;
 }

@@ -36,7 +36,8 @@ bool has_gpu_class(SEXP x) {
     const std::string_view name = CHAR(STRING_ELT(classes, i));
     for (const std::string_view own :
          {"gpu_matrix", "gpu_vector", "gpu_logical_matrix", "gpu_logical_vector",
-          "gpu_integer_matrix", "gpu_integer_vector"}) {
+          "gpu_integer_matrix", "gpu_integer_vector", "gpu_array", "gpu_logical_array",
+          "gpu_integer_array"}) {
       if (name == own) return true;
     }
   }

@@ -15,14 +15,16 @@ namespace {
 
 /// The class attribute itself carries `type = "float"`, or a 16-bit type. It thus goes wherever the
 /// class does: into files, and onto the host data that base functions return.
-SEXP class_attribute(bool matrix, Element element) {
-  static SEXP classes[2][std::size(element_names)];
-  SEXP& attribute = classes[matrix][static_cast<int>(element)];
+SEXP class_attribute(int rank, Element element) {
+  constexpr const char* shapes[] = {"vector", "matrix", "array"};
+  const int shape = rank == 0 ? 0 : rank == 2 ? 1 : 2;
+  static SEXP classes[std::size(shapes)][std::size(element_names)];
+  SEXP& attribute = classes[shape][static_cast<int>(element)];
   if (attribute != nullptr) return attribute;
   const std::string prefix = element == Element::logical   ? "gpu_logical_"
                              : element == Element::integer ? "gpu_integer_"
                                                            : "gpu_";
-  Rcpp::CharacterVector made(prefix + (matrix ? "matrix" : "vector"));
+  Rcpp::CharacterVector made(prefix + shapes[shape]);
   made.attr("package") = Rcpp::RObject(package_name());
   if (computed_as(element) == Element::single) made.attr("type") = name_of(element);
   R_PreserveObject(made);
@@ -88,12 +90,14 @@ Rcpp::RObject gpu_object(const NodePtr& node, const Attributes& attributes) {
   if (attributes.has_size_of_node) set_dim(vector, node->size);
   set_if_any(vector, R_DimSymbol, attributes.dim);
   set_if_any(vector, R_DimNamesSymbol, attributes.dimnames);
-  set_if_any(vector, R_NamesSymbol, attributes.names);
+  // Those of an array of one dimension are its dimnames.
+  if (Rf_length(attributes.dim) != 1) set_if_any(vector, R_NamesSymbol, attributes.names);
   take_others(vector, attributes.owners[1]);
   take_others(vector, attributes.owners[0]);
   if (attributes.list != R_NilValue) unwind_protected([&] { set_listed(vector, attributes.list); });
   if (attributes.has_class) {
-    Rf_setAttrib(vector, R_ClassSymbol, class_attribute(Rf_isMatrix(vector), node->element));
+    const int rank = Rf_length(Rf_getAttrib(vector, R_DimSymbol));
+    Rf_setAttrib(vector, R_ClassSymbol, class_attribute(rank, node->element));
   }
   return SEXP(vector);
 }

@@ -224,7 +224,7 @@ test_that("any argument may be on the device, is recycled, and gives its attribu
 test_that("what the device does not take is left to base R", {
   cases <- alist(
     dt(x, 3, 1), dbeta(x, 2, 3, ncp = 1), dgamma(x, 2, 2, 0.5), dpois(x[0], 1), dexp(x, numeric()),
-    qnorm(x, lower.tail = 0), dpois(x * 4, 1, log = 1), dexp(array(1:8, c(2, 2, 2)), x),
+    qnorm(x, lower.tail = 0), dpois(x * 4, 1, log = 1),
     pchisq(x, 2, 1), qf(x, 2, 3, ncp = 0), dbinom(x, 2, 0.5), pbinom(x, 2.5, 0.5), pt(1, 2),
     pt(x, 1e-200), dgamma(x, 2, 2, 2), dpois(x), dt(x, "a"), dgamma(x, 1, "a"), qnorm(x, list(1)),
     pnbinom(x, 1, 0.5, 2), dnbinom(x, 1), pgamma(x, 2, 2, 2), pt(x)
