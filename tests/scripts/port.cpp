@@ -8,6 +8,7 @@
 using namespace arma;
 
 #include <exception>
+#include <sstream>
 
 namespace {
 
@@ -57,6 +58,13 @@ void run() {
     history.slice(k) = cov(points.head_rows(30 * (k + 1)));
   history.print("spread:");
   cout << size(history) << " " << history.max() << " " << norm(centres.row(1)) << endl;
+
+#if ARMA_VERSION_MAJOR >= 10
+  std::stringstream file;
+  centres.save(file, csv_ascii);
+  centres.load(file);
+  get_cout_stream() << centres << arma_version::as_string().empty() << endl;
+#endif
 }
 
 }  // namespace

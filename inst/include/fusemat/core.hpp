@@ -57,6 +57,7 @@
 #include "expr/structure.hpp"
 #include "interop/armadillo.hpp"
 #include "interop/armadillo_names.hpp"
+#include "interop/field_files.hpp"
 #include "interop/files.hpp"
 #include "linalg/condense.hpp"
 #include "linalg/diagonal.hpp"

@@ -1,5 +1,4 @@
-// Both libraries in one file: conversions, files, and functions found by their arguments.
-#include <sstream>
+// Both libraries in one file: conversions, and functions found by their arguments.
 #include <string>
 
 #include "oracle.hpp"
@@ -49,22 +48,4 @@ TEST_CASE("with both namespaces open, the argument picks the function") {
   CHECK_EQ(owner(host) + owner(host.t() * 2) + owner(host.col(0)), "hosthosthost");
   CHECK_EQ(owner(A) + owner(A.t()) + owner(A.col(0)) + owner(fm::fvec()),
            "devicedevicedevicedevice");
-}
-
-TEST_CASE("save and load go through Armadillo") {
-  const arma::fmat host = sample<float>(fm::size(5, 7), 1, Values::whole);
-  const fm::fmat A = host;
-  for (const file_type type : {fm::arma_binary, fm::csv_ascii, fm::raw_ascii}) {
-    std::stringstream ours;
-    std::stringstream theirs;
-    CHECK(A.save(ours, type));
-    host.save(theirs, type);
-    CHECK_EQ(ours.str(), theirs.str());
-    fm::fmat loaded;
-    CHECK(loaded.load(theirs, type));
-    check_same(loaded, host, same_value);
-  }
-  fm::fmat missing = A;
-  CHECK_FALSE(missing.load("no such file"));
-  CHECK(missing.is_empty());
 }

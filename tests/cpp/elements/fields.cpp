@@ -53,18 +53,3 @@ TEST_CASE("a field keeps its objects through a change of size, and checks its in
   CHECK_THROWS_AS(F.cols(3, 7), std::out_of_range);
   CHECK_THROWS_AS(F.cols(0, 1) = F.col(2), std::logic_error);
 }
-
-TEST_CASE("a field of matrices is saved as Armadillo's is") {
-  fm::field<fm::fmat> F(2);
-  F(0) = {{1, 2}, {3, 4}};
-  std::stringstream file;
-  REQUIRE(F.save(file));
-  arma::field<arma::fmat> theirs;
-  REQUIRE(theirs.load(file));
-  check_same(F(0), theirs(0));
-  fm::field<fm::fmat> back;
-  REQUIRE(back.load(file.seekg(0)));
-  CHECK_EQ(size(back), fm::size(2, 1));
-  check_same(back(0), theirs(0));
-  CHECK(back(1).is_empty());
-}

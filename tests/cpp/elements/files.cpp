@@ -1,9 +1,4 @@
 // Loading tables of text, in the forms that people and spreadsheets save them in.
-#include <unistd.h>
-
-#include <cstdio>
-#include <filesystem>
-#include <fstream>
 #include <random>
 #include <sstream>
 #include <string>
@@ -11,19 +6,9 @@
 #include <vector>
 
 #include "algebra.hpp"
+#include "scratch.hpp"
 
 namespace {
-
-class ScratchFile {
- public:
-  explicit ScratchFile(const std::string& bytes) { std::ofstream(name, std::ios::binary) << bytes; }
-  ScratchFile(const ScratchFile&) = delete;
-  ScratchFile& operator=(const ScratchFile&) = delete;
-  ~ScratchFile() { std::remove(name.c_str()); }
-
-  const std::string name =
-      std::filesystem::temp_directory_path() / ("fusemat-" + std::to_string(getpid()) + ".csv");
-};
 
 std::string in_utf16(const std::string& text, bool big_endian) {
   std::string bytes;

@@ -296,7 +296,7 @@ class field : public detail::Objects<Object, field<Object>> {
   const Object* cbegin() const { return begin(); }
   const Object* cend() const { return end(); }
 
-  // For matrices, cubes and strings. These are defined in interop/files.hpp.
+  // For matrices, cubes and strings. These are defined in interop/field_files.hpp.
   template <class... Arguments>
   bool save(Arguments&&... arguments) const;
   template <class... Arguments>

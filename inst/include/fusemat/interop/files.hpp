@@ -1,10 +1,9 @@
-// `save` and `load`. Tables in text are read here, and everything else is left to Armadillo.
+// `save` and `load` of matrices and cubes: opens files, reports faults, and moves the values.
 #pragma once
 
-#include <algorithm>
-#include <cmath>
-#include <iosfwd>
-#include <istream>
+#include <chrono>
+#include <cstdio>
+#include <fstream>
 #include <new>
 #include <stdexcept>
 #include <string>
@@ -13,373 +12,280 @@
 #include <vector>
 
 #include "../algorithms/solvers/failure.hpp"
-#include "../containers/field.hpp"
+#include "../containers/cube.hpp"
 #include "armadillo.hpp"
-#include "claims.hpp"
-#include "text_table.hpp"
+#include "file_reader.hpp"
+#include "file_writer.hpp"
 
-namespace fusemat::detail {
+namespace fusemat::detail::files {
+
+template <class X>
+inline constexpr bool is_stream = std::is_base_of_v<std::ios_base, X>;
+
+template <class X>
+inline constexpr bool is_own_csv_name = std::is_same_v<const X, const csv_name>;
+
+/// Ours or Armadillo's.
+template <class X, class = void>
+inline constexpr bool is_csv_name = is_own_csv_name<X>;
+template <class X>
+inline constexpr bool is_csv_name<X, std::void_t<decltype(X::header_rw)>> = true;
 
 template <class X, class = void>
-inline constexpr bool is_defined = false;
+inline constexpr bool is_hdf5_name = false;
 template <class X>
-inline constexpr bool is_defined<X, std::void_t<decltype(sizeof(X))>> = true;
+inline constexpr bool is_hdf5_name<X, std::void_t<decltype(X::dsname)>> = true;
 
-template <class Host>
-struct Defined {
-  static_assert(is_defined<Host>, "save() and load() need Armadillo: include <armadillo>");
-  using type = Host;
-};
+template <class... Type>
+Format format_or(Format usual, Type... type) {
+  static_assert(sizeof...(Type) <= 1 && (std::is_enum_v<Type> && ...),
+                "save() and load() take a name or a stream, and perhaps a file_type");
+  ((usual = static_cast<Format>(type)), ...);
+  return usual;
+}
 
-/// Armadillo's container for what ours holds.
-template <class X>
-struct FileTwin {
-  using type = X;
-};
-#define FUSEMAT_TWIN(Container) \
-  template <class T>            \
-  struct FileTwin<Container<T>> : Defined<arma::Container<Computed<T>>> {};
-FUSEMAT_TWIN(Mat)
-FUSEMAT_TWIN(Col)
-FUSEMAT_TWIN(Row)
-FUSEMAT_TWIN(Cube)
-#undef FUSEMAT_TWIN
-template <class Object>
-struct FileTwin<field<Object>> : Defined<arma::field<typename FileTwin<Object>::type>> {};
-
-template <class X>
-using TwinOf = typename FileTwin<X>::type;
-
-/// A file has 16-bit reals as floats.
-template <template <class> class Container, class T, class Host>
-void take_file(Container<T>& target, const Host& host) {
-  if constexpr (is_half<T>) {
-    target = Container<float>(host);
+template <class Place>
+std::string name_of([[maybe_unused]] const Place& place) {
+  if constexpr (is_stream<Place>) {
+    return "";
+  } else if constexpr (is_csv_name<Place> || is_hdf5_name<Place>) {
+    return place.filename;
   } else {
-    target = host;
+    return std::string(place);
   }
 }
 
-template <class X, class = void>
-inline constexpr bool is_csv_name = false;
-template <class X>
-inline constexpr bool is_csv_name<X, std::void_t<decltype(std::declval<X&>().header_rw)>> = true;
-
-/// Fills `Host`, which is Armadillo's matrix or cube, from a file whose values must fit `Element`.
-template <class Host, class Element>
-class Loader {
-  using T = typename Host::elem_type;
-  // These wait for Armadillo and its <fstream>.
-  using Char = std::conditional_t<std::is_void_v<T>, T, char>;
-  using Format = std::conditional_t<std::is_void_v<T>, T, arma::file_type>;
-  using Stream = std::basic_istream<Char>;
-  static constexpr bool is_cube = Foreign<Host>::form == Form::cube;
-
- public:
-  /// The arguments are those of Armadillo's `load`.
-  template <class Source, class... Type>
-  static bool load(Host& out, Source&& source, Type... type) {
-    std::string name;
-    text::Fault fault{};
-    try {
-      if constexpr (std::is_base_of_v<Stream, std::decay_t<Source>>) {
-        return read(out, source, type...);
-      } else if constexpr (is_csv_name<std::decay_t<Source>>) {
-        name = source.filename;
-        return read_csv(out, source, type...);
-      } else if constexpr (std::is_convertible_v<Source, std::string>) {
-        name = source;
-        return read_file(out, name, type...);
-      } else {
-        return fitted(out, out.load(std::forward<Source>(source), type...));
-      }
-    } catch (const text::Fault& own) {
-      fault = own;
-    } catch (const std::bad_alloc&) {
-      fault.cause = "there is no room for as many values as it says";
-    } catch (const std::logic_error& error) {
-      fault.cause = error.what();
-    }
-    const std::string line = fault.line > 0 ? "line " + std::to_string(fault.line) : "";
-    const std::string place = name + (name.empty() || line.empty() ? "" : ", ") + line;
-    warn("load(): " + place + (place.empty() ? "" : ": ") + fault.cause);
-    out.reset();
-    return false;
-  }
-
- private:
-  static bool read_file(Host& out, const std::string& name, Format format = Format::auto_detect) {
-    std::basic_ifstream<Char> file(name, Stream::binary);
-    if (!file) throw text::Fault{0, "it cannot be opened"};
-    if (format == Format::auto_detect && file.tellg() >= 0) format = guess(file);
-    if (format == Format::hdf5_binary || format == Format::hdf5_binary_trans) {
-      return fitted(out, out.load(name, format));
-    }
-    return read(out, file, format);
-  }
-
-  static bool read(Host& out, Stream& in, Format format = Format::auto_detect) {
-    if (format == Format::auto_detect && in.tellg() < 0) {
-      std::basic_istringstream<Char> seekable(bytes_in(in));
-      return read(out, seekable);
-    }
-    if (format == Format::auto_detect) format = guess(in);
-    if (format == Format::arma_ascii) {
-      read_sized(out, in);
-    } else if (format == Format::coord_ascii && !is_cube) {
-      read_coordinates(out, text_in(in));
-    } else if (is_table(format) || format == Format::raw_ascii) {
-      take(out,
-           text::TableReader<Element>::read(text_in(in), format == Format::ssv_ascii ? ';' : ' ',
-                                            format == Format::raw_ascii, nullptr));
-    } else {
-      if (format != Format::raw_binary) require_claimed_bytes(in);
-      return fitted(out, out.load(in, format));
-    }
+/// Turns what goes wrong into a warning and `false`.
+template <class Place, class Work>
+bool reported(const char* function, const Place& place, const Work& work) {
+  Fault fault{};
+  try {
+    work();
     return true;
+  } catch (const Fault& own) {
+    fault = own;
+  } catch (const std::bad_alloc&) {
+    fault.cause = "there is no room for its values";
+  } catch (const std::logic_error& error) {
+    fault.cause = error.what();
   }
-
-  static bool is_table(Format format) {
-    return format == Format::csv_ascii || format == Format::ssv_ascii;
-  }
-
-  template <class Spec>
-  static bool read_csv(Host& out, const Spec& spec, Format format = Format::csv_ascii) {
-    enum : unsigned { trans = 1, no_header = 2, with_header = 4, semicolon = 8 };  // csv_opts
-    const unsigned flags = spec.opts.flags;
-    if (!is_table(format) && format != Format::raw_ascii && format != Format::auto_detect) {
-      throw text::Fault{0, "csv_name is for tables of text"};
-    }
-    std::basic_ifstream<Char> file(spec.filename, Stream::binary);
-    if (!file) throw text::Fault{0, "it cannot be opened"};
-    const bool has_header = (flags & (no_header | with_header)) == with_header;
-    const char usual = format == Format::ssv_ascii || (flags & semicolon) != 0 ? ';' : ',';
-    std::vector<std::string> names;
-    if (has_header) spec.header_rw.reset();
-    take(out, text::TableReader<Element>::read(text_in(file), usual, format == Format::raw_ascii,
-                                               has_header ? &names : nullptr));
-    const bool turns = (flags & trans) != 0;
-    if (has_header) {
-      names.resize(std::max<std::size_t>(names.size(), out.n_cols));
-      spec.header_rw.set_size(turns ? names.size() : 1, turns ? 1 : names.size());
-      for (std::size_t i = 0; i < names.size(); ++i) spec.header_rw(i) = names[i];
-    }
-    if (turns) inplace_strans(out);
-    return true;
-  }
-
-  static std::string bytes_in(Stream& in) {
-    std::string bytes;
-    for (char piece[16384]; in.read(piece, sizeof piece), in.gcount() > 0;) {
-      bytes.append(piece, static_cast<std::size_t>(in.gcount()));
-    }
-    if (in.bad()) throw text::Fault{0, "it could not be read to its end"};
-    return bytes;
-  }
-
-  static std::string text_in(Stream& in) {
-    return text::decoded<std::conditional_t<std::is_void_v<T>, T, char16_t>>(bytes_in(in));
-  }
-
-  /// The stream stays where it is.
-  static std::string start_of(Stream& in, std::streamsize n) {
-    const auto start = in.tellg();
-    std::string bytes(static_cast<std::size_t>(n), '\0');
-    bytes.resize(static_cast<std::size_t>(in.read(bytes.data(), n).gcount()));
-    in.clear();
-    in.seekg(start);
-    return bytes;
-  }
-
-  /// A format with no mark of its own is taken for a table, and never for raw bytes.
-  static Format guess(Stream& in) {
-    std::string head = start_of(in, 16);
-    if (text::begins(head, text::byte_order_mark)) head.erase(0, text::byte_order_mark.size());
-    if (head.empty()) throw text::Fault{0, "it is empty"};
-    if (text::begins(head, is_cube ? "ARMA_CUB_TXT" : "ARMA_MAT_TXT")) return Format::arma_ascii;
-    if (text::begins(head, "ARMA_")) return Format::arma_binary;
-    if (text::begins(head, "\x89HDF")) return Format::hdf5_binary;
-    const bool is_image =
-        text::begins(head, is_cube ? "P6" : "P5") && head.find_first_of(" \t\r\n") == 2;
-    return !is_image ? Format::csv_ascii : is_cube ? Format::ppm_binary : Format::pgm_binary;
-  }
-
-  /// For what Armadillo has read.
-  static bool fitted([[maybe_unused]] const Host& out, bool loaded) {
-    if constexpr (is_half<Element>) {
-      for (const float value : out) {
-        if (std::isfinite(value) && std::isinf(static_cast<float>(Element(value)))) {
-          throw text::Fault{0, std::to_string(value) + " is too large for the matrix's type"};
-        }
-      }
-    }
-    return loaded;
-  }
-
-  static void take(Host& out, const Literal<T>& table) {
-    if constexpr (is_cube) {
-      out.set_size(table.size.n_rows, table.size.n_cols, table.values.empty() ? 0 : 1);
-    } else {
-      out.set_size(table.size.n_rows, table.size.n_cols);
-    }
-    std::copy(table.values.begin(), table.values.end(), out.begin());
-  }
-
-  /// A line for the type, one for the size, and the values row by row. More may follow in a stream.
-  static void read_sized(Host& out, Stream& in) {
-    uword line = 1;
-    std::string word;
-    const auto next = [&]() -> const std::string& {
-      for (int c = in.peek(); c == ' ' || (c >= '\t' && c <= '\r'); c = in.peek()) {
-        line += in.get() == '\n' ? 1 : 0;
-      }
-      if (!(in >> word)) throw text::Fault{line, "the values end early"};
-      return word;
-    };
-    if (next().find(is_cube ? "ARMA_CUB_TXT" : "ARMA_MAT_TXT") > text::byte_order_mark.size()) {
-      throw text::Fault{line, "the header of arma_ascii is missing"};
-    }
-    uword sides[] = {0, 0, 1};
-    for (int i = 0; i < (is_cube ? 3 : 2); ++i) {
-      next();
-      sides[i] = text::Numbers<uword>().read(word, line);
-    }
-    const auto [rows, cols, slices] = sides;
-    text::Numbers<Element> numbers;
-    std::vector<T> values;  // grows with the file, whatever size that claims
-    for (uword n = checked_count(CubeShape(SizeCube(rows, cols, slices))); n > 0; --n) {
-      next();
-      values.push_back(numbers.read(word, line));
-    }
-    numbers.require_one_style();
-    if constexpr (is_cube) {
-      out.set_size(rows, cols, slices);
-    } else {
-      out.set_size(rows, cols);
-    }
-    for (uword i = 0; i < values.size(); ++i) {
-      out[i / cols % rows + i % cols * rows + i / cols / rows * rows * cols] = values[i];
-    }
-  }
-
-  /// Each line has a row, a column and a value. The other elements are 0.
-  static void read_coordinates(Host& out, const std::string& all) {
-    std::vector<std::pair<SizeMat, T>> entries;
-    SizeMat size;
-    text::Numbers<uword> indices;
-    text::Numbers<Element> numbers;
-    std::vector<std::string_view> cells;
-    for (text::Records records(all); records.skip_blanks(), !records.at_end();) {
-      records.read(text::separator_of(records.peek(), ' ') == ',' ? ',' : ' ', cells);
-      const uword line = records.line();
-      if (cells.size() != 3) throw text::Fault{line, "it needs a row, a column and a value"};
-      const SizeMat at(indices.read(cells[0], line), indices.read(cells[1], line));
-      if ((at.n_rows | at.n_cols) >> 32 != 0) throw text::Fault{line, "the place is too far out"};
-      entries.emplace_back(at, numbers.read(cells[2], line));
-      size = SizeMat(std::max(size.n_rows, at.n_rows + 1), std::max(size.n_cols, at.n_cols + 1));
-    }
-    numbers.require_one_style();
-    if (checked_count(size) > std::vector<T>().max_size()) throw std::bad_alloc();
-    if constexpr (!is_cube) {
-      out.zeros(size.n_rows, size.n_cols);
-      for (const auto& [at, value] : entries) out.at(at.n_rows, at.n_cols) = value;
-    }
-  }
-};
-
-/// Whether a field's file or stream has all that its headers say. It warns if not.
-template <class Source, class... Type>
-bool has_claimed_bytes(Source& source, Type... /*type*/) try {
-  if constexpr (std::is_base_of_v<std::istream, Source>) {
-    require_claimed_bytes(source);
-  } else {
-    std::basic_ifstream<std::conditional_t<std::is_void_v<Source>, Source, char>> file(
-        source, std::istream::binary);
-    require_claimed_bytes(file);
-  }
-  return true;
-} catch (const text::Fault& fault) {
-  warn("load(): " + fault.cause);
+  std::string where = name_of(place);
+  if (fault.line > 0) where += (where.empty() ? "line " : ", line ") + std::to_string(fault.line);
+  warn(function + ("(): " + where) + (where.empty() ? "" : ": ") + fault.cause);
   return false;
 }
 
-}  // namespace fusemat::detail
+template <class Place, class Read>
+auto read_from(Place& place, const Read& read) {
+  if constexpr (is_stream<Place>) {
+    return read(place);
+  } else {
+    std::ifstream file(name_of(place), std::ios::binary);
+    if (!file) throw Fault{0, "it cannot be opened"};
+    return read(file);
+  }
+}
+
+/// A file is written under another name and then renamed, so a failure leaves the old one whole.
+template <class Place, class Write>
+void write_to(Place& place, const Write& write) {
+  const Fault failed{0, "it could not be written"};
+  if constexpr (is_stream<Place>) {
+    write(place);
+    if (!place) throw Fault(failed);
+  } else {
+    const std::string name = name_of(place);
+    const bool is_device = text::begins(name, "/dev/") && !text::begins(name, "/dev/shm/");
+    const auto now = std::chrono::steady_clock::now().time_since_epoch().count();
+    const std::string draft = is_device ? name : name + ".~" + std::to_string(now % 1000000000);
+    std::ofstream file(draft, std::ios::binary);
+    if (!file) throw Fault{0, "it cannot be opened"};
+    try {
+      write(file);
+      file.close();
+      if (!file) throw Fault(failed);
+      if (is_device) return;
+      // A folder or a file that is read-only must stay. Windows renames over nothing.
+      if (!std::ofstream(name, std::ios::app)) throw Fault{0, "it cannot be opened"};
+      const auto renamed = [&] { return std::rename(draft.c_str(), name.c_str()) == 0; };
+      if (!renamed() && (std::remove(name.c_str()) != 0 || !renamed())) throw Fault(failed);
+    } catch (...) {
+      file.close();
+      if (!is_device) std::remove(draft.c_str());
+      throw;
+    }
+  }
+}
+
+/// A file has 16-bit reals as floats.
+template <class X>
+Contents<ElementOf<X>> contents_of(const X& x) {
+  if constexpr (X::form == Form::cube) {
+    return {SizeCube(x.n_rows, x.n_cols, x.n_slices), downloaded(as_node(x))};
+  } else {
+    return {SizeCube(x.n_rows, x.n_cols, 1), downloaded(as_node(x))};
+  }
+}
+
+/// Throws if the target is a vector, or has a fixed size, that does not suit.
+template <class X, class T>
+void deliver(X& target, const Contents<T>& x) {
+  const auto [rows, cols, slices] = x.size;
+  if constexpr (X::form == Form::cube) {
+    target = Cube<T>(x.values.data(), rows, cols, slices);
+  } else {
+    target = Mat<T>(x.values.data(), rows, cols);
+  }
+}
+
+template <class X>
+using ReaderFor = Reader<typename X::elem_type, X::form == Form::cube>;
+template <class X>
+using WriterFor = Writer<ElementOf<X>, X::form == Form::cube>;
+
+/// HDF5 is a library's format, and is left to Armadillo where an argument shows that it is there.
+template <class X>
+using ArmadilloFor =
+    std::conditional_t<X::form == Form::cube, arma::Cube<ElementOf<X>>, arma::Mat<ElementOf<X>>>;
+
+template <class Place, class... Type>
+inline constexpr bool may_be_hdf5 = is_hdf5_name<Place> ||
+                                    (!is_stream<Place> && !is_csv_name<Place> &&
+                                     (std::is_same_v<Type, arma::file_type> || ...));
+
+template <class X, class Place, class... Type>
+void load_hdf5(X& target, const Place& place, Type... type) {
+  ArmadilloFor<X> host;
+  if (!host.load(place, type...)) throw Fault{0, "Armadillo could not read it as HDF5"};
+  Contents<ElementOf<X>> x{SizeCube(host.n_rows, host.n_cols, 1), {host.begin(), host.end()}};
+  if constexpr (X::form == Form::cube) x.size.n_slices = host.n_slices;
+  deliver(target, ReaderFor<X>::fitted(std::move(x)));
+}
+
+template <class Spec, class Header>
+csv_name own_name(const Spec& spec, Header& header) {
+  csv_name own(spec.filename, header);
+  own.opts = {spec.opts.flags};
+  return own;
+}
+
+inline char separator_for(const csv_name& spec, Format format) {
+  return format == Format::ssv_ascii || spec.opts.has(csv_opts::semicolon) ? ';' : ',';
+}
+
+template <class T>
+void save_csv(Contents<T> x, const csv_name& spec, Format format) {
+  if (!is_table(format)) throw Fault{0, "csv_name is for csv_ascii and ssv_ascii"};
+  const char separator = separator_for(spec, format);
+  if (spec.opts.has(csv_opts::trans)) x = turned(x);
+  std::string header;
+  if (spec.has_header()) {
+    const csv_name::Names names = spec.header();
+    if (names.size() != x.size.n_cols) {
+      throw Fault{0, "there are " + std::to_string(names.size()) + " names for " +
+                         std::to_string(x.size.n_cols) + " columns"};
+    }
+    for (const std::string& name : names) {
+      if (name.find_first_of({separator, '\n', '\r'}) != name.npos) {
+        throw Fault{0, "the name \"" + name + "\" has the separator or a line break in it"};
+      }
+      header.append(&name != names.data() ? 1 : 0, separator) += name;
+    }
+    header += '\n';
+  }
+  write_to(spec, [&](std::ostream& out) {
+    Writer<T, false>::write(out << header, x,
+                            separator == ';' ? Format::ssv_ascii : Format::csv_ascii);
+  });
+}
+
+template <class X>
+void load_csv(X& target, const csv_name& spec, Format format) {
+  if (!is_table(format) && format != Format::raw_ascii && format != Format::auto_detect) {
+    throw Fault{0, "csv_name is for tables of text"};
+  }
+  csv_name::Names names;
+  spec.set_header(names);
+  const auto table = read_from(spec, [&](std::istream& in) {
+    return ReaderFor<X>::read_table(in, separator_for(spec, format), format,
+                                    spec.has_header() ? &names : nullptr);
+  });
+  if (spec.opts.has(csv_opts::trans)) {
+    deliver(target, turned(table));
+  } else {
+    deliver(target, table);
+  }
+  names.resize(std::max<uword>(names.size(), table.size.n_cols));
+  spec.set_header(names);
+}
+
+template <class X, class Place, class... Type>
+bool save(const X& x, Place& place, Type... type) {
+  if constexpr (may_be_hdf5<Place, Type...>) {
+    if (is_hdf5_name<Place> || is_hdf5(format_or(Format::arma_binary, type...))) {
+      return static_cast<ArmadilloFor<X>>(as_node(x)).save(place, type...);
+    }
+  }
+  auto contents = contents_of(x);
+  return reported("save", place, [&] {
+    if constexpr (is_csv_name<Place>) {
+      static_assert(X::form != Form::cube, "csv_name is for matrices");
+      const Format format = format_or(Format::csv_ascii, type...);
+      if constexpr (is_own_csv_name<Place>) {
+        save_csv(std::move(contents), place, format);
+      } else {
+        save_csv(std::move(contents), own_name(place, place.header_ro), format);
+      }
+    } else {
+      write_to(place, [&](std::ostream& out) {
+        WriterFor<X>::write(out, contents, format_or(Format::arma_binary, type...));
+      });
+    }
+  });
+}
+
+/// As in Armadillo, a file that cannot be read leaves the target empty, if its size may change.
+template <class X, class Place, class... Type>
+bool load(X& target, Place& place, Type... type) {
+  const bool is_loaded = reported("load", place, [&] {
+    const Format format = format_or(Format::auto_detect, type...);
+    if constexpr (may_be_hdf5<Place, Type...>) {
+      if (is_hdf5_name<Place> || is_hdf5(format)) return load_hdf5(target, place, type...);
+    }
+    if constexpr (is_own_csv_name<Place>) {
+      load_csv(target, place, format);
+    } else if constexpr (is_csv_name<Place>) {
+      load_csv(target, own_name(place, place.header_rw), format);
+    } else {
+      deliver(target,
+              read_from(place, [&](std::istream& in) { return ReaderFor<X>::read(in, format); }));
+    }
+  });
+  try {
+    if (!is_loaded) target.reset();
+  } catch (const std::logic_error&) {
+    return false;
+  }
+  return is_loaded;
+}
+
+}  // namespace fusemat::detail::files
 
 namespace fusemat {
 
-#define FUSEMAT_SAVE(Container)                                                       \
-  template <class T>                                                                  \
-  template <class... Arguments>                                                       \
-  bool Container<T>::save(Arguments&&... arguments) const {                           \
-    const auto host = static_cast<detail::TwinOf<Container>>(detail::as_node(*this)); \
-    return host.save(std::forward<Arguments>(arguments)...);                          \
+#define FUSEMAT_FILES(Container)                            \
+  template <class T>                                        \
+  template <class... Arguments>                             \
+  bool Container<T>::save(Arguments&&... arguments) const { \
+    return detail::files::save(*this, arguments...);        \
+  }                                                         \
+  template <class T>                                        \
+  template <class... Arguments>                             \
+  bool Container<T>::load(Arguments&&... arguments) {       \
+    return detail::files::load(*this, arguments...);        \
   }
-FUSEMAT_SAVE(Mat)
-FUSEMAT_SAVE(Cube)
-#undef FUSEMAT_SAVE
-
-// As in Armadillo, a file that cannot be read leaves the container empty.
-
-template <class T>
-template <class... Arguments>
-bool Mat<T>::load(Arguments&&... arguments) {
-  using namespace detail;
-  TwinOf<Mat> host;
-  bool loaded = Loader<TwinOf<Mat>, T>::load(host, std::forward<Arguments>(arguments)...);
-  try {
-    checked_size(SizeMat(host.n_rows, host.n_cols));
-  } catch (const std::logic_error& error) {
-    if (loaded) warn(std::string("load(): the file does not fit: ") + error.what());
-    loaded = false;
-  }
-  if (loaded) {
-    take_file(*this, host);
-  } else if (!borrowed_) {
-    reset();
-  }
-  return loaded;
-}
-
-template <class T>
-template <class... Arguments>
-bool Cube<T>::load(Arguments&&... arguments) {
-  using namespace detail;
-  TwinOf<Cube> host;
-  const bool loaded = Loader<TwinOf<Cube>, T>::load(host, std::forward<Arguments>(arguments)...);
-  take_file(*this, host);
-  return loaded;
-}
-
-template <class Object>
-template <class... Arguments>
-bool field<Object>::save(Arguments&&... arguments) const {
-  detail::TwinOf<field> host(this->n_rows, this->n_cols, this->n_slices);
-  for (uword i = 0; i < this->n_elem; ++i) {
-    const detail::TwinOf<Object> twin = objects_[i];
-    host[i] = twin;
-  }
-  return host.save(std::forward<Arguments>(arguments)...);
-}
-
-template <class Object>
-template <class... Arguments>
-bool field<Object>::load(Arguments&&... arguments) {
-  detail::TwinOf<field> host;
-  const bool is_text = std::is_same_v<Object, std::string>;
-  const bool loaded =
-      (is_text || detail::has_claimed_bytes(arguments...)) && host.load(arguments...);
-  set_size(host.n_rows, host.n_cols, host.n_slices);
-  for (uword i = 0; i < this->n_elem; ++i) objects_[i] = host[i];
-  return loaded;
-}
-
-#ifdef ARMA_INCLUDES
-using arma::arma_ascii, arma::arma_binary, arma::auto_detect, arma::coord_ascii, arma::csv_ascii,
-    arma::hdf5_binary, arma::pgm_binary, arma::ppm_binary, arma::raw_ascii, arma::raw_binary,
-    arma::ssv_ascii;
-using arma::csv_name, arma::file_type, arma::hdf5_name;
-namespace csv_opts = arma::csv_opts;
-namespace hdf5_opts = arma::hdf5_opts;
-#endif
+FUSEMAT_FILES(Mat)
+FUSEMAT_FILES(Cube)
+#undef FUSEMAT_FILES
 
 }  // namespace fusemat
