@@ -15,6 +15,7 @@
 #include "algorithms/interpolation.hpp"
 #include "algorithms/kmeans.hpp"
 #include "algorithms/members.hpp"
+#include "algorithms/mixtures/mixture.hpp"
 #include "algorithms/normal.hpp"
 #include "algorithms/norms.hpp"
 #include "algorithms/polynomials.hpp"

@@ -23,10 +23,7 @@ auto affmul(const A& a, const B& b) {
   const auto map = array_of(a);
   auto out = copied(product(lines_of(map, 1, 0, n), formed<Form::matrix>(as_node(b))));
   assign_region(out.region, out + spread(lines_of(map, 1, n, 1), out.size));
-  constexpr Form form = B::form == Form::column ? B::form
-                        : A::form == Form::row  ? A::form
-                                                : Form::matrix;
-  return contain<form>(std::move(out));
+  return contain<product_form(A::form, B::form)>(std::move(out));
 }
 
 }  // namespace fusemat

@@ -19,6 +19,11 @@ namespace fusemat {
 struct gmm_seed_mode {
   enum { given, subset, spread } kind;
   bool is_random;
+
+  friend constexpr bool operator==(gmm_seed_mode a, gmm_seed_mode b) {
+    return a.kind == b.kind && a.is_random == b.is_random;
+  }
+  friend constexpr bool operator!=(gmm_seed_mode a, gmm_seed_mode b) { return !(a == b); }
 };
 
 inline constexpr gmm_seed_mode keep_existing{gmm_seed_mode::given, false};
@@ -92,7 +97,7 @@ class Clustering {
   }
 
   /// Each next seed is the sample that lies farthest on average from those before it. As in
-  /// Armadillo, only every tenth of many samples is a candidate.
+  /// Armadillo, only every tenth of many samples is a candidate, and the last of equals wins.
   Leaf<T> spread_seeds(uword k, bool is_random) const {
     const uword step = n_ / 100 > k ? 10 : 1;
     std::vector<Index> places{is_random ? random_below(n_) : n_ / 2};
@@ -104,7 +109,8 @@ class Clustering {
       const uword first = (is_random ? random_below(step) : places.size()) % step;
       Leaf<T> candidates = lines_of(totals, 1, first, divide_up(n_ - first, step));
       candidates.region.col_step *= step;
-      places.push_back(first + step * candidates.index_max());
+      places.push_back(first +
+                       step * (candidates.size.n_cols - 1 - fliplr(candidates).index_max()));
     }
     return samples_at(places);
   }
