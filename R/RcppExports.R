@@ -109,6 +109,14 @@ native_write <- function(x, dim, part, value) {
     .Call(`_fusemat_native_write`, x, dim, part, value)
 }
 
+native_batch_product <- function(a, b, n_results) {
+    .Call(`_fusemat_native_batch_product`, a, b, n_results)
+}
+
+native_batch_solve <- function(job, operands, upper, tolerance) {
+    .Call(`_fusemat_native_batch_solve`, job, operands, upper, tolerance)
+}
+
 native_call_at_work <- function(bytes) {
     invisible(.Call(`_fusemat_native_call_at_work`, bytes))
 }

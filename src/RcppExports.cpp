@@ -308,6 +308,31 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// native_batch_product
+RObject native_batch_product(const Rcpp::List& a, const Rcpp::List& b, double n_results);
+RcppExport SEXP _fusemat_native_batch_product(SEXP aSEXP, SEXP bSEXP, SEXP n_resultsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type a(aSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type b(bSEXP);
+    Rcpp::traits::input_parameter< double >::type n_results(n_resultsSEXP);
+    rcpp_result_gen = Rcpp::wrap(native_batch_product(a, b, n_results));
+    return rcpp_result_gen;
+END_RCPP
+}
+// native_batch_solve
+Rcpp::List native_batch_solve(int job, const Rcpp::List& operands, bool upper, double tolerance);
+RcppExport SEXP _fusemat_native_batch_solve(SEXP jobSEXP, SEXP operandsSEXP, SEXP upperSEXP, SEXP toleranceSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< int >::type job(jobSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type operands(operandsSEXP);
+    Rcpp::traits::input_parameter< bool >::type upper(upperSEXP);
+    Rcpp::traits::input_parameter< double >::type tolerance(toleranceSEXP);
+    rcpp_result_gen = Rcpp::wrap(native_batch_solve(job, operands, upper, tolerance));
+    return rcpp_result_gen;
+END_RCPP
+}
 // native_call_at_work
 void native_call_at_work(double bytes);
 RcppExport SEXP _fusemat_native_call_at_work(SEXP bytesSEXP) {
@@ -1072,6 +1097,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_fusemat_native_is_remote", (DL_FUNC) &_fusemat_native_is_remote, 1},
     {"_fusemat_native_assign", (DL_FUNC) &_fusemat_native_assign, 5},
     {"_fusemat_native_write", (DL_FUNC) &_fusemat_native_write, 4},
+    {"_fusemat_native_batch_product", (DL_FUNC) &_fusemat_native_batch_product, 3},
+    {"_fusemat_native_batch_solve", (DL_FUNC) &_fusemat_native_batch_solve, 4},
     {"_fusemat_native_call_at_work", (DL_FUNC) &_fusemat_native_call_at_work, 1},
     {"_fusemat_native_set_block", (DL_FUNC) &_fusemat_native_set_block, 1},
     {"_fusemat_native_holds_data", (DL_FUNC) &_fusemat_native_holds_data, 0},

@@ -8,6 +8,7 @@
 
 #include "../../abi/api.hpp"
 #include "../../abi/compiler.hpp"
+#include "../../abi/squares.hpp"
 
 namespace fusemat::detail::cpu {
 
@@ -88,33 +89,12 @@ class StridedCopy {
     }
   }
 
-  /// Swaps the off-diagonal squares of side `Side`, for rows `K` and `K + Side`.
-  template <int Side, int K, int... Lane>
-  static FUSEMAT_INLINE void swap_squares(Row* x) {
-    if constexpr ((K & Side) == 0) {
-      const Row upper = x[K];
-      const Row lower = x[K + Side];
-      x[K] =
-          __builtin_shufflevector(upper, lower, ((Lane & Side) == 0 ? Lane : N + Lane - Side)...);
-      x[K + Side] =
-          __builtin_shufflevector(upper, lower, ((Lane & Side) == 0 ? Lane + Side : N + Lane)...);
-    }
-  }
-
-  template <int Side, int... Lane>
-  static FUSEMAT_INLINE void transpose_registers(Row* x) {
-    if constexpr (Side > 0) {
-      (swap_squares<Side, Lane, Lane...>(x), ...);
-      transpose_registers<Side / 2, Lane...>(x);
-    }
-  }
-
   template <int... Lane>
   static FUSEMAT_INLINE void transpose(Strided to, Strided from,
                                        std::integer_sequence<int, Lane...> /*lanes*/) {
     Row x[N];
     (std::memcpy(&x[Lane], at(from, Lane, 0), sizeof(Row)), ...);
-    transpose_registers<N / 2, Lane...>(x);
+    transpose_registers(x);
     (std::memcpy(at(to, 0, Lane), &x[Lane], sizeof(Row)), ...);
   }
 };

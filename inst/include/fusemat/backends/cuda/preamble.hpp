@@ -27,6 +27,7 @@ extern __shared__ __align__(16) char scratch_memory[];
 #define SCRATCH_PARAMETER
 #define SCRATCH scratch_memory
 #define BARRIER() __syncthreads()
+#define GLOBAL_BARRIER() __syncthreads()
 #define GROUP_ID ((u64)blockIdx.x)
 #define GROUP_SIZE blockDim.x
 #define ITEM_ID threadIdx.x

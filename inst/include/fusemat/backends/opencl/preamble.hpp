@@ -55,6 +55,7 @@ typedef ulong u64;
 #define SCRATCH_PARAMETER , __local ulong16* scratch_memory
 #define SCRATCH ((__local char*)scratch_memory)
 #define BARRIER() barrier(CLK_LOCAL_MEM_FENCE)
+#define GLOBAL_BARRIER() barrier(CLK_GLOBAL_MEM_FENCE)
 #define GROUP_ID ((u64)get_group_id(0))
 #define GROUP_SIZE ((u32)get_local_size(0))
 #define ITEM_ID ((u32)get_local_id(0))

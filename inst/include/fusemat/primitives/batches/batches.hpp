@@ -1,0 +1,78 @@
+// Products and solvers for all slices of a batch at once.
+#pragma once
+
+#include <algorithm>
+#include <type_traits>
+
+#include "../../linalg/chain.hpp"
+#include "gpu.hpp"
+#include "gpu_products.hpp"
+#include "host.hpp"
+#include "host_products.hpp"
+#include "slices.hpp"
+
+namespace fusemat::detail {
+
+template <class T>
+void multiply_into(const Leaf<T>& out, const Leaf<T>& a, const Leaf<T>& b) {
+  multiply_pair<T>(Factor<T>::of(a), Factor<T>::of(b), 1, out.region.operand(type_of<T>), false);
+}
+
+/// Returns false, with nothing done, if the slices are better multiplied one by one.
+template <class T>
+bool multiply_small_slices(const Slices<T>& out, const Slices<T>& a, const Slices<T>& b) {
+  const auto [m, n] = out.stored;
+  const uword k = a.size().n_cols;
+  const bool on_host = is_on_host_side(out.values.buffer());
+  if (!(on_host ? host::multiplies_in_lanes : groups::multiplies_in_groups)(m, n, k)) return false;
+  (on_host ? host::multiply_slices<T> : groups::multiply_slices<T>)(out, a, b);
+  return true;
+}
+
+/// The factors have elements, and conform.
+template <class T>
+Slices<T> multiply_slices(const Slices<T>& left, const Slices<T>& right) {
+  const Slices<T> a = left.in_runs();
+  const Slices<T> b = right.is_same_as(left.turned()) ? a.turned() : right.in_runs();
+  const uword n_slices = std::max(a.n_slices(), b.n_slices());
+  const SizeMat size(a.size().n_rows, b.size().n_cols);
+  Slices<T> out = new_slices_beside(a, size, n_slices);
+
+  // With a shared factor, all may be one product.
+  if (a.n_slices() == 1 && b.lie_side_by_side()) {
+    multiply_into(out.slice(0, n_slices), a.slice(0), b.slice(0, n_slices));
+    return out;
+  }
+  if (b.n_slices() == 1 && size.n_rows == 1) {
+    multiply_into(out.values, flipped(b.slice(0)), a.values);
+    return out;
+  }
+  if constexpr (std::is_floating_point_v<T>) {
+    if (n_slices > 1 && multiply_small_slices(out, a, b)) return out;
+  }
+  for (uword s = 0; s < n_slices; ++s) multiply_into(out.slice(s), a.slice(s), b.slice(s));
+  return out;
+}
+
+/// The ordinary solvers are faster for larger ones, and decompose a shared matrix only once.
+template <class T>
+bool are_small(const Systems<T>& x) {
+  return x.n_rows() <= (x.a.n_slices() > 1 ? 128 : 16) && x.n_sides() <= 1024;
+}
+
+template <SliceJob job, class T>
+Solved<T> solve_small_slices(const Systems<T>& given) {
+  Systems<T> x{given.a.in_runs(), given.n_sides() > 0 ? given.b.in_runs() : given.b, given.upper};
+  if (job == SliceJob::cholesky && !x.upper) x.a = x.a.turned();
+  const SizeMat row(job == SliceJob::pivots ? 0 : 1, x.n_slices());
+  const Solved<T> out{new_slices_beside(x.a, x.size_for(job), x.n_slices()),
+                      new_array_beside<T>(x.a.values, row)};
+  if (is_on_host_side(x.a.values.buffer())) {
+    host::solve_slices<job>(out, x);
+  } else {
+    groups::solve_slices<job>(out, x);
+  }
+  return out;
+}
+
+}  // namespace fusemat::detail
