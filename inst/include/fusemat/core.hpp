@@ -25,6 +25,7 @@
 #include "algorithms/scans.hpp"
 #include "algorithms/sets.hpp"
 #include "algorithms/solvers/balance.hpp"
+#include "algorithms/solvers/cubes.hpp"
 #include "algorithms/solvers/decompositions.hpp"
 #include "algorithms/solvers/determinants.hpp"
 #include "algorithms/solvers/inverses.hpp"
