@@ -144,9 +144,9 @@ void check_solvers(uword n, uword n_sides, uword n_slices) {
 }
 
 TEST_CASE_TEMPLATE("a batch of systems has small residuals", T, float, double) {
-  const std::vector<std::array<uword, 3>> sizes{{1, 1, 9},  {2, 3, 131}, {3, 1, 1},
-                                                {5, 1, 53}, {8, 37, 9},  {17, 2, 11},
-                                                {32, 5, 3}, {67, 1, 5},  {129, 2, 2}};
+  const std::vector<std::array<uword, 3>> sizes{{1, 1, 9},    {2, 3, 131}, {3, 1, 1},  {5, 1, 53},
+                                                {8, 37, 9},   {17, 2, 11}, {32, 5, 3}, {67, 1, 5},
+                                                {129, 2, 16}, {130, 1, 2}};
   for (const auto& [n, n_sides, n_slices] : sizes) {
     if (!tiny_sizes || n < 6) check_solvers<T>(n, n_sides, n_slices);
   }

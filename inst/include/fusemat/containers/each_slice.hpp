@@ -6,14 +6,13 @@
 #include "../expr/cubes.hpp"
 #include "each.hpp"
 
-namespace fusemat {
-namespace detail {
+namespace fusemat::detail {
 
 /// A view is kept by value, since it is often a temporary.
 template <class Owner>
 using SlicesOf = Each<std::conditional_t<Owner::is_contiguous, Owner&, Owner>, 2>;
 
-/// `Owner` is a cube or a view. However many slices it has, a product is one matrix product.
+/// `Owner` is a cube or a view. Its products are in algorithms/cube_products.hpp.
 template <class Owner>
 class EachSlice : public SlicesOf<Owner> {
  public:
@@ -31,22 +30,4 @@ class EachSlice : public SlicesOf<Owner> {
 template <class Owner>
 inline constexpr bool is_each<EachSlice<Owner>> = true;
 
-}  // namespace detail
-
-template <class M, class Owner, detail::IfMatrix<M> = 0>
-auto operator*(const M& m, const detail::EachSlice<Owner>& each) {
-  using namespace detail;
-  const auto x = each.node();
-  const SizeMat slice = product_size(size_of_expression(m), slice_size(x.size.cube));
-  return as_cube(m * formed<Form::matrix>(x), with_length(x.size.cube, 0, slice.n_rows));
-}
-
-template <class Owner, class M, detail::IfMatrix<M> = 0>
-auto operator*(const detail::EachSlice<Owner>& each, const M& m) {
-  using namespace detail;
-  const auto x = each.node();
-  const SizeMat slice = product_size(slice_size(x.size.cube), size_of_expression(m));
-  return unstacked(stacked(x, x.size.cube, 1) * m, with_length(x.size.cube, 1, slice.n_cols));
-}
-
-}  // namespace fusemat
+}  // namespace fusemat::detail

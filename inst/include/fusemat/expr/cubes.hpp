@@ -98,16 +98,6 @@ auto stacked(A a, SizeCube size, uword dim) {
                              dim == 1 ? size.n_cols : 1);
 }
 
-/// The cube whose slices lie one below another in `a`.
-template <class A>
-auto unstacked(A a, SizeCube size) {
-  const SizeMat turned = transposed(a.size);
-  const SizeCube turned_slices(size.n_cols, size.n_rows, size.n_slices);
-  return as_cube(strided(stacked(strided(std::move(a), turned, transposition), turned_slices, 1),
-                         CubeShape(size), transposition),
-                 size);
-}
-
 template <class A>
 auto on_every_slice(A a, SizeCube size) {
   if (a.size != slice_size(size))

@@ -56,7 +56,7 @@ template <SliceJob job, class T>
 Solved<T> solve_slices(const Systems<T>& x) {
   if (are_small(x)) return solve_small_slices<job>(x);
   const uword n_slices = x.n_slices();
-  const Slices<T> out = new_slices_beside(x.a, x.size_for(job), n_slices);
+  const Slices<T> out = new_slices_for(x.a, x.b, x.size_for(job));
   fill_operand(out.values.region.operand(type_of<T>), out.values.size,
                std::numeric_limits<T>::quiet_NaN());
 

@@ -1,4 +1,4 @@
-// Products, solutions, factors and determinants for every slice of a cube.
+// Solutions, factors and determinants for every slice of a cube.
 #pragma once
 
 #include <cstring>
@@ -8,8 +8,8 @@
 #include <vector>
 
 #include "../../containers/cube.hpp"
-#include "../../expr/cubes.hpp"
 #include "../../primitives/folds/folds.hpp"
+#include "../cube_products.hpp"
 #include "batch.hpp"
 #include "decompositions.hpp"
 #include "inverses.hpp"
@@ -18,22 +18,6 @@
 namespace fusemat {
 namespace detail {
 
-/// Two cubes, or a cube and a matrix that meets each of its slices.
-template <class A, class B>
-using IfSliced = std::enable_if_t<(A::form == Form::cube || B::form == Form::cube) &&
-                                      std::is_same_v<ElementOf<A>, ElementOf<B>>,
-                                  int>;
-
-template <class A>
-Slices<ElementOf<A>> slices_of(const A& a) {
-  const auto x = as_node(a);
-  if constexpr (A::form == Form::cube) {
-    return {with_size(array_of(x), slices_as_columns(x.size.cube)), slice_size(x.size.cube)};
-  } else {
-    return {as_column(array_of(x)), x.size};
-  }
-}
-
 template <class A>
 Slices<ElementOf<A>> square_slices_of(const char* function, const A& a) {
   static_assert(std::is_floating_point_v<ElementOf<A>>,
@@ -41,27 +25,6 @@ Slices<ElementOf<A>> square_slices_of(const char* function, const A& a) {
   const SizeCube size = as_node(a).size.cube;
   if (size.n_rows != size.n_cols) refuse(function, "square slices", size);
   return slices_of(a);
-}
-
-/// The number of slices of a result.
-template <class A, class B, class T>
-uword count_slices(const char* function, const Slices<T>& a, const Slices<T>& b) {
-  if (A::form == B::form && a.n_slices() != b.n_slices()) {
-    refuse(function, "cubes with as many slices",
-           std::to_string(a.n_slices()) + " and " + std::to_string(b.n_slices()));
-  }
-  return (A::form == Form::cube ? a : b).n_slices();
-}
-
-template <class T>
-Cube<T> cube_of(Slices<T> x) {
-  const SizeCube size(x.stored.n_rows, x.stored.n_cols, x.n_slices());
-  return contain(contain<Form::matrix>(with_size(std::move(x.values), CubeShape(size))), size);
-}
-
-template <class T>
-Cube<T> zero_slices(SizeMat size, uword n_slices) {
-  return cube_of<T>({filled_array<T>(nullptr, SizeMat(checked_count(size), n_slices), 0), size});
 }
 
 /// The slices whose soundness is below `least`. If there are none, little is downloaded.
@@ -118,21 +81,6 @@ bool attempt_cube(Cube<T>& out, const Work& work, const Inputs&... inputs) {
 }  // namespace detail
 
 template <class A, class B, detail::IfSliced<A, B> = 0, class T = detail::ElementOf<A>>
-Cube<T> cubemul(const A& a, const B& b) {
-  using namespace detail;
-  const Slices<T> x = slices_of(a);
-  const Slices<T> y = slices_of(b);
-  const uword n_slices = count_slices<A, B>("cubemul", x, y);
-  if (x.stored.n_cols != y.stored.n_rows) {
-    refuse("cubemul", "slices that conform", to_text(x.stored) + " and " + to_text(y.stored));
-  }
-  if (count(x.values.size) == 0 || count(y.values.size) == 0) {
-    return zero_slices<T>(SizeMat(x.stored.n_rows, y.stored.n_cols), n_slices);
-  }
-  return cube_of(multiply_slices(x, y));
-}
-
-template <class A, class B, detail::IfSliced<A, B> = 0, class T = detail::ElementOf<A>>
 Cube<T> solve(const A& a, const B& b, solve_opts::opts options = solve_opts::none) {
   using namespace detail;
   static_assert(std::is_floating_point_v<T>, "solve() needs float or double elements");
@@ -153,7 +101,7 @@ Cube<T> solve(const A& a, const B& b, solve_opts::opts options = solve_opts::non
       !options.has(solve_opts::refine + solve_opts::equilibrate + solve_opts::force_approx)) {
     return solve_cube<SliceJob::solve>("solve", x, ordinary);
   }
-  Slices<T> out = new_slices_beside(x.a, size, n_slices);
+  Slices<T> out = new_slices_for(x.a, x.b, size);
   for (uword s = 0; s < n_slices; ++s) solve_alone("solve", out, s, ordinary);
   return cube_of(std::move(out));
 }

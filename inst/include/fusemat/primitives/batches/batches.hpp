@@ -2,7 +2,6 @@
 #pragma once
 
 #include <algorithm>
-#include <type_traits>
 
 #include "../../linalg/chain.hpp"
 #include "gpu.hpp"
@@ -23,9 +22,13 @@ template <class T>
 bool multiply_small_slices(const Slices<T>& out, const Slices<T>& a, const Slices<T>& b) {
   const auto [m, n] = out.stored;
   const uword k = a.size().n_cols;
-  const bool on_host = is_on_host_side(out.values.buffer());
-  if (!(on_host ? host::multiplies_in_lanes : groups::multiplies_in_groups)(m, n, k)) return false;
-  (on_host ? host::multiply_slices<T> : groups::multiply_slices<T>)(out, a, b);
+  if (is_on_host_side(out.values.buffer())) {
+    if (!host::multiplies_in_lanes(m, n, k, out.n_slices())) return false;
+    host::multiply_slices(out, a, b);
+  } else {
+    if (!groups::multiplies_in_groups(m, n, k)) return false;
+    groups::multiply_slices(out, a, b);
+  }
   return true;
 }
 
@@ -34,9 +37,9 @@ template <class T>
 Slices<T> multiply_slices(const Slices<T>& left, const Slices<T>& right) {
   const Slices<T> a = left.in_runs();
   const Slices<T> b = right.is_same_as(left.turned()) ? a.turned() : right.in_runs();
-  const uword n_slices = std::max(a.n_slices(), b.n_slices());
   const SizeMat size(a.size().n_rows, b.size().n_cols);
-  Slices<T> out = new_slices_beside(a, size, n_slices);
+  Slices<T> out = new_slices_for(a, b, size);
+  const uword n_slices = out.n_slices();
 
   // With a shared factor, all may be one product.
   if (a.n_slices() == 1 && b.lie_side_by_side()) {
@@ -47,9 +50,7 @@ Slices<T> multiply_slices(const Slices<T>& left, const Slices<T>& right) {
     multiply_into(out.values, flipped(b.slice(0)), a.values);
     return out;
   }
-  if constexpr (std::is_floating_point_v<T>) {
-    if (n_slices > 1 && multiply_small_slices(out, a, b)) return out;
-  }
+  if (n_slices > 1 && multiply_small_slices(out, a, b)) return out;
   for (uword s = 0; s < n_slices; ++s) multiply_into(out.slice(s), a.slice(s), b.slice(s));
   return out;
 }
@@ -57,7 +58,9 @@ Slices<T> multiply_slices(const Slices<T>& left, const Slices<T>& right) {
 /// The ordinary solvers are faster for larger ones, and decompose a shared matrix only once.
 template <class T>
 bool are_small(const Systems<T>& x) {
-  return x.n_rows() <= (x.a.n_slices() > 1 ? 128 : 16) && x.n_sides() <= 1024;
+  const bool fill_a_gpu = x.a.n_slices() >= 16 && !is_on_host_side(x.a.values.buffer());
+  const uword most_rows = fill_a_gpu ? 256 : x.a.n_slices() > 1 ? 128 : 16;
+  return x.n_rows() <= most_rows && x.n_sides() <= 1024;
 }
 
 template <SliceJob job, class T>
@@ -65,9 +68,9 @@ Solved<T> solve_small_slices(const Systems<T>& given) {
   Systems<T> x{given.a.in_runs(), given.n_sides() > 0 ? given.b.in_runs() : given.b, given.upper};
   if (job == SliceJob::cholesky && !x.upper) x.a = x.a.turned();
   const SizeMat row(job == SliceJob::pivots ? 0 : 1, x.n_slices());
-  const Solved<T> out{new_slices_beside(x.a, x.size_for(job), x.n_slices()),
-                      new_array_beside<T>(x.a.values, row)};
-  if (is_on_host_side(x.a.values.buffer())) {
+  const Slices<T> slices = new_slices_for(x.a, x.b, x.size_for(job));
+  Solved<T> out{slices, new_array_beside<T>(slices.values, row)};
+  if (is_on_host_side(slices.values.buffer())) {
     host::solve_slices<job>(out, x);
   } else {
     groups::solve_slices<job>(out, x);

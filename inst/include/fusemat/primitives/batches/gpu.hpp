@@ -275,7 +275,7 @@ struct SolveSlices {
 template <SliceJob job, bool is_local, class T>
 bool solve_slices_in_area(const Solved<T>& out, const Systems<T>& x) {
   using Solve = SolveSlices<T, job, is_local>;
-  const uword size = group_size<Solve>(x.a.values.buffer());
+  const uword size = group_size<Solve>(out.slices.values.buffer());
   const uword n = x.n_rows();
   // A few right sides are solved in the same round as the identity's.
   const uword few_sides = std::min<uword>(x.n_sides(), job == SliceJob::solve ? 4 : 32);
@@ -290,9 +290,9 @@ bool solve_slices_in_area(const Solved<T>& out, const Systems<T>& x) {
   const uword width = round_up(per_group * (n + held), is_local ? 1 : 8);
   const uword steps = n * n * (2 * n + x.n_sides());
   const uword at_once = round_up(std::min(slices_in_launch(steps), x.n_slices()), per_group);
-  const Leaf<T> work =
-      is_local ? Leaf<T>{}
-               : new_array_beside<T>(x.a.values, SizeMat(column * width, at_once / per_group));
+  const Leaf<T> work = is_local ? Leaf<T>{}
+                                : new_array_beside<T>(out.slices.values,
+                                                      SizeMat(column * width, at_once / per_group));
   const auto narrow = [](uword number) { return static_cast<u32>(number); };
   for (uword first = 0; first < x.n_slices(); first += at_once) {
     const uword n_slices = std::min(at_once, x.n_slices() - first);

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cstdint>
 #include <string_view>
+#include <type_traits>
 
 #include "../../eval/groups.hpp"
 #include "../../kernels/groups.hpp"
@@ -80,7 +81,7 @@ KERNEL void multiply_slices(const SliceProductFrame frame SCRATCH_PARAMETER, GLO
     FOUR(r) if (ITEM_ID + r * GROUP_SIZE < n_slices * m * n) {
       T sum = 0;
       for (u32 p = 0; p < n_terms; ++p) {
-        sum = fma(area[in_a[r] + p * left.term_step], area[in_b[r] + p * right.term_step], sum);
+        sum = MUL_ADD(area[in_a[r] + p * left.term_step], area[in_b[r] + p * right.term_step], sum);
       }
       totals[r] += sum;
     }
@@ -112,7 +113,9 @@ struct MultiplySlices {
 
   static constexpr void write(Writer& out) {
     write_words<Types<T>>(out);
-    out << SliceLayout::text << Frame::text << multiply_slices_text;
+    out << "#define MUL_ADD(a, b, c) "
+        << (is_floating(type_of<T>) ? "fma(a, b, c)\n" : "(a * b + c)\n") << SliceLayout::text
+        << Frame::text << multiply_slices_text;
   }
 };
 
@@ -123,7 +126,8 @@ constexpr bool multiplies_in_groups(uword m, uword n, uword k) {
 
 template <class T>
 void multiply_slices(const Slices<T>& out, const Slices<T>& a, const Slices<T>& b) {
-  using Multiply = MultiplySlices<T>;
+  // Signed integers take the unsigned kernel, which gives the same bits and wraps safely.
+  using Multiply = MultiplySlices<std::conditional_t<std::is_integral_v<T>, UnsignedLike<T>, T>>;
   const uword size = group_size<Multiply>(out.values.buffer());
   const uword room = Multiply::room(size);
   const auto [m, n] = out.stored;

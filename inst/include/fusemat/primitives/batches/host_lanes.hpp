@@ -128,10 +128,10 @@ FUSEMAT_INLINE void update_block(Update update, const L c, const L a, const L b,
   FUSEMAT_UNROLL for (Register& sum : sums) sum = Register(0);
   for (uword p = 0; p < n_terms; ++p) {
     FUSEMAT_UNROLL for (uword e = 0; e < rows * cols; ++e) {
-      if constexpr (MathTraits<Register>::fused) {
+      if constexpr (Register::is_real && MathTraits<Register>::fused) {
         sums[e] = fma(a(e % rows, p), b(p, e / rows), sums[e]);
       } else {
-        sums[e] = mul_add(a(e % rows, p), b(p, e / rows), sums[e]);
+        sums[e] = a(e % rows, p) * b(p, e / rows) + sums[e];
       }
     }
   }
@@ -186,7 +186,7 @@ void for_lanes(const Work& work, uword room, uword cost, const Solved<T>& out, c
       round_up(std::max(divide_up(n_slices, 256), 16 * host_grain / cost), most_lanes<T>);
   const uword n_units = divide_up(n_slices, span);
   const uword area = round_up(room * most_lanes<T>, 128 / sizeof(T));
-  const Leaf<T> areas = new_array_beside<T>(a.values, SizeMat(area, n_units));
+  const Leaf<T> areas = new_array_beside<T>(out.slices.values, SizeMat(area, n_units));
   for_units(n_units, span * cost, LaneUnits<Work, T>{work, n_slices, span, area}, writing(areas),
             writing(out.slices.values), writing(out.soundness), reading(a.values),
             reading(b.values));

@@ -61,9 +61,9 @@ struct LaneProduct {
   bool is_symmetric;
 };
 
-/// The BLAS is faster for larger slices.
-constexpr bool multiplies_in_lanes(uword m, uword n, uword k) {
-  return m * k + k * n + m * n <= 32768 && m * n * k <= uword{48} * 48 * 48;
+/// The BLAS is faster for larger slices, and for a few that are not small.
+constexpr bool multiplies_in_lanes(uword m, uword n, uword k, uword n_slices) {
+  return m * k + k * n + m * n <= uword{3} * 128 * 128 && (m * n * k <= 100000 || n_slices >= 32);
 }
 
 template <class T>

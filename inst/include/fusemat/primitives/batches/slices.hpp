@@ -82,9 +82,12 @@ struct Slices {
   }
 };
 
+/// For the results of two batches, beside the one that has more elements.
 template <class T>
-Slices<T> new_slices_beside(const Slices<T>& x, SizeMat size, uword n_slices) {
-  return {new_array_beside<T>(x.values, SizeMat(checked_count(size), n_slices)), size};
+Slices<T> new_slices_for(const Slices<T>& a, const Slices<T>& b, SizeMat size) {
+  const Leaf<T>& larger = (count(a.values.size) < count(b.values.size) ? b : a).values;
+  const SizeMat all(checked_count(size), std::max(a.n_slices(), b.n_slices()));
+  return {new_array_beside<T>(larger, all), size};
 }
 
 /// What to find for each square slice of `a`, and its soundness.
