@@ -15,6 +15,8 @@ namespace fusemat::detail::groups {
 
 // The right factor is given as its transpose, so the terms of both are their columns.
 inline constexpr std::string_view multiply_slices_text = R"(
+#undef GROUPS_AT_ONCE
+#define GROUPS_AT_ONCE (sizeof(T) > 4 ? 3 : 4)
 #define FOUR(r) _Pragma("unroll") for (u32 r = 0; r < 4; ++r)
 
 // Local memory has the runs that device memory has, an odd step apart.
@@ -52,8 +54,8 @@ DEVICE void load_panel(LOCAL T* area, Panel panel, GLOBAL const T* data, SliceLa
 
 KERNEL void multiply_slices(const SliceProductFrame frame SCRATCH_PARAMETER, GLOBAL T* c,
                             GLOBAL const T* a, GLOBAL const T* b) {
-  const u32 tile = (u32)(GROUP_ID % (frame.tiles_down * frame.tiles_across));
-  const u64 slice = frame.first_slice + GROUP_ID / (frame.tiles_down * frame.tiles_across) * frame.per_group;
+  const u32 n_tiles = frame.tiles_down * frame.tiles_across, tile = (u32)GROUP_ID % n_tiles;
+  const u64 slice = frame.first_slice + (u64)((u32)GROUP_ID / n_tiles) * frame.per_group;
   const u64 row = (u64)(tile % frame.tiles_down) * frame.tile_rows;
   const u64 col = (u64)(tile / frame.tiles_down) * frame.tile_cols;
   const u32 n_slices = (u32)lesser(frame.per_group, frame.n_slices - slice);
