@@ -17,7 +17,7 @@ $(ARMADILLO_15)/made: $(CURRENT_R)/made
 # The second oracle, for the functions and files that have changed most between the versions.
 NEWER_ORACLE := $(BUILD)/tests/cpp/newer-oracle
 check-armadillo-15: $(ARMADILLO_15)/made $(BUILD)/tests/cpp/main.o $(BUILD)/tests/cpp/support.o
-	@tools/join.sh $(wildcard $(patsubst %,tests/cpp/*/%.cpp,armadillo curves fields files samples schur)) \
+	@tools/join.sh $(wildcard $(patsubst %,tests/cpp/*/%.cpp,armadillo curves fields files permutations samples schur)) \
 	  > $(NEWER_ORACLE).cpp
 	$(CHECK) sh -c '$(CXX) $(CPP_TEST_FLAGS) -O0 -Wno-deprecated-declarations -DARMA_DONT_USE_SUPERLU \
 	  -isystem $(ARMADILLO_15)/include $(NEWER_ORACLE).cpp \

@@ -35,6 +35,9 @@ unset <- function(rows, cols) {
 # What is unset is NaN, and R's flat kernels read a block again to keep the bits of one.
 zeros <- function(rows, cols) gpu_matrix(matrix(0, rows, cols), "float")
 
+# An array of the matrix that `make` gives.
+cube <- function(make, rows, cols, slices) `dim<-`(make(rows * cols, slices), c(rows, cols, slices))
+
 # Each is measured with `x` made by the first expression, and `y` by the second.
 case <- function(x, code, y = NULL, how = measure) {
   force(how)
@@ -71,6 +74,14 @@ operations <- list(
   "odd part" = case(unset(2001, 2001), x[-1, -1] * 2, how = trace_only),
   "reversed rows" = case(unset(2001, 2001), x[2001:1, ] + 1, how = trace_only),
   "sweep" = case(zeros(2001, 2001), sweep(x, 2, y), drawn(2001), trace_only),
+  "rotated array" = case(cube(zeros, 127, 129, 251), aperm(x, c(3, 1, 2))^2, how = trace_only),
+  "aperm" = case(cube(unset, 127, 129, 251), aperm(x, c(3, 2, 1)), how = trace_only),
+  "aperm of whole columns" = case(cube(unset, 127, 129, 251), aperm(x, c(1, 3, 2)), how = trace_only),
+  "aperm of small slices" = case(cube(unset, 6, 7, 99991), aperm(x, c(2, 1, 3)), how = trace_only),
+  "part of an array" = case(cube(unset, 127, 129, 251), x[-1, -1, -1], how = trace_only),
+  "listed part of an array" = case(cube(unset, 127, 129, 251), x[, c(9:1, 11:129), ]),
+  "sweep of an array" = case(cube(zeros, 127, 129, 251), sweep(x, 2, y), drawn(129)),
+  "rowSums with dims" = case(cube(unset, 127, 129, 251), rowSums(x^2, dims = 2), how = trace_only),
   "odd colSums" = case(unset(2001, 2001), colSums(x), how = trace_only),
   "colSums(x * y)" = case(unset(2001, 2001), colSums(x * y), unset(2001, 2001), trace_only),
   "sum of 1000 x 1000" = case(drawn(1000, 1000), sum(x)),

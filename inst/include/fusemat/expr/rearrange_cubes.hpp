@@ -64,6 +64,19 @@ auto to_join(A a) {
 
 }  // namespace detail
 
+/// Repeats a cube, or a matrix as a cube of one slice, along each dimension.
+template <class A, detail::IfExpression<A> = 0>
+auto repcube(const A& a, uword down, uword across, uword deep) {
+  using namespace detail;
+  const SizeCube from = as_slices(as_node(a)).size.cube;
+  const SizeMat slice = repeated_size(slice_size(from), down, across);
+  const SizeCube to(slice.n_rows, slice.n_cols, checked_count(SizeMat(from.n_slices, deep)));
+  // As a column, a slice that is repeated across lies below itself.
+  const auto columns = repmat(refolded(a, slices_as_columns(from)), across, deep);
+  const SizeMat one_high(from.n_rows, CubeShape(to).n_cols);
+  return as_cube(repmat(refolded(columns, one_high), down, 1), to);
+}
+
 /// Takes cubes and matrices. Beside a cube, an operand with no elements adds nothing.
 template <class A, class B, detail::IfExpression<A, B> = 0>
 auto join_slices(const A& a, const B& b) {
