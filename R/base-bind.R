@@ -14,7 +14,7 @@ bind_tags <- function(values, expressions, level) {
   tags <- names(values) %||% character(length(values))
   for (k in which(!nzchar(tags))) {
     least <- if (is.name(expressions[[k]])) 1 else 2
-    if (holds(is.atomic(values[[k]]), length(dim(values[[k]])) < 2, level >= least)) {
+    if (holds(is.atomic(values[[k]]), !is.matrix(values[[k]]), level >= least)) {
       tags[[k]] <- deparse(expressions[[k]], nlines = 1)
       if (least == 2) tags[[k]] <- sub("^(.{10}).+", "\\1...", tags[[k]])
     }
@@ -44,7 +44,7 @@ bind_dimnames <- function(values, margin, breadth) {
 
 # The length that all pieces have across `margin`, or NULL if base R would complain.
 bind_breadth <- function(values, margin) {
-  if (!all(vapply(values, is_array, logical(1))) || any(lengths(values) == 0)) {
+  if (!all(vapply(values, is_indexable, logical(1))) || any(lengths(values) == 0)) {
     return(NULL)
   }
   is_matrix <- vapply(values, is.matrix, logical(1))

@@ -12,6 +12,7 @@
 #' * **Parts and shapes:** `[`, `[[` and their assignments, `dim<-`, `dimnames<-`, `names<-`, `t`,
 #'   `drop`, `diag`, `diag<-`, `cbind`, `rbind`, `head`, `tail`, `rev`, `rep`, `diff`. Evenly spaced
 #'   indices give a view, which fuses into what reads it. An assignment costs what its part does.
+#'   [Arrays][gpu_array] of any rank also have `aperm`.
 #' * **Reductions, which read a deferred value in the pass that computes it:** the `Summary` group,
 #'   `anyNA`, `mean`, `colSums`, `rowSums`, `colMeans`, `rowMeans`, and `apply` with `sum`, `prod`,
 #'   `mean`, `var`, `sd`, `min`, `max`, `any` or `all`.

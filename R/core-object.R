@@ -57,6 +57,7 @@
 #'   `gpu_download()` returns the plain R object, with its
 #'   dimensions and names, and leaves anything else as it is. `is_gpu()` returns
 #'   `TRUE` or `FALSE`, and `gpu_type()` the element type.
+#' @seealso [gpu_array()] for more dimensions.
 #' @examples
 #' heights <- gpu_matrix(volcano, type = "float")
 #' gpu_type(heights)

@@ -86,7 +86,8 @@ if (on_opencl) {
         -2.5 >= k, k == 0.5, k != 1e10, k > -1e10, k < NA_real_, flags == 1, k & j, flags | k, !k,
         flags & 0.5, is.na(k), pmin(k, j), pmax(k, j, na.rm = TRUE), ifelse(flags, k, j), t(k) - 1L,
         k > 0L & x > 0L, x * (k - j > 0L), sum(k > j, na.rm = TRUE), sum(j), any(k > j),
-        sum(k[, 5:6]), (x > 0) - (x < 0), x[j[2:4, 5] + 1L], x + pmax(pmin(j, 9L), -9L)
+        sum(k[, 5:6]), (x > 0) - (x < 0), x[j[2:4, 5] + 1L], x + pmax(pmin(j, 9L), -9L),
+        `dim<-`(k, c(4, 4, 4))[c(3, NA, 1), 4:2, c(2, 2, 1)], aperm(`dim<-`(x, c(4, 4, 4)))
       )
     }
     environment(work) <- globalenv()

@@ -43,6 +43,16 @@ test_that("a workspace that R restores as it starts needs no library()", {
 test_that("a file of each stored format opens whole", {
   expect_identical(describe_cases(readRDS("format-1.rds")), want)
   expect_identical(describe_cases(readRDS("format-2.rds")), want)
+  expect_identical(describe_cases(readRDS("format-3.rds")), want)
+})
+
+test_that("an array of each stored format works on the device", {
+  plain <- array(1:8 / 2, c(2, 2, 2))
+  for (file in paste0("format-", 1:3, ".rds")) {
+    got <- sweep(aperm(readRDS(file)$cube)[, 2:1, ], 2, 1:2)
+    expect_s4_class(got, "gpu_array")
+    expect_values(got, sweep(aperm(plain)[, 2:1, ], 2, 1:2))
+  }
 })
 
 test_that("knitr's cache keeps gpu objects", {

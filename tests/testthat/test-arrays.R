@@ -166,7 +166,7 @@ test_that("a large array stays on the device, and only its subscripts go there",
     `[<-`(x, 2:3, c(9, 1, 9), , value = 1:6), `[<-`(x, , , 4, value = x[, , 5] * 2),
     `[[<-`(x, 1, 2, 3, value = 0), sweep(x, c(3, 1), colSums(aperm(x, c(2, 3, 1)))), median(x),
     colMeans(x, dims = 2), sd(x), var(x), which(x > 2), which.max(x), cumsum(x), quantile(x), rev(x),
-    order(x), pnorm(x), dt(x, 3), dexp(x, x[1:7]^2 + 1), round(x, 1), atan2(x, 2), head(x, c(2, 3, 4)), rep(x, 2), summary(x)
+    order(x), pnorm(x), dt(x, 3), dexp(x, x[1:7]^2 + 1), round(x, 1), atan2(x, 2), head(x, c(2, 3, 4)), rep(x, 2), summary(x), cbind(x, 1)
   )
   for (case in cases) {
     cost <- cost_of(got <- gpu_sync(eval(case, list(x = own))))

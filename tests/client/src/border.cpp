@@ -36,6 +36,13 @@ Rcpp::List scribble(fusemat::mat copied, fusemat::mat& changed, const fusemat::m
 }
 
 // [[Rcpp::export]]
+Rcpp::List cube_pieces(fusemat::fcube x) {
+  const fusemat::fcube turned = permute(x, 1, 0, 2);
+  x.slice(1) *= 2;
+  return Rcpp::List::create(turned, x, x.slice(2));
+}
+
+// [[Rcpp::export]]
 SEXP remember(int step) {
   static fusemat::vec kept(2);
   kept(0) += step;

@@ -39,6 +39,22 @@ test_that("gpu objects cross both ways with no copy, and plain ones are uploaded
   }
 })
 
+test_that("arrays are cubes, and cubes arrays, in the same memory", {
+  values <- array(seq_len(20 * 30 * 40) / 2, c(20, 30, 40))
+  x <- gpu_sync(aperm(gpu_array(values), c(3, 1, 2)))
+  cost <- cost_of(got <- gpu_sync(cpp$through(x, "cube")))
+  expect_equal(cost$bytes_uploaded + cost$bytes_downloaded + cost$kernels_launched, 0)
+  expect_lte(cost$bytes_in_use, 0)
+  expect_s4_class(got, "gpu_array")
+  expect_identical(gpu_download(got[, 3, ]), t(values[3, , ]))
+
+  x <- gpu_array(values, type = "float")
+  got <- lapply(cpp$cube_pieces(x), gpu_download)
+  doubled <- sweep(values, 3, replace(rep(1, 40), 2, 2), "*")
+  expect_identical(got, list(aperm(values, c(2, 1, 3)), doubled, values[, , 3]))
+  expect_identical(gpu_download(x), values)
+})
+
 test_that("16-bit reals pass as they are", {
   x <- gpu_matrix(heights, "half")
   x[1] <- NA
