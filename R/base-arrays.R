@@ -62,11 +62,11 @@ array_of <- function(values, dim, dimnames) {
 
 # The distinct dimensions of `x` that these numbers or names pick, or NULL for what base R must see.
 margins_in <- function(x, given) {
-  all <- seq_along(dim(x))
+  sides <- seq_along(dim(x))
   margins <- if (is.character(given)) {
     match(given, names(dimnames(x)))
-  } else if (holds(is.numeric(given), !is.object(given), all(abs(given) %in% all))) {
-    if (all(given > 0) || all(given < 0)) all[given]
+  } else if (holds(is.numeric(given), !is.object(given), all(abs(given) %in% sides))) {
+    if (all(given > 0) || all(given < 0)) sides[given]
   }
   if (holds(length(margins) > 0, !anyNA(margins), !anyDuplicated(margins))) margins
 }

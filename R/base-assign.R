@@ -30,9 +30,7 @@ assign_again <- function(generic, leading, n_arguments, is_unnamed, frame = pare
 s3_method("[<-", function(x, .i, .j, ..., value) {
   if (!missing(value) && is.null(...names())) {
     result <- native_assign(
-      x, if (missing(.i)) TRUE else .i,
-      if (...length() > 0) later_subscripts(.j, ...) else if (missing(.j)) TRUE else .j,
-      max(nargs() - 2L, 1L), value
+      x, if (missing(.i)) TRUE else .i, later_subscripts(.j, ...), max(nargs() - 2L, 1L), value
     )
     if (!is.null(result)) {
       return(result)

@@ -39,23 +39,14 @@ s3_method("subset_on_host", home = "fusemat", function(x, ..., drop = TRUE) {
 # any tags among the dots are left to base R.
 s3_method("[", function(x, .i, .j, ..., drop = TRUE) {
   n_given <- nargs() - !missing(drop)
-  if (...length() > 0) {
-    picked <- if (is.null(...names())) {
-      native_extract(x, if (missing(.i)) TRUE else .i, later_subscripts(.j, ...), n_given - 1L, drop)
-    }
-    if (!is.null(picked)) {
-      return(picked)
-    }
-  } else {
-    if (n_given <= 2 && missing(.i)) {
-      return(x)
-    }
-    picked <- native_extract(
-      x, if (missing(.i)) TRUE else .i, if (missing(.j)) TRUE else .j, n_given - 1L, drop
-    )
-    if (!is.null(picked)) {
-      return(if (n_given == 2) plain_for_rank(picked, .i) else plain_for_knitr(picked, missing(.i)))
-    }
+  if (missing(.i) && n_given + ...length() <= 2) {
+    return(x)
+  }
+  picked <- if (is.null(...names())) {
+    native_extract(x, if (missing(.i)) TRUE else .i, later_subscripts(.j, ...), n_given - 1L, drop)
+  }
+  if (!is.null(picked)) {
+    return(if (n_given == 2) plain_for_rank(picked, .i) else plain_for_knitr(picked, missing(.i)))
   }
   if (is_better_plain(x)) make_plain(substitute(x), parent.frame())
   if (either_is_encoded(.i, .j)) {

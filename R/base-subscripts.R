@@ -32,8 +32,11 @@ places_named <- function(x, given, side) {
   with_user_call(numbers[i, 1])
 }
 
-# The subscripts of an array after its first, as a list. One that is missing is TRUE.
+# The second subscript, or a list of all from there on if there are more. A missing one is TRUE.
 later_subscripts <- function(...) {
+  if (...length() == 1) {
+    return(if (missing(..1)) TRUE else ..1)
+  }
   subscripts <- rep(list(TRUE), ...length())
   for (k in seq_along(subscripts)) {
     if (!eval(call("missing", paste0("..", k)))) subscripts[k] <- list(decoded(...elt(k)))

@@ -180,6 +180,7 @@ option that is not on the device, gives base R's answer after a download.
 \item \strong{Parts and shapes:} \code{[}, \code{[[} and their assignments, \verb{dim<-}, \verb{dimnames<-}, \verb{names<-}, \code{t},
 \code{drop}, \code{diag}, \verb{diag<-}, \code{cbind}, \code{rbind}, \code{head}, \code{tail}, \code{rev}, \code{rep}, \code{diff}. Evenly spaced
 indices give a view, which fuses into what reads it. An assignment costs what its part does.
+\link[=gpu_array]{Arrays} of any rank also have \code{aperm}.
 \item \strong{Reductions, which read a deferred value in the pass that computes it:} the \code{Summary} group,
 \code{anyNA}, \code{mean}, \code{colSums}, \code{rowSums}, \code{colMeans}, \code{rowMeans}, and \code{apply} with \code{sum}, \code{prod},
 \code{mean}, \code{var}, \code{sd}, \code{min}, \code{max}, \code{any} or \code{all}.

@@ -109,3 +109,6 @@ steepness <- abs(heights - 130) / 65
 gpu_download(steepness)[1:2, 1:4]
 gpu_matrix(0, nrow = 2, ncol = 3)
 }
+\seealso{
+\code{\link[=gpu_array]{gpu_array()}} for more dimensions.
+}

@@ -76,7 +76,7 @@ operations <- list(
   "sweep" = case(zeros(2001, 2001), sweep(x, 2, y), drawn(2001), trace_only),
   "rotated array" = case(cube(zeros, 127, 129, 251), aperm(x, c(3, 1, 2))^2, how = trace_only),
   "aperm" = case(cube(unset, 127, 129, 251), aperm(x, c(3, 2, 1)), how = trace_only),
-  "aperm of whole columns" = case(cube(unset, 127, 129, 251), aperm(x, c(1, 3, 2)), how = trace_only),
+  "aperm of columns" = case(cube(unset, 127, 129, 251), aperm(x, c(1, 3, 2)), how = trace_only),
   "aperm of small slices" = case(cube(unset, 6, 7, 99991), aperm(x, c(2, 1, 3)), how = trace_only),
   "part of an array" = case(cube(unset, 127, 129, 251), x[-1, -1, -1], how = trace_only),
   "listed part of an array" = case(cube(unset, 127, 129, 251), x[, c(9:1, 11:129), ]),

@@ -20,8 +20,8 @@ random_subscript <- function(n) {
   ends <- sample.int(n, 2, TRUE)
   flags <- runif(n) < 0.6
   usual <- list(
-    substitute(), substitute(), ends[[1]], ends[[1]]:ends[[2]], seq(1, n, 2), some, -ends[[1]], flags,
-    call("G", some), call("G", flags), rep(ends[[1]], 3)
+    substitute(), substitute(), ends[[1]], ends[[1]]:ends[[2]], seq(1, n, 2), some, -ends[[1]],
+    flags, call("G", some), call("G", flags), rep(ends[[1]], 3)
   )
   rare <- list(c(some, NA), c(0, some), paste0("k", some), n + 1, integer(), NULL, c(-1, 1), NA)
   (if (runif(1) < 0.9) usual else rare)[sample.int(8 + 3 * (runif(1) < 0.5), 1)]
@@ -44,7 +44,8 @@ random_sweep <- function(x) {
   stats <- pick_one(list(seq_len(prod(size)), seq_len(size[[1]]) / 2, 2, 1:5))
   if (runif(1) < 0.3) stats <- array(seq_len(prod(size)), pick_one(list(size, rev(size))))
   if (runif(1) < 0.2) margin <- LETTERS[margin]
-  call("sweep", quote(x), margin, pick_one(list(stats, call("G", stats))), pick_one(c("-", "*", ">")))
+  if (runif(1) < 0.5) stats <- call("G", stats)
+  call("sweep", quote(x), margin, stats, pick_one(c("-", "*", ">")))
 }
 
 # Code that makes something of `x`.
@@ -66,9 +67,9 @@ random_step <- function(x) {
     call("aperm", quote(x), pick_one(list(NULL, sample(LETTERS[1:rank]), 1:2)), runif(1) < 0.8),
     random_sweep(x),
     call(totals, quote(x), runif(1) < 0.5, sample.int(rank, 1)),
-    call("dim<-", quote(x), c(sample(c(prod(dim(x)[-1]), dim(x)[[1]], 1)), pick_one(list(NULL, 1, 2)))),
+    call("dim<-", quote(x), c(sample(c(length(x) / nrow(x), nrow(x))), pick_one(list(NULL, 1, 2)))),
     quote(drop(x)),
-    pick_one(expression(x * 2L + 1L, abs(x) - x, x + seq_len(nrow(x)), ifelse(is.na(x) | x > 0, x, -x))),
+    pick_one(expression(x * 2L - abs(x), x + seq_len(nrow(x)), ifelse(is.na(x) | x > 0, x, -x))),
     pick_one(expression(pmax(x, 0L), `[<-`(x, x < 0, 0L), x - aperm(aperm(x)), outer(x, 1:2, "+")))
   )
 }
@@ -165,8 +166,9 @@ test_that("a large array stays on the device, and only its subscripts go there",
     x[c(5, 1, 9), , c(2, 2, 7)], x[, -c(3, 8), ], x[x > 1], x[[3, 4, 5]], x[7, 8, 9], sort(x),
     `[<-`(x, 2:3, c(9, 1, 9), , value = 1:6), `[<-`(x, , , 4, value = x[, , 5] * 2),
     `[[<-`(x, 1, 2, 3, value = 0), sweep(x, c(3, 1), colSums(aperm(x, c(2, 3, 1)))), median(x),
-    colMeans(x, dims = 2), sd(x), var(x), which(x > 2), which.max(x), cumsum(x), quantile(x), rev(x),
-    order(x), pnorm(x), dt(x, 3), dexp(x, x[1:7]^2 + 1), round(x, 1), atan2(x, 2), head(x, c(2, 3, 4)), rep(x, 2), summary(x), cbind(x, 1)
+    colMeans(x, dims = 2), sd(x), var(x), which(x > 2), which.max(x), cumsum(x), quantile(x),
+    rev(x), order(x), pnorm(x), dt(x, 3), dexp(x, x[1:7]^2 + 1), round(x, 1),
+    atan2(x, 2), head(x, c(2, 3, 4)), rep(x, 2), summary(x), cbind(x, 1)
   )
   for (case in cases) {
     cost <- cost_of(got <- gpu_sync(eval(case, list(x = own))))

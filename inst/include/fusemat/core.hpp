@@ -18,6 +18,7 @@
 #include "algorithms/mixtures/mixture.hpp"
 #include "algorithms/normal.hpp"
 #include "algorithms/norms.hpp"
+#include "algorithms/permute.hpp"
 #include "algorithms/polynomials.hpp"
 #include "algorithms/probability.hpp"
 #include "algorithms/random.hpp"
