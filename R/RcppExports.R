@@ -133,6 +133,18 @@ native_counting <- function(n, beside) {
     .Call(`_fusemat_native_counting`, n, beside)
 }
 
+native_made_upload <- function(x) {
+    .Call(`_fusemat_native_made_upload`, x)
+}
+
+native_bounds <- function(x) {
+    .Call(`_fusemat_native_bounds`, x)
+}
+
+native_unclass_made <- function(x) {
+    .Call(`_fusemat_native_unclass_made`, x)
+}
+
 native_as_made <- function(x, values) {
     .Call(`_fusemat_native_as_made`, x, values)
 }

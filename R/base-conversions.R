@@ -53,6 +53,7 @@ in_mode <- function(x, mode, attributes = NULL) {
 }
 
 override("as.vector", "base", in_mode(x, mode))
+override_with("as.vector", "base", bquote(x <- .(in_package("as_if_plain"))(x)))
 
 local(for (mode in c("double", "integer", "logical")) {
   override_by(paste0("as.", mode), eval(bquote(function(x, ...) {
@@ -68,7 +69,7 @@ overrides$as.numeric <- overrides$as.double
 
 override("mode<-", "base", in_mode(x, value, attributes(x)))
 override_by("storage.mode<-", function(x, value) {
-  in_mode(x, value, attributes(x)) %||% with_user_call(`storage.mode<-`(x, value))
+  in_mode(x, value, attributes(x)) %||% as_called(`storage.mode<-`)(x, value)
 })
 
 is_piece <- function(x) is.null(x) || is_gpu_numbers(x) || (!is.object(x) && is_indexable(x))
@@ -157,7 +158,7 @@ override("vapply", "base", vapply_on_device(
 
 # A gpu object as the plain one, with no download unless it is read.
 as_if_plain <- function(x) {
-  if (!isS4(x) || !holds(is_gpu(x), is_operand(x), length(oldClass(x)) == 1)) {
+  if (!isS4(x) || !holds(is_gpu(x), is_operand(x) || is_made(x), length(oldClass(x)) == 1)) {
     return(x)
   }
   if (native_is_remote(x)) as_type(x, gpu_type(x), marked = FALSE) else gpu_download(x)
@@ -173,17 +174,14 @@ local(for (name in c("class<-", "oldClass<-")) {
   }), topenv()))
 })
 
+# The mark of an S4 object would stay.
+override_by("unclass", function(x) unclass(as_if_plain(x)))
+
 override_by("attr<-", function(x, which, value) {
   as_called(`attr<-`)(if (identical(which, "class")) as_if_plain(x) else x, which, value)
 })
 
-# The same for all that a list holds.
-all_as_if_plain <- function(x) {
-  if (typeof(x) != "list") {
-    return(as_if_plain(x))
-  }
-  if (holds_gpu(x)) rapply(x, as_if_plain, all_gpu_classes, how = "replace") else x
-}
+all_as_if_plain <- function(x) without_gpu(x, as_if_plain)
 
 # These would show our class, refuse it, or leave the mark of an S4 object as they replace it.
 override_for_plain <- function(home, ...) {

@@ -1,6 +1,6 @@
 # Within a block: functions that make large data on the device, deferred where they can.
 
-#' @include core-overrides.R
+#' @include core-made.R
 NULL
 
 # Below this length a launch takes longer than base R does.
@@ -76,11 +76,19 @@ make_plain <- function(code, caller) {
 
 # `made` has only values like the plain `values`. Beside a float it then counts as plain.
 made_of <- function(made, values) {
-  if (is_gpu(values)) made else native_as_made(made, values)
+  if (is_gpu(values)) {
+    return(made)
+  }
+  note_made()
+  native_as_made(made, values)
 }
 
 uploaded <- function(values) {
-  if (is_gpu(values)) values else as_type(values, typeof(values))
+  if (is_gpu(values)) {
+    return(values)
+  }
+  note_made()
+  native_made_upload(values)
 }
 
 # The integers from 1 to `n`.
@@ -205,7 +213,7 @@ override("diag", "base", made_diagonal(
 made_of_places <- function(x, is_usual, make, frame) {
   usable <- holds(is_filled_matrix(x), is_usual)
   if (usable && (is_gpu(x) || suits_device(length(x), frame, "integer"))) {
-    make(places_along(dim(x), 1, x), places_along(dim(x), 2, x))
+    made_of(make(places_along(dim(x), 1, x), places_along(dim(x), 2, x)), NULL)
   }
 }
 

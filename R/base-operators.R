@@ -14,7 +14,7 @@
 #'
 #' @section Differences from base R:
 #' * Deferred work cannot warn, so `log(-1)` and integer overflow give `NaN`
-#'   and `NA` in silence.
+#'   and `NA` in silence. Data that [with_gpu()] has made do warn.
 #' * `+`, `-`, `*`, `/` and `sqrt` round exactly as base R does. Other
 #'   functions, sums and products may differ in the last digits. A power, a
 #'   logarithm to a base or a factorial that the type can hold is exact, even
@@ -43,6 +43,8 @@ NULL
 
 binary_method <- function(e1, e2) {
   result <- native_binary(.Generic, e1, e2, TRUE)
+  made <- attr(oldClass(result), "made") # a call of `is_made` would add a tenth to the time
+  if (!is.null(made)) warn_of_operator(.Generic, e1, e2, result, parent.frame())
   if (is.null(result)) compute_on_host(.Generic, e1, e2) else result
 }
 
@@ -52,6 +54,7 @@ apply_unary <- function(generic, x, is_dispatched = FALSE) {
 }
 
 math_method <- function(x) {
+  if (is_made(x)) warn_of_function(.Generic, x, parent.frame())
   result <- native_unary(.Generic, x, TRUE)
   if (!is.null(result)) {
     result
@@ -74,6 +77,7 @@ complex_method <- function(z) {
 # The Math group would drop the base.
 log_method <- function(x, ...) {
   if (...length() == 0) {
+    if (is_made(x)) warn_of_function("log", x, parent.frame())
     return(apply_unary("log", x, TRUE))
   }
   # R gives the method its arguments in the order of the call, whatever their tags.
@@ -82,9 +86,11 @@ log_method <- function(x, ...) {
     return(compute_on_host("log", ..1, x))
   }
   base <- (function(base) base)(...)
-  if (!holds(is_operand(x), is.numeric(base), is.null(attributes(base)), base > 0, base < Inf)) {
+  is_usual <- holds(is.numeric(base), is.null(attributes(base)), base > 0, base < Inf, base != 1)
+  if (!is_usual || !is_operand(x)) {
     return(compute_on_host("log", x, base))
   }
+  if (is_made(x)) warn_of_function("log", x, parent.frame(), base)
   if (base %in% c(2, 10)) apply_unary(paste0("log", base), x) else log_to_base(as_real(x), base)
 }
 

@@ -117,7 +117,8 @@ local(for (name in c("head", "tail")) {
 
 s3_method("diff", scoped(function(x, lag = 1L, differences = 1L, ...) {
   usable <- is_array(x) && is_whole_number(lag, 1) && is_whole_number(differences, 1)
-  if (!usable || lag * differences >= NROW(x) - 1 || ...length() > 0) {
+  may_warn <- holds(usable, is_made(x), is.integer(x), leaves_range(x, 2^(31 - differences) - 1))
+  if (!holds(usable, !may_warn, lag * differences < NROW(x) - 1, ...length() == 0)) {
     return(leave_to_base("diff"))
   }
   for (step in seq_len(differences)) {

@@ -30,6 +30,7 @@ sweep_method <- function(x, MARGIN, STATS, FUN, check.margin, ...) {
     ))
     return(back_on_device(value, list(x, STATS)))
   }
+  FUN <- as_fun_of(base::sweep, FUN, x, STATS) # nolint: object_name_linter.
   FUN(x, spread(as_type(STATS, type, NULL, x), dim(x), filled), ...)
 }
 

@@ -13,7 +13,8 @@
 #'
 # nolint start: line_length_linter.
 #' @section What R gives no hook for:
-#' Within [with_gpu()], the first two rows give what they do for plain objects.
+#' Within [with_gpu()], the first two rows give what they do for plain objects. For data that the
+#' block has made, so does other packages' compiled code.
 #'
 #' | Code | What happens | The way round |
 #' |---|---|---|

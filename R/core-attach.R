@@ -45,11 +45,12 @@ holds_gpu <- function(x) {
   if (typeof(x) != "list") is.object(x) && is_gpu(x) else any(rapply(x, is_gpu, all_gpu_classes))
 }
 
-without_gpu <- function(x) {
+# `x`, or all that it holds if it is a list, with each gpu object made `plain`.
+without_gpu <- function(x, plain = gpu_download) {
   if (typeof(x) != "list") {
-    return(gpu_download(x))
+    return(plain(x))
   }
-  rapply(x, gpu_download, all_gpu_classes, how = "replace")
+  if (holds_gpu(x)) rapply(x, plain, all_gpu_classes, how = "replace") else x
 }
 
 compare_plain <- function(target, current, ...) {

@@ -9,9 +9,21 @@
 #' that are given to `lapply()`, `do.call()`, `optim()` and their kin. It does so by running copies,
 #' so no namespace, global function or search path changes. Blocks nest.
 #'
-#' What a block makes is a gpu object, also after it ends. It has those objects' differences from
-#' base R, in [arithmetic][gpu-arithmetic], which cannot warn of a `NaN`, and in
-#' [code that looks at its class][gpu-packages]. [gpu_download()] gives the plain one.
+#' @section Data that a block makes:
+#' They are gpu objects, also after the block ends, and [gpu_download()] gives the plain ones. They
+#' stand for plain objects, as does whatever is computed from them and plain values alone:
+#' * **They warn as base R does,** of a `NaN` or an integer overflow. Where their known range does
+#'   not rule that out, this takes a look at the values. Work that involves a gpu object of your own
+#'   [never warns][gpu-arithmetic], and `gpu_matrix(x)` makes `x` one.
+#' * **They lose their class before it would show:** to compiled code, `serialize`, `saveRDS`,
+#'   `save`, `print`, `str` and `object.size`, and within a list to `unique`, `duplicated`, `match`
+#'   and the set functions. From then on such an object is a plain one.
+#'
+#' R has no hook where an attribute is read. So the class still shows after the block, in code that
+#' it does not reach, to `attr(x, "class")` and `.class2()`, in the text that `paste()` makes of a
+#' list, and to compiled code that finds the data in an environment or an attribute. [gpu-packages]
+#' says what follows from that. A warning of `max()` and its group, or of `x[i] <- v`, names the
+#' call as R gives it to a method.
 #'
 #' @section What a block adds:
 #' Beside [the functions that work anywhere][gpu-methods]:
@@ -82,13 +94,14 @@ block_value <- function(expr, plan, caller) {
 }
 
 # Ours, which R takes for the caller of `stop()` in a block.
-block_calls <- alist(eval(clause$call, here), block_value(expr, plan, caller))
+block_call <- quote(block_value(expr, plan, caller))
+
+is_same_call <- function(x, y) identical(`attr<-`(x, "srcref", NULL), `attr<-`(y, "srcref", NULL))
 
 # The call that a condition would have named with no block.
 call_as_written <- function(call, plan, caller) {
-  is_same <- function(x) identical(`attr<-`(x, "srcref", NULL), `attr<-`(call, "srcref", NULL))
-  is_any <- function(calls) Position(is_same, calls, right = TRUE, nomatch = 0)
-  if (is_any(block_calls)) {
+  is_any <- function(calls) Position(\(x) is_same_call(x, call), calls, right = TRUE, nomatch = 0)
+  if (is_same_call(call, block_call)) {
     frame <- Position(function(x) identical(x, caller), sys.frames())
     return(if (!is.na(frame)) sys.call(frame))
   }
@@ -111,6 +124,7 @@ enter_block <- function(draws) {
     ledger$rows <- utils::hashtab()
     native_set_block(TRUE)
     block$first_round <- block$round
+    block$has_made <- FALSE
     native_call_at_work(0)
   }
   block$draws <- draws

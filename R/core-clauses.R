@@ -66,7 +66,9 @@ plan_for <- function(code, caller) {
 rewritten <- function(call, plan, caller, is_in_loop = FALSE) {
   head <- head_of(call)
   if (!head %in% c(transparent_functions, assignments)) {
-    return(if (is_clause(call)) clause_code(call, plan) else call)
+    is_own <- is_clause(call)
+    call <- with_plain_for_compiled(call)
+    return(if (is_own) clause_code(call, plan) else call)
   }
   result <- with_rewritten_parts(call, plan, caller, is_in_loop || head %in% loops)
   # In code that is compiled by itself, `return` would end only that code.
@@ -144,12 +146,27 @@ run_clause <- function(clause) {
     list2env(mget(assigned, here), caller)
     rm(list = assigned, envir = here)
   })
-  eval(clause$call, here)
+  withCallingHandlers(eval(clause$call, here), error = clause$handler, warning = clause$handler)
+}
+
+# The block's own handlers must not see our `eval` as the caller of `stop()`.
+clause_handler <- function(plan, caller) {
+  force(plan)
+  force(caller)
+  call_changer(function(call) {
+    if (!is_same_call(call, quote(eval(clause$call, here)))) {
+      return(call)
+    }
+    is_clause_frame <- function(k) identical(sys.function(k), run_clause)
+    frame <- Position(is_clause_frame, seq_len(sys.nframe()), right = TRUE)
+    call_as_written(enclosing_call(frame), plan, caller)
+  })
 }
 
 open_clause <- function(clause, caller) {
   close_clause(clause)
   clause$caller <- caller
+  clause$handler <- clause_handler(clause$plan, caller)
   # One with a default is missing only in its own frame.
   is_missing <- function(name) do.call(\(x) missing(x), list(as.name(name)), envir = caller)
   own <- if (!identical(caller, globalenv())) intersect(clause$names$valued, names(caller))
@@ -165,7 +182,7 @@ open_clause <- function(clause, caller) {
 
 close_clause <- function(clause) {
   if (!is.null(clause$front)) close_front(clause$front)
-  clause$caller <- clause$front <- clause$counter <- NULL
+  clause$caller <- clause$front <- clause$counter <- clause$handler <- NULL
   clause$state$is_asleep <- FALSE
 }
 

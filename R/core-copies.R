@@ -58,7 +58,8 @@ new_copy <- function(f) {
 # Compiled code has these built in, and would pass over a front.
 built_in_functions <- c(
   "c", "rep", "rep_len", "rep.int", "vector", "as.vector", "as.numeric", "as.double", "as.integer",
-  "as.logical", "storage.mode<-", "class<-", "drop", "atan2", "which.max", "which.min", class_tests
+  "as.logical", "storage.mode<-", "class<-", "drop", "atan2", "which.max", "which.min", "unclass",
+  class_tests
 )
 
 copy_with_front <- function(f, only_tests) {
@@ -79,7 +80,10 @@ copy_with_front <- function(f, only_tests) {
   if (only_tests) bound$called <- intersect(called, c(class_tests, vector_takers))
   callbacks <- callbacks_of(f, bound$called)
   is_compiled <- isNamespace(topenv(environment(f), NULL))
-  keeps_code <- is_compiled && length(callbacks) == 0 && !needs_built_ins(bound$called)
+  keeps_code <- holds(
+    is_compiled, length(callbacks) == 0, !needs_built_ins(bound$called),
+    only_tests || !any(called %in% compiled_gateways)
+  )
   template <- if (keeps_code) f else template_of(f, known, callbacks)
   list(template = template, front = new_front(bound, environment(f), known, f))
 }
@@ -106,7 +110,11 @@ template_of <- function(f, known, callbacks) {
     # It is evaluated early, which shows only if it is a call.
     bquote(if (!missing(.(x)) && is.name(substitute(.(x)))) .(x) <- .(in_package("reached"))(.(x)))
   })
-  code <- if (length(opening) > 0) as.call(c(quote(`{`), opening, body(f))) else body(f)
+  code <- body(f)
+  # Rcpp's wrappers hold the primitive itself, and call little else.
+  may_leave_r <- any(known$names$called %in% compiled_gateways) || length(known$names$called) < 2
+  if (may_leave_r && is_foreign_closure(f)) code <- with_plain_for_compiled(code)
+  if (length(opening) > 0) code <- as.call(c(quote(`{`), opening, code))
   hiding <- stats::setNames(rep(list(identity), length(overrides)), names(overrides))
   hiding[c(built_in_functions, names(masks))] <- list(identity)
   template <- as.function(c(formals(f), code), list2env(hiding, parent = environment(f)))

@@ -11,26 +11,49 @@ inform <- function(text, kind, call = NULL) {
   message(condition)
 }
 
+is_generic_frame <- function(k) inherits(sys.function(k), "genericFunction")
+
 # Whether frame `k` is that of a function of one of these packages.
 is_frame_of <- function(k, packages) {
   f <- sys.function(k)
   home <- environment(f)
   owner <- if (is_mask(f)) topenv() else if (is.null(home)) baseenv() else topenv(home)
-  environmentName(owner) %in% packages
+  (if (is_generic_frame(k)) "methods" else environmentName(owner)) %in% packages
 }
 
-# The call through which other code came into this package, as its author wrote it.
-user_call <- function(from = sys.nframe()) {
+# Whether other code has called the method or mask of frame `k`, perhaps in an argument of another.
+is_entry <- function(k) {
+  frame <- sys.frame(k)
+  (exists(".Generic", frame, inherits = FALSE) || is_mask(sys.function(k))) &&
+    is_foreign_code(do.call(parent.frame, list(), envir = frame))
+}
+
+# The frame through which other code came into this package.
+entry_frame <- function(from) {
   found <- from
   for (k in rev(seq_len(from))) {
     f <- sys.function(k)
     starts_block <- identical(f, run_clause) || identical(f, block_value)
     if (starts_block || !is_frame_of(k, c("fusemat", "base", "methods"))) break
-    if (is_frame_of(k, "fusemat")) found <- k
+    if (!is_frame_of(k, "fusemat")) next
+    found <- k
+    if (is_entry(k)) break
   }
+  found
+}
+
+# Its call, as its author wrote it.
+user_call <- function(from = sys.nframe()) {
+  found <- entry_frame(from)
   # These two call their methods with a call of their own.
   outer <- sys.function(max(found - 1, 1))
   as_written(sys.call(found - (identical(outer, cbind) || identical(outer, rbind))))
+}
+
+# That of the function under `frame`, which is what some of R's primitives name.
+enclosing_call <- function(frame) {
+  under <- Find(Negate(is_generic_frame), seq_len(frame - 1), right = TRUE)
+  if (!is.null(under)) sys.call(under)
 }
 
 # Dispatch puts a method's name into a call, and into some, such as those of `sum`, the values.
@@ -45,16 +68,20 @@ as_written <- function(call) {
 
 # The errors and warnings of `code` name the call that `change` gives for their own.
 with_changed_calls <- function(code, change) {
-  again <- function(condition, signal) {
+  again <- call_changer(change)
+  withCallingHandlers(code, error = again, warning = again)
+}
+
+call_changer <- function(change) {
+  function(condition) {
     call <- conditionCall(condition)
     changed <- if (is.call(call)) change(call) else call
     if (!identical(changed, call)) {
       condition["call"] <- list(changed)
-      signal(condition)
+      if (inherits(condition, "error")) stop(condition) else warning(condition)
       tryInvokeRestart("muffleWarning")
     }
   }
-  withCallingHandlers(code, error = \(e) again(e, stop), warning = \(w) again(w, warning))
 }
 
 # Gives the user's call to what base R signals in `code`, which would show our variables.
@@ -66,11 +93,7 @@ with_user_call <- function(code) {
   })
 }
 
-# C++ calls these two.
-abort_from_native <- function(message, kind) {
-  abort(message, kind = kind)
-}
-
+# C++ calls this, and `abort`.
 warn_from_native <- function(message) {
   warning(simpleWarning(message, user_call()))
 }

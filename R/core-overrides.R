@@ -82,12 +82,17 @@ call_again <- function(f, frame, ...) {
 # A primitive as if it were called in place of the calling function. It then finds the same S3
 # methods, and its conditions name the same call.
 as_called <- function(primitive) {
-  call <- sys.call(sys.parent())
+  frame <- sys.parent()
   inner <- as.call(c(primitive, quote(...)))
   forward <- function(...) NULL
   forward <- as.function(c(formals(forward), inner), parent.frame(2))
-  is_inner <- function(x) identical(x, inner) || identical(x, quote(forward(...)))
-  function(...) with_changed_calls(forward(...), function(x) if (is_inner(x)) call else x)
+  change <- function(x) {
+    if (identical(x, quote(forward(...)))) {
+      return(enclosing_call(frame))
+    }
+    if (identical(x, inner)) sys.call(frame) else x
+  }
+  function(...) with_changed_calls(forward(...), change)
 }
 
 local(for (name in c("::", ":::")) {

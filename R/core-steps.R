@@ -166,7 +166,7 @@ scoped <- function(f, on = names(formals(f))[[1]]) {
 
 # Calls one of base R's functions on downloaded arguments. An operator dispatches on either, so one
 # of a class that has a method for it is left to that.
-call_on_host <- function(name, arguments) {
+call_on_host <- function(name, arguments, is_for_made = are_made(arguments)) {
   is_operator <- function() name %in% getGroupMembers("Ops", recursive = TRUE)
   prepare <- function(x) {
     if (is_foreign(x) && is_operator() && has_method(x, c(name, "Ops"))) x else on_host(x)
@@ -179,7 +179,7 @@ call_on_host <- function(name, arguments) {
     stats::setNames(lapply(arguments, prepare), variables), parent = asNamespace("stats")
   )
   call <- as.call(c(as.name(name), stats::setNames(lapply(variables, as.name), tags)))
-  with_user_call(eval(call, home))
+  if (is_for_made) with_base_calls(call, home) else with_user_call(eval(call, home))
 }
 
 # Numbers go back to the device, if it can hold them as they are. An array of one dimension is
@@ -191,7 +191,8 @@ back_on_device <- function(value, operands) {
     return(value)
   }
   type <- if (is.double(value)) native_result_type(value, on_device) else typeof(value)
-  if (lacks(type, on_device)) value else as_type(value, type, beside = on_device[[1]])
+  beside <- Find(Negate(is_made), on_device) %||% on_device[[1]]
+  if (lacks(type, on_device)) value else as_type(value, type, beside = beside)
 }
 
 as_result <- function(value, operands) {

@@ -53,6 +53,7 @@ mask("outer", "base", c("X", "Y"), scoped(on = c("X", "Y"), function(X, Y, FUN, 
   size <- c(length(X), length(Y))
   sides <- Map(spread, pair_on_device(X, Y, identical(FUN, "*")), list(size), 1:2)
   if (!is.primitive(f)) sides <- lapply(sides, shaped)
+  f <- as_fun_of(base::outer, f, X, Y)
   value <- f(sides[[1]], sides[[2]], ...)
   dim(value) <- c(dim(X) %||% length(X), dim(Y) %||% length(Y))
   if (!is.null(labels_of(X) %||% labels_of(Y))) {

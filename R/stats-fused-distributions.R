@@ -4,17 +4,18 @@
 #' @include base-choose.R
 NULL
 
-# Whether the scale is positive and finite, and a plain location finite. Scales on the device would
-# take a pass and a wait to check, for which the table does the whole job.
-suit_formula <- function(location, scale) {
+# Whether the scale is positive and finite, and a plain or made location finite. Scales on the
+# device would take a pass and a wait to check, for which the table does the whole job.
+suit_formula <- function(x, location, scale) {
+  is_unseen <- is_gpu(location) && !are_made(list(x, location))
   !(is_gpu(scale) && has_double(scale)) &&
-    holds(is_gpu(location) || all(is.finite(location)), all(scale > 0 & scale < Inf))
+    holds(is_unseen || all(is.finite(location)), all(scale > 0 & scale < Inf))
 }
 
 # `(x - location) / scale`, with the attributes of the longest, or NULL.
 standardised <- function(x, location, scale) {
   values <- list(x, location, scale)
-  if (!suit_formula(location, scale)) {
+  if (!suit_formula(x, location, scale)) {
     return(NULL)
   }
   type <- common_type(values, "real")

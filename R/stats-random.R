@@ -39,7 +39,7 @@ random_matrix <- function(nrow, ncol, type, normal) {
     if (!normal) draws <- pmin(pmax(draws, 2^-24), 1 - 2^-c(half = 11, bfloat = 8)[[type]])
     return(as_type(draws, type))
   }
-  native_random(as.double(c(nrow, ncol)), type, normal)
+  native_upload(native_random(as.double(c(nrow, ncol)), type, normal), type) # as the user's own
 }
 
 # A number as base R reads a size, or NULL unless that is from 1 to the largest integer.

@@ -100,7 +100,7 @@ gives double, but a plain R value beside a float object is \link[=gpu_matrix]{ro
 
 \itemize{
 \item Deferred work cannot warn, so \code{log(-1)} and integer overflow give \code{NaN}
-and \code{NA} in silence.
+and \code{NA} in silence. Data that \code{\link[=with_gpu]{with_gpu()}} has made do warn.
 \item \code{+}, \code{-}, \code{*}, \code{/} and \code{sqrt} round exactly as base R does. Other
 functions, sums and products may differ in the last digits. A power, a
 logarithm to a base or a factorial that the type can hold is exact, even

@@ -21,7 +21,8 @@ argument that is missing in their caller.
 }
 \section{What R gives no hook for}{
 
-Within \code{\link[=with_gpu]{with_gpu()}}, the first two rows give what they do for plain objects.\tabular{lll}{
+Within \code{\link[=with_gpu]{with_gpu()}}, the first two rows give what they do for plain objects. For data that the
+block has made, so does other packages' compiled code.\tabular{lll}{
    Code \tab What happens \tab The way round \cr
    \code{identical()}, \code{attributes()}, \code{class()}, \code{deparse()}; \code{all.equal(plain, gpu)} in another package \tab they see the class \tab \code{gpu_download()} \cr
    \code{is.vector()} in another package, as in \code{writeBin()}, \code{stack()} and \code{PP.test()} \tab \code{FALSE}, and so an error; \code{stack()} warns, and leaves out the gpu ones among plain vectors \tab \code{gpu_download()} \cr

@@ -26,11 +26,27 @@ warnings and the errors of \code{expr}, and its assignments land where they woul
 It reaches your own functions, those of other packages, \code{pkg::f()}, S3 methods, and functions
 that are given to \code{lapply()}, \code{do.call()}, \code{optim()} and their kin. It does so by running copies,
 so no namespace, global function or search path changes. Blocks nest.
-
-What a block makes is a gpu object, also after it ends. It has those objects' differences from
-base R, in \link[=gpu-arithmetic]{arithmetic}, which cannot warn of a \code{NaN}, and in
-\link[=gpu-packages]{code that looks at its class}. \code{\link[=gpu_download]{gpu_download()}} gives the plain one.
 }
+\section{Data that a block makes}{
+
+They are gpu objects, also after the block ends, and \code{\link[=gpu_download]{gpu_download()}} gives the plain ones. They
+stand for plain objects, as does whatever is computed from them and plain values alone:
+\itemize{
+\item \strong{They warn as base R does,} of a \code{NaN} or an integer overflow. Where their known range does
+not rule that out, this takes a look at the values. Work that involves a gpu object of your own
+\link[=gpu-arithmetic]{never warns}, and \code{gpu_matrix(x)} makes \code{x} one.
+\item \strong{They lose their class before it would show:} to compiled code, \code{serialize}, \code{saveRDS},
+\code{save}, \code{print}, \code{str} and \code{object.size}, and within a list to \code{unique}, \code{duplicated}, \code{match}
+and the set functions. From then on such an object is a plain one.
+}
+
+R has no hook where an attribute is read. So the class still shows after the block, in code that
+it does not reach, to \code{attr(x, "class")} and \code{.class2()}, in the text that \code{paste()} makes of a
+list, and to compiled code that finds the data in an environment or an attribute. \link{gpu-packages}
+says what follows from that. A warning of \code{max()} and its group, or of \code{x[i] <- v}, names the
+call as R gives it to a method.
+}
+
 \section{What a block adds}{
 
 Beside \link[=gpu-methods]{the functions that work anywhere}:

@@ -371,6 +371,36 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// native_made_upload
+RObject native_made_upload(const Object& x);
+RcppExport SEXP _fusemat_native_made_upload(SEXP xSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Object& >::type x(xSEXP);
+    rcpp_result_gen = Rcpp::wrap(native_made_upload(x));
+    return rcpp_result_gen;
+END_RCPP
+}
+// native_bounds
+Rcpp::NumericVector native_bounds(const Glimpse& x);
+RcppExport SEXP _fusemat_native_bounds(SEXP xSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Glimpse& >::type x(xSEXP);
+    rcpp_result_gen = Rcpp::wrap(native_bounds(x));
+    return rcpp_result_gen;
+END_RCPP
+}
+// native_unclass_made
+SEXP native_unclass_made(SEXP x);
+RcppExport SEXP _fusemat_native_unclass_made(SEXP xSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    rcpp_result_gen = Rcpp::wrap(native_unclass_made(x));
+    return rcpp_result_gen;
+END_RCPP
+}
 // native_as_made
 RObject native_as_made(const Object& x, const Object& values);
 RcppExport SEXP _fusemat_native_as_made(SEXP xSEXP, SEXP valuesSEXP) {
@@ -1103,6 +1133,9 @@ static const R_CallMethodDef CallEntries[] = {
     {"_fusemat_native_set_block", (DL_FUNC) &_fusemat_native_set_block, 1},
     {"_fusemat_native_holds_data", (DL_FUNC) &_fusemat_native_holds_data, 0},
     {"_fusemat_native_counting", (DL_FUNC) &_fusemat_native_counting, 2},
+    {"_fusemat_native_made_upload", (DL_FUNC) &_fusemat_native_made_upload, 1},
+    {"_fusemat_native_bounds", (DL_FUNC) &_fusemat_native_bounds, 1},
+    {"_fusemat_native_unclass_made", (DL_FUNC) &_fusemat_native_unclass_made, 1},
     {"_fusemat_native_as_made", (DL_FUNC) &_fusemat_native_as_made, 2},
     {"_fusemat_is_better_plain", (DL_FUNC) &_fusemat_is_better_plain, 1},
     {"_fusemat_native_closure_in", (DL_FUNC) &_fusemat_native_closure_in, 2},

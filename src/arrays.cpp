@@ -5,6 +5,7 @@
 #include <cfloat>
 #include <cmath>
 #include <string>
+#include <utility>
 
 #include "arithmetic.h"
 #include "graph/evaluate.h"
@@ -161,13 +162,13 @@ RObject native_upload(const Object& x, const std::string& type) {
   const bool stays = x.handle != nullptr && x.device == device;
   const void* values = stays ? nullptr : x.values();
   bool overflowed = false;
-  const NodePtr node = with_memory(x.bytes(), [&] {
+  NodePtr node = with_memory(x.bytes(), [&] {
     if (stays) return narrowed_node(x.node_as(x.stored, device), element, overflowed);
     if (x.is_gpu && x.handle == nullptr) return x.node_as(element, device, &overflowed);
     return upload_values(values, element, x.size, device, &overflowed);
   });
   warn_if_overflowed(overflowed, element);
-  return gpu_object(node, Attributes::shape_of(x));
+  return gpu_object(with_origin(std::move(node), Origin::own), Attributes::shape_of(x));
 }
 
 // [[Rcpp::export(rng = false)]]
@@ -240,7 +241,7 @@ RObject native_device_of(const Glimpse& x) {
   return Rcpp::wrap(api().describe(x.device)->id);
 }
 
-// Plain values go to the device of `beside`. An empty `type` is that of `x`.
+// Plain values go to the device of `beside`, and take its origin. An empty `type` is that of `x`.
 // [[Rcpp::export(rng = false)]]
 RObject native_convert(const Object& x, const std::string& type, const RObject& attributes,
                        const Glimpse& beside, bool has_class) {
@@ -248,7 +249,9 @@ RObject native_convert(const Object& x, const std::string& type, const RObject& 
   bool overflowed = false;
   const NodePtr node = with_memory(x.bytes(), [&] {
     if (x.handle != nullptr) return make_convert(x.stored_node(), element);
-    return x.node_as(element, x.device != nullptr ? x.device : beside.device, &overflowed);
+    return with_origin(
+        x.node_as(element, x.device != nullptr ? x.device : beside.device, &overflowed),
+        (x.is_gpu ? x : beside).origin());
   });
   warn_if_overflowed(overflowed, element);
   Attributes own;

@@ -6,6 +6,7 @@
 #include "graph/indices.h"
 #include "object/altrep.h"
 #include "object/closure.h"
+#include "object/made.h"
 #include "object/operands.h"
 #include "object/report.h"
 
@@ -31,7 +32,33 @@ bool native_holds_data() {
 // The integers from 1 to `n`, on the device of `beside`.
 // [[Rcpp::export(rng = false)]]
 RObject native_counting(int n, const Glimpse& beside) {
-  return derived_matrix(uword{4} * n, [n, device = beside.device] { return counting(n, device); });
+  return new_matrix(uword{4} * n, [&] {
+    NodePtr node = derive(uword{4} * n, [n, on = beside.device] { return counting(n, on); });
+    node->lineage.bounds = {1, static_cast<double>(n)};
+    return node;
+  });
+}
+
+// Plain numbers as made data, whose bounds are known.
+// [[Rcpp::export(rng = false)]]
+RObject native_made_upload(const Object& x) {
+  const NodePtr node = with_memory(x.bytes(), [&] { return with_origin(x.node(), Origin::made); });
+  node->lineage.bounds = bounds_on_host(x);
+  return gpu_object(node, Attributes::of(x));
+}
+
+// The least and the greatest that its elements can be, as far as is known with no look.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector native_bounds(const Glimpse& x) {
+  const Bounds known = x.handle != nullptr ? x.handle->node->lineage.bounds : Bounds();
+  return {known.low, known.high};
+}
+
+// Returns `x` itself.
+// [[Rcpp::export(rng = false)]]
+SEXP native_unclass_made(SEXP x) {
+  unclass_made(x);
+  return x;
 }
 
 // `x`, which a block has made in place of a plain object, and only of numbers like the `values`.
@@ -39,7 +66,7 @@ RObject native_counting(int n, const Glimpse& beside) {
 RObject native_as_made(const Object& x, const Object& values) {
   Attributes own = Attributes::of(x);
   if (x.element == Element::real && values.is_numeric) own.plain = values.magnitudes();
-  const RObject made = gpu_object(x.stored_node(), own);
+  const RObject made = gpu_object(with_origin(x.stored_node(), Origin::made), own);
   find_handle(made)->n_small_uses = 0;
   return made;
 }

@@ -44,7 +44,7 @@ RObject object_of(const Array& array) {
       throw std::length_error("an extent of an R array must be below 2^31, not " +
                               std::to_string(extents[i]));
     }
-    return make_twin(element_of(array.type), size, array.buffer);
+    return with_origin(make_twin(element_of(array.type), size, array.buffer), Origin::own);
   });
   const Rcpp::IntegerVector dim(extents, extents + rank);
   return gpu_object(node, {rank > 0 ? SEXP(dim) : R_NilValue});

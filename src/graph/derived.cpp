@@ -1,5 +1,6 @@
 #include "derived.h"
 
+#include <algorithm>
 #include <memory>
 #include <unordered_map>
 
@@ -80,6 +81,9 @@ Nodes derive_all(const Nodes& operands, const Derivation& make) {
         node.element, node.size,
         make_result(share(node.buffer()), node.size, storage_of(node.element), {sources, again}));
   }
+  Origin origin = Origin::plain;
+  for (const NodePtr& each : operands) origin = std::max(origin, latest_origin({each.get()}));
+  for (NodePtr& each : results) each = with_origin(std::move(each), origin);
   return results;
 }
 

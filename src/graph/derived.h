@@ -30,7 +30,8 @@ NodePtr call_on_each(const Make& make, const Nodes& operands,
 /// The same for one result, of at most about `bytes`. `make` takes each operand as an argument.
 template <class Make, class... Operands>
 NodePtr derive(uword bytes, const Make& make, const Operands&... operands) {
-  if (!is_worth_releasing(bytes)) return make(operands...);
+  if (!is_worth_releasing(bytes))
+    return with_origin(make(operands...), latest_origin({operands.get()...}));
   const auto from_list = [make](const Nodes& all) {
     return Nodes{call_on_each(make, all, std::index_sequence_for<Operands...>())};
   };

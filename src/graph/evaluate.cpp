@@ -213,19 +213,23 @@ Work pass_work(const Node& node) {
           }};
 }
 
+void set_storage(Node& node, StorePtr storage) {
+  const Lineage lineage = node.lineage;
+  node = std::move(*make_stored(node.element, node.size, std::move(storage)));
+  node.lineage = lineage;
+}
+
 void run(const Stage& stage) {
   Node& node = *stage.target;
   if (node.kind == Node::view && count(node.size) == count(node.a->size) &&
       node.window.is_contiguous(node.size)) {
-    node = std::move(*make_stored(node.element, node.size, node.a->storage));
-    return;
+    return set_storage(node, node.a->storage);
   }
   const Type type = storage_of(node.element);
   Work work = stage.factors.empty() ? pass_work(node)
               : type == Type::f32   ? product_work<float>(stage)
                                     : product_work<double>(stage);
-  auto storage = compute(std::move(work), node.device, type, node.size);
-  node = std::move(*make_stored(node.element, node.size, std::move(storage)));
+  set_storage(node, compute(std::move(work), node.device, type, node.size));
 }
 
 void run(const Plan& plan) {

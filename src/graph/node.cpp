@@ -53,6 +53,7 @@ NodePtr record(Node node) {
   if (is_parents(node.device)) throw std::runtime_error(parents_device);
   ++node.a->n_uses;
   if (node.b) ++node.b->n_uses;
+  node.lineage = lineage_of(node);
   limit(node);
   for (const Node* x : {node.a.get(), node.b.get()}) {
     if (x == nullptr) continue;
@@ -108,10 +109,17 @@ NodePtr chosen_in_float(const Node& x) {
   return make_operation(x.op, Element::single, joined(*x.a, flags), joined(*x.b, flags));
 }
 
+/// The storage of `a`, as a matrix of this size.
+NodePtr stored_as(const Node& a, SizeMat size) {
+  NodePtr node = make_stored(a.element, size, a.storage);
+  node->lineage = a.lineage;
+  return node;
+}
+
 NodePtr make_view(const NodePtr& a, SizeMat size, const Window& window) {
   if (count(size) == count(a->size) && window.offset == 0 && window.is_contiguous(size)) {
     if (size == a->size) return a;
-    if (a->kind == Node::stored) return make_stored(a->element, size, a->storage);
+    if (a->kind == Node::stored) return stored_as(*a, size);
   }
   if (is_conversion(*a)) return make_convert(make_view(a->a, size, window), a->element);
   Node node = recipe(Node::view, a->element, size, a);
@@ -127,6 +135,21 @@ Device* common_device(const Node& a, const Node* b) {
   throw std::invalid_argument(
       std::string("the operands are on two devices, ") + api().describe(a.device)->id + " and " +
       api().describe(b->device)->id + ": gpu_matrix(x) moves x to the current one");
+}
+
+Origin latest_origin(std::initializer_list<const Node*> operands) {
+  Origin origin = Origin::plain;
+  for (const Node* each : operands) {
+    if (each != nullptr) origin = std::max(origin, each->lineage.origin);
+  }
+  return origin;
+}
+
+NodePtr with_origin(NodePtr node, Origin origin) {
+  if (!node || node->lineage.origin == origin) return node;
+  if (node.use_count() > 1) node = std::make_shared<Node>(*node);
+  node->lineage.origin = origin;
+  return node;
 }
 
 NodePtr make_stored(Element element, SizeMat size, StorePtr storage) {
@@ -152,6 +175,7 @@ NodePtr make_new(Element element, SizeMat size, Device* device) {
 NodePtr make_scalar(Element element, double value) {
   Node node = recipe(Node::scalar, element, SizeMat(1, 1), nullptr);
   node.value = rounded_to(element, value);
+  if (value == value) node.lineage.bounds = {node.value, node.value};
   return std::make_shared<Node>(std::move(node));
 }
 
@@ -200,7 +224,7 @@ NodePtr make_transpose(const NodePtr& a) {
   if (a->kind == Node::transpose) return a->a;
   const SizeMat size = transposed(a->size);
   const bool is_vector = size.n_rows == 1 || size.n_cols == 1;
-  if (is_vector && a->kind == Node::stored) return make_stored(a->element, size, a->storage);
+  if (is_vector && a->kind == Node::stored) return stored_as(*a, size);
   return record(recipe(Node::transpose, a->element, size, a));
 }
 

@@ -1,6 +1,7 @@
 // Deferred values. A node's value never changes; evaluating it swaps its recipe for its buffer.
 #pragma once
 
+#include <initializer_list>
 #include <memory>
 
 #include <fusemat/abi/client.hpp>
@@ -9,6 +10,7 @@
 #include "../kernels/operations.h"
 #include "../kernels/types.h"
 #include "../memory/store.h"
+#include "lineage.h"
 
 namespace fusemat::r {
 
@@ -59,6 +61,7 @@ struct Node {
   Window window{};
   NodePtr a;
   NodePtr b;
+  Lineage lineage;
 
   unsigned n_uses = 0;           // the nodes and reductions that have ever read this one
   unsigned n_terms = 1;          // a bound on the size of the tree that fuses into it
@@ -84,6 +87,12 @@ inline bool lacks_double(const Device* device) {
 
 /// Throws if they have two. `b` may be null.
 Device* common_device(const Node& a, const Node* b);
+
+/// That of a result of these operands. Any may be null.
+Origin latest_origin(std::initializer_list<const Node*> operands);
+
+/// The same value. Whatever else holds `node` sees no change.
+NodePtr with_origin(NodePtr node, Origin origin);
 
 NodePtr make_stored(Element element, SizeMat size, StorePtr storage);
 

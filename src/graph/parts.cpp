@@ -97,11 +97,12 @@ NodePtr replaced(const NodePtr& x, const Part& part, const NodePtr& value) {
   const bool is_listed = part.rows || part.cols;
   const bool is_all =
       !is_listed && count(part.size) == count(x->size) && part.window.is_contiguous(part.size);
+  const Origin origin = latest_origin({x.get(), part.rows.get(), part.cols.get(), value.get()});
   if (is_all && value->kind != Node::scalar)
-    return make_reshape(make_repeat(value, part.size), x->size);
+    return with_origin(make_reshape(make_repeat(value, part.size), x->size), origin);
   if (!x->is_deferred() && !is_small(*x) && count(part.size) <= count(x->size) / 3) {
     StorePtr store = Store::edited(x->storage, edit_of(*x, part, value));
-    if (store) return make_stored(x->element, x->size, std::move(store));
+    if (store) return with_origin(make_stored(x->element, x->size, std::move(store)), origin);
   }
   return derive_with_part(bytes_of(x->element, x->size), edited_copy, x, part, value);
 }
@@ -134,6 +135,7 @@ NodePtr with_run(const NodePtr& x, uword first, uword n, const NodePtr& value) {
   if (first > before) write(before, first - before, missing);
   write(first, n, value);
   all->n_in_use = after;
+  all->lineage = {latest_origin({x.get(), value.get()}), {}};
   return make_part(all, SizeMat(after, 1), {});
 }
 

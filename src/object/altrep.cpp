@@ -9,6 +9,7 @@
 #include "collect.h"
 #include "errors.h"
 #include "idle.h"
+#include "made.h"
 #include "report.h"
 #include "small_results.h"
 #include "transfer.h"
@@ -109,6 +110,7 @@ SEXP serialized_state(SEXP x) {
     with_second_chance([&] {
       if (handle.copy == nullptr) download_values(*handle.node, 0, 0, nullptr);
     });
+    if (is_in_block()) unclass_made(x);  // R has not yet looked at its attributes
     return R_NilValue;
   });
   if (R_altrep_inherits(package_of(x), end_mark_class)) {

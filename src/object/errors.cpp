@@ -6,7 +6,7 @@ namespace fusemat::r {
 namespace {
 
 [[noreturn]] void signal_error(const std::string& message, const char* kind) {
-  own_function("abort_from_native")(message, kind);
+  own_function("abort")(message, Rcpp::Named("kind") = kind);
   throw std::logic_error(message);  // if R has somehow returned
 }
 

@@ -76,7 +76,8 @@ Harmless::Kind Harmless::kind_of_value(SEXP value) const {
   const bool conforms =
       x.rank == 0 ? x.length() == 1 || x.length() == test_.length() : has_dim_of_test();
   if (!x.is_numeric || !conforms) return unknown;
-  return x.is_gpu ? on_device : is_whole(x.element) ? whole : real;
+  const bool is_silent = x.is_gpu && x.origin() != Origin::made;
+  return is_silent ? on_device : is_whole(x.element) ? whole : real;
 }
 
 /// R does not say whether an argument has been evaluated. It has if the test reads it.

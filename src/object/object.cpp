@@ -11,6 +11,7 @@
 #include "../graph/fork.h"
 #include "altrep.h"
 #include "collect.h"
+#include "made.h"
 #include "operands.h"
 #include "report.h"
 #include "transfer.h"
@@ -31,7 +32,14 @@ Element marked_type(SEXP x) {
 
 bool has_gpu_class(SEXP x) {
   if (!Rf_isObject(x)) return false;
-  SEXP classes = Rf_getAttrib(x, R_ClassSymbol);
+  // R's own test also knows S4 subclasses.
+  return names_gpu_class(Rf_getAttrib(x, R_ClassSymbol)) ||
+         (Rf_isS4(x) && Rcpp::as<bool>(own_function("is_gpu")(x)));
+}
+
+}  // namespace
+
+bool names_gpu_class(SEXP classes) {
   for (R_xlen_t i = 0; i < Rf_xlength(classes); ++i) {
     const std::string_view name = CHAR(STRING_ELT(classes, i));
     for (const std::string_view own :
@@ -41,11 +49,8 @@ bool has_gpu_class(SEXP x) {
       if (name == own) return true;
     }
   }
-  // R's own test also knows S4 subclasses.
-  return Rf_isS4(x) && Rcpp::as<bool>(own_function("is_gpu")(x));
+  return false;
 }
-
-}  // namespace
 
 Object::Object(SEXP given, bool checks_mark)
     : value(given),
@@ -141,17 +146,23 @@ NodePtr Object::mirrored(Device* on, uword first, uword n) const {
   // A glimpse has taken the mark on trust.
   const bool is_marked = element == Element::single;
   const auto true_type = [&] { return is_marked && !fits(stored) ? Element::real : stored; };
-  if (found == nullptr) return upload_values(own, true_type(), size, on);
+  if (found == nullptr) return with_origin(upload_values(own, true_type(), size, on), origin());
   if (on == nullptr) on = current_device();
   Mirror& mirror = *found;
   const bool matches =
       mirror.matches(own, stored, size, on, first, n) ||
       (is_marked && n < length() && mirror.matches(own, Element::real, size, on, first, n));
   if (!matches) mirror.renew(own, true_type(), size, on);
+  mirror.node->lineage.origin = origin();
   NodePtr node = make_reshape(mirror.node, size);
   if (matches && !mirror.is_reported)
     mirror.is_reported = report_comparison(n * host_bytes(element));
   return node;
+}
+
+Origin Object::origin() const {
+  if (handle != nullptr && handle->node) return handle->node->lineage.origin;
+  return !is_gpu ? Origin::plain : is_made(value) ? Origin::made : Origin::own;
 }
 
 bool Object::is_array() const {

@@ -54,6 +54,8 @@ struct Object {
   bool is_array() const;
   bool is_matrix() const { return rank == 2; }
 
+  Origin origin() const;
+
   /// Whether the device has the only copy of the elements.
   bool is_remote() const { return handle != nullptr && handle->copy == nullptr; }
 
@@ -102,6 +104,9 @@ struct Object {
 struct Glimpse : Object {
   explicit Glimpse(SEXP given) : Object(given, false) {}
 };
+
+/// Whether a class attribute has one of our names.
+bool names_gpu_class(SEXP classes);
 
 /// The elements and attributes of a gpu object, with no class.
 Rcpp::RObject plain_copy(const Object& x);

@@ -32,6 +32,8 @@ void call_at_work(uword bytes) { bytes_that_wake = std::min(bytes_that_wake, byt
 
 void keep_ledger(bool keeps) { has_ledger = keeps; }
 
+bool is_in_block() { return has_ledger; }
+
 void report_work(uword bytes) {
   if (bytes >= bytes_that_wake) {
     bytes_that_wake = never;

@@ -21,6 +21,8 @@ void call_at_work(uword bytes);
 /// While a block keeps one, transfers are reported whatever the option.
 void keep_ledger(bool keeps);
 
+bool is_in_block();
+
 // Each may run any R code, so it comes after the transfer.
 void report_download(uword bytes);
 

@@ -1,7 +1,6 @@
 #include "result.h"
 
 #include <climits>
-#include <cstring>
 #include <iterator>
 #include <string>
 
@@ -13,13 +12,13 @@
 namespace fusemat::r {
 namespace {
 
-/// The class attribute itself carries `type = "float"`, or a 16-bit type. It thus goes wherever the
-/// class does: into files, and onto the host data that base functions return.
-SEXP class_attribute(int rank, Element element) {
+/// The class attribute itself carries `type = "float"`, or a 16-bit type, and `made = TRUE`. Those
+/// thus go wherever the class does: into files, and onto the host data that base functions return.
+SEXP class_attribute(int rank, Element element, bool is_made) {
   constexpr const char* shapes[] = {"vector", "matrix", "array"};
   const int shape = rank == 0 ? 0 : rank == 2 ? 1 : 2;
-  static SEXP classes[std::size(shapes)][std::size(element_names)];
-  SEXP& attribute = classes[shape][static_cast<int>(element)];
+  static SEXP classes[2][std::size(shapes)][std::size(element_names)];
+  SEXP& attribute = classes[is_made][shape][static_cast<int>(element)];
   if (attribute != nullptr) return attribute;
   const std::string prefix = element == Element::logical   ? "gpu_logical_"
                              : element == Element::integer ? "gpu_integer_"
@@ -27,6 +26,7 @@ SEXP class_attribute(int rank, Element element) {
   Rcpp::CharacterVector made(prefix + shapes[shape]);
   made.attr("package") = Rcpp::RObject(package_name());
   if (computed_as(element) == Element::single) made.attr("type") = name_of(element);
+  if (is_made) made.attr("made") = true;
   R_PreserveObject(made);
   MARK_NOT_MUTABLE(made);
   return attribute = made;
@@ -44,10 +44,6 @@ void set_dim(SEXP vector, SizeMat size) {
   Rf_setAttrib(vector, R_DimSymbol, dim);
 }
 
-bool is_own_class(SEXP classes) {
-  return Rf_length(classes) > 0 && std::strncmp(CHAR(STRING_ELT(classes, 0)), "gpu_", 4) == 0;
-}
-
 /// The dimensions go first, since their names need them. Only a disguise takes a class.
 void set_listed(SEXP vector, SEXP list) {
   SEXP names = Rf_getAttrib(list, R_NamesSymbol);
@@ -55,7 +51,7 @@ void set_listed(SEXP vector, SEXP list) {
     for (R_xlen_t i = 0; i < XLENGTH(list); ++i) {
       SEXP name = Rf_installChar(STRING_ELT(names, i));
       SEXP value = VECTOR_ELT(list, i);
-      if (name == R_ClassSymbol && (Rf_isS4(vector) || is_own_class(value))) continue;
+      if (name == R_ClassSymbol && (Rf_isS4(vector) || names_gpu_class(value))) continue;
       if ((name == R_DimSymbol) == first) set_if_any(vector, name, value);
     }
   }
@@ -97,7 +93,8 @@ Rcpp::RObject gpu_object(const NodePtr& node, const Attributes& attributes) {
   if (attributes.list != R_NilValue) unwind_protected([&] { set_listed(vector, attributes.list); });
   if (attributes.has_class) {
     const int rank = Rf_length(Rf_getAttrib(vector, R_DimSymbol));
-    Rf_setAttrib(vector, R_ClassSymbol, class_attribute(rank, node->element));
+    const bool is_made = node->lineage.origin == Origin::made;
+    Rf_setAttrib(vector, R_ClassSymbol, class_attribute(rank, node->element, is_made));
   }
   return SEXP(vector);
 }

@@ -146,6 +146,14 @@ test_that("errors and warnings have the calls that were written", {
     }
     expect_identical(signalled(call("with_gpu", case)), signalled(case), label = deparse1(case))
   }
+  handled <- alist(
+    tryCatch(stop("no", c(1)), error = conditionCall),
+    tryCatch(warning("no"), warning = conditionCall), attr(try(stop("no"), TRUE), "condition")$call,
+    tryCatch(suppressMessages(stop("no")), error = conditionCall)
+  )
+  for (case in handled) {
+    expect_identical(eval(call("with_gpu", case), frame), eval(case, frame), label = deparse1(case))
+  }
   for (case in alist(gpu_matrix(0, 3, 4), gpu_type(1))) {
     for (code in c(case, call("with_gpu", case))) {
       expect_identical(tryCatch(eval(code, frame), error = conditionCall), case)
