@@ -2,11 +2,14 @@
 #define DOCTEST_CONFIG_IMPLEMENT
 #include <doctest/doctest.h>
 
+#include <cstdlib>
 #include <exception>
 #include <fusemat.hpp>
 #include <iostream>
 
 int main(int argc, char** argv) {
+  // Most cases are small, and are there for the device's kernels. Other checks set this.
+  setenv("FUSEMAT_SMALL_ELEMENTS", "0", 0);
   try {
     const fusemat::DeviceInfo device = fusemat::device();
     std::cout << "device: " << device.id << " (" << device.name << "; " << device.kernels << ")\n";

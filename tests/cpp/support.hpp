@@ -82,6 +82,9 @@ class Usage {
   fm::Stats start_;
 };
 
+/// Elements are then read where they are.
+inline bool is_on_host() { return fm::device().backend == std::string("cpu"); }
+
 inline bool contains(const std::string& text, const std::string& part) {
   return text.find(part) != std::string::npos;
 }

@@ -4,7 +4,7 @@
 joined_algorithms := $(wildcard tests/cpp/algorithms/*.cpp)
 joined_elements := $(wildcard tests/cpp/elements/*.cpp)
 CPP_TEST_SOURCES := $(joined_algorithms) $(joined_elements)
-CPP_TEST_PARTS := $(addprefix tests/cpp/,joined_elements.o joined_algorithms.o support.o)
+CPP_TEST_PARTS := $(addprefix tests/cpp/,joined_elements.o joined_algorithms.o memory.o support.o)
 CPP_TEST_OBJECTS := $(addprefix $(BUILD)/,$(CPP_TEST_PARTS) tests/cpp/main.o)
 CPP_TESTS := $(BUILD)/tests/cpp/run
 CPP_LIBRARIES := -llapack -lblas -ldl -pthread

@@ -66,7 +66,7 @@ TEST_CASE("counters follow memory, transfers and launches") {
     CHECK_EQ(usage.bytes_kept(), 2 * bytes);
     CHECK_EQ(usage.bytes_downloaded(), 0);
     CHECK_EQ(y(3), 2);
-    CHECK_EQ(usage.bytes_downloaded(), sizeof(float));
+    CHECK_EQ(usage.bytes_downloaded(), is_on_host() ? 0 : sizeof(float));
   }
   CHECK_EQ(usage.launches(), 1);
   CHECK_EQ(usage.bytes_kept(), 0);

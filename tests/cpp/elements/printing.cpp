@@ -52,7 +52,7 @@ TEST_CASE("a brief print downloads only what it shows") {
   const Usage usage;
   x.brief_print(out);
   x.slice(4).brief_print(out);
-  CHECK_EQ(usage.bytes_downloaded(), (3 + 1) * 16 * sizeof(float));
+  CHECK_EQ(usage.bytes_downloaded(), is_on_host() ? 0 : (3 + 1) * 16 * sizeof(float));
 }
 
 TEST_CASE_TEMPLATE("the constants are Armadillo's", T, float, double) {

@@ -42,7 +42,7 @@ struct BackendInfo {
   bool built_in;
 };
 
-inline constexpr std::uint32_t api_version = 4;
+inline constexpr std::uint32_t api_version = 5;
 
 enum class Status : std::int32_t { ok, bad_argument, out_of_memory, device_error };
 
@@ -54,6 +54,31 @@ inline constexpr std::uint32_t n_isas = 3;
 
 class Device;
 struct Buffer;
+
+/// Why a buffer's address in host memory must not change. Each visit under way adds `by_visit`.
+enum Hold : std::uint32_t { to_read = 1, to_write = 2, by_caller = 4, by_visit = 8 };
+
+/// The start of every `Buffer`, which templates read with no call. Any thread may change it.
+struct BufferHead {
+  void* readable;  // its elements, if the host may read them as they are
+  void* writable;  // the same, if nothing needs to know of a write
+  std::uint32_t holds;
+};
+
+/// The bytes of a buffer from `first` to before `end`.
+struct Extent {
+  uword first;
+  uword end;
+};
+
+/// The most elements of a small matrix, unless FUSEMAT_SMALL_ELEMENTS asks for fewer.
+inline constexpr uword most_small_elements = 256;
+
+/// What templates need to compute small matrices themselves.
+struct SmallWork {
+  uword n_elements;
+  Isa isa;
+};
 
 struct Transfer;
 
@@ -138,6 +163,8 @@ constexpr uword place_of(uword i, Output output) {
 using HostLoop = void (*)(void* out, const void* const* inputs, const sword* ahead,
                           const Value* values, uword n, Output output);
 
+inline constexpr sword nothing_ahead[max_inputs] = {};
+
 /// A kernel's `combines` take an array of totals and this many more.
 inline constexpr std::uint32_t combined_at_once = 4;
 
@@ -178,6 +205,9 @@ struct Kernel {
   // has any, which add the results to `host_granule` doubles.
   const Kernel* in_float = nullptr;
   std::uint32_t n_totals = 1;  // side by side, for each column or row
+  // The multiples that each of `loops` can also take, if it is a formula's own.
+  std::uint8_t lanes[n_isas] = {host_granule, host_granule, host_granule};
+  Isa shortest = Isa::avx512;  // the narrowest set whose results are those of every wider one
 };
 
 /// Does the units of a routine from `begin` to before `end`.
@@ -303,6 +333,13 @@ constexpr bool is_written(const Task& task, Panel Task::*panel) {
   return panel != &Task::a || task.method != Method::triangular_solve;
 }
 
+constexpr bool is_read(const Task& task, Panel Task::*panel) {
+  const Method method = task.method;
+  if (panel == &Task::b) return method == Method::triangular_solve || method == Method::apply_q;
+  if (panel == &Task::values) return method == Method::apply_q || method == Method::form_q;
+  return panel == &Task::a;
+}
+
 /// A task fails if its matrix does not suit. A device that declines it has changed nothing.
 enum class Outcome : std::uint32_t { done, failed, declined };
 
@@ -343,6 +380,20 @@ struct Api {
   bool (*is_reusable)(const Buffer* buffer);  // not with a twin, nor after a failed write
   Device* (*device_of)(const Buffer* buffer);
   Status (*memory_of)(Buffer* buffer, void** memory);  // the driver's own handle
+
+  // Host memory. `hold` gives an address that lasts until the buffer is released or settled. That
+  // of a visit lasts until its end, and is good for `extent`. `settle` moves to the current device.
+  Status (*small_work)(SmallWork* work);
+  Status (*small_device)(Device** device);
+  Status (*wrap)(void* memory, uword bytes, Buffer** buffer);  // which the caller keeps alive
+  Status (*hold)(Buffer* buffer, bool writes, void** memory);
+  Status (*begin_visit)(Buffer* buffer, Extent extent, bool writes, void** memory);
+  Status (*end_visit)(Buffer* buffer);
+  Status (*settle)(Buffer* buffer);
+
+  // Where to put a new result. That of a pass may be bound for a held buffer, or else that is null.
+  Status (*device_for_pass)(const Pass* pass, Buffer* held, Device** device);
+  Status (*device_for_product)(const Gemm* gemm, Device** device);  // which does not read `c`
 
   // For a caller that overwrites part of its only copy. Where the device may fail queued work and
   // go on, `confirm` says so, and waits until the buffer's values are sure. `salvage` says whether

@@ -2,11 +2,13 @@
 #pragma once
 
 #include <cstdint>
+#include <cstring>
 #include <memory>
 #include <string>
 #include <vector>
 
 #include "api.hpp"
+#include "compiler.hpp"
 #include "errors.hpp"
 
 namespace fusemat {
@@ -26,15 +28,57 @@ inline Device* current_device() {
   return device;
 }
 
-/// A null `device` stands for the current one.
+/// R's own objects are always on their device, so its library has no small matrices.
+#ifdef FUSEMAT_OWN_PACKAGE
+inline constexpr bool has_small_matrices = false;
+#else
+inline constexpr bool has_small_matrices = true;
+#endif
+
+FUSEMAT_HIDDEN inline const SmallWork& small_work() {
+  static const SmallWork work = [] {
+    SmallWork given{};
+    check(api().small_work(&given));
+    return given;
+  }();
+  return work;
+}
+
+inline bool is_small(uword n_elem) {
+  return has_small_matrices && n_elem <= small_work().n_elements;
+}
+
+/// Where a matrix begins that is computed from no other.
+inline Device* device_for_new(uword n_elem) {
+  if (!is_small(n_elem)) return current_device();
+  Device* device = nullptr;
+  check(api().small_device(&device));
+  return device;
+}
+
+/// A null `device` stands for `device_for_new`.
 inline OwnedBuffer allocate(Device* device, Type type, uword n_elem) {
   if (n_elem == 0) return nullptr;
   Buffer* buffer = nullptr;
-  check(api().allocate(device != nullptr ? device : current_device(), type, n_elem, &buffer));
+  if (device == nullptr) device = device_for_new(n_elem);
+  check(api().allocate(device, type, n_elem, &buffer));
   return OwnedBuffer(buffer);
 }
 
-/// The same values, in the same memory until either is written.
+// The fields of a buffer's head.
+
+inline void* readable(const Buffer* buffer) {
+  return __atomic_load_n(&reinterpret_cast<const BufferHead*>(buffer)->readable, __ATOMIC_ACQUIRE);
+}
+inline void* writable(const Buffer* buffer) {
+  return __atomic_load_n(&reinterpret_cast<const BufferHead*>(buffer)->writable, __ATOMIC_ACQUIRE);
+}
+inline std::uint32_t holds_on(const Buffer* buffer) {
+  if (buffer == nullptr) return 0;
+  return __atomic_load_n(&reinterpret_cast<const BufferHead*>(buffer)->holds, __ATOMIC_ACQUIRE);
+}
+
+/// The same values, in the same memory until either is written. A held buffer is copied at once.
 inline OwnedBuffer share(Buffer* buffer) {
   Buffer* twin = nullptr;
   if (buffer != nullptr) check(api().share(buffer, &twin));
@@ -60,12 +104,22 @@ inline bool is_on_host_side(const Buffer* buffer) {
 
 template <class T>
 void upload(Buffer* buffer, uword first, const T* from, uword n) {
-  if (n > 0) check(api().upload(buffer, first * sizeof(T), from, n * sizeof(T)));
+  if (n == 0) return;
+  if (void* own = is_small(n) ? writable(buffer) : nullptr) {
+    std::memmove(static_cast<char*>(own) + first * sizeof(T), from, n * sizeof(T));
+  } else {
+    check(api().upload(buffer, first * sizeof(T), from, n * sizeof(T)));
+  }
 }
 
 template <class T>
 void download(Buffer* buffer, uword first, T* to, uword n) {
-  if (n > 0) check(api().download(buffer, first * sizeof(T), to, n * sizeof(T)));
+  if (n == 0) return;
+  if (const void* own = is_small(n) ? readable(buffer) : nullptr) {
+    std::memmove(static_cast<void*>(to), static_cast<const T*>(own) + first, n * sizeof(T));
+  } else {
+    check(api().download(buffer, first * sizeof(T), to, n * sizeof(T)));
+  }
 }
 
 }  // namespace detail

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <cstring>
 
 #include "api.hpp"
 #include "types.hpp"
@@ -30,6 +31,45 @@ inline bool are_partners(const Operand& plain, const Operand& turned, const Pass
          plain.buffer == turned.buffer && plain.offset == turned.offset &&
          plain.type == turned.type && plain.row_step == 1 && turned.col_step == 1 &&
          plain.col_step == turned.row_step && plain.col_step > 1;
+}
+
+/// Whether an unmapped operand's elements lie side by side, column after column.
+inline bool is_packed(const Operand& x, uword n_rows, uword n_cols) {
+  return (n_rows == 1 || x.row_step == 1) && (n_cols == 1 || x.col_step == n_rows);
+}
+
+/// Copies an unmapped operand from its buffer's host `memory` to `packed`, or with `stores` back.
+template <uword bytes, bool stores>
+void move_packed(void* packed, void* memory, const Operand& x, uword n_rows, uword n_cols) {
+  char* next = static_cast<char*>(packed);
+  const auto copy = [&](uword at, uword n_bytes) {
+    char* const own = static_cast<char*>(memory) + at * bytes;
+    std::memcpy(stores ? own : next, stores ? next : own, n_bytes);
+    next += n_bytes;
+  };
+  if (n_rows * n_cols > 4 && is_packed(x, n_rows, n_cols))
+    return copy(x.offset, n_rows * n_cols * bytes);
+  const uword row_step = x.row_step;
+  for (uword col = 0; col < n_cols; ++col) {
+    uword at = x.offset + col * x.col_step;
+    if (row_step == 1 && n_rows > 4) {
+      copy(at, n_rows * bytes);
+    } else {
+#pragma GCC unroll 4
+      for (uword row = 0; row < n_rows; ++row, at += row_step) copy(at, bytes);
+    }
+  }
+}
+
+/// Gives `action` an unsigned integer of the type's size.
+template <class Action>
+void with_word(Type type, const Action& action) {
+  switch (size_of(type)) {
+    case 8: return action(std::uint64_t{});
+    case 4: return action(std::uint32_t{});
+    case 2: return action(std::uint16_t{});
+    default: return action(std::uint8_t{});
+  }
 }
 
 /// Null if the pass reads no memory.

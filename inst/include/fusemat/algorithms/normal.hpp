@@ -41,6 +41,15 @@ auto as_operand(const X& x) {
   }
 }
 
+template <class X>
+auto as_result(const X& x) {
+  if constexpr (is_expression<X>) {
+    return kept(x);
+  } else {
+    return x;
+  }
+}
+
 template <class T, class Z>
 auto minus_half_square(const Z& z) {
   if constexpr (is_expression<Z>) {
@@ -61,7 +70,7 @@ inline constexpr double sqrt_two_pi = 2.50662827463100050242;
     using T = detail::RealAmong<X, M, S>;                                                \
     const auto sigma = detail::as_operand<T>(deviation);                                 \
     const auto z = (detail::as_operand<T>(given) - detail::as_operand<T>(mean)) / sigma; \
-    return formula;                                                                      \
+    return detail::as_result(formula);                                                   \
   }
 
 FUSEMAT_NORMAL(normpdf, exp(detail::minus_half_square<T>(z)) / (sigma * T(detail::sqrt_two_pi)))

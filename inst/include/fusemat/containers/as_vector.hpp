@@ -64,6 +64,7 @@ class AsVector : public Parent {
 
  protected:
   explicit AsVector(Form own) noexcept : Parent(own) {}
+  AsVector(Borrowed part, Form own) : Parent(std::move(part), own) {}
   explicit AsVector(Region region) : Parent(std::move(region)) {}
 
  private:

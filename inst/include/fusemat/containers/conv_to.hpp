@@ -24,11 +24,11 @@ struct ConvertTo {
   static auto from(const E& x) {
     auto node = convert<T>(frozen(as_node(x)));
     if constexpr (form == Form::matrix) {
-      return formed<form>(std::move(node));
+      return kept(formed<form>(std::move(node)));
     } else {
       require_vector("conv_to", node.size);
       const SizeMat size = vector_size(form, count(node.size));
-      return formed<form>(Oriented<decltype(node)>{{}, size, std::move(node)});
+      return kept(formed<form>(Oriented<decltype(node)>{{}, size, std::move(node)}));
     }
   }
 
@@ -47,7 +47,7 @@ template <class T>
 struct ConvertTo<T, Form::cube> {
   template <class E, IfCube<E> = 0>
   static auto from(const E& x) {
-    return convert<T>(frozen(as_node(x)));
+    return kept(convert<T>(frozen(as_node(x))));
   }
 
   template <class X, class Host = typename ForeignResult<X>::type>

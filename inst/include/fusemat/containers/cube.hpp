@@ -1,10 +1,10 @@
-// The dense cube, stored slice by slice on a device.
+// The dense cube, stored slice by slice.
 #pragma once
 
-#include <map>
-#include <mutex>
+#include <memory>
 #include <type_traits>
 #include <utility>
+#include <vector>
 
 #include "../expr/cubes.hpp"
 #include "../expr/rearrange_cubes.hpp"
@@ -12,6 +12,7 @@
 #include "each_slice.hpp"
 #include "editing.hpp"
 #include "fill.hpp"
+#include "lazy.hpp"
 #include "mat.hpp"
 #include "selection.hpp"
 #include "solid.hpp"
@@ -33,11 +34,18 @@ template <class T>
 class Cube : public detail::Solid<T, Cube<T>, true> {
   using Solid = detail::Solid<T, Cube, true>;
 
+  using Slices = std::vector<detail::Lazy<Mat<T>>>;
+
   template <class E>
   using IfOther = std::enable_if_t<!std::is_base_of_v<Cube, E>, int>;
 
  public:
   static constexpr bool is_contiguous = true;
+
+  using iterator = T*;
+  using slice_iterator = T*;
+  using const_iterator = const T*;
+  using const_slice_iterator = const T*;
 
   Cube() noexcept {}  // NOLINT(modernize-use-equals-default): a constant cube needs a body
   Cube(const Cube& other) : Cube() { *this = other; }
@@ -57,12 +65,16 @@ class Cube : public detail::Solid<T, Cube<T>, true> {
     show_size(size);
   }
 
-  /// Copies `rows * cols * slices` values, slice by slice.
-  Cube(const T* values, uword rows, uword cols, uword slices, bool copy_aux_mem = true,
-       bool /*strict*/ = false, bool /*prealloc_mat*/ = false)
-      : values_(values, rows, detail::checked_count(SizeMat(cols, slices)), copy_aux_mem) {
+  /// Works in the caller's memory unless it is to copy it. If `strict` it can never leave that.
+  Cube(T* values, uword rows, uword cols, uword slices, bool copy_aux_mem = true,
+       bool strict = false, bool /*prealloc_mat*/ = false)
+      : values_(values, rows, detail::checked_count(SizeMat(cols, slices)), copy_aux_mem, strict) {
     show_size(SizeCube(rows, cols, slices));
   }
+
+  /// Copies `rows * cols * slices` values, slice by slice.
+  Cube(const T* values, uword rows, uword cols, uword slices)
+      : Cube(const_cast<T*>(values), rows, cols, slices) {}
 
   /// The same from memory on the current device, once the caller's work on it has finished.
   Cube(device_memory values, uword rows, uword cols, uword slices)
@@ -95,17 +107,25 @@ class Cube : public detail::Solid<T, Cube<T>, true> {
     return *this;
   }
 
-  Cube& operator=(Cube&& other) noexcept {
-    Cube taken(std::move(other));
-    swap(taken);
-    return *this;
+  /// Throws if this must keep the caller's memory and the size does not suit that.
+  Cube& operator=(Cube&& other) {
+    if (this == &other) return *this;
+    const SizeCube size = other.box_.size;
+    values_ = std::move(other.values_);
+    other.show_size(other.values_.is_empty() && other.n_elem > 0 ? SizeCube() : size);
+    return show_size(size);
   }
 
   template <class E, detail::IfExpression<E> = 0, IfOther<E> = 0>
   Cube& operator=(const E& x) {
     static_assert(E::form == detail::Form::cube, "a matrix is assigned to a slice, not to a cube");
     const auto node = detail::as_node(x);
-    values_ = detail::formed<detail::Form::matrix>(node);
+    auto flat = detail::formed<detail::Form::matrix>(node);
+    if constexpr (detail::is_kept<E>) {
+      values_ = detail::kept(std::move(flat));
+    } else {
+      values_ = std::move(flat);
+    }
     return show_size(node.size.cube);
   }
 
@@ -210,13 +230,17 @@ class Cube : public detail::Solid<T, Cube<T>, true> {
 #undef FUSEMAT_SIZED
 #undef FUSEMAT_THREE_SIZES
 
-  /// Downloads all `n_elem` values, slice by slice. Armadillo would offer `memptr`.
+  // As for a matrix.
+  T* memptr() { return values_.memptr(); }
+  const T* memptr() const { return values_.memptr(); }
+  T* slice_memptr(uword i) { return this->slice_colptr(i, 0); }
+  const T* slice_memptr(uword i) const { return this->slice_colptr(i, 0); }
+  Cube& to_device() { return values_.to_device(), *this; }
   void copy_to(T* host) const { values_.copy_to(host); }
-
-  /// The cube's own memory, once queued work has finished. Assignment may replace it.
   device_memory get_dev_mem() const { return values_.get_dev_mem(); }
 
  private:
+  friend Solid;
   friend class detail::Writable<T, Cube, detail::Form::cube>;
   friend Cube detail::contain<T>(Mat<T>&& values, SizeCube size);
 
@@ -234,9 +258,19 @@ class Cube : public detail::Solid<T, Cube<T>, true> {
     return detail::as_cube(detail::constant<T>(detail::CubeShape(size), 0), size);
   }
 
-  Cube& store(const T* values) {
-    detail::upload_to(this->box_.flat(), values);
-    return *this;
+  template <class U>
+  U& reference(uword i) const {
+    if (i >= this->n_elem_) detail::element_index(this->box_, i);
+    return values_.template memory<U>()[i];
+  }
+  template <class U>
+  U& reference(uword row, uword col, uword slice) const {
+    return values_.template memory<U>()[detail::element_index(this->box_, row, col, slice)];
+  }
+
+  template <class U>
+  U* by_columns(uword index) const {
+    return values_.template memory<U>() + index;
   }
 
   template <class I>
@@ -250,30 +284,32 @@ class Cube : public detail::Solid<T, Cube<T>, true> {
   }
 
   Mat<T>& slice_matrix(uword i) const {
-    detail::Borrowed part{this->slice_region("slice", i)};
-    const std::lock_guard<std::mutex> lock(slices_mutex_);
-    return slices_.try_emplace(i, std::move(part)).first->second;
+    detail::checked_slice("slice", this->box_.size, i);
+    auto& all = slices_.get([&] { return std::make_unique<Slices>(this->n_slices); });
+    return all[i].get(
+        [&] { return std::make_unique<Mat<T>>(detail::Borrowed{this->slice_region("slice", i)}); });
   }
 
   /// Follows a change to `values_`. At the same size they keep their storage, and so do the slices.
   Cube& show_size(SizeCube size) noexcept {
-    if (size != this->box_.size) slices_.clear();
+    if (size != this->box_.size) slices_.reset();
     this->cover({values_.node().region.part(0, 0, detail::slice_size(size)), size, size.n_cols});
     return *this;
   }
+
+  void mark_as_result() { values_.is_result_ = true; }
 
   /// Lets go of the storage, so that `values_` moves without allocating. Only the size is returned.
   detail::Box release() noexcept {
     detail::Box old;
     old.size = this->box_.size;
-    slices_.clear();
+    slices_.reset();
     this->cover({});
     return old;
   }
 
   Mat<T> values_;  // the slices side by side
-  mutable std::map<uword, Mat<T>> slices_;
-  mutable std::mutex slices_mutex_;
+  detail::Lazy<Slices> slices_;
 };
 
 template <class T>
@@ -281,6 +317,7 @@ Cube<T> detail::contain(Mat<T>&& values, SizeCube size) {
   Cube<T> result;
   result.values_.swap(values);
   result.set_size(size);
+  result.mark_as_result();
   return result;
 }
 

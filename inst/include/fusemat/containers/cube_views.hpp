@@ -72,10 +72,6 @@ class CubeView : public Solid<T, CubeView<T, even>, even> {
     return *this;
   }
 
-  CubeView& store(const T* values) {
-    return write(uploaded(device_of(this->buffer()), values, shape()));
-  }
-
   using Writable<T, CubeView, Form::cube>::update;
   template <class Op, class Node>
   CubeView& update(const char* function, Node x) {

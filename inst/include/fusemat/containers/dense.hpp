@@ -37,11 +37,6 @@
   }
 #define FUSEMAT_UNWRAP(...) __VA_ARGS__
 
-// The same for one element, which the class finds with `element`.
-#define FUSEMAT_ELEMENT(name, parameters, ...)                   \
-  ElementRef<T> name parameters { return element(__VA_ARGS__); } \
-  T name parameters const { return element(__VA_ARGS__); }
-
 namespace fusemat {
 
 template <class T>
@@ -61,31 +56,40 @@ std::add_const_t<View> read_only(View view) {
   return view;
 }
 
+/// Asks for a matrix that is a fixed part of other storage, such as a slice of a cube.
+struct Borrowed {
+  Region region;  // contiguous
+};
+
 template <class T, class Derived>
 class Dense : public Writable<T, Derived> {
  protected:
   Region region_;
-  uword n_elem_;
+  PublicUword n_rows_ = 0;
+  PublicUword n_cols_ = 0;
+  PublicUword n_elem_ = 0;
 
  public:
   using value_type = T;
   using iterator = Iterator<T>;
   using col_iterator = Iterator<T>;
   using row_iterator = Iterator<T>;
-  using const_iterator = Iterator<T>;
-  using const_col_iterator = Iterator<T>;
-  using const_row_iterator = Iterator<T>;
+  using row_col_iterator = Iterator<T>;
+  using const_iterator = Iterator<const T>;
+  using const_col_iterator = Iterator<const T>;
+  using const_row_iterator = Iterator<const T>;
+  using const_row_col_iterator = Iterator<const T>;
 
-  const uword& n_rows = region_.size.n_rows;
-  const uword& n_cols = region_.size.n_cols;
-  const uword& n_elem = n_elem_;
+  const PublicUword& n_rows = n_rows_;
+  const PublicUword& n_cols = n_cols_;
+  const PublicUword& n_elem = n_elem_;
 
   Dense(const Dense&) = delete;
   Dense& operator=(const Dense&) = delete;
 
   Leaf<T> node() const { return {{}, region_.size, region_}; }
 
-  uword size() const { return n_elem; }
+  PublicUword size() const { return n_elem; }
   bool empty() const { return n_elem == 0; }
 
   bool in_range(uword i) const { return i < n_elem; }
@@ -105,24 +109,26 @@ class Dense : public Writable<T, Derived> {
   FUSEMAT_ELEMENT(at, (uword i), i)
   FUSEMAT_ELEMENT(at, (uword row, uword col), row, col)
   FUSEMAT_ELEMENT(front, (), uword{0})
-  FUSEMAT_ELEMENT(back, (), n_elem - 1)
+  FUSEMAT_ELEMENT(back, (), uword{n_elem} - 1)
 
-  Iterator<T> begin() const { return {node(), 0}; }
-  Iterator<T> end() const { return {node(), n_elem}; }
-  Iterator<T> cbegin() const { return begin(); }
-  Iterator<T> cend() const { return end(); }
-  Iterator<T> begin_col(uword j) const {
-    return {node(), checked_line("begin_col", region_.size, 1, j) * n_rows};
-  }
-  Iterator<T> end_col(uword j) const {
-    return {node(), (checked_line("end_col", region_.size, 1, j) + 1) * n_rows};
-  }
-  Iterator<T> begin_row(uword i) const {
-    return {flipped(node()), checked_line("begin_row", region_.size, 0, i) * n_cols};
-  }
-  Iterator<T> end_row(uword i) const {
-    return {flipped(node()), (checked_line("end_row", region_.size, 0, i) + 1) * n_cols};
-  }
+  FUSEMAT_ITERATOR(begin, (), by_columns, 0)
+  FUSEMAT_ITERATOR(end, (), by_columns, n_elem)
+  FUSEMAT_ITERATOR(begin_col, (uword j), by_columns, line_start("begin_col", 1, j))
+  FUSEMAT_ITERATOR(end_col, (uword j), by_columns, line_start("end_col", 1, j) + n_rows)
+  FUSEMAT_ITERATOR(begin_row, (uword i), by_rows, line_start("begin_row", 0, i))
+  FUSEMAT_ITERATOR(end_row, (uword i), by_rows, line_start("end_row", 0, i) + n_cols)
+  FUSEMAT_ITERATOR(begin_row_col, (), by_places, 0)
+  FUSEMAT_ITERATOR(end_row_col, (), by_places, n_elem)
+  auto cbegin() const { return begin(); }
+  auto cend() const { return end(); }
+
+  /// Programs cast `const` away to pass these to C, so both count as written.
+  T* colptr(uword j) { return column_at(j); }
+  const T* colptr(uword j) const { return column_at(j); }
+
+  /// A vector in this matrix's own memory.
+  Col<T> unsafe_col(uword j) { return Col<T>(Borrowed{col(j).node().region}); }
+  const Col<T> unsafe_col(uword j) const { return Col<T>(Borrowed{col(j).node().region}); }
 
   FUSEMAT_VIEW(subview<T>, submat,
                (uword first_row, uword first_col, uword last_row, uword last_col),
@@ -171,28 +177,23 @@ class Dense : public Writable<T, Derived> {
   FUSEMAT_PICK((class I, IfMatrix<I> = 0), each_row, (const I& i),
                each_picked<1>(node(), pick<maps::PickRows>("each_row", node(), i)))
 
-// These give a function a copy of each column or row in turn, and keep what it changes.
-#define FUSEMAT_EACH(name, Vector, n, line) \
-  template <class F, IfFunction<F> = 0>     \
-  Derived& name(F visit) {                  \
-    for (uword i = 0; i < (n); ++i) {       \
-      Vector copy = line(i);                \
-      visit(copy);                          \
-      line(i) = copy;                       \
-    }                                       \
-    return this->self();                    \
-  }                                         \
-  template <class F, IfFunction<F> = 0>     \
-  const Derived& name(F visit) const {      \
-    for (uword i = 0; i < (n); ++i) {       \
-      const Vector copy = line(i);          \
-      visit(copy);                          \
-    }                                       \
-    return this->get_ref();                 \
+  // These give a function each column, or a copy of each row, which is then assigned to the row.
+  template <class F, IfFunction<F> = 0>
+  Derived& each_col(F function) {
+    return each_line<Col<T>>(function), this->self();
   }
-  FUSEMAT_EACH(each_col, Col<T>, n_cols, col)
-  FUSEMAT_EACH(each_row, Row<T>, n_rows, row)
-#undef FUSEMAT_EACH
+  template <class F, IfFunction<F> = 0>
+  const Derived& each_col(F function) const {
+    return each_line<const Col<T>>(function), this->get_ref();
+  }
+  template <class F, IfFunction<F> = 0>
+  Derived& each_row(F function) {
+    return each_line<Row<T>>(function), this->self();
+  }
+  template <class F, IfFunction<F> = 0>
+  const Derived& each_row(F function) const {
+    return each_line<const Row<T>>(function), this->get_ref();
+  }
 
   Derived& fill(T value) {
     fill_operand(region_.operand(type_of<T>), region_.size, value);
@@ -221,9 +222,28 @@ class Dense : public Writable<T, Derived> {
   }
 
  protected:
-  explicit Dense(Region region) noexcept
-      : region_(std::move(region)), n_elem_(count(region_.size)) {}
+  explicit Dense(Region region) noexcept : region_(std::move(region)) { show_own_size(); }
   ~Dense() = default;
+
+  void show_own_size() noexcept {
+    n_rows_ = region_.size.n_rows;
+    n_cols_ = region_.size.n_cols;
+    n_elem_ = count(region_.size);
+  }
+
+  Buffer* buffer() const { return region_.operand(type_of<T>).buffer; }
+
+  template <class U, class... Index>
+  U& reference(Index... index) const {
+    const uword own = place(index...);
+    return held<U>(buffer())[own];
+  }
+
+  /// A single row is one run too.
+  template <class U>
+  Iterator<U> by_columns(uword index) const {
+    return n_rows == 1 ? by_rows<U>(index) : by_places<U>(index);
+  }
 
   Derived& store(const T* values) {
     upload_to(region_, values);
@@ -241,9 +261,55 @@ class Dense : public Writable<T, Derived> {
   friend class Writable<T, Derived>;
 
   template <class... Index>
-  ElementRef<T> element(Index... index) const {
-    const Operand x = region_.operand(type_of<T>);
-    return {x.buffer, x.offset + element_index(region_.size, x.row_step, x.col_step, index...)};
+  uword place(Index... index) const {
+    return region_.offset +
+           element_index(region_.size, region_.row_step, region_.col_step, index...);
+  }
+
+  template <class... Index>
+  ElementRef<T> proxy(Index... index) const {
+    return {buffer(), place(index...)};
+  }
+
+  T* column_at(uword j) const {
+    T* const memory = held<T>(buffer());
+    return memory != nullptr ? memory + region_.offset + j * region_.col_step : nullptr;
+  }
+
+  template <class U>
+  Iterator<U> by_places(uword index) const {
+    return {buffer(), Walk::over(region_), index};
+  }
+  template <class U>
+  Iterator<U> by_rows(uword index) const {
+    return {buffer(), Walk::over(region_.transposed()), index};
+  }
+
+  /// How many elements come before a row, or with `dim` 1 a column.
+  uword line_start(const char* function, uword dim, uword index) const {
+    return checked_line(function, region_.size, dim, index) * region_.size[1 - dim];
+  }
+
+  template <class U, class F>
+  void visit_elements(F& function) const {
+    visit_each<U>(buffer(), Walk::over(region_), function);
+  }
+
+  template <class Vector, class F>
+  void each_line(F& function) const {
+    constexpr bool is_column = Vector::is_col;
+    for (uword i = 0; i < (is_column ? n_cols : n_rows); ++i) {
+      const Region line = is_column ? region_.part(0, i, SizeMat(n_rows, 1))
+                                    : region_.part(i, 0, SizeMat(1, n_cols));
+      if (is_column && line.is_contiguous()) {
+        Vector own(Borrowed{line});
+        function(own);
+        continue;
+      }
+      Vector copy = Leaf<T>{{}, line.size, line};
+      function(copy);
+      if constexpr (!std::is_const_v<Vector>) subview<T>{line} = copy;
+    }
   }
 
   template <class Map, class A, class I>

@@ -36,7 +36,7 @@ class Each {
   template <class V, class Operation>
   auto combined(const V& v, const Operation& operation) const {
     const auto x = frozen(as_node(view_));
-    return operation(x, repeated(frozen(as_node(v), count(x.size))));
+    return kept(operation(x, repeated(frozen(as_node(v), count(x.size)))));
   }
 
  protected:

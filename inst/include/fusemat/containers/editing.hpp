@@ -112,9 +112,18 @@ void Mat<T>::shed(const char* function, const Indices& indices) {
 
 template <class T>
 void Mat<T>::swap(Mat& other) {
-  if (borrowed_ || other.borrowed_) {
-    detail::require_same_size("swap", this->region_.size, other.region_.size);
-    return this->swap_regions(this->node(), other.node());
+  // Armadillo exchanges the memory only of large matrices that own theirs.
+  const auto holds = detail::holds_on(buffer()) | detail::holds_on(other.buffer());
+  const bool is_local =
+      this->n_elem == other.n_elem && this->n_elem <= detail::armadillo_local_elements;
+  if (fit_ != Fit::any || other.fit_ != Fit::any || (holds & detail::by_caller) != 0 ||
+      (holds != 0 && is_local)) {
+    checked_size(other.region_.size);
+    other.checked_size(this->region_.size);
+    const auto own = detail::copied(this->node());
+    *this = other.node();
+    other = own;
+    return;
   }
   const SizeMat own = detail::size_in_form(form_, other.region_.size);
   const SizeMat theirs = detail::size_in_form(other.form_, this->region_.size);

@@ -1,16 +1,20 @@
-// One element of a matrix on a device. Each access is a transfer, so prefer whole expressions.
+// One element of a matrix: a reference into host memory, or a proxy that leaves it on its device.
 #pragma once
 
+#include <cstdio>
 #include <stdexcept>
 #include <type_traits>
+#include <utility>
 
 #include "../abi/client.hpp"
 #include "../abi/types.hpp"
+#include "../eval/host_memory.hpp"
 
 namespace fusemat::detail {
 
 template <class T>
 T read_element(Buffer* buffer, uword index) {
+  if (const void* memory = readable(buffer)) return static_cast<const T*>(memory)[index];
   T value{};
   download(buffer, index, &value, 1);
   return value;
@@ -25,7 +29,9 @@ class ElementRef {
 
   ElementRef(Buffer* buffer, uword index)
       : buffer_(buffer), index_(index), value_(read_element<T>(buffer, index)) {}
-  ElementRef(const ElementRef&) = default;
+  // Not trivial, so that Clang refuses to pass it to `...`.
+  ElementRef(const ElementRef& other) noexcept  // NOLINT(modernize-use-equals-default)
+      : buffer_(other.buffer_), index_(other.index_), value_(other.value_) {}
   ~ElementRef() = default;
 
   operator Computed<T>() const { return value_; }  // NOLINT(google-explicit-constructor)
@@ -78,7 +84,9 @@ class ElementRef {
   template <class U>
   T write(U result) const {
     const auto value = static_cast<T>(result);
-    upload(buffer_, index_, &value, 1);
+    if (void* memory = writable(buffer_)) return static_cast<T*>(memory)[index_] = value;
+    const T copy = value;  // which lets the other stay in a register
+    upload(buffer_, index_, &copy, 1);
     return value;
   }
 
@@ -87,4 +95,51 @@ class ElementRef {
   T value_;
 };
 
+template <class T>
+inline constexpr bool is_element_ref = false;
+template <class T>
+inline constexpr bool is_element_ref<ElementRef<T>> = true;
+
+template <class X>
+decltype(auto) as_variadic(X&& x) {
+  if constexpr (is_element_ref<std::decay_t<X>>) {
+    return static_cast<typename std::decay_t<X>::number_type>(x);
+  } else {
+    return std::forward<X>(x);
+  }
+}
+
+/// C's formats would print the bytes of a proxy, so these overloads hand on its number.
+#define FUSEMAT_FORMAT(name)                                                                 \
+  template <class... X, std::enable_if_t<(is_element_ref<std::decay_t<X>> || ...), int> = 0> \
+  auto name(X&&... arguments) {                                                              \
+    return ::name(as_variadic(std::forward<X>(arguments))...);                               \
+  }
+FUSEMAT_FORMAT(printf)
+FUSEMAT_FORMAT(fprintf)
+FUSEMAT_FORMAT(snprintf)
+FUSEMAT_FORMAT(sprintf)
+
 }  // namespace fusemat::detail
+
+namespace std {  // NOLINT(cert-dcl58-cpp): a qualified call finds no other overload
+using fusemat::detail::printf, fusemat::detail::fprintf, fusemat::detail::snprintf,
+    fusemat::detail::sprintf;
+}  // namespace std
+
+// Defines a member that gives an element, and its twin for a constant matrix. The class has
+// `reference<T>(indices...)` and `proxy(indices...)`. The tag keeps the two kinds apart in a
+// program whose files differ.
+#if defined(FUSEMAT_AS_ARMA) || defined(FUSEMAT_REFERENCES)
+#define FUSEMAT_ELEMENT(name, parameters, ...)                       \
+  [[gnu::abi_tag("reference")]] T& name parameters {                 \
+    return this->get_ref().template reference<T>(__VA_ARGS__);       \
+  }                                                                  \
+  [[gnu::abi_tag("reference")]] const T& name parameters const {     \
+    return this->get_ref().template reference<const T>(__VA_ARGS__); \
+  }
+#else
+#define FUSEMAT_ELEMENT(name, parameters, ...)                 \
+  ElementRef<T> name parameters { return proxy(__VA_ARGS__); } \
+  T name parameters const { return proxy(__VA_ARGS__); }
+#endif

@@ -1,60 +1,104 @@
-// Read-only iteration over a copy of the elements on the host.
+// Goes through the elements of a view in host memory, which need not lie side by side.
 #pragma once
 
 #include <cstddef>
-#include <functional>
 #include <iterator>
-#include <memory>
-#include <string>
+#include <type_traits>
 #include <utility>
-#include <vector>
 
-#include "../eval/transfer.hpp"
-#include "../expr/indexing.hpp"
-#include "../expr/nodes.hpp"
+#include "../eval/host_memory.hpp"
+#include "../expr/operations.hpp"
+#include "../expr/region.hpp"
 
 namespace fusemat::detail {
 
-/// Downloads when it is first read, and its copies share that download.
+/// Where the elements of a rectangle or a box are in their buffer. No step is negative.
+struct Walk {
+  uword offset = 0;
+  uword n_rows = 0;
+  uword n_cols = 0;
+  uword n_slices = 0;
+  uword row_step = 0;
+  uword col_step = 0;
+  uword slice_step = 0;
+
+  static Walk over(const Region& x) {
+    return {x.offset, x.size.n_rows, x.size.n_cols, 1, x.row_step, x.col_step, 0};
+  }
+
+  uword count() const { return n_rows * n_cols * n_slices; }
+
+  uword place(uword index) const {
+    if (index < n_rows || n_rows * n_cols == 0) return offset + index * row_step;
+    const uword col = index / n_rows;
+    return offset + index % n_rows * row_step + col % n_cols * col_step + col / n_cols * slice_step;
+  }
+};
+
+/// Gives a function each element in turn, in the matrix's own memory.
+template <class T, class F>
+void visit_each(Buffer* buffer, const Walk walk, F& function) {
+  if (walk.count() == 0) return;
+  const Extent extent{walk.offset * sizeof(T), (walk.place(walk.count() - 1) + 1) * sizeof(T)};
+  visit<T>(buffer, extent, [&](T* const memory) {
+    for (uword slice = 0; slice < walk.n_slices; ++slice) {
+      for (uword col = 0; col < walk.n_cols; ++col) {
+        T* const column = memory + walk.offset + slice * walk.slice_step + col * walk.col_step;
+        for (uword row = 0; row < walk.n_rows; ++row) function(column[row * walk.row_step]);
+      }
+    }
+  });
+}
+
+/// `T` may be const.
 template <class T>
 class Iterator {
  public:
   using iterator_category = std::random_access_iterator_tag;
-  using value_type = T;
+  using value_type = std::remove_const_t<T>;
   using difference_type = std::ptrdiff_t;
-  using pointer = const T*;
-  using reference = T;  // a reference could outlive the download
+  using pointer = T*;
+  using reference = T&;
 
   Iterator() = default;
-
-  template <class Node, IfExpression<Node> = 0>
-  Iterator(const Node& node, uword index)
-      : source_(
-            std::make_shared<Source>(Source{node.size, [node] { return downloaded(node); }, {}})),
-        index_(static_cast<difference_type>(index)) {}
-
-  reference operator*() const { return (*this)[0]; }
-  reference operator[](difference_type offset) const {
-    const auto index = static_cast<uword>(index_ + offset);
-    if (index >= count(source_->size)) {
-      throw_out_of_range("iterator", "element " + std::to_string(index_ + offset), source_->size);
-    }
-    if (source_->values.empty()) source_->values = source_->download();
-    return source_->values[index];
+  Iterator(Buffer* buffer, const Walk& walk, uword index) : memory_(held<T>(buffer)), walk_(walk) {
+    seek(index);
   }
 
-  Iterator& operator+=(difference_type n) { return index_ += n, *this; }
+  template <class U, std::enable_if_t<std::is_same_v<const U, T>, int> = 0>
+  Iterator(const Iterator<U>& other)  // NOLINT(google-explicit-constructor)
+      : memory_(other.memory_), walk_(other.walk_) {
+    seek(other.index_);
+  }
+
+  reference operator*() const { return memory_[place_]; }
+  reference operator[](difference_type n) const { return memory_[walk_.place(index_ + n)]; }
+
+  /// For what `begin_row_col` gives.
+  PublicUword row() const { return row_; }
+  PublicUword col() const { return index_ / walk_.n_rows; }
+
+  Iterator& operator++() {
+    ++index_;
+    place_ += walk_.row_step;
+    if (++row_ == walk_.n_rows) seek(index_);
+    return *this;
+  }
+  Iterator& operator+=(difference_type n) { return seek(index_ + n), *this; }
   Iterator& operator-=(difference_type n) { return *this += -n; }
-  Iterator& operator++() { return *this += 1; }
   Iterator& operator--() { return *this -= 1; }
-  Iterator operator++(int) { return std::exchange(*this, *this + 1); }
+  Iterator operator++(int) {
+    const Iterator old = *this;
+    ++*this;
+    return old;
+  }
   Iterator operator--(int) { return std::exchange(*this, *this - 1); }
 
   friend Iterator operator+(Iterator x, difference_type n) { return x += n; }
   friend Iterator operator+(difference_type n, Iterator x) { return x += n; }
   friend Iterator operator-(Iterator x, difference_type n) { return x -= n; }
   friend difference_type operator-(const Iterator& a, const Iterator& b) {
-    return a.index_ - b.index_;
+    return static_cast<difference_type>(a.index_ - b.index_);
   }
 
 #define FUSEMAT_ROW(name, symbol)                                     \
@@ -65,14 +109,25 @@ class Iterator {
 #undef FUSEMAT_ROW
 
  private:
-  struct Source {
-    SizeMat size;
-    std::function<std::vector<T>()> download;
-    std::vector<T> values;
-  };
+  friend class Iterator<const T>;
 
-  std::shared_ptr<Source> source_;
-  difference_type index_ = 0;
+  void seek(uword index) {
+    index_ = index;
+    row_ = index < walk_.n_rows || walk_.n_rows == 0 ? index : index % walk_.n_rows;
+    place_ = walk_.place(index);
+  }
+
+  T* memory_ = nullptr;
+  Walk walk_;
+  uword index_ = 0;
+  uword row_ = 0;
+  uword place_ = 0;
 };
 
 }  // namespace fusemat::detail
+
+// Defines a member that gives an iterator, and its twin for a constant matrix. The class has
+// `position<T>(arguments...)`.
+#define FUSEMAT_ITERATOR(name, parameters, position, ...)                            \
+  auto name parameters { return this->get_ref().template position<T>(__VA_ARGS__); } \
+  auto name parameters const { return this->get_ref().template position<const T>(__VA_ARGS__); }

@@ -3,12 +3,14 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <exception>
 #include <sstream>
 #include <stdexcept>
 #include <string>
 #include <vector>
 
 #include "../abi/types.hpp"
+#include "../expr/form.hpp"
 #include "../expr/size.hpp"
 #include "number_text.hpp"
 
@@ -66,4 +68,47 @@ Literal<T> literal_from_text(std::string text) {
   return literal_from_rows<T>(rows);
 }
 
+struct EndOfRow {};
+
+/// Collects what follows a matrix's `<<`, and assigns it as it is destroyed. Short rows end in 0.
+template <class Matrix>
+class Injector {
+  using T = typename Matrix::elem_type;
+
+ public:
+  template <class First>
+  Injector(Matrix& target, First first) : target_(target) {
+    *this << first;
+  }
+  Injector(const Injector&) = delete;
+  Injector& operator=(const Injector&) = delete;
+
+  ~Injector() noexcept(false) {  // NOLINT(bugprone-exception-escape)
+    if (std::uncaught_exceptions() > n_exceptions_) return;
+    if (rows_.back().empty()) rows_.pop_back();
+    SizeMat size(rows_.size(), 0);
+    for (const auto& row : rows_) size.n_cols = std::max<uword>(size.n_cols, row.size());
+    std::vector<T> values(count(size));
+    for (uword i = 0; i < size.n_rows; ++i) {
+      for (uword j = 0; j < rows_[i].size(); ++j) values[i + j * size.n_rows] = rows_[i][j];
+    }
+    const bool turns = target_.form_ == Form::column && size.n_rows == 1;
+    target_.copy_from(values.data(), turns ? transposed(size) : size);
+  }
+
+  Injector& operator<<(T value) { return rows_.back().push_back(value), *this; }
+  Injector& operator<<(EndOfRow /*end*/) { return rows_.emplace_back(), *this; }
+
+ private:
+  Matrix& target_;
+  std::vector<std::vector<T>> rows_ = std::vector<std::vector<T>>(1);
+  int n_exceptions_ = std::uncaught_exceptions();
+};
+
 }  // namespace fusemat::detail
+
+namespace fusemat {
+
+inline constexpr detail::EndOfRow endr{};
+
+}  // namespace fusemat

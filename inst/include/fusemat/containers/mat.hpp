@@ -1,4 +1,4 @@
-// The dense matrix, stored column by column on a device.
+// The dense matrix, stored column by column.
 #pragma once
 
 #include <exception>
@@ -17,7 +17,9 @@
 #include "../expr/size.hpp"
 #include "dense.hpp"
 #include "fill.hpp"
+#include "fixed.hpp"
 #include "literal.hpp"
+#include "stealing.hpp"
 #include "views.hpp"
 
 namespace fusemat {
@@ -28,11 +30,6 @@ using IfFill = std::enable_if_t<fill::is_fill<F>, int>;
 
 template <class E, class T>
 using IfExpressionOf = std::enable_if_t<is_expression<E> && can_hold<T, ElementOf<E>>, int>;
-
-/// Asks for a matrix that is a fixed part of other storage, such as a slice of a cube.
-struct Borrowed {
-  Region region;  // contiguous
-};
 
 /// A container that takes over a result's memory, or copies it if something else refers to that.
 template <Form form, class T>
@@ -52,11 +49,18 @@ class Mat : public detail::Dense<T, Mat<T>> {
  public:
   static constexpr bool is_contiguous = true;
 
+  using iterator = T*;
+  using col_iterator = T*;
+  using const_iterator = const T*;
+  using const_col_iterator = const T*;
+
+  template <uword rows, uword cols>
+  using fixed = detail::Fixed<Mat, rows, cols>;
+
   Mat() noexcept : Mat(detail::Form::matrix) {}
   Mat(const Mat& other) : Mat() { *this = other; }
   Mat(Mat&& other) noexcept : Mat() { take(other); }
-  explicit Mat(detail::Borrowed part)
-      : Dense(std::move(part.region)), form_(detail::Form::matrix), borrowed_(true) {}
+  explicit Mat(detail::Borrowed part) : Mat(std::move(part), detail::Form::matrix) {}
   ~Mat() = default;
 
   explicit Mat(uword rows, uword cols) : Mat(rows, cols, fill::zeros) {}
@@ -69,11 +73,13 @@ class Mat : public detail::Dense<T, Mat<T>> {
   template <class F, detail::IfFill<F> = 0>
   Mat(SizeMat size, F how) : Mat(size.n_rows, size.n_cols, how) {}
 
-  /// Copies `rows * cols` values, column by column.
-  Mat(const T* values, uword rows, uword cols, bool copy_aux_mem = true, bool /*strict*/ = false)
-      : Mat() {
-    copy_from(values, SizeMat(rows, cols), copy_aux_mem);
+  /// Works in the caller's memory unless it is to copy it. If `strict` it can never leave that.
+  Mat(T* values, uword rows, uword cols, bool copy_aux_mem = true, bool strict = false) : Mat() {
+    use_memory(values, SizeMat(rows, cols), copy_aux_mem, strict);
   }
+
+  /// Copies `rows * cols` values, column by column.
+  Mat(const T* values, uword rows, uword cols) : Mat() { copy_from(values, SizeMat(rows, cols)); }
 
   /// The same from memory on the current device, once the caller's work on it has finished.
   Mat(device_memory values, uword rows, uword cols) : Mat() {
@@ -117,9 +123,15 @@ class Mat : public detail::Dense<T, Mat<T>> {
   /// Throws if this is a `Col` or `Row` and the size does not suit it.
   Mat& operator=(Mat&& other) {
     if (this == &other) return *this;
-    if (other.is_empty() || borrowed_ || other.borrowed_) return *this = other.node();
+    if (other.is_empty() || other.fit_ == Fit::size) return *this = other.node();
+    if (keeps_memory_from(other)) {
+      *this = other.node();
+      if (other.fit_ == Fit::any) other.reset();
+      return *this;
+    }
     const SizeMat size = detail::size_in_form(form_, other.region_.size);
     storage() = std::exchange(other.storage(), {nullptr, detail::empty_size(other.form_)});
+    fit_ = std::exchange(other.fit_, Fit::any);
     other.show_size(detail::empty_size(other.form_));
     return show_size(size);
   }
@@ -135,7 +147,10 @@ class Mat : public detail::Dense<T, Mat<T>> {
       detail::assign_region(this->region_, node);
       return *this;
     }
-    detail::assign(storage(), node);
+    detail::Storage fresh;
+    const bool leaves = may_leave_caller() && detail::is_built_apart<E>(node, storage());
+    detail::assign(leaves ? fresh : storage(), node);
+    if (leaves) storage() = std::move(fresh);
     return take_size(size);
   }
 
@@ -186,6 +201,10 @@ class Mat : public detail::Dense<T, Mat<T>> {
   Mat& copy_size(const E& x) {
     return set_size(detail::size_of_expression(x));
   }
+
+  // `A << 1 << 2 << endr << 3 << 4` assigns those rows at the end of the statement.
+  detail::Injector<Mat> operator<<(T value) { return {*this, value}; }
+  detail::Injector<Mat> operator<<(detail::EndOfRow end) { return {*this, end}; }
 
   // These keep the values, and are defined in editing.hpp. What they add is 0.
   Mat& reshape(uword rows, uword cols);
@@ -244,16 +263,29 @@ class Mat : public detail::Dense<T, Mat<T>> {
   FUSEMAT_SIZED(randn)
 #undef FUSEMAT_SIZED
 
-  /// Downloads all `n_elem` values, column by column. Armadillo would offer `memptr`.
+  // A pointer holds the matrix in host memory, and shows its values for as long as Armadillo's.
+  T* memptr() { return this->colptr(0); }
+  const T* memptr() const { return this->colptr(0); }
+
+  /// Hands the matrix back to the current device. Pointers and references to it are then invalid.
+  Mat& to_device() {
+    if (borrowed_) throw std::logic_error("to_device(): a part has no memory of its own");
+    if (!this->is_empty()) detail::check(detail::api().settle(buffer()));
+    return show_size(this->region_.size);
+  }
+
+  /// Downloads all `n_elem` values, column by column, and leaves the matrix where it is.
   void copy_to(T* host) const {
     detail::download(buffer(), this->region_.offset, host, this->n_elem);
   }
 
-  /// The matrix's own memory, once queued work has finished. Assignment may replace it.
+  /// The matrix's memory on its device, once queued work has finished. Assignment may replace it.
   device_memory get_dev_mem() const {
     if (borrowed_) throw std::logic_error("get_dev_mem(): a slice has no memory of its own");
     device_memory memory{nullptr};
-    if (!this->is_empty()) detail::check(detail::api().memory_of(buffer(), &memory.handle));
+    if (this->is_empty()) return memory;
+    if (detail::device_of(buffer()) != detail::host_device()) const_cast<Mat*>(this)->to_device();
+    detail::check(detail::api().memory_of(buffer(), &memory.handle));
     synchronise();
     return memory;
   }
@@ -263,9 +295,18 @@ class Mat : public detail::Dense<T, Mat<T>> {
       : Dense({nullptr, detail::empty_size(form), detail::empty_size(form), 0, 1, 0}),
         form_(form) {}
 
+  Mat(detail::Borrowed part, detail::Form form)
+      : Dense(std::move(part.region)), form_(form), fit_(Fit::size), borrowed_(true) {}
+
   /// Takes over another matrix's memory. Views of that matrix stay with it.
   void take(Mat& other) noexcept {
-    if (other.borrowed_) return copy_or_spoil(other);
+    if (other.borrowed_ && other.form_ == detail::Form::column) {
+      this->region_ = other.region_;
+      fit_ = Fit::size;
+      borrowed_ = true;
+      return this->show_own_size();
+    }
+    if (other.fit_ == Fit::size) return copy_or_spoil(other);
     auto& theirs = other.region_.storage;
     const SizeMat nothing = detail::empty_size(other.form_);
     if (theirs.use_count() > 1) {
@@ -273,23 +314,32 @@ class Mat : public detail::Dense<T, Mat<T>> {
     } else {
       this->region_.storage = std::move(theirs);
     }
+    fit_ = std::exchange(other.fit_, Fit::any);
     show_size(other.region_.size);
+    is_result_ = other.is_result_;
     other.show_size(nothing);
   }
 
-  Mat& copy_from(const T* values, SizeMat size, bool copy_aux_mem = true) {
-    if (!copy_aux_mem) {
-      throw std::logic_error(
-          "Mat(): a device cannot share the host's memory, so copy_aux_mem must be true");
-    }
+  void fix_size() { fit_ = Fit::size; }
+
+  Mat& copy_from(const T* values, SizeMat size) {
     set_size(size);
     detail::upload(buffer(), this->region_.offset, values, this->n_elem);
     return *this;
   }
 
+  void use_memory(T* values, SizeMat size, bool copies, bool strict) {
+    if (copies) return static_cast<void>(copy_from(values, size));
+    storage().buffer = detail::wrapped(values, detail::checked_count(size));
+    take_size(size);
+    fit_ = strict ? Fit::count : Fit::any;
+  }
+
   Mat& copy_from(device_memory values, SizeMat size) {
-    set_size(size);
-    if (!this->is_empty()) detail::check(detail::api().copy_in(buffer(), values.handle));
+    const uword n = detail::checked_count(size);
+    storage().buffer = detail::allocate(detail::current_device(), detail::type_of<T>, n);
+    take_size(size);
+    if (n > 0) detail::check(detail::api().copy_in(buffer(), values.handle));
     return *this;
   }
 
@@ -308,6 +358,14 @@ class Mat : public detail::Dense<T, Mat<T>> {
   }
 
  private:
+  /// The sizes that it can take: any, those with as many elements, or only its own.
+  enum class Fit : unsigned char { any, count, size };
+
+  friend Dense;
+  friend class detail::Injector<Mat>;
+  friend class Cube<T>;
+  using Dense::buffer;
+
   template <detail::Form form, class U>
   friend detail::Container<U, form> detail::contain(detail::Leaf<U> result);
 
@@ -321,8 +379,67 @@ class Mat : public detail::Dense<T, Mat<T>> {
 
   /// The size that this matrix takes for `size`.
   SizeMat checked_size(SizeMat size) const {
-    if (borrowed_) detail::require_same_size("slice", this->region_.size, size);
-    return detail::size_in_form(form_, size);
+    size = detail::size_in_form(form_, size);
+    if (fit_ != Fit::any && size != this->region_.size) require_fit(size);
+    return size;
+  }
+
+  void require_fit(SizeMat size) const {
+    if (fit_ == Fit::count && detail::checked_count(size) == this->n_elem) return;
+    const char* const reason = fit_ == Fit::count ? "works in the caller's memory"
+                               : borrowed_        ? "is a slice or a column of another"
+                                                  : "has a fixed size";
+    throw std::logic_error("a " + detail::to_text(this->region_.size) + " matrix that " + reason +
+                           " cannot become " + detail::to_text(size));
+  }
+
+  /// Whether it works in the caller's memory, and Armadillo would let it take another's instead.
+  bool may_leave_caller() const {
+    return fit_ == Fit::any && this->n_elem > detail::armadillo_local_elements &&
+           (detail::holds_on(buffer()) & detail::by_caller) != 0;
+  }
+
+  /// Whether a move must copy. Armadillo computes a function's result in the target's own memory,
+  /// where we are given a matrix.
+  bool keeps_memory_from(const Mat& other) const {
+    const auto theirs = detail::holds_on(other.buffer());
+    if (fit_ != Fit::any || (theirs & detail::by_caller) != 0) return fit_ != Fit::any;
+    if (other.n_elem != this->n_elem || detail::holds_on(buffer()) == 0) return false;
+    if (this->n_elem <= detail::armadillo_local_elements || other.is_result_) return true;
+    return theirs == 0 && !may_leave_caller();
+  }
+
+  /// The first element, once it is held. Threads may come here at once.
+  template <class U>
+  U* memory() const {
+    T*& known = std::is_const_v<U> ? to_read_ : to_write_;
+    T* const memory = __atomic_load_n(&known, __ATOMIC_ACQUIRE);
+    return __builtin_expect(memory != nullptr, 1) ? memory : find_memory<U>(known);
+  }
+
+  /// A part cannot know when its owner lets go of the memory, so it asks each time.
+  template <class U>
+  __attribute__((noinline)) U* find_memory(T*& known) const {
+    U* const all = detail::held<U>(buffer());
+    if (all == nullptr || borrowed_) return all != nullptr ? all + this->region_.offset : all;
+    __atomic_store_n(&known, const_cast<T*>(all), __ATOMIC_RELEASE);
+    return all;
+  }
+
+  template <class U>
+  U& reference(uword i) const {
+    if (i >= this->n_elem_) detail::refuse_element(this->region_.size, i);
+    return memory<U>()[i];
+  }
+  template <class U>
+  U& reference(uword row, uword col) const {
+    const SizeMat size = this->region_.size;
+    return memory<U>()[detail::element_index(size, 1, size.n_rows, row, col)];
+  }
+
+  template <class U>
+  U* by_columns(uword index) const {
+    return memory<U>() + index;
   }
 
   /// A move cannot throw. If there is no memory for the copy, the size is left at odds with the
@@ -340,8 +457,6 @@ class Mat : public detail::Dense<T, Mat<T>> {
     return show_size(size);
   }
 
-  detail::Buffer* buffer() const { return this->region_.operand(detail::type_of<T>).buffer; }
-
   detail::Storage& storage() {
     auto& shared = this->region_.storage;
     if (!shared)
@@ -353,12 +468,18 @@ class Mat : public detail::Dense<T, Mat<T>> {
   Mat& show_size(SizeMat size) noexcept {
     this->region_.whole = this->region_.size = size;
     this->region_.col_step = size.n_rows;
-    this->n_elem_ = detail::count(size);
+    this->show_own_size();
+    to_read_ = to_write_ = nullptr;
+    is_result_ = false;
     return *this;
   }
 
   detail::Form form_;  // a `Col` stays a column when it is changed through a `Mat&`
-  bool borrowed_ = false;
+  Fit fit_ = Fit::any;
+  bool borrowed_ = false;   // it is a part of another
+  bool is_result_ = false;  // it is what one of our functions has returned
+  mutable T* to_read_ = nullptr;
+  mutable T* to_write_ = nullptr;
 };
 
 template <detail::Form form, class T>
@@ -367,14 +488,31 @@ detail::Container<T, form> detail::contain(Leaf<T> result) {
   Mat<T>& matrix = out;
   const Region& region = result.region;
   if (region.storage.use_count() != 1 || count(region.whole) != count(region.size) ||
-      !region.is_contiguous()) {
+      !region.is_contiguous() || holds_on(result.buffer()) != 0) {
     matrix = result;
   } else {
     const SizeMat size = matrix.checked_size(result.size);
     matrix.region_.storage = region.storage;
     matrix.take_size(size);
   }
+  matrix.is_result_ = true;
   return out;
+}
+
+template <class T, class Derived>
+T Base<T, Derived>::operator()(uword row, uword col) const {
+  using namespace detail;
+  auto all = formed<Form::matrix>(as_node(get_ref()));
+  element_index(all.size, 0, 0, row, col);
+  const auto one = copied(strided(std::move(all), SizeMat(1, 1), {row, 0, 0, col, 0, 0}));
+  return static_cast<T>(read_element<ElementOf<Derived>>(one.buffer(), 0));
+}
+
+template <class T, class Derived>
+T Base<T, Derived>::operator()(uword i) const {
+  const SizeMat size = shape();
+  if (i >= detail::count(size)) detail::refuse_element(size, i);
+  return Base::operator()(i % size.n_rows, i / size.n_rows);
 }
 
 template <class T, class Derived>

@@ -3,6 +3,7 @@
 
 #include <type_traits>
 #include <utility>
+#include <vector>
 
 #include "../eval/assign.hpp"
 #include "../eval/transfer.hpp"
@@ -68,8 +69,13 @@ class Selection : public Writable<ElementOf<Node>, Selection<Node>, Node::form> 
     return write<ops::second_op>(values);
   }
 
-  Selection& store(const T* values) {
-    return write<ops::second_op>(uploaded(device(), values, node_.size));
+  /// As if the picked elements were copied, changed and assigned.
+  template <class U, class F>
+  void visit_elements(F& function) {
+    std::vector<T> values = downloaded(node_);
+    for (U& value : values) function(value);
+    if constexpr (!std::is_const_v<U>)
+      write<ops::second_op>(uploaded(device(), values.data(), node_.size));
   }
 
   template <class Op, class X>

@@ -26,21 +26,24 @@ class Solid : public Writable<T, Derived, Form::cube> {
 
  protected:
   Box box_;
-  uword n_elem_slice_ = 0;
-  uword n_elem_ = 0;
+  PublicUword n_rows_ = 0;
+  PublicUword n_cols_ = 0;
+  PublicUword n_slices_ = 0;
+  PublicUword n_elem_slice_ = 0;
+  PublicUword n_elem_ = 0;
 
  public:
   using value_type = T;
   using iterator = Iterator<T>;
   using slice_iterator = Iterator<T>;
-  using const_iterator = Iterator<T>;
-  using const_slice_iterator = Iterator<T>;
+  using const_iterator = Iterator<const T>;
+  using const_slice_iterator = Iterator<const T>;
 
-  const uword& n_rows = box_.size.n_rows;
-  const uword& n_cols = box_.size.n_cols;
-  const uword& n_slices = box_.size.n_slices;
-  const uword& n_elem_slice = n_elem_slice_;
-  const uword& n_elem = n_elem_;
+  const PublicUword& n_rows = n_rows_;
+  const PublicUword& n_cols = n_cols_;
+  const PublicUword& n_slices = n_slices_;
+  const PublicUword& n_elem_slice = n_elem_slice_;
+  const PublicUword& n_elem = n_elem_;
 
   Solid(const Solid&) = delete;
   Solid& operator=(const Solid&) = delete;
@@ -55,7 +58,7 @@ class Solid : public Writable<T, Derived, Form::cube> {
     }
   }
 
-  uword size() const { return n_elem; }
+  PublicUword size() const { return n_elem; }
   bool empty() const { return n_elem == 0; }
 
   bool in_range(uword i) const { return i < n_elem; }
@@ -76,14 +79,17 @@ class Solid : public Writable<T, Derived, Form::cube> {
   FUSEMAT_ELEMENT(at, (uword i), i)
   FUSEMAT_ELEMENT(at, (uword row, uword col, uword slice), row, col, slice)
   FUSEMAT_ELEMENT(front, (), uword{0})
-  FUSEMAT_ELEMENT(back, (), n_elem - 1)
+  FUSEMAT_ELEMENT(back, (), uword{n_elem} - 1)
 
-  Iterator<T> begin() const { return {in_order(), 0}; }
-  Iterator<T> end() const { return {in_order(), n_elem}; }
-  Iterator<T> cbegin() const { return begin(); }
-  Iterator<T> cend() const { return end(); }
-  Iterator<T> begin_slice(uword i) const { return slice_edge("begin_slice", i, 0); }
-  Iterator<T> end_slice(uword i) const { return slice_edge("end_slice", i, 1); }
+  FUSEMAT_ITERATOR(begin, (), by_columns, 0)
+  FUSEMAT_ITERATOR(end, (), by_columns, n_elem)
+  FUSEMAT_ITERATOR(begin_slice, (uword i), by_columns, slice_start("begin_slice", i))
+  FUSEMAT_ITERATOR(end_slice, (uword i), by_columns, slice_start("end_slice", i) + n_elem_slice)
+  auto cbegin() const { return begin(); }
+  auto cend() const { return end(); }
+
+  T* slice_colptr(uword slice, uword col) { return column_at(slice, col); }
+  const T* slice_colptr(uword slice, uword col) const { return column_at(slice, col); }
 
   FUSEMAT_VIEW(AnyBox, subcube,
                (uword first_row, uword first_col, uword first_slice, uword last_row, uword last_col,
@@ -168,6 +174,9 @@ class Solid : public Writable<T, Derived, Form::cube> {
 
   void cover(Box box) noexcept {
     box_ = std::move(box);
+    n_rows_ = box_.size.n_rows;
+    n_cols_ = box_.size.n_cols;
+    n_slices_ = box_.size.n_slices;
     n_elem_slice_ = n_rows * n_cols;
     n_elem_ = n_elem_slice_ * n_slices;
   }
@@ -180,17 +189,42 @@ class Solid : public Writable<T, Derived, Form::cube> {
     return box_.part(0, 0, checked_slice(function, box_.size, i), box_.size).first;
   }
 
+  template <class U, class... Index>
+  U& reference(Index... index) const {
+    const uword own = box_.first.offset + element_index(box_, index...);
+    return held<U>(buffer())[own];
+  }
+
+  template <class U>
+  Iterator<U> by_columns(uword index) const {
+    return {buffer(), walk(), index};
+  }
+
  private:
+  friend class Writable<T, Derived, Form::cube>;
+
   template <class... Index>
-  ElementRef<T> element(Index... index) const {
+  ElementRef<T> proxy(Index... index) const {
     return {buffer(), box_.first.offset + element_index(box_, index...)};
   }
 
-  auto in_order() const { return formed<Form::matrix>(node()); }
+  Walk walk() const {
+    return {box_.first.offset, n_rows, n_cols, n_slices, 1, box_.step(1), box_.step(2)};
+  }
 
-  /// Counts from the first slice, so that the end of one slice is the start of the next.
-  Iterator<T> slice_edge(const char* function, uword i, uword past) const {
-    return {in_order(), (checked_slice(function, box_.size, i) + past) * n_elem_slice};
+  T* column_at(uword slice, uword col) const {
+    T* const memory = held<T>(buffer());
+    if (memory == nullptr) return nullptr;
+    return memory + box_.first.offset + col * box_.step(1) + slice * box_.step(2);
+  }
+
+  uword slice_start(const char* function, uword i) const {
+    return checked_slice(function, box_.size, i) * n_elem_slice;
+  }
+
+  template <class U, class F>
+  void visit_elements(F& function) const {
+    visit_each<U>(buffer(), walk(), function);
   }
 };
 

@@ -42,12 +42,16 @@ class VectorOfForm : public AsVector<Mat<T>, given> {
     this->fill_with(how);
   }
 
-  /// Copies `n` values. A template, so that the 0 in `vec(0, 1)` is no pointer.
-  template <class P, std::enable_if_t<std::is_convertible_v<P*, const T*>, int> = 0>
-  VectorOfForm(P* values, uword n, bool copy_aux_mem = true, bool /*strict*/ = false)
-      : Parent(given) {
-    this->copy_from(values, vector_size(given, n), copy_aux_mem);
+  /// As for a matrix. Templates, so that the 0 in `vec(0, 1)` is no pointer.
+  template <class P, std::enable_if_t<std::is_same_v<P, T>, int> = 0>
+  VectorOfForm(P* values, uword n, bool copy_aux_mem = true, bool strict = false) : Parent(given) {
+    this->use_memory(values, vector_size(given, n), copy_aux_mem, strict);
   }
+  template <class P, std::enable_if_t<std::is_same_v<P, T>, int> = 0>
+  VectorOfForm(const P* values, uword n) : Parent(given) {
+    this->copy_from(values, vector_size(given, n));
+  }
+  explicit VectorOfForm(Borrowed part) : Parent(std::move(part), given) {}
   VectorOfForm(device_memory values, uword n) : Parent(given) {
     this->copy_from(values, vector_size(given, n));
   }
@@ -90,6 +94,9 @@ class Col : public detail::VectorOfForm<T, detail::Form::column> {
  public:
   using detail::VectorOfForm<T, detail::Form::column>::VectorOfForm;
   using detail::VectorOfForm<T, detail::Form::column>::operator=;
+
+  template <uword n>
+  using fixed = detail::Fixed<Col, n, 1>;
 };
 
 template <class T>
@@ -97,6 +104,9 @@ class Row : public detail::VectorOfForm<T, detail::Form::row> {
  public:
   using detail::VectorOfForm<T, detail::Form::row>::VectorOfForm;
   using detail::VectorOfForm<T, detail::Form::row>::operator=;
+
+  template <uword n>
+  using fixed = detail::Fixed<Row, 1, n>;
 };
 
 using s8 = std::int8_t;
@@ -122,5 +132,21 @@ using u64 = unsigned long long;
   using prefix##rowvec = Row<T>;
 FUSEMAT_SHORT_NAMES(FUSEMAT_NAMES)
 #undef FUSEMAT_NAMES
+
+#define FUSEMAT_FIXED(prefix, T, n)                      \
+  using prefix##mat##n##n = detail::Fixed<Mat<T>, n, n>; \
+  using prefix##vec##n = detail::Fixed<Col<T>, n, 1>;    \
+  using prefix##colvec##n = prefix##vec##n;              \
+  using prefix##rowvec##n = detail::Fixed<Row<T>, 1, n>;
+#define FUSEMAT_NAMES(n)                                                                          \
+  FUSEMAT_FIXED(, double, n)                                                                      \
+  FUSEMAT_FIXED(d, double, n) FUSEMAT_FIXED(f, float, n) FUSEMAT_FIXED(i, detail::PublicSword, n) \
+      FUSEMAT_FIXED(u, detail::PublicUword, n)
+// clang-format off
+FUSEMAT_NAMES(2) FUSEMAT_NAMES(3) FUSEMAT_NAMES(4) FUSEMAT_NAMES(5)
+FUSEMAT_NAMES(6) FUSEMAT_NAMES(7) FUSEMAT_NAMES(8) FUSEMAT_NAMES(9)
+// clang-format on
+#undef FUSEMAT_NAMES
+#undef FUSEMAT_FIXED
 
 }  // namespace fusemat

@@ -3,10 +3,8 @@
 
 #include <type_traits>
 #include <utility>
-#include <vector>
 
 #include "../abi/types.hpp"
-#include "../eval/transfer.hpp"
 #include "../expr/build.hpp"
 #include "../expr/indexing.hpp"
 #include "../expr/nodes.hpp"
@@ -24,7 +22,7 @@ constexpr void require_element_type() {
                 "the two sides of an assignment need one element type: use conv_to");
 }
 
-/// `Derived` supplies `node()`, `fill(value)`, `store(host values)` and `operator=` for
+/// `Derived` supplies `node()`, `fill(value)`, `visit_elements<T>(function)` and `operator=` for
 /// expressions.
 template <class T, class Derived, Form given = Form::matrix>
 class Writable : public BaseInForm<T, Derived, given> {
@@ -71,17 +69,16 @@ class Writable : public BaseInForm<T, Derived, given> {
   void operator++(int) { ++*this; }
   void operator--(int) { --*this; }
 
-  // These call host code for each element, so the elements travel to the host and back.
+  // These call host code for each element, so the elements come to the host meanwhile.
 
   template <class F>
-  Derived& for_each(F visit) {
-    std::vector<T> values = downloaded(self().node());
-    for (T& value : values) visit(value);
-    return self().store(values.data());
+  Derived& for_each(F function) {
+    self().template visit_elements<T>(function);
+    return self();
   }
   template <class F>
-  const Derived& for_each(F visit) const {
-    for (const T& value : downloaded(this->get_ref().node())) visit(value);
+  const Derived& for_each(F function) const {
+    const_cast<Derived&>(this->get_ref()).template visit_elements<const T>(function);
     return this->get_ref();
   }
   template <class F>
@@ -90,9 +87,7 @@ class Writable : public BaseInForm<T, Derived, given> {
   }
   template <class F>
   Derived& imbue(F make) {
-    std::vector<T> values(count(self().node().size));
-    for (T& value : values) value = static_cast<T>(make());
-    return self().store(values.data());
+    return for_each([&](T& value) { value = static_cast<T>(make()); });
   }
 
  protected:

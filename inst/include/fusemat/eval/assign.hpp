@@ -15,8 +15,10 @@
 #include "../linalg/factors.hpp"
 #include "aliasing.hpp"
 #include "arguments.hpp"
+#include "host_memory.hpp"
 #include "kernel.hpp"
 #include "lower.hpp"
+#include "small.hpp"
 
 namespace fusemat::detail {
 
@@ -26,7 +28,7 @@ const Kernel& assign_kernel() {
 }
 
 inline void launch(const Kernel& kernel, const Pass& pass, const Operand& target) {
-  check(api().assign(&kernel, &pass, &target));
+  if (!assigned_small(kernel, pass, target)) check(api().assign(&kernel, &pass, &target));
 }
 
 template <class T>
@@ -45,30 +47,58 @@ void write_to(const Operand& target, const E& expression) {
   launch(assign_kernel<FormulaOf<E>>(), arguments.pass(expression.size), target);
 }
 
-/// A pass that reads no memory runs on the current device.
-inline Device* device_for(const Pass& pass) {
-  const Buffer* buffer = first_buffer(pass);
-  return buffer != nullptr ? device_of(buffer) : current_device();
+/// Where the pass would best leave a new result.
+inline Device* device_for(const Pass& pass, Buffer* held = nullptr) {
+  if (first_buffer(pass) == nullptr) return device_for_new(pass.n_rows * pass.n_cols);
+  Device* device = nullptr;
+  check(api().device_for_pass(&pass, held, &device));
+  return device;
+}
+
+/// Whether a program may have a pointer to the target that this size would leave valid.
+inline bool keeps_address(const Storage& target, SizeMat size) {
+  return holds_on(target.buffer.get()) != 0 && count(target.size) == count(size);
+}
+
+inline void replace_values(Storage& target, Storage values, Type type) {
+  if (keeps_address(target, values.size)) {
+    const uword bytes = count(values.size) * size_of(type);
+    api().salvage(target.buffer.get());
+    visit<char>(target.buffer.get(), {0, bytes},
+                [&](char* own) { download(values.buffer.get(), 0, own, bytes); });
+    target.size = values.size;
+  } else {
+    target = std::move(values);
+  }
 }
 
 /// Has `write` fill the target's own buffer if `reusable` and it fits, and a new one otherwise.
 template <class Write>
 void overwrite(Storage& target, SizeMat size, Type type, Device* device, bool reusable,
                const Write& write) {
-  reusable = reusable && count(target.size) == count(size) &&
-             device_of(target.buffer.get()) == device && api().is_reusable(target.buffer.get());
-  OwnedBuffer fresh = reusable ? nullptr : allocate(device, type, count(size));
-  write(whole_operand(reusable ? target.buffer.get() : fresh.get(), size, type));
-  if (!reusable) target.buffer = std::move(fresh);
-  target.size = size;
+  Buffer* const own = target.buffer.get();
+  if (reusable && count(target.size) == count(size) &&
+      (holds_on(own) != 0 || (device_of(own) == device && api().is_reusable(own)))) {
+    write(whole_operand(own, size, type));
+    target.size = size;
+    return;
+  }
+  Storage fresh{allocate(device, type, count(size)), size};
+  write(whole_operand(fresh.buffer.get(), size, type));
+  replace_values(target, std::move(fresh), type);
 }
 
 inline void assign_pass(Storage& target, const Kernel& kernel, const Pass& pass) {
   const SizeMat size(pass.n_rows, pass.n_cols);
-  const bool reusable = count(target.size) == count(size) &&
-                        safe_in_place(pass, whole_operand(target.buffer.get(), size, kernel.result),
-                                      target.size.n_rows);
-  overwrite(target, size, kernel.result, device_for(pass), reusable,
+  const Operand own = whole_operand(target.buffer.get(), size, kernel.result);
+  const bool fits = count(target.size) == count(size);
+  if (fits && pass.n_inputs > 0 && assigned_small(kernel, pass, own)) {
+    target.size = size;
+    return;
+  }
+  overwrite(target, size, kernel.result,
+            device_for(pass, keeps_address(target, size) ? own.buffer : nullptr),
+            fits && safe_in_place(pass, own, target.size.n_rows),
             [&](const Operand& out) { launch(kernel, pass, out); });
 }
 
@@ -150,7 +180,7 @@ void update(const Operand& target, SizeMat target_size, const Oriented<A>& node,
 
 template <class A, class Solver>
 void assign_inverse(Storage& target, const Inverse<A, Solver>& node) {
-  target = std::move(*Solver::of(node).leaf().region.storage);
+  replace_values(target, std::move(*Solver::of(node).leaf().region.storage), type_of<ElementOf<A>>);
 }
 
 /// The target takes the expression's size, and moves to the device of its operands.
@@ -191,6 +221,7 @@ void assign_region(const Region& target, const E& expression) {
   const Operand out = target.operand(type_of<T>);
   Storage result;
   [[maybe_unused]] const auto run = [&](const Kernel& kernel, const Pass& pass) {
+    if (assigned_small(kernel, pass, out)) return;
     if (safe_in_place(pass, out, target.whole.n_rows)) return launch(kernel, pass, out);
     assign_pass(result, kernel, pass);
     copy_into<T>(out, result);
@@ -209,7 +240,7 @@ void assign_region(const Region& target, const E& expression) {
   }
 }
 
-/// A new matrix with unspecified values. A null `device` stands for the current one.
+/// A new matrix with unspecified values. A null `device` stands for `device_for_new`.
 template <class T>
 Leaf<T> new_leaf(Device* device, SizeMat size) {
   return leaf_of<T>({allocate(device, type_of<T>, checked_count(size)), size});

@@ -1,6 +1,8 @@
 // Everything that the runtime needs to run a formula, as one constant.
 #pragma once
 
+#include <cstddef>
+#include <string_view>
 #include <type_traits>
 
 #include "../abi/api.hpp"
@@ -73,11 +75,33 @@ struct Unstaged<Apply<Op, Children...>> {
   using type = Apply<Op, typename Unstaged<Children>::type...>;
 };
 
+/// Whether a formula calls no function, and so has the same bits in every instruction set.
+template <class Formula>
+constexpr bool only_rounds() {
+  for (const Step& step : steps_of<Formula>) {
+    const std::string_view text = step.operation.formula;
+    for (std::size_t i = 1; i < text.size(); ++i) {
+      const bool is_call = text[i] == '(' && text[i - 1] >= '0' && text[i - 1] != 'V';
+      if (is_call && (i < 5 || text.substr(i - 5, 5) != "where")) return false;
+    }
+  }
+  return true;
+}
+
 template <class Formula, class Purpose>
-const Kernel KernelOf<Formula, Purpose>::value =
-    make_kernel<typename Formula::Element, FormulaSource<Formula, Purpose>, Purpose>(
-        Formula::n_inputs, simd::host_loop<typename Unstaged<Formula>::type, simd::Baseline>,
-        simd::host_loop<typename Unstaged<Formula>::type, simd::Avx2>,
-        simd::host_loop<typename Unstaged<Formula>::type, simd::Avx512>);
+constexpr Kernel kernel_of() {
+  using simd::Avx2, simd::Avx512, simd::Baseline, simd::host_loop, simd::Loop;
+  using Host = typename Unstaged<Formula>::type;
+  Kernel kernel = make_kernel<typename Formula::Element, FormulaSource<Formula, Purpose>, Purpose>(
+      Formula::n_inputs, host_loop<Host, Baseline>, host_loop<Host, Avx2>, host_loop<Host, Avx512>);
+  kernel.lanes[0] = Loop<Host, Baseline>::lanes;
+  kernel.lanes[1] = Loop<Host, Avx2>::lanes;
+  kernel.lanes[2] = Loop<Host, Avx512>::lanes;
+  if (only_rounds<Host>()) kernel.shortest = Isa::baseline;
+  return kernel;
+}
+
+template <class Formula, class Purpose>
+const Kernel KernelOf<Formula, Purpose>::value = kernel_of<Formula, Purpose>();
 
 }  // namespace fusemat::detail

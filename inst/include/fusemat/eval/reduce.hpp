@@ -14,6 +14,7 @@
 #include "assign.hpp"
 #include "kernel.hpp"
 #include "lower.hpp"
+#include "small.hpp"
 
 namespace fusemat::detail {
 
@@ -35,7 +36,8 @@ ElementOf<E> reduce(const E& expression, Whole /*all*/ = {}) {
   Arguments arguments;
   bind_all(expression, arguments);
   const Pass pass = arguments.pass(expression.size);
-  check(api().reduce(&KernelOf<FormulaOf<E>, Reduction>::value, &pass, &result));
+  const Kernel& kernel = KernelOf<FormulaOf<E>, Reduction>::value;
+  if (!reduced_small(kernel, pass, 1, &result)) check(api().reduce(&kernel, &pass, &result));
   return result;
 }
 
@@ -51,8 +53,11 @@ Leaf<ElementOf<E>> reduce(const E& expression, Dim along) {
   bind_all(expression, arguments);
   const Pass pass = arguments.pass(given);
   Leaf<T> result = new_leaf<T>(device_for(pass), size);
-  check(api().reduce_into(&KernelOf<FormulaOf<E>, Along<Reduction>>::value, &pass,
-                          along.dim == 0 ? Direction::down : Direction::across, result.buffer()));
+  const Kernel& kernel = KernelOf<FormulaOf<E>, Along<Reduction>>::value;
+  if (along.dim == 1 || !reduced_small(kernel, pass, pass.n_cols, writable(result.buffer()))) {
+    check(api().reduce_into(&kernel, &pass, along.dim == 0 ? Direction::down : Direction::across,
+                            result.buffer()));
+  }
   return result;
 }
 

@@ -9,7 +9,7 @@
 
 namespace fusemat::detail {
 
-/// A null `device` stands for the current one.
+/// A null `device` stands for `device_for_new`.
 template <class T>
 Leaf<T> uploaded(Device* device, const T* values, SizeMat size) {
   Leaf<T> result = new_leaf<T>(device, size);

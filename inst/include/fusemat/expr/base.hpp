@@ -154,6 +154,13 @@ struct Base : detail::ExpressionTag {
     return detail::HostValue<X>::of(detail::as_node(get_ref()));
   }
 
+  // Each call computes its element anew.
+  T operator()(uword i) const;
+  T operator()(uword row, uword col) const;
+  T operator[](uword i) const { return Base::operator()(i); }
+  T at(uword i) const { return Base::operator()(i); }
+  T at(uword row, uword col) const { return Base::operator()(row, col); }
+
   bool is_empty() const { return detail::count(shape()) == 0; }
   bool is_vec() const { return detail::is_vector(shape()); }
   bool is_colvec() const { return shape().n_cols == 1; }

@@ -129,6 +129,9 @@ field<Object> field_of(const Rcpp::List& list) {
   return objects;
 }
 
+FUSEMAT_FORMAT(Rprintf)
+FUSEMAT_FORMAT(REprintf)
+
 template <>
 struct HostValue<SEXPREC> {
   static constexpr bool is_defined = true;
@@ -161,7 +164,10 @@ struct HostValue<SEXPREC> {
     Leaf<T> values = stored(cast<T>(formed<Form::matrix>(x)));
     // The start of a matrix would keep all of it.
     if (count(values.size) != count(values.region.whole)) values = copied(values);
-    Array array{values.buffer(), type_of<T>, kind_of(E::form), x.size.n_rows, x.size.n_cols, 1};
+    // R's objects are on the device itself, and no pointer of this code may reach one.
+    const OwnedBuffer twin = share(values.buffer());
+    if (twin) check(api().settle(twin.get()));
+    Array array{twin.get(), type_of<T>, kind_of(E::form), x.size.n_rows, x.size.n_cols, 1};
     if constexpr (E::form == Form::cube) {
       array.n_cols = x.size.cube.n_cols;
       array.n_slices = x.size.cube.n_slices;

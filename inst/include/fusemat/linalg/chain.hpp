@@ -13,6 +13,7 @@
 #include "../abi/api.hpp"
 #include "../abi/client.hpp"
 #include "../eval/aliasing.hpp"
+#include "../eval/small.hpp"
 #include "../expr/nodes.hpp"
 #include "../expr/region.hpp"
 #include "../expr/size.hpp"
@@ -136,6 +137,7 @@ void multiply_pair(const Factor<T>& a, const Factor<T>& b, T alpha, Operand targ
   target.row_step = 1;
   Gemm gemm{size.n_rows, size.n_cols, a.size.n_cols,          a.operand,
             b.operand,   target,      {&alpha, sizeof alpha}, accumulate};
+  if (multiplied_small<T>(gemm)) return;
   if constexpr (std::is_floating_point_v<T>) {
     if (!accumulate && size.n_rows > 1 && size.n_rows == size.n_cols &&
         same_elements(a.operand, transposed(b.operand), a.size)) {
@@ -173,15 +175,18 @@ struct Chain {
            !(accumulate && any([](const Factor<T>& factor) { return !!factor.implicit; }));
   }
 
-  /// Null if no factor has elements.
+  /// Where to leave the result. Null if no factor has elements.
   Device* device() const {
-    for (const Factor<T>& factor : factors) {
-      if (factor.operand.buffer != nullptr) return device_of(factor.operand.buffer);
+    for (std::size_t i = 0; i < factors.size(); ++i) {
+      const Factor<T>& next = factors[std::min(i + 1, factors.size() - 1)];
+      if (factors[i].operand.buffer != nullptr) return device_for(factors[i], next);
     }
     return nullptr;
   }
 
   void multiply_into(const Operand& target, bool accumulate) const {
+    if (factors.size() == 2)
+      return multiply_pair(factors[0], factors[1], scale, target, accumulate);
     const auto [a, b] = halves(ChainOrder(factors, false), 0, factors.size() - 1);
     multiply_pair(a, b, scale, target, accumulate);
   }
@@ -193,13 +198,22 @@ struct Chain {
 
   Factor<T> product_of(const Factor<T>& a, const Factor<T>& b) const {
     const SizeMat size(a.size.n_rows, b.size.n_cols);
-    Factor<T> result =
-        Factor<T>::of(leaf_of<T>({allocate(device(), type_of<T>, checked_count(size)), size}));
+    Factor<T> result = Factor<T>::of(
+        leaf_of<T>({allocate(device_for(a, b), type_of<T>, checked_count(size)), size}));
     multiply_pair<T>(a, b, 1, result.operand, false);
     return result;
   }
 
  private:
+  static Device* device_for(const Factor<T>& a, const Factor<T>& b) {
+    Device* device = device_of(a.operand.buffer);
+    if (device == nullptr || b.operand.buffer == nullptr) return device;
+    const Gemm gemm{a.size.n_rows, b.size.n_cols, a.size.n_cols, a.operand, b.operand, {}, {},
+                    false};
+    check(api().device_for_product(&gemm, &device));
+    return device;
+  }
+
   template <class Test>
   bool any(const Test& test) const {
     return std::any_of(factors.begin(), factors.end(), test);

@@ -79,6 +79,7 @@ class Factors {
   template <class E>
   static Chain<T> of(const E& node) {
     Factors factors;
+    factors.chain_.factors.reserve(4);
     factors.add(node, false);
     return std::move(factors.chain_);
   }
@@ -149,8 +150,8 @@ class Factors {
     append(Factor<T>::of(leaf_of<T>(std::move(result))), flip);
   }
 
-  void append(const Factor<T>& factor, bool flip) {
-    chain_.factors.push_back(flip ? factor.turned() : factor);
+  void append(Factor<T> factor, bool flip) {
+    chain_.factors.push_back(flip ? factor.turned() : std::move(factor));
   }
 
   Chain<T> chain_;

@@ -94,6 +94,9 @@ class Device : public Allocator {
   /// What a device declines is done in blocks, with its products, or else on the host.
   virtual Outcome perform(const Task& /*task*/) { return Outcome::declined; }
 
+  /// Whether `perform` may be worth a trip from the host.
+  virtual bool has_solvers() { return false; }
+
   virtual void run(const Routine& routine, const Call& call) = 0;
 
   /// Whether it works in the host's memory, and `run` takes a routine's host loops.
@@ -124,6 +127,10 @@ class Device : public Allocator {
     info_.backend = backend;
   }
 
+  /// Whether this is the host as the place of small and held matrices, which work with any device.
+  bool is_shore() const { return is_shore_; }
+  void become_shore() { is_shore_ = true; }
+
   const DeviceInfo& info() const { return info_; }
   BufferPool& pool() { return pool_; }
 
@@ -138,15 +145,38 @@ class Device : public Allocator {
   DeviceInfo info_;
   BufferPool pool_{*this};
   Ledger ledger_;
+  bool is_shore_ = false;
 };
 
-struct Buffer {
+struct Buffer : BufferHead {
+  Buffer(Device* on, Block own, uword n_bytes)
+      : BufferHead{}, device(on), block(own), bytes(n_bytes) {}
+
   Device* device;
-  Block block;
+  Block block;  // has no capacity if the memory is the caller's
   uword bytes;
   std::atomic<uword>* n_owners = nullptr;  // of the block, once the buffer has had a twin
   Ledger::Batches written_in = {};
   bool half_written = false;  // by a request that failed
+
+  // These are for residence.hpp. The buffer owns the two others.
+  Buffer* copy = nullptr;       // on a GPU, of a buffer on the shore
+  Buffer* left = nullptr;       // the block that it shared until it was held
+  Extent fetched = {};          // if not empty, only this has come from `copy` yet
+  std::atomic<uword> rent = 0;  // what it has cost to stay on its side
+  bool is_visit_writing = false;
+  bool is_abandoned = false;  // it was released during a visit
+
+  bool is_partial() const { return fetched.end > 0; }
+
+  /// Sets the pointers of its head, after a change that they depend on.
+  void publish() {
+    void* const memory =
+        device->is_host() && !half_written && !is_partial() ? block.memory : nullptr;
+    __atomic_store_n(&readable, memory, __ATOMIC_RELEASE);
+    __atomic_store_n(&writable, is_shared() || copy != nullptr ? nullptr : memory,
+                     __ATOMIC_RELEASE);
+  }
 
   /// Another thread may be giving the buffer a block of its own, which it sets first.
   bool is_shared() const {
@@ -159,6 +189,7 @@ struct Buffer {
     if (!is_lost()) return false;
     half_written = false;
     written_in = {};
+    publish();
     return true;
   }
 };

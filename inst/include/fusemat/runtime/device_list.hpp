@@ -3,6 +3,7 @@
 
 #include <atomic>
 #include <cstddef>
+#include <memory>
 #include <mutex>
 #include <optional>
 #include <stdexcept>
@@ -57,6 +58,23 @@ class DeviceList {
     const std::lock_guard<std::mutex> lock(mutex_);
     return host();
   }
+
+  /// A second host device, which is in no list.
+  Device& shore() {
+    if (Device* made = shore_) return *made;
+    const std::lock_guard<std::mutex> lock(mutex_);
+    if (shore_ == nullptr) {
+      const Backend& backend = slots_.back().backend;
+      own_shore_ = std::move(backend.discover(services_).devices.front());
+      own_shore_->identify(backend.name, "the host");
+      own_shore_->become_shore();
+      shore_ = own_shore_.get();
+    }
+    return *shore_;
+  }
+
+  /// Whether any device but the host has been opened.
+  bool has_queues() const { return has_queues_; }
 
   /// Null if nothing has needed a device yet. Loads no driver.
   Device* chosen() const { return current_; }
@@ -181,6 +199,8 @@ class DeviceList {
   std::mutex mutex_;
   std::vector<Slot> slots_;
   std::atomic<Device*> current_{nullptr};
+  std::unique_ptr<Device> own_shore_;
+  std::atomic<Device*> shore_{nullptr};
   std::string note_;
   std::atomic<bool> has_note_{false};
   std::atomic<bool> has_queues_{false};

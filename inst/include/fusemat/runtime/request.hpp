@@ -9,6 +9,7 @@
 #include <string>
 
 #include "../abi/api.hpp"
+#include "../abi/client.hpp"
 #include "../abi/compiler.hpp"
 #include "../abi/errors.hpp"
 #include "../system/environment.hpp"
@@ -33,9 +34,10 @@ inline void require_usable(const Device& device) {
 }
 
 inline void require_sound(const Buffer& buffer, const Device& device) {
-  if (buffer.device != &device || !device.usable() || buffer.is_lost()) {
-    refuse_operand(buffer, device);
-  }
+  const Device& own = *buffer.device;
+  const bool is_there =
+      &own == &device || (own.is_shore() ? device.is_host() : device.is_shore() && own.is_host());
+  if (!is_there || !device.usable() || buffer.is_lost()) refuse_operand(buffer, device);
 }
 
 /// The end of a message about a lack of memory.
@@ -66,6 +68,8 @@ class Request {
     written_[n_written_++] = &buffer;
   }
 
+  Device& device() const { return device_; }
+
   /// Before `writes`.
   void only_uploads() { is_upload_ = true; }
 
@@ -74,7 +78,10 @@ class Request {
 
   /// What it writes is an error to read until the request succeeds.
   void spoil() {
-    for (std::size_t i = 0; i < n_written_; ++i) written_[i]->half_written = true;
+    for (std::size_t i = 0; i < n_written_; ++i) {
+      written_[i]->half_written = true;
+      written_[i]->publish();
+    }
     has_spoilt_ = true;
   }
 
@@ -121,6 +128,7 @@ class Request {
     for (std::size_t i = 0; i < n_written_; ++i) {
       written_[i]->written_in.last = last_batch;
       if (has_spoilt_) written_[i]->half_written = false;
+      if (writable(written_[i]) == nullptr) written_[i]->publish();
     }
   }
 

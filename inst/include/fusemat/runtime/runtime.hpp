@@ -58,7 +58,7 @@ class Runtime {
     if (n_elem > most_bytes / size_of(type)) {
       throw OutOfMemory("cannot allocate " + std::to_string(n_elem) + " elements: too many bytes");
     }
-    auto buffer = std::make_unique<Buffer>(Buffer{&device, {}, n_elem * size_of(type)});
+    auto buffer = std::make_unique<Buffer>(&device, Block{}, n_elem * size_of(type));
     // Systems that overcommit would grant more than they have, and kill the process later.
     if (info.memory == 0 || buffer->bytes <= info.memory) {
       buffer->block = device.pool().take(buffer->bytes);
@@ -71,11 +71,15 @@ class Runtime {
       throw OutOfMemory("cannot allocate " + size_text(buffer->bytes) + room);
     }
     counters_.add_in_use(buffer->bytes);
+    buffer->publish();
     return buffer.release();
   }
 
   void release(Buffer* buffer) noexcept {
     const std::unique_ptr<Buffer> owner(buffer);
+    if (buffer->copy != nullptr) release(buffer->copy);
+    if (buffer->left != nullptr) release(buffer->left);
+    if ((buffer->holds & by_caller) != 0) return;
     if (buffer->n_owners != nullptr && --*buffer->n_owners > 0) return;
     delete buffer->n_owners;
     counters_.bytes_in_use -= buffer->bytes;
@@ -85,8 +89,13 @@ class Runtime {
   Buffer* share(Buffer& buffer) {
     const std::lock_guard<std::mutex> lock(twins_mutex_);
     if (buffer.n_owners == nullptr) buffer.n_owners = new std::atomic<uword>(1);
-    auto* twin = new Buffer(buffer);
+    auto* twin = new Buffer(buffer.device, buffer.block, buffer.bytes);
+    twin->n_owners = buffer.n_owners;
+    twin->written_in = buffer.written_in;
+    twin->half_written = buffer.half_written;
     ++*buffer.n_owners;
+    twin->publish();
+    buffer.publish();
     return twin;
   }
 
@@ -101,7 +110,7 @@ class Runtime {
     request.only_uploads();
     add_target(request, buffer, from.bytes);
     move_to_device(request, buffer, offset, from, threads_);
-    counters_.bytes_uploaded += from.bytes;
+    if (!buffer.device->is_shore()) counters_.bytes_uploaded += from.bytes;
   }
 
   void download(Buffer& buffer, uword offset, const HostData& to) {
@@ -109,7 +118,7 @@ class Runtime {
     request.reads(&buffer);
     move_to_host(request, buffer, offset, to, threads_);
     request.reads(&buffer);  // another thread's wait may have been told of the failure
-    counters_.bytes_downloaded += to.bytes;
+    if (!buffer.device->is_shore()) counters_.bytes_downloaded += to.bytes;
   }
 
   void copy_in(Buffer& buffer, void* memory) {
@@ -139,7 +148,7 @@ class Runtime {
       simple.copy(pass, nullptr);
       simple.lengthen();
       launch(request, [&] { device.reduce_to_host(kernel, simple.pass(), result); });
-      counters_.bytes_downloaded += size_of(type);
+      if (!device.is_shore()) counters_.bytes_downloaded += size_of(type);
       return;
     }
     const Loan value = borrow(device, type, 1);
@@ -199,7 +208,7 @@ class Runtime {
     }
     Outcome outcome = Outcome::declined;
     request.run([&] { outcome = device.perform(task); });
-    if (outcome != Outcome::declined) ++counters_.kernels_launched;
+    if (outcome != Outcome::declined && !device.is_shore()) ++counters_.kernels_launched;
     return outcome;
   }
 
@@ -232,7 +241,6 @@ class Runtime {
     for (Device* device : devices_.known()) device->wait();
   }
 
- private:
   struct GiveBack {
     Runtime* runtime;
     void operator()(Buffer* buffer) const { runtime->release(buffer); }
@@ -243,6 +251,11 @@ class Runtime {
     return Loan(allocate(device, type, n_elem), {this});
   }
 
+  static void require_type(const Device& device, Type type) {
+    if (type == Type::f64 && !device.info().has_double) refuse_double(device.info());
+  }
+
+ private:
   /// Every write comes through here, so no twin can see one. One that replaces every byte of a lost
   /// buffer makes it sound again.
   void add_target(Request& request, Buffer& buffer, uword bytes_replaced = 0) {
@@ -266,6 +279,7 @@ class Runtime {
     buffer.half_written = false;
     std::swap(copy->block, buffer.block);
     copy->n_owners = __atomic_exchange_n(&buffer.n_owners, nullptr, __ATOMIC_RELEASE);
+    buffer.publish();
   }
 
   static Request request_for(const Kernel& kernel, const Pass& pass, Device& device) {
@@ -279,7 +293,7 @@ class Runtime {
   template <class Action>
   void launch(Request& request, const Action& action) {
     request.run(action);
-    ++counters_.kernels_launched;
+    if (!request.device().is_shore()) ++counters_.kernels_launched;
   }
 
   template <class AnyCall, class Action>
@@ -292,10 +306,6 @@ class Runtime {
       if (buffer != nullptr && (call.only_read >> i & 1) == 0) add_target(request, *buffer);
     }
     launch(request, [&] { action(device); });
-  }
-
-  static void require_type(const Device& device, Type type) {
-    if (type == Type::f64 && !device.info().has_double) refuse_double(device.info());
   }
 
   [[noreturn]] FUSEMAT_RARE static void refuse_double(const DeviceInfo& info) {

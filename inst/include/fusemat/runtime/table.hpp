@@ -10,8 +10,10 @@
 
 #include "../abi/api.hpp"
 #include "counters.hpp"
+#include "host/isa.hpp"
 #include "host/task.hpp"
 #include "runtime.hpp"
+#include "sides/router.hpp"
 
 namespace fusemat::detail {
 
@@ -66,59 +68,92 @@ class Table {
     table.allocate = [](Device* device, Type type, uword n_elem, Buffer** buffer) {
       return call([&](Runtime& self) { *buffer = self.allocate(*device, type, n_elem); });
     };
-    table.release = [](Buffer* buffer) { runtime().release(buffer); };
+    table.release = [](Buffer* buffer) { router().release(buffer); };
     table.share = [](Buffer* buffer, Buffer** twin) {
-      return call([&](Runtime& self) { *twin = self.share(*buffer); });
+      return routed([&](Router& self) { *twin = self.share(*buffer); });
     };
     table.is_reusable = [](const Buffer* buffer) {
-      return !buffer->is_shared() && !buffer->is_lost();
+      return router().ask([&] { return !buffer->is_shared() && !buffer->is_lost(); });
     };
-    table.device_of = [](const Buffer* buffer) { return buffer->device; };
+    table.device_of = [](const Buffer* buffer) {
+      return router().ask([&] { return buffer->device; });
+    };
     table.memory_of = [](Buffer* buffer, void** memory) {
       return call([&](Runtime& self) { *memory = self.writable(*buffer); });
     };
+
+    table.small_work = [](SmallWork* work) {
+      return call([&](Runtime& /*self*/) {
+        *work = {small_elements(most_small_elements), chosen_isa()};
+      });
+    };
+    table.small_device = [](Device** device) {
+      return routed([&](Router& self) { *device = &self.small_device(); });
+    };
+    table.device_for_pass = [](const Pass* pass, Buffer* held, Device** device) {
+      return routed([&](Router& self) { *device = &self.device_for(*pass, held); });
+    };
+    table.device_for_product = [](const Gemm* gemm, Device** device) {
+      return routed([&](Router& self) { *device = &self.device_for(*gemm); });
+    };
+    table.wrap = [](void* memory, uword bytes, Buffer** buffer) {
+      return routed([&](Router& self) { *buffer = self.wrap(memory, bytes); });
+    };
+    table.hold = [](Buffer* buffer, bool writes, void** memory) {
+      return routed([&](Router& self) { *memory = self.hold(*buffer, writes); });
+    };
+    table.begin_visit = [](Buffer* buffer, Extent extent, bool writes, void** memory) {
+      return routed([&](Router& self) { *memory = self.begin_visit(*buffer, extent, writes); });
+    };
+    table.end_visit = [](Buffer* buffer) {
+      return routed([&](Router& self) { self.end_visit(*buffer); });
+    };
+    table.settle = [](Buffer* buffer) {
+      return routed([&](Router& self) { self.settle(*buffer); });
+    };
+
     table.confirm = [](Buffer* buffer, bool* may_fail) {
       return call([&](Runtime& /*self*/) { *may_fail = Runtime::confirm(*buffer); });
     };
     table.salvage = [](Buffer* buffer) { return buffer->salvage(); };
 
     table.upload = [](Buffer* buffer, uword offset, const void* from, uword bytes) {
-      return call([&](Runtime& self) {
+      return routed([&](Router& self) {
         self.upload(*buffer, offset, {bytes, const_cast<void*>(from)});
       });
     };
     table.download = [](Buffer* buffer, uword offset, void* to, uword bytes) {
-      return call([&](Runtime& self) { self.download(*buffer, offset, {bytes, to}); });
+      return routed([&](Router& self) { self.download(*buffer, offset, {bytes, to}); });
     };
     table.upload_converted = [](Buffer* buffer, uword offset, uword bytes, Conversion from) {
-      return call([&](Runtime& self) { self.upload(*buffer, offset, {bytes, nullptr, from}); });
+      return routed([&](Router& self) { self.upload(*buffer, offset, {bytes, nullptr, from}); });
     };
     table.download_converted = [](Buffer* buffer, uword offset, uword bytes, Conversion to) {
-      return call([&](Runtime& self) { self.download(*buffer, offset, {bytes, nullptr, to}); });
+      return routed([&](Router& self) { self.download(*buffer, offset, {bytes, nullptr, to}); });
     };
     table.copy_in = [](Buffer* buffer, void* memory) {
       return call([&](Runtime& self) { self.copy_in(*buffer, memory); });
     };
 
     table.assign = [](const Kernel* kernel, const Pass* pass, const Operand* target) {
-      return call([&](Runtime& self) { self.assign(*kernel, *pass, *target); });
+      return routed([&](Router& self) { self.assign(*kernel, *pass, *target); });
     };
     table.reduce = [](const Kernel* kernel, const Pass* pass, void* result) {
-      return call([&](Runtime& self) { self.reduce(*kernel, *pass, result); });
+      return routed([&](Router& self) { self.reduce(*kernel, *pass, result); });
     };
     table.reduce_into = [](const Kernel* kernel, const Pass* pass, Direction direction,
                            Buffer* out) {
-      return call([&](Runtime& self) { self.reduce_into(*kernel, *pass, direction, *out); });
+      return routed([&](Router& self) { self.reduce_into(*kernel, *pass, direction, out); });
     };
 
     table.run = [](const Routine* routine, const Call* given) {
-      return call([&](Runtime& self) { self.run(*routine, *given); });
+      return routed([&](Router& self) { self.run(*routine, *given); });
     };
     table.group_limits = [](Device* device, const KernelText* text, Limits* limits) {
-      return call([&](Runtime& self) { *limits = self.group_limits(*device, *text); });
+      return routed([&](Router& self) { *limits = self.group_limits(*device, *text); });
     };
     table.run_groups = [](const KernelText* text, const GroupCall* given) {
-      return call([&](Runtime& self) { self.run_groups(*text, *given); });
+      return routed([&](Router& self) { self.run_groups(*text, *given); });
     };
     table.in_parallel = [](uword n, void (*task)(void*, uword), void* context) {
       return call(
@@ -126,16 +161,13 @@ class Table {
     };
 
     table.multiply = [](const Gemm* gemm) {
-      return call([&](Runtime& self) { self.multiply(*gemm); });
+      return routed([&](Router& self) { self.multiply(*gemm); });
     };
     table.multiply_halves = [](const Gemm* gemm, bool* done) {
-      return call([&](Runtime& self) {
-        *done = gemm->c.buffer->device->multiplies_halves(*gemm);
-        if (*done) self.multiply(*gemm);
-      });
+      return routed([&](Router& self) { *done = self.multiply_halves(*gemm); });
     };
     table.perform = [](const Task* task, Outcome* outcome) {
-      return call([&](Runtime& self) { *outcome = self.perform(*task); });
+      return routed([&](Router& self) { *outcome = self.perform(*task); });
     };
     table.step_norm_estimate = step_norm_estimate;
 
@@ -160,6 +192,11 @@ class Table {
     return *instance;
   }
 
+  static Router& router() {
+    static auto* const instance = new Router(runtime());
+    return *instance;
+  }
+
   static Status fail(Status status, const std::exception& error) {
     message[std::string_view(error.what()).copy(message, sizeof message - 1)] = '\0';
     return status;
@@ -178,6 +215,11 @@ class Table {
     } catch (const std::exception& error) {
       return fail(Status::device_error, error);
     }
+  }
+
+  template <class Action>
+  static Status routed(const Action& action) noexcept {
+    return call([&](Runtime& /*self*/) { action(router()); });
   }
 
   static inline thread_local char message[2048] = "";

@@ -46,6 +46,16 @@ inline unsigned thread_count() {
   return count;
 }
 
+inline unsigned small_elements(unsigned most) {
+  const std::string asked = environment("FUSEMAT_SMALL_ELEMENTS");
+  const unsigned count = asked.empty() ? most : parse_count(asked).value_or(most + 1);
+  if (count > most) {
+    throw std::invalid_argument("FUSEMAT_SMALL_ELEMENTS must be a whole number from 0 to " +
+                                std::to_string(most) + ", not \"" + asked + "\"");
+  }
+  return count;
+}
+
 inline constexpr const char* parents_device =
     "this matrix is on a device of the parent process, which a forked child cannot use: download "
     "it before forking, or start the workers as new processes";

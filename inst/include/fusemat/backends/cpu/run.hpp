@@ -13,8 +13,6 @@ namespace fusemat::detail::cpu {
 /// The most elements of a repeated input that a loop is given at once.
 inline constexpr uword piece = 512;
 
-inline constexpr sword nothing_ahead[max_inputs] = {};
-
 /// What the runs of a pass have in common.
 struct RunPlan {
   HostLoop loop;

@@ -6,6 +6,7 @@
 #include <cstring>
 
 #include "../../abi/api.hpp"
+#include "../../abi/pass.hpp"
 #include "../../abi/types.hpp"
 #include "../../runtime/device.hpp"
 #include "run.hpp"
@@ -48,34 +49,9 @@ class TinyPass {
  private:
   static constexpr uword most_elements = 128;
 
-  template <class Action>
-  static void with_word(Type type, const Action& action) {
-    switch (size_of(type)) {
-      case 8: return action(std::uint64_t{});
-      case 4: return action(std::uint32_t{});
-      case 2: return action(std::uint16_t{});
-      default: return action(std::uint8_t{});
-    }
-  }
-
   template <uword bytes, bool to_operand>
   void move(char* packed, const Operand& x) const {
-    const auto copy = [&](char* own, uword n_bytes) {
-      std::memcpy(to_operand ? own : packed, to_operand ? packed : own, n_bytes);
-      packed += n_bytes;
-    };
-    char* const memory = static_cast<char*>(x.buffer->block.memory);
-    const uword n_rows = pass_.n_rows;
-    const uword row_step = x.row_step;
-    for (uword col = 0; col < pass_.n_cols; ++col) {
-      uword at = x.offset + col * x.col_step;
-      if (row_step == 1 && n_rows > 4) {
-        copy(memory + at * bytes, n_rows * bytes);
-      } else {
-#pragma GCC unroll 4
-        for (uword row = 0; row < n_rows; ++row, at += row_step) copy(memory + at * bytes, bytes);
-      }
-    }
+    move_packed<bytes, to_operand>(packed, x.buffer->block.memory, x, pass_.n_rows, pass_.n_cols);
   }
 
   const Pass& pass_;

@@ -108,6 +108,8 @@ class CudaDevice final : public KernelDevice {
     return is_short && cublas_.solve(task) ? Outcome::done : Outcome::declined;
   }
 
+  bool has_solvers() override { return cusolver_.installed(); }
+
   /// A context that has failed says so at every call. Waits are for all devices at once, so only
   /// the first reports it, and the others stay usable.
   void wait() override {
