@@ -57,7 +57,7 @@ solve_batch <- function(job, a, b = NULL, upper = TRUE, tol = 0) {
   }
   tol <- tol %||% epsilon_of(gpu_type(operands[[1]]$values))
   job <- match(job, c("solve", "substitute", "cholesky", "pivots")) - 1L
-  parts <- native_batch_solve(job, operands, upper, max(tol, 0))
+  parts <- native_batch_solve(job, operands, upper, min(max(tol, 0), 2))
   c(slices(parts[[1]], size), if (length(parts) > 1) list(doubts = shaped(parts[[2]] < 0)))
 }
 

@@ -60,7 +60,7 @@ check-cuda-small-groups: check-cuda-blocked
 	$(CHECK) env FUSEMAT_DEVICE=cuda STAND_IN_DRIVER=11080 $(WITH_STAND_IN) sh -c 'for size in 1 8; do \
 	  STAND_IN_BLOCK=$$size $(CPP_TESTS) -tc="$(cooperating)" || exit 1; done'
 cooperating := scans*,*running*,histograms*,sorting agrees*,order is*,*convolutions*,*repeat*,a seed*
-cooperating := $(cooperating),the blocked*,a product stays*,*kmeans*,permute*
+cooperating := $(cooperating),the blocked*,a product stays*,*kmeans*,a batch of*,permute*
 
 check-r-cuda: $(INSTALLED) $(STAND_IN)/kernels/made
 	$(CHECK) env FUSEMAT_DEVICE=cuda $(WITH_STAND_IN) $(RSCRIPT) tools/run_testthat.R \

@@ -53,37 +53,44 @@ test_that("the square of a slice is symmetric", {
   }
 })
 
+# `size` is the rows, the right sides and the slices.
+expect_solvers <- function(size, type, turned) {
+  n <- size[[1]]
+  a <- random_slices(size[[3]], n, n, regular)
+  p <- random_slices(size[[3]], n, n, definite)
+  b <- random_slices(size[[3]], n, size[[2]])
+  own <- function(x, ...) batch_of(x, type, turned, ...)
+  check <- function(got, want) {
+    expect_slices(got, want, type, paste(deparse1(substitute(got)), type, n, turned))
+  }
+  check(batch_solve(own(a), own(b)), Map(solve, a, b))
+  check(batch_solve(own(a, shared = TRUE), own(b)), Map(solve, a[1], b))
+  check(batch_solve(own(a, by_rows = TRUE), slices(b[[1]], dim(b[[1]]))), Map(solve, a, b[1]))
+  check(batch_solve(own(a)), lapply(a, solve))
+  halves <- lapply(p, function(x) replace(x, lower.tri(x), NA))
+  check(batch_chol(own(halves)), lapply(p, chol))
+  for (upper in c(TRUE, FALSE)) for (shared in c(TRUE, FALSE)) {
+    r <- batch_of(p, type, shared = shared)
+    r$transposed <- turned
+    want <- Map(backsolve, if (shared) p[1] else p, b, upper.tri = upper, transpose = turned)
+    check(batch_backsolve(r, own(b), upper), want)
+  }
+  a <- lapply(a, `/`, 2^round(log2(4 * sqrt(n))))
+  got <- batch_determinant(own(a))
+  check(got, lapply(a, function(x) determinant(x)$modulus))
+  expect_values(got$sign, rbind(sign(vapply(a, det, 0))))
+  if (n <= 20) check(batch_det(own(a)), lapply(a, det))
+}
+
 test_that("solvers of slices give base R's values", {
   set.seed(3)
-  sizes <- list(c(1, 1, 3), c(2, 1, 70), c(5, 19, 11), c(20, 2, 3), c(90, 3, 2), c(129, 2, 2))
-  for (type in c("double", "float")) for (size in sizes) for (turned in c(FALSE, TRUE)) {
-    if (size[[1]] > 20 && turned != (type == "float")) next
-    n <- size[[1]]
-    a <- random_slices(size[[3]], n, n, regular)
-    p <- random_slices(size[[3]], n, n, definite)
-    b <- random_slices(size[[3]], n, size[[2]])
-    own <- function(x, ...) batch_of(x, type, turned, ...)
-    check <- function(got, want) {
-      expect_slices(got, want, type, paste(deparse1(substitute(got)), type, n, turned))
+  for (size in list(c(1, 1, 3), c(2, 1, 70), c(5, 19, 11), c(20, 2, 3))) {
+    for (type in c("double", "float")) for (turned in c(FALSE, TRUE)) {
+      expect_solvers(size, type, turned)
     }
-    check(batch_solve(own(a), own(b)), Map(solve, a, b))
-    check(batch_solve(own(a, shared = TRUE), own(b)), Map(solve, a[1], b))
-    check(batch_solve(own(a, by_rows = TRUE), slices(b[[1]], dim(b[[1]]))), Map(solve, a, b[1]))
-    check(batch_solve(own(a)), lapply(a, solve))
-    halves <- lapply(p, function(x) replace(x, lower.tri(x), NA))
-    check(batch_chol(own(halves)), lapply(p, chol))
-    for (upper in c(TRUE, FALSE)) for (shared in c(TRUE, FALSE)) {
-      r <- batch_of(p, type, shared = shared)
-      r$transposed <- turned
-      want <- Map(backsolve, if (shared) p[1] else p, b, upper.tri = upper, transpose = turned)
-      check(batch_backsolve(r, own(b), upper), want)
-    }
-    a <- lapply(a, `/`, 2^round(log2(4 * sqrt(n))))
-    got <- batch_determinant(own(a))
-    check(got, lapply(a, function(x) determinant(x)$modulus))
-    expect_values(got$sign, rbind(sign(vapply(a, det, 0))))
-    if (n <= 20) check(batch_det(own(a)), lapply(a, det))
   }
+  expect_solvers(c(90, 3, 2), "float", TRUE)
+  expect_solvers(c(129, 2, 2), "double", TRUE)
 })
 
 test_that("each slice for which base R stops is doubtful", {

@@ -26,7 +26,7 @@ bool multiply_small_slices(const Slices<T>& out, const Slices<T>& a, const Slice
     if (!host::multiplies_in_lanes(m, n, k, out.n_slices())) return false;
     host::multiply_slices(out, a, b);
   } else {
-    if (!groups::multiplies_in_groups(m, n, k)) return false;
+    if (!groups::multiplies_in_groups(m, n, k, out.n_slices())) return false;
     groups::multiply_slices(out, a, b);
   }
   return true;

@@ -121,9 +121,10 @@ struct MultiplySlices {
   }
 };
 
-/// Products' own kernels are faster for larger slices, and add more terms in a tree.
-constexpr bool multiplies_in_groups(uword m, uword n, uword k) {
-  return k <= 16384 && (std::min(m, n) <= 128 || k <= 16) && m * n * k <= uword{1} << 26;
+/// The kernels of matrices are faster for larger slices, and share a few long sums among groups.
+constexpr bool multiplies_in_groups(uword m, uword n, uword k, uword n_slices) {
+  const uword most_terms = std::clamp<uword>(256 * n_slices, 16384, uword{1} << 19);
+  return k <= most_terms && (std::min(m, n) <= 128 || k <= 16) && m * n * k <= uword{1} << 26;
 }
 
 template <class T>
