@@ -1,175 +1,150 @@
-# `apply` with the functions that the device has for all rows or columns at once.
+# `apply`. Its function is walked once for all slices, and base R gets one that cannot be.
 
-#' @include base-ranks.R base-reduce.R
+#' @include apply-algebra.R apply-forms.R apply-summaries.R
 NULL
 
-# NULL where an integer cannot hold a result.
-apply_reduction <- function(x, name, margin, skip_missing) {
-  if (name %in% c("any", "all")) {
-    levels <- if (is.logical(x)) reduce_along(x, name, margin, skip_missing)
-    return(if (is.logical(x)) levels == 1 | (levels > 0 & NA))
+# The results of `f` for `n` slices, as a list. Its `values` have a slice in each column, or are a
+# vector if there is one for each, and `names` are those of a result. If the walk gave up, it has at
+# most the `cause`.
+#
+# `input(slices)` is the value for those slices, and `dots` a frame with the other arguments.
+# `naming(tokens)` says which names are wanted.
+results_for <- function(f, n, input, dots, beside, naming) {
+  for_slices <- function(slices) {
+    attempt(n_slices = length(slices), beside = beside, {
+      result <- invoke(f, c(list(input(slices)), dots_in(dots)), globalenv())
+      finished(result, naming)
+    })
   }
-  values <- switch(name,
-    # Those of `rowSums` and `colSums` stay in range on the way.
-    sum = as_type(native_sums(x, margin, skip_missing, 1), real_type(x), NULL, x),
-    mean = means_along(x, margin, skip_missing),
-    var = ,
-    sd = dispersions_from(measures_along(as_real(x), margin, skip_missing), name),
-    reduce_along(x, name, margin, skip_missing)
-  )
-  if (name == "prod" && !all(is.finite(values) & values != 0)) {
-    values <- reduce_along(x, "wide_prod", margin, skip_missing)
+  whole <- for_slices(seq_len(n))
+  while (!is.null(whole$n_at_once)) {
+    whole <- in_parts(for_slices, split(seq_len(n), (seq_len(n) - 1) %/% whole$n_at_once))
   }
-  if (is.double(x) || !name %in% c("sum", "min", "max")) {
-    return(values)
-  }
-  if (all(abs(values) <= .Machine$integer.max, na.rm = TRUE)) as_type(values, "integer")
+  whole$value %||% whole
 }
 
-# The rows or columns of `x` as columns, with no names.
-lines_of <- function(x, margin) {
-  x <- shaped(x, dim = dim(x))
-  if (margin == 1) t(x) else x
-}
-
-# The names of the elements of each row or column.
-names_within <- function(x, margin) {
-  dimnames(x)[[3 - margin]]
-}
-
-with_row_names <- function(values, labels) {
-  if (!is.null(values)) shaped(values, dim = dim(values), dimnames = list(labels, NULL))
-}
-
-apply_median <- function(x, margin, na.rm = FALSE, ...) {
-  if (!is_flag(na.rm) || ...length() > 0) {
-    return(NULL)
+finished <- function(result, naming) {
+  words <- if (is_per_slice(result)) result$words
+  if (is.null(words)) result <- as_taken(result)
+  insist(size_of(result) > 0, !is.null(walker$beside))
+  values <- laid(result, if (size_of(result) == 1) 1 else 2)
+  if (any(lengths(walker$checks) > 0)) {
+    shows <- if (is_per_slice(result)) result$shows
+    if (length(shows) > 0) values <- gpu_sync(values)
+    run_checks(if (length(shows) > 0 && !anyNA(values)) shows)
   }
-  x <- lines_of(x, margin)
-  counts <- known_counts(x)
-  if (!na.rm) counts <- counts * (counts == nrow(x))
-  values <- if (length(counts) > 0) column_quantiles(x, 0.5, counts)
-  # The middle one of an odd number of values keeps its type, and so does NA.
-  keeps_type <- !is.double(x) && all(counts %% 2 == 1 | counts == 0)
-  if (keeps_type) as_type(values, typeof(x)) else values
-}
-
-apply_quantile <- function(x, margin, probs = seq(0, 1, 0.25), na.rm = FALSE, names = TRUE,
-                           type = 7, ...) {
-  if (!is_usual_quantile(probs, na.rm, type, ...)) {
-    return(NULL)
+  if (!is.null(words)) {
+    codes <- gpu_download(values)
+    insist(!all(is.na(codes)))
+    values <- array(words[codes], dim(codes))
   }
-  x <- lines_of(x, margin)
-  counts <- known_counts(x)
-  if (length(counts) > 0 && (na.rm || !is_gpu(counts))) {
-    labels <- names(stats::quantile(0, probs, names = names, ...))
-    with_row_names(column_quantiles(x, probs, counts), labels)
-  }
-}
-
-apply_range <- function(x, margin, ..., na.rm = FALSE) {
-  if (is_flag(na.rm) && ...length() == 0) {
-    ends <- lapply(c("min", "max"), apply_reduction, x = x, margin = margin, skip_missing = na.rm)
-    if (all(lengths(ends) > 0)) {
-      t(shaped(join(ends, math_type(ends[[1]])), dim = c(length(ends[[1]]), 2)))
-    }
-  }
-}
-
-# Sorted lines keep their names only if those come out the same for all.
-apply_sort <- function(x, margin, decreasing = FALSE, na.last = NA, ...) {
-  labels <- names_within(x, margin)
-  if (!holds(is_flag(decreasing), is_na_place(na.last), ...length() == 0, !anyDuplicated(labels))) {
-    return(NULL)
-  }
-  x <- lines_of(x, margin)
-  is_complete <- !anyNA(x)
-  if (is_complete && is.null(labels)) {
-    return(sorted_columns(x, decreasing))
-  }
-  if (is_complete || !is.na(na.last)) {
-    rows <- native_order(x, !isFALSE(na.last), decreasing)
-    first <- shaped(part(rows, c(nrow(x), 1)))
-    is_shared <- !is.null(labels) && all(rows == spread(first, dim(x), 1))
-    with_row_names(native_pick_in_columns(x, rows), if (is_shared) labels[gpu_download(first)])
-  }
-}
-
-apply_rank <- function(x, margin, na.last = TRUE, ...) {
-  if (identical(na.last, NA) && !anyNA(x)) na.last <- TRUE
-  with_row_names(column_ranks(lines_of(x, margin), na.last, ...), names_within(x, margin))
-}
-
-# A function like those above for each of the `names`, which `apply_one` gets as its third argument.
-for_names <- function(names, apply_one) {
-  lapply(stats::setNames(nm = names), function(name) {
-    function(x, margin, ...) apply_one(x, margin, name, list(...))
-  })
-}
-
-# Each gives a value or a column for each row or column, or NULL for what base R must look at.
-line_functions <- c(
+  model <- model_of(result)
   list(
-    median = apply_median, quantile = apply_quantile, range = apply_range, sort = apply_sort,
-    rank = apply_rank
-  ),
-  for_names(
-    c("sum", "prod", "mean", "var", "sd", "min", "max", "any", "all"),
-    function(x, margin, name, options) {
-      skips <- identical(options, list(na.rm = TRUE))
-      if (skips || length(options) == 0 || identical(options, list(na.rm = FALSE))) {
-        apply_reduction(x, name, margin, skips)
-      }
-    }
-  ),
-  for_names(c("which.min", "which.max"), function(x, margin, name, options) {
-    places <- if (length(options) == 0) places_of_extremes(x, margin, name == "which.min")
-    if (!anyNA(places)) places
-  }),
-  for_names(c("cumsum", "cumprod", "cummax", "cummin"), function(x, margin, name, options) {
-    if (length(options) == 0) {
-      with_row_names(cumulate_columns(lines_of(x, margin), name), names_within(x, margin))
-    }
-  })
-)
-
-# The entry of `line_functions` for base R's function, or for a generic or mask that stands for it.
-line_function <- function(f) {
-  if (is(f, "genericFunction")) f <- get0(f@generic, asNamespace("stats"), mode = "function")
-  name <- name_among(f, names(line_functions))
-  if (!is.null(name)) line_functions[[name]]
+    values = values, n = length(model), names = naming(names(model)), dim = dim(model),
+    has_dimnames = !is.null(dimnames(model))
+  )
 }
 
-# The rows of the result are titled as the elements of a line are, if they have as many names.
-as_applied <- function(values, x, margin) {
-  if (length(values) == dim(x)[[margin]]) {
-    return(named_along(values, x, margin))
+# One attempt for each of the `parts`, joined.
+in_parts <- function(for_slices, parts) {
+  found <- list()
+  for (slices in parts) {
+    part <- for_slices(slices)
+    if (is.null(part$value)) {
+      return(part)
+    }
+    found <- c(found, list(gpu_sync_values(part$value)))
   }
-  labels <- list(rownames(values), dimnames(x)[[margin]])
-  titles <- names(dimnames(x))[c(3 - margin, margin)]
-  if (!is.null(titles)) {
-    if (length(labels[[1]]) != length(names_within(x, margin))) titles[[1]] <- ""
-    names(labels) <- titles
+  field <- function(name) lapply(found, `[[`, name)
+  whole <- found[[1]]
+  is_even <- all(lengths(lapply(lapply(c("n", "dim", "has_dimnames"), field), unique)) == 1)
+  if (!is_even || !all(vapply(field("values"), is_gpu, NA))) {
+    return(list())
   }
-  if (is.null(titles)) labels <- dimnames_or_null(labels)
-  shaped(values, dim = dim(values), dimnames = labels)
+  whole$values <- do.call(if (whole$n == 1) rbind else cbind, field("values"))
+  whole["names"] <- list(do.call(c, field("names")))
+  list(value = whole)
+}
+
+gpu_sync_values <- function(results) replace(results, "values", list(gpu_sync(results$values)))
+
+# `code` downloads, because of this call in the user's function.
+because_of <- function(cause, code) {
+  outer <- ledger$cause
+  on.exit(ledger$cause <- outer)
+  ledger$cause <- if (!is.null(cause)) brief_call(cause)
+  code
+}
+
+# `apply`
+
+# The slices of `x` along its `margins`.
+slices_along <- function(x, margins) {
+  size <- dim(x)
+  rest <- seq_along(size)[-margins]
+  shape <- if (length(rest) > 1) {
+    attributes(array(numbered(prod(size[rest])), size[rest], dimnames(x)[rest]))
+  } else if (length(rest) == 1 && !is.null(dimnames(x)[[rest]])) {
+    list(names = dimnames(x)[[rest]])
+  }
+  margin <- if (all(margins == seq_along(margins))) 1 else 2
+  data <- if (margin == 1) {
+    folded(x, prod(size[margins]))
+  } else {
+    folded(permuted(x, c(rest, margins)), prod(size[rest]))
+  }
+  function(slices) {
+    if (length(slices) < dim(data)[[margin]]) {
+      data <- if (margin == 1) data[slices, , drop = FALSE] else data[, slices, drop = FALSE]
+    }
+    per_slice(data, margin, shape)
+  }
+}
+
+# The names of a result count only if it has several values, and all results have the same.
+shared_names <- function(tokens) {
+  list(if (length(tokens) > 1 && has_tokens(tokens)) c(names_behind(tokens, 1, TRUE)) else tokens)
+}
+
+with_shape <- function(values, shape) {
+  if (is_gpu(values)) with_attributes(values, shape) else `attributes<-`(values, shape)
+}
+
+# The rows of the result are titled as the first side of a slice is, if they have as many names.
+as_applied <- function(results, x, margins) {
+  size <- dim(x)[margins]
+  labels <- dimnames(x)[margins]
+  if (results$n == 1 && length(margins) == 1) {
+    return(plain_if_single(with_shape(results$values, list(names = labels[[1]]))))
+  }
+  if (results$n > 1) {
+    own <- if (length(unique(results$names)) == 1) results$names[1] else list(NULL)
+    first <- dimnames(x)[-margins][1]
+    if (holds(nzchar(names(first)), length(own[[1]]) == length(first[[1]]))) names(own) <- names(first)
+    size <- c(results$n, size)
+    labels <- c(own, labels %||% vector("list", length(margins)))
+    if (is.null(names(labels))) labels <- dimnames_or_null(labels)
+  }
+  with_shape(results$values, list(dim = size, dimnames = labels))
+}
+
+# A list with the `value` of `apply`, or else the `cause`.
+applied_on_device <- function(x, margins, f, dots) {
+  input <- slices_along(x, margins)
+  results <- results_for(f, prod(dim(x)[margins]), input, dots, x, shared_names)
+  if (is.null(results$values)) results else list(value = as_applied(results, x, margins))
 }
 
 apply_forces <- list("FUN", "simplify")
 
 mask("apply", "base", "X", forces = apply_forces, scoped(function(X, MARGIN, FUN, ..., simplify) {
   f <- match.fun(FUN)
-  # These would be taken for the first two arguments of our function.
-  is_clear <- all(is.na(pmatch(...names(), c("x", "margin"))))
-  usable <- holds(simplify, is_array(X), is_filled_matrix(X), is_margin(MARGIN), is_clear)
-  own <- if (usable) line_function(f)
-  values <- if (!is.null(own)) own(X, MARGIN, ...)
-  if (is.null(values)) {
-    values <- with_user_call(
-      base::apply(X = gpu_download(X), MARGIN = MARGIN, FUN = f, ..., simplify = simplify)
-    )
-    as_result(values, list(X))
-  } else {
-    as_applied(values, X, MARGIN)
+  usable <- holds(simplify, is_indexable(X), length(dim(X)) > 1, length(X) > 0)
+  margins <- if (usable) margins_in(X, MARGIN)
+  outcome <- if (length(margins) > 0) applied_on_device(X, margins, f, environment())
+  outcome$value %||% {
+    plain <- because_of(outcome$cause, gpu_download(X))
+    values <- with_user_call(base::apply(X = plain, MARGIN = MARGIN, FUN = f, ..., simplify = simplify))
+    because_of(outcome$cause, as_result(values, list(X)))
   }
 }))

@@ -3,35 +3,27 @@
 #' @include base-apply.R core-overrides.R
 NULL
 
-applied <- function(name) {
-  force(name)
-  function(x, margin, skips) line_functions[[name]](x, margin, na.rm = skips)
+# These two are walked. A line that they have no value for sends the call to matrixStats.
+log_sum_exp <- function(x, na.rm) {
+  largest <- max(x, na.rm = na.rm)
+  if (!is.infinite(largest)) largest + log(sum(exp(x - largest), na.rm = na.rm))
 }
 
-less_lines <- function(x, values, margin) x - spread(shaped(values), dim(x), margin)
-
-log_sum_exps <- function(x, margin, skips) {
-  largest <- reduce_along(x, "max", margin, skips)
-  if (!any(is.infinite(largest))) {
-    largest + log(reduce_along(exp(less_lines(x, largest, margin)), "sum", margin, skips))
-  }
+median_deviation <- function(x, na.rm) {
+  centre <- stats::median(x, na.rm = na.rm)
+  if (!is.infinite(centre)) 1.4826 * stats::median(abs(x - centre), na.rm = na.rm)
 }
 
-median_deviations <- function(x, margin, skips) {
-  medians <- apply_median(x, margin, skips)
-  if (!is.null(medians) && !any(is.infinite(medians))) {
-    1.4826 * apply_median(abs(less_lines(x, medians, margin)), margin, skips)
-  }
-}
-
-# Each takes reals, and gives a value for each row or column, or NULL.
+# R's function for one row or column.
 matrix_statistics <- c(
-  lapply(c(
-    Sums2 = "sum", Means2 = "mean", Vars = "var", Sds = "sd", Medians = "median", Mins = "min",
-    Maxs = "max", Prods = "prod"
-  ), applied),
-  list(LogSumExps = log_sum_exps, Mads = median_deviations)
+  Sums2 = "sum", Means2 = "mean", Vars = "var", Sds = "sd", Medians = "median", Mins = "min",
+  Maxs = "max", Prods = "prod", LogSumExps = "log_sum_exp", Mads = "median_deviation"
 )
+
+# A value for each row or column, or NULL.
+for_each_line <- function(name, x, margin, ...) {
+  applied_on_device(x, margin, get(name, topenv()), environment())$value
+}
 
 # Only `na.rm` and `useNames` may be given.
 matrix_statistic <- function(name, x, frame) {
@@ -42,7 +34,9 @@ matrix_statistic <- function(name, x, frame) {
     eval(quote(...length()), frame) == 0, is_flag(frame$na.rm)
   )
   margin <- if (startsWith(name, "row")) 1 else 2
-  values <- if (usable) matrix_statistics[[substring(name, 4)]](x, margin, frame$na.rm)
+  values <- if (usable) {
+    for_each_line(matrix_statistics[[substring(name, 4)]], x, margin, na.rm = frame$na.rm)
+  }
   # It has its own rules for a line with too few values.
   if (is.null(values) || (frame$na.rm && anyNA(values))) {
     return(NULL)
@@ -51,7 +45,7 @@ matrix_statistic <- function(name, x, frame) {
   sample <- list(matrix(1, 1, 1, dimnames = list("a", "a")))
   names(sample) <- names(formals(original))[[1]]
   has_names <- !is.null(names(do.call(call_again, c(original, frame, sample))))
-  plain_if_single(shaped(values, names = if (has_names) dimnames(x)[[margin]]))
+  if (has_names) values else with_shape(values, NULL)
 }
 
 local(for (name in outer(c("row", "col"), names(matrix_statistics), paste0)) {

@@ -14,6 +14,7 @@ open_fronts <- function() {
   fronts$records <- utils::hashtab("address")
   fronts$lasting <- utils::hashtab("address")
   fronts$recent <- utils::hashtab("address")
+  fronts$failures <- utils::hashtab("address") # of walks, by the code of the function
 }
 
 close_fronts <- function() {

@@ -5,7 +5,8 @@
 #' With `options(fusemat.transfers = "message")`, each transfer of 32 KB or more gives a message, in
 #' a block or outside. It names the call of yours that caused it, and within a package the call
 #' there:
-#' * a download, by a function that has no [method][gpu-methods] or by your own request;
+#' * a download, by a function that has no [method][gpu-methods] or by your own request. For
+#'   [`apply`][gpu-apply] it also names the call in your function that sent it to base R;
 #' * a decomposition that the device has left to the host, whole or a panel at a time;
 #' * an upload, and whether the same values have been uploaded before, as happens to a plain matrix
 #'   that a loop uses beside a gpu one;
@@ -97,16 +98,20 @@ describe_call <- function(call) {
 # The call within a package if there is one, and then the user's.
 describe_place <- function(calls) {
   inner <- calls$inner
-  c(
+  places <- c(
     if (!is.null(inner)) paste0(inner$package, "'s ", describe_call(inner$call)),
     if (!is.null(calls$user)) describe_call(calls$user)
   )
+  if (!is.null(places) && !is.null(calls$cause)) {
+    places[[1]] <- paste0(places[[1]], ", because of ", describe_call(calls$cause))
+  }
+  places
 }
 
 # A download may come in the middle of R's own compiled code, as in `write.table()`. Making any text
 # there would reset the digits that it prints, so the message waits for that function to return.
 report_transfer <- function(kind, bytes) {
-  calls <- calls_behind_transfer()
+  calls <- c(calls_behind_transfer(), cause = ledger$cause)
   if (!is.null(block$draws) && kind != "comparison") {
     add_to_ledger(calls, if (kind %in% c("upload", "repeat")) "upload" else "download", bytes)
   }

@@ -1,0 +1,104 @@
+# Within a block: `sapply` and `vapply` over indices that pick from a gpu object.
+
+#' @include base-apply.R base-conversions.R
+NULL
+
+# Whether a walk is worth trying. Scalar code must not pay for one at each call.
+may_pick_slices <- function(indices, f) {
+  holds(
+    is.atomic(indices), !is.object(indices), is.null(dim(indices)), length(indices) >= 4,
+    is.numeric(indices) || is.character(indices), native_holds_data(), is_foreign_closure(f),
+    is.call(body(f)), names(formals(f))[1] %in% all.vars(body(f)), !anyNA(indices),
+    (fronts$failures[[body(f)]] %||% 0) < 3
+  )
+}
+
+# As `results_for`, or NULL. The `names` are those of the first result, or if each is one value of
+# them all.
+results_over <- function(indices, f, dots) {
+  f <- original_behind(f)
+  if (!may_pick_slices(indices, f)) {
+    return(NULL)
+  }
+  input <- function(slices) {
+    # A loop over a few long slices already keeps the device busy.
+    walker$longest <- max(2^16, 4096 * length(indices))
+    walker$has_wide_totals <- TRUE
+    per_slice(matrix(indices[slices]), 1)
+  }
+  naming <- function(tokens) {
+    slices <- if (length(tokens) == 1) seq_len(walker$n_slices) else 1
+    list(if (has_tokens(tokens)) c(names_behind(tokens, slices)) else rep(tokens, length(slices)))
+  }
+  results <- results_for(f, length(indices), input, dots, NULL, naming)
+  if (is.null(results$values) || results$has_dimnames) {
+    fronts$failures[[body(f)]] <- (fronts$failures[[body(f)]] %||% 0) + 1
+    return(NULL)
+  }
+  results
+}
+
+# A vector that the loop would have given is plain, and so is a small matrix.
+as_looped <- function(results, labels, row_names, dim) {
+  if (results$n == 1 && is.null(dim)) {
+    values <- with_shape(results$values, list(names = labels))
+    return(if (length(values) < large_length) gpu_download(values) else values)
+  }
+  size <- c(dim %||% results$n, length(results$values) / results$n)
+  sides <- c(if (is.null(dim)) list(row_names) else vector("list", length(dim)), list(labels))
+  values <- with_shape(results$values, list(dim = size, dimnames = dimnames_or_null(sides)))
+  if (length(values) <= 256) gpu_download(values) else values
+}
+
+# NULL for what is left to the loop. A walk has no side effect, so it can be left at any point.
+sapply_on_device <- function(indices, f, frame) {
+  is_constant <- function(name) !is.language(do.call(substitute, list(as.name(name), frame)))
+  usable <- holds(is.function(f), is_constant("simplify"), is_constant("USE.NAMES"))
+  simplifies <- usable && (isTRUE(frame$simplify) || identical(frame$simplify, "array"))
+  results <- if (simplifies && is_flag(frame$USE.NAMES)) results_over(indices, f, frame)
+  if (is.null(results)) {
+    return(NULL)
+  }
+  labels <- names(indices) %||% if (frame$USE.NAMES && is.character(indices)) indices
+  if (results$n > 1) {
+    dim <- if (is.character(frame$simplify)) results$dim
+    return(as_looped(results, labels, results$names[[1]], dim))
+  }
+  own <- unlist(results$names)
+  if (!is.null(own)) {
+    singles <- stats::setNames(lapply(own, function(name) stats::setNames(NA, name)), labels)
+    labels <- names(unlist(singles))
+  }
+  if (length(own) %in% c(0, length(indices))) as_looped(results, labels, NULL, NULL)
+}
+
+override("sapply", "base", sapply_on_device(if (is.function(FUN)) X, FUN, environment()))
+
+# Its own loop stays on the device too.
+override_with("sapply", "base", bquote({
+  lapply <- .(in_package("reached"))(lapply)
+  simplify2array <- .(in_package("reached"))(simplify2array)
+}))
+
+vapply_over_slices <- function(indices, f, template, uses_names, frame) {
+  force(indices)
+  usable <- holds(is.function(f), is.atomic(template), is_flag(uses_names), !is.object(template))
+  results <- if (usable && is.null(dimnames(template))) results_over(indices, f, frame)
+  modes <- c("logical", "integer", "double")
+  types <- c(typeof(results$values), typeof(template))
+  fits <- types[[1]] == types[[2]] || isTRUE(diff(match(types, modes)) > 0)
+  if (!holds(results$n == length(template), fits)) {
+    return(NULL)
+  }
+  if (types[[1]] != types[[2]]) {
+    if (lacks(types[[2]], list(results$values))) return(NULL)
+    results$values <- as_type(results$values, types[[2]])
+  }
+  labels <- if (uses_names) names(indices) %||% if (is.character(indices)) indices
+  row_names <- if (uses_names) names(template) %||% results$names[[1]]
+  as_looped(results, labels, row_names, if (length(template) > 1) dim(template))
+}
+
+override("vapply", "base", vapply_over_slices(
+  if (is.function(FUN)) X, FUN, FUN.VALUE, USE.NAMES, environment()
+))
