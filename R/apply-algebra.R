@@ -1,7 +1,7 @@
 # The rules for products and solvers. A matrix that all slices share takes one ordinary call, and
 # any other a batch.
 
-#' @include apply-moves.R linalg-batches.R linalg-products.R
+#' @include apply-moves.R
 NULL
 
 as_batch <- function(x, dim, transposed = FALSE) {

@@ -1,7 +1,7 @@
 # The rules for element-wise functions. Each records the operation for the data of all slices, so
 # it fuses as it would on a matrix.
 
-#' @include apply-values.R base-groups.R stats-distributions.R
+#' @include apply-forms.R apply-values.R base-groups.R stats-distributions.R
 NULL
 
 # The marks that the ragged ones among these values share, or NULL if there are none.

@@ -208,12 +208,7 @@ slice_rule("quantile", takes = "ragged", function(x, probs = seq(0, 1, 0.25), na
 other_quantiles <- function(own, probs, type) {
   insist(is.double(own$data), !is_gpu(own$counts), walker$mixing == 0, all(is.finite(own$data)))
   place <- stats::quantile(seq_len(own$counts), probs, names = FALSE, type = type)
-  ends <- native_ranked(own$data, as.double(c(floor(place), ceiling(place))))
-  size <- c(length(probs), ncol(ends))
-  low <- part(ends, size)
-  high <- part(ends, size, c(length(probs), 0))
-  weight <- place - floor(place)
-  choose_by(low == high, low, (1 - weight) * low + weight * high)
+  column_quantiles(own$data, probs, own$counts, as.double(place))
 }
 
 slice_rule(c("which.min", "which.max"), function(.name, x) {

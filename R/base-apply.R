@@ -1,5 +1,52 @@
-# `apply`. Its function is walked once for all slices, and base R gets one that cannot be.
-
+#' Your own function over rows, columns or slices
+#'
+#' `apply()` on a gpu matrix or array runs your function once for all rows, columns or slices, on
+#' the device. Inside [with_gpu()], so do `sapply()` and `vapply()` over indices that pick from a
+#' gpu object, as in `sapply(1:ncol(x), function(j) mad(x[, j]))`. The result is base R's, with its
+#' shape, type and names. Element-wise steps fuse into the summaries that read them, and the number
+#' of launches does not depend on the number of slices.
+#'
+#' @section What the function may use:
+#' * **Element-wise:** operators, `Math` functions, `round`, `ifelse`, `pmin`, `pmax`, `is.na` and
+#'   its kin, `as.numeric` and its kin, and densities, probabilities and quantiles.
+#' * **Summaries:** the `Summary` group, `length`, `mean`, `weighted.mean`, `var`, `sd`, `mad`,
+#'   `median`, `quantile`, `IQR`, `cov`, `cor`, `which.min` and `which.max`.
+#' * **Order:** `sort`, `order`, `rank`, `rev`, `diff`, `unique` and the cumulative functions.
+#' * **Subscripts** and assignment to a part, `c`, `rep`, `head`, `tail`, `cbind`, `rbind`, `matrix`
+#'   and `t`. A subscript may differ between slices, as in `x[order(y)]` and `prices[x]`. So may the
+#'   length of a part that is then summarised, as in `mean(x[x > 0])`.
+#' * **Look-ups** in a shared table: `match`, `%in%` and `findInterval`.
+#' * **Matrices:** `%*%`, `crossprod`, `tcrossprod`, `outer`, `solve`, `chol`, `chol2inv`,
+#'   `backsolve`, `forwardsolve`, `det`, `determinant`, `diag`, `norm`, `sweep`, `scale`, and
+#'   `colSums` and its kin.
+#' * **R itself:** local variables, lists, values from outside, `for`, `lapply`, `sapply`, `tapply`,
+#'   and other functions that keep to all this, whether they are yours or a package's.
+#'
+#' @section What goes to base R:
+#' Base R runs the function on a download if it:
+#' * draws, prints, assigns outside itself, or calls anything else;
+#' * has an `if` or a `while` whose condition differs between slices. `ifelse` stays on the device;
+#' * gives results of different lengths, or a list;
+#' * would warn or stop for any slice, as `log(-1)` does, or `solve` of a singular matrix. So the
+#'   warnings and the first error are base R's own. Within `suppressWarnings()`, a NaN stays on the
+#'   device;
+#' * takes thousands of steps, as a loop over the elements of a long slice does.
+#'
+#' No side effect has happened by then, so none is repeated. With
+#' `options(fusemat.transfers = "message")`, the [message][gpu-transfers] names the call that was
+#' the cause.
+#'
+#' A step that is far larger than the input, such as each row's distances to all others, is taken
+#' for some slices at a time.
+#'
+#' @return As in base R. Numbers are a gpu object, but for a short result of `sapply` or `vapply`.
+#' @examples
+#' x <- gpu_matrix(volcano)
+#' softmax <- function(v) exp(v - max(v)) / sum(exp(v - max(v)))
+#' apply(x, 1, softmax)[1:3, 1:2]
+#' apply(x, 2, function(v) c(centre = median(v), spread = mad(v)))[, 1:3]
+#' with_gpu(sapply(1:5, function(j) cor(x[, j], x[, j + 1])))
+#' @name gpu-apply
 #' @include apply-algebra.R apply-forms.R apply-summaries.R
 NULL
 

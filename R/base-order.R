@@ -185,7 +185,8 @@ known_counts <- function(x) {
 
 # A column of such quantiles for each of `x`, which is NA where its count is 0. Places are worked
 # out in R, and so round as base R's do: for each count there can be, or for each column if fewer.
-column_quantiles <- function(x, probs, counts) {
+# With one plain count, `place` may give those of another definition.
+column_quantiles <- function(x, probs, counts, place = 1 + (counts - 1) * probs) {
   x <- as_real(x)
   size <- c(length(probs), ncol(x))
   if (is_gpu(counts)) {
@@ -201,7 +202,6 @@ column_quantiles <- function(x, probs, counts) {
     high <- native_pick_in_columns(sorted, for_columns(as.integer(ceiling(place)), "integer"))
     weight <- for_columns(place - floor(place), math_type(x))
   } else {
-    place <- 1 + (counts - 1) * probs
     ends <- native_ranked(x, c(floor(place), ceiling(place)))
     low <- part(ends, size)
     high <- part(ends, size, c(length(probs), 0))
