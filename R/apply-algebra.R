@@ -23,7 +23,7 @@ by_columns <- function(x, n_rows, f, shape) {
 
 # The attributes of a product. The inner side of two matrices is left out, so that it takes no work.
 product_shape <- function(name, operands, inner) {
-  shapes <- lapply(operands, shape_of)
+  shapes <- lapply(operands, slice_shape)
   models <- if (all(lengths(lapply(shapes, `[[`, "dim")) == 2)) {
     insist(shapes[[1]]$dim[[inner[[1]]]] == shapes[[2]]$dim[[inner[[2]]]])
     Map(function(shape, side) {
@@ -68,7 +68,7 @@ is_same_value <- function(x, y) is_per_slice(x) && is_per_slice(y) && x$id == y$
 
 # The rows of a square matrix.
 order_of <- function(a) {
-  size <- shape_of(a)$dim
+  size <- slice_shape(a)$dim
   insist(length(size) == 2, size[[1]] == size[[2]], size[[1]] > 0, !is.character(a))
   size[[1]]
 }
@@ -83,7 +83,7 @@ slice_rule("solve", function(a, b, tol = NULL) {
       batch_solve(as_batch(a, c(n, n)), tol = tol), attributes(base::solve(identity_model(a)))
     ))
   }
-  insist(size_of(b) > 0, !is.character(b), length(shape_of(b)$dim) %in% c(0, 2))
+  insist(size_of(b) > 0, !is.character(b), length(slice_shape(b)$dim) %in% c(0, 2))
   shape <- attributes(base::solve(identity_model(a), model_of(b)))
   if (!is_per_slice(a)) {
     solving <- function(columns) do.call(solve, c(list(a, columns), tol = tol))
@@ -99,12 +99,12 @@ slice_rule("chol", function(x) {
 
 solve_triangles <- function(r, x, k, upper, transposed) {
   insist(is_flag(upper), is_flag(transposed), is_whole_number(k, 1), !is.character(x))
-  insist(length(shape_of(r)$dim) == 2, length(shape_of(x)$dim) %in% c(0, 2))
-  is_vector <- is.null(shape_of(x)$dim)
+  insist(length(slice_shape(r)$dim) == 2, length(slice_shape(x)$dim) %in% c(0, 2))
+  is_vector <- is.null(slice_shape(x)$dim)
   rows <- seq_len(k)
   r <- on_slices("[", r, rows, rows, drop = FALSE)
   x <- on_slices("[", on_slices("as.matrix", x), rows, TRUE, drop = FALSE)
-  size <- shape_of(x)$dim
+  size <- slice_shape(x)$dim
   shape <- if (!is_vector) list(dim = size)
   if (!is_per_slice(r)) {
     return(by_columns(x, k, function(columns) backsolve(r, columns, k, upper, transposed), shape))
@@ -112,11 +112,11 @@ solve_triangles <- function(r, x, k, upper, transposed) {
   from_batch(batch_backsolve(as_batch(r, c(k, k), transposed), as_batch(x, size), upper), shape)
 }
 
-slice_rule("backsolve", function(r, x, k = shape_of(r)$dim[2], upper.tri = TRUE, transpose = FALSE) {
+slice_rule("backsolve", function(r, x, k = slice_shape(r)$dim[2], upper.tri = TRUE, transpose = FALSE) {
   solve_triangles(r, x, k, upper.tri, transpose)
 })
 
-slice_rule("forwardsolve", function(l, x, k = shape_of(l)$dim[2], upper.tri = FALSE,
+slice_rule("forwardsolve", function(l, x, k = slice_shape(l)$dim[2], upper.tri = FALSE,
                                     transpose = FALSE) {
   solve_triangles(l, x, k, upper.tri, transpose)
 })

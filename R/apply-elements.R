@@ -16,9 +16,9 @@ kept_among <- function(values) {
     kept$may_be_named <- kept$may_be_named %||% x$kept$may_be_named
   }
   for (x in values[!is_ragged]) {
-    insist(size_of(x) == 1, is.null(shape_of(x)$dim))
+    insist(size_of(x) == 1, is.null(slice_shape(x)$dim))
     # A slice with one element left could take this one's name.
-    if (!is.null(shape_of(x))) kept$may_be_named <- TRUE
+    if (!is.null(slice_shape(x))) kept$may_be_named <- TRUE
   }
   kept
 }
@@ -30,9 +30,6 @@ element_wise <- function(values, compute, model = compute, shown = values, doubt
   n <- max(sizes)
   insist(all(sizes > 0), all(n %% sizes == 0))
   kept <- kept_among(values)
-  shape <- if (any(lengths(lapply(values, shape_of)) > 0)) {
-    attributes(do.call(model, lapply(values, model_of)))
-  }
   margin <- margin_among(values, n)
   others <- data_among(values)
   operands <- lapply(values, function(x) {
@@ -42,6 +39,9 @@ element_wise <- function(values, compute, model = compute, shown = values, doubt
     insist(is_operand(x))
     as.vector(x)
   })
+  shape <- if (any(lengths(lapply(values, slice_shape)) > 0)) {
+    attributes(do.call(model, lapply(values, model_of)))
+  }
   data <- do.call(compute, operands)
   insist(is_gpu(data))
   if (is.null(dim(data))) data <- shaped(data, dim = data_size(n, margin))
@@ -83,7 +83,7 @@ doubt_overflow <- function(result, operands, is_any) {
 # An index stays on the host through a sum or a product, as in `X[, j + 1]`.
 is_index_arithmetic <- function(symbol, values) {
   is_plain <- function(x) {
-    size_of(x) == 1 && is.null(shape_of(x)) && !is_gpu(if (is_per_slice(x)) x$data else x)
+    size_of(x) == 1 && is.null(slice_shape(x)) && !is_gpu(if (is_per_slice(x)) x$data else x)
   }
   symbol %in% c("+", "-", "*") && all(vapply(values, is_plain, NA))
 }

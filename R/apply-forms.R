@@ -248,14 +248,15 @@ slice_rule("sapply", takes = "anything", is_walked = TRUE, function(X, FUN, ...,
 
 # Within a slice, the lines of a matrix are taken one at a time.
 slice_rule("apply", takes = "anything", is_walked = TRUE, function(X, MARGIN, FUN, ...) {
-  stopifnot(is.matrix(X), length(MARGIN) == 1, is.null(names(dimnames(X))))
+  stopifnot(is.matrix(X), length(MARGIN) == 1)
   stopifnot(is.numeric(MARGIN), MARGIN %in% 1:2, !"simplify" %in% names(list(...)))
   f <- match.fun(FUN)
   if (MARGIN == 1) X <- t(X)
   lines <- stats::setNames(seq_len(ncol(X)), colnames(X))
   results <- lapply(lines, function(k) f(stats::setNames(X[, k], rownames(X)), ...))
   for (each in results) {
-    stopifnot(length(each) == 1 || identical(names(each), names(results[[1]])))
+    is_simple <- is.null(names(dimnames(X))) && identical(names(each), names(results[[1]]))
+    stopifnot(length(each) == 1 || is_simple)
   }
   sapply(results, function(each) if (length(each) == 1) unname(each) else each)
 })
@@ -275,7 +276,7 @@ slice_rule("outer", takes = "anything", is_walked = TRUE, function(X, Y, FUN = "
 slice_rule("split", takes = "anything", function(x, f) {
   insist(is_shared_data(f) || is_plain_factor(f, walker$caller))
   x <- as_taken(x)
-  insist(is.null(shape_of(x)$dim))
+  insist(is.null(slice_shape(x)$dim))
   lapply(split(seq_len(size_of(x)), gpu_download(f)), function(i) on_slices("[", x, i))
 })
 

@@ -139,7 +139,7 @@ fill_subscripts <- function(arguments) {
 # As plain ones. A name cannot be looked for among tokens.
 shared_subscripts <- function(x, ...) {
   subscripts <- shared_options(...)
-  insist(!any(vapply(subscripts, is.character, NA)) || !has_tokens(shape_of(x)))
+  insist(!any(vapply(subscripts, is.character, NA)) || !has_tokens(slice_shape(x)))
   subscripts
 }
 
@@ -204,7 +204,7 @@ places_within <- function(i, n, labels) {
 # `x[i]`, where `i` differs between slices.
 elements_at <- function(x, i) {
   n <- size_of(x)
-  insist(n > 0, length(shape_of(x)$dim) != 1, is.null(shape_of(x)$dim) || is.null(i$shape$dim) ||
+  insist(n > 0, length(slice_shape(x)$dim) != 1, is.null(slice_shape(x)$dim) || is.null(i$shape$dim) ||
            type_of(i) == "logical")
   if (type_of(i) == "logical") {
     return(elements_where(x, as_taken(i)))
@@ -244,9 +244,9 @@ line_at <- function(x, subscripts, side) {
   i <- as_taken(subscripts[[side]])
   drop <- subscripts[["drop"]] %||% TRUE
   sides <- seq_along(subscripts)[(names(subscripts) %||% "") != "drop"]
-  insist(i$n == 1, length(sides) == length(shape_of(x)$dim), identical(sides, seq_along(sides)))
-  size <- shape_of(x)$dim
-  labels <- shape_of(x)$dimnames
+  insist(i$n == 1, length(sides) == length(slice_shape(x)$dim), identical(sides, seq_along(sides)))
+  size <- slice_shape(x)$dim
+  labels <- slice_shape(x)$dimnames
   places <- places_within(i, size[[side]], labels[[side]])
   # The model is that of the array with one line on this side.
   if (!is.null(labels[[side]])) labels[[side]] <- name_tokens(labels[[side]], places)
@@ -258,7 +258,7 @@ line_at <- function(x, subscripts, side) {
 }
 
 whole_lines <- function(x, side, places) {
-  size <- shape_of(x)$dim
+  size <- slice_shape(x)$dim
   n <- prod(size[-side])
   insist(n > 0, !anyNA(places), is_per_slice(x) || is_operand(x))
   data_size(n, 2)

@@ -108,7 +108,7 @@ dispersion_in_slices <- function(name, x, skip_missing) {
 }
 
 slice_rule("var", takes = "ragged", function(x, y = NULL, na.rm = FALSE) {
-  if (is.null(y) && is.null(shape_of(x)$dim)) {
+  if (is.null(y) && is.null(slice_shape(x)$dim)) {
     return(dispersion_in_slices("var", x, na.rm))
   }
   insist(isFALSE(na.rm))

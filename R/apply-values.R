@@ -35,7 +35,7 @@ size_of <- function(x) if (is_per_slice(x)) x$n else length(x)
 
 type_of <- function(x) typeof(if (is_per_slice(x)) x$data else x)
 
-shape_of <- function(x) {
+slice_shape <- function(x) {
   if (is_per_slice(x)) {
     return(x$shape)
   }
@@ -46,7 +46,7 @@ shape_of <- function(x) {
 
 # A *model* is a plain vector with a slice's length and attributes. R's own function, applied to
 # models, gives the attributes of a result and the errors of a call.
-model_of <- function(x, values = rep_len(1, size_of(x))) `attributes<-`(values, shape_of(x))
+model_of <- function(x, values = rep_len(1, size_of(x))) `attributes<-`(values, slice_shape(x))
 
 typed_model <- function(x) model_of(x, vector(type_of(x), size_of(x)))
 

@@ -158,11 +158,12 @@ with_shape <- function(values, shape) {
 }
 
 # The rows of the result are titled as the first side of a slice is, if they have as many names.
-as_applied <- function(results, x, margins) {
+as_applied <- function(results, x, margins, is_flat) {
   size <- dim(x)[margins]
   labels <- dimnames(x)[margins]
-  if (results$n == 1 && length(margins) == 1) {
-    return(plain_if_single(with_shape(results$values, list(names = labels[[1]]))))
+  if (results$n == 1 && is_flat) {
+    names <- labels[[1]][seq_len(prod(size))]
+    return(plain_if_single(with_shape(results$values, list(names = names))))
   }
   if (results$n > 1) {
     own <- if (length(unique(results$names)) == 1) results$names[1] else list(NULL)
@@ -175,11 +176,12 @@ as_applied <- function(results, x, margins) {
   with_shape(results$values, list(dim = size, dimnames = labels))
 }
 
-# A list with the `value` of `apply`, or else the `cause`.
-applied_on_device <- function(x, margins, f, dots) {
+# A list with the `value` of `apply`, or else the `cause`. Single results make a vector if one margin
+# was named, even if that was the one to leave out.
+applied_on_device <- function(x, margins, f, dots, is_flat = TRUE) {
   input <- slices_along(x, margins)
   results <- results_for(f, prod(dim(x)[margins]), input, dots, x, shared_names)
-  if (is.null(results$values)) results else list(value = as_applied(results, x, margins))
+  if (is.null(results$values)) results else list(value = as_applied(results, x, margins, is_flat))
 }
 
 apply_forces <- list("FUN", "simplify")
@@ -188,7 +190,7 @@ mask("apply", "base", "X", forces = apply_forces, scoped(function(X, MARGIN, FUN
   f <- match.fun(FUN)
   usable <- holds(simplify, is_indexable(X), length(dim(X)) > 1, length(X) > 0)
   margins <- if (usable) margins_in(X, MARGIN)
-  outcome <- if (length(margins) > 0) applied_on_device(X, margins, f, environment())
+  outcome <- if (length(margins) > 0) applied_on_device(X, margins, f, environment(), length(MARGIN) == 1)
   outcome$value %||% {
     plain <- because_of(outcome$cause, gpu_download(X))
     values <- with_user_call(base::apply(X = plain, MARGIN = MARGIN, FUN = f, ..., simplify = simplify))
