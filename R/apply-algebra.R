@@ -1,7 +1,7 @@
 # The rules for products and solvers. A matrix that all slices share takes one ordinary call, and
 # any other a batch.
 
-#' @include apply-moves.R
+#' @include apply-moves.R linalg-batches.R
 NULL
 
 as_batch <- function(x, dim, transposed = FALSE) {
@@ -11,8 +11,28 @@ as_batch <- function(x, dim, transposed = FALSE) {
 # Base R judges a slice that may be singular.
 from_batch <- function(batch, shape = NULL) {
   insist(!is.null(batch))
-  if (!is.null(batch$doubts)) check_later(function() any(batch$doubts))
+  if (!is.null(batch$doubts)) {
+    walker$doubts <- c(walker$doubts, list(batch$doubts))
+    walker$doubted_call <- walker$doubted_call %||% walker$call
+  }
   per_slice(batch$values, 2, shape)
+}
+
+# `values` with those of the doubtful slices replaced by what `on_host(slices)` gives, which must be
+# like the `model`. That runs the code that was walked, so it has no side effect either.
+with_doubts_settled <- function(values, model, on_host) {
+  doubtful <- doubtful_slices(walker$doubts)
+  if (length(doubtful) == 0) {
+    return(values)
+  }
+  walker$call <- walker$doubted_call
+  insist(!walker$may_be_misled, walker$mixing == 0, length(doubtful) <= walker$n_slices / 4)
+  results <- lapply(on_host(doubtful), gpu_download)
+  outline <- function(x) list(typeof(x), length(x), names(x), dim(x))
+  insist(all(vapply(results, function(x) identical(outline(x), outline(model)), NA)))
+  settled <- as_type(unlist(results, use.names = FALSE), gpu_type(values), NULL, values)
+  if (length(model) == 1) values[doubtful, ] <- settled else values[, doubtful] <- settled
+  values
 }
 
 # `f` gets the columns of all slices side by side, and gives a column for each.

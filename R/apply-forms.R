@@ -45,6 +45,8 @@ decided <- function(x) {
     return(gpu_download(x))
   }
   insist(x$n == 1)
+  # A doubtful slice has no true value yet.
+  if (length(walker$doubts) > 0) walker$may_be_misled <- TRUE
   ends <- range(laid(x, 1) != 0)
   insist(ends[[1]] == ends[[2]])
   ends[[1]] == 1

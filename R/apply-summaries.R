@@ -123,12 +123,17 @@ slice_rule("cov", is_walked = TRUE, function(x, y = NULL, use = "everything", me
   stopifnot(length(dim(x)) %in% c(0, 2), length(dim(y)) %in% c(0, 2))
   stopifnot(is.matrix(x) || !is.null(y), is.null(y) || NROW(y) == NROW(x))
   centred <- function(x) {
-    if (is.matrix(x)) x - rep(colMeans(x), each = nrow(x)) else as.vector(x - mean(x))
+    if (!is.matrix(x)) {
+      return(as.vector(x - mean(x)))
+    }
+    deviations <- matrix(x - rep(colMeans(x), each = nrow(x)), nrow(x))
+    if (!is.null(colnames(x))) colnames(deviations) <- colnames(x)
+    deviations
   }
   a <- centred(x)
   b <- if (is.null(y)) a else centred(y)
   products <- if (is.matrix(a) || is.matrix(b)) crossprod(a, b) else sum(a * b)
-  stopifnot(is.finite(products), is.null(names(dimnames(products))))
+  stopifnot(is.finite(products))
   products / (NROW(x) - 1)
 })
 

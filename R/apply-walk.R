@@ -27,7 +27,8 @@ attempt <- function(code, n_slices, beside) {
       exit = exit, n_slices = n_slices, beside = beside, frames = utils::hashtab("address"),
       call = NULL, is_outside = FALSE, guards = list(), checks = list(), pools = list(), n_made = 0,
       n_steps = 0, deepest = sys.nframe() + 500, mixing = 0, most = most_elements(beside),
-      is_quiet = FALSE, longest = Inf, has_wide_totals = FALSE
+      is_quiet = FALSE, longest = Inf, has_wide_totals = FALSE, doubts = list(),
+      doubted_call = NULL, may_be_misled = FALSE
     ))
     withCallingHandlers(list(value = code), error = stopping, warning = stopping)
   })

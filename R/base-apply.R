@@ -60,7 +60,7 @@ results_for <- function(f, n, input, dots, beside, naming) {
   for_slices <- function(slices) {
     attempt(n_slices = length(slices), beside = beside, {
       result <- invoke(f, c(list(input(slices)), dots_in(dots)), globalenv())
-      finished(result, naming)
+      finished(result, naming, function(some) on_each(f, input(slices[some]), dots))
     })
   }
   whole <- for_slices(seq_len(n))
@@ -70,7 +70,15 @@ results_for <- function(f, n, input, dots, beside, naming) {
   whole$value %||% whole
 }
 
-finished <- function(result, naming) {
+# `f` as R runs it, on each of some slices.
+on_each <- function(f, x, dots) {
+  columns <- gpu_download(if (x$margin == 1) t(x$data) else x$data)
+  lapply(seq_len(ncol(columns)), function(k) {
+    do.call(f, list(model_of(x, columns[, k]), quote(...)), envir = dots)
+  })
+}
+
+finished <- function(result, naming, on_host) {
   words <- if (is_per_slice(result)) result$words
   if (is.null(words)) result <- as_taken(result)
   insist(size_of(result) > 0, !is.null(walker$beside))
@@ -80,12 +88,13 @@ finished <- function(result, naming) {
     if (length(shows) > 0) values <- gpu_sync(values)
     run_checks(if (length(shows) > 0 && !anyNA(values)) shows)
   }
+  model <- typed_model(result)
+  values <- with_doubts_settled(values, model, on_host)
   if (!is.null(words)) {
     codes <- gpu_download(values)
     insist(!all(is.na(codes)))
     values <- array(words[codes], dim(codes))
   }
-  model <- model_of(result)
   list(
     values = values, n = length(model), names = naming(names(model)), dim = dim(model),
     has_dimnames = !is.null(dimnames(model))

@@ -47,5 +47,11 @@ test_that("the first singular slice gives base R's error", {
   x[, 1, 20] <- 0
   bodies <- alist(solve(x[1:4, ]), chol(crossprod(x)), backsolve(x[1:4, ], 1:4), x %*% x, solve(x))
   expect_applied(bodies, list(singular = x), 3, stays = FALSE)
-  expect_applied(alist(det(x[1:4, ])), list(singular = x, missing = replace(x, 9, NA)), 3, stays = NA)
+})
+
+test_that("base R is given only the doubtful slices that it accepts", {
+  x <- slice_inputs()$named
+  inputs <- list(missing = replace(x, c(9, 100), NA), infinite = replace(x, 50, Inf))
+  expect_applied(alist(det(x[1:4, ]), c(a = 1, b = det(x[1:4, ]))), inputs, 3)
+  expect_applied(alist(if (is.na(det(x[1:4, ]))) 1 else 2), inputs, 3, stays = FALSE)
 })
