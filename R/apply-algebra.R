@@ -132,7 +132,8 @@ solve_triangles <- function(r, x, k, upper, transposed) {
   from_batch(batch_backsolve(as_batch(r, c(k, k), transposed), as_batch(x, size), upper), shape)
 }
 
-slice_rule("backsolve", function(r, x, k = slice_shape(r)$dim[2], upper.tri = TRUE, transpose = FALSE) {
+slice_rule("backsolve", function(r, x, k = slice_shape(r)$dim[2], upper.tri = TRUE,
+                                 transpose = FALSE) {
   solve_triangles(r, x, k, upper.tri, transpose)
 })
 

@@ -24,14 +24,16 @@ kept_among <- function(values) {
 }
 
 # `compute` gets the recycled data of the values, and `model` their models. `shown` are those whose
-# missing values all reach the result. `doubt(result, operands)` may add a check, and give its number.
-element_wise <- function(values, compute, model = compute, shown = values, doubt = NULL) {
+# missing values all reach the result. `doubt(result, operands, is_any)` may add a check, and gives
+# its number if a missing value would show its failure.
+# Plain operands are rounded to the floats among the `others`.
+element_wise <- function(values, compute, model = compute, shown = values, doubt = NULL,
+                         others = data_among(values)) {
   sizes <- vapply(values, size_of, 0)
   n <- max(sizes)
   insist(all(sizes > 0), all(n %% sizes == 0))
   kept <- kept_among(values)
   margin <- margin_among(values, n)
-  others <- data_among(values)
   operands <- lapply(values, function(x) {
     if (is_per_slice(x) || length(x) > 1) {
       return(laid(x, margin, n, others))
@@ -122,7 +124,8 @@ slice_rule(c(total_functions, partial_functions), takes = "ragged", function(.na
 })
 
 slice_rule("log", takes = "ragged", function(x, base = NULL) {
-  insist(is_per_slice(x), missing(base) || holds(is_array(base), is.null(attributes(base)), base > 1))
+  insist(is_per_slice(x))
+  if (!missing(base)) insist(is_array(base), is.null(attributes(base)), base > 1)
   compute <- if (missing(base)) log else function(x) log(x, base)
   element_wise(list(x), compute, identity, doubt = doubt_missing)
 })
@@ -193,7 +196,8 @@ choose_in_slices <- function(test, yes, no) {
   }
   yes <- guarded(as_taken(yes, TRUE), function() is_used(TRUE))
   no <- guarded(as_taken(no, TRUE), function() is_used(FALSE))
-  if (is.character(yes) || is.character(no)) choose_words(test, yes, no) else choose_each(test, yes, no)
+  choose <- if (is.character(yes) || is.character(no)) choose_words else choose_each
+  choose(test, yes, no)
 }
 
 choose_by_shared <- function(test, yes, no) {
@@ -225,7 +229,7 @@ choose_each <- function(test, yes, no) {
       return(check_later(function() !is.logical(result) && !is_any(!is.na(operands[[1]]))))
     }
     # The elements that a slice lacks must not decide the type.
-    for (value in c(TRUE, FALSE)) insist(is.null(test$kept) || is_any((operands[[1]] != 0) == value))
+    if (!is.null(test$kept)) insist(is_any(operands[[1]] != 0), is_any(operands[[1]] == 0))
   }
   element_wise(list(test, yes, no), compute, function(test, ...) test, list(test), doubt)
 }
@@ -241,6 +245,6 @@ slice_rule(
     insist(all(vapply(given[is_option], is_flag, NA)))
     with_options <- function(f) function(...) do.call(f, c(list(...), given[is_option]))
     own <- distribution_methods[[.name]] %||% own_function(.name)
-    element_wise(given[!is_option], with_options(own), with_options(original), NULL)
+    element_wise(given[!is_option], with_options(own), with_options(original), NULL, others = NULL)
   }
 )

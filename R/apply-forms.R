@@ -233,9 +233,8 @@ slice_rule("lapply", takes = "anything", function(X, FUN, ...) {
   lapply(X = gpu_download(X), FUN = f, ...)
 })
 
-slice_rule("sapply", takes = "anything", is_walked = TRUE, function(X, FUN, ..., simplify = TRUE,
-                                                                    USE.NAMES = TRUE) {
-  stopifnot(isTRUE(simplify), isTRUE(USE.NAMES), length(X) > 0, !is.character(X))
+slice_rule("sapply", takes = "anything", is_walked = TRUE, function(X, FUN, ...) {
+  stopifnot(length(X) > 0, !is.character(X), !c("simplify", "USE.NAMES") %in% names(list(...)))
   results <- lapply(X, match.fun(FUN), ...)
   n <- length(results[[1]])
   for (each in results) stopifnot(length(each) == n, n > 0)

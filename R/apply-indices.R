@@ -50,16 +50,26 @@ as_looped <- function(results, labels, row_names, dim) {
   if (length(values) <= 256) gpu_download(values) else values
 }
 
+# Whether the options of the `sapply` that has this frame are known now, and ask for an array.
+asks_for_array <- function(frame) {
+  is_constant <- function(name) !is.language(do.call(substitute, list(as.name(name), frame)))
+  holds(
+    is_constant("simplify"), is_constant("USE.NAMES"), is_flag(frame$USE.NAMES),
+    isTRUE(frame$simplify) || identical(frame$simplify, "array")
+  )
+}
+
+index_names <- function(indices, uses_text) {
+  names(indices) %||% if (uses_text && is.character(indices)) indices
+}
+
 # NULL for what is left to the loop. A walk has no side effect, so it can be left at any point.
 sapply_on_device <- function(indices, f, frame) {
-  is_constant <- function(name) !is.language(do.call(substitute, list(as.name(name), frame)))
-  usable <- holds(is.function(f), is_constant("simplify"), is_constant("USE.NAMES"))
-  simplifies <- usable && (isTRUE(frame$simplify) || identical(frame$simplify, "array"))
-  results <- if (simplifies && is_flag(frame$USE.NAMES)) results_over(indices, f, frame)
+  results <- if (is.function(f) && asks_for_array(frame)) results_over(indices, f, frame)
   if (is.null(results)) {
     return(NULL)
   }
-  labels <- names(indices) %||% if (frame$USE.NAMES && is.character(indices)) indices
+  labels <- index_names(indices, frame$USE.NAMES)
   if (results$n > 1) {
     dim <- if (is.character(frame$simplify)) results$dim
     return(as_looped(results, labels, results$names[[1]], dim))
@@ -94,7 +104,7 @@ vapply_over_slices <- function(indices, f, template, uses_names, frame) {
     if (lacks(types[[2]], list(results$values))) return(NULL)
     results$values <- as_type(results$values, types[[2]])
   }
-  labels <- if (uses_names) names(indices) %||% if (is.character(indices)) indices
+  labels <- if (uses_names) index_names(indices, TRUE)
   row_names <- if (uses_names) names(template) %||% results$names[[1]]
   as_looped(results, labels, row_names, if (length(template) > 1) dim(template))
 }

@@ -24,8 +24,12 @@ moved <- function(f, pieces) {
     return(per_slice(all$data, all$margin, shape, all$shows))
   }
   data_size(length(places), 2)
-  data <- if (all$margin == 1) all$data[, places, drop = FALSE] else all$data[places, , drop = FALSE]
-  per_slice(data, all$margin, shape)
+  per_slice(lines_at(all$data, 3 - all$margin, places), all$margin, shape)
+}
+
+# Some rows of a matrix if `side` is 1, and some columns if it is 2.
+lines_at <- function(x, side, places) {
+  if (side == 1) x[places, , drop = FALSE] else x[, places, drop = FALSE]
 }
 
 # The elements of all the `pieces`, one of which is a value for each slice.
@@ -37,7 +41,8 @@ end_to_end <- function(pieces) {
   pieces <- pieces[vapply(pieces, size_of, 0) > 0]
   margin <- margin_among(pieces, max(vapply(Filter(is_per_slice, pieces), size_of, 0)))
   size <- data_size(sum(vapply(pieces, size_of, 0)), margin)
-  parts <- lapply(pieces, function(x) as_type(laid(x, margin, others = data_among(pieces)), type))
+  floats <- if (type == "float") data_among(pieces)
+  parts <- lapply(pieces, function(x) as_type(laid(x, margin, others = floats), type))
   shows <- unlist(lapply(Filter(is_per_slice, pieces), `[[`, "shows"))
   per_slice(native_bind(parts, 3L - as.integer(margin), size), margin, shows = shows)
 }
@@ -161,15 +166,13 @@ slice_rule(c("[", "[["), takes = "ragged", prepare = fill_subscripts, function(.
     insist(.name == "[", all(names(subscripts) %in% c("", "drop")))
     return(line_at(x, subscripts, which(varies)))
   }
-  if (.name == "[") {
-    return(elements_at(x, ..1))
-  }
-  insist(..1$n == 1, is.null(..1$kept), type_of(..1) != "logical", !anyNA(..1$data))
-  insist(all(..1$data >= 1))
-  element <- elements_at(x, ..1)
-  element["shape"] <- list(NULL)
-  element
+  if (.name == "[") elements_at(x, ..1) else element_at(x, ..1)
 })
+
+element_at <- function(x, i) {
+  insist(i$n == 1, is.null(i$kept), type_of(i) != "logical", all(i$data >= 1))
+  replace(elements_at(x, i), "shape", list(NULL))
+}
 
 # Whether a ragged value has a subscript that does not depend on its length.
 is_for_leading <- function(x, subscripts) {
@@ -204,15 +207,16 @@ places_within <- function(i, n, labels) {
 # `x[i]`, where `i` differs between slices.
 elements_at <- function(x, i) {
   n <- size_of(x)
-  insist(n > 0, length(slice_shape(x)$dim) != 1, is.null(slice_shape(x)$dim) || is.null(i$shape$dim) ||
-           type_of(i) == "logical")
+  rank <- length(slice_shape(x)$dim)
+  insist(n > 0, rank != 1)
   if (type_of(i) == "logical") {
     return(elements_where(x, as_taken(i)))
   }
-  if (i$n == 1 && is.numeric(i$data) && isTRUE(all(i$data <= -1))) {
+  insist(rank == 0 || is.null(i$shape$dim))
+  if (holds(i$n == 1, is.numeric(i$data), all(i$data <= -1))) {
     return(elements_where(x, on_slices("!=", -seq_len(n), on_slices("as.integer", as_taken(i)))))
   }
-  places <- places_within(i, n, names(model_of(x)))
+  places <- places_within(i, n, slice_names(x))
   if (holds(!is_gpu(places), !is.object(x), is.null(names(x)))) {
     return(per_slice(matrix(x[c(places)], nrow(places)), 2))
   }
@@ -226,15 +230,15 @@ elements_at <- function(x, i) {
 elements_where <- function(x, flags) {
   insist(flags$n == size_of(x), !is.character(x))
   margin <- margin_among(list(x, flags), flags$n)
-  data <- laid(x, margin, others = list(walker$beside))
+  data <- laid(x, margin)
   kept <- flags
-  shape <- if (!is.null(names(model_of(x)))) list(names = names(model_of(x)))
+  shape <- named_as(slice_names(x))
   if (anyNA(flags$data)) {
     is_missing <- is.na(laid(flags, margin))
     data <- native_ifelse(is_missing, as.vector(NA, typeof(data)), data)
     kept <- per_slice(laid(flags, margin) | is_missing, margin)
     kept$id <- flags$id
-    if (!is.null(shape)) shape$names <- name_tokens(NA, matrix(1L, flags$n, walker$n_slices))
+    if (!is.null(shape)) shape$names <- name_tokens(NA, matrix(1L, flags$n))
   }
   per_slice(data, margin, shape, kept = kept)
 }
@@ -264,7 +268,8 @@ whole_lines <- function(x, side, places) {
   data_size(n, 2)
   if (is_per_slice(x)) {
     firsts <- which(slice.index(model_of(x), side) == 1)
-    steps <- (as_type(on_device(places), "integer") - 1L) * as.integer(prod(size[seq_len(side - 1)]))
+    stride <- as.integer(prod(size[seq_len(side - 1)]))
+    steps <- (as_type(on_device(places), "integer") - 1L) * stride
     x$shape <- NULL
     return(picked_by(x, laid(on_slices("+", firsts, per_slice(steps, 2)), 2)))
   }
@@ -272,10 +277,10 @@ whole_lines <- function(x, side, places) {
   rest <- seq_along(size)[-side]
   places <- if (is_gpu(places)) shaped(places) else c(places)
   if (side == 1) {
-    return(per_slice(in_rows(table, size[[1]])[places, , drop = FALSE], 1))
+    return(per_slice(lines_at(in_rows(table, size[[1]]), 1, places), 1))
   }
   if (side < length(size)) table <- aperm(table, c(rest, side))
-  per_slice(in_rows(table, n)[, places, drop = FALSE], 2)
+  per_slice(lines_at(in_rows(table, n), 2, places), 2)
 }
 
 in_rows <- function(x, n_rows) if (is_gpu(x)) folded(x, n_rows) else matrix(x, n_rows)

@@ -6,7 +6,9 @@ NULL
 # The `data` to summarise and whether to skip their missing values, which a ragged value's gaps are.
 to_summarise <- function(x, skip_missing) {
   insist(is_per_slice(x), is_flag(skip_missing))
-  if (!is.null(x$kept) && !skip_missing) insist(!any(is.na(laid(x, x$margin)) & laid(x$kept, x$margin)))
+  if (!is.null(x$kept) && !skip_missing) {
+    insist(!any(is.na(laid(x, x$margin)) & laid(x$kept, x$margin)))
+  }
   skips <- skip_missing || !is.null(x$kept)
   list(data = padded(x), margin = x$margin, skips = skips, shows = if (!skips) x$shows)
 }
@@ -24,7 +26,8 @@ line_products <- function(x, margin, skips) {
 
 # A sum that an integer cannot hold is a double. Those of `rowSums` stay in range on the way.
 line_sums <- function(x, margin, skips) {
-  values <- as_type(native_sums(x, margin, skips, 1), real_type(x), NULL, x)
+  terms <- if (is.logical(x)) as_countable(x, margin) else x
+  values <- as_type(native_sums(terms, margin, skips, 1), real_type(terms), NULL, x)
   if (is.double(x)) {
     return(values)
   }
@@ -162,9 +165,8 @@ slice_rule(
     lines <- folded(laid(x, 2), size[[1]])
     sums <- endsWith(.name, "Sums")
     values <- if (sums) native_sums(lines, 2L, na.rm, 1) else means_along(lines, 2, na.rm)
-    labels <- x$shape$dimnames[[2]]
     data <- shaped(on_device(values), dim = data_size(size[[2]], 2))
-    per_slice(data, 2, if (!is.null(labels)) list(names = labels), if (!na.rm) x$shows)
+    per_slice(data, 2, named_as(x$shape$dimnames[[2]]), if (!na.rm) x$shows)
   }
 )
 
@@ -220,14 +222,14 @@ slice_rule(c("which.min", "which.max"), function(.name, x) {
   places <- places_of_extremes(laid(x, x$margin), x$margin, .name == "which.min")
   # A slice with no known value has no such place.
   insist(!anyNA(places))
-  labels <- name_tokens(names(model_of(x)), shaped(places, dim = c(1, walker$n_slices)))
-  one_per_slice(places, if (!is.null(labels)) list(names = labels))
+  labels <- name_tokens(slice_names(x), shaped(places, dim = c(1, walker$n_slices)))
+  one_per_slice(places, named_as(labels))
 })
 
 slice_rule("which", function(x) {
   insist(type_of(x) == "logical")
   known <- on_slices("&", x, on_slices("!", on_slices("is.na", x)))
-  elements_where(stats::setNames(seq_len(x$n), names(model_of(x))), known)
+  elements_where(stats::setNames(seq_len(x$n), slice_names(x)), known)
 })
 
 slice_rule("order", function(..., na.last = TRUE, decreasing = FALSE) {
@@ -265,8 +267,7 @@ slice_rule("rank", takes = "anything", function(x, na.last = TRUE, ties.method =
   if (identical(na.last, NA) && !anyNA(columns)) na.last <- TRUE
   ranks <- column_ranks(columns, na.last, ties.method)
   insist(!is.null(ranks))
-  labels <- names(model_of(x))
-  per_slice(ranks, 2, if (!is.null(labels)) list(names = labels))
+  per_slice(ranks, 2, named_as(slice_names(x)))
 })
 
 slice_rule("duplicated", is_walked = TRUE, function(x) {
@@ -283,6 +284,5 @@ slice_rule(c("cumsum", "cumprod", "cummax", "cummin"), function(.name, x) {
       any(abs(native_scan(as_real(columns), "cumsum")) > .Machine$integer.max, na.rm = TRUE)
     })
   }
-  labels <- names(model_of(x))
-  per_slice(cumulate_columns(columns, .name), 2, if (!is.null(labels)) list(names = labels), x$shows)
+  per_slice(cumulate_columns(columns, .name), 2, named_as(slice_names(x)), x$shows)
 })

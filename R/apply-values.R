@@ -3,8 +3,8 @@
 #' @include apply-walk.R
 NULL
 
-# `data` is a gpu matrix with a slice's `n` elements in each row if `margin` is 1, and in each column
-# if it is 2. It is plain while it depends only on the indices of an `sapply`.
+# `data` is a gpu matrix with a slice's `n` elements in each row if `margin` is 1, and in each
+# column if it is 2. It is plain while it depends only on the indices of an `sapply`.
 #
 # * `shape` has the attributes of a slice.
 # * `shows` has the checks that cannot fail without leaving a missing value in it.
@@ -44,6 +44,14 @@ slice_shape <- function(x) {
   if (length(shape) > 0) shape
 }
 
+# Those of an array of one dimension are its elements'.
+slice_names <- function(x) {
+  shape <- slice_shape(x)
+  if (length(shape$dim) == 1) shape$dimnames[[1]] else shape$names
+}
+
+named_as <- function(labels) if (!is.null(labels)) list(names = labels)
+
 # A *model* is a plain vector with a slice's length and attributes. R's own function, applied to
 # models, gives the attributes of a result and the errors of a call.
 model_of <- function(x, values = rep_len(1, size_of(x))) `attributes<-`(values, slice_shape(x))
@@ -71,8 +79,9 @@ on_device <- function(x, others = list()) {
     return(x)
   }
   insist(is_operand(x), !is.null(walker$beside))
-  type <- if (is.double(x)) do.call(real_type, c(list(x), others)) else typeof(x)
-  made_of(as_type(x, type, list(dim = dim(x)), walker$beside), x)
+  type <- if (is.double(x)) common_type(c(list(x), others), "real") else typeof(x)
+  insist(!lacks(type, list(walker$beside)))
+  as_type(x, type, list(dim = dim(x)), walker$beside)
 }
 
 data_among <- function(values) lapply(Filter(is_per_slice, values), `[[`, "data")
@@ -83,7 +92,7 @@ laid <- function(x, margin, n = size_of(x), others = list()) {
   if (!is_per_slice(x)) {
     data <- on_device(x, others)
     size <- data_size(n, margin)
-    return(made_of(if (length(x) < n) recycled(data, size) else spread(data, size, 3 - margin), x))
+    return(if (length(x) < n) recycled(data, size) else spread(data, size, 3 - margin))
   }
   data <- on_device(x$data, others)
   if (x$n < n) {
@@ -99,10 +108,10 @@ laid <- function(x, margin, n = size_of(x), others = list()) {
 # is rounded, as a plain number is.
 narrowed_total <- function(data, others) {
   is_float <- function(x) is_gpu(x) && math_type(x) == "float"
-  if (!walker$has_wide_totals || math_type(data) != "double" || !any(vapply(others, is_float, NA))) {
+  if (!holds(walker$has_wide_totals, math_type(data) == "double", any(sapply(others, is_float)))) {
     return(data)
   }
-  check_later(function() any(abs(log2(abs(data))) > 126 & data != 0 & is.finite(data), na.rm = TRUE))
+  check_later(function() any(abs(log2(abs(data))) > 126 & is.finite(log2(abs(data)))))
   as_type(data, "float")
 }
 
@@ -121,8 +130,14 @@ padded <- function(x) {
   native_ifelse(laid(x$kept, x$margin), laid(x, x$margin), as.vector(NA, type_of(x)))
 }
 
+# Flags as reals that hold their counts. A float needs no double of the device.
+as_countable <- function(flags, margin) {
+  as_type(flags, if (dim(flags)[[3 - margin]] <= 2^24) "float" else "double")
+}
+
 counts_in <- function(x) {
-  as_type(reduce_along(x$kept$data, "sum", x$kept$margin), "integer")
+  kept <- x$kept
+  as_type(reduce_along(as_countable(kept$data, kept$margin), "sum", kept$margin), "integer")
 }
 
 # A ragged value whose slices turn out to be equally long.
@@ -184,13 +199,12 @@ names_behind <- function(tokens, slices = 1, if_shared = FALSE) {
 picked_by <- function(x, places) {
   size <- data_size(nrow(places), 2)
   places <- as_type(on_device(places), "integer")
-  labels <- name_tokens(names(model_of(x, logical(size_of(x)))), places)
-  shape <- if (!is.null(labels)) list(names = labels)
+  shape <- named_as(name_tokens(slice_names(x), places))
   if (is_per_slice(x)) {
     return(per_slice(native_pick_in_columns(laid(x, 2), places), 2, shape))
   }
   is_text <- is.character(x)
-  data <- if (is_text) places else made_of(shaped(pick(on_device(x), places), dim = size), x)
+  data <- if (is_text) places else shaped(pick(on_device(x), places), dim = size)
   result <- per_slice(data, 2, shape)
   if (is_text) result$words <- as.vector(x)
   result
@@ -223,7 +237,7 @@ slice_rule("dimnames", function(x) {
 
 # One name that differs between slices can be a result, as in `names(which.max(x))`.
 slice_rule("names", function(x) {
-  labels <- names(model_of(x))
+  labels <- slice_names(x)
   if (!has_tokens(labels)) {
     return(labels)
   }

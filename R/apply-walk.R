@@ -28,7 +28,7 @@ attempt <- function(code, n_slices, beside) {
       call = NULL, is_outside = FALSE, guards = list(), checks = list(), pools = list(), n_made = 0,
       n_steps = 0, deepest = sys.nframe() + 500, mixing = 0, most = most_elements(beside),
       is_quiet = FALSE, longest = Inf, has_wide_totals = FALSE, doubts = list(),
-      doubted_call = NULL, may_be_misled = FALSE
+      doubted_call = NULL, finished_call = NULL, may_be_misled = FALSE
     ))
     withCallingHandlers(list(value = code), error = stopping, warning = stopping)
   })
@@ -120,6 +120,7 @@ walk_call <- function(call, frame) {
   } else {
     rule$form(call, frame)
   }
+  if (!identical(head, quote(`{`))) walker$finished_call <- walker$call
   walker$call <- outer
   value
 }
@@ -186,7 +187,8 @@ walk_closure <- function(f, arguments, frame) {
   is_users <- is_foreign_code(environment(f))
   record <- list(f = f, caller = frame, is_users = is_users)
   entering <- function() walk_body(record, parent.frame())
-  eval(as.call(c(as.function(c(formal, as.call(list(entering))), environment(f)), arguments)), frame)
+  walked <- as.function(c(formal, as.call(list(entering))), environment(f))
+  eval(as.call(c(walked, arguments)), frame)
 }
 
 walk_body <- function(record, frame) {

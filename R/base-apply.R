@@ -79,6 +79,7 @@ on_each <- function(f, x, dots) {
 }
 
 finished <- function(result, naming, on_host) {
+  walker$call <- walker$finished_call
   words <- if (is_per_slice(result)) result$words
   if (is.null(words)) result <- as_taken(result)
   insist(size_of(result) > 0, !is.null(walker$beside))
@@ -151,7 +152,7 @@ slices_along <- function(x, margins) {
   }
   function(slices) {
     if (length(slices) < dim(data)[[margin]]) {
-      data <- if (margin == 1) data[slices, , drop = FALSE] else data[, slices, drop = FALSE]
+      data <- lines_at(data, margin, slices)
     }
     per_slice(data, margin, shape)
   }
@@ -177,7 +178,8 @@ as_applied <- function(results, x, margins, is_flat) {
   if (results$n > 1) {
     own <- if (length(unique(results$names)) == 1) results$names[1] else list(NULL)
     first <- dimnames(x)[-margins][1]
-    if (holds(nzchar(names(first)), length(own[[1]]) == length(first[[1]]))) names(own) <- names(first)
+    is_titled <- holds(nzchar(names(first)), length(own[[1]]) == length(first[[1]]))
+    if (is_titled) names(own) <- names(first)
     size <- c(results$n, size)
     labels <- c(own, labels %||% vector("list", length(margins)))
     if (is.null(names(labels))) labels <- dimnames_or_null(labels)
@@ -185,8 +187,8 @@ as_applied <- function(results, x, margins, is_flat) {
   with_shape(results$values, list(dim = size, dimnames = labels))
 }
 
-# A list with the `value` of `apply`, or else the `cause`. Single results make a vector if one margin
-# was named, even if that was the one to leave out.
+# A list with the `value` of `apply`, or else the `cause`. Single results make a vector if one
+# margin was named, even if that was the one to leave out.
 applied_on_device <- function(x, margins, f, dots, is_flat = TRUE) {
   input <- slices_along(x, margins)
   results <- results_for(f, prod(dim(x)[margins]), input, dots, x, shared_names)
@@ -199,10 +201,13 @@ mask("apply", "base", "X", forces = apply_forces, scoped(function(X, MARGIN, FUN
   f <- match.fun(FUN)
   usable <- holds(simplify, is_indexable(X), length(dim(X)) > 1, length(X) > 0)
   margins <- if (usable) margins_in(X, MARGIN)
-  outcome <- if (length(margins) > 0) applied_on_device(X, margins, f, environment(), length(MARGIN) == 1)
+  is_flat <- usable && length(MARGIN) == 1
+  outcome <- if (length(margins) > 0) applied_on_device(X, margins, f, environment(), is_flat)
   outcome$value %||% {
     plain <- because_of(outcome$cause, gpu_download(X))
-    values <- with_user_call(base::apply(X = plain, MARGIN = MARGIN, FUN = f, ..., simplify = simplify))
+    values <- with_user_call(
+      base::apply(X = plain, MARGIN = MARGIN, FUN = f, ..., simplify = simplify)
+    )
     because_of(outcome$cause, as_result(values, list(X)))
   }
 }))

@@ -1,5 +1,7 @@
 # A function of the user's with this body, which sees the variables in `frame`.
-function_with <- function(code, frame = user_frame()) eval(call("function", formals(\(x) 0), code), frame)
+function_with <- function(code, frame = user_frame()) {
+  eval(call("function", formals(function(x) NULL), code), frame)
+}
 
 # How the value, the error or the warnings of `apply` on the device differ from base R's, or NULL,
 # and whether it `stayed` there.
@@ -48,8 +50,8 @@ apply_inputs <- function(n = 16) {
   whole <- matrix(sample(-5:9, n * n, TRUE), n)
   list(
     reals = reals, named = named, whole = whole, flags = reals > 0,
-    holes = replace(reals, c(3, 20, 21, 100), c(NA, NaN, NA, NA)), gaps = replace(whole, c(5, 40), NA),
-    infinite = replace(reals, c(2, 50, 51), c(Inf, -Inf, Inf))
+    holes = replace(reals, c(3, 20, 21, 100), c(NA, NaN, NA, NA)),
+    gaps = replace(whole, c(5, 40), NA), infinite = replace(reals, c(2, 50, 51), c(Inf, -Inf, Inf))
   )
 }
 
@@ -69,22 +71,22 @@ apply_frame <- function(n = 16) {
   frame
 }
 
-# A random expression of `x`, for a slice of `n` elements. It gives as many if `is_long`, and else one.
+# A random expression of `x`, for a slice of `n` elements. It has `n` if `is_long`, or one.
 random_code <- function(depth, is_long, n) {
   long <- function() random_code(depth - 1, TRUE, n)
   short <- function() random_code(depth - 1, FALSE, n)
   either <- function() if (runif(1) < 0.5) long() else short()
   one_of <- function(...) ...elt(sample.int(...length(), 1))
   any_of <- function(...) sample(c(...), 1)
-  operator <- function() any_of("+", "-", "*", "+", "-", "*", ">", "<=", "==", "&", "|", "pmin", "pmax")
+  operator <- function() any_of("+", "+", "-", "*", ">", "<=", "==", "&", "|", "pmin", "pmax")
   skipping <- function(call) if (runif(1) < 0.4) as.call(c(as.list(call), na.rm = TRUE)) else call
   if (depth == 0) {
-    return(if (is_long) one_of(quote(x), quote(x), quote(y), quote(w)) else one_of(2L, 0.5, quote(x[2])))
+    return(sample(if (is_long) alist(x, x, y, w) else alist(2L, 0.5, x[2]), 1)[[1]])
   }
   if (!is_long) {
     return(one_of(
       skipping(call(any_of("sum", "min", "max", "median", "mean"), long())),
-      skipping(call(any_of("sum", "max", "median"), call("[", quote(x), call(">", long(), short())))),
+      skipping(call(any_of("sum", "max", "median"), bquote(x[.(long()) > .(short())]))),
       skipping(call(any_of("any", "all"), call(">", long(), short()))),
       skipping(call("quantile", long(), any_of(0.25, 0.5, 1))),
       skipping(call("IQR", long())),
@@ -115,7 +117,7 @@ random_code <- function(depth, is_long, n) {
 # Steps that round come last, where no comparison or rank can magnify their last digit.
 random_function <- function(n) {
   is_long <- runif(1) < 0.6
-  last <- c("identity", "identity", "sqrt", "tanh", "log", if (is_long) c("var", "mad", "diff", "range"))
+  last <- c("(", "identity", "sqrt", "tanh", "log", if (is_long) c("var", "mad", "diff", "range"))
   first <- do.call(substitute, list(random_code(1, TRUE, n), list(y = quote(x))))
   bquote({
     y <- .(first)

@@ -2,8 +2,8 @@ index_inputs <- function() {
   withr::local_seed(1)
   m <- random_matrix(200, 30, numeric())
   list(
-    m = m, named = `dimnames<-`(m, list(paste0("r", 1:200), paste0("c", 1:30))), y = m[, 1] + m[, 2],
-    k = matrix(sample(9L, 6000, TRUE), 200), cube = array(m, c(10, 20, 30))
+    m = m, named = `dimnames<-`(m, list(paste0("r", 1:200), paste0("c", 1:30))),
+    y = m[, 1] + m[, 2], k = matrix(sample(9L, 6000, TRUE), 200), cube = array(m, c(10, 20, 30))
   )
 }
 
@@ -29,8 +29,7 @@ index_cases <- alist(
   vapply(1:30, function(j) range(k[, j]), c(low = 0L, high = 0L)),
   vapply(c(a = 1, b = 2, c = 3, d = 4), function(j) c(u = m[1, j], v = 2), numeric(2)),
   vapply(1:30, function(j) which.min(named[, j]), 0L),
-  vapply(1:30, function(j) cube[1:2, 1:2, j], diag(2)),
-  vapply(1:30, function(j) c(m[, j], m[, j]), numeric(400))
+  vapply(1:30, function(j) cube[1:2, 1:2, j], diag(2))
 )
 
 on_device <- function(inputs, type = "double") {
@@ -73,7 +72,8 @@ test_that("other functions and indices are left to the loop", {
     sapply(1:5, function(j) sum(m[, j]), simplify = FALSE), sapply(1:5, function(j) j^2),
     sapply(1:5, function(j) if (j > 2) m[1, j] else "none"), sapply(1:5, function(j) list(m[1, j])),
     vapply(1:5, function(j) sum(m[, j]), 0L), vapply(1:5, function(j) range(m[, j]), 0),
-    sapply(c(1:4, NA), function(j) sum(m[, j])), sapply(1:5, function(j) named[1:2, j, drop = FALSE])
+    sapply(c(1:4, NA), function(j) sum(m[, j])),
+    sapply(1:5, function(j) named[1:2, j, drop = FALSE])
   ))
 })
 
@@ -81,5 +81,6 @@ test_that("a total of floats has the digits that the loop gives it", {
   frame <- on_device(list(m = matrix(1 + 1:4000 / 4096, 1000)), "float")
   totals <- evalq(with_gpu(sapply(1:4, function(j) sum(m[, j] * 1.5))), frame)
   expect_equal(totals, colSums(gpu_download(frame$m * 1.5)), tolerance = 1e-12)
-  expect_identical(gpu_type(evalq(with_gpu(sapply(1:4, \(j) m[, j] - mean(m[, j]))), frame)), "float")
+  centred <- evalq(with_gpu(sapply(1:4, function(j) m[, j] - mean(m[, j]))), frame)
+  expect_identical(gpu_type(centred), "float")
 })

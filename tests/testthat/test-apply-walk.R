@@ -7,7 +7,8 @@ test_that("arithmetic, summaries and running totals stay on the device", {
     var(x) / (1 + mean(x)^2), mad(x), mad(x, na.rm = TRUE), IQR(x, na.rm = TRUE), lse(x),
     exp(x) / sum(exp(x)), (x - mean(x)) / sd(x), sum(ifelse(x > 0, x, -x)), x * w + gw, x %% 3L,
     c(low = min(x), mid = median(x), n = length(x)), cumsum(x)[c(2, 5)], rank(x) / length(x),
-    order(x, decreasing = TRUE)[2:4], sum(x, 1, w), pmax(x, mean(x), 0), round(x / 3, 1), rev(diff(x)),
+    order(x, decreasing = TRUE)[2:4], sum(x, 1, w), pmax(x, mean(x), 0), round(x / 3, 1),
+    rev(diff(x)), pmax(0, x), findInterval(x, 0:2), match(x, 1:3), sort(x)[1:2], which(x > 0)[2],
     sum(is.na(x)), any(x > 1) && all(x > -2), sum(x %in% c(1, 2)), mean(pnorm(x, w, 2)), 7,
     sum(x * design$dose)^options$power, head(x, 3) - tail(x, 3), x[c(1, NA, 20)], sum(x[0]) + x[[1]]
   )
@@ -22,6 +23,7 @@ test_that("subscripts may differ between slices", {
     sum(w[x > 0] * x[x > 0]), M[, which.min(x)], words[which.max(x)], sort(x), mean(x, trim = 0.2),
     ifelse(mean(x) > 1, "up", "down"), median(x[x >= median(x)]), fivenum(x)
   ))
+  expect_applied(lapply(1:9, \(type) bquote(quantile(x, 0:7 / 7, type = .(type)))), inputs["reals"])
   expect_applied(alist(names(which.max(x)), names(x)[which.min(x)]), inputs["named"])
 })
 
@@ -56,10 +58,12 @@ test_that("variables, helpers, loops and groups are followed", {
 test_that("warnings and errors are base R's", {
   inputs$large <- matrix(.Machine$integer.max - 1:256, 16)
   inputs$blank <- replace(inputs$reals, c(1:16, 1 + 16 * 1:15), NA)
-  expect_applied(frame = frame, inputs = inputs[c("whole", "infinite", "large", "blank")], stays = NA, alist(
+  inputs <- inputs[c("whole", "infinite", "large", "blank")]
+  expect_applied(frame = frame, inputs = inputs, stays = NA, alist(
     sum(log(x)), sum(sqrt(x), na.rm = TRUE), ifelse(x > 0, log(x), 0), sin(x), x + x, cumsum(x),
-    sum(x), sum(x) + 1L, max(x, na.rm = TRUE), min(x[x > 2]), quantile(x), x + 1:3, x[[17]], sort(x),
+    sum(x), sum(x) + 1L, max(x, na.rm = TRUE), min(x[x > 2]), quantile(x), x + 1:3, x[[17]],
     as.integer(x * 1e9), which.max(x), any(x), qnorm(x), cor(x, rep(1, 16)), undefined + x, x[x],
+    sort(x), max(x[x > 99]), x %% 1e-300, x[which.max(x)] + 1e9L,
     mean(x, 1, 2, 3), x$a, NULL, list(x), x[0], ifelse(x > 99, 1, 0L), ifelse(x + NA > 0, 1, 0),
     {
       unused <- log(x)
@@ -98,7 +102,9 @@ test_that("side effects happen as often as in base R, and in its order", {
     (function(...) apply(x, 1, function(v) mean(v, ...)))(na.rm = note("once", TRUE)),
     apply(x, 1, function(v, a) sum(v * a), apply(x, 2, function(v) max(v)))
   )
-  for (case in cases) expect_equal(effects(gpu_matrix(x), case), effects(x, case), label = deparse1(case))
+  for (case in cases) {
+    expect_equal(effects(gpu_matrix(x), case), effects(x, case), label = deparse1(case))
+  }
 })
 
 test_that("a name means what it does to the function", {
@@ -119,7 +125,10 @@ test_that("the transfer message names the call that needed base R", {
     message_of(quote(apply(x, 1, helper))),
     "downloaded 80 kB in apply(x, 1, helper), because of runif(length(v))", fixed = TRUE
   )
-  expect_match(message_of(quote(apply(x, 1, \(v) if (v[1] > 0) 1 else 2))), "because of if (v[1]", fixed = TRUE)
+  for (cause in alist(if (v[1] > 0) 1 else 2, v[v > 0], list(v), sqrt(v))) {
+    said <- suppressWarnings(message_of(bquote(apply(x, 1, function(v) .(cause)))))
+    expect_match(said, paste("because of", deparse(cause)), fixed = TRUE)
+  }
 })
 
 test_that("steps fuse, and launches do not grow with the slices", {

@@ -85,7 +85,7 @@ test_that("and becomes plain where other code does so", {
       for (i in 1:99) x[i, ] <- i
       list(is_gpu(x), sum(x))
     }
-    read <- function(x) list(sum(vapply(1:99, function(i) x[i], 0)), is_gpu(x))
+    read <- function(x) list(sum(vapply(1:99, function(i) x[i:i], 0)), is_gpu(x))
   })
   expect_identical(evalq(with_gpu(written(matrix(0, 4e4, 2))), frame), list(FALSE, 9900))
   expect_identical(evalq(with_gpu(read(rep(2, 4e4))), frame), list(198, FALSE))

@@ -16,7 +16,7 @@ test_that("a large download is reported once, with the user's call", {
   expect_identical(reports_of(sum(mad(x), 1)), character())
   expect_identical(reports_of(max(fft(x) == 0)), "fusemat: downloaded 42.5 kB in fft(x)\n")
   expect_match(reports_of(as.matrix(x)), "downloaded 42.5 kB in as.matrix(x)", fixed = TRUE)
-  expect_match(reports_of(apply(x, 2, mad)), "in apply(x, 2, mad)", fixed = TRUE)
+  expect_match(reports_of(apply(x, 2, fft)), "in apply(x, 2, fft)", fixed = TRUE)
 })
 
 test_that("so are an upload, one that repeats, and an object that must be compared at each use", {
