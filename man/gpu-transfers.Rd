@@ -20,7 +20,8 @@ With \code{options(fusemat.transfers = "message")}, each transfer of 32 KB or mo
 a block or outside. It names the call of yours that caused it, and within a package the call
 there:
 \itemize{
-\item a download, by a function that has no \link[=gpu-methods]{method} or by your own request;
+\item a download, by a function that has no \link[=gpu-methods]{method} or by your own request. For
+\code{\link[=gpu-apply]{apply}} it also names the call in your function that sent it to base R;
 \item a decomposition that the device has left to the host, whole or a panel at a time;
 \item an upload, and whether the same values have been uploaded before, as happens to a plain matrix
 that a loop uses beside a gpu one;
