@@ -196,8 +196,8 @@ choose_in_slices <- function(test, yes, no) {
   }
   yes <- guarded(as_taken(yes, TRUE), function() is_used(TRUE))
   no <- guarded(as_taken(no, TRUE), function() is_used(FALSE))
-  choose <- if (is.character(yes) || is.character(no)) choose_words else choose_each
-  choose(test, yes, no)
+  is_text <- is.character(yes) || is.character(no)
+  if (is_text) choose_words(test, yes, no) else choose_each(test, yes, no)
 }
 
 choose_by_shared <- function(test, yes, no) {

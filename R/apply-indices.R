@@ -1,4 +1,5 @@
-# Within a block: `sapply` and `vapply` over indices that pick from a gpu object.
+# Within a block: `sapply` and `vapply`. Over indices that pick from a gpu object, their function is
+# walked. Otherwise they loop, and join their results on the device.
 
 #' @include base-apply.R base-conversions.R
 NULL
@@ -84,12 +85,6 @@ sapply_on_device <- function(indices, f, frame) {
 
 override("sapply", "base", sapply_on_device(if (is.function(FUN)) X, FUN, environment()))
 
-# Its own loop stays on the device too.
-override_with("sapply", "base", bquote({
-  lapply <- .(in_package("reached"))(lapply)
-  simplify2array <- .(in_package("reached"))(simplify2array)
-}))
-
 vapply_over_slices <- function(indices, f, template, uses_names, frame) {
   force(indices)
   usable <- holds(is.function(f), is.atomic(template), is_flag(uses_names), !is.object(template))
@@ -111,4 +106,56 @@ vapply_over_slices <- function(indices, f, template, uses_names, frame) {
 
 override("vapply", "base", vapply_over_slices(
   if (is.function(FUN)) X, FUN, FUN.VALUE, USE.NAMES, environment()
+))
+
+# Loops
+
+override_with("sapply", "base", bquote({
+  lapply <- .(in_package("reached"))(lapply)
+  simplify2array <- .(in_package("reached"))(simplify2array)
+}))
+
+# Results of one length as the columns of a matrix, or NULL.
+as_result_columns <- function(results, row_names = names(results[[1]])) {
+  n <- unique(lengths(results))
+  joined <- if (length(n) == 1 && n > 1) concatenated(results, FALSE)
+  if (!is.null(joined)) {
+    labels <- dimnames_or_null(list(row_names, names(results)))
+    shaped(joined, dim = c(n, length(results)), dimnames = labels)
+  }
+}
+
+simplified <- function(x, higher) {
+  usable <- is.list(x) && !is.object(x) && length(x) > 0
+  if (usable && (isFALSE(higher) || is.null(dim(x[[1]])))) as_result_columns(x)
+}
+
+override("simplify2array", "base", simplified(x, higher))
+
+# For long results. Base R's own `vapply` words the error for one that does not fit.
+vapply_on_device <- function(f, inputs, template, uses_names) {
+  force(inputs)
+  usable <- holds(is_array(template), is.null(dim(template)), length(template) >= 256)
+  if (!holds(usable, is_flag(uses_names), length(inputs) > 0)) {
+    return(NULL)
+  }
+  modes <- c("logical", "integer", "double")
+  modes <- modes[seq_len(match(typeof(template), modes))]
+  fits <- TRUE
+  results <- sapply(inputs, simplify = FALSE, USE.NAMES = uses_names, function(x) {
+    result <- if (fits) f(x)
+    fits <<- length(result) == length(template) && typeof(result) %in% modes
+    result
+  })
+  if (!uses_names) names(results) <- NULL
+  labels <- if (uses_names) names(template) %||% names(results[[1]])
+  columns <- if (fits) as_result_columns(results, labels)
+  if (is.null(columns)) {
+    return(with_user_call(vapply(results, identity, template, USE.NAMES = uses_names)))
+  }
+  in_mode(columns, typeof(template), attributes(columns))
+}
+
+override("vapply", "base", vapply_on_device(
+  function(x) FUN(x, ...), if (is.function(FUN)) X, FUN.VALUE, USE.NAMES
 ))

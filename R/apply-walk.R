@@ -63,7 +63,9 @@ run_checks <- function(skipped = NULL) {
 # `code` may force a promise of the user's, which can do anything. Base R would force it here too,
 # if it came here. Within a branch of `ifelse`, the `guards` say whether it would.
 from_outside <- function(code, may_be_promise = TRUE) {
-  if (length(walker$guards) > 0 && may_be_promise) for (is_used in walker$guards) insist(is_used())
+  if (length(walker$guards) > 0 && may_be_promise) {
+    insist(all(vapply(walker$guards, do.call, NA, list())))
+  }
   walker$is_outside <- TRUE
   force(code)
   walker$is_outside <- FALSE
@@ -366,7 +368,7 @@ as_taken <- function(x, takes_ragged = FALSE) {
 call_shared <- function(name, values) {
   f <- known_function(name)
   if (!is.null(first_gpu(values))) f <- reached(own_function(name))
-  do.call(f, values)
+  do.call(f, values, envir = globalenv())
 }
 
 # The function of that name that takes gpu objects.

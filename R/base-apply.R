@@ -151,10 +151,8 @@ slices_along <- function(x, margins) {
     folded(permuted(x, c(rest, margins)), prod(size[rest]))
   }
   function(slices) {
-    if (length(slices) < dim(data)[[margin]]) {
-      data <- lines_at(data, margin, slices)
-    }
-    per_slice(data, margin, shape)
+    is_all <- length(slices) == dim(data)[[margin]]
+    per_slice(if (is_all) data else lines_at(data, margin, slices), margin, shape)
   }
 }
 
@@ -172,8 +170,8 @@ as_applied <- function(results, x, margins, is_flat) {
   size <- dim(x)[margins]
   labels <- dimnames(x)[margins]
   if (results$n == 1 && is_flat) {
-    names <- labels[[1]][seq_len(prod(size))]
-    return(plain_if_single(with_shape(results$values, list(names = names))))
+    shape <- named_as(labels[[1]][seq_len(prod(size))])
+    return(plain_if_single(with_shape(results$values, shape)))
   }
   if (results$n > 1) {
     own <- if (length(unique(results$names)) == 1) results$names[1] else list(NULL)

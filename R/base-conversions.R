@@ -29,7 +29,7 @@ matrix_on_device <- function(x, ...) {
 }
 
 override("as.matrix", "base", matrix_on_device(x, ...))
-override_by_copy("base", c("data.matrix", "sapply", "replicate"))
+override_by_copy("base", c("data.matrix", "replicate"))
 
 # NULL for a mode that is no number's, or values that base R would warn of. A float stays one.
 in_mode <- function(x, mode, attributes = NULL) {
@@ -110,51 +110,6 @@ flattened <- function(x, uses_names) {
 }
 
 override("unlist", "base", flattened(x, use.names))
-
-# Results of one length as the columns of a matrix, or NULL.
-as_result_columns <- function(results, row_names = names(results[[1]])) {
-  n <- unique(lengths(results))
-  joined <- if (length(n) == 1 && n > 1) concatenated(results, FALSE)
-  if (!is.null(joined)) {
-    labels <- dimnames_or_null(list(row_names, names(results)))
-    shaped(joined, dim = c(n, length(results)), dimnames = labels)
-  }
-}
-
-simplified <- function(x, higher) {
-  usable <- is.list(x) && !is.object(x) && length(x) > 0
-  if (usable && (isFALSE(higher) || is.null(dim(x[[1]])))) as_result_columns(x)
-}
-
-override("simplify2array", "base", simplified(x, higher))
-
-# For long results. Base R's own `vapply` words the error for one that does not fit.
-vapply_on_device <- function(f, inputs, template, uses_names) {
-  force(inputs)
-  usable <- holds(is_array(template), is.null(dim(template)), length(template) >= 256)
-  if (!holds(usable, is_flag(uses_names), length(inputs) > 0)) {
-    return(NULL)
-  }
-  modes <- c("logical", "integer", "double")
-  modes <- modes[seq_len(match(typeof(template), modes))]
-  fits <- TRUE
-  results <- sapply(inputs, simplify = FALSE, USE.NAMES = uses_names, function(x) {
-    result <- if (fits) f(x)
-    fits <<- length(result) == length(template) && typeof(result) %in% modes
-    result
-  })
-  if (!uses_names) names(results) <- NULL
-  labels <- if (uses_names) names(template) %||% names(results[[1]])
-  columns <- if (fits) as_result_columns(results, labels)
-  if (is.null(columns)) {
-    return(with_user_call(vapply(results, identity, template, USE.NAMES = uses_names)))
-  }
-  in_mode(columns, typeof(template), attributes(columns))
-}
-
-override("vapply", "base", vapply_on_device(
-  function(x) FUN(x, ...), if (is.function(FUN)) X, FUN.VALUE, USE.NAMES
-))
 
 # A gpu object as the plain one, with no download unless it is read.
 as_if_plain <- function(x) {

@@ -30,6 +30,8 @@
 #' * **These keep gpu data on the device:** `as.matrix`, `data.matrix`, `as.vector`, `as.numeric`,
 #'   `as.integer`, `as.logical`, `storage.mode<-`, `c`, `unlist`, `matrix`, `sapply`, `vapply`,
 #'   `replicate`, and `as.matrix(dist())`.
+#' * **`sapply` and `vapply` over the indices** of rows, columns or slices run their function
+#'   [once for all][gpu-apply].
 #' * **These make 32,768 numbers or more there:** `matrix`, `array`, `numeric` and its kin, `rep`,
 #'   `seq` of doubles, `diag`, `row`, `col`, `upper.tri`, `lower.tri` and `outer`. What the same
 #'   code subscripts an element at a time in a loop stays plain, and such an object becomes plain

@@ -14,13 +14,12 @@
 #'   indices give a view, which fuses into what reads it. An assignment costs what its part does.
 #'   [Arrays][gpu_array] of any rank also have `aperm`.
 #' * **Reductions, which read a deferred value in the pass that computes it:** the `Summary` group,
-#'   `anyNA`, `mean`, `colSums`, `rowSums`, `colMeans`, `rowMeans`, and `apply` with `sum`, `prod`,
-#'   `mean`, `var`, `sd`, `min`, `max`, `any` or `all`.
+#'   `anyNA`, `mean`, `colSums`, `rowSums`, `colMeans` and `rowMeans`.
+#' * **`apply`,** with R's functions or [your own][gpu-apply].
 #' * **Statistics:** `var`, `sd`, `cov` and `cor` (Pearson's and Spearman's, with any `use`),
 #'   `cov2cor`, `scale`, `norm`, `summary`, `dist`, `mahalanobis`, `rowsum`, `tabulate`.
 #' * **Order:** `median`, `quantile`, `range`, `sort`, `rank`, `which.min`, `which.max` and the
-#'   cumulative functions, each also through `apply`; `order`, `which`, `max.col`, and `unique` and
-#'   `duplicated` of a vector.
+#'   cumulative functions; `order`, `which`, `max.col`, and `unique` and `duplicated` of a vector.
 #' * **Models:** `prcomp` and its `predict`, `lm.fit`, `lm.wfit`, and [gpu_glm_fit()].
 #' * **Linear algebra:** `%*%`, `crossprod`, `tcrossprod`, `kronecker`, `solve`, `chol`, `chol2inv`,
 #'   `backsolve`, `forwardsolve`, `det`, `determinant`, `qr` and the `qr.*` functions, `svd`, and
@@ -46,8 +45,7 @@
 #'   A single result is a double, and may lie beyond a float's range.
 #' * A number of a class such as `integer64` or `bit` counts as its value, where base R would read
 #'   its storage.
-#' * `cumsum` of integers that overflows gives `NA` with no warning. `apply` with `min` or `max` and
-#'   `na.rm = TRUE` gives an infinity with none, for a row or column of reals that are all missing.
+#' * `cumsum` of integers that overflows gives `NA` with no warning.
 #' * Eigenvectors, singular vectors and principal components may have other signs.
 #' * In float, `solve` takes float's epsilon as its `tol`. A system that float cannot solve is given
 #'   to base R in double.

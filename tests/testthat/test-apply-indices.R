@@ -29,7 +29,8 @@ index_cases <- alist(
   vapply(1:30, function(j) range(k[, j]), c(low = 0L, high = 0L)),
   vapply(c(a = 1, b = 2, c = 3, d = 4), function(j) c(u = m[1, j], v = 2), numeric(2)),
   vapply(1:30, function(j) which.min(named[, j]), 0L),
-  vapply(1:30, function(j) cube[1:2, 1:2, j], diag(2))
+  vapply(1:30, function(j) cube[1:2, 1:2, j], diag(2)),
+  vapply(1:30, function(j) c(m[, j], m[, j]), numeric(400))
 )
 
 on_device <- function(inputs, type = "double") {
@@ -74,6 +75,13 @@ test_that("other functions and indices are left to the loop", {
     vapply(1:5, function(j) sum(m[, j]), 0L), vapply(1:5, function(j) range(m[, j]), 0),
     sapply(c(1:4, NA), function(j) sum(m[, j])),
     sapply(1:5, function(j) named[1:2, j, drop = FALSE])
+  ))
+})
+
+test_that("data that the block has made warn as plain ones do", {
+  expect_as_looped(most_launches = Inf, alist(
+    apply(matrix(-1, 8, 5000), 1, function(x) sum(sqrt(x))),
+    (function(x) sapply(1:4, function(j) sum(m[, j]) + sum(sqrt(x))))(rep(-1, 4e4))
   ))
 })
 
