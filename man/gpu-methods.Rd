@@ -182,13 +182,12 @@ option that is not on the device, gives base R's answer after a download.
 indices give a view, which fuses into what reads it. An assignment costs what its part does.
 \link[=gpu_array]{Arrays} of any rank also have \code{aperm}.
 \item \strong{Reductions, which read a deferred value in the pass that computes it:} the \code{Summary} group,
-\code{anyNA}, \code{mean}, \code{colSums}, \code{rowSums}, \code{colMeans}, \code{rowMeans}, and \code{apply} with \code{sum}, \code{prod},
-\code{mean}, \code{var}, \code{sd}, \code{min}, \code{max}, \code{any} or \code{all}.
+\code{anyNA}, \code{mean}, \code{colSums}, \code{rowSums}, \code{colMeans} and \code{rowMeans}.
+\item \strong{\code{apply},} with R's functions or \link[=gpu-apply]{your own}.
 \item \strong{Statistics:} \code{var}, \code{sd}, \code{cov} and \code{cor} (Pearson's and Spearman's, with any \code{use}),
 \code{cov2cor}, \code{scale}, \code{norm}, \code{summary}, \code{dist}, \code{mahalanobis}, \code{rowsum}, \code{tabulate}.
 \item \strong{Order:} \code{median}, \code{quantile}, \code{range}, \code{sort}, \code{rank}, \code{which.min}, \code{which.max} and the
-cumulative functions, each also through \code{apply}; \code{order}, \code{which}, \code{max.col}, and \code{unique} and
-\code{duplicated} of a vector.
+cumulative functions; \code{order}, \code{which}, \code{max.col}, and \code{unique} and \code{duplicated} of a vector.
 \item \strong{Models:} \code{prcomp} and its \code{predict}, \code{lm.fit}, \code{lm.wfit}, and \code{\link[=gpu_glm_fit]{gpu_glm_fit()}}.
 \item \strong{Linear algebra:} \code{\%*\%}, \code{crossprod}, \code{tcrossprod}, \code{kronecker}, \code{solve}, \code{chol}, \code{chol2inv},
 \code{backsolve}, \code{forwardsolve}, \code{det}, \code{determinant}, \code{qr} and the \verb{qr.*} functions, \code{svd}, and
@@ -217,8 +216,7 @@ the type, they and \code{cumsum}, \code{prod}, \code{cov}, \code{cor} and \code{
 A single result is a double, and may lie beyond a float's range.
 \item A number of a class such as \code{integer64} or \code{bit} counts as its value, where base R would read
 its storage.
-\item \code{cumsum} of integers that overflows gives \code{NA} with no warning. \code{apply} with \code{min} or \code{max} and
-\code{na.rm = TRUE} gives an infinity with none, for a row or column of reals that are all missing.
+\item \code{cumsum} of integers that overflows gives \code{NA} with no warning.
 \item Eigenvectors, singular vectors and principal components may have other signs.
 \item In float, \code{solve} takes float's epsilon as its \code{tol}. A system that float cannot solve is given
 to base R in double.

@@ -54,6 +54,8 @@ Beside \link[=gpu-methods]{the functions that work anywhere}:
 \item \strong{These keep gpu data on the device:} \code{as.matrix}, \code{data.matrix}, \code{as.vector}, \code{as.numeric},
 \code{as.integer}, \code{as.logical}, \verb{storage.mode<-}, \code{c}, \code{unlist}, \code{matrix}, \code{sapply}, \code{vapply},
 \code{replicate}, and \code{as.matrix(dist())}.
+\item \strong{\code{sapply} and \code{vapply} over the indices} of rows, columns or slices run their function
+\link[=gpu-apply]{once for all}.
 \item \strong{These make 32,768 numbers or more there:} \code{matrix}, \code{array}, \code{numeric} and its kin, \code{rep},
 \code{seq} of doubles, \code{diag}, \code{row}, \code{col}, \code{upper.tri}, \code{lower.tri} and \code{outer}. What the same
 code subscripts an element at a time in a loop stays plain, and such an object becomes plain
