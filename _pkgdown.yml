@@ -8,4 +8,4 @@ reference:
   - title: Devices and deferred work
     contents: [gpu_devices, gpu_sync, gpu_explain, gpu_cache, gpu_sitrep, gpu_selftest]
   - title: C++
-    contents: [fusemat-cpp, fusemat_package_skeleton]
+    contents: [fusemat-cpp, fusemat_port, fusemat_package_skeleton]

@@ -21,6 +21,7 @@ globalVariables(c(".Generic", "R", "n", "p"))
   native_set_cache(cache_folder())
   reg.finalizer(asNamespace(pkgname), wait_before_quitting, onexit = TRUE)
   register_s3_methods()
+  Rcpp::registerPlugin("fusemat_port", port_plugin)
   # R takes in the package's S4 classes only after this function.
   setHook(packageEvent(pkgname, "onLoad"), function(...) {
     join_class_unions()

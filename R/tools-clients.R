@@ -16,7 +16,8 @@
 #' SystemRequirements: C++17
 #' ```
 #'
-#' [fusemat_package_skeleton()] writes such a package.
+#' [fusemat_package_skeleton()] writes such a package. [fusemat_port()] is for
+#' one that was written for RcppArmadillo, and keeps that package's rules.
 #'
 #' @section Arguments:
 #' A gpu object is passed with no copy, and stays on its device. A plain one is
@@ -29,17 +30,22 @@
 #' | `vec` and any other `Col` | a vector, or a matrix of one column |
 #' | `rowvec` and any other `Row` | a vector, or a matrix of one row |
 #' | `cube` and any other `Cube` | an array of three dimensions |
+#' | `field` | a list of what its objects take |
 #'
 #' Integers and logical values convert to any element type. A plain double
 #' converts to any real type, but a gpu object must have the one that is asked
 #' for. An integer type takes only whole numbers in its range, and no `NA`.
 #' Anything else is an error of class `fusemat_error_argument`.
 #'
+#' Inside C++, a matrix, column or row can be made or assigned from Rcpp's
+#' vectors, matrices and sugar, as in `vec z = Rcpp::rnorm(n)`.
+#'
 #' @section Results:
 #' A matrix, view or expression becomes a `gpu_matrix`, also inside a list, and
 #' a column or a row a `gpu_vector`. A cube is a `gpu_vector` with three
 #' dimensions. Signed integers of up to 32 bits and narrower unsigned ones
 #' become R's integers. Other integers become doubles, which are exact to 2^53.
+#' A `field` is a list with dimensions.
 #' Results stay valid when the code that made them is unloaded.
 #'
 #' @section Random numbers:
@@ -91,6 +97,12 @@ as_argument <- function(given, container, type) {
     )
   }
   list(as_type(x, element, NULL), as.double(extents))
+}
+
+# A gpu object as a ported package takes it: in the real `type` that it asks for, and for a vector
+# with its elements in order.
+as_ported_argument <- function(x, type, is_vector) {
+  as_type(x, type, if (!is_vector) attributes(x))
 }
 
 argument_extents <- function(x, container, refuse) {

@@ -1,0 +1,4 @@
+// Another name for RcppArmadillo.h.
+#pragma once
+
+#include "RcppArmadillo.h"
