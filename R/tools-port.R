@@ -81,7 +81,8 @@ port_plugin <- function() {
 
 # The files that set the package's flags, or are to. Stops if `path` cannot be ported.
 portable_makevars <- function(path) {
-  if (!is_string(path) || !all(file.exists(file.path(path, c("DESCRIPTION", "NAMESPACE", "src"))))) {
+  needed <- c("DESCRIPTION", "NAMESPACE", "src")
+  if (!is_string(path) || !all(file.exists(file.path(path, needed)))) {
     abort("`path` must be a folder with DESCRIPTION, NAMESPACE and src, not ", deparse1(path))
   }
   sources <- file.path(path, "src")
@@ -162,7 +163,8 @@ port_makevars <- function(lines) {
   setting <- "^(\\s*PKG_CPPFLAGS\\s*[:?]?=)\\s*"
   # A setting under a condition may not be reached.
   is_set <- any(grepl(setting, lines)) && !any(grepl("^\\s*ifn?(eq|def)\\b", lines))
-  c(if (!is_set) paste("PKG_CPPFLAGS =", port_flag), sub(setting, paste0("\\1 ", port_flag, " "), lines))
+  lines <- sub(setting, paste0("\\1 ", port_flag, " "), lines)
+  c(if (!is_set) paste("PKG_CPPFLAGS =", port_flag), lines)
 }
 
 # Names that could be a program's own count only as Armadillo's: after `arma::`.
@@ -206,6 +208,6 @@ code_lines <- function(file) {
   text <- paste(iconv(readLines(file, warn = FALSE), "latin1", "ASCII", " "), collapse = "\n")
   quoted <- "\"(?:[^\"\\\\\n]++|\\\\.)*\"|'(?:[^'\\\\\n]|\\\\.)'"
   found <- gregexpr(paste0("(?s)//[^\n]*|/[*].*?[*]/|", quoted), text, perl = TRUE)
-  regmatches(text, found) <- lapply(regmatches(text, found), gsub, pattern = "[^\n]", replacement = " ")
+  regmatches(text, found) <- lapply(regmatches(text, found), function(x) gsub("[^\n]", " ", x))
   strsplit(text, "\n", fixed = TRUE)[[1]]
 }

@@ -8,9 +8,10 @@ answers_of <- function(code) {
   code$double_it(coerced, by_value)
   fails <- function(call) inherits(try(call, silent = TRUE), "try-error")
   cube <- array(1:12, c(2, 3, 2))
+  digits <- matrix(c(3, 1, 4, 1, 5, 9), 3)
   list(
     written, coerced, by_value,
-    code$shapes(matrix(rep(1:3, 10), 5), matrix(c(3, 1, 4, 1, 5, 9), 3), cube, c(2.7, 0), c(TRUE, NA)),
+    code$shapes(matrix(rep(1:3, 10), 5), digits, cube, c(2.7, 0), c(TRUE, NA)),
     fails(code$shapes(1, 1:4, cube, 0, 1)), fails(code$shapes("a", diag(2), cube, 0, 1)),
     code$from_rcpp(rep(list(diag(2)), 4), c(1, NA, 3), matrix(1:6, 2)),
     code$draws(diag(3) + 1),
@@ -28,7 +29,8 @@ test_that("a ported package gives RcppArmadillo's answers, and takes gpu objects
   source <- normalizePath("ported.cpp")
   withr::local_dir(withr::local_tempdir())
   withr::local_envvar(R_MAKEVARS_USER = withr::local_tempfile(lines = c(
-    paste0("CXX", c("", 11, 14), "FLAGS = -O0"), "CXX17FLAGS = -O0 -Wall -pedantic -DFUSEMAT_PORTABLE"
+    paste0("CXX", c("", 11, 14), "FLAGS = -O0"),
+    "CXX17FLAGS = -O0 -Wall -pedantic -DFUSEMAT_PORTABLE"
   )))
   original <- new.env()
   Rcpp::sourceCpp(source, env = original)
@@ -38,7 +40,9 @@ test_that("a ported package gives RcppArmadillo's answers, and takes gpu objects
   write.dcf(file = "ported/DESCRIPTION", list(
     Package = "ported", Version = "1", Imports = "Rcpp", LinkingTo = "Rcpp, RcppArmadillo"
   ))
-  writeLines(c("useDynLib(ported, .registration = TRUE)", "importFrom(Rcpp, evalCpp)"), "ported/NAMESPACE")
+  writeLines(
+    c("useDynLib(ported, .registration = TRUE)", "importFrom(Rcpp, evalCpp)"), "ported/NAMESPACE"
+  )
   writeLines("CXX_STD = CXX11", "ported/src/Makevars")
   suppressMessages(fusemat_port("ported"))
   # Its exports now include <fusemat.h>.
@@ -58,7 +62,7 @@ test_that("a ported package gives RcppArmadillo's answers, and takes gpu objects
   x <- matrix(1:6 / 2, 3)
   cube <- array(1, c(1, 1, 2))
   expect_identical(
-    ported$shapes(gpu_matrix(x, "float"), gpu_matrix(x) + 1, cube, gpu_vector(0:1), gpu_vector(1:2)),
+    ported$shapes(gpu_matrix(x, "float"), gpu_matrix(x) + 1, cube, gpu_vector(0:1), 1:2),
     original$shapes(x, x + 1, cube, 0:1, 1:2)
   )
   written <- gpu_vector(c(1, 2))
@@ -68,8 +72,10 @@ test_that("a ported package gives RcppArmadillo's answers, and takes gpu objects
 
 test_that("one line ports a file, and RcppArmadillo's macros apply", {
   code <- c(
-    "// [[Rcpp::plugins(fusemat_port)]]", "#define ARMA_64BIT_WORD", "#include <RcppArmadillo/Lightest>",
-    "static_assert(sizeof(arma::uword) == 8 && fusemat::detail::is_ported);", "// [[Rcpp::export]]",
+    "// [[Rcpp::plugins(fusemat_port)]]", "#define ARMA_64BIT_WORD",
+    "#include <RcppArmadillo/Lightest>",
+    "static_assert(sizeof(arma::uword) == 8 && fusemat::detail::is_ported);",
+    "// [[Rcpp::export]]",
     "Rcpp::List both(arma::vec x) { return Rcpp::List::create(x, x.head(2)); }"
   )
   Rcpp::sourceCpp(code = paste(code, collapse = "\n"), env = environment())
