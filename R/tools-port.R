@@ -22,7 +22,7 @@
 #'
 #' | Case | Rule |
 #' |---|---|
-#' | Results | are plain. A `vec` is a matrix of one column, and a `field` a list. |
+#' | Results | are plain. A `vec` is a matrix of one column, but `A.col(j)` a vector. |
 #' | Arguments | are coerced as before. A `vec` takes the elements of any array. |
 #' | A reference argument | works in R's own memory if it has the type, so R sees a write. |
 #' | A gpu object of reals | stays on its device, unless the reference may write to it. |
@@ -171,7 +171,7 @@ port_makevars <- function(lines) {
 lacking <- c(
   "complex numbers" = paste0(
     "cx_(d|f)?(mat|vec|colvec|rowvec|cube)\\d*|eig_gen|eig_pair|set_imag|set_real|",
-    "arma::(cx_double|cx_float|i?fft2?|roots|qz|logmat|sqrtmat)|(i?fft2?|logmat|sqrtmat)(?=\\s*[(])"
+    "arma::(i?fft2?|roots|qz|logmat|sqrtmat)|(i?fft2?|logmat|sqrtmat)(?=\\s*[(])"
   ),
   "sparse matrices" = paste0(
     "sp_(cx_)?[dfiu]?(mat|vec|colvec|rowvec)|Sp(Mat|Col|Row|Subview)|speye|spones|sprand[un]|",
@@ -179,7 +179,7 @@ lacking <- c(
   ),
   "Armadillo's inner parts" = paste0(
     "(auxlib|arrayops|access)::\\w+|arma::(blas|lapack|newarp)::\\w+|podarray|arma_fortran|",
-    "arma::(e?Op|e?Glue|Proxy|blas_int)|armadillo_bits|RcppArmadillo(As|Wrap|Sugar|Config)[.]h"
+    "arma::(e?Op|e?Glue|Proxy)|armadillo_bits|RcppArmadillo(As|Wrap|Sugar|Config)[.]h"
   )
 )
 

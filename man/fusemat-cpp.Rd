@@ -20,7 +20,8 @@ LinkingTo: Rcpp, fusemat
 SystemRequirements: C++17
 }\if{html}{\out{</div>}}
 
-\code{\link[=fusemat_package_skeleton]{fusemat_package_skeleton()}} writes such a package.
+\code{\link[=fusemat_package_skeleton]{fusemat_package_skeleton()}} writes such a package. \code{\link[=fusemat_port]{fusemat_port()}} is for
+one that was written for RcppArmadillo, and keeps that package's rules.
 }
 
 \section{Arguments}{
@@ -33,6 +34,7 @@ R's value never changes, whether it is taken by value or by reference.\tabular{l
    \code{vec} and any other \code{Col} \tab a vector, or a matrix of one column \cr
    \code{rowvec} and any other \code{Row} \tab a vector, or a matrix of one row \cr
    \code{cube} and any other \code{Cube} \tab an array of three dimensions \cr
+   \code{field} \tab a list of what its objects take \cr
 }
 
 
@@ -40,6 +42,9 @@ Integers and logical values convert to any element type. A plain double
 converts to any real type, but a gpu object must have the one that is asked
 for. An integer type takes only whole numbers in its range, and no \code{NA}.
 Anything else is an error of class \code{fusemat_error_argument}.
+
+Inside C++, a matrix, column or row can be made or assigned from Rcpp's
+vectors, matrices and sugar, as in \verb{vec z = Rcpp::rnorm(n)}.
 }
 
 \section{Results}{
@@ -48,6 +53,7 @@ A matrix, view or expression becomes a \code{gpu_matrix}, also inside a list, an
 a column or a row a \code{gpu_vector}. A cube is a \code{gpu_vector} with three
 dimensions. Signed integers of up to 32 bits and narrower unsigned ones
 become R's integers. Other integers become doubles, which are exact to 2^53.
+A \code{field} is a list with dimensions.
 Results stay valid when the code that made them is unloaded.
 }
 

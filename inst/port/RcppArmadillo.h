@@ -60,6 +60,9 @@ namespace arma {
 using namespace fusemat_ported::fusemat;
 using uword = detail::PublicUword;
 using sword = detail::PublicSword;
+using blas_int = int;
+using cx_double = std::complex<double>;
+using cx_float = std::complex<float>;
 using std::cerr, std::cout, std::endl, std::ios, std::size_t;
 }  // namespace arma
 

@@ -15,9 +15,9 @@ List shapes(const arma::vec& flat, arma::mat A, const arma::cube& C, const arma:
   uword largest = 0;
   A.max(largest);
   const uvec sizes = {A.n_rows, C.n_slices, flat.n_elem, std::min(flat.size(), uword{2}), largest};
-  return List::create(flat, flat.t(), A.col(0), A.row(1), A.diag(-uword{1}), C, C.slice(1), sizes,
-                      whole, flat(places), find(A > 2), index_max(A), sort_index(flat, "descend"),
-                      A(0, 0), A.n_cols);
+  return List::create(flat, flat.t(), A.col(0), A.row(1), vec(A.diag(-uword{1})), C, C.slice(1),
+                      A.rows(0, 1), sizes, whole, vec(flat(places)), find(A > 2), index_max(A),
+                      sort_index(flat, "descend"), A(0, 0), A.n_cols);
 }
 
 // [[Rcpp::export]]
@@ -55,13 +55,13 @@ List draws(const arma::mat& S) {
   mat A(5, 2, fill::randn);
   A.rows(1, 3).randn();
   all.push_back(wrap(A));
-  all.push_back(RcppArmadillo::rmultinom(20, NumericVector::create(0.2, 0, 0.5, 0.3)));
+  all.push_back(Rcpp::RcppArmadillo::rmultinom(20, NumericVector::create(0.2, 0, 0.5, 0.3)));
   return all;
 }
 
 // [[Rcpp::export]]
 IntegerVector drawn(IntegerVector x, int size, bool replace, NumericVector weights) {
-  return RcppArmadillo::sample(x, size, replace, weights);
+  return Rcpp::RcppArmadillo::sample(x, size, replace, weights);
 }
 
 // [[Rcpp::export]]

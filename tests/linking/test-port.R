@@ -38,7 +38,7 @@ test_that("a ported package gives RcppArmadillo's answers, and takes gpu objects
   dir.create("ported/src", recursive = TRUE)
   file.copy(source, "ported/src")
   write.dcf(file = "ported/DESCRIPTION", list(
-    Package = "ported", Version = "1", Imports = "Rcpp", LinkingTo = "Rcpp, RcppArmadillo"
+    Package = "ported", Version = "1.0", Imports = "Rcpp", LinkingTo = "Rcpp, RcppArmadillo"
   ))
   writeLines(
     c("useDynLib(ported, .registration = TRUE)", "importFrom(Rcpp, evalCpp)"), "ported/NAMESPACE"
@@ -76,7 +76,7 @@ test_that("one line ports a file, and RcppArmadillo's macros apply", {
     "#include <RcppArmadillo/Lightest>",
     "static_assert(sizeof(arma::uword) == 8 && fusemat::detail::is_ported);",
     "// [[Rcpp::export]]",
-    "Rcpp::List both(arma::vec x) { return Rcpp::List::create(x, x.head(2)); }"
+    "Rcpp::List both(arma::vec x) { return Rcpp::List::create(x, x + 0); }"
   )
   Rcpp::sourceCpp(code = paste(code, collapse = "\n"), env = environment())
   expect_identical(both(1:2), list(c(1, 2), matrix(c(1, 2))))

@@ -156,7 +156,7 @@ class Dense : public Writable<T, Derived> {
   FUSEMAT_VIEW(subview_col<T>, col, (uword j), rectangle("col", region_, span::all, span(j)))
   FUSEMAT_VIEW(subview_col<T>, operator(), (span rows, uword j),
                rectangle("col", region_, rows, span(j)))
-  FUSEMAT_VIEW(subview_col<T>, diag, (sword k = 0), diagonal(region_, k))
+  FUSEMAT_VIEW(subview_col<T>, diag, (PublicSword k = 0), diagonal(region_, k))
 
   FUSEMAT_PICK((class I, IfMatrix<I> = 0), elem, (const I& i), pick_elements(i))
   FUSEMAT_PICK((class I, IfMatrix<I> = 0), operator(), (const I& i), pick_elements(i))

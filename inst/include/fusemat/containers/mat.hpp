@@ -103,6 +103,11 @@ class Mat : public detail::Dense<T, Mat<T>> {
     *this = x;
   }
 
+  template <class X, detail::IfHostSequence<X> = 0>
+  Mat(const X& x) : Mat() {
+    *this = x;
+  }
+
   template <class X, detail::IfForeign<X, T> = 0>
   operator X() const {
     return static_cast<X>(this->node());
@@ -157,6 +162,11 @@ class Mat : public detail::Dense<T, Mat<T>> {
   template <class X, detail::IfForeign<X, T> = 0>
   Mat& operator=(const X& x) {
     return copy_from(detail::Foreign<X>::values(x), detail::Foreign<X>::size(x));
+  }
+
+  template <class X, detail::IfHostSequence<X> = 0>
+  Mat& operator=(const X& x) {
+    return *this = detail::HostSequence<X>::template read<T>(x, form_);
   }
 
   /// Makes the matrix 1x1.
@@ -330,6 +340,7 @@ class Mat : public detail::Dense<T, Mat<T>> {
 
   void use_memory(T* values, SizeMat size, bool copies, bool strict) {
     if (copies) return static_cast<void>(copy_from(values, size));
+    detail::require_countable(size);
     storage().buffer = detail::wrapped(values, detail::checked_count(size));
     take_size(size);
     fit_ = strict ? Fit::count : Fit::any;
@@ -380,6 +391,7 @@ class Mat : public detail::Dense<T, Mat<T>> {
   /// The size that this matrix takes for `size`.
   SizeMat checked_size(SizeMat size) const {
     size = detail::size_in_form(form_, size);
+    detail::require_countable(size);
     if (fit_ != Fit::any && size != this->region_.size) require_fit(size);
     return size;
   }

@@ -155,13 +155,13 @@ class Solid : public Writable<T, Derived, Form::cube> {
     return this->get_ref();
   }
 
-#define FUSEMAT_EXTREME(name)                          \
-  using Base<T, Derived>::name;                        \
-  T name(uword& row, uword& col, uword& slice) const { \
-    const T value = name(row, col);                    \
-    slice = col / n_cols;                              \
-    col %= n_cols;                                     \
-    return value;                                      \
+#define FUSEMAT_EXTREME(name)                                            \
+  using Base<T, Derived>::name;                                          \
+  T name(PublicUword& row, PublicUword& col, PublicUword& slice) const { \
+    const T value = name(row, col);                                      \
+    slice = col / n_cols;                                                \
+    col %= n_cols;                                                       \
+    return value;                                                        \
   }
   FUSEMAT_EXTREME(min)
   FUSEMAT_EXTREME(max)

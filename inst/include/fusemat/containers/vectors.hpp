@@ -71,6 +71,11 @@ class VectorOfForm : public AsVector<Mat<T>, given> {
     Mat<T>::operator=(x);
   }
 
+  template <class X, IfHostSequence<X> = 0>
+  VectorOfForm(const X& x) : Parent(given) {
+    Mat<T>::operator=(x);
+  }
+
   template <class E, IfExpressionOf<E, T> = 0,
             std::enable_if_t<!std::is_base_of_v<VectorOfForm, std::decay_t<E>>, int> = 0>
   VectorOfForm(E&& x) : Parent(given) {  // NOLINT(bugprone-forwarding-reference-overload)
@@ -120,7 +125,7 @@ using u64 = unsigned long long;
 
 // clang-format off
 #define FUSEMAT_SHORT_NAMES(ROW)                                                     \
-  ROW(, double) ROW(d, double) ROW(f, float) ROW(i, sword) ROW(u, uword)             \
+  ROW(, double) ROW(d, double) ROW(f, float) ROW(i, detail::PublicSword) ROW(u, detail::PublicUword)             \
   ROW(uchar_, u8) ROW(u8_, u8) ROW(s8_, s8) ROW(u16_, u16) ROW(s16_, s16)            \
   ROW(h, fp16) ROW(bf16_, bf16) ROW(u32_, u32) ROW(s32_, s32) ROW(u64_, u64) ROW(s64_, s64)
 // clang-format on
@@ -138,9 +143,10 @@ FUSEMAT_SHORT_NAMES(FUSEMAT_NAMES)
   using prefix##vec##n = detail::Fixed<Col<T>, n, 1>;    \
   using prefix##colvec##n = prefix##vec##n;              \
   using prefix##rowvec##n = detail::Fixed<Row<T>, 1, n>;
-#define FUSEMAT_NAMES(n)                                                                          \
-  FUSEMAT_FIXED(, double, n)                                                                      \
-  FUSEMAT_FIXED(d, double, n) FUSEMAT_FIXED(f, float, n) FUSEMAT_FIXED(i, detail::PublicSword, n) \
+#define FUSEMAT_NAMES(n)                                              \
+  FUSEMAT_FIXED(, double, n)                                          \
+  FUSEMAT_FIXED(d, double, n)                                         \
+  FUSEMAT_FIXED(f, float, n) FUSEMAT_FIXED(i, detail::PublicSword, n) \
       FUSEMAT_FIXED(u, detail::PublicUword, n)
 // clang-format off
 FUSEMAT_NAMES(2) FUSEMAT_NAMES(3) FUSEMAT_NAMES(4) FUSEMAT_NAMES(5)

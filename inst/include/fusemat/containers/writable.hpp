@@ -48,10 +48,15 @@ class Writable : public BaseInForm<T, Derived, given> {
     return self() = with_scalar_after<ops::cleaned_op>(as_node(self()), threshold);
   }
 
-#define FUSEMAT_COMPOUND(symbol, Op)                                   \
-  template <class E, IfExpression<E> = 0>                              \
-  Derived& operator symbol(const E& x) {                               \
-    return self().template update<Op>("operator" #symbol, as_node(x)); \
+#define FUSEMAT_COMPOUND(symbol, Op)                                                     \
+  template <class E, IfExpression<E> = 0>                                                \
+  Derived& operator symbol(const E& x) {                                                 \
+    return self().template update<Op>("operator" #symbol, as_node(x));                   \
+  }                                                                                      \
+  template <class X, IfHostSequence<X> = 0>                                              \
+  Derived& operator symbol(const X& x) {                                                 \
+    const Form form = size_of_expression(self()).n_rows == 1 ? Form::row : Form::column; \
+    return self() symbol HostSequence<X>::template read<T>(x, form);                     \
   }
   FUSEMAT_COMPOUND(+=, ops::plus_op)
   FUSEMAT_COMPOUND(-=, ops::minus_op)

@@ -139,6 +139,14 @@ inline uword checked_count(SizeMat size) {
   return n;
 }
 
+/// A container's `n_elem` must hold its number of elements.
+inline void require_countable([[maybe_unused]] SizeMat size) {
+  if constexpr (sizeof(PublicUword) < sizeof(uword)) {
+    if (checked_count(size) >> 32 == 0) return;
+    throw std::logic_error("a " + to_text(size) + " matrix needs ARMA_64BIT_WORD to be defined");
+  }
+}
+
 /// In an expression a cube is the matrix of its slices side by side.
 struct CubeShape : SizeMat {
   explicit CubeShape(SizeCube size)

@@ -136,11 +136,20 @@ template <>
 struct HostValue<SEXPREC> {
   static constexpr bool is_defined = true;
 
-  /// `is_container` tells a `Col` or a `Row` from a view or an expression.
+  /// A `Col` or a `Row`, or else a view of one, for which RcppArmadillo gives the elements alone.
   template <class E>
-  static SEXP of(const E& x, [[maybe_unused]] bool is_container = false) {
+  static SEXP of(const E& x, [[maybe_unused]] bool is_container) {
     if constexpr (is_ported) {
-      return plain_value(x, !(is_container && returns_without_dim(E::form)));
+      return plain_value(x, is_container && !returns_without_dim(E::form));
+    } else {
+      return of(x);
+    }
+  }
+
+  template <class E>
+  static SEXP of(const E& x) {
+    if constexpr (is_ported) {
+      return plain_value(x, true);
     } else if constexpr (is_widened<E>) {
       return of_stored(x.a.a);
     } else {

@@ -86,9 +86,10 @@ SEXP plain_value(const E& x, bool has_dim) {
     const std::vector<T> values = downloaded(matrix);
     std::copy(values.begin(), values.end(), out.begin());
   }
+  if (!has_dim) return out;
   if constexpr (E::form == Form::cube) {
     out.attr("dim") = dim_of(x.size.n_rows, x.size.cube.n_cols, x.size.cube.n_slices);
-  } else if (has_dim) {
+  } else {
     out.attr("dim") = dim_of(x.size.n_rows, x.size.n_cols);
   }
   return out;
