@@ -157,6 +157,9 @@ const std::map<std::string, std::function<void()>> operations{
     SYSTEM("solve of 500", 500),
     OPERATION("symmetric solve of 512", all, TWO(512); const fmat A = X.t() * X + 9 * eye<fmat>(512, 512);
               const fmat b = Y.col(0), Z = solve(A, b)),
+    // By itself: the sizes at which `svd` takes it would take the stand-in minutes.
+    OPERATION("Jacobi svd of 80", all, const mat A = drawn<double>(80, 80),
+              detail::jacobi_singular_values(detail::array_of(A), 80)),
     OPERATION("least squares", all, const fmat A = drawn(50021, 20); const fmat b = drawn(50021),
               Z = solve(A, b)),
 };

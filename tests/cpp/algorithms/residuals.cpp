@@ -104,7 +104,63 @@ void check_least_squares(fm::SizeMat size) {
   }
 }
 
+/// Called by itself, since `svd` takes it only for large matrices. Two-norms of its errors are
+/// within a few times LAPACK's, far below the usual threshold.
+template <class T>
+void check_jacobi(const arma::mat& given, uword n_left, double scale = 1) {
+  const fm::Mat<T> A = in_type<T>(given * scale);
+  const auto array = fm::detail::array_of(A);
+  if (fm::detail::is_on_host_side(array.buffer())) return;
+  const auto parts = fm::detail::jacobi_singular_values(array, n_left);
+  REQUIRE(parts.has_value());
+  const auto plain = [](const fm::detail::Leaf<T>& x) {
+    const std::vector<T> values = fm::detail::downloaded(x);
+    return arma::conv_to<arma::mat>::from(
+        arma::Mat<T>(values.data(), x.size.n_rows, x.size.n_cols));
+  };
+  const arma::mat a = widened(A) / scale;
+  const arma::mat u = plain(parts->u);
+  const arma::mat v = plain(parts->v);
+  const arma::vec s = plain(parts->s) / scale;
+  const double limit = 30 * std::numeric_limits<T>::epsilon();
+  CHECK(s.is_sorted("descend"));
+  CHECK_LT(arma::abs(s - arma::svd(a)).max(), limit * s(0));
+  CHECK_LT(arma::norm(u.t() * u - arma::eye(n_left, n_left)), limit);
+  CHECK_LT(arma::norm(v.t() * v - arma::eye(a.n_cols, a.n_cols)), limit);
+  CHECK_LT(arma::norm(u.head_cols(a.n_cols) * arma::diagmat(s) * v.t() - a), limit * s(0));
+}
+
+arma::mat with_values(const arma::vec& values) {
+  const fm::SizeMat size(values.n_elem, values.n_elem);
+  return arma::orth(general(size)) * arma::diagmat(values) * arma::orth(general(size, 2));
+}
+
 }  // namespace
+
+TEST_CASE("the blocked singular values have orthonormal vectors for zeros too") {
+  check_jacobi<float>(general(fm::size(21, 3)) * general(fm::size(3, 18), 2), 21);
+}
+
+LARGE_TEST_CASE("Jacobi's singular values are right at any condition and scale") {
+  check_jacobi<double>(general(fm::size(70, 50)), 50, 0x1p1000);
+  check_jacobi<double>(with_values(arma::logspace(0, -18, 20)), 20, 0x1p-960);
+  check_jacobi<float>(with_values(arma::floor(arma::linspace(0, 2.9, 20))), 20, 0x1p120);
+  check_jacobi<float>(arma::eye(20, 20), 20, 0x1p-120);
+}
+
+LARGE_TEST_CASE("a matrix of some hundred columns has its singular vectors on the device") {
+  // Orthogonal columns but for a few, which a slow device is soon done with.
+  arma::mat a = arma::diagmat(arma::linspace(2, 1, 384));
+  a.submat(0, 0, 19, 19) += 4 * general(fm::size(20, 20));
+  const fm::fmat A = in_type<float>(a);
+  fm::fmat U, V;
+  fm::fvec s;
+  const uword before = fm::stats().bytes_downloaded;
+  REQUIRE(svd(U, s, V, A));
+  CHECK_LT(fm::stats().bytes_downloaded - before, A.n_elem);
+  const arma::mat stretched = widened(U) * arma::diagmat(widened<float>(s));
+  CHECK_LT(ruler_for<float>(a).product(stretched, widened(V).t(), a), 1);
+}
 
 TEST_CASE("the blocked decompositions are right across a panel's edge") {
   check_cholesky<float>(130);

@@ -12,6 +12,7 @@
 #include "../eval/arrays.hpp"
 #include "blocked.hpp"
 #include "blocked_qr.hpp"
+#include "jacobi.hpp"
 #include "tasks.hpp"
 #include "triangles.hpp"
 
@@ -225,6 +226,26 @@ std::optional<Svd<T>> polar_singular_values(const Leaf<T>& a) {
   return std::nullopt;
 }
 
+/// By rotations on the device, for a matrix that is not wide, with `n_left` left vectors. It leaves
+/// `a` as it is.
+template <class T>
+std::optional<Svd<T>> jacobi_singular_values(const Leaf<T>& a, uword n_left) {
+  const auto parts = blocked::jacobi(a);
+  if (!parts) return std::nullopt;
+  const uword rank = parts->u.size.n_cols;
+  if (rank == n_left) return Svd<T>{parts->u, parts->s, parts->v};
+  // Any orthonormal columns beside those will do.
+  const Leaf<T> u = Householder<T>(copied(parts->u)).q(n_left);
+  assign_region(lines_of(u, 1, 0, rank).region, parts->u);
+  return Svd<T>{u, parts->s, parts->v};
+}
+
+/// With fewer columns LAPACK is done before the launches are. With more, or with no vectors, its
+/// transfers matter little, and it needs a fraction of the arithmetic.
+inline bool suits_jacobi(uword n_cols, Vectors wanted) {
+  return wanted != Vectors::none && n_cols >= 384 && n_cols <= 1024;
+}
+
 template <class T>
 std::optional<Svd<T>> singular_values(Leaf<T> a, Vectors wanted, bool by_iteration) {
   const auto [m, n] = a.size;
@@ -263,6 +284,9 @@ std::optional<Svd<T>> singular_values(Leaf<T> a, Vectors wanted, bool by_iterati
     auto inner = singular_values(qr.r(n), wanted, by_iteration);
     if (inner && wanted != Vectors::none) inner->u = qr.times_top(inner->u, side(m).n_cols);
     return inner;
+  }
+  if (outcome == Outcome::declined && !by_iteration && suits_jacobi(n, wanted)) {
+    if (auto rotated = jacobi_singular_values(a, side(m).n_cols)) return rotated;
   }
   if (outcome == Outcome::declined) outcome = perform_on_host<T>(task);
   if (outcome != Outcome::done) return std::nullopt;
