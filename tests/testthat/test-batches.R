@@ -40,6 +40,20 @@ test_that("products of slices are base R's, whichever is transposed or shared", 
   }
 })
 
+test_that("slices may lie backwards", {
+  set.seed(5)
+  for (n in c(3, 30)) {
+    a <- random_slices(4, n, n, regular)
+    x <- batch_of(a, "double")
+    back <- slices(x$values[, 4:1], x$dim)
+    expect_slices(batch_product(x, back), Map(`%*%`, a, rev(a)), "double", "product")
+    expect_slices(batch_solve(back, x), Map(solve, rev(a), a), "double", "solution")
+    column <- slices(x$values[seq_len(n), 4:1], c(n, 1))
+    want <- lapply(rev(a), function(b) a[[1]] %*% b[, 1])
+    expect_slices(batch_product(slices(a[[1]], x$dim), column), want, "double", "shared")
+  }
+})
+
 test_that("the square of a slice is symmetric", {
   set.seed(2)
   for (size in list(c(40, 5), c(3, 6), c(200, 2), c(4, 70))) {

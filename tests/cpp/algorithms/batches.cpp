@@ -79,9 +79,10 @@ void check_products(uword m, uword k, uword n, uword n_slices) {
 
 TEST_CASE_TEMPLATE("a batch of products is Armadillo's", T, float, double) {
   const std::vector<std::array<uword, 4>> sizes{
-      {2, 0, 5, 2},   {0, 3, 5, 2},   {2, 3, 5, 0},    {1, 1, 1, 9},   {3, 3, 3, 1},
-      {2, 2, 2, 301}, {3, 3, 1, 41},  {1, 7, 1, 19},   {1, 4, 9, 11},  {6, 40, 5, 37},
-      {9, 1, 7, 10},  {3, 301, 2, 9}, {33, 50, 17, 3}, {70, 3, 51, 3}, {130, 33, 129, 2}};
+      {2, 0, 5, 2},    {0, 3, 5, 2},    {2, 3, 5, 0},   {1, 1, 1, 9},
+      {3, 3, 3, 1},    {2, 2, 2, 301},  {3, 3, 1, 41},  {1, 7, 1, 19},
+      {1, 4, 9, 11},   {6, 40, 5, 37},  {9, 1, 7, 10},  {3, 301, 2, 9},
+      {33, 50, 17, 3}, {25, 13, 30, 5}, {70, 3, 51, 3}, {130, 33, 129, 2}};
   for (const auto& [m, k, n, n_slices] : sizes) {
     if (!tiny_sizes || m * k * n < 2000) check_products<T>(m, k, n, n_slices);
   }
@@ -89,6 +90,7 @@ TEST_CASE_TEMPLATE("a batch of products is Armadillo's", T, float, double) {
 
 TEST_CASE("a batch of products takes integers, views and expressions") {
   check_products<s32>(3, 4, 2, 5);
+  if (!tiny_sizes) check_products<sword>(25, 13, 30, 2);
   const arma::cube a = drawn(5, 6, 7);
   const fm::cube A = uploaded<double>(a);
   const fm::cube C = cubemul(2 * A.subcube(1, 0, 2, 3, 4, 5), A.slices(0, 3));
@@ -160,7 +162,7 @@ TEST_CASE("a batch takes as many launches for more slices") {
     CHECK_LT(usage.bytes_downloaded(), 100);
     return usage.launches();
   };
-  CHECK_EQ(launches(200), launches(20));
+  CHECK_EQ(launches(900), launches(300));
 }
 
 TEST_CASE_TEMPLATE("a batch fails as its first bad slice would", T, float, double) {
