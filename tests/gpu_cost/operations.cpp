@@ -1,5 +1,6 @@
 // Runs one operation of the C++ library on the stand-in, and prints a line of its costs.
 // Usage: operations NAME
+#include <cmath>
 #include <functional>
 #include <fusemat.hpp>
 #include <iostream>
@@ -53,6 +54,18 @@ uvec drawn_indices(uword n) {
   return conv_to<uvec>::from(randu<fvec>(n) * static_cast<float>(n - 1));
 }
 
+/// Either triangle of a square slice is that of a positive definite matrix.
+template <class T = float>
+Cube<T> drawn_slices(uword n_rows, uword n_cols, uword n_slices) {
+  use_device("cpu");
+  Cube<T> x(n_rows, n_cols, n_slices, fill::randn);
+  if (n_rows == n_cols) x.each_slice() += 6 * std::sqrt(n_rows) * eye<Mat<T>>(n_rows, n_cols);
+  std::vector<T> values(x.n_elem);
+  Mat<T>(vectorise(x)).copy_to(values.data());
+  use_device("cuda");
+  return Cube<T>(values.data(), n_rows, n_cols, n_slices);
+}
+
 #define OPERATION(name, blocks, setup, ...)                             \
   {                                                                     \
     name, [] {                                                          \
@@ -72,6 +85,9 @@ uvec drawn_indices(uword n) {
   OPERATION(name, all, const fmat X = drawn(rows, cols), __VA_ARGS__)
 #define SYSTEM(name, n) \
   OPERATION(name, all, const fmat A = drawn(n, n); const fmat b = drawn(n), Z = solve(A, b))
+#define BATCH(name, T, m, k, n, n_slices, ...)                            \
+  OPERATION(name, all, const Cube<T> A = drawn_slices<T>(m, k, n_slices); \
+            const Cube<T> B = drawn_slices<T>(k, n, n_slices), __VA_ARGS__)
 #define KNOWN(name, ...) OPERATION(name, all, TWO(512), known::run(X, Y, {__VA_ARGS__}))
 
 constexpr uword mega = uword{1} << 20;
@@ -162,6 +178,16 @@ const std::map<std::string, std::function<void()>> operations{
               detail::jacobi_singular_values(detail::array_of(A), 80)),
     OPERATION("least squares", all, const fmat A = drawn(50021, 20); const fmat b = drawn(50021),
               Z = solve(A, b)),
+
+    BATCH("cubemul of 3 x 3", float, 3, 3, 3, 50021, cubemul(A, B)),
+    BATCH("cubemul of 6 x 40", double, 6, 40, 6, 2003, cubemul(A, B)),
+    BATCH("cubemul of 32 x 32", float, 32, 32, 32, 301, cubemul(A, B)),
+    BATCH("solve of 5 x 5 slices", double, 5, 5, 1, 701, solve(A, B)),
+    BATCH("solve of ten times as many", double, 5, 5, 1, 7010, solve(A, B)),
+    BATCH("inv of 16 x 16 slices", float, 16, 16, 1, 2003, inv(A)),
+    BATCH("inv of 64 x 64 slices", double, 64, 64, 1, 24, inv(A)),
+    BATCH("chol of 8 x 8 slices", float, 8, 8, 1, 5003, chol(A)),
+    BATCH("det of 6 x 6 slices", double, 6, 6, 1, 7010, det(A)),
 };
 // clang-format on
 
