@@ -125,9 +125,22 @@ as_result_columns <- function(results, row_names = names(results[[1]])) {
   }
 }
 
+# Arrays of one size along a new last dimension, or NULL.
+as_result_slices <- function(results) {
+  size <- unique(lapply(results, dim))
+  joined <- if (length(size) == 1 && prod(size[[1]]) > 1) concatenated(results, FALSE)
+  if (!is.null(joined)) {
+    is_named <- !is.null(dimnames(results[[1]]) %||% names(results))
+    labels <- if (is_named) c(labels_of(results[[1]], TRUE), list(names(results)))
+    shaped(joined, dim = c(size[[1]], length(results)), dimnames = labels)
+  }
+}
+
 simplified <- function(x, higher) {
-  usable <- is.list(x) && !is.object(x) && length(x) > 0
-  if (usable && (isFALSE(higher) || is.null(dim(x[[1]])))) as_result_columns(x)
+  if (!holds(is.list(x), !is.object(x), length(x) > 0, is_flag(higher))) {
+    return(NULL)
+  }
+  if (higher && is.array(x[[1]])) as_result_slices(x) else as_result_columns(x)
 }
 
 override("simplify2array", "base", simplified(x, higher))

@@ -8,21 +8,28 @@ names_at <- function(x, places) {
   if (!is.null(names(x))) names(x)[gpu_download(places)]
 }
 
+# A row of indices for each of these places in the array `x`.
+indices_at <- function(x, places) {
+  size <- dim(x)
+  along <- function(step, n) ((places - 1L) %/% as.integer(step)) %% n + 1L
+  indices <- Map(along, steps_of(size), size)
+  labels <- if (!is.null(rownames(x))) rownames(x)[gpu_download(indices[[1]])]
+  titles <- if (is.matrix(x)) c("row", "col") else paste0("dim", seq_along(size))
+  if (any(nzchar(names(dimnames(x))))) titles <- names(dimnames(x))
+  shaped(
+    join(indices, "integer"), dim = c(length(places), length(size)), dimnames = list(labels, titles)
+  )
+}
+
 s4_method("which", function(x, arr.ind = FALSE, useNames = TRUE) { # nolint: object_name_linter.
-  in_pairs <- isTRUE(arr.ind) && is.matrix(x)
-  usable <- holds(is_indexable(x), is.logical(x), is_flag(arr.ind), useNames)
-  if (!usable || (arr.ind && !is_array(x))) {
+  if (!holds(is_indexable(x), is.logical(x), is_flag(arr.ind), useNames)) {
     return(leave_to_base("which"))
   }
   places <- true_places(x)
-  if (!in_pairs) {
-    return(plain_if_single(shaped(places, names = names_at(x, places))))
+  if (arr.ind && is.array(x)) {
+    return(indices_at(x, places))
   }
-  rows <- (places - 1L) %% nrow(x) + 1L
-  pairs <- join(list(rows, (places - 1L) %/% nrow(x) + 1L), "integer")
-  labels <- if (!is.null(rownames(x))) rownames(x)[gpu_download(rows)]
-  titles <- if (any(nzchar(names(dimnames(x))))) names(dimnames(x)) else c("row", "col")
-  shaped(pairs, dim = c(length(places), 2), dimnames = list(labels, titles))
+  plain_if_single(shaped(places, names = names_at(x, places)))
 })
 
 # NULL for what is left to base R.

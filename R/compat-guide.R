@@ -24,7 +24,7 @@
 #' | `x[i, j]` or `x[i, j] <- v` with a subscript that is missing in the caller, once Matrix is loaded | an error, as for a Matrix | a default of `TRUE` |
 #' | `storage.mode<-`, `mode<-`, `attr(x, "dim") <-`, or a function such as `qpois()` that copies attributes to a result of another type | other packages' generics go by the old type or shape | `gpu_vector()` or `gpu_matrix()` |
 #' | an integer or logical object that version 0.1.0 stored | generics take it for a double | the same |
-#' | an S4 method for a class union of a package that was not in `.libPaths()` when fusemat was loaded; a method for `"array"`, with three dimensions | it is passed over | `gpu_download()` |
+#' | an S4 method for a class union of a package that was not in `.libPaths()` when fusemat was loaded | it is passed over | `gpu_download()` |
 #' | `class(x) <- "other"`, as in `as.difftime()` | the result is still marked as S4, and `dput()` fails | `gpu_download()` first |
 # nolint end
 #'

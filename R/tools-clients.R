@@ -42,7 +42,7 @@
 #'
 #' @section Results:
 #' A matrix, view or expression becomes a `gpu_matrix`, also inside a list, and
-#' a column or a row a `gpu_vector`. A cube is a `gpu_vector` with three
+#' a column or a row a `gpu_vector`. A cube is a [gpu_array] of three
 #' dimensions. Signed integers of up to 32 bits and narrower unsigned ones
 #' become R's integers. Other integers become doubles, which are exact to 2^53.
 #' A `field` is a list with dimensions.

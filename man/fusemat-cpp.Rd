@@ -50,7 +50,7 @@ vectors, matrices and sugar, as in \verb{vec z = Rcpp::rnorm(n)}.
 \section{Results}{
 
 A matrix, view or expression becomes a \code{gpu_matrix}, also inside a list, and
-a column or a row a \code{gpu_vector}. A cube is a \code{gpu_vector} with three
+a column or a row a \code{gpu_vector}. A cube is a \link{gpu_array} of three
 dimensions. Signed integers of up to 32 bits and narrower unsigned ones
 become R's integers. Other integers become doubles, which are exact to 2^53.
 A \code{field} is a list with dimensions.

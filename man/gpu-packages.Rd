@@ -30,7 +30,7 @@ block has made, so does other packages' compiled code.\tabular{lll}{
    \code{x[i, j]} or \code{x[i, j] <- v} with a subscript that is missing in the caller, once Matrix is loaded \tab an error, as for a Matrix \tab a default of \code{TRUE} \cr
    \verb{storage.mode<-}, \verb{mode<-}, \verb{attr(x, "dim") <-}, or a function such as \code{qpois()} that copies attributes to a result of another type \tab other packages' generics go by the old type or shape \tab \code{gpu_vector()} or \code{gpu_matrix()} \cr
    an integer or logical object that version 0.1.0 stored \tab generics take it for a double \tab the same \cr
-   an S4 method for a class union of a package that was not in \code{.libPaths()} when fusemat was loaded; a method for \code{"array"}, with three dimensions \tab it is passed over \tab \code{gpu_download()} \cr
+   an S4 method for a class union of a package that was not in \code{.libPaths()} when fusemat was loaded \tab it is passed over \tab \code{gpu_download()} \cr
    \code{class(x) <- "other"}, as in \code{as.difftime()} \tab the result is still marked as S4, and \code{dput()} fails \tab \code{gpu_download()} first \cr
 }
 }

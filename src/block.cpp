@@ -50,7 +50,7 @@ RObject native_made_upload(const Object& x) {
 // The least and the greatest that its elements can be, as far as is known with no look.
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericVector native_bounds(const Glimpse& x) {
-  const Bounds known = x.handle != nullptr ? x.handle->node->lineage.bounds : Bounds();
+  const auto known = x.handle != nullptr ? x.handle->node->lineage.bounds : r::Bounds();
   return {known.low, known.high};
 }
 

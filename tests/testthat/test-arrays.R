@@ -58,7 +58,7 @@ random_step <- function(x) {
     as.call(c(quote(`[<-`), as.list(subscripted)[-1], value = list(value)))
   }
   totals <- pick_one(c("rowSums", "colSums", "rowMeans", "colMeans"))
-  switch(sample.int(12, 1),
+  switch(sample.int(13, 1),
     subscripted,
     as.call(c(as.list(subscripted), drop = runif(1) < 0.3)),
     assigned(),
@@ -69,6 +69,7 @@ random_step <- function(x) {
     call(totals, quote(x), runif(1) < 0.5, sample.int(rank, 1)),
     call("dim<-", quote(x), c(sample(c(length(x) / nrow(x), nrow(x))), pick_one(list(NULL, 1, 2)))),
     quote(drop(x)),
+    call("which", quote(x > 0), arr.ind = TRUE),
     pick_one(expression(x * 2L - abs(x), x + seq_len(nrow(x)), ifelse(is.na(x) | x > 0, x, -x))),
     pick_one(expression(pmax(x, 0L), `[<-`(x, x < 0, 0L), x - aperm(aperm(x)), outer(x, 1:2, "+")))
   )
@@ -243,12 +244,14 @@ test_that("a block makes large arrays on the device, and keeps them there", {
     a <- array(x, c(40, 50, 30), list(NULL, NULL, paste0("t", 1:30))) + array(1:40, c(40, 50, 30))
     b <- array(c(a, a), c(dim(a), 2))
     storage.mode(b) <- "integer"
-    list(a, b, as.vector(a), matrix(a, 2000), array(1:8, c(2, 2, 2)))
+    stacked <- sapply(c(p = 1, q = 2), function(k) a * k, simplify = "array")
+    slices <- simplify2array(list(a[, , 1], a[, , 2]))
+    list(a, b, as.vector(a), matrix(a, 2000), stacked, slices, array(1:8, c(2, 2, 2)))
   }
   environment(job) <- user_frame()
   x <- rnorm(2000)
   cost <- cost_of(got <- with_gpu(job(x)))
-  expect_identical(vapply(got, is_gpu, NA), 1:5 < 5)
+  expect_identical(vapply(got, is_gpu, NA), 1:7 < 7)
   expect_lt(cost$bytes_uploaded + cost$bytes_downloaded, 20000)
   expect_identical(plain(got), job(x))
 })
