@@ -245,6 +245,7 @@ slice_rule(
     insist(all(vapply(given[is_option], is_flag, NA)))
     with_options <- function(f) function(...) do.call(f, c(list(...), given[is_option]))
     own <- distribution_methods[[.name]] %||% own_function(.name)
-    element_wise(given[!is_option], with_options(own), with_options(original), NULL, others = NULL)
+    values <- given[!is_option]
+    element_wise(values, with_options(own), with_options(original), NULL, doubt_missing, NULL)
   }
 )

@@ -15,7 +15,7 @@ to_summarise <- function(x, skip_missing) {
 
 line_truths <- function(x, name, margin, skips) {
   insist(!is.double(x))
-  levels <- reduce_along(if (is.logical(x)) x else x != 0, name, margin, skips)
+  levels <- reduce_along(as_type(if (is.logical(x)) x else x != 0, "float"), name, margin, skips)
   levels == 1 | (levels > 0 & NA)
 }
 
@@ -28,10 +28,10 @@ line_products <- function(x, margin, skips) {
 line_sums <- function(x, margin, skips) {
   terms <- if (is.logical(x)) as_countable(x, margin) else x
   values <- as_type(native_sums(terms, margin, skips, 1), real_type(terms), NULL, x)
-  if (is.double(x)) {
-    return(values)
+  if (!is.integer(x)) {
+    return(if (is.double(x)) values else as_counts(values))
   }
-  is_small <- is.logical(x) || all(abs(values) <= .Machine$integer.max, na.rm = TRUE)
+  is_small <- all(abs(values) <= .Machine$integer.max, na.rm = TRUE)
   if (!is_small) note_mixing(2)
   if (is_small) as_type(values, "integer") else values
 }

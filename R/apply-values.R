@@ -135,9 +135,13 @@ as_countable <- function(flags, margin) {
   as_type(flags, if (dim(flags)[[3 - margin]] <= 2^24) "float" else "double")
 }
 
+as_counts <- function(sums) {
+  if (has_double(sums) || anyNA(sums)) as_type(sums, "integer") else native_codes(sums)
+}
+
 counts_in <- function(x) {
   kept <- x$kept
-  as_type(reduce_along(as_countable(kept$data, kept$margin), "sum", kept$margin), "integer")
+  as_counts(reduce_along(as_countable(kept$data, kept$margin), "sum", kept$margin))
 }
 
 # A ragged value whose slices turn out to be equally long.

@@ -84,6 +84,8 @@ finished <- function(result, naming, on_host) {
   if (is.null(words)) result <- as_taken(result)
   insist(size_of(result) > 0, !is.null(walker$beside))
   values <- laid(result, if (size_of(result) == 1) 1 else 2)
+  # Only now would it show that a step needs the double that the device lacks.
+  if (!has_double(values)) values <- gpu_sync(values)
   if (any(lengths(walker$checks) > 0)) {
     shows <- if (is_per_slice(result)) result$shows
     if (length(shows) > 0) values <- gpu_sync(values)

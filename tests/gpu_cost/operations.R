@@ -59,6 +59,20 @@ irls <- function(x, y) {
   gpu_download(beta)
 }
 
+# The user's own functions, for each row or slice.
+row_statistics <- function(x) {
+  list(apply(x, 1, mad), apply(x, 1, function(v) var(v) / (1 + mean(v)^2)))
+}
+
+log_sum_exps <- function(x) apply(x, 1, function(v) max(v) + log(sum(exp(v - max(v)))))
+
+row_deviations <- function(x) with_gpu(sapply(seq_len(nrow(x)), function(i) sd(x[i, ])))
+
+many_fits <- function(x) {
+  dim(x) <- c(40, 6, ncol(x))
+  apply(x, 3, function(d) solve(crossprod(d[, -1]), crossprod(d[, -1], d[, 1])))
+}
+
 mega <- 2^20
 uneven <- 1000003
 operations <- list(
@@ -115,6 +129,14 @@ operations <- list(
   "IRLS" = case(
     drawn(20001, 20, "double"), irls(x, y), gpu_vector(as.double(runif(20001) < 0.5))
   ),
+  "statistics of 500 rows" = case(drawn(500, 60), row_statistics(x)),
+  "statistics of 5000 rows" = case(drawn(5000, 60), row_statistics(x)),
+  "log-sum-exp of 500 rows" = case(drawn(500, 200), log_sum_exps(x)),
+  "log-sum-exp of 5000 rows" = case(drawn(5000, 200), log_sum_exps(x)),
+  "sapply over 500 rows" = case(drawn(500, 60), list(row_deviations(x))),
+  "sapply over 5000 rows" = case(drawn(5000, 60), list(row_deviations(x))),
+  "fits of 300 slices" = case(drawn(240, 300, "double"), many_fits(x)),
+  "fits of 3000 slices" = case(drawn(240, 3000, "double"), many_fits(x)),
   "upload" = case(rnorm(1e7), gpu_vector(x, "float")),
   "download" = case(drawn(1e7), gpu_download(x))
 )

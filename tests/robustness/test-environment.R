@@ -56,7 +56,8 @@ if (on_opencl) {
       list(
         tanh(x / 99) + sin(x) * exp(-x / 99), x %/% 7, sum(x), mean(x), colMeans(x), x[c(5, 2), ],
         cumsum(x), sum(x > 150), which.max(x), sd(x), cor(x[, 1:3]), prod(x[1:300] / 128),
-        log(x, 3), colMeans(x * 1e35), pnorm(x, 120, 30), qnorm(x / 256), dpois(x, 120)
+        log(x, 3), colMeans(x * 1e35), pnorm(x, 120, 30), qnorm(x / 256), dpois(x, 120),
+        apply(x, 1, mad), apply(x, 2, function(v) sum(v > 150)), apply(x, 2, \(v) mean(v > 150))
       )
     }
     environment(work) <- globalenv()

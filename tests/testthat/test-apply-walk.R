@@ -63,7 +63,8 @@ test_that("warnings and errors are base R's", {
     sum(log(x)), sum(sqrt(x), na.rm = TRUE), ifelse(x > 0, log(x), 0), sin(x), x + x, cumsum(x),
     sum(x), sum(x) + 1L, max(x, na.rm = TRUE), min(x[x > 2]), quantile(x), x + 1:3, x[[17]],
     as.integer(x * 1e9), which.max(x), any(x), qnorm(x), cor(x, rep(1, 16)), undefined + x, x[x],
-    sort(x), max(x[x > 99]), x %% 1e-300, x[which.max(x)] + 1e9L,
+    sort(x), max(x[x > 99]), x %% 1e-300, x[which.max(x)] + 1e9L, sum(x, x),
+    pnorm(x, max(x)), gamma(x), min(x, numeric()), x^-1, x %/% 0L, mean(x[x > 99]), is.nan(var(x)),
     mean(x, 1, 2, 3), x$a, NULL, list(x), x[0], ifelse(x > 99, 1, 0L), ifelse(x + NA > 0, 1, 0),
     {
       unused <- log(x)
