@@ -42,8 +42,13 @@ class Crossing {
   double host_work = 0;
   double gpu_work = cost::launch;
 
-  bool touches_shore() const {
-    return any([](const Use& use) { return is_on_shore(*use.buffer); });
+  /// A primitive may take the host's side for an operand, and then make its arrays on a GPU.
+  bool is_host_code = false;
+
+  /// If not, the request is for one device as it stands.
+  bool has_choice() const {
+    return any([](const Use& use) { return is_on_shore(*use.buffer); }) ||
+           (is_host_code && !far_side().runs_host_code());
   }
   bool is_all_on_shore() const { return elsewhere() == nullptr; }
 

@@ -34,7 +34,7 @@ class Router : public Residence {
     own.add_to(crossing);
     crossing.add(held, false, true);
     const Shared lock(mutex());
-    return crossing.touches_shore() ? crossing.cheaper_side() : first();
+    return crossing.has_choice() ? crossing.cheaper_side() : first();
   }
 
   Device& device_for(Gemm gemm) {
@@ -42,7 +42,7 @@ class Router : public Residence {
     Crossing crossing(runtime_, *this);
     add_factors(crossing, gemm);
     const Shared lock(mutex());
-    return crossing.touches_shore() ? crossing.cheaper_side() : *gemm.a.buffer->device;
+    return crossing.has_choice() ? crossing.cheaper_side() : *gemm.a.buffer->device;
   }
 
   void upload(Buffer& buffer, uword offset, const HostData& from) {
@@ -118,7 +118,7 @@ class Router : public Residence {
       crossing.add(*x++, own.n_rows, own.n_cols, is_read(task, panel), is_written(task, panel));
     }
     crossing.host_work = flops_of(task) * cost::host_flop;
-    crossing.gpu_work = 16 * cost::wait;
+    if (!is_read(task, &Task::b)) crossing.gpu_work = 16 * cost::wait;  // of many launches
     const auto is_in_vain = [&] {
       return crossing.is_all_on_shore() && !crossing.cheaper_side().has_solvers();
     };
@@ -148,10 +148,10 @@ class Router : public Residence {
     Crossing crossing(runtime_, *this);
     Buffer* buffers[max_routine_buffers];
     add_buffers(crossing, call, buffers);
-    const bool is_for_host =
-        routine.text.source == nullptr || ask([&] { return crossing.is_all_on_shore(); });
     crossing.host_work = static_cast<double>(call.n_units * call.unit_cost) * 8 * cost::host_byte;
-    if (is_for_host) crossing.gpu_work = cost::never;
+    crossing.is_host_code = routine.text.source == nullptr;
+    if (crossing.is_host_code || ask([&] { return crossing.is_all_on_shore(); }))
+      crossing.gpu_work = cost::never;
     route(crossing, [&] { runtime_.run(routine, call); });
   }
 
@@ -244,14 +244,14 @@ class Router : public Residence {
   void route_or_give_up(Crossing& crossing, const Attempt& attempt) {
     {
       const Shared lock(mutex());
-      if (!crossing.touches_shore()) return static_cast<void>(attempt());
+      if (!crossing.has_choice()) return static_cast<void>(attempt());
       if (crossing.is_still_on(crossing.cheaper_side())) {
         attempt();
         return crossing.charge_rent();
       }
     }
     const Alone lock(mutex());
-    if (crossing.touches_shore()) {
+    if (crossing.has_choice()) {
       crossing.enter(crossing.cheaper_side());
       if (attempt()) return crossing.leave();
       return crossing.give_up();
