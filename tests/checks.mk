@@ -16,7 +16,7 @@ NARROWER_ISAS := $(call HAS,avx2,baseline) $(call HAS,avx512bw,avx2)
 
 # OpenCL's CPU shape has only the skeletons of its own. Its primitives are the host's, for which scans
 # and products stand. `make test-more` has every test on both shapes.
-cpp-opencl := --source-file="*/elements/*,*/reductions.cpp,*/sums.cpp,*/scans.cpp,*/products.cpp"
+cpp-opencl := --source-file="*/elements/*,*/memory.cpp,*/reductions.cpp,*/sums.cpp,*/scans.cpp,*/products.cpp"
 cpp-opencl += --source-file-exclude="*/cubes.cpp,*/editing.cpp,*/porting.cpp"
 $(PATHS:%=check-cpp-%): check-cpp-%: $(CPP_TESTS)
 	$(CHECK) env $(path_$*) $< $(cpp-$*)
@@ -38,6 +38,14 @@ check-r-opencl-all check-r-opencl-gpu-all: check-r-%-all: $(INSTALLED)
 $(NARROWER_ISAS:%=check-isa-%): check-isa-%: $(CPP_TESTS)
 	$(CHECK) env $(path_cpu) FUSEMAT_ISA=$* FUSEMAT_THREADS=3 $< \
 	  --test-case-exclude="cubes*many tiles"
+
+# The other checks send even the smallest matrices to the device. These keep them on the host, as is
+# the default, so that operands on both sides meet in every algorithm.
+SMALL_ON_HOST := FUSEMAT_SMALL_ELEMENTS=256
+check-small-cpu: $(CPP_TESTS)
+	$(CHECK) env $(path_cpu) $(SMALL_ON_HOST) $< --test-suite-exclude=large
+check-small-cuda: $(CPP_TESTS) $(STAND_IN)/kernels/made
+	$(CHECK) env FUSEMAT_DEVICE=cuda $(SMALL_ON_HOST) $(WITH_STAND_IN) $< --test-suite-exclude=large
 
 # With R's own BLAS and LAPACK, which have no float, and with no CLBlast.
 $(CPP_TESTS)-lean: tests/cpp/main.cpp $(CPP_TEST_OBJECTS)
@@ -125,6 +133,16 @@ $(SANITIZED): $(wildcard tests/cpp/*.* tests/cpp/*/*) $(HEADERS)
 sanitized := --test-case-exclude="functions*whole range,arithmetic*many tiles,cubes*many tiles"
 check-sanitized check-sanitized-all: check-%: $(SANITIZED)
 	$(CHECK) env $(path_cpu) $< $($*)
+
+# On the stand-in too, which never frees its own kernels.
+memory-address := address,undefined
+memory-thread := thread
+check-memory-address check-memory-thread: check-%: $(STAND_IN)/kernels/made
+	$(CHECK) sh -c 'clang++ $(filter-out %NO_CUDA,$(SANITIZED_FLAGS)) -fsanitize=$($*) \
+	  -fno-sanitize-recover=all -fsanitize-ignorelist=tests/cpp/unsanitized.txt tests/cpp/memory.cpp \
+	  tests/cpp/main.cpp tests/cpp/support.cpp -o $(BUILD)/$* $(CPP_LIBRARIES) && \
+	  export $(SMALL_ON_HOST) OPENBLAS_NUM_THREADS=1 && $(path_cpu) $(BUILD)/$* && \
+	  FUSEMAT_DEVICE=cuda ASAN_OPTIONS=detect_leaks=0 $(WITH_STAND_IN) $(BUILD)/$*'
 
 check-threads:
 	$(CHECK) sh -c '$(CXX) $(SANITIZED_FLAGS) -fsanitize=thread tests/scripts/threads.cpp \

@@ -1,11 +1,11 @@
 # The checks of each suite, and what it builds before them. Each is a target `check-NAME`.
 
-quick_checks := cpp-cpu r-cpu format
+quick_checks := cpp-cpu small-cpu r-cpu format
 
 test-cuda_checks := cpp-cuda r-cuda cuda-blocked cuda-small-groups cuda-backend cuda-stand-in \
   cuda-toolkits vendors cuda-compiler
 
-test_checks := cpp-opencl-gpu r-opencl-gpu r-opencl cpp-opencl r-cpu cpp-cpu robust-cpu \
+test_checks := cpp-opencl-gpu r-opencl-gpu r-opencl cpp-opencl r-cpu cpp-cpu small-cpu robust-cpu \
   $(filter-out cuda-compiler,$(test-cuda_checks)) $(PATHS:%=extremes-%) exit faulty-clblast readme
 test_programs := $(CPP_TESTS) $(INSTALLED) $(STAND_IN)/kernels/made $(BUILD)/tests/cuda/backend \
   $(VENDORS_PROGRAMS)
@@ -13,7 +13,8 @@ test_programs := $(CPP_TESTS) $(INSTALLED) $(STAND_IN)/kernels/made $(BUILD)/tes
 check_checks := gpu-cost cuda-compiler tidy cpp-oclgrind robust-opencl as-cran sanitized \
   robust-opencl-gpu r-intel lint client no-headers warnings-clang++ warnings-g++ windows-r \
   $(CONFIGURATIONS) r-oclgrind cpp-intel own-products $(NARROWER_ISAS:%=isa-%) port cmake windows arm \
-  $(DECLARATIONS) configure threads armadillo-15 api-list format layers
+  $(DECLARATIONS) configure threads small-cuda memory-address memory-thread \
+  armadillo-15 api-list format layers
 check_programs := $(test_programs) $(SANITIZED) $(CPP_TESTS)-lean $(BUILD)/tests/cuda/inspect \
   $(BUILD)/package.cpp $(GAUGE)/operations $(GAUGE)/sources $(GAUGE)/kernels/made \
   $(ARMADILLO_15)/made $(DECLARATIONS:declarations-%=$(WHEELS)/headers-%/made)

@@ -19,6 +19,13 @@ using fm::uword;
 #define LARGE_TEST_CASE(name) TEST_CASE(name* doctest::test_suite("large"))
 #define PROCESS_TEST_CASE(name) TEST_CASE(name* doctest::test_suite("process"))
 
+/// These count what small matrices ask of a device, so they need FUSEMAT_SMALL_ELEMENTS=0.
+#define COUNTING_TEST_CASE(name) TEST_CASE(name* doctest::skip(keeps_small_on_host))
+inline const bool keeps_small_on_host = [] {
+  const char* const limit = std::getenv("FUSEMAT_SMALL_ELEMENTS");
+  return limit != nullptr && limit != std::string("0");
+}();
+
 /// Set for a simulator, which is a thousand times slower than a driver.
 inline const bool tiny_sizes = std::getenv("FUSEMAT_TEST_TINY") != nullptr;
 

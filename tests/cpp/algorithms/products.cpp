@@ -146,7 +146,7 @@ TEST_CASE("a NaN or an infinity in a factor reaches the product, even at a scale
   }
 }
 
-TEST_CASE("transposes, scales and updates fold into one product") {
+COUNTING_TEST_CASE("transposes, scales and updates fold into one product") {
   const fm::fmat a(9, 9, fm::fill::ones);
   fm::fmat z(9, 9);
   const Usage usage;
@@ -160,7 +160,7 @@ TEST_CASE("transposes, scales and updates fold into one product") {
   CHECK_EQ(usage.bytes_at_peak(), 0);
 }
 
-TEST_CASE("diagonal factors, traces and quadratic forms need no more than a vector") {
+COUNTING_TEST_CASE("diagonal factors, traces and quadratic forms need no more than a vector") {
   const fm::fmat a(30, 30, fm::fill::ones);
   const fm::fvec x(30, fm::fill::ones);
   fm::fmat z(30, 30);
@@ -172,7 +172,7 @@ TEST_CASE("diagonal factors, traces and quadratic forms need no more than a vect
   CHECK_LE(usage.bytes_at_peak(), 3 * x.n_elem * sizeof(float));
 }
 
-TEST_CASE("a chain is multiplied in the cheapest order") {
+COUNTING_TEST_CASE("a chain is multiplied in the cheapest order") {
   const fm::fmat a(30, 30, fm::fill::ones);
   const fm::fvec x(30, fm::fill::ones);
   fm::fmat z(30, 1);

@@ -262,7 +262,7 @@ TEST_CASE("the slices and iterators of a subcube outlive it, and need no pass") 
   CHECK_EQ(usage.launches(), 0);
 }
 
-TEST_CASE("views, joins and sums of cubes take one pass and no temporary") {
+COUNTING_TEST_CASE("views, joins and sums of cubes take one pass and no temporary") {
   fm::fcube x(8, 6, 4, fm::fill::ones);
   fm::fcube y(8, 6, 4);
   const fm::fmat m(8, 6, fm::fill::ones);

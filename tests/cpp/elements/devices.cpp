@@ -55,7 +55,7 @@ int status_of(pid_t child) {
 
 }  // namespace
 
-TEST_CASE("counters follow memory, transfers and launches") {
+COUNTING_TEST_CASE("counters follow memory, transfers and launches") {
   const std::vector<float> values(100, 1);
   const uword bytes = values.size() * sizeof(float);
   const Usage usage;
@@ -73,7 +73,7 @@ TEST_CASE("counters follow memory, transfers and launches") {
   CHECK_EQ(usage.bytes_at_peak(), 2 * bytes);
 }
 
-TEST_CASE("operands on two devices are refused") {
+COUNTING_TEST_CASE("operands on two devices are refused") {
   fm::fmat here{{1, 2}, {3, 4}};
   const std::vector<float> before = values_of(here);
   fm::subview<float> there = on_spare_device();
@@ -132,7 +132,7 @@ PROCESS_TEST_CASE("threads compute on separate matrices at once") {
 PROCESS_TEST_CASE("a forked child computes on cpu while the parent goes on") {
   REQUIRE(computes_correctly(1));
   const bool on_cpu = std::string(fm::device().id) == "cpu";
-  fm::fvec inherited{1, 2};
+  fm::fvec inherited(300, fm::fill::ones);
   const pid_t child = start_child([&] {
     bool readable = true;
     try {
@@ -146,5 +146,5 @@ PROCESS_TEST_CASE("a forked child computes on cpu while the parent goes on") {
   });
   CHECK(computes_correctly(3));
   CHECK_EQ(status_of(child), 0);
-  check_values(inherited, {1, 2});
+  CHECK_EQ(accu(inherited), 300);
 }

@@ -93,7 +93,7 @@ TEST_CASE("the ends of a signed type are far from each other and from 0") {
   CHECK_FALSE(low.is_zero());
 }
 
-TEST_CASE("a matrix copies device memory without the host") {
+COUNTING_TEST_CASE("a matrix copies device memory without the host") {
   fm::fmat A{{1, 2, 3}, {4, 5, 6}};
   A += 1;
   const Usage usage;

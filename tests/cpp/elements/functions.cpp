@@ -162,7 +162,7 @@ TEST_CASE("conv_to turns vectors as Armadillo does") {
       {fm::size(5, 67)});
 }
 
-TEST_CASE("a user's own functions fuse") {
+COUNTING_TEST_CASE("a user's own functions fuse") {
   const arma::fmat x = arguments<float>();
   const fm::fmat X = to_device(x);
   const Usage usage;

@@ -128,7 +128,7 @@ void check_sums(std::index_sequence<N...> /*extra terms*/) {
 
 }  // namespace
 
-TEST_CASE("each benchmark expression is one launch") { check_benchmarks(67); }
+COUNTING_TEST_CASE("each benchmark expression is one launch") { check_benchmarks(67); }
 
 LARGE_TEST_CASE("each benchmark expression is one launch over many tiles") {
   check_benchmarks(1025);
@@ -151,7 +151,7 @@ TEST_CASE("the chain benchmark is three products") {
   check_same<float>(Z, a * b * c * d, same_value);
 }
 
-TEST_CASE("expressions of one shape share a kernel") {
+COUNTING_TEST_CASE("expressions of one shape share a kernel") {
   fm::fmat x(9, 9, fm::fill::ones);
   const fm::fvec v(4, fm::fill::ones);
   const Usage first;

@@ -238,7 +238,7 @@ LARGE_TEST_CASE("long transfers arrive whole, though their source changes at onc
   }
 }
 
-TEST_CASE("a read is one wait, and queued work is none") {
+COUNTING_TEST_CASE("a read is one wait, and queued work is none") {
   const fm::fmat x(9, 9, fm::fill::ones);
   const uword before = fm::stats().waits;
   const fm::fmat y = x + x;

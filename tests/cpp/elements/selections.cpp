@@ -98,7 +98,7 @@ TEST_CASE("an index out of range throws, and nothing is written") {
                     "elem(): the indices must be below 4, but one is 9");
 }
 
-TEST_CASE("each_col is one launch in place") {
+COUNTING_TEST_CASE("each_col is one launch in place") {
   fm::fmat A(30, 20, fm::fill::ones);
   const fm::fvec v(30, fm::fill::ones);
   const Usage usage;

@@ -90,7 +90,7 @@ TEST_CASE("generators agree with Armadillo") {
                      {fm::size(1, 1)});
 }
 
-TEST_CASE("a rearranged expression is one launch, with no temporary") {
+COUNTING_TEST_CASE("a rearranged expression is one launch, with no temporary") {
   const fm::fmat A(30, 20, fm::fill::ones);
   const fm::fvec v(30, fm::fill::ones);
   fm::fmat Z(30, 21);

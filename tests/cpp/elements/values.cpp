@@ -35,7 +35,7 @@ TEST_CASE("what Armadillo returns as a matrix keeps its value in auto") {
   CHECK_EQ(accu(density), doctest::Approx((2 * 21 - 6) / 8.0));
 }
 
-TEST_CASE("those expressions still fuse, and may be assigned to their source") {
+COUNTING_TEST_CASE("those expressions still fuse, and may be assigned to their source") {
   fm::fmat A{{1, 2, 3}, {4, 5, 6}};
   const fm::fvec v{1, 2};
   const fm::Mat<s32> K{{1, 1, 1}, {2, 2, 2}};

@@ -145,7 +145,7 @@ LARGE_TEST_CASE("a large transpose fills its target and no more, wherever its co
   check_cases<double>({CASE(Z = A.t())}, {fm::size(1601, 1027)});
 }
 
-TEST_CASE("parts that do not overlap are assigned in place") {
+COUNTING_TEST_CASE("parts that do not overlap are assigned in place") {
   fm::fmat x(20, 20, fm::fill::ones);
   const Usage usage;
   x.rows(0, 9) = x.rows(10, 19);
