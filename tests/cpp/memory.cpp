@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <numeric>
 #include <random>
+#include <sstream>
 #include <thread>
 #include <vector>
 
@@ -309,6 +310,31 @@ TEST_SUITE("memory") {
           Log{142, 188, 234, 1, 4, 2, 5, 3, 6, 1, 3, 2, 0, 4, 5, 6, 2, 3, -55131, 6});
     fm::mat33 a;
     CHECK_THROWS_WITH(a.set_size(1, 9), "a 3x3 matrix that has a fixed size cannot become 1x9");
+  }
+
+  TEST_CASE("a vector grows by push_back in linear time") {
+    fm::rowvec v;
+    const Usage usage;
+    for (int i = 0; i < 1000; ++i) v.push_back(i);
+    CHECK_LT(usage.launches(), 12);
+    const auto before = fm::conv_to<fm::vec>::from(v);
+    v.push_back(1);
+    v *= 2;
+    CHECK_EQ(fm::size(v), fm::size(1, 1001));
+    CHECK_EQ(accu(v) - 2 * accu(before), 2);
+    CHECK_EQ(v(999), 1998);
+    CHECK_THROWS_AS(fm::mat(2, 2).push_back(1), std::logic_error);
+  }
+
+  TEST_CASE("the members for complex matrices and quiet files act as in Armadillo") {
+    fm::mat a(2, 2);
+    a.set_real(fm::mat{{1, 2}, {3, 4}});
+    a.set_imag(a);
+    std::stringstream file;
+    fm::cube q;
+    CHECK((a.quiet_save(file, fm::raw_ascii) && q.quiet_load(file, fm::raw_ascii)));
+    CHECK_EQ(q(1, 0, 0), 3);
+    CHECK_THROWS_AS(a.set_real(fm::mat(3, 3)), std::logic_error);
   }
 
   TEST_CASE("a write through a pointer reaches no other value") {

@@ -97,8 +97,8 @@ T spectral_norm(Leaf<T> x) {
 /// Calls `use` with the two operands in one size, if they have as many elements.
 template <class A, class B, class Use>
 auto with_one_size(const char* function, const A& a, const B& b, const Use& use) {
-  const auto x = formed<Form::matrix>(as_node(a));
-  const auto y = formed<Form::matrix>(as_node(b));
+  const auto x = formed<Form::matrix>(lent(a));
+  const auto y = formed<Form::matrix>(lent(b));
   if (count(x.size) != count(y.size)) {
     refuse(function, "operands with as many elements", to_text(x.size) + " and " + to_text(y.size));
   }
@@ -259,7 +259,7 @@ detail::ElementOf<A> trace(const A& a) {
 
 template <class A, detail::IfExpression<A> = 0>
 detail::ElementOf<A> as_scalar(const A& a) {
-  const auto x = detail::as_node(a);
+  const auto& x = detail::lent(a);
   if (detail::count(x.size) != 1) detail::refuse("as_scalar", "exactly one element", x.size);
   return detail::read_element<detail::ElementOf<A>>(detail::stored(x).buffer(), 0);
 }

@@ -170,7 +170,7 @@ struct Variance {
 /// The sum of all elements, added in a tree whose shape depends on the size and device alone.
 template <class A, detail::IfExpression<A> = 0>
 detail::ElementOf<A> accu(const A& a) {
-  return detail::reduce<detail::Sum>(detail::as_node(a));
+  return detail::reduce<detail::Sum>(detail::lent(a));
 }
 
 #define FUSEMAT_STATISTIC(name, if_empty, Statistic)                                         \

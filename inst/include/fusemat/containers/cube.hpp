@@ -207,6 +207,7 @@ class Cube : public detail::Solid<T, Cube<T>, true> {
   bool save(Arguments&&... arguments) const;
   template <class... Arguments>
   bool load(Arguments&&... arguments);
+  FUSEMAT_QUIET_FILES
 
   Cube& fill(T value) { return values_.fill(value), *this; }
   Cube& randu() { return values_.randu(), *this; }

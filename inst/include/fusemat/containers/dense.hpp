@@ -37,6 +37,17 @@
   }
 #define FUSEMAT_UNWRAP(...) __VA_ARGS__
 
+// Older names, which in Armadillo too now do just what `save` and `load` do.
+#define FUSEMAT_QUIET_FILES                             \
+  template <class... Arguments>                         \
+  bool quiet_save(Arguments&&... arguments) const {     \
+    return save(std::forward<Arguments>(arguments)...); \
+  }                                                     \
+  template <class... Arguments>                         \
+  bool quiet_load(Arguments&&... arguments) {           \
+    return load(std::forward<Arguments>(arguments)...); \
+  }
+
 namespace fusemat {
 
 template <class T>
@@ -88,6 +99,7 @@ class Dense : public Writable<T, Derived> {
   Dense& operator=(const Dense&) = delete;
 
   Leaf<T> node() const { return {{}, region_.size, region_}; }
+  Region lent_region() const { return region_.lent(); }
 
   PublicUword size() const { return n_elem; }
   bool empty() const { return n_elem == 0; }

@@ -110,6 +110,30 @@ void Mat<T>::shed(const char* function, const Indices& indices) {
   *this = picked<Map>(function, this->region_, this->node(), staying);
 }
 
+/// Doubles its memory as it grows, so that a loop takes linear time.
+template <class T>
+void Mat<T>::push_back(T value) {
+  using namespace detail;
+  const SizeMat old = this->region_.size;
+  const uword n = count(old);
+  require_vector("push_back", old);
+  if ((holds_on(buffer()) & by_caller) != 0)
+    refuse("push_back", "a vector with memory of its own", "one in the caller's");
+  const bool is_row = form_ == Form::row || (old.n_rows == 1 && old.n_cols != 1);
+  const SizeMat size = checked_size(vector_size(is_row ? Form::row : Form::column, n + 1));
+  const uword capacity = n < capacity_ ? capacity_ : 2 * n + 1;
+  if (n >= capacity_) {
+    OwnedBuffer longer = allocate(device_of(buffer()), type_of<T>, capacity);
+    if (n > 0) write_to(whole_operand(longer.get(), old, type_of<T>), this->node());
+    upload(longer.get(), n, &value, 1);
+    storage().buffer = std::move(longer);
+  } else {
+    upload(buffer(), n, &value, 1);
+  }
+  take_size(size);
+  capacity_ = capacity;
+}
+
 template <class T>
 void Mat<T>::swap(Mat& other) {
   // Armadillo exchanges the memory only of large matrices that own theirs.

@@ -121,7 +121,7 @@ class Mat : public detail::Dense<T, Mat<T>> {
   // NOLINTEND(google-explicit-constructor)
 
   Mat& operator=(const Mat& other) {
-    if (this != &other) *this = other.node();
+    if (this != &other) *this = detail::lent(other);
     return *this;
   }
 
@@ -223,6 +223,7 @@ class Mat : public detail::Dense<T, Mat<T>> {
   Mat& resize(SizeMat size) { return resize(size.n_rows, size.n_cols); }
   Mat& resize(uword n) { return resize(detail::vector_size(form_, n)); }
   void swap(Mat& other);
+  void push_back(T value);
 
   /// Leaves `other` empty, unless either is a slice.
   void steal_mem(Mat& other) { *this = std::move(other); }
@@ -253,6 +254,7 @@ class Mat : public detail::Dense<T, Mat<T>> {
   bool save(Arguments&&... arguments) const;
   template <class... Arguments>
   bool load(Arguments&&... arguments);
+  FUSEMAT_QUIET_FILES
 
   using Dense::eye;
   using Dense::ones;
@@ -483,6 +485,7 @@ class Mat : public detail::Dense<T, Mat<T>> {
     this->show_own_size();
     to_read_ = to_write_ = nullptr;
     is_result_ = false;
+    capacity_ = 0;
     return *this;
   }
 
@@ -490,6 +493,7 @@ class Mat : public detail::Dense<T, Mat<T>> {
   Fit fit_ = Fit::any;
   bool borrowed_ = false;   // it is a part of another
   bool is_result_ = false;  // it is what one of our functions has returned
+  uword capacity_ = 0;      // of its buffer, if `push_back` has left room there
   mutable T* to_read_ = nullptr;
   mutable T* to_write_ = nullptr;
 };

@@ -25,11 +25,11 @@ class subview : public detail::Dense<T, subview<T>> {
   }
 
   template <class E, detail::IfExpression<E> = 0>
-  subview& operator=(const E& x) {
+  subview& operator=(E&& x) {
     detail::require_element_type<T, E>();
-    const auto node = fit(detail::as_node(x));
+    auto node = fit(detail::as_node(std::forward<E>(x)));
     detail::require_same_size("operator=", this->region_.size, node.size);
-    detail::assign_region(this->region_, detail::narrowed<T>(node));
+    detail::assign_region(this->region_, detail::narrowed<T>(std::move(node)));
     return *this;
   }
 
@@ -62,7 +62,7 @@ class subview : public detail::Dense<T, subview<T>> {
   using detail::Writable<T, subview>::update;
   template <class Op, class Node>
   subview& update(const char* function, Node x) {
-    return *this = detail::binary<Op>(function, detail::as_node(*this), fit(std::move(x)));
+    return *this = detail::binary<Op>(function, detail::lent(*this), fit(std::move(x)));
   }
 
   /// A diagonal takes a row as well as a column.

@@ -37,6 +37,14 @@ class Writable : public BaseInForm<T, Derived, given> {
   Derived& zeros() { return self().fill(0); }
   Derived& ones() { return self().fill(1); }
 
+  // The elements are real, so there is no imaginary part to set.
+  template <class E, IfExpression<E> = 0>
+  void set_real(const E& x) {
+    update<ops::second_op>("set_real", as_node(x));
+  }
+  template <class E, IfExpression<E> = 0>
+  void set_imag(const E& /*x*/) {}
+
   /// A NaN as `old_value` stands for every NaN.
   Derived& replace(T old_value, T new_value) {
     return self() = replaced(as_node(self()), old_value, new_value);
@@ -50,8 +58,8 @@ class Writable : public BaseInForm<T, Derived, given> {
 
 #define FUSEMAT_COMPOUND(symbol, Op)                                                     \
   template <class E, IfExpression<E> = 0>                                                \
-  Derived& operator symbol(const E& x) {                                                 \
-    return self().template update<Op>("operator" #symbol, as_node(x));                   \
+  Derived& operator symbol(E&& x) {                                                      \
+    return self().template update<Op>("operator" #symbol, as_node(std::forward<E>(x)));  \
   }                                                                                      \
   template <class X, IfHostSequence<X> = 0>                                              \
   Derived& operator symbol(const X& x) {                                                 \
@@ -100,16 +108,17 @@ class Writable : public BaseInForm<T, Derived, given> {
 
   template <class Op, class Node>
   Derived& update(const char* function, Node x) {
-    const auto own = as_node(self());
+    auto own = lent(self());
     if constexpr (given == Form::cube) {
-      return self() = binary<Op>(function, own, std::move(x));
+      return self() = binary<Op>(function, std::move(own), std::move(x));
     } else {
-      return self() = binary<Op>(function, own, as_matrix(std::move(x), own.size));
+      const SizeMat size = own.size;
+      return self() = binary<Op>(function, std::move(own), as_matrix(std::move(x), size));
     }
   }
   template <class Op>
   Derived& update(Number value) {
-    return self() = with_scalar_after<Op>(as_node(self()), value);
+    return self() = with_scalar_after<Op>(lent(self()), value);
   }
 };
 

@@ -54,10 +54,9 @@ Leaf<ElementOf<E>> reduce(const E& expression, Dim along) {
   const Pass pass = arguments.pass(given);
   Leaf<T> result = new_leaf<T>(device_for(pass), size);
   const Kernel& kernel = KernelOf<FormulaOf<E>, Along<Reduction>>::value;
-  if (along.dim == 1 || !reduced_small(kernel, pass, pass.n_cols, writable(result.buffer()))) {
-    check(api().reduce_into(&kernel, &pass, along.dim == 0 ? Direction::down : Direction::across,
-                            result.buffer()));
-  }
+  const Direction direction = along.dim == 0 ? Direction::down : Direction::across;
+  if (!reduced_small(kernel, pass, direction, writable(result.buffer())))
+    check(api().reduce_into(&kernel, &pass, direction, result.buffer()));
   return result;
 }
 

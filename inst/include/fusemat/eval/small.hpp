@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <cstring>
 #include <type_traits>
+#include <utility>
 
 #include "../abi/api.hpp"
 #include "../abi/client.hpp"
@@ -96,6 +97,19 @@ inline bool reduced_small(const Kernel& kernel, const Pass& pass, uword n_column
   kernel.folds[static_cast<int>(small_work().isa)](
       out, results.values(), n_columns == 1 ? pass.n_rows * pass.n_cols : pass.n_rows, n_columns);
   return true;
+}
+
+inline bool reduced_small(const Kernel& kernel, const Pass& pass, Direction direction, void* out) {
+  if (direction == Direction::down) return reduced_small(kernel, pass, pass.n_cols, out);
+  if (!is_small(pass.n_rows * pass.n_cols)) return false;
+  OperandSlots<max_inputs> inputs;
+  std::transform(pass.inputs, pass.inputs + pass.n_inputs, inputs.at, [](Operand x) {
+    std::swap(x.row_step, x.col_step);
+    return x;
+  });
+  return reduced_small(
+      kernel, {pass.n_cols, pass.n_rows, inputs.at, pass.values, pass.n_inputs, pass.n_values},
+      pass.n_rows, out);
 }
 
 /// Beyond these sizes the BLAS repays its call.

@@ -113,13 +113,31 @@ auto as_node(E&& x) {
   }
 }
 
+template <class E, class = void>
+inline constexpr bool can_lend = false;
+template <class E>
+inline constexpr bool can_lend<E, std::void_t<decltype(std::declval<E>().lent_region())>> =
+    !is_half<typename E::elem_type>;
+
+/// In nodes.hpp.
+template <class T, Form form>
+struct Leaf;
+
+/// `as_node`, for a caller that is done with the node before it returns.
+template <class E>
+decltype(auto) lent(const E& x) {
+  if constexpr (E::is_node) {
+    return (x);
+  } else if constexpr (can_lend<E>) {
+    return Leaf<typename E::elem_type, E::form>{{}, x.lent_region().size, x.lent_region()};
+  } else {
+    return as_node(x);
+  }
+}
+
 template <class E>
 SizeMat size_of_expression(const E& x) {
-  if constexpr (E::is_node) {
-    return x.size;
-  } else {
-    return x.node().size;
-  }
+  return lent(x).size;
 }
 
 }  // namespace detail

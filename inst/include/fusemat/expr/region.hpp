@@ -32,6 +32,12 @@ struct Region {
             row_step, col_step};
   }
 
+  /// The same with no share in the storage, whose count takes longer to change than a small matrix
+  /// to compute.
+  Region lent() const {
+    return {{std::shared_ptr<Storage>(), storage.get()}, whole, size, offset, row_step, col_step};
+  }
+
   Region transposed() const {
     return {storage, whole, detail::transposed(size), offset, col_step, row_step};
   }
