@@ -279,6 +279,11 @@ struct Gemm {
   // routine then runs.
   const Routine* fill_lower = nullptr;
   const Call* fill_lower_call = nullptr;
+  // For `multiply_slices`. The factors' slices are so many elements apart, and the results lie end
+  // to end.
+  uword n_slices = 1;
+  uword a_step = 0;
+  uword b_step = 0;
 };
 
 /// A matrix whose columns are contiguous, in a buffer or else in host memory. It may be empty.
@@ -421,9 +426,11 @@ struct Api {
   Status (*in_parallel)(uword n, void (*task)(void* context, uword index), void* context);
 
   // Linear algebra. `multiply_halves` is for two factors of one 16-bit real type, if the device has
-  // a way of its own. It adds in float, and stores floats or that type.
+  // a way of its own. It adds in float, and stores floats or that type. `multiply_slices` is for a
+  // batch, if the device has a library for those.
   Status (*multiply)(const Gemm* gemm);
   Status (*multiply_halves)(const Gemm* gemm, bool* done);
+  Status (*multiply_slices)(const Gemm* gemm, bool* done);
   Status (*perform)(const Task* task, Outcome* outcome);  // never declined in host memory
   void (*step_norm_estimate)(NormEstimate* state);
 

@@ -91,6 +91,9 @@ class Device : public Allocator {
   /// Whether `multiply` takes this product, whose factors are 16-bit reals.
   virtual bool multiplies_halves(const Gemm& /*gemm*/) { return false; }
 
+  /// The same for a product of several slices.
+  virtual bool multiplies_slices(const Gemm& /*gemm*/) { return false; }
+
   /// What a device declines is done in blocks, with its products, or else on the host.
   virtual Outcome perform(const Task& /*task*/) { return Outcome::declined; }
 

@@ -164,7 +164,12 @@ class Table {
       return routed([&](Router& self) { self.multiply(*gemm); });
     };
     table.multiply_halves = [](const Gemm* gemm, bool* done) {
-      return routed([&](Router& self) { *done = self.multiply_halves(*gemm); });
+      return routed(
+          [&](Router& self) { *done = self.multiply_if(&Device::multiplies_halves, *gemm); });
+    };
+    table.multiply_slices = [](const Gemm* gemm, bool* done) {
+      return routed(
+          [&](Router& self) { *done = self.multiply_if(&Device::multiplies_slices, *gemm); });
     };
     table.perform = [](const Task* task, Outcome* outcome) {
       return routed([&](Router& self) { *outcome = self.perform(*task); });

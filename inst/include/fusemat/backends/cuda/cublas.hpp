@@ -31,12 +31,18 @@ class Cublas final : public VendorProducts,
   Cublas(const Toolkit& toolkit, const std::string& nvrtc, Context& context, BufferPool& pool)
       : ToolkitLibrary({toolkit.cublas}, nvrtc, pool), context_(context) {}
 
-  bool multiply(const Gemm& gemm) override { return multiply_parts(gemm, 1); }
+  bool multiply(const Gemm& gemm) override {
+    if (size_of(gemm.a.type) == 2) return multiply_halves(gemm);
+    if (gemm.c.type == Type::f32) return multiply<float>(gemm);
+    return gemm.c.type == Type::f64 && multiply<double>(gemm);
+  }
 
   bool multiply_parts(const Gemm& first, uword n_parts) override {
-    if (size_of(first.a.type) == 2) return multiply_halves(first);
-    if (first.c.type == Type::f32) return multiply<float>(first, n_parts);
-    return first.c.type == Type::f64 && multiply<double>(first, n_parts);
+    Gemm parts = first;
+    parts.n_slices = n_parts;
+    parts.a_step = first.k * first.a.col_step;
+    parts.b_step = first.k * first.b.row_step;
+    return multiply(parts);
   }
 
   bool takes_whole(const Gemm& gemm) override {
@@ -88,23 +94,22 @@ class Cublas final : public VendorProducts,
   }
 
   template <class T>
-  bool multiply(const Gemm& gemm, uword n_parts) {
+  bool multiply(const Gemm& gemm) {
     const auto layout = as_blas_product<T>(gemm);
     if (!layout) return false;
-    const uword cost = Pace::cost_of_product(gemm.m, gemm.n, gemm.k * n_parts);
+    const uword cost = Pace::cost_of_product(gemm.m, gemm.n, gemm.k * gemm.n_slices);
     return call<T>("multiplying", cost, [&](const cublas::Routines<T>& routines) {
       const auto first = [](const Operand& x) { return static_cast<T*>(memory_of(x)) + x.offset; };
       const auto [m, n, k, a, b, c] = *layout;
       const T* alpha = static_cast<const T*>(gemm.alpha.data);
       const T beta = gemm.accumulate ? 1 : 0;
       begin_in_place();  // a call may be several kernels
-      if (n_parts > 1) {
+      if (gemm.n_slices > 1) {
         const auto step = [](uword elements) { return static_cast<sword>(elements); };
         return routines.gemm_batch(handle_, flag(a.transposed), flag(b.transposed), m, n, k, alpha,
-                                   first(gemm.a), a.leading, step(gemm.k * gemm.a.col_step),
-                                   first(gemm.b), b.leading, step(gemm.k * gemm.b.row_step), &beta,
-                                   first(gemm.c), c.leading, step(gemm.m * gemm.n),
-                                   static_cast<int>(n_parts));
+                                   first(gemm.a), a.leading, step(gemm.a_step), first(gemm.b),
+                                   b.leading, step(gemm.b_step), &beta, first(gemm.c), c.leading,
+                                   step(gemm.m * gemm.n), static_cast<int>(gemm.n_slices));
       }
       if (const auto v = layout->as_gemv()) {
         return routines.gemv(handle_, flag(v->transposed), v->rows, v->cols, alpha,

@@ -91,7 +91,15 @@ class CudaDevice final : public KernelDevice {
     scope.wait();
   }
 
-  void multiply(const Gemm& gemm) override { DeviceProduct(*this, cublas_, gemm).run(); }
+  void multiply(const Gemm& gemm) override {
+    if (gemm.n_slices == 1) return DeviceProduct(*this, cublas_, gemm).run();
+    cublas_.multiply(gemm);
+  }
+
+  /// cuBLAS promises nothing for steps that go backwards.
+  bool multiplies_slices(const Gemm& gemm) override {
+    return static_cast<sword>(gemm.a_step | gemm.b_step) >= 0 && cublas_.takes_whole(gemm);
+  }
 
   /// cuBLAS takes half from sm_50 on, and bfloat from sm_80. Parts can only be added to floats.
   bool multiplies_halves(const Gemm& gemm) override {

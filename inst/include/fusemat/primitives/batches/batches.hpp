@@ -17,6 +17,30 @@ void multiply_into(const Leaf<T>& out, const Leaf<T>& a, const Leaf<T>& b) {
   multiply_pair<T>(Factor<T>::of(a), Factor<T>::of(b), 1, out.region.operand(type_of<T>), false);
 }
 
+/// Returns false unless the device has a library for batches, whose tiles these slices would fill.
+/// A library promises no symmetry, and no better than one running sum.
+template <class T>
+bool multiply_slices_by_vendor(const Slices<T>& out, const Slices<T>& a, const Slices<T>& b) {
+  const auto [m, n] = out.stored;
+  const uword k = a.size().n_cols;
+  const bool suits = std::min({m, n, 2 * k}) >= 24 && k <= 16384 && m * n * k <= uword{1} << 27;
+  if (!suits || a.is_same_as(b.turned())) return false;
+  const T one = 1;
+  const uword at_once = groups::slices_in_launch(m * n * k / 8);
+  bool done = true;
+  for (uword first = 0; done && first < out.n_slices(); first += at_once) {
+    const auto operand = [&](const Slices<T>& x) {
+      return x.slice(first).region.operand(type_of<T>);
+    };
+    Gemm gemm{m, n, k, operand(a), operand(b), operand(out), {&one, sizeof one}, false};
+    gemm.n_slices = std::min(at_once, out.n_slices() - first);
+    gemm.a_step = a.layout().step;
+    gemm.b_step = b.layout().step;
+    check(api().multiply_slices(&gemm, &done));
+  }
+  return done;
+}
+
 /// Returns false, with nothing done, if the slices are better multiplied one by one.
 template <class T>
 bool multiply_small_slices(const Slices<T>& out, const Slices<T>& a, const Slices<T>& b) {
@@ -25,7 +49,7 @@ bool multiply_small_slices(const Slices<T>& out, const Slices<T>& a, const Slice
   if (is_on_host_side(out.values.buffer())) {
     if (!host::multiplies_in_lanes(m, n, k, out.n_slices())) return false;
     host::multiply_slices(out, a, b);
-  } else {
+  } else if (!multiply_slices_by_vendor(out, a, b)) {
     if (!groups::multiplies_in_groups(m, n, k, out.n_slices())) return false;
     groups::multiply_slices(out, a, b);
   }

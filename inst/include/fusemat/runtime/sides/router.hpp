@@ -96,12 +96,12 @@ class Router : public Residence {
     if (gemm.fill_lower != given.fill_lower) run(*given.fill_lower, *given.fill_lower_call);
   }
 
-  /// Only where all three are on the device that can.
-  bool multiply_halves(const Gemm& gemm) {
+  /// Only where all three are on a device that `takes` it.
+  bool multiply_if(bool (Device::*takes)(const Gemm&), const Gemm& gemm) {
     return ask([&] {
       Device* device = gemm.c.buffer->device;
-      const bool can = !is_on_shore(*gemm.a.buffer) && !is_on_shore(*gemm.b.buffer) &&
-                       device->multiplies_halves(gemm);
+      const bool can =
+          !is_on_shore(*gemm.a.buffer) && !is_on_shore(*gemm.b.buffer) && (device->*takes)(gemm);
       if (can) runtime_.multiply(gemm);
       return can;
     });
