@@ -126,6 +126,26 @@ TEST_CASE("a save that fails says why, and leaves the old file") {
   CHECK(contains(warnings.take(), "have wrapped"));
 }
 
+TEST_CASE("quiet_save and quiet_load do not warn") {
+  const ScratchFile file("");
+  Warnings warnings;
+  fm::mat A{{1, 2}};
+  CHECK(A.quiet_save(file.name));
+  CHECK_FALSE(fm::cube(1, 1, 1).quiet_save(file.name, fm::csv_ascii));
+  CHECK_FALSE(fm::field<fm::mat>().quiet_load(file.name));
+  CHECK(A.zeros().quiet_load(file.name));
+  check_values<double>(A, {1, 2});
+  CHECK_EQ(warnings.take(), "");
+}
+
+TEST_CASE("a matrix over the caller's memory is loaded there") {
+  double own[4] = {};
+  fm::mat A(own, 2, 2, false);
+  std::istringstream in("1,2\n3,4\n");
+  REQUIRE(A.load(in));
+  CHECK_EQ(own[1], 3);
+}
+
 TEST_CASE("a binary file loads only into a type that holds its values") {
   Warnings warnings;
   const auto loaded = [](auto target, const std::string& bytes, arma::file_type type) {

@@ -202,12 +202,7 @@ class Cube : public detail::Solid<T, Cube<T>, true> {
   template <class I, detail::IfMatrix<I> = 0>
   void shed_slices(const I& indices);
 
-  // These take the arguments of Armadillo's, and are defined in interop/files.hpp.
-  template <class... Arguments>
-  bool save(Arguments&&... arguments) const;
-  template <class... Arguments>
-  bool load(Arguments&&... arguments);
-  FUSEMAT_QUIET_FILES
+  FUSEMAT_DECLARE_FILES
 
   Cube& fill(T value) { return values_.fill(value), *this; }
   Cube& randu() { return values_.randu(), *this; }

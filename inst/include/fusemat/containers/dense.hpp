@@ -37,16 +37,17 @@
   }
 #define FUSEMAT_UNWRAP(...) __VA_ARGS__
 
-// Older names, which in Armadillo too now do just what `save` and `load` do.
-#define FUSEMAT_QUIET_FILES                             \
-  template <class... Arguments>                         \
-  bool quiet_save(Arguments&&... arguments) const {     \
-    return save(std::forward<Arguments>(arguments)...); \
-  }                                                     \
-  template <class... Arguments>                         \
-  bool quiet_load(Arguments&&... arguments) {           \
-    return load(std::forward<Arguments>(arguments)...); \
-  }
+// `save`, `load` and their twins that do not warn. They take the arguments of Armadillo's, and are
+// defined in interop/files.hpp and interop/field_files.hpp.
+#define FUSEMAT_DECLARE_FILES                      \
+  template <class... Arguments>                    \
+  bool save(Arguments&&... arguments) const;       \
+  template <class... Arguments>                    \
+  bool load(Arguments&&... arguments);             \
+  template <class... Arguments>                    \
+  bool quiet_save(Arguments&&... arguments) const; \
+  template <class... Arguments>                    \
+  bool quiet_load(Arguments&&... arguments);
 
 namespace fusemat {
 

@@ -296,11 +296,7 @@ class field : public detail::Objects<Object, field<Object>> {
   const Object* cbegin() const { return begin(); }
   const Object* cend() const { return end(); }
 
-  // For matrices, cubes and strings. These are defined in interop/field_files.hpp.
-  template <class... Arguments>
-  bool save(Arguments&&... arguments) const;
-  template <class... Arguments>
-  bool load(Arguments&&... arguments);
+  FUSEMAT_DECLARE_FILES
 
  private:
   template <class Source>

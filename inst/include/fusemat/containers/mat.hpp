@@ -249,12 +249,7 @@ class Mat : public detail::Dense<T, Mat<T>> {
   FUSEMAT_LINES(col, 1)
 #undef FUSEMAT_LINES
 
-  // These take the arguments of Armadillo's, and are defined in interop/files.hpp.
-  template <class... Arguments>
-  bool save(Arguments&&... arguments) const;
-  template <class... Arguments>
-  bool load(Arguments&&... arguments);
-  FUSEMAT_QUIET_FILES
+  FUSEMAT_DECLARE_FILES
 
   using Dense::eye;
   using Dense::ones;

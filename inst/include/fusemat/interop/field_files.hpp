@@ -118,7 +118,7 @@ constexpr bool has_words() {
 }
 
 template <class Object, class Place, class... Type>
-bool save_field(const field<Object>& x, Place& place, Type... type) {
+bool save_field(OnFault on_fault, const field<Object>& x, Place& place, Type... type) {
   [[maybe_unused]] const Format format = format_or(Format::arma_binary, type...);
   const auto write = [&](std::ostream& out) {
     if constexpr (has_words<Object>()) {
@@ -127,11 +127,11 @@ bool save_field(const field<Object>& x, Place& place, Type... type) {
       write_arrays(out, x, format);
     }
   };
-  return reported("save", place, [&] { write_to(place, write); });
+  return reported("save", on_fault, place, [&] { write_to(place, write); });
 }
 
 template <class Object, class Place, class... Type>
-bool load_field(field<Object>& target, Place& place, Type... type) {
+bool load_field(OnFault on_fault, field<Object>& target, Place& place, Type... type) {
   [[maybe_unused]] const Format format = format_or(Format::auto_detect, type...);
   const auto read = [&](std::istream& in) {
     if constexpr (has_words<Object>()) {
@@ -140,7 +140,8 @@ bool load_field(field<Object>& target, Place& place, Type... type) {
       return read_arrays<Object>(in, format);
     }
   };
-  const bool is_loaded = reported("load", place, [&] { target = read_from(place, read); });
+  const bool is_loaded =
+      reported("load", on_fault, place, [&] { target = read_from(place, read); });
   if (!is_loaded) target.reset();
   return is_loaded;
 }
@@ -149,16 +150,6 @@ bool load_field(field<Object>& target, Place& place, Type... type) {
 
 namespace fusemat {
 
-template <class Object>
-template <class... Arguments>
-bool field<Object>::save(Arguments&&... arguments) const {
-  return detail::files::save_field(*this, arguments...);
-}
-
-template <class Object>
-template <class... Arguments>
-bool field<Object>::load(Arguments&&... arguments) {
-  return detail::files::load_field(*this, arguments...);
-}
+FUSEMAT_FILE_MEMBERS(field, field)
 
 }  // namespace fusemat

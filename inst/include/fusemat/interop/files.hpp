@@ -55,9 +55,11 @@ std::string name_of([[maybe_unused]] const Place& place) {
   }
 }
 
-/// Turns what goes wrong into a warning and `false`.
+enum class OnFault { warn, keep_quiet };
+
+/// Turns what goes wrong into `false`.
 template <class Place, class Work>
-bool reported(const char* function, const Place& place, const Work& work) {
+bool reported(const char* function, OnFault on_fault, const Place& place, const Work& work) {
   Fault fault{};
   try {
     work();
@@ -69,6 +71,7 @@ bool reported(const char* function, const Place& place, const Work& work) {
   } catch (const std::logic_error& error) {
     fault.cause = error.what();
   }
+  if (on_fault == OnFault::keep_quiet) return false;
   std::string where = name_of(place);
   if (fault.line > 0) where += (where.empty() ? "line " : ", line ") + std::to_string(fault.line);
   warn(function + ("(): " + where) + (where.empty() ? "" : ": ") + fault.cause);
@@ -127,14 +130,17 @@ Contents<ElementOf<X>> contents_of(const X& x) {
   }
 }
 
-/// Throws if the target is a vector, or has a fixed size, that does not suit.
+/// Throws if the target is a vector, or has a fixed size, that does not suit. It is a copy and no
+/// move, so that a target of the same size keeps its memory.
 template <class X, class T>
 void deliver(X& target, const Contents<T>& x) {
   const auto [rows, cols, slices] = x.size;
   if constexpr (X::form == Form::cube) {
-    target = Cube<T>(x.values.data(), rows, cols, slices);
+    const Cube<T> values(x.values.data(), rows, cols, slices);
+    target = values;
   } else {
-    target = Mat<T>(x.values.data(), rows, cols);
+    const Mat<T> values(x.values.data(), rows, cols);
+    target = values;
   }
 }
 
@@ -220,14 +226,14 @@ void load_csv(X& target, const csv_name& spec, Format format) {
 }
 
 template <class X, class Place, class... Type>
-bool save(const X& x, Place& place, Type... type) {
+bool save_array(OnFault on_fault, const X& x, Place& place, Type... type) {
   if constexpr (may_be_hdf5<Place, Type...>) {
     if (is_hdf5_name<Place> || is_hdf5(format_or(Format::arma_binary, type...))) {
       return static_cast<ArmadilloFor<X>>(as_node(x)).save(place, type...);
     }
   }
   auto contents = contents_of(x);
-  return reported("save", place, [&] {
+  return reported("save", on_fault, place, [&] {
     if constexpr (is_csv_name<Place>) {
       static_assert(X::form != Form::cube, "csv_name is for matrices");
       const Format format = format_or(Format::csv_ascii, type...);
@@ -246,8 +252,8 @@ bool save(const X& x, Place& place, Type... type) {
 
 /// As in Armadillo, a file that cannot be read leaves the target empty, if its size may change.
 template <class X, class Place, class... Type>
-bool load(X& target, Place& place, Type... type) {
-  const bool is_loaded = reported("load", place, [&] {
+bool load_array(OnFault on_fault, X& target, Place& place, Type... type) {
+  const bool is_loaded = reported("load", on_fault, place, [&] {
     const Format format = format_or(Format::auto_detect, type...);
     if constexpr (may_be_hdf5<Place, Type...>) {
       if (is_hdf5_name<Place> || is_hdf5(format)) return load_hdf5(target, place, type...);
@@ -271,21 +277,21 @@ bool load(X& target, Place& place, Type... type) {
 
 }  // namespace fusemat::detail::files
 
+#define FUSEMAT_FILE_MEMBER(Container, name, constness, work, on_fault)                \
+  template <class T>                                                                   \
+  template <class... Arguments>                                                        \
+  bool Container<T>::name(Arguments&&... arguments) constness {                        \
+    return detail::files::work(detail::files::OnFault::on_fault, *this, arguments...); \
+  }
+#define FUSEMAT_FILE_MEMBERS(Container, kind)                                \
+  FUSEMAT_FILE_MEMBER(Container, save, const, save_##kind, warn)             \
+  FUSEMAT_FILE_MEMBER(Container, quiet_save, const, save_##kind, keep_quiet) \
+  FUSEMAT_FILE_MEMBER(Container, load, , load_##kind, warn)                  \
+  FUSEMAT_FILE_MEMBER(Container, quiet_load, , load_##kind, keep_quiet)
+
 namespace fusemat {
 
-#define FUSEMAT_FILES(Container)                            \
-  template <class T>                                        \
-  template <class... Arguments>                             \
-  bool Container<T>::save(Arguments&&... arguments) const { \
-    return detail::files::save(*this, arguments...);        \
-  }                                                         \
-  template <class T>                                        \
-  template <class... Arguments>                             \
-  bool Container<T>::load(Arguments&&... arguments) {       \
-    return detail::files::load(*this, arguments...);        \
-  }
-FUSEMAT_FILES(Mat)
-FUSEMAT_FILES(Cube)
-#undef FUSEMAT_FILES
+FUSEMAT_FILE_MEMBERS(Mat, array)
+FUSEMAT_FILE_MEMBERS(Cube, array)
 
 }  // namespace fusemat
