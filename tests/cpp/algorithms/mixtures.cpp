@@ -130,6 +130,7 @@ TEST_CASE("a mixture in float finds narrow clouds that are far from 0") {
   REQUIRE(got.learn(X, 3, fm::eucl_dist, fm::static_spread, 3, 3, 0, false));
   CHECK(is_near(widened(got.dcovs), expected.dcovs, 0.01));
   CHECK_LT(norm_1(widened(got.means) - expected.means), 0.05);
+  CHECK(is_near(::widened(fm::fgmm_full(got).log_p(X)), expected.log_p(widened(X)), 0.01));
 }
 
 LARGE_TEST_CASE("a mixture takes many samples in blocks") {
