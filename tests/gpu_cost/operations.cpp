@@ -66,6 +66,12 @@ Cube<T> drawn_slices(uword n_rows, uword n_cols, uword n_slices) {
   return Cube<T>(values.data(), n_rows, n_cols, n_slices);
 }
 
+/// Ten rounds of a loop.
+template <class Round>
+void rounds(const Round& round) {
+  for (uword i = 0; i < 10; ++i) round(i);
+}
+
 #define OPERATION(name, blocks, setup, ...)                             \
   {                                                                     \
     name, [] {                                                          \
@@ -188,6 +194,27 @@ const std::map<std::string, std::function<void()>> operations{
     BATCH("inv of 64 x 64 slices", double, 64, 64, 1, 24, inv(A)),
     BATCH("chol of 8 x 8 slices", float, 8, 8, 1, 5003, chol(A)),
     BATCH("det of 6 x 6 slices", double, 6, 6, 1, 7010, det(A)),
+
+    OPERATION("one element between passes", all, fmat X = drawn(1024, 1024),
+              rounds([&](uword i) { X(i, i) = 1; X *= 2; })),
+    OPERATION("small weights and a large matrix", all, const fmat X = drawn(20000, 50); fvec w(50),
+              rounds([&](uword) { w -= 1e-5F * (X.t() * (X * w - 1)); })),
+    OPERATION("small matrices", all, const fmat A = drawn(5, 5),
+              rounds([&](uword i) { Z = solve(A * A.t() + eye<fmat>(5, 5), A); Z(i) += accu(Z); })),
+    OPERATION("a held vector and a large matrix", all, const fmat X = drawn(1024, 1024); fvec v(1024);
+              float* const first = v.memptr(), rounds([&](uword i) { first[i] = 1; Z = X * v; })),
+    OPERATION("a held result", all, const fmat X = drawn(1024, 1024); fvec v(1024);
+              const float* const first = v.memptr(),
+              rounds([&](uword i) { v = sum(X + first[i], 1); })),
+    OPERATION("passes over a held matrix", all, fmat X = drawn(1024, 1024); float* const first = X.memptr(),
+              rounds([&](uword i) { first[i] = accu(X); X = 0.5F * (X + X.t()); })),
+    OPERATION("products of a held matrix", all, fmat X = drawn(512, 512); float* const first = X.memptr(),
+              rounds([&](uword i) { first[i] = 1; Z = X * X; })),
+    OPERATION("products of a matrix that is read", all, const fmat X = drawn(512, 512),
+              rounds([&](uword i) { Z = X.begin()[i] * X * X; })),
+    OPERATION("columns into a held vector", all, const fmat X = drawn(1024, 256); fvec v(1024);
+              const float* const first = v.memptr(),
+              rounds([&](uword i) { for (uword j = 0; j < 256; ++j) v += first[i] * X.col(j); })),
 };
 // clang-format on
 

@@ -20,7 +20,7 @@ namespace fusemat::detail {
 namespace cost {
 inline constexpr double launch = 32 << 10;
 inline constexpr double wait = 128 << 10;
-inline constexpr double host_byte = 0.5;
+inline constexpr double host_byte = 0.25;
 inline constexpr double host_flop = 0.125;
 inline constexpr double never = 1e30;
 }  // namespace cost
@@ -121,6 +121,11 @@ class Crossing {
         runtime_.upload(*use.buffer, use.extent().first, {stand_in->bytes, host_bytes(*stand_in)});
         continue;
       }
+      if (stand_in && may_stay(use)) {
+        residence_.keep_copy(*use.buffer, std::move(stand_in));
+        residence_.return_to_copy(*use.buffer);
+        continue;
+      }
       if (stand_in) take_home(use, *stand_in);
       if (stand_in && use.is_all() && may_have_copy(*use.buffer)) {
         residence_.keep_copy(*use.buffer, std::move(stand_in));
@@ -159,12 +164,15 @@ class Crossing {
     return i;
   }
 
+  /// Whether what a GPU writes for a buffer on the shore can take its place, with no wait.
+  static bool may_stay(const Use& use) { return use.is_all() && holds_on(use.buffer) == 0; }
+
   static double cost_of_going(const Use& use, const Device& gpu) {
     const Buffer& buffer = *use.buffer;
     const bool is_paid = has_copy_on(buffer, gpu) ||
                          (use.is_all() && may_have_copy(buffer) && buffer.rent / 3 >= buffer.bytes);
     const auto bytes = static_cast<double>(use.bytes());
-    return (use.reads && !is_paid ? bytes : 0) + (use.writes ? bytes + cost::wait : 0);
+    return (use.reads && !is_paid ? bytes : 0) + (use.writes && !may_stay(use) ? bytes + cost::wait : 0);
   }
 
   static double cost_of_coming(const Use& use) {

@@ -151,6 +151,11 @@ class Residence {
 
   void drop_copy(Buffer& buffer) { keep_copy(buffer, Loan(nullptr, {&runtime_})); }
 
+  void return_to_copy(Buffer& buffer) {
+    exchange_memory(buffer, *buffer.copy);
+    drop_copy(buffer);
+  }
+
   /// After a write on the host. A short one is made in the copy too.
   void follow_write(Buffer& buffer, Extent extent) {
     if (buffer.copy == nullptr) return;
@@ -180,11 +185,6 @@ class Residence {
     exchange_memory(buffer, *other);
     buffer.fetched = extent;
     keep_copy(buffer, std::move(other));
-  }
-
-  void return_to_copy(Buffer& buffer) {
-    exchange_memory(buffer, *buffer.copy);
-    drop_copy(buffer);
   }
 
   static void exchange_memory(Buffer& a, Buffer& b) {

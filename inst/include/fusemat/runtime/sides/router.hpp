@@ -179,7 +179,7 @@ class Router : public Residence {
     }
 
     void add_to(Crossing& crossing) {
-      uword bytes = sizeof(double);
+      uword bytes = n_inputs > 0 ? size_of(inputs[0].type) : sizeof(float);  // of a result
       for (std::uint32_t i = 0; i < n_inputs; ++i) {
         crossing.add(operands_.at[i], n_rows, n_cols, true, false);
         bytes += size_of(inputs[i].type);
