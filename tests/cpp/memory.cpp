@@ -2,6 +2,7 @@
 // file, so it is not joined with the others.
 #define FUSEMAT_REFERENCES
 #include <algorithm>
+#include <functional>
 #include <numeric>
 #include <random>
 #include <sstream>
@@ -370,6 +371,53 @@ TEST_SUITE("memory") {
     eig_sym(values, r, a);
     CHECK_EQ(first, r.memptr());
     CHECK(approx_equal(r * diagmat(values) * r.t(), a, "absdiff", 1e-8));
+  }
+
+  TEST_CASE("a small operand takes no large work to the host") {
+    if (is_on_host()) return;
+    using namespace fusemat;
+    constexpr uword n = 20000;
+    const vec x = linspace(0, 1, n);
+    const mat X = repmat(x.t(), 3, 1) + 1;
+    const vec s{0, 0.5, 1};
+    const mat S{{3, 1, 0}, {1, 3, 1}, {0, 1, 3}};
+    const uvec i{2, 0, 1};
+    const uvec many = conv_to<uvec>::from(x * 2);
+    mat Z;
+    const std::function<void()> steps[] = {
+        [&] { Z = X.each_col() % s; },
+        [&] { Z = S * X; },
+        [&] { Z = diagmat(s) * X; },
+        [&] { Z = solve(S, X); },
+        [&] { Z = solve(trimatu(S), X); },
+        [&] { Z = inv(S) * X; },
+        [&] { Z = X.rows(i); },
+        [&] { Z = s.elem(many); },
+        [&] { Z = X, Z.cols(i) = S; },
+        [&] { Z = join_rows(S, X); },
+        [&] { Z = X, Z.insert_cols(1, S); },
+        [&] { Z = S, Z.insert_cols(1, X); },
+        [&] { Z = repmat(S, 100, 100); },
+        [&] { Z = S, Z.resize(300, 300); },
+        [&] { Z = kron(s, x); },
+        [&] { Z = conv(s, x); },
+        [&] { Z = conv2(S, X); },
+        [&] { Z = polyval(s, x); },
+        [&] { interp1(s, s, x, Z); },
+        [&] { Z = conv_to<vec>::from(histc(x, s)); },
+        [&] { Z = quantile(x, s); },
+        [&] { Z = intersect(s, x); },
+        [&] { Z = mvnrnd(s, S, n); },
+        [&] { Z = S, kmeans(Z, X, 3, keep_existing, 1, false); }};
+    for (const auto& step : steps) {
+      CAPTURE(&step - steps);
+      const Usage usage;
+      step();
+      Z += 1;
+      CHECK_LT(usage.bytes_uploaded() + usage.bytes_downloaded(), n);
+      CHECK_GT(usage.launches(), 0);
+      if (Z.n_elem >= n) CHECK(detail::device_of(Z.node().buffer()) == detail::current_device());
+    }
   }
 
   TEST_CASE("only what must cross does") {

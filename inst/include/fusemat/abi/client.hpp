@@ -48,12 +48,21 @@ inline bool is_small(uword n_elem) {
   return has_small_matrices && n_elem <= small_work().n_elements;
 }
 
-/// Where a matrix begins that is computed from no other.
-inline Device* device_for_new(uword n_elem) {
-  if (!is_small(n_elem)) return current_device();
+/// The host, as the place of matrices that can work with the current device.
+inline Device* small_device() {
   Device* device = nullptr;
   check(api().small_device(&device));
   return device;
+}
+
+/// The host is done with a pass over so many elements before a GPU has begun.
+inline constexpr uword most_modest_elements = 32 * most_small_elements;
+
+/// Where a matrix begins that is computed from no other. Code with references will probably use
+/// its elements, so there larger ones begin on the host.
+inline Device* device_for_new(uword n_elem) {
+  const uword share = has_references ? most_modest_elements / most_small_elements : 1;
+  return is_small((n_elem + share - 1) / share) ? small_device() : current_device();
 }
 
 /// A null `device` stands for `device_for_new`.

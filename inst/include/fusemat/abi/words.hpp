@@ -19,6 +19,13 @@ inline constexpr bool is_ported = true;
 inline constexpr bool is_ported = false;
 #endif
 
+/// Whether `A(i)` is a reference.
+#if defined(FUSEMAT_AS_ARMA) || defined(FUSEMAT_REFERENCES)
+inline constexpr bool has_references = true;
+#else
+inline constexpr bool has_references = false;
+#endif
+
 /// What a program knows as `uword` and `sword`: the type of `n_rows`, of a `uvec` and of an index
 /// that it is given. The library itself always counts in 64 bits.
 #if defined(FUSEMAT_PORTED) && !defined(ARMA_64BIT_WORD)

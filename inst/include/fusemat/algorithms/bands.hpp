@@ -28,7 +28,7 @@ auto diags(const A& values, const D& which, uword n_rows, uword n_cols) {
   }
   const SizeMat size(n_rows, n_cols);
   checked_count(size);
-  Leaf<T> out = filled_array<T>(device_of(source.buffer()), size, 0);
+  Leaf<T> out = filled_array<T>(device_beside(source, size), size, 0);
   for (uword i = 0; i < diagonals.size(); ++i) {
     const Corner corner(diagonals[i]);
     const uword n_given = source.size.n_rows - std::min(corner.col, source.size.n_rows);

@@ -27,7 +27,7 @@ auto chi_squares(const X& degrees) {
 
 template <class T>
 Leaf<T> normals_beside(const Leaf<T>& x, SizeMat size) {
-  return Sampler<T, Distribution::normal>().array(device_of(x.buffer()), size);
+  return Sampler<T, Distribution::normal>().array(device_beside(x, size), size);
 }
 
 /// A matrix whose product with its transpose is `covariance`, which may be singular.

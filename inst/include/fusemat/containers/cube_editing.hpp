@@ -19,7 +19,7 @@ void Cube<T>::splice(uword dim, uword first, uword n_removed, const Node& added)
   const SizeCube old = this->box_.size;
   const uword n_added = added.size.cube[dim];
   const SizeCube size = with_length(old, dim, old[dim] - n_removed + n_added);
-  Leaf<T> result = new_leaf<T>(device_of(this->buffer()), CubeShape(size));
+  Leaf<T> result = new_array_beside<T>(values_.node(), CubeShape(size));
   if (count(result.size) > 0) {
     // With the dimensions up to `dim` folded into one, any of them is a band of rows.
     const uword unit = dim == 0 ? 1 : dim == 1 ? old.n_rows : this->n_elem_slice;

@@ -71,7 +71,7 @@ void Mat<T>::splice(uword dim, uword first, uword n_removed, const Node& added) 
     *this = added;
     return;
   }
-  Leaf<T> result = new_leaf<T>(device_of(buffer()), size);
+  Leaf<T> result = new_array_beside<T>(this->node(), size);
   splice_into(result, this->node(), dim, first, n_removed, added);
   *this = detail::contain<Form::matrix>(std::move(result));
 }

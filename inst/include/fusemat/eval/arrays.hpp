@@ -55,9 +55,18 @@ bool is_spare(const Leaf<T>& x) {
          (x.buffer() == nullptr || api().is_reusable(x.buffer()));
 }
 
+/// Where to make an array from `x`. A large one does not stay on the host because `x` is small.
+template <class T>
+Device* device_beside(const Leaf<T>& x, SizeMat size) {
+  Device* const own = device_of(x.buffer());
+  const bool outgrows = has_small_matrices && count(x.size) <= most_modest_elements &&
+                        count(size) > 2 * most_modest_elements;
+  return outgrows && own == small_device() ? current_device() : own;
+}
+
 template <class U, class T>
 Leaf<U> new_array_beside(const Leaf<T>& x, SizeMat size) {
-  return new_leaf<U>(device_of(x.buffer()), size);
+  return new_leaf<U>(device_beside(x, size), size);
 }
 
 /// Indices or counts, in the type of a program's `uvec`.

@@ -172,7 +172,8 @@ class Crossing {
     const bool is_paid = has_copy_on(buffer, gpu) ||
                          (use.is_all() && may_have_copy(buffer) && buffer.rent / 3 >= buffer.bytes);
     const auto bytes = static_cast<double>(use.bytes());
-    return (use.reads && !is_paid ? bytes : 0) + (use.writes && !may_stay(use) ? bytes + cost::wait : 0);
+    return (use.reads && !is_paid ? bytes : 0) +
+           (use.writes && !may_stay(use) ? bytes + cost::wait : 0);
   }
 
   static double cost_of_coming(const Use& use) {
