@@ -76,13 +76,19 @@ tests_stages <- function(job) {
     lacking(`a card with 40 GB` = job$main$gpu && job$main$memory > 4e10),
     counts = TRUE
   )
+  small_on_host <- part(
+    named(job$main$backend, "cpp-small-on-host"), c("bin/tests", "--test-suite-exclude=large"), 300,
+    on(job$main, shared, FUSEMAT_SMALL_ELEMENTS = "256"),
+    counts = TRUE
+  )
   r_files <- sub("^test-(.*)[.]R$", "\\1", list.files("tests/testthat", "^test-.*[.]R$"))
   with_groups <- paste0(
     c("sorting", "scans", "convolution", "products", "reductions", "views"), ".cpp"
   )
   sample_cpp <- paste0(c("arithmetic", "exact", "products", "scans", "sums", "sorting"), ".cpp")
   parts <- c(
-    lapply(r_files, in_r, job$main), lapply(cpp_files(), in_cpp, job$main), list(huge),
+    lapply(r_files, in_r, job$main), lapply(cpp_files(), in_cpp, job$main),
+    list(huge, small_on_host),
     if (job$is_cuda) lapply(with_groups, sanitized, "memcheck"),
     if (job$is_cuda) lapply(with_groups, sanitized, "racecheck"),
     if (!is.null(job$opencl)) {

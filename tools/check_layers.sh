@@ -51,7 +51,7 @@ done
 if find inst src -type d | grep -E '[Oo]ld$'; then
   echo "^ R CMD build leaves out a folder whose name ends in old" && status=1
 fi
-if ls R | grep -vE '^((core|base|linalg|stats|compat|tools)-.*|fusemat-package|RcppExports)\.R$'; then
+if ls R | grep -vE '^((core|base|apply|linalg|stats|compat|tools)-.*|fusemat-package|RcppExports)\.R$'; then
   echo "^ a file of R/ has the prefix of its group" && status=1
 fi
 exit $status
