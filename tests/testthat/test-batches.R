@@ -154,7 +154,7 @@ test_that("slices that do not suit are left to base R, and whole numbers become 
   expect_slices(batch_product(x, slices(c(TRUE, FALSE, TRUE), c(3, 1))), want, "double", "integers")
 })
 
-test_that("a batch takes as many launches for more slices, and downloads nothing", {
+test_that("a batch takes as many launches for more slices, and stays on the device", {
   cost <- function(n) {
     x <- batch_of(random_slices(n, 9, 4), "double")
     gpu_sync(x$values)
@@ -164,6 +164,8 @@ test_that("a batch takes as many launches for more slices, and downloads nothing
     })
   }
   few <- cost(20)
-  expect_equal(cost(200)$kernels_launched, few$kernels_launched)
-  expect_equal(few$bytes_downloaded, 0)
+  many <- cost(200)
+  expect_equal(many$kernels_launched, few$kernels_launched)
+  # A processor's column sums read one number, to see that none has overflowed.
+  expect_lte(many$bytes_downloaded, 8)
 })
