@@ -206,7 +206,7 @@ mask("apply", "base", "X", forces = apply_forces, scoped(function(X, MARGIN, FUN
   outcome$value %||% {
     plain <- because_of(outcome$cause, gpu_download(X))
     values <- with_user_call(
-      base::apply(X = plain, MARGIN = MARGIN, FUN = f, ..., simplify = simplify)
+      base::apply(X = plain, MARGIN = MARGIN, FUN = f, ..., simplify = simplify), is_made(X)
     )
     because_of(outcome$cause, as_result(values, list(X)))
   }

@@ -20,7 +20,10 @@ summarise_all <- function(name, values, skip_missing) {
     native_summary(x, name, skip_missing, 0L) %||%
       if (is_total) call_on_host(name, list(x, na.rm = skip_missing)) else x
   })
-  if (is_total) do.call(name, parts) else call_on_host(name, c(parts, list(na.rm = skip_missing)))
+  if (is_total) {
+    return(do.call(name, parts))
+  }
+  call_on_host(name, c(parts, list(na.rm = skip_missing)), are_made(values))
 }
 
 s4_method("Summary", function(x, ..., na.rm = FALSE) {

@@ -84,10 +84,15 @@ call_changer <- function(change) {
   }
 }
 
-# Gives the user's call to what base R signals in `code`, which would show our variables.
-with_user_call <- function(code) {
+# Gives the user's call to what base R signals in `code`, which would show our variables. With
+# `keeps_inner`, the calls within base R's own functions stay, as they do for plain data.
+with_user_call <- function(code, keeps_inner = FALSE) {
   frame <- sys.nframe()
+  own <- substitute(code)
   with_changed_calls(code, function(call) {
+    if (keeps_inner && !is_same_call(call, own)) {
+      return(call)
+    }
     packages <- c("fusemat", "base", "methods", "stats", "utils")
     if (all(vapply(seq(frame, sys.nframe()), is_frame_of, NA, packages))) user_call(frame) else call
   })

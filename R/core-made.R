@@ -111,7 +111,7 @@ with_call_of_fun <- function(within, f) {
   forward <- function(...) f(...)
   environment(forward) <- list2env(list(f = f), parent = globalenv())
   written <- function(call) {
-    is_own <- identical(call[[1]], quote(f))
+    is_own <- head_of(call) %in% c("f", "forward")
     if (is_own) Find(\(x) head_of(x) == "FUN", calls_in(body(within)), right = TRUE) else call
   }
   function(...) with_changed_calls(forward(...), written)

@@ -96,6 +96,8 @@ as_argument <- function(given, container, type) {
       "gpu_vector() converts them"
     )
   }
+  # What a block has made comes with no class, but is still on the device.
+  if (element == typeof(x)) x <- native_undisguised(x) %||% x
   list(as_type(x, element, NULL), as.double(extents))
 }
 

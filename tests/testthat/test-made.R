@@ -38,7 +38,8 @@ test_that("made data give base R's warnings, with its calls", {
     sqrt(seq(-1, 1, length.out = 4e4)), log(diag(200) - 0.5), sqrt(row(m) - col(m)),
     outer(1:200, .Machine$integer.max - 1:200, "+"), outer(1:200, -(1:200), \(a, b) sqrt(a + b)),
     sweep(matrix(k, 200), 1, 1:200, "*"), dnorm(wild, wild), pnorm(Inf, wild), qnorm(x),
-    as.integer(wild), lapply(list(x), sqrt), ifelse(x > 0, log(x), 0)
+    as.integer(wild), lapply(list(x), sqrt), ifelse(x > 0, log(x), 0),
+    apply(m, 1, sqrt), apply(matrix(k, 200), 2, cumsum), range(x + NA, na.rm = TRUE)
   ), TRUE)
 })
 
@@ -108,6 +109,14 @@ test_that("their class shows neither to R's own compiled code nor to another pac
     }
     expect_identical(run(call("with_gpu", case)), run(case), label = deparse1(case))
   }
+})
+
+test_that("a client of the C++ library still gets them on the device", {
+  x <- evalq(with_gpu(matrix(2, 200, 200)), user_frame())
+  native_unclass_made(x)
+  cost <- cost_of(given <- as_argument(list(x), "Mat", "f64"))
+  expect_identical(cost$bytes_uploaded + cost$bytes_downloaded, 0)
+  expect_identical(list(is_gpu(x), sum(given[[1]])), list(FALSE, 8e4))
 })
 
 test_that("the user's own objects keep their class there", {
