@@ -24,5 +24,7 @@ known_in_block <- list(
   "it compares compiled code, or shows ours in place of base R's function" =
     c("identical", "match.fun"),
   "it asks for equal last digits, or shows the rounding errors of a singular matrix" =
-    c("mahalanobis", "numericDeriv", "rank.condition")
+    c("mahalanobis", "numericDeriv", "rank.condition"),
+  "R turns the right side of `dimnames(x) <- list(1:2)` into text in place, but not for a method" =
+    "sweep"
 )
