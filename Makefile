@@ -9,6 +9,7 @@
 # make bench-overheads  what recording and collecting cost in R
 # make bench-turns    the expressions from R and from C++, in turns
 # make bench-algebra  products and decompositions beside Armadillo
+# make bench-small    elements and small matrices beside Armadillo
 # make bench-math     each math function beside SLEEF's
 # make bench-halves   16-bit reals beside floats
 # make bench-build    compile and installation times

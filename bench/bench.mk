@@ -14,7 +14,7 @@ PEERS_DEVICE = $(shell $(RSCRIPT) -e \
 RUN_BENCH = env BENCH_PYTHON=$(BUILD)/peers/bin/python $(RSCRIPT) bench/run.R $(BENCH) $(BENCH)/results
 
 .PHONY: bench bench-run bench-quick bench-jobs bench-overheads bench-turns bench-algebra bench-math \
-  bench-build bench-halves
+  bench-build bench-halves bench-small
 bench:
 	@tools/setup.sh bench
 	@$(MAKE) --no-print-directory --silent -j$(JOBS) $(TYPES:%=$(BENCH)/fusemat-%) $(INSTALLED)
@@ -56,6 +56,13 @@ bench-math:
 
 bench-halves: $(BENCH)/halves
 	@for path in "$(path_cpu)" "$(path_opencl)"; do env $$path $< || exit 1; done
+
+bench-small: $(BENCH)/small
+	@$<
+
+$(BENCH)/small: bench/small.cpp bench/timing.hpp $(HEADERS)
+	@mkdir -p $(@D)
+	$(CXX) -std=c++17 -O2 $(WARNINGS) -Iinst/include $< -o $@ $(CPP_LIBRARIES)
 
 bench-build:
 	@tools/setup.sh bench

@@ -74,17 +74,17 @@ inline OwnedBuffer allocate(Device* device, Type type, uword n_elem) {
   return OwnedBuffer(buffer);
 }
 
-// The fields of a buffer's head.
+/// A field of a buffer's head, which is 0 for no buffer.
+template <class Field>
+Field from_head(const Buffer* buffer, Field BufferHead::*field) {
+  if (buffer == nullptr) return {};
+  return __atomic_load_n(&(reinterpret_cast<const BufferHead*>(buffer)->*field), __ATOMIC_ACQUIRE);
+}
 
-inline void* readable(const Buffer* buffer) {
-  return __atomic_load_n(&reinterpret_cast<const BufferHead*>(buffer)->readable, __ATOMIC_ACQUIRE);
-}
-inline void* writable(const Buffer* buffer) {
-  return __atomic_load_n(&reinterpret_cast<const BufferHead*>(buffer)->writable, __ATOMIC_ACQUIRE);
-}
+inline void* readable(const Buffer* buffer) { return from_head(buffer, &BufferHead::readable); }
+inline void* writable(const Buffer* buffer) { return from_head(buffer, &BufferHead::writable); }
 inline std::uint32_t holds_on(const Buffer* buffer) {
-  if (buffer == nullptr) return 0;
-  return __atomic_load_n(&reinterpret_cast<const BufferHead*>(buffer)->holds, __ATOMIC_ACQUIRE);
+  return from_head(buffer, &BufferHead::holds);
 }
 
 /// The same values, in the same memory until either is written. A held buffer is copied at once.
