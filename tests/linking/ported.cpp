@@ -16,8 +16,8 @@ List shapes(const arma::vec& flat, arma::mat A, const arma::cube& C, const arma:
   A.max(largest);
   const uvec sizes = {A.n_rows, C.n_slices, flat.n_elem, std::min(flat.size(), uword{2}), largest};
   return List::create(flat, flat.t(), A.col(0), A.row(1), vec(A.diag(-uword{1})), C, C.slice(1),
-                      A.rows(0, 1), sizes, whole, vec(flat(places)), find(A > 2), index_max(A),
-                      sort_index(flat, "descend"), A(0, 0), A.n_cols);
+                      C.slices(0, 0), A.rows(0, 1), sizes, whole, vec(flat(places)), find(A > 2),
+                      index_max(A), sort_index(flat, "descend"), A(0, 0), A.n_cols);
 }
 
 // [[Rcpp::export]]

@@ -18,3 +18,13 @@ std::vector<double> armadillo_reads(const arma::mat& x) {
 // The matrix borrows R's memory.
 // [[Rcpp::export]]
 void write_in_place(arma::mat& x, int place, double value) { x(place - 1) = value; }
+
+// [[Rcpp::export]]
+fusemat::field<fusemat::mat> from_rcpp(fusemat::field<fusemat::mat> parts, Rcpp::NumericMatrix m,
+                                       Rcpp::IntegerVector places) {
+  const fusemat::rowvec row = m(0, Rcpp::_) * 2;
+  const fusemat::uvec whole = places;
+  parts(0) = m;
+  parts(1) = row.cols(whole);
+  return parts;
+}

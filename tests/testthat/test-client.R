@@ -24,6 +24,12 @@ test_that("matrices pass between R, RcppArmadillo and fusemat, and writes in pla
   expect_identical(armadillo_reads(x), colSums(volcano))
   expect_true(is_gpu(fusemat_of(volcano)))
   expect_values(fusemat_of(x), 2 * volcano[, 1:2])
+  parts <- from_rcpp(matrix(list(x), 2, 2), volcano, 0:1)
+  expect_identical(dim(parts), c(2L, 2L))
+  expect_identical(
+    lapply(parts, gpu_download), list(volcano, 2 * volcano[1, 1:2, drop = FALSE], volcano, volcano)
+  )
+  expect_error(from_rcpp(list(x, x), volcano, NA), "whole numbers, not NA")
   for (type in c("double", "float")) {
     x <- gpu_matrix(volcano, type)
     want <- volcano

@@ -34,7 +34,7 @@ class AsVector : public Parent {
 
   template <class X, IfHostValue<X> = 0>
   operator X*() const {  // NOLINT(google-explicit-constructor)
-    return HostValue<X>::of(node(), std::is_same_v<Parent, Mat<T>>);
+    return HostValue<X>::of(*this);
   }
 
   using Parent::operator();

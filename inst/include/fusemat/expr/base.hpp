@@ -169,7 +169,7 @@ struct Base : detail::ExpressionTag {
 
   template <class X, detail::IfHostValue<X> = 0>
   operator X*() const {  // NOLINT(google-explicit-constructor): Rcpp wraps what converts
-    return detail::HostValue<X>::of(detail::as_node(get_ref()));
+    return detail::HostValue<X>::of(get_ref());
   }
 
   // Each call computes its element anew.

@@ -11,6 +11,7 @@
 
 #include "../containers/cube.hpp"
 #include "../containers/field.hpp"
+#include "../containers/frozen.hpp"
 #include "../containers/mat.hpp"
 #include "../containers/vectors.hpp"
 #include "r_objects.hpp"
@@ -111,6 +112,14 @@ constexpr bool returns_without_dim([[maybe_unused]] Form form) {
   return false;
 }
 
+/// RcppArmadillo gives the elements alone for a view of a column, a row or a cube.
+template <class E>
+constexpr bool returns_with_dim() {
+  using T = typename E::elem_type;
+  if (std::is_base_of_v<Mat<T>, E> || is_kept<E>) return !returns_without_dim(E::form);
+  return E::is_node || E::form == Form::matrix || std::is_same_v<E, Cube<T>>;
+}
+
 #ifdef RCPP_ARMADILLO_FIX_Field
 inline constexpr bool fields_have_slices = true;
 #else
@@ -136,21 +145,12 @@ template <>
 struct HostValue<SEXPREC> {
   static constexpr bool is_defined = true;
 
-  /// A `Col` or a `Row`, or else a view of one, for which RcppArmadillo gives the elements alone.
   template <class E>
-  static SEXP of(const E& x, [[maybe_unused]] bool is_container) {
+  static SEXP of(const E& given) {
+    const auto x = as_node(given);
     if constexpr (is_ported) {
-      return plain_value(x, is_container && !returns_without_dim(E::form));
-    } else {
-      return of(x);
-    }
-  }
-
-  template <class E>
-  static SEXP of(const E& x) {
-    if constexpr (is_ported) {
-      return plain_value(x, true);
-    } else if constexpr (is_widened<E>) {
+      return plain_value(x, returns_with_dim<E>());
+    } else if constexpr (is_widened<std::decay_t<decltype(x)>>) {
       return of_stored(x.a.a);
     } else {
       return of_stored(x);

@@ -9,6 +9,7 @@
 #include "../norms.hpp"
 #include "../options.hpp"
 #include "failure.hpp"
+#include "small_square.hpp"
 #include "square_system.hpp"
 
 namespace fusemat {
@@ -17,6 +18,8 @@ namespace detail {
 template <class T>
 Leaf<T> cholesky_factor(Leaf<T> a, const char* layout, Order* order = nullptr) {
   const bool upper = !is_second_word("chol", layout, "upper", "lower");
+  if (order == nullptr && SmallSquare<T>::suits(a) && SmallSquare<T>(a).write_root(a, upper))
+    return a;
   if (!cholesky(warn_unless_symmetric("chol", a), upper, order))
     throw Failure("chol", not_definite);
   keep_triangle(a, upper);

@@ -6,6 +6,7 @@
 #include <complex>
 
 #include "failure.hpp"
+#include "small_square.hpp"
 #include "square_system.hpp"
 
 namespace fusemat {
@@ -16,12 +17,21 @@ struct Determinant {
   template <class T>
   Determinant(const char* function, const Leaf<T>& a, Methods methods = {}) {
     if (count(a.size) == 0) return;
-    for (const T term : SquareSystem<T>(function, a, methods).determinant_terms()) {
-      int own = 0;
-      int carried = 0;
-      fraction = std::frexp(fraction * std::frexp(static_cast<double>(term), &own), &carried);
-      exponent += own + carried;
+    if (SmallSquare<T>::suits(a)) {
+      SmallSquare<T> square(a);
+      if (square.eliminate(!methods.lu)) {
+        square.determinant_terms([&](T term) { multiply(term); });
+        return;
+      }
     }
+    for (const T term : SquareSystem<T>(function, a, methods).determinant_terms()) multiply(term);
+  }
+
+  void multiply(double term) {
+    int own = 0;
+    int carried = 0;
+    fraction = std::frexp(fraction * std::frexp(term, &own), &carried);
+    exponent += own + carried;
   }
 
   template <class T>

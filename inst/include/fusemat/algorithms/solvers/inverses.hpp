@@ -9,6 +9,7 @@
 #include "../../linalg/chain.hpp"
 #include "../options.hpp"
 #include "failure.hpp"
+#include "small_square.hpp"
 #include "square_system.hpp"
 #include "subspaces.hpp"
 
@@ -38,6 +39,7 @@ class InverseFactor final : public Implicit<T> {
   static Factor<T> of(const Inverse<A, InverseFactor>& node) {
     const Leaf<T> a = stored(node.a);
     if (count(a.size) == 0) return Factor<T>::of(a);
+    if (const auto formed = small_inverse(a, node.positive_definite)) return Factor<T>::of(*formed);
     const auto factor = node.positive_definite
                             ? std::make_shared<InverseFactor>("inv_sympd", a, only_cholesky)
                             : std::make_shared<InverseFactor>("inv", a, Methods());
@@ -72,6 +74,8 @@ Leaf<T> inverse(const char* function, const Leaf<T>& a, Methods methods, inv_opt
   options.exclude(function, no_ugly, allow_approx, "no_ugly or allow_approx");
   options.exclude(function, no_sympd, likely_sympd, "no_sympd or likely_sympd");
   if (count(a.size) == 0) return a;
+  if (auto formed = rcond == nullptr ? small_inverse(a, !methods.lu) : std::nullopt)
+    return *std::move(formed);
   if (options.has(no_sympd) && methods.lu) methods.cholesky = false;
   try {
     const SquareSystem<T> system(function, a, methods);

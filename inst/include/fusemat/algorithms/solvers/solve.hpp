@@ -12,6 +12,7 @@
 #include "../../linalg/diagonal.hpp"
 #include "../options.hpp"
 #include "failure.hpp"
+#include "small_square.hpp"
 #include "square_system.hpp"
 #include "subspaces.hpp"
 
@@ -100,6 +101,9 @@ Leaf<T> solution(const Leaf<T>& a, const Leaf<T>& b, solve_opts::opts options) {
   }
   if (count(a.size) == 0 || count(b.size) == 0) {
     return filled_array<T>(nullptr, SizeMat(a.size.n_cols, b.size.n_cols), 0);
+  }
+  if (!options.has(force_approx + refine + equilibrate)) {
+    if (auto x = small_solution(a, b)) return *std::move(x);
   }
   if (!options.has(force_approx)) {
     DirectSolver<T> direct(options);
