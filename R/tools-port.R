@@ -29,7 +29,7 @@
 #' | `uword` and `sword` | have 32 bits, unless `ARMA_64BIT_WORD` is defined. |
 #' | Random numbers | come from R's stream on the host, so a seed gives the same values. |
 #' | `NA` and infinities | pass through `det`, `log_det`, `inv`, `lu` and `qr`. |
-#' | `sort_index` | runs on the host, and leaves equal values in Armadillo's order. |
+#' | `sort_index`, `find_unique` | sort on the host, and order equal values as before. |
 #'
 #' `sample.h`, `fixprob.h` and `rmultinom.h` are there. The macros that return
 #' columns or rows as plain vectors work, as do `RCPP_ARMADILLO_FIX_Field` and
@@ -37,8 +37,9 @@
 #'
 #' Sums are added in another order, so their last digits differ, and a long
 #' iteration can magnify that. Sizes and indices are checked even with
-#' `ARMA_NO_DEBUG`. `x = shuffle(x)` gives the order that `y = shuffle(x)` does.
-#' A cube that is passed by value is a copy.
+#' `ARMA_NO_DEBUG`, but `&x[n]` gives the end of a vector. `x = shuffle(x)` gives
+#' the order that `y = shuffle(x)` does, and `rande` has its own values. A cube that
+#' is passed by value is a copy. The members of `size(x)` have 64 bits.
 #'
 #' @param path The package's folder.
 #' @return Invisibly, a list. `changed` has the names of the files that were

@@ -44,7 +44,7 @@ of RcppArmadillo 0.12 in place of those in \link{fusemat-cpp}.\tabular{ll}{
    \code{uword} and \code{sword} \tab have 32 bits, unless \code{ARMA_64BIT_WORD} is defined. \cr
    Random numbers \tab come from R's stream on the host, so a seed gives the same values. \cr
    \code{NA} and infinities \tab pass through \code{det}, \code{log_det}, \code{inv}, \code{lu} and \code{qr}. \cr
-   \code{sort_index} \tab runs on the host, and leaves equal values in Armadillo's order. \cr
+   \code{sort_index}, \code{find_unique} \tab sort on the host, and order equal values as before. \cr
 }
 
 
@@ -54,8 +54,9 @@ those that silence warnings.
 
 Sums are added in another order, so their last digits differ, and a long
 iteration can magnify that. Sizes and indices are checked even with
-\code{ARMA_NO_DEBUG}. \code{x = shuffle(x)} gives the order that \code{y = shuffle(x)} does.
-A cube that is passed by value is a copy.
+\code{ARMA_NO_DEBUG}, but \verb{&x[n]} gives the end of a vector. \code{x = shuffle(x)} gives
+the order that \code{y = shuffle(x)} does, and \code{rande} has its own values. A cube that
+is passed by value is a copy. The members of \code{size(x)} have 64 bits.
 }
 
 \examples{

@@ -17,7 +17,8 @@ List shapes(const arma::vec& flat, arma::mat A, const arma::cube& C, const arma:
   const uvec sizes = {A.n_rows, C.n_slices, flat.n_elem, std::min(flat.size(), uword{2}), largest};
   return List::create(flat, flat.t(), A.col(0), A.row(1), vec(A.diag(-uword{1})), C, C.slice(1),
                       C.slices(0, 0), A.rows(0, 1), sizes, whole, vec(flat(places)), find(A > 2),
-                      index_max(A), sort_index(flat, "descend"), A(0, 0), A.n_cols);
+                      index_max(A), sort_index(flat, "descend"), find_unique(flat), A(0, 0),
+                      A.n_cols);
 }
 
 // [[Rcpp::export]]
@@ -68,5 +69,6 @@ IntegerVector drawn(IntegerVector x, int size, bool replace, NumericVector weigh
 List goes_on(const arma::mat& A) {
   mat Q, R;
   const bool has_qr = qr(Q, R, A);
-  return List::create(det(A), log_det(A).real(), mat(inv(A)).has_nan(), has_qr, var(vec()));
+  return List::create(det(A), log_det(A).real(), mat(inv(A)).has_nan(), has_qr, var(vec()),
+                      &A[A.n_elem] - &A[0]);
 }

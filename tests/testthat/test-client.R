@@ -9,9 +9,10 @@ test_that("code built on <fusemat.h> with no Rcpp shares the package's runtime",
 
   library <- dyn.load(normalizePath(paste0("client", .Platform$dynlib.ext)))
   routine <- getNativeSymbolInfo("sum_of_squares", library)
-  cost <- cost_of(expect_output(total <- .Call(routine, c(1, 2, 3)), "values\n +1.0000 +2.0000"))
+  x <- c(1, 2, 3, numeric(297)) # fewer would stay on the host
+  cost <- cost_of(expect_output(total <- .Call(routine, x), "values\n +1.0000 +2.0000"))
   expect_identical(total, 14)
-  expect_equal(cost$bytes_uploaded, 3 * 8)
+  expect_equal(cost$bytes_uploaded, 300 * 8)
   expect_gt(cost$kernels_launched, 0)
 })
 

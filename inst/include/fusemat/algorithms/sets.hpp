@@ -1,6 +1,7 @@
 // The distinct values of one matrix, and those that two share.
 #pragma once
 
+#include <functional>
 #include <type_traits>
 #include <utility>
 
@@ -9,6 +10,7 @@
 #include "../eval/arrays.hpp"
 #include "../primitives/runs/runs.hpp"
 #include "../primitives/sort/sort.hpp"
+#include "../primitives/sort/unstable.hpp"
 
 namespace fusemat {
 namespace detail {
@@ -64,7 +66,11 @@ auto unique(const A& a) {
 template <class A, detail::IfMatrix<A> = 0>
 auto find_unique(const A& a, bool ascending_indices = true) {
   using namespace detail;
-  const auto sorted = sort_elements<Keep::places>("find_unique", array_of(a));
+  auto sorted = sort_elements<Keep::places>("find_unique", array_of(a));
+  if constexpr (is_ported) {
+    const auto order = unstable_order(downloaded(array_of(a)), std::less<>());
+    sorted.places = column_beside(sorted.values, order);
+  }
   auto places = rows_at(sorted.places, run_starts(sorted.values));
   if (ascending_indices) places = sort_columns<Keep::values>(std::move(places)).values;
   return contain<Form::column>(public_indices(std::move(places)));

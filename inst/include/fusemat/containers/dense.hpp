@@ -73,6 +73,14 @@ struct Borrowed {
   Region region;  // contiguous
 };
 
+/// An index that Armadillo does not check. In a ported package it may be a matrix's end, as in
+/// `std::sort(&v[0], &v[n])`.
+struct IndexOrEnd {
+  uword index;
+  operator uword() const { return index; }  // NOLINT(google-explicit-constructor): for views
+};
+using LooseIndex = std::conditional_t<is_ported, IndexOrEnd, uword>;
+
 template <class T, class Derived>
 class Dense : public Writable<T, Derived> {
  protected:
@@ -118,8 +126,8 @@ class Dense : public Writable<T, Derived> {
   // Every form of access checks its indices.
   FUSEMAT_ELEMENT(operator(), (uword i), i)
   FUSEMAT_ELEMENT(operator(), (uword row, uword col), row, col)
-  FUSEMAT_ELEMENT(operator[], (uword i), i)
-  FUSEMAT_ELEMENT(at, (uword i), i)
+  FUSEMAT_ELEMENT(operator[], (uword i), LooseIndex{i})
+  FUSEMAT_ELEMENT(at, (uword i), LooseIndex{i})
   FUSEMAT_ELEMENT(at, (uword row, uword col), row, col)
   FUSEMAT_ELEMENT(front, (), uword{0})
   FUSEMAT_ELEMENT(back, (), uword{n_elem} - 1)

@@ -441,6 +441,11 @@ class Mat : public detail::Dense<T, Mat<T>> {
     return memory<U>()[i];
   }
   template <class U>
+  U& reference(detail::IndexOrEnd i) const {
+    if (i > this->n_elem_) detail::refuse_element(this->region_.size, i);
+    return memory<U>()[i.index];
+  }
+  template <class U>
   U& reference(uword row, uword col) const {
     const SizeMat size = this->region_.size;
     return memory<U>()[detail::element_index(size, 1, size.n_rows, row, col)];

@@ -64,7 +64,7 @@ Leaf<T> exponential(const Leaf<T>& a) {
   add(denominator, turning, -1);
   Leaf<T> result = SquareSystem<T>("expmat", denominator).solve(even);
   for (int i = 0; i < halvings; ++i) result = times(result, result);
-  if (!all_finite(result)) throw Failure("expmat", "the result overflows");
+  if (!is_ported && !all_finite(result)) throw Failure("expmat", "the result overflows");
   return result;
 }
 
