@@ -62,6 +62,7 @@ enum Hold : std::uint32_t { to_read = 1, to_write = 2, by_caller = 4, by_visit =
 struct BufferHead {
   void* readable;  // its elements, if the host may read them as they are
   void* writable;  // the same, if nothing needs to know of a write
+  uword bytes;
   std::uint32_t holds;
 };
 

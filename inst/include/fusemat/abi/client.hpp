@@ -87,6 +87,19 @@ inline std::uint32_t holds_on(const Buffer* buffer) {
   return from_head(buffer, &BufferHead::holds);
 }
 
+/// Whether a write to one can show in the other. The caller's memory may be that of any held
+/// buffer.
+inline bool share_memory(const Buffer* a, const Buffer* b) {
+  if (a == b) return true;
+  if (a == nullptr || b == nullptr || ((holds_on(a) | holds_on(b)) & by_caller) == 0) return false;
+  const auto starts_in = [](const Buffer* x, const Buffer* y) {
+    const auto distance = reinterpret_cast<std::uintptr_t>(readable(x)) -
+                          reinterpret_cast<std::uintptr_t>(readable(y));
+    return distance < reinterpret_cast<const BufferHead*>(y)->bytes;
+  };
+  return readable(a) != nullptr && readable(b) != nullptr && (starts_in(a, b) || starts_in(b, a));
+}
+
 /// The same values, in the same memory until either is written. A held buffer is copied at once.
 inline OwnedBuffer share(Buffer* buffer) {
   Buffer* twin = nullptr;

@@ -5,6 +5,7 @@
 #include <cstdint>
 
 #include "../abi/api.hpp"
+#include "../abi/client.hpp"
 #include "../expr/size.hpp"
 
 namespace fusemat::detail {
@@ -42,10 +43,15 @@ struct Bounds {
 };
 
 inline bool may_overlap(const Operand& a, const Operand& b, SizeMat size, uword height) {
-  if (a.buffer != b.buffer) return false;
+  if (a.buffer != b.buffer) return share_memory(a.buffer, b.buffer);
   const Bounds one(a, size, height);
   const Bounds other(b, size, height);
   return !one.starts_beyond(other) && !other.starts_beyond(one);
+}
+
+inline bool has_table_in(const Pass& pass, const Buffer* buffer) {
+  return std::any_of(pass.tables, pass.tables + pass.n_tables,
+                     [&](const Buffer* table) { return share_memory(table, buffer); });
 }
 
 /// Whether the pass can write straight into `target`, which lies in a matrix of `height` rows.
@@ -57,7 +63,7 @@ inline bool safe_in_place(const Pass& pass, const Operand& target, uword height)
     const bool reads_itself = !input.staged && same_elements(input, target, size);
     if (!reads_itself && may_overlap(input, target, size, height)) return false;
   }
-  return std::count(pass.tables, pass.tables + pass.n_tables, target.buffer) == 0;
+  return !has_table_in(pass, target.buffer);
 }
 
 }  // namespace fusemat::detail

@@ -166,7 +166,8 @@ struct Chain {
   }
 
   bool reads(const Buffer* buffer) const {
-    return any([&](const Factor<T>& factor) { return factor.operand.buffer == buffer; });
+    return any(
+        [&](const Factor<T>& factor) { return share_memory(factor.operand.buffer, buffer); });
   }
 
   /// Whether `multiply_into` can write there.

@@ -153,11 +153,10 @@ class Device : public Allocator {
 
 struct Buffer : BufferHead {
   Buffer(Device* on, Block own, uword n_bytes)
-      : BufferHead{}, device(on), block(own), bytes(n_bytes) {}
+      : BufferHead{nullptr, nullptr, n_bytes, 0}, device(on), block(own) {}
 
   Device* device;
-  Block block;  // has no capacity if the memory is the caller's
-  uword bytes;
+  Block block;                             // has no capacity if the memory is the caller's
   std::atomic<uword>* n_owners = nullptr;  // of the block, once the buffer has had a twin
   Ledger::Batches written_in = {};
   bool half_written = false;  // by a request that failed

@@ -61,8 +61,8 @@ namespace fusemat::detail {
 
 inline bool reads(const Pass& pass, const Buffer* buffer) {
   return std::any_of(pass.inputs, pass.inputs + pass.n_inputs,
-                     [&](const Operand& x) { return x.buffer == buffer; }) ||
-         std::count(pass.tables, pass.tables + pass.n_tables, buffer) > 0;
+                     [&](const Operand& x) { return share_memory(x.buffer, buffer); }) ||
+         has_table_in(pass, buffer);
 }
 
 /// `target` is a leaf under maps, has the size of `x`, and its indices lie in other buffers. Where
