@@ -26,13 +26,15 @@ void for_leaves(E& node, const F& function) {
 
 /// A leaf gets a twin of its matrix, which costs nothing unless that is written while the leaf
 /// lives. A write would then copy all of the matrix. Where that is far more than the `n_results`
-/// that Armadillo would have made, the leaf is copied at once.
+/// that Armadillo would have made, the leaf is copied at once. So is a part in host memory, where
+/// other threads may be writing the rest with no lock.
 template <class T, Form form>
 void freeze(Leaf<T, form>& leaf, uword n_results) {
   Region& own = leaf.region;
   if (count(own.size) == 0) {
     own.storage = nullptr;
-  } else if (std::max(count(own.size), n_results) <= count(own.whole) / 2) {
+  } else if (std::max(count(own.size), n_results) <= count(own.whole) / 2 ||
+             (count(own.size) < count(own.whole) && readable(leaf.buffer()) != nullptr)) {
     own = copied(Leaf<T>{{}, own.size, own}).region;
   } else {
     own.storage = std::make_shared<Storage>(Storage{share(leaf.buffer()), own.whole});
