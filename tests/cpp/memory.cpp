@@ -252,8 +252,88 @@ Log left_in_callers_memory(uword n) {
     after(strict, [&](mat& a) { mat(a).zeros(); });
     after(strict, [&](mat& a) { mat(2 * b).swap(a); });
   }
-  after(false, [&](mat& a) { a.ones(n + 1, n); });
+  const std::function<void(mat&)> steps[] = {
+      [&](mat& a) { a.ones(n + 1, n); },
+      [&](mat& a) { a += a.t(); },
+      [&](mat& a) { a = a - repmat(a.row(0), n, 1); },
+      [&](mat& a) { a = flipud(a); },
+      [&](mat& a) { a = symmatu(a); },
+      [&](mat& a) { a = 2 * a.t(); },
+      [&](mat& a) { a = (a + 1) * b; },
+      [&](mat& a) { a = (a * b).t(); },
+      [&](mat& a) { a = 2 * a.t() * b; },
+      [&](mat& a) { a = shift(a, 1); },
+      [&](mat& a) { a = join_rows(a.tail_cols(1), a.head_cols(n - 1)); },
+      [&](mat& a) { a.resize(n * n, 1); },
+      [&](mat& a) {
+        mat result = cumsum(b);
+        result(0) = 7;
+        a = std::move(result);
+      }};
+  for (const auto& step : steps) after(false, step);
   return log;
+}
+
+/// What a vector that is moved from a column, or from the matrix's memory, then writes to.
+template <class L>
+Log moved_columns() {
+  using vec = typename L::vec;
+  const Log values = counting(100);
+  typename L::mat a(values.data(), 20, 5);
+  vec assigned;
+  assigned = a.unsafe_col(0);
+  assigned *= 2;
+  vec one = a.unsafe_col(1);
+  vec other = a.unsafe_col(2);
+  std::swap(one, other);
+  one *= 3;
+  vec copy = typename L::mat(a.colptr(3), 20, 1, false);
+  copy *= 4;
+  vec in_a(a.colptr(4), 20, false);
+  in_a = typename L::mat(copy);
+  Log log;
+  append(log, a), append(log, one), append(log, other), append(log, copy);
+  return log;
+}
+
+/// Each step reads a matrix through a second one in the same memory, or else through a copy.
+Log through_an_alias(uword n, bool copies) {
+  const Log values = counting(n * n);
+  const fm::mat b(values.data(), n, n);
+  const fm::uvec backwards = reverse(fm::regspace<fm::uvec>(0, n - 1));
+  const std::function<void(fm::mat&, const fm::mat&)> steps[] = {
+      [&](fm::mat& a, const fm::mat& same) { a = a + same * b; },
+      [&](fm::mat& a, const fm::mat& same) { a.cols(0, n - 1) = same * b; },
+      [&](fm::mat& a, const fm::mat& same) { a += same.t(); },
+      [&](fm::mat& a, const fm::mat& same) { a -= repmat(same.col(0), 1, n); },
+      [&](fm::mat& a, const fm::mat& same) { a.cols(backwards) = same + 1; }};
+  Log log;
+  for (const auto& step : steps) {
+    fm::mat a = b;
+    step(a, fm::mat(a.memptr(), n, n, copies));
+    append(log, a);
+  }
+  return log;
+}
+
+/// Each thread reads its own columns in an expression that keeps their values, and then writes
+/// them.
+template <class L>
+Log centres_in_threads() {
+  constexpr uword n = 16;
+  const Log values = counting(400 * n);
+  const typename L::mat x(values.data(), 400, n);
+  typename L::mat centres = x;
+  const auto work = [&](uword first) {
+    for (uword step = first; step < 40 * n; step += 4) {
+      const uword j = step % n;
+      centres.col(j) += max(x.each_col() - centres.col(j), 1) - x.col(n - 1) + centres.col(j) + 1;
+    }
+  };
+  std::thread threads[4];
+  for (uword i = 0; i < 4; ++i) threads[i] = std::thread(work, i);
+  for (std::thread& thread : threads) thread.join();
+  return Log(centres.begin(), centres.end());
 }
 
 Log fixed_and_injected() {
@@ -304,6 +384,29 @@ TEST_SUITE("memory") {
     CHECK_THROWS_WITH(a.zeros(3, 3),
                       "a 2x2 matrix that works in the caller's memory cannot become 3x3");
     CHECK_THROWS_AS(a.to_device(), std::logic_error);
+  }
+
+  TEST_CASE("a move takes another's memory just where Armadillo's does") {
+    CHECK(moved_columns<OurTypes>() == moved_columns<TheirTypes>());
+  }
+
+  TEST_CASE("a function may swap the column or slice that it is given") {
+    fm::mat a{{1, 2, 3}};
+    fm::cube q(a.memptr(), 1, 1, 3);
+    fm::vec last{0};
+    a.each_col([&](fm::vec& x) { std::swap(x, last); });
+    q.each_slice([&](fm::mat& x) { std::swap<fm::mat>(x, last); });
+    Log log;
+    append(log, a), append(log, q), append(log, last);
+    CHECK(log == Log{0, 1, 2, 3, 1, 2, 3});
+  }
+
+  TEST_CASE("a matrix in another's memory is read before that is written") {
+    for (const uword n : {4, 150}) CHECK(through_an_alias(n, false) == through_an_alias(n, true));
+  }
+
+  TEST_CASE("an expression that keeps a column loses no other thread's write") {
+    CHECK(centres_in_threads<OurTypes>() == centres_in_threads<TheirTypes>());
   }
 
   TEST_CASE("fixed sizes, << and the elements of an expression") {

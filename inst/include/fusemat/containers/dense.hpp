@@ -70,7 +70,8 @@ std::add_const_t<View> read_only(View view) {
 
 /// Asks for a matrix that is a fixed part of other storage, such as a slice of a cube.
 struct Borrowed {
-  Region region;  // contiguous
+  Region region;            // contiguous
+  bool is_movable = false;  // a move hands on the part itself, and not a copy of its values
 };
 
 /// An index that Armadillo does not check. In a ported package it may be a matrix's end, as in
@@ -148,8 +149,8 @@ class Dense : public Writable<T, Derived> {
   const T* colptr(uword j) const { return column_at(j); }
 
   /// A vector in this matrix's own memory.
-  Col<T> unsafe_col(uword j) { return Col<T>(Borrowed{col(j).node().region}); }
-  const Col<T> unsafe_col(uword j) const { return Col<T>(Borrowed{col(j).node().region}); }
+  Col<T> unsafe_col(uword j) { return Col<T>(Borrowed{col(j).node().region, true}); }
+  const Col<T> unsafe_col(uword j) const { return Col<T>(Borrowed{col(j).node().region, true}); }
 
   FUSEMAT_VIEW(subview<T>, submat,
                (uword first_row, uword first_col, uword last_row, uword last_col),

@@ -128,6 +128,11 @@ class Mat : public detail::Dense<T, Mat<T>> {
   /// Throws if this is a `Col` or `Row` and the size does not suit it.
   Mat& operator=(Mat&& other) {
     if (this == &other) return *this;
+    if (other.is_movable_part_ && form_ == other.form_ && fit_ == Fit::any &&
+        other.region_.storage != this->region_.storage) {
+      reset().take(other);
+      return *this;
+    }
     if (other.is_empty() || other.fit_ == Fit::size) return *this = other.node();
     if (keeps_memory_from(other)) {
       *this = other.node();
@@ -303,19 +308,25 @@ class Mat : public detail::Dense<T, Mat<T>> {
         form_(form) {}
 
   Mat(detail::Borrowed part, detail::Form form)
-      : Dense(std::move(part.region)), form_(form), fit_(Fit::size), borrowed_(true) {}
+      : Dense(std::move(part.region)),
+        form_(form),
+        fit_(Fit::size),
+        borrowed_(true),
+        is_movable_part_(part.is_movable) {}
 
   /// Takes over another matrix's memory. Views of that matrix stay with it.
   void take(Mat& other) noexcept {
-    if (other.borrowed_ && other.form_ == detail::Form::column) {
-      this->region_ = other.region_;
-      fit_ = Fit::size;
-      borrowed_ = true;
+    const SizeMat nothing = detail::empty_size(other.form_);
+    if (other.is_movable_part_) {
+      this->region_ = std::exchange(other.region_, {nullptr, nothing, nothing, 0, 1, 0});
+      fit_ = std::exchange(other.fit_, Fit::any);
+      borrowed_ = std::exchange(other.borrowed_, false);
+      is_movable_part_ = std::exchange(other.is_movable_part_, false);
+      other.show_own_size();
       return this->show_own_size();
     }
     if (other.fit_ == Fit::size) return copy_or_spoil(other);
     auto& theirs = other.region_.storage;
-    const SizeMat nothing = detail::empty_size(other.form_);
     if (theirs.use_count() > 1) {
       storage() = std::exchange(*theirs, {nullptr, nothing});
     } else {
@@ -409,13 +420,14 @@ class Mat : public detail::Dense<T, Mat<T>> {
   }
 
   /// Whether a move must copy. Armadillo computes a function's result in the target's own memory,
-  /// where we are given a matrix.
+  /// where we are given a matrix. It takes no memory from a matrix of another form.
   bool keeps_memory_from(const Mat& other) const {
     const auto theirs = detail::holds_on(other.buffer());
-    if (fit_ != Fit::any || (theirs & detail::by_caller) != 0) return fit_ != Fit::any;
+    const bool must_copy = fit_ != Fit::any || form_ != other.form_;
+    if (fit_ != Fit::any || (theirs & detail::by_caller) != 0) return must_copy;
     if (other.n_elem != this->n_elem || detail::holds_on(buffer()) == 0) return false;
-    if (this->n_elem <= detail::armadillo_local_elements || other.is_result_) return true;
-    return theirs == 0 && !may_leave_caller();
+    if (must_copy || this->n_elem <= detail::armadillo_local_elements) return true;
+    return theirs == 0 && (other.is_result_ || !may_leave_caller());
   }
 
   /// The first element, once it is held. Threads may come here at once.
@@ -491,7 +503,8 @@ class Mat : public detail::Dense<T, Mat<T>> {
 
   detail::Form form_;  // a `Col` stays a column when it is changed through a `Mat&`
   Fit fit_ = Fit::any;
-  bool borrowed_ = false;   // it is a part of another
+  bool borrowed_ = false;  // it is a part of another
+  bool is_movable_part_ = false;
   bool is_result_ = false;  // it is what one of our functions has returned
   uword capacity_ = 0;      // of its buffer, if `push_back` has left room there
   mutable T* to_read_ = nullptr;
