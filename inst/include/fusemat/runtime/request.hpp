@@ -60,12 +60,14 @@ class Request {
     if (buffer != nullptr) require_sound(*buffer, device_);
   }
 
-  /// The buffer has passed `reads`, and has no twin.
+  /// The buffer has passed `reads`, and has no twin. The host has no batches, so its threads record
+  /// nothing in a buffer that they share.
   void writes(Buffer& buffer) {
+    written_[n_written_++] = &buffer;
+    if (device_.is_host()) return;
     const Ledger::Batches& before = buffer.written_in;
     buffer.written_in = {batch_, device_.ledger().open_batch(),
                          is_upload_ && (before.only_uploads || before.last < batch_)};
-    written_[n_written_++] = &buffer;
   }
 
   Device& device() const { return device_; }
@@ -126,7 +128,7 @@ class Request {
 
   void finish(uword last_batch) {
     for (std::size_t i = 0; i < n_written_; ++i) {
-      written_[i]->written_in.last = last_batch;
+      if (!device_.is_host()) written_[i]->written_in.last = last_batch;
       if (has_spoilt_) written_[i]->half_written = false;
       if (writable(written_[i]) == nullptr) written_[i]->publish();
     }
