@@ -171,7 +171,7 @@ port_makevars <- function(lines) {
 # Names that could be a program's own count only as Armadillo's: after `arma::`.
 lacking <- c(
   "complex numbers" = paste0(
-    "cx_(d|f)?(mat|vec|colvec|rowvec|cube)\\d*|eig_gen|eig_pair|set_imag|set_real|",
+    "cx_(d|f)?(mat|vec|colvec|rowvec|cube)\\d*|eig_gen|eig_pair|",
     "arma::(i?fft2?|roots|qz|logmat|sqrtmat)|(i?fft2?|logmat|sqrtmat)(?=\\s*[(])"
   ),
   "sparse matrices" = paste0(
