@@ -145,6 +145,10 @@ native_unclass_made <- function(x) {
     .Call(`_fusemat_native_unclass_made`, x)
 }
 
+native_unclass_all_made <- function() {
+    .Call(`_fusemat_native_unclass_all_made`)
+}
+
 native_as_made <- function(x, values) {
     .Call(`_fusemat_native_as_made`, x, values)
 }

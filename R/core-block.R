@@ -17,7 +17,8 @@
 #'   [never warns][gpu-arithmetic], and `gpu_matrix(x)` makes `x` one.
 #' * **They lose their class before it would show:** to compiled code, `serialize`, `saveRDS`,
 #'   `save`, `print`, `str` and `object.size`, and within a list to `unique`, `duplicated`, `match`
-#'   and the set functions. From then on such an object is a plain one.
+#'   and the set functions. From then on such an object is a plain one. All become plain after
+#'   hundreds of such calls with no large work between them.
 #'
 #' R has no hook where an attribute is read. So the class still shows after the block, in code that
 #' it does not reach, to `attr(x, "class")` and `.class2()`, in the text that `paste()` makes of a
@@ -118,7 +119,7 @@ call_as_written <- function(call, plan, caller) {
 }
 
 # What the open blocks share. `draws` is NULL outside any.
-block <- list2env(list(draws = NULL, round = 0, n_tests = 0, sleepers = list()))
+block <- list2env(list(draws = NULL, round = 0, n_tests = 0, n_exits = 0, sleepers = list()))
 
 enter_block <- function(draws) {
   if (is.null(block$draws)) {
@@ -127,6 +128,7 @@ enter_block <- function(draws) {
     native_set_block(TRUE)
     block$first_round <- block$round
     block$has_made <- FALSE
+    block$n_exits <- 0
     native_call_at_work(0)
   }
   block$draws <- draws
@@ -146,9 +148,9 @@ leave_block <- function(outer_draws, plan) {
 # after many in which the device had no large work.
 #
 # Tests of class must know what the block has put on the device. So once it has done any work, what
-# leads to one stays awake.
+# leads to one stays awake. What leads to compiled code may sleep once no made data have a class.
 sleep_counter <- function(sleep, wake) {
-  list2env(list(uses = 0L, round = -1, n_tests = -1, sleep = sleep, wake = wake))
+  list2env(list(uses = 0L, round = -1, n_tests = -1, n_exits = -1, sleep = sleep, wake = wake))
 }
 
 count_use <- function(counter) {
@@ -157,18 +159,20 @@ count_use <- function(counter) {
     return()
   }
   is_harmless <- counter$n_tests == block$n_tests || block$round == block$first_round
-  if (counter$round == block$round && is_harmless) {
+  if (counter$round == block$round && is_harmless && may_pass_exits(counter)) {
     block$sleepers[[length(block$sleepers) + 1]] <- counter$wake
     counter$sleep()
   }
   counter$round <- block$round
   counter$n_tests <- block$n_tests
+  counter$n_exits <- block$n_exits
   native_call_at_work(16384)
 }
 
 # C++ calls this at the next such work.
 wake_sleepers <- function() {
   block$round <- block$round + 1
+  block$n_exits <- 0
   lapply(block$sleepers, do.call, list())
   block$sleepers <- list()
 }

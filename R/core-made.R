@@ -120,11 +120,18 @@ with_call_of_fun <- function(within, f) {
 # The class comes off before code that would see it. It does so in place, since compiled code may
 # change a list by reference.
 
-# Whether a block is open. Once it has made data, each such place counts as a test of class.
+# Whether a block is open. Once it has made data, each such place counts as an exit.
 hides_class <- function() {
   is_open <- !is.null(block$draws)
-  if (is_open && block$has_made) block$n_tests <- block$n_tests + 1
+  if (is_open && block$has_made) block$n_exits <- block$n_exits + 1
   is_open
+}
+
+# Whether what has this sleep counter leads to no exit, or may pass one unseen. After many exits
+# with no large work all made data become plain, so that a scalar loop gets its speed back.
+may_pass_exits <- function(counter) {
+  if (block$has_made && block$n_exits >= 300) block$has_made <- !native_unclass_all_made()
+  !block$has_made || counter$n_exits == block$n_exits
 }
 
 unclass_made <- function(x) if (hides_class()) native_unclass_made(x)

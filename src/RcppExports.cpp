@@ -401,6 +401,15 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// native_unclass_all_made
+bool native_unclass_all_made();
+RcppExport SEXP _fusemat_native_unclass_all_made() {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    rcpp_result_gen = Rcpp::wrap(native_unclass_all_made());
+    return rcpp_result_gen;
+END_RCPP
+}
 // native_as_made
 RObject native_as_made(const Object& x, const Object& values);
 RcppExport SEXP _fusemat_native_as_made(SEXP xSEXP, SEXP valuesSEXP) {
@@ -1136,6 +1145,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_fusemat_native_made_upload", (DL_FUNC) &_fusemat_native_made_upload, 1},
     {"_fusemat_native_bounds", (DL_FUNC) &_fusemat_native_bounds, 1},
     {"_fusemat_native_unclass_made", (DL_FUNC) &_fusemat_native_unclass_made, 1},
+    {"_fusemat_native_unclass_all_made", (DL_FUNC) &_fusemat_native_unclass_all_made, 0},
     {"_fusemat_native_as_made", (DL_FUNC) &_fusemat_native_as_made, 2},
     {"_fusemat_is_better_plain", (DL_FUNC) &_fusemat_is_better_plain, 1},
     {"_fusemat_native_closure_in", (DL_FUNC) &_fusemat_native_closure_in, 2},

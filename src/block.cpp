@@ -61,6 +61,9 @@ SEXP native_unclass_made(SEXP x) {
   return x;
 }
 
+// [[Rcpp::export(rng = false)]]
+bool native_unclass_all_made() { return unclass_all_made(); }
+
 // `x`, which a block has made in place of a plain object, and only of numbers like the `values`.
 // [[Rcpp::export(rng = false)]]
 RObject native_as_made(const Object& x, const Object& values) {

@@ -66,6 +66,7 @@ void* host_copy(SEXP x) {
     });
     R_set_altrep_data2(x, copy);
     stop_watching(handle);  // or the copy would last through one more collection
+    if (!is_made(x)) forget_made(handle);
     handle.copy = writable_elements(copy);
     report_download(bytes_of(handle.element, handle.size));
     return R_NilValue;
@@ -229,6 +230,7 @@ SEXP vector_for(const NodePtr& node, bool is_s4, const std::optional<Magnitudes>
   handle.plain = plain;
   watch(handle, vector);
   note_if_small(handle);
+  note_if_made(handle);
   return vector;
 }
 

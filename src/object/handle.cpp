@@ -6,6 +6,7 @@
 
 #include "errors.h"
 #include "idle.h"
+#include "made.h"
 #include "small_results.h"
 
 namespace fusemat::r {
@@ -57,6 +58,7 @@ Handle::~Handle() {
   if (being_saved == this) being_saved = nullptr;
   stop_watching(*this);
   note_deletion(*this);
+  forget_made(*this);
 }
 
 void sweep_at_next_collection() {

@@ -72,9 +72,11 @@ class Census {
 }  // namespace
 
 void watch(Handle& handle, SEXP vector) {
-  if (!handle.node->may_hold_result) return;
+  const bool may_hold_result = handle.node->may_hold_result;
+  if (!may_hold_result && handle.node->lineage.origin != Origin::made) return;
   R_SetExternalPtrTag(R_altrep_data1(vector), vector);
   handle.vector = vector;
+  if (!may_hold_result) return;
   handle.place = next_place++;
   watched[handle.place % n_places] = &handle;
 }

@@ -111,6 +111,17 @@ test_that("their class shows neither to R's own compiled code nor to another pac
   }
 })
 
+test_that("a long scalar loop makes them plain, and then runs the original code", {
+  code <- quote(with_gpu({
+    zeros <- matrix(0, 300, 300)
+    before <- is_gpu(zeros)
+    for (i in 1:2000) matrixStats::logSumExp(c(i, 1))
+    list(before, is_gpu(zeros), state$n_exits < 1000, sum(zeros + 1))
+  }))
+  seen <- eval(code, user_frame(state = block))
+  expect_identical(seen, list(TRUE, FALSE, TRUE, 9e4))
+})
+
 test_that("a client of the C++ library still gets them on the device", {
   x <- evalq(with_gpu(matrix(2, 200, 200)), user_frame())
   native_unclass_made(x)
