@@ -37,7 +37,8 @@ not rule that out, this takes a look at the values. Work that involves a gpu obj
 \link[=gpu-arithmetic]{never warns}, and \code{gpu_matrix(x)} makes \code{x} one.
 \item \strong{They lose their class before it would show:} to compiled code, \code{serialize}, \code{saveRDS},
 \code{save}, \code{print}, \code{str} and \code{object.size}, and within a list to \code{unique}, \code{duplicated}, \code{match}
-and the set functions. From then on such an object is a plain one.
+and the set functions. From then on such an object is a plain one. All become plain after
+hundreds of such calls with no large work between them.
 }
 
 R has no hook where an attribute is read. So the class still shows after the block, in code that

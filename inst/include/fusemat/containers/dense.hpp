@@ -108,8 +108,8 @@ class Dense : public Writable<T, Derived> {
   Dense(const Dense&) = delete;
   Dense& operator=(const Dense&) = delete;
 
-  Leaf<T> node() const { return {{}, region_.size, region_}; }
-  Region lent_region() const { return region_.lent(); }
+  Leaf<T> node() const { return {{}, region_.size, region_.as_operand()}; }
+  Region lent_region() const { return region_.as_operand().lent(); }
 
   PublicUword size() const { return n_elem; }
   bool empty() const { return n_elem == 0; }

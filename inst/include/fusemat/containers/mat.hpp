@@ -427,7 +427,9 @@ class Mat : public detail::Dense<T, Mat<T>> {
     if (fit_ != Fit::any || (theirs & detail::by_caller) != 0) return must_copy;
     if (other.n_elem != this->n_elem || detail::holds_on(buffer()) == 0) return false;
     if (must_copy || this->n_elem <= detail::armadillo_local_elements) return true;
-    return theirs == 0 && (other.is_result_ || !may_leave_caller());
+    // A result that may come from this matrix is one that Armadillo would have built apart.
+    return theirs == 0 &&
+           (!may_leave_caller() || (other.is_result_ && this->region_.storage->is_unread));
   }
 
   /// The first element, once it is held. Threads may come here at once.
@@ -479,7 +481,9 @@ class Mat : public detail::Dense<T, Mat<T>> {
   }
 
   Mat& take_size(SizeMat size) {
-    storage().size = size;
+    detail::Storage& own = storage();
+    own.size = size;
+    own.is_unread = (detail::holds_on(own.buffer.get()) & detail::by_caller) != 0;
     return show_size(size);
   }
 

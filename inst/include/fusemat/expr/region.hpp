@@ -16,6 +16,7 @@ namespace fusemat::detail {
 struct Storage {
   OwnedBuffer buffer;
   SizeMat size;
+  bool is_unread = false;  // in the caller's memory, and no operand since it was last assigned to
 };
 
 struct Region {
@@ -30,6 +31,13 @@ struct Region {
   Region part(uword row, uword col, SizeMat part_size) const {
     return {storage,  whole,   part_size, offset + row * row_step + col * col_step,
             row_step, col_step};
+  }
+
+  /// For a matrix or a view that becomes an operand, which threads may do at once.
+  const Region& as_operand() const {
+    if (storage && __atomic_load_n(&storage->is_unread, __ATOMIC_RELAXED))
+      __atomic_store_n(&storage->is_unread, false, __ATOMIC_RELAXED);
+    return *this;
   }
 
   /// The same with no share in the storage, whose count takes longer to change than a small matrix
