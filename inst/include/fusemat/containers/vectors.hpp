@@ -143,12 +143,10 @@ FUSEMAT_SHORT_NAMES(FUSEMAT_NAMES)
   using prefix##vec##n = detail::Fixed<Col<T>, n, 1>;    \
   using prefix##colvec##n = prefix##vec##n;              \
   using prefix##rowvec##n = detail::Fixed<Row<T>, 1, n>;
-#define FUSEMAT_NAMES(n)                                              \
-  FUSEMAT_FIXED(, double, n)                                          \
-  FUSEMAT_FIXED(d, double, n)                                         \
-  FUSEMAT_FIXED(f, float, n) FUSEMAT_FIXED(i, detail::PublicSword, n) \
-      FUSEMAT_FIXED(u, detail::PublicUword, n)
 // clang-format off
+#define FUSEMAT_NAMES(n)                                                            \
+  FUSEMAT_FIXED(, double, n) FUSEMAT_FIXED(d, double, n) FUSEMAT_FIXED(f, float, n) \
+  FUSEMAT_FIXED(i, detail::PublicSword, n) FUSEMAT_FIXED(u, detail::PublicUword, n)
 FUSEMAT_NAMES(2) FUSEMAT_NAMES(3) FUSEMAT_NAMES(4) FUSEMAT_NAMES(5)
 FUSEMAT_NAMES(6) FUSEMAT_NAMES(7) FUSEMAT_NAMES(8) FUSEMAT_NAMES(9)
 // clang-format on
