@@ -4,22 +4,29 @@
 #' @include apply-forms.R apply-values.R base-groups.R stats-distributions.R
 NULL
 
-# The marks that the ragged ones among these values share, or NULL if there are none.
+have_same_marks <- function(a, b) {
+  a$n == b$n && (a$id == b$id || isTRUE(all(laid(a, b$margin) == b$data)))
+}
+
+# Ragged values pair with single ones, and with those that have the same marks. Beside any other,
+# their slices must be equally long.
+aligned <- function(values) {
+  kept <- Find(is_ragged, values)$kept
+  pairs <- function(x) {
+    if (is_ragged(x)) {
+      return(have_same_marks(x$kept, kept))
+    }
+    size_of(x) == 1 && is.null(slice_shape(x)$dim)
+  }
+  if (is.null(kept) || all(vapply(values, pairs, NA))) values else lapply(values, as_taken)
+}
+
+# The marks that the ragged ones among these aligned values share, or NULL if there are none.
 kept_among <- function(values) {
-  is_ragged <- vapply(values, function(x) is_per_slice(x) && !is.null(x$kept), NA)
-  if (!any(is_ragged)) {
-    return(NULL)
-  }
-  kept <- values[is_ragged][[1]]$kept
-  for (x in values[is_ragged]) {
-    insist(x$n == kept$n, x$kept$id == kept$id || all(laid(x$kept, kept$margin) == kept$data))
-    kept$may_be_named <- kept$may_be_named %||% x$kept$may_be_named
-  }
-  for (x in values[!is_ragged]) {
-    insist(size_of(x) == 1, is.null(slice_shape(x)$dim))
-    # A slice with one element left could take this one's name.
-    if (!is.null(slice_shape(x))) kept$may_be_named <- TRUE
-  }
+  kept <- Find(is_ragged, values)$kept
+  # A slice with one element left could take a single value's name.
+  lends_name <- function(x) !is.null(if (is_ragged(x)) x$kept$may_be_named else slice_shape(x))
+  if (!is.null(kept) && any(vapply(values, lends_name, NA))) kept$may_be_named <- TRUE
   kept
 }
 
@@ -29,6 +36,7 @@ kept_among <- function(values) {
 # Plain operands are rounded to the floats among the `others`.
 element_wise <- function(values, compute, model = compute, shown = values, doubt = NULL,
                          others = data_among(values)) {
+  values <- aligned(values)
   sizes <- vapply(values, size_of, 0)
   n <- max(sizes)
   insist(all(sizes > 0), all(n %% sizes == 0))
@@ -82,12 +90,9 @@ doubt_overflow <- function(result, operands, is_any) {
   NULL
 }
 
-# An index stays on the host through a sum or a product, as in `X[, j + 1]`.
-is_index_arithmetic <- function(symbol, values) {
-  is_plain <- function(x) {
-    size_of(x) == 1 && is.null(slice_shape(x)) && !is_gpu(if (is_per_slice(x)) x$data else x)
-  }
-  symbol %in% c("+", "-", "*") && all(vapply(values, is_plain, NA))
+# An index stays on the host through arithmetic, as in `X[, j + 1]`.
+is_plain_single <- function(x) {
+  size_of(x) == 1 && is.null(slice_shape(x)) && !is_gpu(if (is_per_slice(x)) x$data else x)
 }
 
 operator_symbols <- c(
@@ -97,7 +102,7 @@ operator_symbols <- c(
 slice_rule(operator_symbols, takes = "ragged", function(.name, ...) {
   values <- unname(list(...))
   f <- known_function(.name)
-  if (is_index_arithmetic(.name, values)) {
+  if (all(vapply(values, is_plain_single, NA))) {
     return(per_slice(do.call(f, lapply(values, \(x) if (is_per_slice(x)) x$data else x)), 1))
   }
   if (length(values) == 1) {
@@ -197,7 +202,7 @@ choose_in_slices <- function(test, yes, no) {
   yes <- guarded(as_taken(yes, TRUE), function() is_used(TRUE))
   no <- guarded(as_taken(no, TRUE), function() is_used(FALSE))
   is_text <- is.character(yes) || is.character(no)
-  if (is_text) choose_words(test, yes, no) else choose_each(test, yes, no)
+  if (is_text) choose_words(test, yes, no) else do.call(choose_each, aligned(list(test, yes, no)))
 }
 
 choose_by_shared <- function(test, yes, no) {
@@ -218,20 +223,29 @@ choose_each <- function(test, yes, no) {
   branches <- list(yes, no)
   insist(size_of(yes) <= test$n, size_of(no) <= test$n)
   insist(!is.null(test$kept) || is.null(kept_among(branches)))
-  insist(walker$mixing < 2 || length(data_among(branches)) == 0)
   # A slice has the type of the values that it uses.
   is_missing <- function(x) !is_per_slice(x) && identical(as.vector(x), NA)
-  is_mixed <- type_of(yes) != type_of(no) && !any(vapply(branches, is_missing, NA))
-  note_mixing(1 + is_mixed)
+  mixing <- vapply(branches, is_per_slice, NA) * walker$mixing
+  note_mixing(1 + (type_of(yes) != type_of(no) && !any(vapply(branches, is_missing, NA))))
   compute <- function(test, yes, no) native_ifelse(test, yes, no)
   doubt <- function(result, operands, is_any) {
-    if (is.null(test$kept) && !is_mixed) {
-      return(check_later(function() !is.logical(result) && !is_any(!is.na(operands[[1]]))))
+    lends_type <- function(k) {
+      type_of(branches[[k]]) == typeof(result) &&
+        is_any((operands[[1]] != 0) == (k == 1) & shows_type(operands[[k + 1]], mixing[[k]]))
     }
-    # The elements that a slice lacks must not decide the type.
-    if (!is.null(test$kept)) insist(is_any(operands[[1]] != 0), is_any(operands[[1]] == 0))
+    is_even <- all(mixing == 0) && type_of(yes) == type_of(no)
+    has_type <- function() {
+      if (is_even) is_any(!is.na(operands[[1]])) else lends_type(1) || lends_type(2)
+    }
+    number <- check_later(function() !is.logical(result) && !has_type())
+    if (is_even && is.null(test$kept)) number
   }
   element_wise(list(test, yes, no), compute, function(test, ...) test, list(test), doubt)
+}
+
+# Which elements only a slice of the data's own type can have, at that level of mixing.
+shows_type <- function(data, mixing) {
+  switch(mixing + 1, TRUE, !is.na(data), if (is.double(data)) data != trunc(data) else data^2 > 1)
 }
 
 # Distributions

@@ -105,9 +105,11 @@ slice_form("stopifnot", function(call, frame) {
   }
 })
 
+is_loopable <- function(x, frame) is_shared_data(x) || is_bare_list(x) || is_plain_factor(x, frame)
+
 slice_form("for", function(call, frame) {
   values <- walk(call[[3]], frame)
-  insist(is_shared_data(values) || is_bare_list(values))
+  insist(is_loopable(values, frame))
   for (value in gpu_download(values)) {
     assign_walked(call[[2]], value, frame)
     walk(call[[4]], frame)
@@ -146,7 +148,7 @@ assign_walked <- function(target, value, frame) {
   setting <- as.call(c(as.list(target), list(value = value)))
   setting[[1]] <- as.name(paste0(as.character(target[[1]]), "<-"))
   # R would evaluate the subscripts of an inner target twice too.
-  assign_walked(target[[2]], walk(setting, frame), frame)
+  assign_walked(target[[2]], walk_call(setting, frame, FALSE), frame)
   value
 }
 
@@ -229,13 +231,14 @@ caller_of <- function(f) {
 
 slice_rule("lapply", takes = "anything", function(X, FUN, ...) {
   f <- caller_of(FUN)
-  insist(is_shared_data(X) || is_bare_list(X))
+  insist(is_loopable(X, walker$caller))
   lapply(X = gpu_download(X), FUN = f, ...)
 })
 
 slice_rule("sapply", takes = "anything", is_walked = TRUE, function(X, FUN, ...) {
-  stopifnot(length(X) > 0, !is.character(X), !c("simplify", "USE.NAMES") %in% names(list(...)))
+  stopifnot(length(X) > 0, !c("simplify", "USE.NAMES") %in% names(list(...)))
   results <- lapply(X, match.fun(FUN), ...)
+  if (is.character(X) && is.null(names(results))) names(results) <- X
   n <- length(results[[1]])
   for (each in results) stopifnot(length(each) == n, n > 0)
   if (n == 1) {
@@ -245,6 +248,20 @@ slice_rule("sapply", takes = "anything", is_walked = TRUE, function(X, FUN, ...)
   if (!is.null(names(results[[1]]))) rownames(columns) <- names(results[[1]])
   if (!is.null(names(results))) colnames(columns) <- names(results)
   columns
+})
+
+slice_rule("vapply", takes = "anything", is_walked = TRUE, function(X, FUN, FUN.VALUE, ...) {
+  stopifnot(is.double(FUN.VALUE), is.null(dim(FUN.VALUE)), !"USE.NAMES" %in% names(list(...)))
+  f <- match.fun(FUN)
+  sapply(X, function(each) {
+    value <- f(each, ...)
+    stopifnot(length(value) == length(FUN.VALUE), !is.complex(value), length(dim(value)) != 1)
+    if (length(value) == 1) {
+      return(as.vector(value * 1))
+    }
+    if (!is.null(names(FUN.VALUE))) names(value) <- names(FUN.VALUE)
+    value * 1
+  })
 })
 
 # Within a slice, the lines of a matrix are taken one at a time.

@@ -55,16 +55,32 @@ shared_options <- function(...) {
   })
 }
 
+moved_by <- function(.name, x, ...) {
+  options <- shared_options(...)
+  moved(function(x) do.call(known_function(.name), c(list(x), options)), list(as_taken(x)))
+}
+
 slice_rule(
-  c(
-    "rev", "t", "drop", "head", "tail", "rep", "rep_len", "rep.int", "as.matrix", "aperm", "dim<-",
-    "names<-"
-  ),
-  function(.name, x, ...) {
-    options <- shared_options(...)
-    moved(function(x) do.call(known_function(.name), c(list(x), options)), list(x))
-  }
+  c("t", "drop", "rep", "rep_len", "rep.int", "as.matrix", "aperm", "dim<-", "names<-"), moved_by
 )
+
+slice_rule("rev", takes = "ragged", function(x) {
+  if (!is_plainly_ragged(x)) {
+    return(moved_by("rev", x))
+  }
+  replace(moved_by("rev", unmarked(x)), "kept", list(moved_by("rev", x$kept)))
+})
+
+slice_rule(c("head", "tail"), takes = "ragged", function(.name, x, n = 6L, ...) {
+  if (!holds(is_plainly_ragged(x), is_whole_number(n, 1), ...length() == 0)) {
+    return(moved_by(.name, x, n, ...))
+  }
+  if (.name == "tail") {
+    return(on_slices("rev", on_slices("head", on_slices("rev", x), n)))
+  }
+  is_early <- on_slices("<=", on_slices("cumsum", x$kept), as.vector(n))
+  elements_where(unmarked(x), on_slices("&", x$kept, is_early))
+})
 
 slice_rule(c("matrix", "array", "dimnames<-"), takes = "anything", function(.name, data = NA, ...) {
   options <- shared_options(...)
@@ -126,19 +142,36 @@ slice_rule("diag", function(x, ...) {
 slice_rule("diag<-", function(x, value) moved(base::`diag<-`, list(x, value)))
 
 slice_rule("diff", is_walked = TRUE, function(x, lag = 1L, differences = 1L) {
-  stopifnot(is.null(dim(x)), lag >= 1, differences >= 1, lag * differences < length(x))
-  stopifnot(lag == trunc(lag), differences == trunc(differences))
-  for (step in seq_len(differences)) x <- x[(lag + 1):length(x)] - x[seq_len(length(x) - lag)]
+  stopifnot(is.null(dim(x)) || is.matrix(x), lag >= 1, differences >= 1)
+  stopifnot(lag * differences < NROW(x), lag == trunc(lag), differences == trunc(differences))
+  rows <- function(i) if (is.matrix(x)) x[i, , drop = FALSE] else x[i]
+  for (step in seq_len(differences)) x <- rows((lag + 1):NROW(x)) - rows(seq_len(NROW(x) - lag))
   x
 })
 
 # Subscripts
 
-# Among several subscripts, TRUE does as an empty one does.
+# Among several subscripts, TRUE does as an empty one does. `x[] <-` replaces all elements.
 fill_subscripts <- function(arguments) {
   n_options <- sum(names(arguments) %in% c("drop", "value"))
   if (length(arguments) - n_options > 2) arguments[!has_default(arguments)] <- list(TRUE)
+  if (identical(names(arguments), c("", "", "value")) && is_empty_argument(arguments[[2]])) {
+    arguments[[2]] <- as.call(list(seq_along, arguments[[1]]))
+  }
   arguments
+}
+
+# A factor is a subscript by its codes.
+factors_as_codes <- function(values) {
+  is_subscript <- seq_along(values) > 1 & (names(values) %||% "") == ""
+  for (k in which(is_subscript)) {
+    if (is.factor(values[[k]])) values[[k]] <- as.vector(unclass(values[[k]]))
+  }
+  values
+}
+
+subscript_rule <- function(names, each) {
+  slice_rule(names, each, takes = "ragged", prepare = fill_subscripts, convert = factors_as_codes)
 }
 
 # As plain ones. A name cannot be looked for among tokens.
@@ -148,10 +181,13 @@ shared_subscripts <- function(x, ...) {
   subscripts
 }
 
-slice_rule(c("[", "[["), takes = "ragged", prepare = fill_subscripts, function(.name, x, ...) {
+subscript_rule(c("[", "[["), function(.name, x, ...) {
   subscripts <- list(...)
   if (.name == "[" && is_for_leading(x, subscripts)) {
     return(leading_elements(x, as.integer(..1)))
+  }
+  if (.name == "[" && is_for_marked(x, subscripts)) {
+    return(elements_where(unmarked(x), on_slices("&", x$kept, unmarked(..1))))
   }
   x <- as_taken(x)
   varies <- vapply(subscripts, is_per_slice, NA)
@@ -177,16 +213,24 @@ element_at <- function(x, i) {
 # Whether a ragged value has a subscript that does not depend on its length.
 is_for_leading <- function(x, subscripts) {
   holds(
-    is_per_slice(x), !is.null(x$kept), length(subscripts) == 1, is_bare(subscripts[[1]]),
-    is.numeric(subscripts[[1]]), length(subscripts[[1]]) > 0, is.null(x$kept$may_be_named),
+    is_plainly_ragged(x), length(subscripts) == 1, is_bare(subscripts[[1]]),
+    is.numeric(subscripts[[1]]), length(subscripts[[1]]) > 0,
     all(subscripts[[1]] >= 1 & subscripts[[1]] <= x$n)
+  )
+}
+
+# Whether a ragged value has flags of its own elements as its subscript.
+is_for_marked <- function(x, subscripts) {
+  holds(
+    is_plainly_ragged(x), length(subscripts) == 1, is_ragged(subscripts[[1]]),
+    type_of(subscripts[[1]]) == "logical", have_same_marks(subscripts[[1]]$kept, x$kept)
   )
 }
 
 leading_elements <- function(x, wanted) {
   rows <- native_order(laid(x$kept, 2), TRUE, TRUE)[wanted, , drop = FALSE]
   is_there <- wanted <= spread(counts_in(x), dim(rows), 2)
-  picked_by(per_slice(x$data, x$margin, x$shape), native_ifelse(is_there, rows, NA_integer_))
+  picked_by(unmarked(x), native_ifelse(is_there, rows, NA_integer_))
 }
 
 # The numbers of the subscript `i`, with a column for each slice. All are among the `n` that there
@@ -285,21 +329,35 @@ whole_lines <- function(x, side, places) {
 
 in_rows <- function(x, n_rows) if (is_gpu(x)) folded(x, n_rows) else matrix(x, n_rows)
 
-slice_rule(c("[<-", "[[<-"), prepare = fill_subscripts, function(.name, x, ..., value) {
+# The elements among `n` that the subscript `i` picks, as flags.
+as_flags <- function(i, n) {
+  if (isTRUE(i$is_which) && i$n == n) {
+    return(i$kept)
+  }
+  i <- as_taken(i)
+  if (type_of(i) == "logical") {
+    insist(i$n == n)
+    return(i)
+  }
+  insist(i$n == 1, walker$mixing < 2, !is.character(i$data), !anyNA(i$data))
+  places_within(i, n, NULL)
+  on_slices("==", seq_len(n), on_slices("as.integer", i))
+}
+
+subscript_rule(c("[<-", "[[<-"), function(.name, x, ..., value) {
+  x <- as_taken(x)
   if (!any(vapply(list(...), is_per_slice, NA))) {
     subscripts <- shared_subscripts(x, ...)
     insist(!is.null(value))
     assign_to <- function(x, value) do.call(.name, c(list(x), subscripts, list(value = value)))
-    return(moved(assign_to, list(x, value)))
+    return(moved(assign_to, list(x, as_taken(value))))
   }
-  insist(.name == "[<-", ...length() == 1, size_of(value) == 1, walker$mixing < 2)
-  flags <- ..1
-  if (type_of(flags) != "logical") {
-    insist(flags$n == 1, !is.character(flags$data), !anyNA(flags$data))
-    places_within(flags, size_of(x), NULL)
-    flags <- on_slices("==", seq_len(size_of(x)), on_slices("as.integer", flags))
-  }
-  insist(flags$n == size_of(x))
+  insist(.name == "[<-", ...length() == 1)
+  flags <- as_flags(..1, size_of(x))
+  # As in `x[i] <- 2 * x[i]`, each element that is replaced has its value in the same place.
+  is_in_place <- is_ragged(value) && !anyNA(flags$data) && have_same_marks(value$kept, flags)
+  value <- if (is_in_place) per_slice(value$data, value$margin) else as_taken(value)
+  insist(is_in_place || size_of(value) == 1)
   replace_where <- function(x, flags, value) {
     type <- common_type(list(x, value))
     widened <- function(y) if (is_gpu(y)) as_type(y, type) else as.vector(y, widest_mode(x, value))

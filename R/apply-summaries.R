@@ -106,53 +106,20 @@ dispersion_in_slices <- function(name, x, skip_missing) {
   if (skip_missing || !is.null(x$kept) || !is.double(x$data) || !anyNA(result$data)) {
     return(result)
   }
-  has_missing <- on_slices("anyNA", x)$data
-  per_slice(native_ifelse(has_missing, NA_real_, result$data), 1, shows = result$shows)
+  missing_where(on_slices("anyNA", x), result)
+}
+
+# One real for each slice, with NA for those that are flagged.
+missing_where <- function(flags, x) {
+  per_slice(native_ifelse(flags$data, NA_real_, x$data), 1, shows = x$shows)
 }
 
 slice_rule("var", takes = "ragged", function(x, y = NULL, na.rm = FALSE) {
   if (is.null(y) && is.null(slice_shape(x)$dim)) {
     return(dispersion_in_slices("var", x, na.rm))
   }
-  insist(isFALSE(na.rm))
-  on_slices("cov", x, y)
-})
-
-# With no missing value, these are all the same.
-complete_uses <- c("everything", "complete.obs", "complete", "pairwise.complete.obs", "pairwise")
-
-slice_rule("cov", is_walked = TRUE, function(x, y = NULL, use = "everything", method = "pearson") {
-  stopifnot(use %in% complete_uses, method == "pearson", NROW(x) > 1, !anyNA(x), !anyNA(y))
-  stopifnot(length(dim(x)) %in% c(0, 2), length(dim(y)) %in% c(0, 2))
-  stopifnot(is.matrix(x) || !is.null(y), is.null(y) || NROW(y) == NROW(x))
-  centred <- function(x) {
-    if (!is.matrix(x)) {
-      return(as.vector(x - mean(x)))
-    }
-    deviations <- matrix(x - rep(colMeans(x), each = nrow(x)), nrow(x))
-    if (!is.null(colnames(x))) colnames(deviations) <- colnames(x)
-    deviations
-  }
-  a <- centred(x)
-  b <- if (is.null(y)) a else centred(y)
-  products <- if (is.matrix(a) || is.matrix(b)) crossprod(a, b) else sum(a * b)
-  stopifnot(is.finite(products))
-  products / (NROW(x) - 1)
-})
-
-slice_rule("cor", is_walked = TRUE, function(x, y = NULL, use = "everything", method = "pearson") {
-  stopifnot(use %in% complete_uses, method %in% c("pearson", "spearman"), !anyNA(x), !anyNA(y))
-  if (method == "spearman") {
-    stopifnot(is.null(dim(x)), is.null(dim(y)), !is.null(y))
-    return(cor(rank(x), rank(y)))
-  }
-  spreads <- function(x) if (is.matrix(x)) as.vector(apply(x, 2, sd)) else sd(x)
-  a <- spreads(x)
-  b <- if (is.null(y)) a else spreads(y)
-  stopifnot(a > 1e-15, b > 1e-15)
-  result <- pmin(pmax(cov(x, y) / a / rep(b, each = length(a)), -1), 1)
-  if (is.null(y)) diag(result) <- 1
-  result
+  insist(is_flag(na.rm))
+  on_slices("cov", x, y, if (na.rm) "complete.obs" else "everything")
 })
 
 # Of the lines of a matrix in each slice.
@@ -229,20 +196,29 @@ slice_rule(c("which.min", "which.max"), function(.name, x) {
 slice_rule("which", function(x) {
   insist(type_of(x) == "logical")
   known <- on_slices("&", x, on_slices("!", on_slices("is.na", x)))
-  elements_where(stats::setNames(seq_len(x$n), slice_names(x)), known)
+  places <- elements_where(stats::setNames(seq_len(x$n), slice_names(x)), known)
+  replace(places, "is_which", TRUE)
 })
 
+# The order is stable, so the keys are taken in turn from the last.
 slice_rule("order", function(..., na.last = TRUE, decreasing = FALSE) {
-  insist(...length() == 1, is.null(...names()), is_na_place(na.last), is_flag(decreasing))
-  columns <- laid(..1, 2)
-  insist(!is.na(na.last) || !anyNA(columns))
-  per_slice(native_order(columns, !isFALSE(na.last), decreasing), 2)
+  insist(is.null(...names()), is_na_place(na.last), is_flag(decreasing))
+  places <- NULL
+  for (key in rev(list(...))) {
+    insist(size_of(key) == size_of(..1))
+    columns <- laid(key, 2)
+    insist(!is.na(na.last) || !anyNA(columns))
+    if (!is.null(places)) columns <- native_pick_in_columns(columns, places)
+    own <- native_order(columns, !isFALSE(na.last), decreasing)
+    places <- if (is.null(places)) own else native_pick_in_columns(places, own)
+  }
+  per_slice(places, 2)
 })
 
 slice_rule("sort", takes = "ragged", function(x, decreasing = FALSE, na.last = NA) {
   insist(is_flag(decreasing), is_na_place(na.last), length(x$shape$dim) != 1)
   # The gaps of a ragged value are dropped with its missing values.
-  is_padded <- !is.null(x$kept) && is.na(na.last) && is.null(x$kept$may_be_named)
+  is_padded <- is_plainly_ragged(x) && is.na(na.last)
   x <- if (is_padded) per_slice(padded(x), x$margin, x$shape) else as_taken(x)
   columns <- laid(x, 2)
   is_complete <- !anyNA(columns)

@@ -9,6 +9,7 @@ NULL
 # * `shape` has the attributes of a slice.
 # * `shows` has the checks that cannot fail without leaving a missing value in it.
 # * `kept` is a logical such value, for a *ragged* one: a slice has only the elements that it marks.
+# * `is_which` says that a ragged value's elements are their own places.
 # * `words` are the strings that the data are indices of. Such a value can only be a result.
 per_slice <- function(data, margin, shape = NULL, shows = NULL, kept = NULL) {
   n <- dim(data)[[3 - margin]]
@@ -122,6 +123,14 @@ margin_among <- function(values, n) {
 
 # Ragged values
 
+is_ragged <- function(x) is_per_slice(x) && !is.null(x$kept)
+
+# Whether it is ragged, and its names are those of its shape for certain.
+is_plainly_ragged <- function(x) is_ragged(x) && is.null(x$kept$may_be_named)
+
+# With its gaps as elements, of any value.
+unmarked <- function(x) per_slice(x$data, x$margin, x$shape)
+
 # NA where a slice has no element.
 padded <- function(x) {
   if (is.null(x$kept)) {
@@ -149,11 +158,11 @@ evened <- function(x) {
   n <- unique(range(counts_in(x)))
   insist(length(n) == 1, n != 1 || is.null(x$kept$may_be_named))
   if (n == x$n) {
-    return(per_slice(x$data, x$margin, x$shape))
+    return(unmarked(x))
   }
   insist(n > 0)
   rows <- (true_places(laid(x$kept, 2)) - 1L) %% x$n + 1L
-  picked_by(per_slice(x$data, x$margin, x$shape), shaped(rows, dim = c(n, walker$n_slices)))
+  picked_by(unmarked(x), shaped(rows, dim = c(n, walker$n_slices)))
 }
 
 # Names that differ between slices

@@ -109,9 +109,9 @@ walk <- function(code, frame) {
 }
 
 # A step takes as long as some hundreds of base R's, so a long loop pays only for many slices.
-walk_call <- function(call, frame) {
+walk_call <- function(call, frame, is_users = walker$frames[[frame]]$is_users) {
   outer <- walker$call
-  if (walker$frames[[frame]]$is_users) walker$call <- call
+  if (is_users) walker$call <- call
   walker$n_steps <- walker$n_steps + 1
   if (walker$n_steps > max(4000, walker$n_slices) || sys.nframe() > walker$deepest) give_up()
   head <- call[[1]]
@@ -127,11 +127,18 @@ walk_call <- function(call, frame) {
   value
 }
 
-walk_here <- function(code) walk(code, parent.frame())
+# Slices that skip a quiet branch of `ifelse` would force an older promise elsewhere, and warn.
+walk_here <- function(code, was_quiet) {
+  if (walker$is_quiet && !was_quiet) insist(length(walker$guards) == 0)
+  walk(code, parent.frame())
+}
 
 # Code that walks `code` in the frame where it is evaluated.
 walking <- function(code) {
-  if (is.language(code)) as.call(list(walk_here, as.call(list(quote, code)))) else code
+  if (!is.language(code)) {
+    return(code)
+  }
+  as.call(list(walk_here, as.call(list(quote, code)), walker$is_quiet))
 }
 
 is_empty_argument <- function(code) identical(code, substitute())
@@ -293,7 +300,7 @@ slice_rules <- new.env()
 #
 # * `is_walked`: `each` is written in R's own words, and its code is walked.
 # * `takes`: "ragged" if `each` knows of those values, and "anything" if it gets every call.
-# * `prepare` changes the code of the arguments.
+# * `prepare` changes the code of the arguments, and `convert` their values.
 # * `form` gets the call and its frame instead.
 slice_rule <- function(names, each = NULL, ..., takes = "", is_walked = FALSE) {
   for (name in names) {
@@ -328,16 +335,28 @@ is_for_r <- function(name, values, frame) {
     if (name == "[[<-") is_data[[length(values)]] <- !is.language(values[[length(values)]])
     return(all(is_data[-1]) && (!startsWith(name, "[[") || length(values[[2]]) == 1))
   }
+  if (name %in% table_functions && is_plain_table(values[[1]], frame)) {
+    return(all(is_data[-1]))
+  }
   name %in% factor_functions && all(vapply(values[!is_data], is_plain_factor, NA, frame))
 }
 
 factor_functions <- c(
-  "==", "!=", "%in%", "[", "length", "levels", "as.integer", "as.character", "inherits"
+  "==", "!=", "%in%", "[", "[[", "length", "levels", "as.integer", "as.character", "inherits",
+  "is.character", "is.na", "unique"
 )
 
 is_plain_factor <- function(x, frame) {
   identical(oldClass(x), "factor") &&
-    !has_users_method(c(factor_functions, "Ops", "as.vector", "mtfrm"), frame, "factor")
+    !has_users_method(c(factor_functions, "Ops", "as.vector", "as.list", "mtfrm"), frame, "factor")
+}
+
+table_functions <- c("[", "[[", "dim", "length", "names")
+
+is_plain_table <- function(x, frame) {
+  identical(oldClass(x), "data.frame") &&
+    !has_users_method(c(table_functions, "as.list"), frame, "data.frame") &&
+    all(vapply(x, function(column) is_shared_data(column) || is_plain_factor(column, frame), NA))
 }
 
 follow_rule <- function(rule, values, frame) {
@@ -346,6 +365,7 @@ follow_rule <- function(rule, values, frame) {
       return(call_shared(rule$name, values))
     }
     insist(!is.null(rule$each))
+    if (!is.null(rule$convert)) values <- rule$convert(values)
     values <- lapply(values, as_taken, rule$takes == "ragged")
   }
   if (rule$is_walked) {

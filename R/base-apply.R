@@ -14,13 +14,15 @@
 #' * **Order:** `sort`, `order`, `rank`, `rev`, `diff`, `unique` and the cumulative functions.
 #' * **Subscripts** and assignment to a part, `c`, `rep`, `head`, `tail`, `cbind`, `rbind`, `matrix`
 #'   and `t`. A subscript may differ between slices, as in `x[order(y)]` and `prices[x]`. So may the
-#'   length of a part that is then summarised, as in `mean(x[x > 0])`.
+#'   length of a part that is then summarised, as in `mean(x[x > 0])`, or put back, as in
+#'   `x[x > 0] <- log(x[x > 0])`.
 #' * **Look-ups** in a shared table: `match`, `%in%` and `findInterval`.
 #' * **Matrices:** `%*%`, `crossprod`, `tcrossprod`, `outer`, `solve`, `chol`, `chol2inv`,
 #'   `backsolve`, `forwardsolve`, `det`, `determinant`, `diag`, `norm`, `sweep`, `scale`, and
 #'   `colSums` and its kin.
-#' * **R itself:** local variables, lists, values from outside, `for`, `lapply`, `sapply`, `tapply`,
-#'   and other functions that keep to all this, whether they are yours or a package's.
+#' * **R itself:** local variables, lists, values, factors and data frames from outside, `for`,
+#'   `lapply`, `sapply`, `vapply`, `tapply`, and other functions that keep to all this, whether they
+#'   are yours or a package's.
 #'
 #' @section What goes to base R:
 #' Base R runs the function on a download if it:
@@ -47,7 +49,7 @@
 #' apply(x, 2, function(v) c(centre = median(v), spread = mad(v)))[, 1:3]
 #' with_gpu(sapply(1:5, function(j) cor(x[, j], x[, j + 1])))
 #' @name gpu-apply
-#' @include apply-algebra.R apply-forms.R apply-summaries.R
+#' @include apply-algebra.R apply-covariances.R apply-forms.R
 NULL
 
 # The results of `f` for `n` slices, as a list. Its `values` have a slice in each column, or are a

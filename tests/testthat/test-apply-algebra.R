@@ -21,7 +21,8 @@ test_that("slices that are matrices have subscripts and summaries of their lines
   expect_applied(inputs = slice_inputs(), margins = 3, alist(
     t(x), diag(x), diag(x[1, ]), x[upper.tri(x)], rbind(x, 1)[, 2], rowSums(x), colMeans(x),
     x[which.max(x[, 1]), ], x[, which.min(x[1, ])], apply(x, 2, max), sweep(x, 2, colMeans(x)),
-    scale(x), norm(x, "F"), norm(x), outer(x[, 1], x[1, ])
+    scale(x), norm(x, "F"), norm(x), outer(x[, 1], x[1, ]), diff(x), cov2cor(cov(x)),
+    cor(x, method = "spearman"), cor(x[, 1], x, method = "spearman")
   ))
 })
 

@@ -13,6 +13,7 @@ index_cases <- alist(
   sapply(c(9, 2, 2, 30), function(j) m[, j] - mean(m[, j])),
   sapply(1:29, function(j) cor(m[, j], m[, j + 1])),
   sapply(1:30, function(j, by) sum(m[-1, j] * by[-1]) * j, by = y),
+  sapply(1:30, function(j) j / 10 * sum(m[, j %% 3 + 1])),
   sapply(1:30, function(j) (1:30)[j] * max(k[, j])),
   sapply(1:30, function(j) quantile(named[, j], c(0.1, 0.9))),
   sapply(1:30, function(j) quantile(named[, j], 0.1)),

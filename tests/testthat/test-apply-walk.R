@@ -55,6 +55,69 @@ test_that("variables, helpers, loops and groups are followed", {
   ))
 })
 
+test_that("factors and data frames from outside stay on the device", {
+  expect_applied(frame = frame, inputs = inputs[c("named", "gaps")], alist(
+    x[group], x - tapply(x, group, mean)[group], replace(x, group, 0L),
+    sum(x * design[["dose"]] + design[, 1]) / nrow(design),
+    sapply(levels(group), function(l) mean(x[group == l])),
+    sapply(unique(group), function(l) sum(x[group == l])), vapply(split(x, group), sum, 0),
+    vapply(split(x, group), range, c(low = 0, high = 0))[, "v"]
+  ))
+})
+
+test_that("a part of a slice can be subscripted, reversed and put back", {
+  expect_applied(frame = frame, inputs = inputs[c("named", "gaps", "holes")], alist(
+    rev(sort(x))[1:2], head(sort(x), 3), tail(sort(x), 2), sum(tail(x[which(x > 1)], 2)),
+    weighted.mean(x, w, na.rm = TRUE), replace(x, which(x < 0), 0L), order(x > 0, w %% 1, x),
+    order(round(x), -x, decreasing = TRUE), replace(x, is.na(x), median(x, na.rm = TRUE)),
+    {
+      x <- x[!is.na(x)]
+      mean(x[x > 0])
+    },
+    {
+      k <- which(x > 0)
+      x[k] <- log(x[k])
+      x
+    },
+    {
+      x[] <- 1:2
+      x
+    }
+  ))
+  expect_applied(frame = frame, inputs = complete, alist(
+    replace(x, x > 0, log(x[x > 0])), sum(x[!is.na(x)] * w), ifelse(x[!is.na(x)] > 0, w, 0)
+  ))
+  expect_applied(frame = frame, inputs = inputs[c("named", "holes")], stays = NA, alist(
+    replace(x, x > 0, 2 * x[x > 0]), replace(x, x > 0, x[x < 0]), sum(x[x > 0][x[x < 0] < -1]),
+    replace(x, which(x > 0) + 1L, 0), replace(x, rev(which(x > 0)), x[which(x > 0)]),
+    sum(x[x > 0] - rev(x[x > 0]) * 2), replace(x, which(x[1:4] > 0), 9)
+  ))
+})
+
+test_that("cor and cov of vectors take missing values as base R does", {
+  frame <- apply_frame()
+  frame$z <- replace(cos(1:16), 7, NA)
+  expect_applied(frame = frame, inputs = inputs[c("named", "gaps", "holes")], alist(
+    cor(x, w), cov(gw, x), cor(x, z), cor(x, z, use = "complete.obs"), var(x, z, na.rm = TRUE),
+    cor(x, z, "pairwise", "spearman"), cor(x, rev(x), method = "spearman"),
+    cor(x[!is.na(x)], w[!is.na(x)])
+  ))
+  expect_applied(frame = frame, inputs = inputs[c("infinite", "holes")], stays = NA, alist(
+    cor(x, z, "complete"), cov(x, w), cor(x, 0 * z, "complete"), cor(x), cov(x, w[-1]),
+    cor(x[x > 1.5], w[x > 1.5]), cor(x, words)
+  ))
+})
+
+test_that("nested ifelse has the type of the values that some slice uses", {
+  expect_applied(alist(ifelse(x > 2, 2, ifelse(x < 1, 0, x))), inputs[c("whole", "gaps", "reals")])
+  expect_applied(inputs = inputs[c("whole", "gaps")], stays = NA, alist(
+    ifelse(x[1] > 3, NA, ifelse(x[1] > 3, 1.5, NA)),
+    ifelse(x[1] > 3, 1L, ifelse(x[1] > 3, 1.5, 0L)),
+    ifelse(x[1] > 3, TRUE, ifelse(x[1] > 3, 2L, FALSE)), ifelse(x > 7, 7L, ifelse(x > 8, 0.5, x)),
+    ifelse(x[1] > 3, 0L, ifelse(x[1] > 3, 1.5, NA)), sum(ifelse(x[which(x > 0)] < 0, 0.5, 1L))
+  ))
+})
+
 test_that("warnings and errors are base R's", {
   inputs$large <- matrix(.Machine$integer.max - 1:256, 16)
   inputs$blank <- replace(inputs$reals, c(1:16, 1 + 16 * 1:15), NA)
@@ -66,6 +129,7 @@ test_that("warnings and errors are base R's", {
     sort(x), max(x[x > 99]), x %% 1e-300, x[which.max(x)] + 1e9L, sum(x, x),
     pnorm(x, max(x)), gamma(x), min(x, numeric()), x^-1, x %/% 0L, mean(x[x > 99]), is.nan(var(x)),
     mean(x, 1, 2, 3), x$a, NULL, list(x), x[0], ifelse(x > 99, 1, 0L), ifelse(x + NA > 0, 1, 0),
+    (function(a) ifelse(x[1] > 0, suppressWarnings(a), a))(log(x[2])),
     {
       unused <- log(x)
       1
@@ -126,7 +190,7 @@ test_that("the transfer message names the call that needed base R", {
     message_of(quote(apply(x, 1, helper))),
     "downloaded 80 kB in apply(x, 1, helper), because of runif(length(v))", fixed = TRUE
   )
-  for (cause in alist(if (v[1] > 0) 1 else 2, v[v > 0], list(v), sqrt(v))) {
+  for (cause in alist(if (v[1] > 0) 1 else 2, v[v > 0], list(v), sqrt(v), v[v > 0] <- 1:2)) {
     said <- suppressWarnings(message_of(bquote(apply(x, 1, function(v) .(cause)))))
     expect_match(said, paste("because of", deparse(cause)), fixed = TRUE)
   }
