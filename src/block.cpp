@@ -20,6 +20,7 @@ void native_call_at_work(double bytes) { call_at_work(to_uword(bytes)); }
 void native_set_block(bool is_open) {
   keep_ledger(is_open);
   remember_operands(is_open);
+  forget_all_made();
 }
 
 // Unlike `gpu_stats()`, it counts what R has not yet collected.

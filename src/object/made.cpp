@@ -43,6 +43,8 @@ void note_if_made(Handle& handle) {
 
 void forget_made(Handle& handle) { made_handles().erase(&handle); }
 
+void forget_all_made() { made_handles().clear(); }
+
 bool unclass_all_made() {
   auto& all = made_handles();
   // R's allocations run no finalizer, so no handle goes meanwhile.

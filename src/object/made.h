@@ -16,6 +16,7 @@ void unclass_made(SEXP x);
 /// Lists a new handle, if its vector may have that mark, until it is forgotten.
 void note_if_made(Handle& handle);
 void forget_made(Handle& handle);
+void forget_all_made();
 
 /// Unclasses all that are listed. False if some cannot be found, since R has had their pointer.
 bool unclass_all_made();

@@ -112,6 +112,9 @@ test_that("their class shows neither to R's own compiled code nor to another pac
 })
 
 test_that("a long scalar loop makes them plain, and then runs the original code", {
+  # That of an earlier block, which R has read, must not keep it awake.
+  earlier <- evalq(with_gpu(matrix(1, 300, 300)), user_frame())
+  expect_identical(base::unserialize(base::serialize(earlier, NULL))[[1]], 1)
   code <- quote(with_gpu({
     zeros <- matrix(0, 300, 300)
     before <- is_gpu(zeros)
