@@ -65,7 +65,16 @@ summary_in_slices <- function(name, x, skip_missing) {
     own$data <- as_type(own$data, "double")
   }
   values <- line_summaries(own$data, name, own$margin, own$skips)
+  if (name %in% c("min", "max") && is.double(values) && !own$skips) {
+    own$shows <- c(own$shows, check_later(\() has_nan_for_na(values, own$data, own$margin)))
+  }
   one_per_slice(values, shows = if (!name %in% c("any", "all")) own$shows)
+}
+
+# In base R's extremes an NA outranks a NaN, where the device gives the first.
+has_nan_for_na <- function(extremes, x, margin) {
+  any(is.nan(extremes)) &&
+    any(is.nan(extremes) & line_truths(is.na(x) & !is.nan(x), "any", margin, FALSE))
 }
 
 # The arguments of a member of the Summary group, as one value.

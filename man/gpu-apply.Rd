@@ -23,13 +23,15 @@ its kin, \code{as.numeric} and its kin, and densities, probabilities and quantil
 \item \strong{Order:} \code{sort}, \code{order}, \code{rank}, \code{rev}, \code{diff}, \code{unique} and the cumulative functions.
 \item \strong{Subscripts} and assignment to a part, \code{c}, \code{rep}, \code{head}, \code{tail}, \code{cbind}, \code{rbind}, \code{matrix}
 and \code{t}. A subscript may differ between slices, as in \code{x[order(y)]} and \code{prices[x]}. So may the
-length of a part that is then summarised, as in \code{mean(x[x > 0])}.
+length of a part that is then summarised, as in \code{mean(x[x > 0])}, or put back, as in
+\code{x[x > 0] <- log(x[x > 0])}.
 \item \strong{Look-ups} in a shared table: \code{match}, \code{\%in\%} and \code{findInterval}.
 \item \strong{Matrices:} \code{\%*\%}, \code{crossprod}, \code{tcrossprod}, \code{outer}, \code{solve}, \code{chol}, \code{chol2inv},
 \code{backsolve}, \code{forwardsolve}, \code{det}, \code{determinant}, \code{diag}, \code{norm}, \code{sweep}, \code{scale}, and
 \code{colSums} and its kin.
-\item \strong{R itself:} local variables, lists, values from outside, \code{for}, \code{lapply}, \code{sapply}, \code{tapply},
-and other functions that keep to all this, whether they are yours or a package's.
+\item \strong{R itself:} local variables, lists, values, factors and data frames from outside, \code{for},
+\code{lapply}, \code{sapply}, \code{vapply}, \code{tapply}, and other functions that keep to all this, whether they
+are yours or a package's.
 }
 }
 

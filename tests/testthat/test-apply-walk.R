@@ -108,6 +108,14 @@ test_that("cor and cov of vectors take missing values as base R does", {
   ))
 })
 
+test_that("an NA outranks a NaN in the extremes of a slice", {
+  x <- rbind(c(NaN, NA, 1), c(NA, NaN, 1), c(1, NaN, 2), 1:3)
+  for (f in list(max, range, function(v) is.nan(min(v)))) {
+    found <- plain(apply(gpu_matrix(x), 1, f))
+    expect_identical(list(found, is.nan(found)), list(apply(x, 1, f), is.nan(apply(x, 1, f))))
+  }
+})
+
 test_that("nested ifelse has the type of the values that some slice uses", {
   expect_applied(alist(ifelse(x > 2, 2, ifelse(x < 1, 0, x))), inputs[c("whole", "gaps", "reals")])
   expect_applied(inputs = inputs[c("whole", "gaps")], stays = NA, alist(
