@@ -29,6 +29,7 @@
 #' * draws, prints, assigns outside itself, or calls anything else;
 #' * has an `if` or a `while` whose condition differs between slices. `ifelse` stays on the device;
 #' * gives results of different lengths, or a list;
+#' * takes the `min` or `max` of a slice that has a `NaN` before an `NA`;
 #' * would warn or stop for any slice, as `log(-1)` does, or `solve` of a singular matrix. So the
 #'   warnings and the first error are base R's own. Within `suppressWarnings()`, a NaN stays on the
 #'   device;

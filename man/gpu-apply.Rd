@@ -42,6 +42,7 @@ Base R runs the function on a download if it:
 \item draws, prints, assigns outside itself, or calls anything else;
 \item has an \code{if} or a \code{while} whose condition differs between slices. \code{ifelse} stays on the device;
 \item gives results of different lengths, or a list;
+\item takes the \code{min} or \code{max} of a slice that has a \code{NaN} before an \code{NA};
 \item would warn or stop for any slice, as \code{log(-1)} does, or \code{solve} of a singular matrix. So the
 warnings and the first error are base R's own. Within \code{suppressWarnings()}, a NaN stays on the
 device;

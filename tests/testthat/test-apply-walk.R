@@ -12,7 +12,11 @@ test_that("arithmetic, summaries and running totals stay on the device", {
     sum(is.na(x)), any(x > 1) && all(x > -2), sum(x %in% c(1, 2)), mean(pnorm(x, w, 2)), 7,
     sum(x * design$dose)^options$power, head(x, 3) - tail(x, 3), x[c(1, NA, 20)], sum(x[0]) + x[[1]]
   )
-  expect_applied(bodies, inputs[c("named", "gaps", "flags", "holes")], frame = frame)
+  expect_applied(bodies, inputs[c("named", "gaps", "flags")], frame = frame)
+  # The extreme of a slice that has both NaN and NA may be left to base R.
+  has_extreme <- vapply(bodies, \(code) any(c("lse", "min") %in% all.names(code)), NA)
+  expect_applied(bodies[!has_extreme], inputs["holes"], frame = frame)
+  expect_applied(bodies[has_extreme], inputs["holes"], frame = frame, stays = NA)
   expect_applied(bodies[1:8], inputs["reals"], frame = frame, type = "float")
 })
 
