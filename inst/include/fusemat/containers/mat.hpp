@@ -120,7 +120,7 @@ class Mat : public detail::Dense<T, Mat<T>> {
   }
   // NOLINTEND(google-explicit-constructor)
 
-  Mat& operator=(const Mat& other) {
+  Mat& operator=(const Mat& other) {  // NOLINT(bugprone-unhandled-self-assignment): it tests
     if (this != &other) *this = detail::lent(other);
     return *this;
   }
