@@ -250,7 +250,9 @@ slice_rule("sapply", takes = "anything", is_walked = TRUE, function(X, FUN, ...)
   columns
 })
 
-slice_rule("vapply", takes = "anything", is_walked = TRUE, function(X, FUN, FUN.VALUE, ...) {
+slice_rule("vapply", takes = "anything", is_walked = TRUE, function(
+  X, FUN, FUN.VALUE, ... # nolint: object_name_linter.
+) {
   stopifnot(is.double(FUN.VALUE), is.null(dim(FUN.VALUE)), !"USE.NAMES" %in% names(list(...)))
   f <- match.fun(FUN)
   sapply(X, function(each) {

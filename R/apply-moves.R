@@ -195,6 +195,10 @@ subscript_rule(c("[", "[["), function(.name, x, ...) {
     subscripts <- shared_subscripts(x, ...)
     return(moved(function(x) do.call(.name, c(list(x), subscripts)), list(x)))
   }
+  by_varying_subscript(.name, x, subscripts, varies)
+})
+
+by_varying_subscript <- function(.name, x, subscripts, varies) {
   insist(walker$mixing < 2 || type_of(subscripts[varies][[1]]) == "logical", sum(varies) == 1)
   if (is_gpu(x) && is.null(walker$beside)) walker$beside <- x
   if (is_gpu(x)) walker$most <- max(walker$most, most_elements(x))
@@ -202,8 +206,8 @@ subscript_rule(c("[", "[["), function(.name, x, ...) {
     insist(.name == "[", all(names(subscripts) %in% c("", "drop")))
     return(line_at(x, subscripts, which(varies)))
   }
-  if (.name == "[") elements_at(x, ..1) else element_at(x, ..1)
-})
+  if (.name == "[") elements_at(x, subscripts[[1]]) else element_at(x, subscripts[[1]])
+}
 
 element_at <- function(x, i) {
   insist(i$n == 1, is.null(i$kept), type_of(i) != "logical", all(i$data >= 1))

@@ -332,13 +332,17 @@ is_for_r <- function(name, values, frame) {
     return(TRUE)
   }
   if (name %in% list_functions && is_bare_list(values[[1]])) {
-    if (name == "[[<-") is_data[[length(values)]] <- !is.language(values[[length(values)]])
-    return(all(is_data[-1]) && (!startsWith(name, "[[") || length(values[[2]]) == 1))
+    return(suits_list(name, values, is_data))
   }
   if (name %in% table_functions && is_plain_table(values[[1]], frame)) {
     return(all(is_data[-1]))
   }
   name %in% factor_functions && all(vapply(values[!is_data], is_plain_factor, NA, frame))
+}
+
+suits_list <- function(name, values, is_data) {
+  if (name == "[[<-") is_data[[length(values)]] <- !is.language(values[[length(values)]])
+  all(is_data[-1]) && (!startsWith(name, "[[") || length(values[[2]]) == 1)
 }
 
 factor_functions <- c(
