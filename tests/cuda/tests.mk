@@ -67,12 +67,13 @@ check-r-cuda: $(INSTALLED) $(STAND_IN)/kernels/made
 	  tests/testthat $(ON_DEVICES)
 
 check-cuda-backend: $(BUILD)/tests/cuda/backend $(STAND_IN)/kernels/made
-	$(CHECK) env FUSEMAT_DEVICE= STAND_IN_GPUS="89 75 80" $(WITH_STAND_IN) $< --test-suite="back end"
+	$(CHECK) env FUSEMAT_DEVICE= FUSEMAT_SMALL_ELEMENTS=0 STAND_IN_GPUS="89 75 80" $(WITH_STAND_IN) $< \
+	  --test-suite="back end"
 
 # These provoke refusals, and leave their kernels elsewhere.
 check-cuda-stand-in: $(BUILD)/tests/cuda/backend $(STAND_IN)/libcuda.so.1
 	$(CHECK) env LD_LIBRARY_PATH=$(STAND_IN) STAND_IN_FOLDER=$(STAND_IN) \
-	  STAND_IN_GPUS="89 89 89 89 89" $< --test-suite=stand-in
+	  FUSEMAT_SMALL_ELEMENTS=0 STAND_IN_GPUS="89 89 89 89 89" $< --test-suite=stand-in
 
 check-cuda-toolkits: $(INSTALLED) $(STAND_IN)/kernels/made
 	$(CHECK) env FUSEMAT_DEVICE= $(WITH_STAND_IN) $(RSCRIPT) tools/run_testthat.R tests/cuda
