@@ -59,20 +59,20 @@ class Crossing {
   }
 
   Device& cheaper_side() const {
-    Device& far = far_side();
-    if (far.is_host()) return far;
+    Device& other = far_side();
+    if (other.is_host()) return other;
     double on_host = host_work;
     double on_gpu = gpu_work;
     for (std::size_t i = 0; i < uses_.size(); ++i) {
       if (earlier_as(i) != i) continue;
       const Use& use = uses_[i];
       if (is_on_shore(*use.buffer)) {
-        on_gpu += cost_of_going(use, far);
+        on_gpu += cost_of_going(use, other);
       } else {
         on_host += cost_of_coming(use);
       }
     }
-    return on_gpu < on_host ? far : runtime_.devices().shore();
+    return on_gpu < on_host ? other : runtime_.devices().shore();
   }
 
   /// Whether running there moves nothing, and leaves every copy right.
