@@ -175,7 +175,7 @@ check-ensmallen:
 
 # The program has no product, so any address will do for the BLAS and LAPACK.
 ROUTINES := gemm gemv syrk trsv trsm potrf pstrf getrf geqrf geqp3 ormqr orgqr syev syevd \
-  gesvd gesdd gehrd orghr gees trsyl
+  gesvd gesdd gehrd orghr gees trsyl gebal
 NO_BLAS := $(foreach name,$(ROUTINES:%=s%) $(ROUTINES:%=d%) dlacn2,-Wl,--defsym=$(name)_=main)
 
 check-arm:
