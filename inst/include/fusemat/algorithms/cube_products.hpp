@@ -5,8 +5,8 @@
 #include <type_traits>
 #include <utility>
 
-#include "../containers/cube.hpp"
-#include "../containers/each_slice.hpp"
+#include "../containers/cubes/cube.hpp"
+#include "../containers/cubes/each_slice.hpp"
 #include "../expr/cubes.hpp"
 #include "../primitives/batches/batches.hpp"
 

@@ -4,7 +4,7 @@
 #include <string>
 #include <utility>
 
-#include "../containers/cube.hpp"
+#include "../containers/cubes/cube.hpp"
 #include "../expr/cubes.hpp"
 #include "axis.hpp"
 #include "statistics.hpp"

@@ -4,7 +4,7 @@
 #include <string>
 #include <utility>
 
-#include "../containers/cube.hpp"
+#include "../containers/cubes/cube.hpp"
 #include "../containers/mat.hpp"
 #include "../eval/arrays.hpp"
 #include "../primitives/permute/permute.hpp"

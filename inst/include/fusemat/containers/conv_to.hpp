@@ -9,7 +9,7 @@
 #include "../expr/build.hpp"
 #include "../expr/indexing.hpp"
 #include "../expr/nodes.hpp"
-#include "cube.hpp"
+#include "cubes/cube.hpp"
 #include "frozen.hpp"
 #include "mat.hpp"
 #include "vectors.hpp"

@@ -121,8 +121,8 @@ void Mat<T>::push_back(T value) {
     refuse("push_back", "a vector with memory of its own", "one in the caller's");
   const bool is_row = form_ == Form::row || (old.n_rows == 1 && old.n_cols != 1);
   const SizeMat size = checked_size(vector_size(is_row ? Form::row : Form::column, n + 1));
-  const uword capacity = n < capacity_ ? capacity_ : 2 * n + 1;
-  if (n >= capacity_) {
+  const uword capacity = n < this->capacity_ ? this->capacity_ : 2 * n + 1;
+  if (n >= this->capacity_) {
     OwnedBuffer longer = allocate(device_of(buffer()), type_of<T>, capacity);
     if (n > 0) write_to(whole_operand(longer.get(), old, type_of<T>), this->node());
     upload(longer.get(), n, &value, 1);
@@ -131,7 +131,7 @@ void Mat<T>::push_back(T value) {
     upload(buffer(), n, &value, 1);
   }
   take_size(size);
-  capacity_ = capacity;
+  this->capacity_ = capacity;
 }
 
 template <class T>
@@ -140,8 +140,8 @@ void Mat<T>::swap(Mat& other) {
   const auto holds = detail::holds_on(buffer()) | detail::holds_on(other.buffer());
   const bool is_local =
       this->n_elem == other.n_elem && this->n_elem <= detail::armadillo_local_elements;
-  if (fit_ != Fit::any || other.fit_ != Fit::any || (holds & detail::by_caller) != 0 ||
-      (holds != 0 && is_local)) {
+  if (fit_ != detail::Fit::any || other.fit_ != detail::Fit::any ||
+      (holds & detail::by_caller) != 0 || (holds != 0 && is_local)) {
     checked_size(other.region_.size);
     other.checked_size(this->region_.size);
     const auto own = detail::copied(this->node());

@@ -10,7 +10,7 @@
 #include <vector>
 
 #include "../expr/size.hpp"
-#include "box.hpp"
+#include "cubes/box.hpp"
 #include "dense.hpp"
 #include "parts.hpp"
 #include "print.hpp"

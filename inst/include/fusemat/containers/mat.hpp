@@ -1,9 +1,7 @@
 // The dense matrix, stored column by column.
 #pragma once
 
-#include <exception>
 #include <initializer_list>
-#include <memory>
 #include <stdexcept>
 #include <string>
 #include <type_traits>
@@ -19,6 +17,7 @@
 #include "fill.hpp"
 #include "fixed.hpp"
 #include "literal.hpp"
+#include "owner.hpp"
 #include "stealing.hpp"
 #include "views.hpp"
 
@@ -43,7 +42,8 @@ struct device_memory {
 };
 
 template <class T>
-class Mat : public detail::Dense<T, Mat<T>> {
+class Mat : public detail::Owner<T> {
+  using Owner = detail::Owner<T>;
   using Dense = detail::Dense<T, Mat>;
 
  public:
@@ -59,7 +59,7 @@ class Mat : public detail::Dense<T, Mat<T>> {
 
   Mat() noexcept : Mat(detail::Form::matrix) {}
   Mat(const Mat& other) : Mat() { *this = other; }
-  Mat(Mat&& other) noexcept : Mat() { take(other); }
+  Mat(Mat&& other) noexcept : Mat() { this->take(other); }
   explicit Mat(detail::Borrowed part) : Mat(std::move(part), detail::Form::matrix) {}
   ~Mat() = default;
 
@@ -127,23 +127,8 @@ class Mat : public detail::Dense<T, Mat<T>> {
 
   /// Throws if this is a `Col` or `Row` and the size does not suit it.
   Mat& operator=(Mat&& other) {
-    if (this == &other) return *this;
-    if (other.is_movable_part_ && form_ == other.form_ && fit_ == Fit::any &&
-        other.region_.storage != this->region_.storage) {
-      reset().take(other);
-      return *this;
-    }
-    if (other.is_empty() || other.fit_ == Fit::size) return *this = other.node();
-    if (keeps_memory_from(other)) {
-      *this = other.node();
-      if (other.fit_ == Fit::any) other.reset();
-      return *this;
-    }
-    const SizeMat size = detail::size_in_form(form_, other.region_.size);
-    storage() = std::exchange(other.storage(), {nullptr, detail::empty_size(other.form_)});
-    fit_ = std::exchange(other.fit_, Fit::any);
-    other.show_size(detail::empty_size(other.form_));
-    return show_size(size);
+    this->move_from(other);
+    return *this;
   }
 
   template <class E, detail::IfExpression<E> = 0,
@@ -158,7 +143,7 @@ class Mat : public detail::Dense<T, Mat<T>> {
       return *this;
     }
     detail::Storage fresh;
-    const bool leaves = may_leave_caller() && detail::is_built_apart<E>(node, storage());
+    const bool leaves = this->may_leave_caller() && detail::is_built_apart<E>(node, storage());
     detail::assign(leaves ? fresh : storage(), node);
     if (leaves) storage() = std::move(fresh);
     return take_size(size);
@@ -303,42 +288,8 @@ class Mat : public detail::Dense<T, Mat<T>> {
   }
 
  protected:
-  explicit Mat(detail::Form form) noexcept
-      : Dense({nullptr, detail::empty_size(form), detail::empty_size(form), 0, 1, 0}),
-        form_(form) {}
-
-  Mat(detail::Borrowed part, detail::Form form)
-      : Dense(std::move(part.region)),
-        form_(form),
-        fit_(Fit::size),
-        borrowed_(true),
-        is_movable_part_(part.is_movable) {}
-
-  /// Takes over another matrix's memory. Views of that matrix stay with it.
-  void take(Mat& other) noexcept {
-    const SizeMat nothing = detail::empty_size(other.form_);
-    if (other.is_movable_part_) {
-      this->region_ = std::exchange(other.region_, {nullptr, nothing, nothing, 0, 1, 0});
-      fit_ = std::exchange(other.fit_, Fit::any);
-      borrowed_ = std::exchange(other.borrowed_, false);
-      is_movable_part_ = std::exchange(other.is_movable_part_, false);
-      other.show_own_size();
-      return this->show_own_size();
-    }
-    if (other.fit_ == Fit::size) return copy_or_spoil(other);
-    auto& theirs = other.region_.storage;
-    if (theirs.use_count() > 1) {
-      storage() = std::exchange(*theirs, {nullptr, nothing});
-    } else {
-      this->region_.storage = std::move(theirs);
-    }
-    fit_ = std::exchange(other.fit_, Fit::any);
-    show_size(other.region_.size);
-    is_result_ = other.is_result_;
-    other.show_size(nothing);
-  }
-
-  void fix_size() { fit_ = Fit::size; }
+  explicit Mat(detail::Form form) noexcept : Owner(form) {}
+  Mat(detail::Borrowed part, detail::Form form) : Owner(std::move(part), form) {}
 
   Mat& copy_from(const T* values, SizeMat size) {
     set_size(size);
@@ -351,7 +302,7 @@ class Mat : public detail::Dense<T, Mat<T>> {
     detail::require_countable(size);
     storage().buffer = detail::wrapped(values, detail::checked_count(size));
     take_size(size);
-    fit_ = strict ? Fit::count : Fit::any;
+    fit_ = strict ? detail::Fit::count : detail::Fit::any;
   }
 
   Mat& copy_from(device_memory values, SizeMat size) {
@@ -377,13 +328,18 @@ class Mat : public detail::Dense<T, Mat<T>> {
   }
 
  private:
-  /// The sizes that it can take: any, those with as many elements, or only its own.
-  enum class Fit : unsigned char { any, count, size };
-
   friend Dense;
+  friend Owner;
   friend class detail::Injector<Mat>;
   friend class Cube<T>;
   using Dense::buffer;
+  using Owner::borrowed_;
+  using Owner::checked_size;
+  using Owner::fit_;
+  using Owner::form_;
+  using Owner::show_size;
+  using Owner::storage;
+  using Owner::take_size;
 
   template <detail::Form form, class U>
   friend detail::Container<U, form> detail::contain(detail::Leaf<U> result);
@@ -396,123 +352,26 @@ class Mat : public detail::Dense<T, Mat<T>> {
   template <uword dim, class Indices>
   void shed(const char* function, const Indices& indices);
 
-  /// The size that this matrix takes for `size`.
-  SizeMat checked_size(SizeMat size) const {
-    size = detail::size_in_form(form_, size);
-    detail::require_countable(size);
-    if (fit_ != Fit::any && size != this->region_.size) require_fit(size);
-    return size;
-  }
-
-  void require_fit(SizeMat size) const {
-    if (fit_ == Fit::count && detail::checked_count(size) == this->n_elem) return;
-    const char* const reason = fit_ == Fit::count ? "works in the caller's memory"
-                               : borrowed_        ? "is a slice or a column of another"
-                                                  : "has a fixed size";
-    throw std::logic_error("a " + detail::to_text(this->region_.size) + " matrix that " + reason +
-                           " cannot become " + detail::to_text(size));
-  }
-
-  /// Whether it works in the caller's memory, and Armadillo would let it take another's instead.
-  bool may_leave_caller() const {
-    return fit_ == Fit::any && this->n_elem > detail::armadillo_local_elements &&
-           (detail::holds_on(buffer()) & detail::by_caller) != 0;
-  }
-
-  /// Whether a move must copy. Armadillo computes a function's result in the target's own memory,
-  /// where we are given a matrix. It takes no memory from a matrix of another form.
-  bool keeps_memory_from(const Mat& other) const {
-    const auto theirs = detail::holds_on(other.buffer());
-    const bool must_copy = fit_ != Fit::any || form_ != other.form_;
-    if (fit_ != Fit::any || (theirs & detail::by_caller) != 0) return must_copy;
-    if (other.n_elem != this->n_elem || detail::holds_on(buffer()) == 0) return false;
-    if (must_copy || this->n_elem <= detail::armadillo_local_elements) return true;
-    // A result that may come from this matrix is one that Armadillo would have built apart.
-    return theirs == 0 &&
-           (!may_leave_caller() || (other.is_result_ && this->region_.storage->is_unread));
-  }
-
-  /// The first element, once it is held. Threads may come here at once.
-  template <class U>
-  U* memory() const {
-    T*& known = std::is_const_v<U> ? to_read_ : to_write_;
-    T* const memory = __atomic_load_n(&known, __ATOMIC_ACQUIRE);
-    return __builtin_expect(memory != nullptr, 1) ? memory : find_memory<U>(known);
-  }
-
-  /// A part cannot know when its owner lets go of the memory, so it asks each time.
-  template <class U>
-  __attribute__((noinline)) U* find_memory(T*& known) const {
-    U* const all = detail::held<U>(buffer());
-    if (all == nullptr || borrowed_) return all != nullptr ? all + this->region_.offset : all;
-    __atomic_store_n(&known, const_cast<T*>(all), __ATOMIC_RELEASE);
-    return all;
-  }
-
   template <class U>
   U& reference(uword i) const {
     if (i >= this->n_elem_) detail::refuse_element(this->region_.size, i);
-    return memory<U>()[i];
+    return this->template memory<U>()[i];
   }
   template <class U>
   U& reference(detail::IndexOrEnd i) const {
     if (i > this->n_elem_) detail::refuse_element(this->region_.size, i);
-    return memory<U>()[i.index];
+    return this->template memory<U>()[i.index];
   }
   template <class U>
   U& reference(uword row, uword col) const {
     const SizeMat size = this->region_.size;
-    return memory<U>()[detail::element_index(size, 1, size.n_rows, row, col)];
+    return this->template memory<U>()[detail::element_index(size, 1, size.n_rows, row, col)];
   }
 
   template <class U>
   U* by_columns(uword index) const {
-    return memory<U>() + index;
+    return this->template memory<U>() + index;
   }
-
-  /// A move cannot throw. If there is no memory for the copy, the size is left at odds with the
-  /// storage, so that every use of the values throws.
-  void copy_or_spoil(const Mat& other) noexcept {
-    try {
-      *this = other.node();
-    } catch (const std::exception&) {
-      show_size(other.region_.size);
-    }
-  }
-
-  Mat& take_size(SizeMat size) {
-    detail::Storage& own = storage();
-    own.size = size;
-    own.is_unread = (detail::holds_on(own.buffer.get()) & detail::by_caller) != 0;
-    return show_size(size);
-  }
-
-  detail::Storage& storage() {
-    auto& shared = this->region_.storage;
-    if (!shared)
-      shared = std::make_shared<detail::Storage>(detail::Storage{{}, this->region_.size});
-    return *shared;
-  }
-
-  /// Copies the storage's size into the region that stands for all of it.
-  Mat& show_size(SizeMat size) noexcept {
-    this->region_.whole = this->region_.size = size;
-    this->region_.col_step = size.n_rows;
-    this->show_own_size();
-    to_read_ = to_write_ = nullptr;
-    is_result_ = false;
-    capacity_ = 0;
-    return *this;
-  }
-
-  detail::Form form_;  // a `Col` stays a column when it is changed through a `Mat&`
-  Fit fit_ = Fit::any;
-  bool borrowed_ = false;  // it is a part of another
-  bool is_movable_part_ = false;
-  bool is_result_ = false;  // it is what one of our functions has returned
-  uword capacity_ = 0;      // of its buffer, if `push_back` has left room there
-  mutable T* to_read_ = nullptr;
-  mutable T* to_write_ = nullptr;
 };
 
 template <detail::Form form, class T>

@@ -3,7 +3,7 @@
 
 #include <type_traits>
 
-#include "cube.hpp"
+#include "cubes/cube.hpp"
 #include "mat.hpp"
 #include "vectors.hpp"
 

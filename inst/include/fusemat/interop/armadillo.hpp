@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "../containers/conv_to.hpp"
-#include "../containers/cube.hpp"
+#include "../containers/cubes/cube.hpp"
 #include "../containers/mat.hpp"
 #include "../containers/vectors.hpp"
 

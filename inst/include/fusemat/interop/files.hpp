@@ -12,7 +12,7 @@
 #include <vector>
 
 #include "../algorithms/solvers/failure.hpp"
-#include "../containers/cube.hpp"
+#include "../containers/cubes/cube.hpp"
 #include "armadillo.hpp"
 #include "file_reader.hpp"
 #include "file_writer.hpp"

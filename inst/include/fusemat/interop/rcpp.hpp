@@ -9,7 +9,7 @@
 #include <type_traits>
 #include <utility>
 
-#include "../containers/cube.hpp"
+#include "../containers/cubes/cube.hpp"
 #include "../containers/field.hpp"
 #include "../containers/frozen.hpp"
 #include "../containers/mat.hpp"

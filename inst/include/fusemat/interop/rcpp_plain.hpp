@@ -9,7 +9,7 @@
 #include <type_traits>
 #include <vector>
 
-#include "../containers/cube.hpp"
+#include "../containers/cubes/cube.hpp"
 #include "../containers/mat.hpp"
 #include "../containers/vectors.hpp"
 #include "../eval/transfer.hpp"

@@ -11,7 +11,7 @@
 #include <utility>
 #include <vector>
 
-#include "../../containers/cube.hpp"
+#include "../../containers/cubes/cube.hpp"
 #include "../../containers/field.hpp"
 #include "../../expr/generators.hpp"
 #include "../find.hpp"

@@ -7,7 +7,7 @@
 #include <utility>
 #include <vector>
 
-#include "../../containers/cube.hpp"
+#include "../../containers/cubes/cube.hpp"
 #include "../../primitives/folds/folds.hpp"
 #include "../cube_products.hpp"
 #include "batch.hpp"

@@ -4,10 +4,10 @@
 #include <stdexcept>
 #include <string>
 
-#include "../expr/cubes.hpp"
-#include "../expr/region.hpp"
-#include "../expr/size.hpp"
-#include "parts.hpp"
+#include "../../expr/cubes.hpp"
+#include "../../expr/region.hpp"
+#include "../../expr/size.hpp"
+#include "../parts.hpp"
 
 namespace fusemat::detail {
 

@@ -6,17 +6,17 @@
 #include <utility>
 #include <vector>
 
-#include "../expr/cubes.hpp"
-#include "../expr/rearrange_cubes.hpp"
-#include "cube_views.hpp"
+#include "../../expr/cubes.hpp"
+#include "../../expr/rearrange_cubes.hpp"
+#include "../editing.hpp"
+#include "../fill.hpp"
+#include "../lazy.hpp"
+#include "../mat.hpp"
+#include "../selection.hpp"
+#include "../vectors.hpp"
 #include "each_slice.hpp"
-#include "editing.hpp"
-#include "fill.hpp"
-#include "lazy.hpp"
-#include "mat.hpp"
-#include "selection.hpp"
 #include "solid.hpp"
-#include "vectors.hpp"
+#include "views.hpp"
 
 namespace fusemat {
 namespace detail {
@@ -183,7 +183,7 @@ class Cube : public detail::Solid<T, Cube<T>, true> {
   }
   friend void swap(Cube& a, Cube& b) { a.swap(b); }
 
-// These are defined in cube_editing.hpp.
+// These are defined in editing.hpp.
 #define FUSEMAT_LINES(line, dim)                                                       \
   template <class E, detail::IfExpression<E> = 0>                                      \
   void insert_##line##s(uword before, const E& x) {                                    \

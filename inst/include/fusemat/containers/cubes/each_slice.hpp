@@ -3,8 +3,8 @@
 
 #include <type_traits>
 
-#include "../expr/cubes.hpp"
-#include "each.hpp"
+#include "../../expr/cubes.hpp"
+#include "../each.hpp"
 
 namespace fusemat::detail {
 

@@ -3,14 +3,14 @@
 
 #include <utility>
 
-#include "../eval/assign.hpp"
-#include "../expr/cubes.hpp"
+#include "../../eval/assign.hpp"
+#include "../../expr/cubes.hpp"
+#include "../dense.hpp"
+#include "../element.hpp"
+#include "../iterator.hpp"
+#include "../writable.hpp"
 #include "box.hpp"
-#include "dense.hpp"
 #include "each_slice.hpp"
-#include "element.hpp"
-#include "iterator.hpp"
-#include "writable.hpp"
 
 namespace fusemat::detail {
 

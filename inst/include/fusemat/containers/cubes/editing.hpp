@@ -4,10 +4,10 @@
 #include <string>
 #include <utility>
 
-#include "../expr/cubes.hpp"
+#include "../../expr/cubes.hpp"
+#include "../editing.hpp"
 #include "box.hpp"
 #include "cube.hpp"
-#include "editing.hpp"
 
 namespace fusemat {
 

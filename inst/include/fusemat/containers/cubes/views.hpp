@@ -4,12 +4,12 @@
 #include <type_traits>
 #include <utility>
 
-#include "../eval/assign.hpp"
-#include "../eval/transfer.hpp"
-#include "../expr/cubes.hpp"
-#include "../primitives/scatter/scatter.hpp"
+#include "../../eval/assign.hpp"
+#include "../../eval/transfer.hpp"
+#include "../../expr/cubes.hpp"
+#include "../../primitives/scatter/scatter.hpp"
+#include "../mat.hpp"
 #include "box.hpp"
-#include "mat.hpp"
 #include "solid.hpp"
 
 namespace fusemat {
