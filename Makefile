@@ -5,6 +5,7 @@
 # make test-cuda, make test-intel, make test-more  see CONTRIBUTING.md
 # make kit        packs R, the package, its tests and the benchmark, for a machine with a GPU
 # make bench      the expressions beside every peer; `make bench-quick` takes a few minutes
+# make bench-all      every public function beside Armadillo and base R, worst first
 # make bench-jobs     whole jobs beside base R
 # make bench-overheads  what recording and collecting cost in R
 # make bench-turns    the expressions from R and from C++, in turns
@@ -94,6 +95,7 @@ $(INSTALLED): $(PACKAGE_FILES)
 
 include tests/cpp/tests.mk
 include bench/bench.mk
+include bench/all/all.mk
 include tests/cuda/tests.mk
 include tests/gpu_cost/tests.mk
 include tests/conda.mk

@@ -200,6 +200,9 @@ check-bench: $(BENCH)/fusemat-float $(INSTALLED)
 	  "add4 expr3 diagsum accu chain sum1_wide sort1 products solvers transfers" && \
 	  $(RSCRIPT) bench/report.R $(BENCH)/results'
 
+check-bench-rows-r: $(INSTALLED)
+	$(CHECK) env $(path_cpu) $(RSCRIPT) bench/all/check.R
+
 R_INCLUDES = $(shell Rscript -e 'cat(paste0("-isystem", shQuote(c(R.home("include"), \
   file.path(find.package(c("Rcpp", "RcppArmadillo")), "include")))))')
 SOURCE_FLAGS = -std=c++17 -Iinst/include $(R_INCLUDES) $(CUDA_FLAGS) -DR_NO_REMAP \
