@@ -1,6 +1,7 @@
 // The primitives that no function of Armadillo's reaches, and the sizes at which others change
 // their way.
 #include <fusemat/linalg/condense.hpp>
+#include <fusemat/primitives/scan/integers.hpp>
 
 #include "oracle.hpp"
 
@@ -39,4 +40,48 @@ TEST_CASE("a condensed matrix has the inner products of the tall one, and no col
   CHECK_LT(arma::norm(basis * plain(parts->factor.leaf) - X), 1e-12 * arma::norm(X));
   X(7, 2) = arma::datum::nan;
   CHECK_FALSE(detail::condense(detail::array_of(fm::mat(X))).has_value());
+}
+
+TEST_CASE("running totals of integers are missing from a missing value or an overflow on") {
+  constexpr s32 missing = INT32_MIN;
+  arma::Mat<s32> X = sample<s32>(fm::size(301, 5), 1, Values::whole) * 1000;
+  X(170, 1) = missing;
+  X.col(2).rows(40, 42).fill(INT32_MAX);
+  X.col(3).rows(0, 2) = arma::Col<s32>{-INT32_MAX, -1, 5};
+  X.col(4) = arma::regspace<arma::Col<s32>>(-150, 150);
+  const auto check_totals = [&](auto reduction, const auto& combine) {
+    arma::Mat<s32> expected = X;
+    for (uword j = 0; j < X.n_cols; ++j) {
+      for (uword i = 1; i < X.n_rows; ++i) {
+        const sword total = combine(sword{expected(i - 1, j)}, sword{X(i, j)});
+        const bool lost = std::min(expected(i - 1, j), X(i, j)) == missing;
+        expected(i, j) = lost || std::abs(total) > INT32_MAX ? missing : static_cast<s32>(total);
+      }
+    }
+    check_same<s32>(detail::scanned_integers<decltype(reduction)>(detail::array_of(to_device(X))),
+                    expected);
+  };
+  check_totals(detail::Sum(), std::plus<>());
+  check_totals(detail::Min(), [](sword a, sword b) { return std::min(a, b); });
+  check_totals(detail::Max(), [](sword a, sword b) { return std::max(a, b); });
+}
+
+TEST_CASE("a search finds one element in any of its parts") {
+  for (const arma::SizeMat size : {arma::size(3, 400), arma::size(100, 70), arma::size(1100, 2)}) {
+    const uword n = size.n_rows * size.n_cols;
+    for (const uword place : {n, uword{0}, uword{63}, uword{64}, uword{256}, uword{1101}, n - 1}) {
+      arma::fmat X(size, arma::fill::zeros);
+      if (place < n) X(place) = -1;
+      const fm::fmat own = to_device(X);
+      CHECK_EQ(own.is_zero(), place == n);
+      CHECK_EQ(own.is_diagmat(), X.is_diagmat());
+      CHECK_EQ(own.is_sorted(), X.is_sorted());
+      CHECK_EQ(own.t().has_inf(), false);
+      CHECK_EQ(sqrt(own.t()).is_finite(), place == n);
+      check_same<uword>(any(own, 0), arma::any(X, 0));
+      check_same<uword>(all(own + 1, 1), arma::all(X + 1, 1));
+    }
+    const fm::fmat ones(size.n_rows, size.n_cols, fm::fill::ones);
+    check_same<uword>(any(ones, 1), arma::ones<arma::umat>(size.n_rows));
+  }
 }

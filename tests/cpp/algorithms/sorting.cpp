@@ -1,5 +1,6 @@
 // Sorting, the statistics of order, sets, and assignment through indices that repeat.
 #include <cmath>
+#include <functional>
 #include <type_traits>
 
 #include "ported.hpp"
@@ -131,12 +132,44 @@ LARGE_TEST_CASE("millions of doubles are sorted, and their matrix stays as it wa
   check_same(own, x);
 }
 
-TEST_CASE("sorted, reversed and lopsided runs merge") {
+TEST_CASE("sorted, reversed and lopsided runs are sorted") {
   for (const uword n : {2, 15, 16, 17, 31, 33, 130}) {
     const arma::fvec ramp = arma::regspace<arma::fvec>(1, n);
     check_same<float>(sort(to_device<float>(ramp)), ramp);
     check_same<float>(sort(to_device<float>(arma::reverse(ramp))), ramp);
     check_same<float>(sort(to_device<float>(arma::shift(ramp, 1))), ramp);
+  }
+}
+
+TEST_SUITE("large") {
+  TEST_CASE_TEMPLATE("the host's digits suit keys of any spread", T, double, std::int8_t, s32) {
+    using Limits = std::numeric_limits<T>;
+    if (!is_on_host()) return;
+    std::mt19937_64 random(1);
+    const auto power = [&] { return std::exp2(random() % (Limits::digits * 8) / 8.0); };
+    const T ends[] = {
+        fm::detail::lowest<T>, Limits::lowest(), Limits::max(), Limits::denorm_min(), 0,
+        static_cast<T>(-0.0)};
+    const std::function<T(uword)> spreads[] = {
+        [&](uword) { return static_cast<T>(power() * (random() % 2 == 0 ? 1 : -1)); },
+        [&](uword) { return ends[random() % 6]; },
+        [&](uword) { return ends[1 + random() % 5]; },
+        [&](uword i) { return i == 3 ? Limits::max() : static_cast<T>(1 + random() % 99 * 0.3); },
+        [&](uword i) { return static_cast<T>(i % 32768 / 300); },
+        [&](uword i) { return static_cast<T>(i / 1000); }};
+    for (const auto& spread : spreads) {
+      for (const uword n : {7, 8, 64, 65, 300, 5000, 70001}) {
+        arma::Col<double> wide(n);
+        for (uword i = 0; i < n; ++i) wide(i) = spread(i);
+        const std::vector<T> values(wide.begin(), wide.end());
+        const fm::Col<T> own(values);
+        check_same<uword>(stable_sort_index(own), arma::stable_sort_index(wide));
+        const arma::vec falling = wide(arma::stable_sort_index(wide, "descend"));
+        const std::vector<T> got = values_of<T>(sort(own, "descend"));
+        check_same(to_device<double>(arma::vec(std::vector<double>(got.begin(), got.end()))),
+                   arma::mat(falling));
+      }
+    }
   }
 }
 

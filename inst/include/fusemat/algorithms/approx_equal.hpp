@@ -52,10 +52,10 @@ bool approx_equal(const A& a, const B& b, const char* method, detail::ElementOf<
   const auto y = as_node(b);
   const auto gap = gap_between("approx_equal", x, y);
   const auto close = with_scalar_after<ops::less_equal_op>(gap, absolute);
-  if (relative == 0) return always(close);
+  if (relative == 0) return !ever_not(close);
   const auto share = gap / max(abs(as_real(x)), abs(as_real(y)));
-  return always(binary<ops::either_op>("approx_equal", close,
-                                       with_scalar_after<ops::less_equal_op>(share, relative)));
+  return !ever_not(binary<ops::either_op>("approx_equal", close,
+                                          with_scalar_after<ops::less_equal_op>(share, relative)));
 }
 
 template <class A, class B, detail::IfExpression<A, B> = 0>

@@ -43,12 +43,12 @@ FUSEMAT_EXTREME(max, detail::Max)
 
 template <class T, class Derived>
 bool Base<T, Derived>::is_finite() const {
-  return detail::all_finite(detail::as_node(get_ref()));
+  return !detail::ever_not(detail::unary<fusemat_ops::is_finite_op>(detail::as_node(get_ref())));
 }
 
 template <class A, detail::IfExpression<A> = 0>
 bool is_finite(const A& a) {
-  return detail::all_finite(detail::as_node(a));
+  return a.is_finite();
 }
 
 template <class T, class Derived>

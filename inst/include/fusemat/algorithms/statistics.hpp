@@ -6,6 +6,7 @@
 #include <type_traits>
 
 #include "../eval/reduce.hpp"
+#include "../eval/search.hpp"
 #include "../expr/functions.hpp"
 #include "../expr/operators.hpp"
 #include "../primitives/folds/folds.hpp"
@@ -72,13 +73,13 @@ struct Range {
 template <class Reduction>
 struct Holds {
   template <class X>
-  auto operator()(const X& x, Whole all) const {
-    return reduce<Reduction>(flags(x), all) > 0;
+  auto operator()(const X& x, Whole /*all*/) const {
+    return reaches_end<Reduction>(flags(x)) == std::is_same_v<Reduction, Max>;
   }
 
   template <class X>
   auto operator()(const X& x, Dim along) const {
-    return reduce<Reduction>(flags(x), along) > 0;
+    return reduce_flags<Reduction>(flags(x), along) > 0;
   }
 
   /// In the type that the elements have, which keeps the vectors narrow.

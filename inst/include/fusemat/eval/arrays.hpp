@@ -13,6 +13,7 @@
 #include "../expr/nodes.hpp"
 #include "assign.hpp"
 #include "reduce.hpp"
+#include "search.hpp"
 #include "transfer.hpp"
 
 namespace fusemat::detail {
@@ -173,8 +174,8 @@ Leaf<T> rows_at(const Leaf<T>& x, const Leaf<uword>& indices) {
 template <class T>
 bool increases(const Leaf<T>& x) {
   const uword n = count(x.size);
-  return n < 2 || reduce<Min>(binary<ops::less_op>("", lines_of(x, 0, 0, n - 1),
-                                                   lines_of(x, 0, 1, n - 1))) != 0;
+  return n < 2 ||
+         !ever_not(binary<ops::less_op>("", lines_of(x, 0, 0, n - 1), lines_of(x, 0, 1, n - 1)));
 }
 
 template <class T>

@@ -28,36 +28,46 @@ struct Dim {
   uword dim;
 };
 
+/// For a pass with elements, whose arguments are those of an `E`.
 template <class Reduction, class E>
-ElementOf<E> reduce(const E& expression, Whole /*all*/ = {}) {
+ElementOf<E> reduce_pass(const Pass& pass) {
   static_assert(!is_half<ElementOf<E>>, "16-bit reals must be widened before they are reduced");
-  auto result = Reduction::template identity<ElementOf<E>>;
-  if (count(expression.size) == 0) return result;
-  Arguments arguments;
-  bind_all(expression, arguments);
-  const Pass pass = arguments.pass(expression.size);
+  ElementOf<E> result = 0;
   const Kernel& kernel = KernelOf<FormulaOf<E>, Reduction>::value;
   if (!reduced_small(kernel, pass, 1, &result)) check(api().reduce(&kernel, &pass, &result));
   return result;
 }
 
 template <class Reduction, class E>
-Leaf<ElementOf<E>> reduce(const E& expression, Dim along) {
-  using T = ElementOf<E>;
-  const SizeMat given = expression.size;
-  const SizeMat size = along.dim == 0 ? SizeMat(1, given.n_cols) : SizeMat(given.n_rows, 1);
-  if (count(given) == 0) {
-    return copied(Constant<T>{{}, size, {Reduction::template identity<T>}});
-  }
-  Arguments arguments;
-  bind_all(expression, arguments);
-  const Pass pass = arguments.pass(given);
-  Leaf<T> result = new_leaf<T>(device_for(pass), size);
+Leaf<ElementOf<E>> reduce_pass(const Pass& pass, Dim along) {
+  const SizeMat size = along.dim == 0 ? SizeMat(1, pass.n_cols) : SizeMat(pass.n_rows, 1);
+  auto result = new_leaf<ElementOf<E>>(device_for(pass), size);
   const Kernel& kernel = KernelOf<FormulaOf<E>, Along<Reduction>>::value;
   const Direction direction = along.dim == 0 ? Direction::down : Direction::across;
   if (!reduced_small(kernel, pass, direction, writable(result.buffer())))
     check(api().reduce_into(&kernel, &pass, direction, result.buffer()));
   return result;
+}
+
+template <class Reduction, class E>
+ElementOf<E> reduce(const E& expression, Whole /*all*/ = {}) {
+  if (count(expression.size) == 0) return Reduction::template identity<ElementOf<E>>;
+  Arguments arguments;
+  bind_all(expression, arguments);
+  return reduce_pass<Reduction, E>(arguments.pass(expression.size));
+}
+
+template <class Reduction, class E>
+Leaf<ElementOf<E>> reduce(const E& expression, Dim along) {
+  using T = ElementOf<E>;
+  const SizeMat given = expression.size;
+  if (count(given) == 0) {
+    const SizeMat size = along.dim == 0 ? SizeMat(1, given.n_cols) : SizeMat(given.n_rows, 1);
+    return copied(Constant<T>{{}, size, {Reduction::template identity<T>}});
+  }
+  Arguments arguments;
+  bind_all(expression, arguments);
+  return reduce_pass<Reduction, E>(arguments.pass(given), along);
 }
 
 template <class Map, class A>

@@ -6,6 +6,7 @@
 #include "../expr/operators.hpp"
 #include "assign.hpp"
 #include "reduce.hpp"
+#include "search.hpp"
 
 namespace fusemat::detail {
 
@@ -56,7 +57,7 @@ auto convert_results(const X& x) {
   }
 }
 
-/// Whether every one of these ones and zeros is a one.
+/// Whether every one of these ones and zeros is a one, where that is expected.
 template <class X>
 bool always(const X& flags) {
   if constexpr (is_expression<X>) {
@@ -64,11 +65,6 @@ bool always(const X& flags) {
   } else {
     return flags != 0;
   }
-}
-
-template <class X>
-bool ever(const X& flags) {
-  return count(flags.size) > 0 && reduce<Max>(flags) != 0;
 }
 
 template <class X>

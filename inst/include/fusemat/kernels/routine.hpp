@@ -47,7 +47,8 @@ constexpr u64 greater(u64 a, u64 b) { return a < b ? b : a; }
 /// Integers wrap, as they do in formulas.
 template <class Op, class T>
 FUSEMAT_INLINE T combine_by(T a, T b) {
-  if constexpr (std::is_floating_point_v<T>) {
+  if constexpr (std::is_floating_point_v<T> || std::is_same_v<Op, ::fusemat_ops::at_most_op> ||
+                std::is_same_v<Op, ::fusemat_ops::at_least_op>) {
     return Op::apply(a, b);
   } else if constexpr (std::is_signed_v<T> && std::is_same_v<Op, ::fusemat_ops::quotient_op>) {
     return static_cast<T>(b == -1 ? 0 - static_cast<u64>(a) : Op::apply(a, b));

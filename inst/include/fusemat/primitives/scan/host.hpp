@@ -7,6 +7,7 @@
 #include "../../eval/arrays.hpp"
 #include "../../eval/host_code.hpp"
 #include "carry.hpp"
+#include "host_exact.hpp"
 #include "host_products.hpp"
 
 namespace fusemat::detail::host {
@@ -171,6 +172,15 @@ void scan(const Leaf<T>& x, uword dim, const Leaf<T>& out) {
   if constexpr (is_one_run) {
     const auto multiply = [n](uword col, const T* in, T* to) { multiply_column(col, in, to, n); };
     if (stride == 1) return for_units(count(x.size) / n, n, multiply, reading(x), writing(out));
+  }
+  if constexpr (!rounds<Reduction, T>) {
+    const auto total = [n](uword col, const Own* in, Own* to, auto set) {
+      scan_exactly<Reduction, decltype(set)>(in + col * n, to + col * n, n);
+    };
+    if (stride == 1) {
+      return for_units(count(x.size) / n, n, total, Array<const Own>{x.buffer()},
+                       Array<Own>{out.buffer()});
+    }
   }
   const uword lanes =
       divide_up(stride, stride < 512 ? 1 : 2 * divide_up(stride, 2 * Scan::most_lanes));

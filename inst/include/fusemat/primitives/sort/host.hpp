@@ -1,125 +1,121 @@
-// A stable merge sort on the host.
+// A stable radix sort on the host, from the leading digit. All threads split a long run together,
+// and then each takes whole runs.
 #pragma once
 
 #include <algorithm>
-#include <numeric>
 #include <utility>
+#include <vector>
 
 #include "../../eval/arrays.hpp"
 #include "../../eval/host_code.hpp"
+#include "host_runs.hpp"
 #include "sorted.hpp"
 
 namespace fusemat::detail::host {
 
-/// Merges runs of one set of arrays into the other.
-template <class T, Keep keep, bool descending>
-struct Merger {
-  T* keys;
-  T* new_keys;
-  uword* places;
-  uword* new_places;
-  // A compiler that could see that this is 0 would turn the masks below into branches, which are
-  // mispredicted half the time.
-  uword zero;
+template <Keep keep, bool descending, class T>
+class ColumnSorter {
+ public:
+  explicit ColumnSorter(Leaf<T> x)
+      : given_(std::move(x)),
+        sorted_{new_array_beside<T>(given_, given_.size), places_beside<keep>(given_)},
+        spare_(spare_for(given_)),
+        longest_(std::clamp<uword>(count(given_.size) / 64, uword{1} << 16, uword{1} << 30)) {}
 
-  static FUSEMAT_INLINE bool before(T a, T b) { return descending ? b < a : a < b; }
-
-  /// How many of the `n` keys that come first in the merge of two adjacent runs are the left run's.
-  FUSEMAT_INLINE uword share_of_left(uword left, uword right, uword end, uword n) const {
-    uword low = n - std::min(n, end - right);
-    uword high = std::min(n, right - left);
-    while (low < high) {
-      const uword middle = (low + high) / 2;
-      if (before(keys[right + n - middle - 1], keys[left + middle])) {
-        high = middle;
-      } else {
-        low = middle + 1;
-      }
+  Sorted<T> sorted() && {
+    const auto [n, n_cols] = given_.size;
+    if (n * n_cols == 0) return std::move(sorted_);
+    if (n > longest_) {
+      for (uword top = 0; top < n * n_cols; top += n) split({top, n, Stage::given, top});
+      sort(short_runs_.size(), n * n_cols / short_runs_.size(), short_runs_.data(), 0);
+    } else {
+      sort(n_cols, n, nullptr, n);
     }
-    return low;
+    return std::move(sorted_);
   }
 
-  FUSEMAT_INLINE void move(uword from, uword to) const {
-    new_keys[to] = keys[from];
-    if constexpr (keep == Keep::places) new_places[to] = places[from];
+ private:
+  using Key = Canonical<T>;
+
+  static Sorted<T> spare_for(const Leaf<T>& x) {
+    const bool splits = x.size.n_rows > longest_bucket;
+    const SizeMat size = splits ? x.size : SizeMat();
+    return {splits && is_spare(x) ? x : new_array_beside<T>(x, size),
+            new_array_beside<uword>(x, keep == Keep::places ? size : SizeMat())};
   }
 
-  /// Works from both ends at once, as the two chains of comparisons do not wait for each other. For
-  /// as many steps as the shorter run has keys, neither run can give out.
-  FUSEMAT_INLINE void merge(uword a, uword a_end, uword b, uword b_end, uword to,
-                            uword to_end) const {
-    while (a < a_end && b < b_end) {
-      for (const uword stop = to + std::min(a_end - a, b_end - b); to < stop;) {
-        const uword b_leads = before(keys[b], keys[a]);
-        const uword a_trails = before(keys[b_end - 1], keys[a_end - 1]);
-        move(a + ((b - a) & (zero - b_leads)), to++);
-        move(b_end - 1 + ((a_end - b_end) & (zero - a_trails)), --to_end);
-        a += 1 - b_leads;
-        b += b_leads;
-        a_end -= a_trails;
-        b_end -= 1 - a_trails;
-      }
+  /// Calls `step(sorter, unit)`.
+  template <class Step>
+  void each(uword n_units, uword unit_cost, const Step& step) const {
+    const auto body = [step](uword unit, Key* sorted, const Key* given, Key* spare, uword* places,
+                             uword* spare_places, auto set) {
+      step(RunSorter<Key, keep, descending, decltype(set)>{given, sorted, spare, places,
+                                                           spare_places},
+           unit);
+    };
+    for_units(n_units, unit_cost, body, Array<Key>{sorted_.values.buffer()},
+              Array<const Key>{given_.buffer()}, Array<Key>{spare_.values.buffer()},
+              writing(sorted_.places), writing(spare_.places));
+  }
+
+  /// With no `runs`, they are the columns of this `height`.
+  void sort(uword n_runs, uword length, const KeyRun* runs, uword height) const {
+    each(n_runs, 4 * length, [=](const auto& sorter, uword i) {
+      sorter.sort(runs != nullptr ? runs[i] : KeyRun{i * height, height, Stage::given, i * height});
+    });
+  }
+
+  /// Leaves runs that are short enough for one thread.
+  void split(const KeyRun run) {
+    if (run.n <= longest_) return short_runs_.push_back(run);
+    const uword length = std::max(2 * host_grain, divide_up(run.n, 128));
+    const uword n_spans = divide_up(run.n, length);
+    const auto span = [=](uword i) {
+      return KeyRun{run.begin + i * length, std::min(length, run.n - i * length), run.stage,
+                    run.top};
+    };
+    std::vector<KeyRange<Key>> ranges(n_spans);
+    each(n_spans, length, [span, out = ranges.data()](const auto& sorter, uword i) {
+      out[i] = sorter.range(span(i), i > 0);
+    });
+    KeyRange<Key> all = ranges[0];
+    for (const KeyRange<Key>& own : ranges) {
+      all = {std::min(all.low, own.low), std::max(all.high, own.high),
+             all.is_sorted && own.is_sorted};
     }
-    for (uword from = a < a_end ? a : b; to < to_end;) move(from++, to++);
-  }
-
-  /// Sorts from `begin` to `end`. The two sets change roles as often as for a whole `span`.
-  FUSEMAT_INLINE void sort(uword begin, uword end, uword span) {
-    for (uword width = 1; width < span; width *= 2) {
-      for (uword left = begin; left < end; left += 2 * width) {
-        const uword right = std::min(left + width, end);
-        const uword stop = std::min(right + width, end);
-        merge(left, right, right, stop, left, stop);
-      }
-      std::swap(keys, new_keys);
-      std::swap(places, new_places);
+    if (all.is_sorted || !(all.low < all.high)) {
+      for (uword i = 0; i < n_spans; ++i) short_runs_.push_back(span(i));
+      return;
     }
+
+    const Digit<Key, descending> digit(all.low, all.high, run.n, run.stage == Stage::given);
+    std::vector<uword> next(n_spans * most_buckets);
+    each(n_spans, length, [=, counts = next.data()](const auto& sorter, uword i) {
+      sorter.count(span(i), digit, counts + i * most_buckets);
+    });
+    std::vector<KeyRun> buckets;
+    for (uword k = 0, end = run.begin; k < digit.n_buckets(); ++k) {
+      const uword begin = end;
+      for (uword i = 0; i < n_spans; ++i) end += std::exchange(next[i * most_buckets + k], end);
+      if (end > begin) buckets.push_back({begin, end - begin, run.next(), run.top});
+    }
+    each(n_spans, length, [=, starts = next.data()](const auto& sorter, uword i) {
+      sorter.split(span(i), digit, 0, starts + i * most_buckets);
+    });
+    next = std::vector<uword>();
+    for (const KeyRun& bucket : buckets) split(bucket);
   }
 
-  /// Writes from `begin` to `end` of the merge of two runs, in a column from `top` to `bottom`.
-  FUSEMAT_INLINE void merge_part(uword begin, uword end, uword top, uword bottom,
-                                 uword width) const {
-    const uword left = top + ((begin - top) & (0 - 2 * width));
-    const uword right = std::min(left + width, bottom);
-    const uword stop = std::min(right + width, bottom);
-    const uword a = left + share_of_left(left, right, stop, begin - left);
-    const uword a_end = left + share_of_left(left, right, stop, end - left);
-    merge(a, a_end, right + begin - a, right + end - a_end, begin, end);
-  }
+  Leaf<T> given_;
+  Sorted<T> sorted_;
+  Sorted<T> spare_;
+  uword longest_;  // of the runs that one thread sorts
+  std::vector<KeyRun> short_runs_;
 };
 
-/// Units first sort spans of their own. Each later round merges pairs of runs, and its units find
-/// their shares of a merge by bisection, so one long column keeps the threads as busy as many do.
 template <Keep keep, bool descending, class T>
 Sorted<T> sort_columns(Leaf<T> x) {
-  const SizeMat size = x.size;
-  if (!is_spare(x)) x = copied(x);
-  Sorted<T> next{new_array_beside<T>(x, size), places_beside<keep>(x)};
-  Leaf<uword> rows = places_beside<keep>(x);
-  Sorted<T> now{std::move(x), std::move(rows)};
-  if (count(size) == 0) return now;
-
-  const uword n = size.n_rows;
-  const uword span = std::min(host_grain, n);
-  const uword n_spans = divide_up(n, span);
-  uword width = 1;
-  do {
-    const auto round = [=, zero = uword{0}](uword unit, T* keys, T* new_keys, uword* places,
-                                            uword* new_places) {
-      Merger<T, keep, descending> merger{keys, new_keys, places, new_places, zero};
-      const uword top = unit / n_spans * n;
-      const uword begin = top + unit % n_spans * span;
-      const uword end = std::min(begin + span, top + n);
-      if (width > 1) return merger.merge_part(begin, end, top, top + n, width);
-      if constexpr (keep == Keep::places) std::iota(places + begin, places + end, begin - top);
-      merger.sort(begin, end, span);
-    };
-    for_units(n_spans * size.n_cols, span, round, writing(now.values), writing(next.values),
-              writing(now.places), writing(next.places));
-    for (const uword goal = width == 1 ? span : 2 * width; width < goal; width *= 2)
-      std::swap(now, next);
-  } while (width < n);
-  return now;
+  return ColumnSorter<keep, descending, T>(std::move(x)).sorted();
 }
 
 }  // namespace fusemat::detail::host
