@@ -2,6 +2,8 @@
 // file, so it is not joined with the others.
 #define FUSEMAT_REFERENCES
 #include <algorithm>
+#include <atomic>
+#include <chrono>
 #include <functional>
 #include <numeric>
 #include <random>
@@ -44,6 +46,8 @@ class Program {
   Program(unsigned seed, uword n) : random_(seed), n_(n), outside_(n * n + 1) {
     for (int i = 0; i < n_owned; ++i) all_.push_back(fresh());
     weights_ = fresh();
+    wide_ = repmat(weights_.head_cols(3), 1, 3000 / n + 1);
+    L::hand_back(wide_);
     all_.emplace_back(outside_.data() + 1, n, n, false, true);
     all_.back() = fresh();
   }
@@ -53,8 +57,8 @@ class Program {
       const uword i = below(all_.size());
       mat& a = all_[i];
       const mat& b = all_[(i + 1 + below(n_owned)) % all_.size()];
-      const uword kind = below(32);
-      kind < 7 ? reach(kind, i) : kind < 25 ? compute(kind - 7, a, b) : replace(kind - 25, i);
+      const uword kind = below(34);
+      kind < 7 ? reach(kind, i) : kind < 27 ? compute(kind - 7, a, b) : replace(kind - 27, i);
       if (below(4) == 0 || kind >= 7) a = clamp(a, -9.0, 9.0);
       log_.push_back(accu(a % weights_));
       if (seen_[i] != nullptr) log_.push_back(std::accumulate(seen_[i], seen_[i] + n_ * n_, 0.0));
@@ -109,6 +113,8 @@ class Program {
       case 14: a.each_col([&](typename L::vec& x) { x += a.col(j); }); break;
       case 15: a.rows(1, n_ - 1) = b.rows(1, n_ - 1) * weights_; break;
       case 16: keep_and_change(a, j); break;
+      case 17: a.col(j) = sum(wide_, 1); break;
+      case 18: a.row(j) += wide_.row(k) * wide_.t(); break;
       default: in_threads(a, b);
     }
   }
@@ -124,6 +130,7 @@ class Program {
     const auto work = [&](uword first) {
       for (uword j = first; j < std::min<uword>(n_, 8); j += 2) {
         a.col(j) += b.col(j);
+        if (j == 2) a.col(j) -= sum(wide_, 1);
         if (by_elements) a(j, j) = b(0, j);
       }
     };
@@ -159,6 +166,7 @@ class Program {
     return none;
   }();
   mat weights_;
+  mat wide_;  // on the device
   const double* seen_[n_owned + 1] = {};
   double* written_[n_owned + 1] = {};
   Log log_;
@@ -413,6 +421,25 @@ TEST_SUITE("memory") {
     CHECK(centres_in_threads<OurTypes>() == centres_in_threads<TheirTypes>());
   }
 
+  TEST_CASE("a small matrix that goes to the device loses no other thread's write") {
+    fm::mat wide(16, 300, fm::fill::ones);
+    wide.to_device();
+    for (int round = 0; round < (tiny_sizes ? 1 : 30); ++round) {
+      fm::mat a(16, 16);
+      std::atomic<bool> is_done = false;
+      uword n_added = 0;
+      std::thread other([&] {
+        for (; !is_done; ++n_added) a.cols(1, 15) += 1;
+      });
+      std::this_thread::sleep_for(std::chrono::microseconds(200));
+      a.col(0) = sum(wide, 1);
+      is_done = true;
+      other.join();
+      CHECK_EQ(round % 2 == 0 ? accu(a) : std::accumulate(a.begin(), a.end(), 0.0),
+               16 * (300 + 15 * n_added));
+    }
+  }
+
   TEST_CASE("fixed sizes, << and the elements of an expression") {
     CHECK(fixed_and_injected() ==
           Log{142, 188, 234, 1, 4, 2, 5, 3, 6, 1, 3, 2, 0, 4, 5, 6, 2, 3, -55131, 6});
@@ -559,6 +586,14 @@ TEST_SUITE("memory") {
       b += square;
       CHECK_EQ(usage.bytes_uploaded(), 2 * n * n * sizeof(double));
       CHECK_EQ(usage.bytes_downloaded(), 0);
+    }
+    SUBCASE("a small matrix goes to the results that are written into it") {
+      fm::mat out(10, 8);
+      const Usage usage;
+      for (uword j = 0; j < 8; ++j) out.col(j) = sum(a.head_rows(10), 1);
+      CHECK_LE(usage.bytes_uploaded(), out.n_elem * sizeof(double));
+      CHECK_EQ(usage.bytes_downloaded(), 0);
+      CHECK_EQ(out(9, 7), n);
     }
     SUBCASE("a function is given only its view's part, which then goes back") {
       fm::mat b = a;

@@ -72,6 +72,13 @@ void rounds(const Round& round) {
   for (uword i = 0; i < 10; ++i) round(i);
 }
 
+template <class Range>
+float total(Range&& range) {
+  float sum = 0;
+  for (const float x : range) sum += x;
+  return sum;
+}
+
 #define OPERATION(name, blocks, setup, ...)                             \
   {                                                                     \
     name, [] {                                                          \
@@ -215,6 +222,12 @@ const std::map<std::string, std::function<void()>> operations{
     OPERATION("columns into a held vector", all, const fmat X = drawn(1024, 256); fvec v(1024);
               const float* const first = v.memptr(),
               rounds([&](uword i) { for (uword j = 0; j < 256; ++j) v += first[i] * X.col(j); })),
+    OPERATION("results into a small matrix", all, const fmat X = drawn(20, 20000); Z.zeros(20, 10),
+              rounds([&](uword i) { Z.col(i) = sum(X, 1); Z.row(i) *= 2; })),
+    OPERATION("passes after a loop", all, fmat X = drawn(1024, 1024); const float mean = total(X) / X.n_elem,
+              rounds([&](uword) { X -= mean; })),
+    OPERATION("loops over a row between passes", all, fmat X = drawn(1024, 1024),
+              rounds([&](uword i) { X -= total(X.row(i)) / X.n_cols; })),
 };
 // clang-format on
 

@@ -42,7 +42,7 @@ struct BackendInfo {
   bool built_in;
 };
 
-inline constexpr std::uint32_t api_version = 5;
+inline constexpr std::uint32_t api_version = 6;
 
 enum class Status : std::int32_t { ok, bad_argument, out_of_memory, device_error };
 
@@ -56,7 +56,18 @@ class Device;
 struct Buffer;
 
 /// Why a buffer's address in host memory must not change. Each visit under way adds `by_visit`.
-enum Hold : std::uint32_t { to_read = 1, to_write = 2, by_caller = 4, by_visit = 8 };
+enum Hold : std::uint32_t {
+  to_read = 1,
+  to_write = 2,
+  by_caller = 4,
+  by_iterators = 8,  // which the runtime may end once they have all gone
+  by_visit = 16
+};
+
+/// A head's `iterators` counts those that live. It has `to_read` and `to_write` while a new one
+/// need not tell the runtime, and `is_orphan` once the last must release the buffer.
+inline constexpr std::uint32_t is_orphan = 4;
+inline constexpr std::uint32_t one_iterator = 8;
 
 /// The start of every `Buffer`, which templates read with no call. Any thread may change it.
 struct BufferHead {
@@ -64,12 +75,24 @@ struct BufferHead {
   void* writable;  // the same, if nothing needs to know of a write
   uword bytes;
   std::uint32_t holds;
+  std::uint32_t iterators;
 };
 
 /// The bytes of a buffer from `first` to before `end`.
 struct Extent {
   uword first;
   uword end;
+};
+
+struct Kernel;
+
+/// A part of a buffer: `count` runs of `length` bytes, of which each begins `step` after the last.
+struct Runs {
+  uword first;
+  uword length;
+  uword count = 1;
+  uword step = 0;
+  const Kernel* copy = nullptr;  // of its elements, if there are several runs
 };
 
 /// The most elements of a small matrix, unless FUSEMAT_SMALL_ELEMENTS asks for fewer.
@@ -388,13 +411,15 @@ struct Api {
   Status (*memory_of)(Buffer* buffer, void** memory);  // the driver's own handle
 
   // Host memory. `hold` gives an address that lasts until the buffer is released or settled. That
-  // of a visit lasts until its end, and is good for `extent`. `settle` moves to the current device.
+  // of a visit lasts until its end, and that of an iterator while it is counted. Both are good for
+  // `part`. `settle` moves to the current device.
   Status (*small_work)(SmallWork* work);
   Status (*small_device)(Device** device);
   Status (*wrap)(void* memory, uword bytes, Buffer** buffer);  // which the caller keeps alive
   Status (*hold)(Buffer* buffer, bool writes, void** memory);
-  Status (*begin_visit)(Buffer* buffer, Extent extent, bool writes, void** memory);
+  Status (*begin_visit)(Buffer* buffer, const Runs* part, bool writes, void** memory);
   Status (*end_visit)(Buffer* buffer);
+  Status (*add_iterator)(Buffer* buffer, const Runs* part, bool writes, void** memory);
   Status (*settle)(Buffer* buffer);
 
   // Where to put a new result. That of a pass may be bound for a held buffer, or else that is null.

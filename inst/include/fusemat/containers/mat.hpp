@@ -49,10 +49,10 @@ class Mat : public detail::Owner<T> {
  public:
   static constexpr bool is_contiguous = true;
 
-  using iterator = T*;
-  using col_iterator = T*;
-  using const_iterator = const T*;
-  using const_col_iterator = const T*;
+  using iterator = detail::Pointer<T>;
+  using col_iterator = iterator;
+  using const_iterator = detail::Pointer<const T>;
+  using const_col_iterator = const_iterator;
 
   template <uword rows, uword cols>
   using fixed = detail::Fixed<Mat, rows, cols>;
@@ -368,9 +368,14 @@ class Mat : public detail::Owner<T> {
     return this->template memory<U>()[detail::element_index(size, 1, size.n_rows, row, col)];
   }
 
-  template <class U>
-  U* by_columns(uword index) const {
-    return this->template memory<U>() + index;
+  template <class U, bool is_pointer>
+  auto by_columns(uword index) const {
+    if constexpr (is_pointer) {
+      return this->template memory<U>() + index;
+    } else {
+      return detail::Pointer<U, false>::template at<false>(
+          buffer(), detail::Walk::over(this->region_), index);
+    }
   }
 };
 

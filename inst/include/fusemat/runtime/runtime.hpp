@@ -77,8 +77,9 @@ class Runtime {
 
   void release(Buffer* buffer) noexcept {
     const std::unique_ptr<Buffer> owner(buffer);
-    if (buffer->copy != nullptr) release(buffer->copy);
-    if (buffer->left != nullptr) release(buffer->left);
+    for (Buffer* other : {buffer->copy, buffer->left, buffer->home}) {
+      if (other != nullptr) release(other);
+    }
     if ((buffer->holds & by_caller) != 0) return;
     if (buffer->n_owners != nullptr && --*buffer->n_owners > 0) return;
     delete buffer->n_owners;

@@ -76,7 +76,7 @@ class Table {
       return router().ask([&] { return !buffer->is_shared() && !buffer->is_lost(); });
     };
     table.device_of = [](const Buffer* buffer) {
-      return router().ask([&] { return buffer->device; });
+      return router().device_of(*const_cast<Buffer*>(buffer));
     };
     table.memory_of = [](Buffer* buffer, void** memory) {
       return call([&](Runtime& self) { *memory = self.writable(*buffer); });
@@ -102,11 +102,14 @@ class Table {
     table.hold = [](Buffer* buffer, bool writes, void** memory) {
       return routed([&](Router& self) { *memory = self.hold(*buffer, writes); });
     };
-    table.begin_visit = [](Buffer* buffer, Extent extent, bool writes, void** memory) {
-      return routed([&](Router& self) { *memory = self.begin_visit(*buffer, extent, writes); });
+    table.begin_visit = [](Buffer* buffer, const Runs* part, bool writes, void** memory) {
+      return routed([&](Router& self) { *memory = self.begin_visit(*buffer, *part, writes); });
     };
     table.end_visit = [](Buffer* buffer) {
       return routed([&](Router& self) { self.end_visit(*buffer); });
+    };
+    table.add_iterator = [](Buffer* buffer, const Runs* part, bool writes, void** memory) {
+      return routed([&](Router& self) { *memory = self.add_iterator(*buffer, *part, writes); });
     };
     table.settle = [](Buffer* buffer) {
       return routed([&](Router& self) { self.settle(*buffer); });

@@ -42,10 +42,10 @@ class Cube : public detail::Solid<T, Cube<T>, true> {
  public:
   static constexpr bool is_contiguous = true;
 
-  using iterator = T*;
-  using slice_iterator = T*;
-  using const_iterator = const T*;
-  using const_slice_iterator = const T*;
+  using iterator = detail::Pointer<T>;
+  using slice_iterator = iterator;
+  using const_iterator = detail::Pointer<const T>;
+  using const_slice_iterator = const_iterator;
 
   Cube() noexcept {}  // NOLINT(modernize-use-equals-default): a constant cube needs a body
   Cube(const Cube& other) : Cube() { *this = other; }
@@ -264,9 +264,9 @@ class Cube : public detail::Solid<T, Cube<T>, true> {
     return values_.template memory<U>()[detail::element_index(this->box_, row, col, slice)];
   }
 
-  template <class U>
-  U* by_columns(uword index) const {
-    return values_.template memory<U>() + index;
+  template <class U, bool is_pointer>
+  auto by_columns(uword index) const {
+    return values_.template by_columns<U, is_pointer>(index);
   }
 
   template <class I>

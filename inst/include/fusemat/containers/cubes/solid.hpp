@@ -85,8 +85,8 @@ class Solid : public Writable<T, Derived, Form::cube> {
   FUSEMAT_ITERATOR(end, (), by_columns, n_elem)
   FUSEMAT_ITERATOR(begin_slice, (uword i), by_columns, slice_start("begin_slice", i))
   FUSEMAT_ITERATOR(end_slice, (uword i), by_columns, slice_start("end_slice", i) + n_elem_slice)
-  auto cbegin() const { return begin(); }
-  auto cend() const { return end(); }
+  FUSEMAT_BY_KIND auto cbegin() const { return begin(); }
+  FUSEMAT_BY_KIND auto cend() const { return end(); }
 
   T* slice_colptr(uword slice, uword col) { return column_at(slice, col); }
   const T* slice_colptr(uword slice, uword col) const { return column_at(slice, col); }
@@ -195,9 +195,9 @@ class Solid : public Writable<T, Derived, Form::cube> {
     return held<U>(buffer())[own];
   }
 
-  template <class U>
+  template <class U, bool is_for_good>
   Iterator<U> by_columns(uword index) const {
-    return {buffer(), walk(), index};
+    return Iterator<U>::template at<is_for_good>(buffer(), walk(), index);
   }
 
  private:

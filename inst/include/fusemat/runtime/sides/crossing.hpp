@@ -35,7 +35,9 @@ class Crossing {
   template <class... Arguments>
   void add(Arguments&&... arguments) {
     const Use use(std::forward<Arguments>(arguments)...);
-    if (use.buffer != nullptr) uses_.push_back(use);
+    if (use.buffer == nullptr) return;
+    residence_.review(*use.buffer, use.is_all());
+    uses_.push_back(use);
   }
 
   /// What the request costs on each side, with every operand there.
@@ -51,6 +53,11 @@ class Crossing {
            (is_host_code && !far_side().runs_host_code());
   }
   bool is_all_on_shore() const { return elsewhere() == nullptr; }
+
+  /// That gives the buffer another block, which no other request may see half done.
+  bool writes_twin() const {
+    return any([](const Use& use) { return use.writes && use.buffer->is_shared(); });
+  }
 
   /// The device that it would take if not the shore.
   Device& far_side() const {
@@ -97,6 +104,7 @@ class Crossing {
 
   void enter(Device& side) {
     for (const Use& use : uses_) residence_.complete(*use.buffer);
+    if (!side.is_host()) send_targets(side);
     for (std::size_t i = 0; i < uses_.size(); ++i) {
       const Use& use = uses_[i];
       stand_ins_.push_back(Loan(nullptr, {&runtime_}));
@@ -121,13 +129,13 @@ class Crossing {
         runtime_.upload(*use.buffer, use.extent().first, {stand_in->bytes, host_bytes(*stand_in)});
         continue;
       }
-      if (stand_in && may_stay(use)) {
+      if (stand_in && use.is_all() && holds_on(use.buffer) == 0) {
         residence_.keep_copy(*use.buffer, std::move(stand_in));
         residence_.return_to_copy(*use.buffer);
         continue;
       }
       if (stand_in) take_home(use, *stand_in);
-      if (stand_in && use.is_all() && may_have_copy(*use.buffer)) {
+      if (stand_in && use.is_all() && may_have_copy(holds_on(use.buffer))) {
         residence_.keep_copy(*use.buffer, std::move(stand_in));
       } else {
         residence_.follow_write(*use.buffer, use.extent());
@@ -164,16 +172,32 @@ class Crossing {
     return i;
   }
 
-  /// Whether what a GPU writes for a buffer on the shore can take its place, with no wait.
-  static bool may_stay(const Use& use) { return use.is_all() && holds_on(use.buffer) == 0; }
+  /// Whether a buffer on the shore that a GPU writes can be the GPU's from then on, with no wait.
+  static bool may_stay(const Use& use, const Device& gpu) {
+    const Buffer& buffer = *use.buffer;
+    return firm_holds(buffer) == 0 && (use.is_all() || has_copy_on(buffer, gpu) ||
+                                       buffer.bytes <= Residence::most_watched_bytes);
+  }
+
+  /// One that is written in part goes first. For one that is replaced, the result takes its place.
+  void send_targets(Device& gpu) {
+    for (const Use& use : uses_) {
+      if (!is_on_shore(*use.buffer) || !Residence::let_go(*use.buffer)) continue;
+      if (!use.writes || use.is_all() || !may_stay(use, gpu)) continue;
+      Runtime::require_type(gpu, use.given.type);
+      residence_.send_away(*use.buffer, gpu);
+    }
+  }
 
   static double cost_of_going(const Use& use, const Device& gpu) {
     const Buffer& buffer = *use.buffer;
-    const bool is_paid = has_copy_on(buffer, gpu) ||
-                         (use.is_all() && may_have_copy(buffer) && buffer.rent / 3 >= buffer.bytes);
-    const auto bytes = static_cast<double>(use.bytes());
-    return (use.reads && !is_paid ? bytes : 0) +
-           (use.writes && !may_stay(use) ? bytes + cost::wait : 0);
+    const bool is_paid =
+        has_copy_on(buffer, gpu) ||
+        (use.is_all() && may_have_copy(firm_holds(buffer)) && buffer.rent / 3 >= buffer.bytes);
+    const bool stays = use.writes && may_stay(use, gpu);
+    const auto bytes = static_cast<double>(stays ? buffer.bytes : use.bytes());
+    const bool goes = use.reads || (stays && !use.is_all());
+    return (goes && !is_paid ? bytes : 0) + (use.writes && !stays ? bytes + cost::wait : 0);
   }
 
   static double cost_of_coming(const Use& use) {
@@ -201,13 +225,13 @@ class Crossing {
   Loan taken(const Use& use, Device& gpu) {
     Buffer& buffer = *use.buffer;
     const bool has_copy = has_copy_on(buffer, gpu);
-    if (!use.writes && (has_copy || (use.is_all() && may_have_copy(buffer)))) {
+    if (!use.writes && (has_copy || (use.is_all() && may_have_copy(holds_on(&buffer))))) {
       *use.slot = &residence_.copy_on(buffer, gpu);
       return Loan(nullptr, {&runtime_});
     }
     if (has_copy && use.is_all()) {
       *use.slot = buffer.copy;
-      return residence_.keep_copy(buffer, Loan(nullptr, {&runtime_}));
+      return residence_.drop_copy(buffer);
     }
     const bool packs = use.has_gaps();
     Loan part = runtime_.borrow(gpu, Type::u8, packs ? use.bytes() : use.extent_bytes());

@@ -2,19 +2,28 @@
 //
 // A buffer whose address a program knows is *held*. It is in host memory, which beside a GPU is the
 // *shore*. A buffer on the shore that no pointer can write may also have a copy on a GPU.
+//
+// A buffer is *watched* while its host memory may change with no word to us, although a GPU has its
+// values too. Each request first *reviews* it against a snapshot. There are two such cases:
+// - Iterators have a buffer with a copy. If they have gone and changed nothing, the copy is good.
+// - The buffer has left the shore while other threads may have been writing their own elements.
 #pragma once
 
+#include <algorithm>
+#include <cstddef>
 #include <cstdint>
 #include <cstring>
 #include <mutex>
 #include <shared_mutex>
 #include <stdexcept>
 #include <utility>
+#include <vector>
 
 #include "../../abi/api.hpp"
 #include "../../abi/client.hpp"
 #include "../device.hpp"
 #include "../runtime.hpp"
+#include "runs.hpp"
 
 namespace fusemat::detail {
 
@@ -22,8 +31,17 @@ inline bool is_on_shore(const Buffer& buffer) { return buffer.device->is_shore()
 
 inline char* host_bytes(const Buffer& buffer) { return static_cast<char*>(buffer.block.memory); }
 
-/// Whether every write to it goes through the runtime.
-inline bool may_have_copy(const Buffer& buffer) { return holds_on(&buffer) <= to_read; }
+/// Whether every write to a buffer with these holds goes through the runtime.
+inline bool may_have_copy(std::uint32_t holds) { return holds <= to_read; }
+
+inline bool has_iterators(const Buffer& buffer) {
+  return from_head(&buffer, &BufferHead::iterators) >= one_iterator;
+}
+
+/// Those that would be left after `let_go`.
+inline std::uint32_t firm_holds(const Buffer& buffer) {
+  return holds_on(&buffer) & (has_iterators(buffer) ? ~0U : ~std::uint32_t{by_iterators});
+}
 
 inline bool has_copy_on(const Buffer& buffer, const Device& device) {
   return buffer.copy != nullptr && buffer.copy->device == &device && !buffer.copy->is_lost();
@@ -37,6 +55,9 @@ class Residence {
   using Shared = std::shared_lock<std::shared_mutex>;
   using Alone = std::unique_lock<std::shared_mutex>;
 
+  /// A larger buffer would take longer to review than a wait.
+  static constexpr uword most_watched_bytes = most_modest_elements * sizeof(double);
+
   explicit Residence(Runtime& runtime) : runtime_(runtime) {}
 
   std::shared_mutex& mutex() { return mutex_; }
@@ -44,6 +65,29 @@ class Residence {
   Device& small_device() {
     Device& current = runtime_.devices().current();
     return current.is_host() ? current : runtime_.devices().shore();
+  }
+
+  /// Where work on the buffer belongs. A large one that only rent has brought is still its GPU's.
+  Device* device_of(Buffer& buffer) {
+    if (!runtime_.devices().has_queues()) return buffer.device;
+    if (buffer.is_watched) {
+      const Alone lock(mutex_);
+      if (is_on_shore(buffer)) review_iterators(buffer, true);
+    }
+    const Shared lock(mutex_);
+    const bool is_away =
+        buffer.copy != nullptr && holds_on(&buffer) == 0 && buffer.bytes > most_watched_bytes;
+    return is_away && !buffer.copy->is_lost() ? buffer.copy->device : buffer.device;
+  }
+
+  /// Before a request looks at where the buffer is. No thread can be writing beside one that
+  /// `takes_all` of it.
+  void review(Buffer& buffer, bool takes_all = false) {
+    if (!buffer.is_watched) return;
+    const Alone lock(mutex_);
+    if (is_on_shore(buffer)) return review_iterators(buffer, true);
+    send_late_writes(buffer);
+    if (takes_all) stop_watching(buffer);
   }
 
   Buffer* wrap(void* memory, uword bytes) {
@@ -56,21 +100,21 @@ class Residence {
 
   void* hold(Buffer& buffer, bool writes) {
     const Alone lock(mutex_);
-    fix_address(buffer, {0, buffer.bytes});
+    fix_address(buffer, all_of(buffer));
     complete(buffer);
     if (writes) drop_copy(buffer);
-    __atomic_fetch_or(&buffer.holds, writes ? to_read | to_write : to_read, __ATOMIC_RELEASE);
+    __atomic_fetch_or(&buffer.holds, access(writes), __ATOMIC_RELEASE);
     return buffer.block.memory;
   }
 
-  /// Of a buffer on a GPU only `extent` comes to the host. It goes back at the end, unless anything
+  /// Of a buffer on a GPU only `part` comes to the host. It goes back at the end, unless anything
   /// else has needed the buffer meanwhile.
-  void* begin_visit(Buffer& buffer, Extent extent, bool writes) {
+  void* begin_visit(Buffer& buffer, const Runs& part, bool writes) {
+    review(buffer);
     const Alone lock(mutex_);
-    const bool comes = !buffer.device->is_host();
-    fix_address(buffer, extent);
-    buffer.is_visit_writing = writes && comes;
-    if (writes && !comes) drop_copy(buffer);
+    fix_address(buffer, part);
+    buffer.is_copy_stale = writes && buffer.is_partial();
+    if (writes && !buffer.is_partial()) drop_copy(buffer);
     __atomic_fetch_add(&buffer.holds, by_visit, __ATOMIC_RELEASE);
     return buffer.block.memory;
   }
@@ -79,35 +123,58 @@ class Residence {
     const Alone lock(mutex_);
     const std::uint32_t others = __atomic_sub_fetch(&buffer.holds, by_visit, __ATOMIC_RELEASE);
     if (buffer.is_abandoned && others < by_visit) return runtime_.release(&buffer);
-    if (!buffer.is_partial()) return;
-    if (buffer.is_visit_writing) send(buffer, buffer.fetched);
-    buffer.is_visit_writing = false;
-    buffer.fetched = {};
+    if (!buffer.is_partial() || others != 0) return;
+    if (buffer.is_copy_stale) mover(buffer).send(buffer.fetched[0]);
     return_to_copy(buffer);
   }
 
-  /// A visit's function may give its matrix another size, and the visit then ends in the old
-  /// memory.
+  /// As for a visit, only `part` comes. Where no GPU could want the buffer, this is a `hold`.
+  void* add_iterator(Buffer& buffer, const Runs& part, bool writes) {
+    const Alone lock(mutex_);
+    if (is_on_shore(buffer) && !has_iterators(buffer) && !has_part(buffer, part))
+      review_iterators(buffer, true);
+    if (buffer.is_watched && buffer.is_partial() && buffer.fetched.size() < most_parts &&
+        part.length < buffer.bytes) {
+      add_part(buffer, part, writes);
+    } else {
+      open_to_iterators(buffer, part, writes);
+    }
+    __atomic_fetch_add(&buffer.iterators, one_iterator, __ATOMIC_RELEASE);
+    return buffer.block.memory;
+  }
+
+  /// The last iterator calls this again. A visit's function may give its matrix another size, and
+  /// the visit then ends in the old memory.
   void release(Buffer* buffer) noexcept {
+    if (has_iterators(*buffer) &&
+        __atomic_fetch_or(&buffer->iterators, is_orphan, __ATOMIC_ACQ_REL) >= one_iterator)
+      return;
     if (holds_on(buffer) < by_visit) return runtime_.release(buffer);
     buffer->is_abandoned = true;
   }
 
   void settle(Buffer& buffer) {
+    review(buffer, true);
     const Alone lock(mutex_);
-    if (holds_on(&buffer) >= by_caller) {
+    if (holds_on(&buffer) >= by_visit || (holds_on(&buffer) & by_caller) != 0) {
       throw std::logic_error(
           "to_device(): the memory is the caller's, or a function is visiting it");
     }
+    buffer.keeps_home = false;
     if (is_on_shore(buffer)) {
+      complete(buffer);
       copy_on(buffer, runtime_.devices().current());
       return_to_copy(buffer);
     }
+    replace(buffer.home, nullptr);
+    stop_watching(buffer);
+    __atomic_fetch_and(&buffer.iterators, ~access(true), __ATOMIC_RELEASE);
     __atomic_store_n(&buffer.holds, 0, __ATOMIC_RELEASE);
   }
 
   /// A pointer could change a twin of a held buffer, so that is a copy.
   Buffer* share(Buffer& buffer) {
+    review(buffer);
     const Alone lock(mutex_);
     complete(buffer);
     const bool is_large =
@@ -120,19 +187,46 @@ class Residence {
 
   // The rest need the lock alone.
 
+  /// Ends the hold of iterators, and says so, if they have all gone.
+  static bool let_go(Buffer& buffer) {
+    std::uint32_t seen = from_head(&buffer, &BufferHead::iterators);
+    if (seen >= one_iterator || !__atomic_compare_exchange_n(&buffer.iterators, &seen, 0, false,
+                                                             __ATOMIC_ACQ_REL, __ATOMIC_RELAXED))
+      return false;
+    __atomic_fetch_and(&buffer.holds, ~std::uint32_t{by_iterators}, __ATOMIC_RELEASE);
+    return true;
+  }
+
   /// Moves a buffer from a GPU, where it leaves its copy.
   void bring_ashore(Buffer& buffer) {
-    fetch(buffer, {0, buffer.bytes});
+    fetch(buffer, all_of(buffer));
     complete(buffer);
   }
 
-  /// Fetches what a visit has left on the GPU.
+  /// Moves one that nothing holds the other way, though other threads may be using their parts.
+  void send_away(Buffer& buffer, Device& gpu) {
+    require_sound(buffer, *buffer.device);
+    std::vector<char> values;
+    if (has_copy_on(buffer, gpu) || buffer.is_shared()) {
+      copy_on(buffer, gpu);
+    } else {
+      values.resize(buffer.bytes);
+      read_racing(values.data(), host_bytes(buffer), buffer.bytes);
+      Loan copy = runtime_.borrow(gpu, Type::u8, buffer.bytes);
+      runtime_.upload(*copy, 0, {buffer.bytes, values.data()});
+      keep_copy(buffer, std::move(copy));
+    }
+    buffer.keeps_home = true;
+    return_to_copy(buffer, std::move(values));
+  }
+
+  /// Leaves a buffer on the shore with all its values there, and no copy that may be stale.
   void complete(Buffer& buffer) {
+    if (is_on_shore(buffer)) review_iterators(buffer, false);
     if (!buffer.is_partial()) return;
-    receive(*buffer.copy, host_bytes(buffer), {0, buffer.fetched.first});
-    receive(*buffer.copy, host_bytes(buffer), {buffer.fetched.end, buffer.bytes});
-    buffer.fetched = {};
-    if (std::exchange(buffer.is_visit_writing, false)) drop_copy(buffer);
+    mover(buffer).receive_all_but(buffer.fetched);
+    buffer.fetched.clear();
+    if (std::exchange(buffer.is_copy_stale, false)) drop_copy(buffer);
     buffer.publish();
   }
 
@@ -149,42 +243,150 @@ class Residence {
     return old;
   }
 
-  void drop_copy(Buffer& buffer) { keep_copy(buffer, Loan(nullptr, {&runtime_})); }
+  Loan drop_copy(Buffer& buffer) { return keep_copy(buffer, Loan(nullptr, {&runtime_})); }
 
-  void return_to_copy(Buffer& buffer) {
+  /// With a snapshot, it is watched from then on.
+  void return_to_copy(Buffer& buffer, std::vector<char> snapshot = {}) {
+    buffer.is_watched = !snapshot.empty();
+    buffer.snapshot = std::move(snapshot);
     exchange_memory(buffer, *buffer.copy);
-    drop_copy(buffer);
+    buffer.fetched.clear();
+    buffer.is_copy_stale = buffer.came_for_iterators = false;
+    Loan block = drop_copy(buffer);
+    Buffer*& kept = block->is_shared() ? buffer.left : buffer.home;
+    if (buffer.keeps_home) replace(kept, block.release());
   }
 
   /// After a write on the host. A short one is made in the copy too.
   void follow_write(Buffer& buffer, Extent extent) {
     if (buffer.copy == nullptr) return;
-    Loan copy = keep_copy(buffer, Loan(nullptr, {&runtime_}));
+    Loan copy = drop_copy(buffer);
     if (extent.end - extent.first > buffer.bytes / 4 || !copy->device->usable() || copy->is_lost())
       return;
-    runtime_.upload(*copy, extent.first,
-                    {extent.end - extent.first, host_bytes(buffer) + extent.first});
+    RunMover(runtime_, *copy, host_bytes(buffer)).send({extent.first, extent.end - extent.first});
     keep_copy(buffer, std::move(copy));
   }
 
  private:
-  void fix_address(Buffer& buffer, Extent needed) {
+  static constexpr std::size_t most_parts = 8;  // before all of a buffer comes
+
+  static std::uint32_t access(bool writes) { return writes ? to_read | to_write : to_read; }
+
+  static Parts parts_ashore(const Buffer& x) {
+    return x.is_partial() ? x.fetched : Parts{all_of(x)};
+  }
+
+  static bool has_part(const Buffer& buffer, const Runs& part) {
+    return std::find(buffer.fetched.begin(), buffer.fetched.end(), part) != buffer.fetched.end();
+  }
+
+  static void stop_watching(Buffer& buffer) {
+    buffer.snapshot = std::vector<char>();
+    buffer.is_watched = false;
+  }
+
+  RunMover mover(Buffer& buffer) { return {runtime_, *buffer.copy, host_bytes(buffer)}; }
+
+  void replace(Buffer*& owned, Buffer* other) {
+    if (Buffer* old = std::exchange(owned, other)) runtime_.release(old);
+  }
+
+  void open_to_iterators(Buffer& buffer, const Runs& part, bool writes) {
+    const bool comes = !buffer.device->is_host();
+    fix_address(buffer, part);
+    if (!is_on_shore(buffer)) {
+      __atomic_fetch_or(&buffer.holds, access(writes), __ATOMIC_RELEASE);
+      return;
+    }
+    if (part.length == buffer.bytes) complete(buffer);
+    if (writes && buffer.copy != nullptr)
+      buffer.snapshot = packed_runs(host_bytes(buffer), parts_ashore(buffer));
+    buffer.is_watched = buffer.copy != nullptr;
+    buffer.came_for_iterators |= comes;
+    buffer.keeps_home = true;
+    __atomic_fetch_or(&buffer.holds, by_iterators, __ATOMIC_RELEASE);
+    if (!buffer.is_partial())
+      __atomic_fetch_or(&buffer.iterators, access(writes), __ATOMIC_RELEASE);
+  }
+
+  /// For iterators of several views at once.
+  void add_part(Buffer& buffer, const Runs& part, bool writes) {
+    if (writes && buffer.snapshot.empty())
+      buffer.snapshot = packed_runs(host_bytes(buffer), buffer.fetched);
+    if (has_part(buffer, part)) return;
+    const std::vector<char> values = mover(buffer).receive_beside(part, buffer.fetched);
+    buffer.fetched.reserve(most_parts);
+    if (!buffer.snapshot.empty())
+      buffer.snapshot.insert(buffer.snapshot.end(), values.begin(), values.end());
+    buffer.fetched.push_back(part);
+  }
+
+  /// A program that has written through iterators has had references, and may have kept them. So
+  /// that hold lasts.
+  void review_iterators(Buffer& buffer, bool may_return) {
+    if (!buffer.is_watched) return;
+    const bool have_gone = let_go(buffer);
+    const bool could_write = !buffer.snapshot.empty();
+    if (!have_gone && !could_write) return;
+    const bool is_same =
+        !could_write ||
+        (have_gone && runs_hold(host_bytes(buffer), parts_ashore(buffer), buffer.snapshot));
+    stop_watching(buffer);
+    const bool has_come = std::exchange(buffer.came_for_iterators, false);
+    if (is_same) {
+      if (may_return && has_come && buffer.copy != nullptr && holds_on(&buffer) == 0)
+        return_to_copy(buffer);
+      return;
+    }
+    if (have_gone) __atomic_fetch_or(&buffer.holds, access(true), __ATOMIC_RELEASE);
+    buffer.is_copy_stale = buffer.is_partial();
+    if (!buffer.is_partial()) drop_copy(buffer);
+  }
+
+  void send_late_writes(Buffer& buffer) {
+    if (!buffer.is_watched || buffer.is_lost()) return;
+    std::vector<char> now(buffer.bytes);
+    read_racing(now.data(), host_bytes(*buffer.home), buffer.bytes);
+    for_differences(now, buffer.snapshot, [&](Extent x) {
+      RunMover(runtime_, buffer, now.data()).send({x.first, x.end - x.first});
+    });
+    buffer.snapshot = std::move(now);
+  }
+
+  void fix_address(Buffer& buffer, const Runs& needed) {
     complete(buffer);
     if (!buffer.device->is_host()) return fetch(buffer, needed);
     require_sound(buffer, *buffer.device);
     if (!buffer.is_shared()) return;
     // Other threads may be reading the shared block, and its other owners may go.
-    if (buffer.left != nullptr) runtime_.release(std::exchange(buffer.left, nullptr));
-    buffer.left = runtime_.share(buffer);
+    replace(buffer.left, runtime_.share(buffer));
     runtime_.writable(buffer);
   }
 
-  void fetch(Buffer& buffer, Extent extent) {
-    Loan other = runtime_.borrow(runtime_.devices().shore(), Type::u8, buffer.bytes);
-    receive(buffer, host_bytes(*other), extent);
+  void fetch(Buffer& buffer, const Runs& part) {
+    if (buffer.home == nullptr)
+      buffer.home = runtime_.allocate(runtime_.devices().shore(), Type::u8, buffer.bytes);
+    const bool is_watched = buffer.is_watched;
+    if (is_watched) {
+      receive_changes(buffer);
+    } else {
+      RunMover(runtime_, buffer, host_bytes(*buffer.home)).receive(part);
+      buffer.fetched = {part};
+    }
+    Loan other(std::exchange(buffer.home, nullptr), {&runtime_});
     exchange_memory(buffer, *other);
-    buffer.fetched = extent;
+    if (is_watched) other.reset();
     keep_copy(buffer, std::move(other));
+  }
+
+  /// Writes only what the GPU has, since a late write may still come to the rest.
+  void receive_changes(Buffer& buffer) {
+    std::vector<char> values(buffer.bytes);
+    RunMover(runtime_, buffer, values.data()).receive(all_of(buffer));
+    for_differences(values, buffer.snapshot, [&](Extent x) {
+      std::memcpy(host_bytes(*buffer.home) + x.first, &values[x.first], x.end - x.first);
+    });
+    stop_watching(buffer);
   }
 
   static void exchange_memory(Buffer& a, Buffer& b) {
@@ -194,17 +396,6 @@ class Residence {
     std::swap(a.written_in, b.written_in);
     std::swap(a.half_written, b.half_written);
     b.publish();
-  }
-
-  /// `host` stands for the start of the buffer.
-  void receive(Buffer& from, char* host, Extent extent) {
-    if (extent.end > extent.first)
-      runtime_.download(from, extent.first, {extent.end - extent.first, host + extent.first});
-  }
-
-  void send(Buffer& buffer, Extent extent) {
-    runtime_.upload(*buffer.copy, extent.first,
-                    {extent.end - extent.first, host_bytes(buffer) + extent.first});
   }
 
   /// Of a buffer in host memory.

@@ -98,6 +98,7 @@ class Router : public Residence {
 
   /// Only where all three are on a device that `takes` it.
   bool multiply_if(bool (Device::*takes)(const Gemm&), const Gemm& gemm) {
+    for (const Operand* x : {&gemm.a, &gemm.b, &gemm.c}) review(*x->buffer);
     return ask([&] {
       Device* device = gemm.c.buffer->device;
       const bool can =
@@ -223,8 +224,10 @@ class Router : public Residence {
 
   template <class Action>
   void transfer(Buffer& buffer, uword offset, uword bytes, bool writes, const Action& action) {
+    review(buffer, bytes == buffer.bytes);
     const auto done_at_once = [&] {
-      if (buffer.is_partial() || (writes && buffer.copy != nullptr)) return false;
+      if (buffer.is_partial() || (writes && (buffer.copy != nullptr || buffer.is_shared())))
+        return false;
       return action(), true;
     };
     if (ask(done_at_once)) return;
@@ -242,8 +245,7 @@ class Router : public Residence {
   /// `attempt` says whether it has done the work.
   template <class Attempt>
   void route_or_give_up(Crossing& crossing, const Attempt& attempt) {
-    {
-      const Shared lock(mutex());
+    if (const Shared lock(mutex()); !crossing.writes_twin()) {
       if (!crossing.has_choice()) return static_cast<void>(attempt());
       if (crossing.is_still_on(crossing.cheaper_side())) {
         attempt();
