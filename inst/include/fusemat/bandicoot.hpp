@@ -27,16 +27,8 @@ using is_coot_type = is_arma_type<X>;
 template <class X>
 using is_coot_cube_type = is_arma_cube_type<X>;
 
-struct coot_version {
-  static constexpr unsigned major = COOT_VERSION_MAJOR;
-  static constexpr unsigned minor = COOT_VERSION_MINOR;
-  static constexpr unsigned patch = COOT_VERSION_PATCH;
-
-  static std::string as_string() {
-    return std::to_string(major) + "." + std::to_string(minor) + "." + std::to_string(patch) +
-           " (" COOT_VERSION_NAME ")";
-  }
-};
+using coot_version =
+    fusemat::detail::FollowedVersion<COOT_VERSION_MAJOR, COOT_VERSION_MINOR, COOT_VERSION_PATCH>;
 
 /// "cuda", "opencl" or "cpu".
 inline std::string coot_backend() { return device().backend; }

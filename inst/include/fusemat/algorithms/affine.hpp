@@ -23,7 +23,7 @@ auto affmul(const A& a, const B& b) {
   const auto map = array_of(a);
   auto out = copied(product(lines_of(map, 1, 0, n), formed<Form::matrix>(as_node(b))));
   assign_region(out.region, out + spread(lines_of(map, 1, n, 1), out.size));
-  return contain<product_form(A::form, B::form)>(std::move(out));
+  return result_of<product_form(A::form, B::form)>(std::move(out), BuiltApart::if_operand(a, b));
 }
 
 }  // namespace fusemat

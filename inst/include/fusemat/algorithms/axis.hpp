@@ -10,12 +10,12 @@
 
 namespace fusemat::detail {
 
-/// The result of `f(X, dim)`.
-template <class T>
-using Results = Container<T, Form::vector>;
-
 /// What a statistic does with no elements: sums have a value, and means do not.
 enum class IfEmpty { identity, nothing };
+
+/// Whether Armadillo's statistic reads an expression as it goes, and does not store it first.
+template <class Statistic>
+inline constexpr bool reads_as_it_goes = false;
 
 /// `f(X, dim)` for the `statistic(node, axis)`.
 template <IfEmpty rule, class A, class Statistic>
@@ -25,11 +25,13 @@ auto along_dim(const char* function, const A& a, uword dim, const Statistic& sta
   using T = ElementOf<decltype(statistic(x, Dim{dim}))>;
   if (rule == IfEmpty::nothing && count(x.size) == 0) {
     const uword some = x.size[dim] > 0 ? 1 : 0;
-    return contain<Form::vector>(new_leaf<T>(
+    return result_of<Form::vector>(new_leaf<T>(
         nullptr, dim == 0 ? SizeMat(some, x.size.n_cols) : SizeMat(x.size.n_rows, some)));
   }
   Leaf<T> results = stored(statistic(x, Dim{dim}));  // the only owner, so it is not copied
-  return contain<Form::vector>(std::move(results));
+  return result_of<Form::vector>(std::move(results), reads_as_it_goes<Statistic>
+                                                         ? BuiltApart::if_read(a)
+                                                         : BuiltApart::if_operand(a));
 }
 
 template <IfEmpty rule, class A, class Statistic>

@@ -42,15 +42,15 @@ auto conv(const A& a, const B& b, const char* shape = "full") {
   require_vector("conv", size_of_expression(b));
   auto out = convolved(as_column(array_of(a)), as_column(array_of(b)), same);
   const bool row = A::form == Form::row || given.n_cols != 1;
-  return contain<A::form>(same ? with_size(std::move(out), given)
-                               : turned_for(row ? 1 : 0, std::move(out)));
+  return result_of<A::form>(same ? with_size(std::move(out), given)
+                                 : turned_for(row ? 1 : 0, std::move(out)));
 }
 
 template <class A, class B, detail::IfMatrix<A, B> = 0>
 auto conv2(const A& a, const B& b, const char* shape = "full") {
   using namespace detail;
   const bool same = is_second_word("conv2", shape, "full", "same");
-  return contain<Form::matrix>(convolved(array_of(a), array_of(b), same));
+  return result_of<Form::matrix>(convolved(array_of(a), array_of(b), same));
 }
 
 }  // namespace fusemat

@@ -90,7 +90,7 @@ std::pair<Leaf<T>, Leaf<T>> deviations_in_range(const Leaf<T>& given) {
 
 /// Divides covariances by the roots of a column and a row of variances.
 template <class T>
-Mat<T> correlations(const Leaf<T>& c, const Leaf<T>& of_rows, const Leaf<T>& of_cols) {
+Result<Mat<T>> correlations(const Leaf<T>& c, const Leaf<T>& of_rows, const Leaf<T>& of_cols) {
   return c / (spread(copied(sqrt(of_rows)), c.size) % spread(copied(sqrt(of_cols)), c.size));
 }
 
@@ -100,7 +100,7 @@ template <class A, detail::IfMatrix<A> = 0>
 auto cov(const A& a, uword norm_type = 0) {
   using namespace detail;
   const auto x = array_of(a);
-  return contain<Form::matrix>(covariances_of(x, x, norm_type));
+  return result_of<Form::matrix>(covariances_of(x, x, norm_type));
 }
 
 template <class A, class B, detail::IfMatrix<A, B> = 0>
@@ -108,23 +108,23 @@ auto cov(const A& a, const B& b, uword norm_type = 0) {
   using namespace detail;
   static_assert(std::is_same_v<ElementOf<A>, ElementOf<B>>,
                 "cov() needs one element type: use conv_to");
-  return contain<Form::matrix>(covariances_of(array_of(a), array_of(b), norm_type));
+  return result_of<Form::matrix>(covariances_of(array_of(a), array_of(b), norm_type));
 }
 
 template <class A, detail::IfMatrix<A> = 0>
-Mat<detail::ElementOf<A>> cor(const A& a, uword norm_type = 0) {
+detail::Result<Mat<detail::ElementOf<A>>> cor(const A& a, uword norm_type = 0) {
   using namespace detail;
   using T = ElementOf<A>;
   const Leaf<T> x = deviations_in_range(array_of(a)).first;
   Leaf<T> c = covariances("cor", x, x, norm_type);
-  if (count(x.size) <= 1) return std::move(contain<Form::matrix>(std::move(c)).ones());
+  if (count(x.size) <= 1) return result_of(std::move(contain<Form::matrix>(std::move(c)).ones()));
   const Leaf<T> variances = diagonal_of(c);
   return correlations(c, variances, flipped(variances));
 }
 
 /// As in Armadillo, `norm_type` applies to the covariances and not to the variances below them.
 template <class A, class B, detail::IfMatrix<A, B> = 0>
-Mat<detail::ElementOf<A>> cor(const A& a, const B& b, uword norm_type = 0) {
+detail::Result<Mat<detail::ElementOf<A>>> cor(const A& a, const B& b, uword norm_type = 0) {
   using namespace detail;
   static_assert(std::is_same_v<ElementOf<A>, ElementOf<B>>,
                 "cor() needs one element type: use conv_to");

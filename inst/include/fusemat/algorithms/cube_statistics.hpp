@@ -20,7 +20,9 @@ auto along_cube_dim(const char* function, const A& a, uword dim, const Statistic
   const auto along = [&](const auto& folded, uword folded_dim) {
     auto results = along_dim<rule>(function, folded, folded_dim, statistic);
     const uword n = rule == IfEmpty::nothing && size[dim] == 0 ? 0 : 1;
-    return contain(std::move(results), with_length(size, dim, n));
+    return result_of(
+        contain(std::move(results), with_length(size, dim, n)),
+        reads_as_it_goes<Statistic> ? BuiltApart::if_read(a) : BuiltApart::if_operand(a));
   };
   if (dim == 0) return along(x, 0);
   if constexpr (A::is_contiguous) {

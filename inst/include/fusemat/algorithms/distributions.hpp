@@ -100,7 +100,8 @@ T chi2rnd(const X& df) {
 /// Each element gives the degrees of freedom of one draw.
 template <class A, detail::IfMatrix<A> = 0>
 auto chi2rnd(const A& df) {
-  return detail::contain<A::form>(detail::chi_squares(detail::real_node(df)));
+  return detail::result_of<A::form>(detail::chi_squares(detail::real_node(df)),
+                                    detail::BuiltApart::if_read(df));
 }
 
 template <class Out = Mat<double>, detail::IfMatrix<Out> = 0>
@@ -123,23 +124,25 @@ Out chi2rnd(detail::ElementOf<Out> df, uword n) {
 
 /// Each of `n` columns is one draw.
 template <class M, class C, detail::IfMatrix<M, C> = 0, class T = detail::ElementOf<M>>
-Mat<T> mvnrnd(const M& mean, const C& covariance, uword n) {
+detail::Result<Mat<T>> mvnrnd(const M& mean, const C& covariance, uword n) {
   using namespace detail;
   const Leaf<T> centre = stored(real_node(mean));
   const Leaf<T> given = stored(square_node("mvnrnd", covariance));
-  if (count(centre.size) == 0 && count(given.size) == 0) return Mat<T>(0, n);
+  if (count(centre.size) == 0 && count(given.size) == 0) return result_of(Mat<T>(0, n));
   const SizeMat needed(given.size.n_rows, 1);
   if (centre.size != needed) refuse("mvnrnd", "a mean of " + to_text(needed), centre.size);
   const Leaf<T> root = covariance_root(given);
   const SizeMat size(needed.n_rows, n);
   Leaf<T> draws = times(root, normals_beside(root, size));
   assign_region(draws.region, draws + spread(centre, size));
-  return contain<Form::matrix>(std::move(draws));
+  return result_of<Form::matrix>(std::move(draws), BuiltApart::if_operand(mean, covariance));
 }
 
 template <class M, class C, detail::IfMatrix<M, C> = 0>
-Col<detail::ElementOf<M>> mvnrnd(const M& mean, const C& covariance) {
-  return mvnrnd(mean, covariance, 1);
+auto mvnrnd(const M& mean, const C& covariance) {
+  auto draw = mvnrnd(mean, covariance, 1);
+  const detail::BuiltApart apart = draw.apart();
+  return detail::result_of(Col<detail::ElementOf<M>>(std::move(draw)), apart);
 }
 
 template <class M, class C, detail::IfMatrix<M, C> = 0>
@@ -150,9 +153,10 @@ bool mvnrnd(Mat<detail::ElementOf<M>>& out, const M& mean, const C& covariance, 
 
 /// `root` is `chol(scale)`, which many draws can share.
 template <class A, class R, detail::IfMatrix<A, R> = 0>
-auto wishrnd(const A& /*scale*/, detail::ElementOf<A> df, const R& root) {
+auto wishrnd(const A& scale, detail::ElementOf<A> df, const R& root) {
   using namespace detail;
-  return wishart("wishrnd", stored(square_node("wishrnd", root)), df);
+  return result_of(wishart("wishrnd", stored(square_node("wishrnd", root)), df),
+                   BuiltApart::if_operand(scale, root));
 }
 
 template <class A, detail::IfMatrix<A> = 0>
@@ -163,13 +167,14 @@ auto wishrnd(const A& scale, detail::ElementOf<A> df) {
 
 /// `root` is `chol(inv(scale))`.
 template <class A, class R, detail::IfMatrix<A, R> = 0>
-auto iwishrnd(const A& /*scale*/, detail::ElementOf<A> df, const R& root) {
+auto iwishrnd(const A& scale, detail::ElementOf<A> df, const R& root) {
   using namespace detail;
   const auto upper = stored(square_node("iwishrnd", root));
   constexpr const char* too_few = "the degrees of freedom are too few for this size";
   const auto draw = wishart("iwishrnd", upper, df);
   if (df + 1 <= static_cast<ElementOf<A>>(draw.n_rows)) throw Failure("iwishrnd", too_few);
-  return definite_inverse("iwishrnd", draw, too_few);
+  return result_of(definite_inverse("iwishrnd", draw, too_few),
+                   BuiltApart::if_operand(scale, root));
 }
 
 template <class A, detail::IfMatrix<A> = 0>

@@ -34,8 +34,9 @@ auto find(const A& a, uword k = 0, const char* direction = "first") {
   const char initial = direction != nullptr ? direction[0] : '\0';
   const bool last =
       initial == 'L' || (initial != 'F' && is_second_word("find", direction, "first", "last"));
-  return contain<Form::column>(
-      public_indices(places_of(nonzero_flags(as_node(a)), {k, last ? Take::last : Take::first})));
+  return result_of<Form::column>(
+      public_indices(places_of(nonzero_flags(as_node(a)), {k, last ? Take::last : Take::first})),
+      BuiltApart::always());
 }
 
 // Like `find`, of the elements for which `test` gives `wanted`.
@@ -51,12 +52,13 @@ FUSEMAT_FIND(find_nan, is_nan, 1)
 FUSEMAT_FIND(find_nonnan, is_nan, 0)
 #undef FUSEMAT_FIND
 
-#define FUSEMAT_OMIT(name, find_kept)                                                     \
-  template <class A, detail::IfExpression<A> = 0>                                         \
-  auto name(const A& a) {                                                                 \
-    using namespace detail;                                                               \
-    const auto x = as_column(array_of(a));                                                \
-    return contain<Form::column>(rows_at(x, array_of(cast<uword>(find_kept(x).node())))); \
+#define FUSEMAT_OMIT(name, find_kept)                                                      \
+  template <class A, detail::IfExpression<A> = 0>                                          \
+  auto name(const A& a) {                                                                  \
+    using namespace detail;                                                                \
+    const auto x = as_column(array_of(a));                                                 \
+    return result_of<Form::column>(rows_at(x, array_of(cast<uword>(find_kept(x).node()))), \
+                                   BuiltApart::always());                                  \
   }
 FUSEMAT_OMIT(omit_nan, find_nonnan)
 FUSEMAT_OMIT(omit_nonfinite, find_finite)
@@ -66,7 +68,7 @@ template <class A, detail::IfMatrix<A> = 0>
 auto nonzeros(const A& a) {
   using namespace detail;
   const auto x = as_column(array_of(a));
-  return contain<Form::column>(rows_at(x, places_of(nonzero_flags(x))));
+  return result_of<Form::column>(rows_at(x, places_of(nonzero_flags(x))), BuiltApart::always());
 }
 
 }  // namespace fusemat

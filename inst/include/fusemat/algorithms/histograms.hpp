@@ -59,21 +59,24 @@ auto hist(const A& a, uword n_bins = 10) {
   using namespace detail;
   require_vector("hist", size_of_expression(a));
   const auto x = array_of(as_real(as_node(a)));
-  return contain<A::form>(bin_counts(x, even_centres(x, n_bins), Marks::centres, default_dim(a)));
+  return result_of<A::form>(bin_counts(x, even_centres(x, n_bins), Marks::centres, default_dim(a)));
 }
 
 // `hist` counts each value at the nearest centre. `histc` counts those from each edge up to the
 // next, and at the last edge those that equal it.
-#define FUSEMAT_HISTOGRAM(name, kind)                                                              \
-  template <class A, class B, detail::IfMatrix<A, B> = 0>                                          \
-  auto name(const A& a, const B& kind) {                                                           \
-    using namespace detail;                                                                        \
-    return contain<A::form>(bin_counts(array_of(a), array_of(kind), Marks::kind, default_dim(a))); \
-  }                                                                                                \
-  template <class A, class B, detail::IfMatrix<A, B> = 0>                                          \
-  auto name(const A& a, const B& kind, uword dim) {                                                \
-    using namespace detail;                                                                        \
-    return contain<Form::matrix>(bin_counts(array_of(a), array_of(kind), Marks::kind, dim));       \
+#define FUSEMAT_HISTOGRAM(name, kind)                                                         \
+  template <class A, class B, detail::IfMatrix<A, B> = 0>                                     \
+  auto name(const A& a, const B& kind) {                                                      \
+    using namespace detail;                                                                   \
+    return result_of<A::form>(                                                                \
+        bin_counts(array_of(a), array_of(kind), Marks::kind, default_dim(a)),                 \
+        BuiltApart::if_operand(a, kind));                                                     \
+  }                                                                                           \
+  template <class A, class B, detail::IfMatrix<A, B> = 0>                                     \
+  auto name(const A& a, const B& kind, uword dim) {                                           \
+    using namespace detail;                                                                   \
+    return result_of<Form::matrix>(bin_counts(array_of(a), array_of(kind), Marks::kind, dim), \
+                                   BuiltApart::if_operand(a, kind));                          \
   }
 FUSEMAT_HISTOGRAM(hist, centres)
 FUSEMAT_HISTOGRAM(histc, edges)

@@ -45,10 +45,10 @@ Leaf<T> interpolated(const Leaf<T>& knots, const Leaf<T>& table, const Leaf<T>& 
 
 /// The sums of `weigh(pairs)`, for the sums of neighbours along `dim`.
 template <class T, class Weigh>
-Mat<T> trapezoids(const Leaf<T>& y, uword dim, const Weigh& weigh) {
+Leaf<T> trapezoids(const Leaf<T>& y, uword dim, const Weigh& weigh) {
   const uword n = y.size[dim] > 0 ? y.size[dim] - 1 : 0;
   const auto pairs = lines_of(y, dim, 0, n) + lines_of(y, dim, y.size[dim] - n, n);
-  return contain<Form::matrix>(reduce<Sum>(weigh(pairs * T(0.5)), Dim{dim}));
+  return reduce<Sum>(weigh(pairs * T(0.5)), Dim{dim});
 }
 
 }  // namespace detail
@@ -58,7 +58,8 @@ template <class Y, detail::IfMatrix<Y> = 0>
 auto trapz(const Y& y, uword dim = 0) {
   using namespace detail;
   require_dim("trapz", dim);
-  return trapezoids(stored(real_node(y)), dim, [](const auto& heights) { return heights; });
+  auto sums = trapezoids(stored(real_node(y)), dim, [](const auto& heights) { return heights; });
+  return result_of<Form::matrix>(std::move(sums), BuiltApart::if_operand(y));
 }
 
 template <class X, class Y, detail::IfMatrix<X, Y> = 0>
@@ -68,12 +69,13 @@ auto trapz(const X& x, const Y& y, uword dim = 0) {
   const auto column = real_column("trapz", x);
   require_length("trapz", "places", size_of_expression(y)[dim], count(column.size));
   const auto places = turned_for(dim, column);
-  return trapezoids(stored(real_node(y)), dim, [&](const auto& heights) {
+  auto sums = trapezoids(stored(real_node(y)), dim, [&](const auto& heights) {
     const uword n = heights.size[dim];
     const auto widths =
         lines_of(places, dim, places.size[dim] - n, n) - lines_of(places, dim, 0, n);
     return heights % spread(widths, heights.size);
   });
+  return result_of<Form::matrix>(std::move(sums), BuiltApart::if_operand(x, y));
 }
 
 /// `x` may be in any order. Where it repeats a value, the first one counts.
@@ -94,7 +96,8 @@ void interp1(const X& x, const Y& y, const P& points, Mat<T>& out, const char* m
   }
   require_knots("interp1", knots);
   auto values = interpolated(knots, table, real_column("interp1", points), 0, nearest, outside);
-  out = contain<Form::matrix>(with_size(std::move(values), size_of_expression(points)));
+  out = result_of<Form::matrix>(with_size(std::move(values), size_of_expression(points)),
+                                BuiltApart::if_operand(x, y, points));
 }
 
 /// `x` goes with the columns of `z`, and `y` with its rows.
@@ -115,7 +118,7 @@ void interp2(const X& x, const Y& y, const Z& z, const P& x_points, const Q& y_p
   };
   along(0, real_column("interp2", y), real_column("interp2", y_points));
   along(1, real_column("interp2", x), real_column("interp2", x_points));
-  out = contain<Form::matrix>(std::move(table));
+  out = result_of<Form::matrix>(std::move(table));
 }
 
 }  // namespace fusemat

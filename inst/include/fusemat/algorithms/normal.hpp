@@ -44,7 +44,7 @@ auto as_operand(const X& x) {
 template <class X>
 auto as_result(const X& x) {
   if constexpr (is_expression<X>) {
-    return kept(x);
+    return Kept < X, X::form == Form::cube ? Form::cube : Form::matrix > (x);
   } else {
     return x;
   }

@@ -110,6 +110,12 @@ auto with_one_size(const char* function, const A& a, const B& b, const Use& use)
   return use(x, Oriented<std::decay_t<decltype(y)>>{{}, x.size, y});
 }
 
+/// Tells the rules of containers/stealing.hpp that this is a function's result, and not arithmetic.
+template <class A>
+Formed<A, A::form> as_one_step(A a) {
+  return {{}, a.size, std::move(a)};
+}
+
 }  // namespace detail
 
 template <class A, detail::IfMatrix<A> = 0>
@@ -212,7 +218,7 @@ auto normalise(const A& a, uword p, uword dim) {
   require_dim("normalise", dim);
   const auto x = as_node(a);
   const auto norms = Norm("normalise", p)(formed<Form::matrix>(x), Dim{dim});
-  return x / spread(stored(replaced(norms, 0, 1)), x.size);
+  return as_one_step(x / spread(stored(replaced(norms, 0, 1)), x.size));
 }
 
 template <class A, detail::IfMatrix<A> = 0>
@@ -220,7 +226,7 @@ auto normalise(const A& a, uword p = 2) {
   if constexpr (detail::is_vector(A::form)) {
     const auto length = detail::Norm("normalise", p)(
         detail::formed<detail::Form::matrix>(detail::as_node(a)), detail::Whole());
-    return a / (length != 0 ? length : 1);
+    return detail::as_one_step(a / (length != 0 ? length : 1));
   } else {
     return normalise(a, p, 0);
   }

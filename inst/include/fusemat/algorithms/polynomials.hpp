@@ -48,8 +48,9 @@ Leaf<T> fitted_polynomial(const Leaf<T>& x, const Leaf<T>& y, uword degree) {
 template <class X, class Y, detail::IfMatrix<X, Y> = 0>
 auto polyfit(const X& x, const Y& y, uword degree) {
   using namespace detail;
-  return contain<Form::column>(
-      fitted_polynomial(real_column("polyfit", x), real_column("polyfit", y), degree));
+  return result_of<Form::column>(
+      fitted_polynomial(real_column("polyfit", x), real_column("polyfit", y), degree),
+      BuiltApart::if_operand(x, y));
 }
 
 template <class X, class Y, detail::IfMatrix<X, Y> = 0>
@@ -64,11 +65,12 @@ auto polyval(const P& p, const X& x) {
   const Leaf<T> coefficients = real_column("polyval", p);
   const Leaf<T> points = array_of(x);
   const uword n = count(coefficients.size);
-  if (n == 0) return contain<X::form>(filled_array<T>(device_of(points.buffer()), points.size, 0));
+  if (n == 0)
+    return result_of<X::form>(filled_array<T>(device_of(points.buffer()), points.size, 0));
   Leaf<T> values = new_array_beside<T>(points, points.size);
   run_routine<routines::EvaluatePolynomial<T>>(count(points.size), n, values.buffer(),
                                                points.buffer(), coefficients.buffer(), n);
-  return contain<X::form>(std::move(values));
+  return result_of<X::form>(std::move(values), BuiltApart::if_operand(p, x));
 }
 
 }  // namespace fusemat

@@ -185,13 +185,13 @@ template <class A, detail::IfMatrix<A> = 0>
 auto shuffle(const A& a, uword dim) {
   using namespace detail;
   require_dim("shuffle", dim);
-  return contain<Form::matrix>(shuffled(array_of(a), dim));
+  return result_of<Form::matrix>(shuffled(array_of(a), dim));
 }
 
 template <class A, detail::IfMatrix<A> = 0>
 auto shuffle(const A& a) {
   using namespace detail;
-  return contain<A::form>(shuffled(array_of(a), default_dim(a)));
+  return result_of<A::form>(shuffled(array_of(a), default_dim(a)));
 }
 
 }  // namespace fusemat

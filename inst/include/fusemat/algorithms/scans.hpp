@@ -9,17 +9,19 @@
 
 namespace fusemat {
 
-#define FUSEMAT_SCAN(name, Reduction)                                         \
-  template <class A, detail::IfMatrix<A> = 0>                                 \
-  auto name(const A& a) {                                                     \
-    using namespace detail;                                                   \
-    return contain<A::form>(scanned<Reduction>(array_of(a), default_dim(a))); \
-  }                                                                           \
-  template <class A, detail::IfMatrix<A> = 0>                                 \
-  auto name(const A& a, uword dim) {                                          \
-    using namespace detail;                                                   \
-    require_dim(#name, dim);                                                  \
-    return contain<Form::matrix>(scanned<Reduction>(array_of(a), dim));       \
+#define FUSEMAT_SCAN(name, Reduction)                                          \
+  template <class A, detail::IfMatrix<A> = 0>                                  \
+  auto name(const A& a) {                                                      \
+    using namespace detail;                                                    \
+    return result_of<A::form>(scanned<Reduction>(array_of(a), default_dim(a)), \
+                              BuiltApart::if_operand(a));                      \
+  }                                                                            \
+  template <class A, detail::IfMatrix<A> = 0>                                  \
+  auto name(const A& a, uword dim) {                                           \
+    using namespace detail;                                                    \
+    require_dim(#name, dim);                                                   \
+    return result_of<Form::matrix>(scanned<Reduction>(array_of(a), dim),       \
+                                   BuiltApart::if_operand(a));                 \
   }
 FUSEMAT_SCAN(cumsum, Sum)
 FUSEMAT_SCAN(cumprod, Prod)
@@ -43,14 +45,15 @@ Leaf<T> differences(Leaf<T> x, uword order, uword dim) {
 template <class A, detail::IfMatrix<A> = 0>
 auto diff(const A& a, uword order = 1) {
   using namespace detail;
-  return contain<A::form>(differences(array_of(a), order, default_dim(a)));
+  return result_of<A::form>(differences(array_of(a), order, default_dim(a)),
+                            BuiltApart::if_operand(a));
 }
 
 template <class A, detail::IfMatrix<A> = 0>
 auto diff(const A& a, uword order, uword dim) {
   using namespace detail;
   require_dim("diff", dim);
-  return contain<Form::matrix>(differences(array_of(a), order, dim));
+  return result_of<Form::matrix>(differences(array_of(a), order, dim), BuiltApart::if_operand(a));
 }
 
 }  // namespace fusemat

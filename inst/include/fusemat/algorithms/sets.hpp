@@ -59,7 +59,7 @@ auto unique(const A& a) {
   using namespace detail;
   const auto sorted = sort_elements<Keep::values>("unique", array_of(a)).values;
   constexpr Form form = is_vector(A::form) ? A::form : Form::column;
-  return contain<form>(turned_for(default_dim(a), rows_at(sorted, run_starts(sorted))));
+  return result_of<form>(turned_for(default_dim(a), rows_at(sorted, run_starts(sorted))));
 }
 
 /// Where each distinct value first occurs. Without `ascending_indices` the values ascend instead.
@@ -73,13 +73,13 @@ auto find_unique(const A& a, bool ascending_indices = true) {
   }
   auto places = rows_at(sorted.places, run_starts(sorted.values));
   if (ascending_indices) places = sort_columns<Keep::values>(std::move(places)).values;
-  return contain<Form::column>(public_indices(std::move(places)));
+  return result_of<Form::column>(public_indices(std::move(places)), BuiltApart::always());
 }
 
 template <class A, class B, detail::IfMatrix<A, B> = 0>
 auto intersect(const A& a, const B& b) {
   using namespace detail;
-  return contain<Form::matrix>(intersection<Keep::values>(array_of(a), array_of(b)).values);
+  return result_of<Form::matrix>(intersection<Keep::values>(array_of(a), array_of(b)).values);
 }
 
 template <class A, class B, detail::IfMatrix<A, B> = 0>
@@ -87,9 +87,9 @@ void intersect(Mat<detail::ElementOf<A>>& values, Col<detail::PublicIndexFor<A>>
                Col<detail::PublicIndexFor<A>>& in_b, const A& a, const B& b) {
   using namespace detail;
   auto found = intersection<Keep::places>(array_of(a), array_of(b));
-  values = contain<Form::matrix>(std::move(found.values));
-  in_a = contain<Form::column>(public_indices(std::move(found.in_a)));
-  in_b = contain<Form::column>(public_indices(std::move(found.in_b)));
+  values = result_of<Form::matrix>(std::move(found.values));
+  in_a = result_of<Form::column>(public_indices(std::move(found.in_a)));
+  in_b = result_of<Form::column>(public_indices(std::move(found.in_b)));
 }
 
 }  // namespace fusemat

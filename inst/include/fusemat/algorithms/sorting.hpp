@@ -101,22 +101,25 @@ Leaf<Real> quantiles(Leaf<T> x, const Leaf<Real>& p, uword dim) {
 template <class A, detail::IfMatrix<A> = 0>
 auto sort(const A& a, const char* direction = "ascend") {
   using namespace detail;
-  return contain<A::form>(sorted_along(array_of(a), direction, default_dim(a)));
+  return result_of<A::form>(sorted_along(array_of(a), direction, default_dim(a)),
+                            is_vector(A::form) ? BuiltApart() : BuiltApart::if_operand(a));
 }
 
 template <class A, detail::IfMatrix<A> = 0>
 auto sort(const A& a, const char* direction, uword dim) {
   using namespace detail;
-  return contain<Form::matrix>(sorted_along(array_of(a), direction, dim));
+  return result_of<Form::matrix>(sorted_along(array_of(a), direction, dim),
+                                 BuiltApart::if_operand(a));
 }
 
 // Both take a matrix as one long column. Outside a ported package, both are stable.
-#define FUSEMAT_SORT_INDEX(name, stable)                                                  \
-  template <class A, detail::IfMatrix<A> = 0>                                             \
-  auto name(const A& a, const char* direction = "ascend") {                               \
-    using namespace detail;                                                               \
-    return contain<Form::column>(                                                         \
-        public_indices(sorted_places<stable>(#name, as_column(array_of(a)), direction))); \
+#define FUSEMAT_SORT_INDEX(name, stable)                                                 \
+  template <class A, detail::IfMatrix<A> = 0>                                            \
+  auto name(const A& a, const char* direction = "ascend") {                              \
+    using namespace detail;                                                              \
+    return result_of<Form::column>(                                                      \
+        public_indices(sorted_places<stable>(#name, as_column(array_of(a)), direction)), \
+        BuiltApart::if_read(a));                                                         \
   }
 FUSEMAT_SORT_INDEX(sort_index, !is_ported)
 FUSEMAT_SORT_INDEX(stable_sort_index, true)
@@ -125,7 +128,7 @@ FUSEMAT_SORT_INDEX(stable_sort_index, true)
 template <class A, detail::IfMatrix<A> = 0>
 auto median(const A& a, uword dim) {
   using namespace detail;
-  return contain<Form::vector>(medians(array_of(a), dim));
+  return result_of<Form::vector>(medians(array_of(a), dim), BuiltApart::if_operand(a));
 }
 
 /// A number for a vector, and one for each column of a matrix.
@@ -143,13 +146,15 @@ auto median(const A& a) {
 template <class A, class P, detail::IfMatrix<A, P> = 0>
 auto quantile(const A& a, const P& probabilities, uword dim) {
   using namespace detail;
-  return contain<Form::matrix>(quantiles(array_of(a), array_of(probabilities), dim));
+  return result_of<Form::matrix>(quantiles(array_of(a), array_of(probabilities), dim),
+                                 BuiltApart::if_operand(a));
 }
 
 template <class A, class P, detail::IfMatrix<A, P> = 0>
 auto quantile(const A& a, const P& probabilities) {
   using namespace detail;
-  return contain<A::form>(quantiles(array_of(a), array_of(probabilities), default_dim(a)));
+  return result_of<A::form>(quantiles(array_of(a), array_of(probabilities), default_dim(a)),
+                            BuiltApart::if_operand(a));
 }
 
 }  // namespace fusemat

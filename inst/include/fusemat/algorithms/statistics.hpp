@@ -97,6 +97,11 @@ struct Holds {
   }
 };
 
+template <>
+inline constexpr bool reads_as_it_goes<Reduced<Sum>> = true;
+template <class Reduction>
+inline constexpr bool reads_as_it_goes<Holds<Reduction>> = true;
+
 /// An expression as the source of `sound_means`.
 template <class X, class Axis>
 struct Averaged {

@@ -30,7 +30,7 @@ class AsVector : public Parent {
   auto ht() const { return t(); }
   auto as_col() const { return flattened<Form::column>(*this); }
   auto as_row() const { return flattened<Form::row>(*this); }
-  auto eval() const { return Container<T, form>(node()); }
+  decltype(auto) eval() const { return evaluated(*this); }
 
   template <class X, IfHostValue<X> = 0>
   operator X*() const {  // NOLINT(google-explicit-constructor)

@@ -108,8 +108,8 @@ class Dense : public Writable<T, Derived> {
   Dense(const Dense&) = delete;
   Dense& operator=(const Dense&) = delete;
 
-  Leaf<T> node() const { return {{}, region_.size, region_.as_operand()}; }
-  Region lent_region() const { return region_.as_operand().lent(); }
+  Leaf<T> node() const { return {{}, region_.size, region_}; }
+  Region lent_region() const { return region_.lent(); }
 
   PublicUword size() const { return n_elem; }
   bool empty() const { return n_elem == 0; }
@@ -244,7 +244,10 @@ class Dense : public Writable<T, Derived> {
   }
 
  protected:
-  explicit Dense(Region region) noexcept : region_(std::move(region)) { show_own_size(); }
+  explicit Dense(Region region) noexcept : region_(std::move(region)) {
+    region_.naming = Derived::is_contiguous ? Naming::matrix : Naming::view;
+    show_own_size();
+  }
   ~Dense() = default;
 
   void show_own_size() noexcept {

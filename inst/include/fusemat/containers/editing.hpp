@@ -42,6 +42,16 @@ void splice_into(const Leaf<T>& result, const Leaf<T>& old, uword dim, uword fir
   assign_region(gap(first, n_added), narrowed<T>(added));
 }
 
+/// Armadillo's swap of last resort, after which the caller's memory may be the other's.
+template <class C>
+void swap_by_stealing(C& a, C& b) {
+  C& smaller = a.n_elem <= b.n_elem ? a : b;
+  C& larger = a.n_elem <= b.n_elem ? b : a;
+  C copy = smaller;
+  smaller.steal_mem(larger);
+  larger.steal_mem(copy);
+}
+
 }  // namespace detail
 
 template <class T>
@@ -107,7 +117,7 @@ void Mat<T>::shed(const char* function, const Indices& indices) {
     return checked_line(function, own, dim, index);
   });
   using Map = std::conditional_t<dim == 0, maps::PickRows, maps::PickCols>;
-  *this = picked<Map>(function, this->region_, this->node(), staying);
+  change(picked<Map>(function, this->region_, this->node(), staying));
 }
 
 /// Doubles its memory as it grows, so that a loop takes linear time.
@@ -117,7 +127,7 @@ void Mat<T>::push_back(T value) {
   const SizeMat old = this->region_.size;
   const uword n = count(old);
   require_vector("push_back", old);
-  if ((holds_on(buffer()) & by_caller) != 0)
+  if (is_callers(buffer()))
     refuse("push_back", "a vector with memory of its own", "one in the caller's");
   const bool is_row = form_ == Form::row || (old.n_rows == 1 && old.n_cols != 1);
   const SizeMat size = checked_size(vector_size(is_row ? Form::row : Form::column, n + 1));
@@ -138,12 +148,12 @@ template <class T>
 void Mat<T>::swap(Mat& other) {
   // Armadillo exchanges the memory only of large matrices that own theirs.
   const auto holds = detail::holds_on(buffer()) | detail::holds_on(other.buffer());
-  const bool is_local =
-      this->n_elem == other.n_elem && this->n_elem <= detail::armadillo_local_elements;
+  const bool is_local = this->n_elem == other.n_elem && this->n_elem <= detail::local_in_matrix;
   if (fit_ != detail::Fit::any || other.fit_ != detail::Fit::any ||
       (holds & detail::by_caller) != 0 || (holds != 0 && is_local)) {
     checked_size(other.region_.size);
     other.checked_size(this->region_.size);
+    if (this->n_elem != other.n_elem) return detail::swap_by_stealing(*this, other);
     const auto own = detail::copied(this->node());
     *this = other.node();
     other = own;

@@ -39,6 +39,7 @@ void freeze(Leaf<T, form>& leaf, uword n_results) {
   } else {
     own.storage = std::make_shared<Storage>(Storage{share(leaf.buffer()), own.whole});
   }
+  own.naming = Naming::matrix;
 }
 
 /// The same expression, which no longer sees what is assigned to its matrices.
@@ -52,10 +53,10 @@ E frozen(E node, uword n_results = 0) {
 template <class View, uword dim>
 class Each;
 
-/// A frozen expression with the members of a constant matrix. It fuses, and is computed and stored
-/// only for a member that needs its memory.
-template <class Node>
-class Kept : public BaseInForm<ElementOf<Node>, Kept<Node>, Node::form> {
+/// An expression with the members of a constant matrix, for which Armadillo has a container of the
+/// form `returned`. It fuses, and is computed and stored only for a member that needs its memory.
+template <class Node, Form returned>
+class Kept : public BaseInForm<ElementOf<Node>, Kept<Node, returned>, Node::form> {
   using Value = Container<ElementOf<Node>, Node::form>;
 
   static SizeMat own(SizeMat size) { return size; }
@@ -66,6 +67,7 @@ class Kept : public BaseInForm<ElementOf<Node>, Kept<Node>, Node::form> {
 
  public:
   static constexpr bool is_node = false;
+  static constexpr Form returned_form = returned;
 
   const PublicUword n_rows = own(node_.size)[0];
   const PublicUword n_cols = own(node_.size)[1];
@@ -107,8 +109,8 @@ class Kept : public BaseInForm<ElementOf<Node>, Kept<Node>, Node::form> {
 
 template <class E>
 inline constexpr bool is_kept = false;
-template <class Node>
-inline constexpr bool is_kept<Kept<Node>> = true;
+template <class Node, Form returned>
+inline constexpr bool is_kept<Kept<Node, returned>> = true;
 
 template <class Node>
 Kept<Node> kept(Node node) {

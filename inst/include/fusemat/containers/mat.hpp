@@ -18,6 +18,7 @@
 #include "fixed.hpp"
 #include "literal.hpp"
 #include "owner.hpp"
+#include "result.hpp"
 #include "stealing.hpp"
 #include "views.hpp"
 
@@ -29,10 +30,6 @@ using IfFill = std::enable_if_t<fill::is_fill<F>, int>;
 
 template <class E, class T>
 using IfExpressionOf = std::enable_if_t<is_expression<E> && can_hold<T, ElementOf<E>>, int>;
-
-/// A container that takes over a result's memory, or copies it if something else refers to that.
-template <Form form, class T>
-Container<T, form> contain(Leaf<T> result);
 
 }  // namespace detail
 
@@ -116,37 +113,32 @@ class Mat : public detail::Owner<T> {
   template <class E, detail::IfExpressionOf<E, T> = 0,
             std::enable_if_t<!std::is_base_of_v<Mat, std::decay_t<E>>, int> = 0>
   Mat(E&& x) : Mat() {  // NOLINT(bugprone-forwarding-reference-overload)
-    *this = std::forward<E>(x);
+    change(std::forward<E>(x));
   }
   // NOLINTEND(google-explicit-constructor)
 
   Mat& operator=(const Mat& other) {  // NOLINT(bugprone-unhandled-self-assignment): it tests
-    if (this != &other) *this = detail::lent(other);
+    if (this != &other) change(detail::lent(other));
     return *this;
   }
 
   /// Throws if this is a `Col` or `Row` and the size does not suit it.
-  Mat& operator=(Mat&& other) {
-    this->move_from(other);
-    return *this;
+  Mat& operator=(Mat&& other) { return move_in(other, this->suits(other.form_)); }
+
+  template <class C, std::enable_if_t<std::is_base_of_v<Mat, C>, int> = 0>
+  Mat& operator=(detail::Result<C>&& result) {
+    return move_in(result, result.apart().holds_for(this->region_.storage.get(), form_));
   }
 
   template <class E, detail::IfExpression<E> = 0,
             std::enable_if_t<!std::is_base_of_v<Mat, std::decay_t<E>>, int> = 0>
   Mat& operator=(E&& x) {
-    detail::require_element_type<T, E>();
-    const auto node =
-        detail::narrowed<T>(detail::as_matrix(detail::as_node(std::forward<E>(x)), form_));
-    const SizeMat size = checked_size(node.size);
-    if (borrowed_) {
-      detail::assign_region(this->region_, node);
-      return *this;
+    const auto node = node_for(std::forward<E>(x));
+    if constexpr (detail::is_kept<std::decay_t<E>>) {
+      return assign(node, this->may_leave_caller() && this->suits(std::decay_t<E>::returned_form));
+    } else {
+      return assign(node, this->may_leave_caller() && detail::is_built_apart(node, storage()));
     }
-    detail::Storage fresh;
-    const bool leaves = this->may_leave_caller() && detail::is_built_apart<E>(node, storage());
-    detail::assign(leaves ? fresh : storage(), node);
-    if (leaves) storage() = std::move(fresh);
-    return take_size(size);
   }
 
   template <class X, detail::IfForeign<X, T> = 0>
@@ -176,10 +168,10 @@ class Mat : public detail::Owner<T> {
   }
   Mat& operator=(const std::string& text) {
     const auto literal = detail::literal_from_text<T>(text);
-    const bool turn =
-        form_ != detail::Form::matrix && (literal.size.n_rows == 1 || literal.size.n_cols == 1);
-    return copy_from(literal.values.data(),
-                     turn ? detail::vector_size(form_, literal.values.size()) : literal.size);
+    if (form_ == detail::Form::matrix || !detail::is_vector(literal.size))
+      return copy_from(literal.values.data(), literal.size);
+    const SizeMat size = detail::vector_size(form_, literal.values.size());
+    return *this = Mat(literal.values.data(), size.n_rows, size.n_cols);
   }
   Mat& operator=(const char* text) { return *this = std::string(text); }
 
@@ -215,8 +207,8 @@ class Mat : public detail::Owner<T> {
   void swap(Mat& other);
   void push_back(T value);
 
-  /// Leaves `other` empty, unless either is a slice.
-  void steal_mem(Mat& other) { *this = std::move(other); }
+  /// A move. As in Armadillo, a matrix with pointers to it that had to be copied stays as it is.
+  void steal_mem(Mat& other) { steal(other, this->suits(other.form_), detail::local_in_matrix); }
 
 #define FUSEMAT_LINES(line, dim)                                                           \
   template <class E, detail::IfMatrix<E> = 0>                                              \
@@ -291,6 +283,17 @@ class Mat : public detail::Owner<T> {
   explicit Mat(detail::Form form) noexcept : Owner(form) {}
   Mat(detail::Borrowed part, detail::Form form) : Owner(std::move(part), form) {}
 
+  template <class E>
+  Mat& change(E&& x) {
+    return assign(node_for(std::forward<E>(x)), false);
+  }
+
+  Mat& move_in(Mat& other, bool may_take, uword n_local = detail::local_in_matrix) {
+    this->move_from(other, may_take, n_local);
+    if (this != &other) other.let_go();
+    return *this;
+  }
+
   Mat& copy_from(const T* values, SizeMat size) {
     set_size(size);
     detail::upload(buffer(), this->region_.offset, values, this->n_elem);
@@ -330,6 +333,7 @@ class Mat : public detail::Owner<T> {
  private:
   friend Dense;
   friend Owner;
+  friend class detail::Writable<T, Mat>;
   friend class detail::Injector<Mat>;
   friend class Cube<T>;
   using Dense::buffer;
@@ -341,8 +345,32 @@ class Mat : public detail::Owner<T> {
   using Owner::storage;
   using Owner::take_size;
 
-  template <detail::Form form, class U>
-  friend detail::Container<U, form> detail::contain(detail::Leaf<U> result);
+  friend void detail::take_over<T>(Mat& matrix, detail::Leaf<T>&& values);
+
+  template <class E>
+  auto node_for(E&& x) const {
+    detail::require_element_type<T, E>();
+    return detail::narrowed<T>(detail::as_matrix(detail::as_node(std::forward<E>(x)), form_));
+  }
+
+  void steal(Mat& other, bool may_take, uword n_local) {
+    this->move_from(other, may_take && other.fit_ != detail::Fit::count, n_local);
+    if (this != &other && detail::holds_on(other.buffer()) == 0) other.let_go();
+  }
+
+  /// If it `leaves`, the caller's memory stays as it is.
+  template <class Node>
+  Mat& assign(const Node& node, bool leaves) {
+    const SizeMat size = checked_size(node.size);
+    if (borrowed_) {
+      detail::assign_region(this->region_, node);
+      return *this;
+    }
+    detail::Storage fresh;
+    detail::assign(leaves ? fresh : storage(), node);
+    if (leaves) storage() = std::move(fresh);
+    return take_size(size);
+  }
 
   template <class Node>
   void splice(uword dim, uword first, uword n_removed, const Node& added);
@@ -379,21 +407,17 @@ class Mat : public detail::Owner<T> {
   }
 };
 
-template <detail::Form form, class T>
-detail::Container<T, form> detail::contain(Leaf<T> result) {
-  Container<T, form> out;
-  Mat<T>& matrix = out;
-  const Region& region = result.region;
+template <class T>
+void detail::take_over(Mat<T>& matrix, Leaf<T>&& values) {
+  Region& region = values.region;
   if (region.storage.use_count() != 1 || count(region.whole) != count(region.size) ||
-      !region.is_contiguous() || holds_on(result.buffer()) != 0) {
-    matrix = result;
+      !region.is_contiguous() || holds_on(values.buffer()) != 0) {
+    matrix.change(std::move(values));
   } else {
-    const SizeMat size = matrix.checked_size(result.size);
-    matrix.region_.storage = region.storage;
+    const SizeMat size = matrix.checked_size(values.size);
+    matrix.region_.storage = std::move(region.storage);
     matrix.take_size(size);
   }
-  matrix.is_result_ = true;
-  return out;
 }
 
 template <class T, class Derived>

@@ -55,30 +55,36 @@ class Owner : public Dense<T, Mat<T>> {
     }
     fit_ = std::exchange(other.fit_, Fit::any);
     show_size(other.region_.size);
-    is_result_ = other.is_result_;
     other.show_size(nothing);
   }
 
   void fix_size() { fit_ = Fit::size; }
 
-  Mat<T>& move_from(Mat<T>& other) {
-    if (this == &other) return this->self();
-    if (other.is_movable_part_ && form_ == other.form_ && fit_ == Fit::any &&
+  /// Unless `may_take`, Armadillo would write into this matrix's own memory.
+  void move_from(Mat<T>& other, bool may_take, uword n_local = local_in_matrix) {
+    if (this == &other) return;
+    if (may_take && other.is_movable_part_ && fit_ == Fit::any &&
         other.region_.storage != this->region_.storage) {
-      this->self().reset().take(other);
-      return this->self();
+      return this->self().reset().take(other);
     }
-    if (other.is_empty() || other.fit_ == Fit::size) return this->self() = other.node();
-    if (keeps_memory_from(other)) {
-      this->self() = other.node();
-      if (other.fit_ == Fit::any) other.reset();
-      return this->self();
+    if (other.is_empty() || other.fit_ == Fit::size ||
+        keeps_memory_from(other, may_take, n_local)) {
+      this->self().change(other.node());
+      return;
     }
     const SizeMat size = size_in_form(form_, other.region_.size);
     storage() = std::exchange(other.storage(), {nullptr, empty_size(other.form_)});
     fit_ = std::exchange(other.fit_, Fit::any);
     other.show_size(empty_size(other.form_));
-    return show_size(size);
+    show_size(size);
+  }
+
+  /// Armadillo's `Mat` takes no memory from a vector.
+  bool suits(Form given) const { return form_ == given || form_ != Form::matrix; }
+
+  /// After a move that has copied.
+  void let_go() {
+    if (fit_ == Fit::any && this->n_elem > 0 && !is_callers(this->buffer())) this->self().reset();
   }
 
   /// The size that this matrix takes for `size`.
@@ -99,22 +105,18 @@ class Owner : public Dense<T, Mat<T>> {
   }
 
   /// Whether it works in the caller's memory, and Armadillo would let it take another's instead.
-  bool may_leave_caller() const {
-    return fit_ == Fit::any && this->n_elem > armadillo_local_elements &&
-           (holds_on(this->buffer()) & by_caller) != 0;
+  bool may_leave_caller(uword n_local = local_in_matrix) const {
+    return fit_ == Fit::any && this->n_elem > n_local && is_callers(this->buffer());
   }
 
-  /// Whether a move must copy. Armadillo computes a function's result in the target's own memory,
-  /// where we are given a matrix. It takes no memory from a matrix of another form.
-  bool keeps_memory_from(const Owner& other) const {
-    const auto theirs = holds_on(other.buffer());
-    const bool must_copy = fit_ != Fit::any || form_ != other.form_;
-    if (fit_ != Fit::any || (theirs & by_caller) != 0) return must_copy;
+  /// Whether a move must copy. Where Armadillo would take the memory, pointers to this matrix's own
+  /// become invalid, so keeping that is right too unless the other has pointers.
+  bool keeps_memory_from(const Owner& other, bool may_take, uword n_local) const {
+    if (fit_ != Fit::any) return true;
+    if (is_callers(other.buffer())) return !may_take;
     if (other.n_elem != this->n_elem || holds_on(this->buffer()) == 0) return false;
-    if (must_copy || this->n_elem <= armadillo_local_elements) return true;
-    // A result that may come from this matrix is one that Armadillo would have built apart.
-    return theirs == 0 &&
-           (!may_leave_caller() || (other.is_result_ && this->region_.storage->is_unread));
+    if (!may_take || this->n_elem <= n_local) return true;
+    return holds_on(other.buffer()) == 0 && !is_callers(this->buffer());
   }
 
   /// The first element, once it is held. Threads may come here at once.
@@ -145,9 +147,7 @@ class Owner : public Dense<T, Mat<T>> {
   }
 
   Mat<T>& take_size(SizeMat size) {
-    Storage& own = storage();
-    own.size = size;
-    own.is_unread = (holds_on(own.buffer.get()) & by_caller) != 0;
+    storage().size = size;
     return show_size(size);
   }
 
@@ -163,7 +163,6 @@ class Owner : public Dense<T, Mat<T>> {
     this->region_.col_step = size.n_rows;
     this->show_own_size();
     to_read_ = to_write_ = nullptr;
-    is_result_ = false;
     capacity_ = 0;
     return this->self();
   }
@@ -172,8 +171,7 @@ class Owner : public Dense<T, Mat<T>> {
   Fit fit_ = Fit::any;
   bool borrowed_ = false;  // it is a part of another
   bool is_movable_part_ = false;
-  bool is_result_ = false;  // it is what one of our functions has returned
-  uword capacity_ = 0;      // of its buffer, if `push_back` has left room there
+  uword capacity_ = 0;  // of its buffer, if `push_back` has left room there
   mutable T* to_read_ = nullptr;
   mutable T* to_write_ = nullptr;
 };

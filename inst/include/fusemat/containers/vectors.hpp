@@ -84,6 +84,15 @@ class VectorOfForm : public AsVector<Mat<T>, given> {
   // NOLINTEND(google-explicit-constructor)
 
   using Mat<T>::operator=;
+
+  // As in Armadillo, a vector takes no memory from a `Mat`, unless it is itself named as one.
+  // NOLINTBEGIN(misc-unconventional-assign-operator): like the others, which are a `Mat`'s
+  Mat<T>& operator=(Mat<T>&& other) { return this->move_in(other, false); }
+  template <class Node>
+  Mat<T>& operator=(Kept<Node, Form::matrix>&& x) {
+    return this->change(x);
+  }
+  // NOLINTEND(misc-unconventional-assign-operator)
 };
 
 }  // namespace detail

@@ -56,10 +56,15 @@ class Writable : public BaseInForm<T, Derived, given> {
     return self() = with_scalar_after<ops::cleaned_op>(as_node(self()), threshold);
   }
 
+// The second form takes what converts to a matrix, such as a `std::vector` or a list.
 #define FUSEMAT_COMPOUND(symbol, Op)                                                     \
   template <class E, IfExpression<E> = 0>                                                \
   Derived& operator symbol(E&& x) {                                                      \
     return self().template update<Op>("operator" #symbol, as_node(std::forward<E>(x)));  \
+  }                                                                                      \
+  template <class = void>                                                                \
+  Derived& operator symbol(Mat<T>&& converted) {                                         \
+    return self() symbol converted;                                                      \
   }                                                                                      \
   template <class X, IfHostSequence<X> = 0>                                              \
   Derived& operator symbol(const X& x) {                                                 \
@@ -71,6 +76,11 @@ class Writable : public BaseInForm<T, Derived, given> {
   FUSEMAT_COMPOUND(%=, ops::times_op)
   FUSEMAT_COMPOUND(/=, Division<T>)
 #undef FUSEMAT_COMPOUND
+
+  template <class = void>
+  Derived& operator*=(Mat<T>&& converted) {
+    return self() *= converted;
+  }
 
   Derived& operator+=(Number value) { return self().template update<ops::plus_op>(value); }
   Derived& operator-=(Number value) { return self().template update<ops::minus_op>(value); }
@@ -110,15 +120,21 @@ class Writable : public BaseInForm<T, Derived, given> {
   Derived& update(const char* function, Node x) {
     auto own = lent(self());
     if constexpr (given == Form::cube) {
-      return self() = binary<Op>(function, std::move(own), std::move(x));
+      return self().change(binary<Op>(function, std::move(own), std::move(x)));
     } else {
       const SizeMat size = own.size;
-      return self() = binary<Op>(function, std::move(own), as_matrix(std::move(x), size));
+      return self().change(binary<Op>(function, std::move(own), as_matrix(std::move(x), size)));
     }
   }
   template <class Op>
   Derived& update(Number value) {
-    return self() = with_scalar_after<Op>(lent(self()), value);
+    return self().change(with_scalar_after<Op>(lent(self()), value));
+  }
+
+  /// An assignment that never takes other memory.
+  template <class Node>
+  Derived& change(Node&& x) {
+    return self() = std::forward<Node>(x);
   }
 };
 

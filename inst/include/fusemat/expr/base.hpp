@@ -26,6 +26,10 @@ namespace detail {
 template <class T, Form form>
 class VectorOfForm;
 
+/// In containers/frozen.hpp.
+template <class Node, Form returned = Node::form>
+class Kept;
+
 /// What holds the values of an expression of this form.
 template <class T, Form form>
 using Container = std::conditional_t<
@@ -162,7 +166,7 @@ struct Base : detail::ExpressionTag {
   auto i() const { return inv(get_ref()); }
   auto as_col() const { return vectorise(get_ref()); }
   auto as_row() const { return trans(vectorise(t())); }
-  auto eval() const { return detail::Container<T, Derived::form>(get_ref()); }
+  decltype(auto) eval() const { return evaluated(get_ref()); }
 
   template <class X, detail::IfForeign<X, T> = 0>
   explicit operator X() const;

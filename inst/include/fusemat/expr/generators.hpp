@@ -73,10 +73,11 @@ auto eye(uword rows, uword cols) {
   return eye<Out>(SizeMat(rows, cols));
 }
 
+namespace detail {
+
 /// The last element is exactly `end`.
-template <class Out = Col<double>, detail::IfExpression<Out> = 0>
-auto linspace(detail::ElementOf<Out> start, detail::ElementOf<Out> end, uword n = 100) {
-  using namespace detail;
+template <class Out>
+auto evenly_spaced(ElementOf<Out> start, ElementOf<Out> end, uword n) {
   using T = ElementOf<Out>;
   using Real = RealFor<T>;
   const Real length = end >= start ? Real(end) - Real(start) : -(Real(start) - Real(end));
@@ -87,10 +88,17 @@ auto linspace(detail::ElementOf<Out> start, detail::ElementOf<Out> end, uword n 
                                                    all_but_last.n_rows, all_but_last.n_cols));
 }
 
+}  // namespace detail
+
+template <class Out = Col<double>, detail::IfExpression<Out> = 0>
+auto linspace(detail::ElementOf<Out> start, detail::ElementOf<Out> end, uword n = 100) {
+  return kept(detail::evenly_spaced<Out>(start, end, n));
+}
+
 /// From 10^`start` to 10^`end`.
 template <class Out = Col<double>, detail::IfExpression<Out> = 0>
 auto logspace(detail::ElementOf<Out> start, detail::ElementOf<Out> end, uword n = 50) {
-  return exp10(linspace<Out>(start, end, n));
+  return kept(exp10(detail::evenly_spaced<Out>(start, end, n)));
 }
 
 /// Empty if the step leads away from `end`.
@@ -115,9 +123,9 @@ auto regspace(detail::ElementOf<Out> start, Step step, detail::ElementOf<Out> en
   }
   const uword n = empty ? 0 : static_cast<uword>(n_steps) + 1;
   if constexpr (std::is_integral_v<T> && !std::is_integral_v<Step>) {
-    return cast<T>(cast<sword>(counting<Out, double>(n) * stride)) + start;
+    return kept(cast<T>(cast<sword>(counting<Out, double>(n) * stride)) + start);
   } else {
-    return counting<Out, T>(n) * static_cast<T>(step) + start;
+    return kept(counting<Out, T>(n) * static_cast<T>(step) + start);
   }
 }
 

@@ -98,7 +98,10 @@ auto mapped_or_zero(A a, SizeMat size, Words... words) {
 template <class E>
 auto refolded(const E& x, SizeMat size) {
   if constexpr (E::is_contiguous) {
-    return widened(Leaf<typename E::elem_type>{{}, size, x.node().region.reshaped(size)});
+    Leaf<typename E::elem_type> all{{}, size, x.node().region.reshaped(size)};
+    if constexpr (E::form != Form::cube && E::form != Form::column)
+      all.region.naming = Naming::vectorised;
+    return widened(std::move(all));
   } else {
     auto a = as_node(x);
     const SizeMat source = a.size;

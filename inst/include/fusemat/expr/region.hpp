@@ -16,8 +16,10 @@ namespace fusemat::detail {
 struct Storage {
   OwnedBuffer buffer;
   SizeMat size;
-  bool is_unread = false;  // in the caller's memory, and no operand since it was last assigned to
 };
+
+/// How the program reached some elements. Armadillo's tests for aliasing depend on it.
+enum class Naming : unsigned char { matrix, vectorised, view };
 
 struct Region {
   std::shared_ptr<Storage> storage;  // may be null if `whole` has no elements
@@ -26,6 +28,7 @@ struct Region {
   uword offset;
   uword row_step;
   uword col_step;
+  Naming naming = Naming::matrix;
 
   /// A rectangle inside this region, which the caller has checked.
   Region part(uword row, uword col, SizeMat part_size) const {
@@ -33,17 +36,16 @@ struct Region {
             row_step, col_step};
   }
 
-  /// For a matrix or a view that becomes an operand, which threads may do at once.
-  const Region& as_operand() const {
-    if (storage && __atomic_load_n(&storage->is_unread, __ATOMIC_RELAXED))
-      __atomic_store_n(&storage->is_unread, false, __ATOMIC_RELAXED);
-    return *this;
-  }
-
   /// The same with no share in the storage, whose count takes longer to change than a small matrix
   /// to compute.
   Region lent() const {
-    return {{std::shared_ptr<Storage>(), storage.get()}, whole, size, offset, row_step, col_step};
+    return {{std::shared_ptr<Storage>(), storage.get()},
+            whole,
+            size,
+            offset,
+            row_step,
+            col_step,
+            naming};
   }
 
   Region transposed() const {

@@ -116,7 +116,8 @@ constexpr bool returns_without_dim([[maybe_unused]] Form form) {
 template <class E>
 constexpr bool returns_with_dim() {
   using T = typename E::elem_type;
-  if (std::is_base_of_v<Mat<T>, E> || is_kept<E>) return !returns_without_dim(E::form);
+  if constexpr (is_kept<E>) return !returns_without_dim(E::returned_form);
+  if (std::is_base_of_v<Mat<T>, E>) return !returns_without_dim(E::form);
   return E::is_node || E::form == Form::matrix || std::is_same_v<E, Cube<T>>;
 }
 

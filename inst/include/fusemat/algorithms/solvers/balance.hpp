@@ -50,7 +50,7 @@ auto balance(const A& a, const char* method = "both") {
   return contain<Form::matrix>(balanced(stored(square_node("balance", a)), method).matrix);
 }
 
-FUSEMAT_BOOL_FORM(balance, (, const char* method = "both"), a, method)
+FUSEMAT_BOOL_FORM(balance, (, const char* method = "both"), detail::result_of(balance(a, method)))
 
 /// `out` is `diagmat(1 / scales) * A(order, order) * diagmat(scales)`.
 template <class A, detail::IfMatrix<A> = 0, class T = detail::ElementOf<A>, class Index>

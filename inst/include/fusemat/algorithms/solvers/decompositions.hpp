@@ -38,7 +38,7 @@ Leaf<IndexFor<T>> permutation(const Leaf<T>& beside, const Order& order, bool as
 
 /// With no `P`, `L` takes the permutation.
 template <class T>
-void lu_into(Mat<T>& L, Mat<T>& U, Mat<T>* P, const Leaf<T>& a) {
+void lu_into(Mat<T>& L, Mat<T>& U, Mat<T>* P, const Leaf<T>& a, const BuiltApart& apart) {
   require_distinct("lu", {&L, &U, P});
   const auto [m, n] = a.size;
   const uword k = std::min(m, n);
@@ -53,12 +53,12 @@ void lu_into(Mat<T>& L, Mat<T>& U, Mat<T>* P, const Leaf<T>& a) {
     lower = rows_at(lower, column_beside(a, inverse_of(order)));
   }
   deliver(L, std::move(lower));
-  deliver(U, std::move(upper));
+  deliver(U, std::move(upper), apart);
 }
 
 template <class T>
 void qr_into(const char* function, Mat<T>& Q, Mat<T>& R, const Leaf<T>& a, bool thin,
-             Order* order = nullptr) {
+             const BuiltApart& apart, Order* order = nullptr) {
   require_distinct(function, {&Q, &R});
   const auto [m, n] = a.size;
   const uword k = thin ? std::min(m, n) : m;
@@ -69,18 +69,19 @@ void qr_into(const char* function, Mat<T>& Q, Mat<T>& R, const Leaf<T>& a, bool 
   }
   const Householder<T> qr(finite_unless_ported(function, a), order);
   Leaf<T> r = qr.r(k);
-  deliver(Q, qr.q(k));
-  deliver(R, std::move(r));
+  deliver(Q, qr.q(k), thin ? apart : BuiltApart());
+  deliver(R, std::move(r), thin ? BuiltApart() : apart);
 }
 
 }  // namespace detail
 
 template <class A, detail::IfMatrix<A> = 0>
-Mat<detail::ElementOf<A>> chol(const A& a, const char* layout = "upper") {
+auto chol(const A& a, const char* layout = "upper") {
   using namespace detail;
-  return contain<Form::matrix>(cholesky_factor(copied(square_node("chol", a)), layout));
+  return result_of<Form::matrix>(cholesky_factor(copied(square_node("chol", a)), layout),
+                                 BuiltApart::as_assigned(a));
 }
-FUSEMAT_BOOL_FORM(chol, (, const char* layout = "upper"), a, layout)
+FUSEMAT_BOOL_FORM(chol, (, const char* layout = "upper"), chol(a, layout))
 
 /// With pivoting: `R.t() * R` is `A(P, P)`, or with a matrix `P.t() * A * P`.
 template <class A, detail::IfMatrix<A> = 0>
@@ -93,7 +94,7 @@ bool chol(Mat<detail::ElementOf<A>>& R, Mat<detail::PublicUword>& P, const A& a,
     auto r =
         cholesky_factor(checked_finite("chol", copied(square_node("chol", a))), layout, &order);
     deliver(P, public_indices(permutation(r, order, as_vector)));
-    deliver(R, std::move(r));
+    deliver(R, std::move(r), BuiltApart::as_assigned(a));
   };
   return attempt(work, Operands(a), R, P);
 }
@@ -102,20 +103,25 @@ bool chol(Mat<detail::ElementOf<A>>& R, Mat<detail::PublicUword>& P, const A& a,
 template <class A, detail::IfMatrix<A> = 0, class T = detail::ElementOf<A>>
 bool lu(Mat<T>& L, Mat<T>& U, Mat<T>& P, const A& a) {
   using namespace detail;
-  return attempt([&] { lu_into<T>(L, U, &P, copied(real_node(a))); }, Operands(a), L, U, P);
+  return attempt([&] { lu_into<T>(L, U, &P, copied(real_node(a)), BuiltApart::as_assigned(a)); },
+                 Operands(a), L, U, P);
 }
 
 template <class A, detail::IfMatrix<A> = 0, class T = detail::ElementOf<A>>
 bool lu(Mat<T>& L, Mat<T>& U, const A& a) {
   using namespace detail;
-  return attempt([&] { lu_into<T>(L, U, nullptr, copied(real_node(a))); }, Operands(a), L, U);
+  return attempt(
+      [&] { lu_into<T>(L, U, nullptr, copied(real_node(a)), BuiltApart::as_assigned(a)); },
+      Operands(a), L, U);
 }
 
-#define FUSEMAT_QR(name, thin)                                                                    \
-  template <class A, detail::IfMatrix<A> = 0, class T = detail::ElementOf<A>>                     \
-  bool name(Mat<T>& Q, Mat<T>& R, const A& a) {                                                   \
-    using namespace detail;                                                                       \
-    return attempt([&] { qr_into(#name, Q, R, copied(real_node(a)), thin); }, Operands(a), Q, R); \
+#define FUSEMAT_QR(name, thin)                                                                 \
+  template <class A, detail::IfMatrix<A> = 0, class T = detail::ElementOf<A>>                  \
+  bool name(Mat<T>& Q, Mat<T>& R, const A& a) {                                                \
+    using namespace detail;                                                                    \
+    return attempt(                                                                            \
+        [&] { qr_into(#name, Q, R, copied(real_node(a)), thin, BuiltApart::as_assigned(a)); }, \
+        Operands(a), Q, R);                                                                    \
   }
 FUSEMAT_QR(qr, false)
 FUSEMAT_QR(qr_econ, true)
@@ -130,7 +136,7 @@ bool qr(Mat<T>& Q, Mat<T>& R, Mat<detail::PublicUword>& P, const A& a,
   const auto work = [&] {
     Order order;
     const Leaf<T> x = copied(real_node(a));
-    qr_into("qr", Q, R, x, false, &order);
+    qr_into("qr", Q, R, x, false, BuiltApart::as_assigned(a), &order);
     deliver(P, public_indices(permutation(x, order, as_vector)));
   };
   return attempt(work, Operands(a), Q, R, P);

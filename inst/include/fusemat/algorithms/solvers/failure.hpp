@@ -66,8 +66,8 @@ inline void require_distinct(const char* function, std::initializer_list<const v
 }
 
 template <class T>
-void deliver(Mat<T>& output, Leaf<T> result) {
-  output = contain<Form::matrix>(lies_across(result) ? packed(result) : std::move(result));
+void deliver(Mat<T>& output, Leaf<T> result, const BuiltApart& apart = BuiltApart()) {
+  output = result_of<Form::matrix>(lies_across(result) ? packed(result) : std::move(result), apart);
 }
 
 /// The matrices that some expressions read.
@@ -75,7 +75,9 @@ class Operands {
  public:
   template <class... E>
   explicit Operands(const E&... expressions) {
-    (add(as_node(expressions)), ...);
+    const auto add = [&](const auto& leaf) { read_.push_back(leaf.region.storage.get()); };
+    [[maybe_unused]] const auto add_all = [&](const auto& node) { for_leaves(node, add); };
+    (add_all(lent(expressions)), ...);
   }
 
   /// Empties an output, unless it is also an operand. A slice has a fixed size, and gets NaN.
@@ -91,14 +93,6 @@ class Operands {
   }
 
  private:
-  template <class Node>
-  void add(const Node& node) {
-    if constexpr (is_leaf<Node>) read_.push_back(node.region.storage.get());
-    if constexpr (has_a<Node>) add(node.a);
-    if constexpr (has_b<Node>) add(node.b);
-    if constexpr (has_c<Node>) add(node.c);
-  }
-
   std::vector<const Storage*> read_;
 };
 
@@ -123,9 +117,10 @@ bool attempt_number(Number& output, float on_failure, const Work& work) {
 
 }  // namespace fusemat::detail
 
-/// Defines the twin of `name(A, ...)` that takes its result first and returns `bool`.
-#define FUSEMAT_BOOL_FORM(name, parameters, ...)                                        \
-  template <class A, detail::IfMatrix<A> = 0>                                           \
-  bool name(Mat<detail::ElementOf<A>>& out, const A& a FUSEMAT_UNWRAP parameters) {     \
-    return detail::attempt([&] { out = name(__VA_ARGS__); }, detail::Operands(a), out); \
+/// Defines the twin of `name(A, ...)` that takes its result first and returns `bool`. The last
+/// argument computes that result.
+#define FUSEMAT_BOOL_FORM(name, parameters, ...)                                    \
+  template <class A, detail::IfMatrix<A> = 0>                                       \
+  bool name(Mat<detail::ElementOf<A>>& out, const A& a FUSEMAT_UNWRAP parameters) { \
+    return detail::attempt([&] { out = __VA_ARGS__; }, detail::Operands(a), out);   \
   }

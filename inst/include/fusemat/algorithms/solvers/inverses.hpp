@@ -98,27 +98,28 @@ Leaf<T> inverse(const char* function, const Leaf<T>& a, Methods methods, inv_opt
 }  // namespace detail
 
 // With no options the result is an expression, so that a product with it is a solve.
-#define FUSEMAT_INVERSE(name, positive_definite, methods)                                      \
-  template <class A, detail::IfMatrix<A> = 0>                                                  \
-  auto name(const A& a) {                                                                      \
-    return detail::inverse_node(#name, a, positive_definite);                                  \
-  }                                                                                            \
-  template <class A, detail::IfMatrix<A> = 0, class T = detail::ElementOf<A>>                  \
-  Mat<T> name(const A& a, inv_opts::opts options) {                                            \
-    using namespace detail;                                                                    \
-    return contain<Form::matrix>(                                                              \
-        inverse<T>(#name, stored(square_node(#name, a)), methods, options, nullptr));          \
-  }                                                                                            \
-  FUSEMAT_BOOL_FORM(name, (, inv_opts::opts options = inv_opts::none), a, options)             \
-  template <class A, detail::IfMatrix<A> = 0, class T = detail::ElementOf<A>>                  \
-  bool name(Mat<T>& out, T& rcond, const A& a) {                                               \
-    using namespace detail;                                                                    \
-    rcond = 0;                                                                                 \
-    const auto work = [&] {                                                                    \
-      deliver(out,                                                                             \
-              inverse(#name, stored(square_node(#name, a)), methods, inv_opts::none, &rcond)); \
-    };                                                                                         \
-    return attempt(work, Operands(a), out);                                                    \
+#define FUSEMAT_INVERSE(name, positive_definite, methods)                                          \
+  template <class A, detail::IfMatrix<A> = 0>                                                      \
+  auto name(const A& a) {                                                                          \
+    return detail::inverse_node(#name, a, positive_definite);                                      \
+  }                                                                                                \
+  template <class A, detail::IfMatrix<A> = 0, class T = detail::ElementOf<A>>                      \
+  auto name(const A& a, inv_opts::opts options) {                                                  \
+    using namespace detail;                                                                        \
+    return result_of<Form::matrix>(                                                                \
+        inverse<T>(#name, stored(square_node(#name, a)), methods, options, nullptr),               \
+        options.has(inv_opts::allow_approx) ? BuiltApart::always() : BuiltApart::as_assigned(a));  \
+  }                                                                                                \
+  FUSEMAT_BOOL_FORM(name, (, inv_opts::opts options = inv_opts::none), name(a, options))           \
+  template <class A, detail::IfMatrix<A> = 0, class T = detail::ElementOf<A>>                      \
+  bool name(Mat<T>& out, T& rcond, const A& a) {                                                   \
+    using namespace detail;                                                                        \
+    rcond = 0;                                                                                     \
+    const auto work = [&] {                                                                        \
+      deliver(out, inverse(#name, stored(square_node(#name, a)), methods, inv_opts::none, &rcond), \
+              BuiltApart::as_assigned(a));                                                         \
+    };                                                                                             \
+    return attempt(work, Operands(a), out);                                                        \
   }
 FUSEMAT_INVERSE(inv, false, Methods())
 FUSEMAT_INVERSE(inv_sympd, true, only_cholesky)

@@ -6,6 +6,7 @@
 #include <type_traits>
 #include <vector>
 
+#include "../../expr/structure.hpp"
 #include "../../linalg/diagonal.hpp"
 #include "failure.hpp"
 #include "inverses.hpp"
@@ -15,12 +16,13 @@
 namespace fusemat {
 namespace detail {
 
-/// Applies a function to the eigenvalues of the symmetric array `a`, which is lost.
+/// Applies a function to the eigenvalues of the symmetric array `a`, which is lost. A result
+/// that is not finite is a failure, if there is a `cause` to give.
 template <class T, class Function>
 Leaf<T> through_eigenvalues(const char* function, const Leaf<T>& a, Function f, const char* cause) {
   std::vector<T> values = downloaded(eigenvalues(function, a, true));
   for (T& x : values) {
-    if (!std::isfinite(x = f(x))) throw Failure(function, cause);
+    if (!std::isfinite(x = f(x)) && cause != nullptr) throw Failure(function, cause);
   }
   return times(scaled(a, 1, column_beside(a, values)), flipped(a));
 }
@@ -28,7 +30,7 @@ Leaf<T> through_eigenvalues(const char* function, const Leaf<T>& a, Function f, 
 template <class T>
 Leaf<T> symmetric_exponential(const char* function, const Leaf<T>& a) {
   return through_eigenvalues(
-      function, a, [](T x) { return std::exp(x); }, "the result overflows");
+      function, a, [](T x) { return std::exp(x); }, is_ported ? nullptr : "the result overflows");
 }
 
 /// Scaling and squaring around a Padé approximant. The degrees and their largest norms are those of
@@ -36,6 +38,10 @@ Leaf<T> symmetric_exponential(const char* function, const Leaf<T>& a) {
 template <class T>
 Leaf<T> exponential(const Leaf<T>& a) {
   if (count(a.size) == 0) return a;
+  // Armadillo keeps the zeros beside an infinity.
+  if constexpr (is_ported) {
+    if (a.is_diagmat()) return copied(diagmat(exp(diagonal_of(a))));
+  }
   if (is_exactly_symmetric(a)) return symmetric_exponential("expmat", copied(a));
   constexpr int degree = std::is_same_v<T, float> ? 7 : 13;
   constexpr double largest_norm = std::is_same_v<T, float> ? 3.9 : 5.3;
@@ -79,16 +85,25 @@ Leaf<T> whole_power(Leaf<T> a, sword n) {
   return result ? *result : identity_beside(a, a.size);
 }
 
+/// Armadillo has a product for each power up to 5, and then multiplies the target repeatedly.
+template <class A>
+BuiltApart apart_for_power(const A& a, sword n) {
+  if (n > 5 || n < -5) return BuiltApart::always();
+  if (n == -1) return BuiltApart::as_assigned(a);
+  const auto is_target = [](const auto& x, const Storage& target) { return names(x, target); };
+  return n < 2 || n == 4 ? BuiltApart() : BuiltApart::where(is_target, a);
+}
+
 }  // namespace detail
 
 #define FUSEMAT_MATRIX_FUNCTION(name, ...)                                    \
   template <class A, detail::IfMatrix<A> = 0, class T = detail::ElementOf<A>> \
-  Mat<T> name(const A& a) {                                                   \
+  auto name(const A& a) {                                                     \
     using namespace detail;                                                   \
     const Leaf<T> x = copied(square_node(#name, a));                          \
-    return contain<Form::matrix>(__VA_ARGS__);                                \
+    return result_of<Form::matrix>(__VA_ARGS__);                              \
   }                                                                           \
-  FUSEMAT_BOOL_FORM(name, (), a)
+  FUSEMAT_BOOL_FORM(name, (), name(a))
 
 FUSEMAT_MATRIX_FUNCTION(expmat, exponential(x))
 FUSEMAT_MATRIX_FUNCTION(expmat_sym, symmetric_exponential("expmat_sym", x))
@@ -103,11 +118,12 @@ FUSEMAT_MATRIX_FUNCTION(logmat_sympd, through_eigenvalues(
 
 template <class A, class N, detail::IfMatrix<A> = 0,
           std::enable_if_t<std::is_arithmetic_v<N>, int> = 0>
-Mat<detail::ElementOf<A>> powmat(const A& a, N n) {
+auto powmat(const A& a, N n) {
   static_assert(std::is_integral_v<N>, "powmat() takes a whole power: other powers are complex");
   using namespace detail;
-  return contain<Form::matrix>(
-      whole_power(stored(square_node("powmat", a)), static_cast<sword>(n)));
+  return result_of<Form::matrix>(
+      whole_power(stored(square_node("powmat", a)), static_cast<sword>(n)),
+      apart_for_power(a, static_cast<sword>(n)));
 }
 
 template <class A, class N, detail::IfMatrix<A> = 0>

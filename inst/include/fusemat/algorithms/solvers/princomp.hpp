@@ -47,7 +47,9 @@ void components_into(const std::vector<Mat<T>*>& outputs, const Leaf<T>& x) {
   if (outputs.size() > 3) {
     results[3] = reduce<Sum>(square(scaled(results[1], 1, column_beside(x, weights))), Dim{1});
   }
-  for (std::size_t i = 0; i < outputs.size(); ++i) deliver(*outputs[i], std::move(results[i]));
+  for (std::size_t i = 0; i < outputs.size(); ++i) {
+    deliver(*outputs[i], std::move(results[i]), i == 1 ? BuiltApart::always() : BuiltApart());
+  }
 }
 
 template <class A, class... T>
@@ -60,12 +62,12 @@ bool components(const A& a, Mat<T>&... outputs) {
 }  // namespace detail
 
 template <class A, detail::IfMatrix<A> = 0, class T = detail::ElementOf<A>>
-Mat<T> princomp(const A& a) {
+auto princomp(const A& a) {
   Mat<T> coefficients;
   detail::components_into<T>({&coefficients}, detail::stored(detail::real_node(a)));
-  return coefficients;
+  return detail::result_of(std::move(coefficients));
 }
-FUSEMAT_BOOL_FORM(princomp, (), a)
+FUSEMAT_BOOL_FORM(princomp, (), princomp(a))
 
 template <class A, detail::IfMatrix<A> = 0, class T = detail::ElementOf<A>>
 bool princomp(Mat<T>& coefficients, Mat<T>& scores, const A& a) {

@@ -56,24 +56,24 @@ Leaf<T> sylvester_solution(const Leaf<T>& a, const Leaf<T>& b, const Leaf<T>& c)
 }  // namespace detail
 
 // With `U`, `U * out * U.t()` is `A`.
-#define FUSEMAT_SIMILARITY(name, method)                                                     \
-  template <class A, detail::IfMatrix<A> = 0, class T = detail::ElementOf<A>>                \
-  Mat<T> name(const A& a) {                                                                  \
-    using namespace detail;                                                                  \
-    const Similarity<T> found(#name, Method::method, stored(square_node(#name, a)), false);  \
-    return contain<Form::matrix>(found.on_device(found.form));                               \
-  }                                                                                          \
-  FUSEMAT_BOOL_FORM(name, (), a)                                                             \
-  template <class A, detail::IfMatrix<A> = 0, class T = detail::ElementOf<A>>                \
-  bool name(Mat<T>& U, Mat<T>& out, const A& a) {                                            \
-    using namespace detail;                                                                  \
-    require_distinct(#name, {&U, &out});                                                     \
-    const auto work = [&] {                                                                  \
-      const Similarity<T> found(#name, Method::method, stored(square_node(#name, a)), true); \
-      deliver(U, found.on_device(found.basis));                                              \
-      deliver(out, found.on_device(found.form));                                             \
-    };                                                                                       \
-    return attempt(work, Operands(a), U, out);                                               \
+#define FUSEMAT_SIMILARITY(name, method)                                                      \
+  template <class A, detail::IfMatrix<A> = 0, class T = detail::ElementOf<A>>                 \
+  Mat<T> name(const A& a) {                                                                   \
+    using namespace detail;                                                                   \
+    const Similarity<T> found(#name, Method::method, stored(square_node(#name, a)), false);   \
+    return contain<Form::matrix>(found.on_device(found.form));                                \
+  }                                                                                           \
+  FUSEMAT_BOOL_FORM(name, (), detail::result_of(name(a), detail::BuiltApart::as_assigned(a))) \
+  template <class A, detail::IfMatrix<A> = 0, class T = detail::ElementOf<A>>                 \
+  bool name(Mat<T>& U, Mat<T>& out, const A& a) {                                             \
+    using namespace detail;                                                                   \
+    require_distinct(#name, {&U, &out});                                                      \
+    const auto work = [&] {                                                                   \
+      const Similarity<T> found(#name, Method::method, stored(square_node(#name, a)), true);  \
+      deliver(U, found.on_device(found.basis));                                               \
+      deliver(out, found.on_device(found.form), BuiltApart::as_assigned(a));                  \
+    };                                                                                        \
+    return attempt(work, Operands(a), U, out);                                                \
   }
 FUSEMAT_SIMILARITY(hess, hessenberg)
 FUSEMAT_SIMILARITY(schur, schur)
@@ -89,7 +89,8 @@ FUSEMAT_SIMILARITY(schur, schur)
   }                                                                                           \
   template <class A, class B, class C, detail::IfMatrix<A, B, C> = 0>                         \
   bool name(Mat<detail::ElementOf<A>>& out, const A& a, const B& b, const C& c) {             \
-    return detail::attempt([&] { out = name(a, b, c); }, detail::Operands(a, b, c), out);     \
+    return detail::attempt([&] { out = detail::result_of(name(a, b, c)); },                   \
+                           detail::Operands(a, b, c), out);                                   \
   }
 FUSEMAT_SYLVESTER(sylvester)
 FUSEMAT_SYLVESTER(syl)

@@ -114,14 +114,30 @@ Leaf<T> solution(const Leaf<T>& a, const Leaf<T>& b, solve_opts::opts options) {
   return Spectrum<T>("solve", copied(a), Vectors::thin).solve(checked_finite("solve", b));
 }
 
+/// Armadillo solves in the target's memory only if both operands are matrices, and neither is that.
+template <class A, class B>
+BuiltApart apart_for_solve(const A& a, const B& b) {
+  const auto is_matrix = [](const auto& x) {
+    using X = std::decay_t<decltype(x)>;
+    return is_kept<X> || (!is_result<X> && is_named(lent(x)));
+  };
+  return is_matrix(a) && is_matrix(b) ? BuiltApart::if_operand(a, b) : BuiltApart::always();
+}
+
+/// The triangle of a matrix counts as that matrix.
+template <class T, class B>
+BuiltApart apart_for_solve(const Mapped<maps::Band, Leaf<T>>& triangle, const B& b) {
+  return apart_for_solve(triangle.a, b);
+}
+
 }  // namespace detail
 
 template <class A, class B, detail::IfMatrix<A, B> = 0>
 auto solve(const A& a, const B& b, solve_opts::opts options = solve_opts::none) {
   using namespace detail;
   static_assert(std::is_same_v<ElementOf<A>, ElementOf<B>>, "solve() needs one element type");
-  return contain<product_form(Form::matrix, B::form)>(
-      solution(stored(real_node(a)), stored(real_node(b)), options));
+  return result_of<product_form(Form::matrix, B::form)>(
+      solution(stored(real_node(a)), stored(real_node(b)), options), apart_for_solve(a, b));
 }
 
 template <class A, class B, detail::IfMatrix<A, B> = 0>

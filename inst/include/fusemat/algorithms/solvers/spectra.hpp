@@ -63,7 +63,7 @@ Col<detail::ElementOf<A>> eig_sym(const A& a) {
   using namespace detail;
   return contain<Form::column>(eigenvalues("eig_sym", copied(square_node("eig_sym", a)), false));
 }
-FUSEMAT_BOOL_FORM(eig_sym, (), a)
+FUSEMAT_BOOL_FORM(eig_sym, (), detail::result_of(eig_sym(a)))
 
 template <class A, detail::IfMatrix<A> = 0, class T = detail::ElementOf<A>>
 bool eig_sym(Col<T>& values, Mat<T>& vectors, const A& a, const char* method = "dc") {
@@ -73,7 +73,7 @@ bool eig_sym(Col<T>& values, Mat<T>& vectors, const A& a, const char* method = "
   const auto work = [&] {
     Leaf<T> x = copied(square_node("eig_sym", a));
     deliver(column, eigenvalues("eig_sym", x, true, method));
-    deliver(vectors, std::move(x));
+    deliver(vectors, std::move(x), BuiltApart::if_operand(a));
   };
   return attempt(work, Operands(a), column, vectors);
 }
@@ -83,7 +83,7 @@ Col<detail::ElementOf<A>> svd(const A& a) {
   using namespace detail;
   return contain<Form::column>(decomposed("svd", copied(real_node(a)), Vectors::none).s);
 }
-FUSEMAT_BOOL_FORM(svd, (), a)
+FUSEMAT_BOOL_FORM(svd, (), detail::result_of(svd(a)))
 
 template <class A, detail::IfMatrix<A> = 0, class T = detail::ElementOf<A>>
 bool svd(Mat<T>& U, Col<T>& S, Mat<T>& V, const A& a, const char* method = "dc") {

@@ -90,35 +90,34 @@ T cond(const A& a) {
 }
 
 template <class A, detail::IfMatrix<A> = 0>
-Mat<detail::ElementOf<A>> pinv(const A& a, detail::ElementOf<A> tolerance = 0,
-                               const char* method = "dc") {
+auto pinv(const A& a, detail::ElementOf<A> tolerance = 0, const char* method = "dc") {
   using namespace detail;
-  return contain<Form::matrix>(
+  return result_of<Form::matrix>(
       Spectrum("pinv", copied(real_node(a)), Vectors::thin, tolerance, method).pseudo_inverse());
 }
-FUSEMAT_BOOL_FORM(pinv, (, detail::ElementOf<A> tolerance = 0, const char* method = "dc"), a,
-                  tolerance, method)
+FUSEMAT_BOOL_FORM(pinv, (, detail::ElementOf<A> tolerance = 0, const char* method = "dc"),
+                  pinv(a, tolerance, method))
 
 template <class A, detail::IfMatrix<A> = 0>
-Mat<detail::ElementOf<A>> orth(const A& a, detail::ElementOf<A> tolerance = 0) {
+detail::Result<Mat<detail::ElementOf<A>>> orth(const A& a, detail::ElementOf<A> tolerance = 0) {
   using namespace detail;
   const Spectrum spectrum("orth", copied(real_node(a)), Vectors::thin, tolerance);
   if (spectrum.values.empty()) return {};
-  return contain<Form::matrix>(packed(lines_of(spectrum.svd.u, 1, 0, spectrum.rank)));
+  return result_of<Form::matrix>(packed(lines_of(spectrum.svd.u, 1, 0, spectrum.rank)));
 }
-FUSEMAT_BOOL_FORM(orth, (, detail::ElementOf<A> tolerance = 0), a, tolerance)
+FUSEMAT_BOOL_FORM(orth, (, detail::ElementOf<A> tolerance = 0), orth(a, tolerance))
 
 template <class A, detail::IfMatrix<A> = 0>
-Mat<detail::ElementOf<A>> null(const A& a, detail::ElementOf<A> tolerance = 0) {
+detail::Result<Mat<detail::ElementOf<A>>> null(const A& a, detail::ElementOf<A> tolerance = 0) {
   using namespace detail;
   const SizeMat given = size(a);
   const Spectrum spectrum("null", copied(real_node(a)), every_right_vector(given), tolerance);
   if (spectrum.values.empty()) return {};
-  auto basis = contain<Form::matrix>(
+  auto basis = result_of<Form::matrix>(
       packed(lines_of(spectrum.svd.v, 1, spectrum.rank, given.n_cols - spectrum.rank)));
   basis.clean(epsilon<ElementOf<A>>);
   return basis;
 }
-FUSEMAT_BOOL_FORM(null, (, detail::ElementOf<A> tolerance = 0), a, tolerance)
+FUSEMAT_BOOL_FORM(null, (, detail::ElementOf<A> tolerance = 0), null(a, tolerance))
 
 }  // namespace fusemat

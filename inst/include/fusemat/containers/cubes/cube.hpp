@@ -108,25 +108,19 @@ class Cube : public detail::Solid<T, Cube<T>, true> {
   }
 
   /// Throws if this must keep the caller's memory and the size does not suit that.
-  Cube& operator=(Cube&& other) {
-    if (this == &other) return *this;
-    const SizeCube size = other.box_.size;
-    values_ = std::move(other.values_);
-    other.show_size(other.values_.is_empty() && other.n_elem > 0 ? SizeCube() : size);
-    return show_size(size);
+  Cube& operator=(Cube&& other) { return move_in(other, true); }
+  Cube& operator=(detail::Result<Cube>&& result) {
+    return move_in(result,
+                   result.apart().holds_for(values_.region_.storage.get(), detail::Form::cube));
   }
 
   template <class E, detail::IfExpression<E> = 0, IfOther<E> = 0>
   Cube& operator=(const E& x) {
     static_assert(E::form == detail::Form::cube, "a matrix is assigned to a slice, not to a cube");
     const auto node = detail::as_node(x);
-    auto flat = detail::formed<detail::Form::matrix>(node);
-    if constexpr (detail::is_kept<E>) {
-      values_ = detail::kept(std::move(flat));
-    } else {
-      values_ = std::move(flat);
-    }
-    return show_size(node.size.cube);
+    return assign(node,
+                  values_.may_leave_caller(detail::local_in_cube) &&
+                      (detail::is_kept<E> || detail::is_built_apart(node, values_.storage())));
   }
 
   template <class X, detail::IfForeignCube<X, T> = 0>
@@ -169,17 +163,26 @@ class Cube : public detail::Solid<T, Cube<T>, true> {
     return *this = fusemat::reshape(*this, size);
   }
   Cube& resize(SizeCube size) {
-    return size == this->box_.size ? *this : *this = fusemat::resize(*this, size);
+    return size == this->box_.size ? *this : *this = Cube(fusemat::resize(*this, size));
   }
 
   void swap(Cube& other) {
+    using namespace detail;
+    const auto holds = holds_on(values_.buffer()) | holds_on(other.values_.buffer());
+    if ((holds & by_caller) != 0 ||
+        (holds != 0 && this->n_elem == other.n_elem && this->n_elem <= local_in_cube)) {
+      values_.checked_size(other.values_.region_.size);
+      other.values_.checked_size(values_.region_.size);
+      return swap_by_stealing(*this, other);
+    }
     const SizeCube own = this->box_.size;
     values_.swap(other.values_);
     show_size(other.box_.size);
     other.show_size(own);
   }
   void steal_mem(Cube& other) {
-    if (this != &other) *this = std::move(other);
+    values_.steal(other.values_, true, detail::local_in_cube);
+    follow_move(other);
   }
   friend void swap(Cube& a, Cube& b) { a.swap(b); }
 
@@ -293,7 +296,27 @@ class Cube : public detail::Solid<T, Cube<T>, true> {
     return *this;
   }
 
-  void mark_as_result() { values_.is_result_ = true; }
+  template <class Node>
+  Cube& assign(const Node& node, bool leaves) {
+    values_.assign(values_.node_for(detail::formed<detail::Form::matrix>(node)), leaves);
+    return show_size(node.size.cube);
+  }
+  template <class Node>
+  Cube& change(const Node& node) {
+    return assign(node, false);
+  }
+
+  Cube& move_in(Cube& other, bool may_take) {
+    values_.move_in(other.values_, may_take, detail::local_in_cube);
+    return follow_move(other);
+  }
+
+  /// Follows a move of the other's `values_`.
+  Cube& follow_move(Cube& other) {
+    const SizeCube size = other.box_.size;
+    other.show_size(other.values_.is_empty() && other.n_elem > 0 ? SizeCube() : size);
+    return show_size(size);
+  }
 
   /// Lets go of the storage, so that `values_` moves without allocating. Only the size is returned.
   detail::Box release() noexcept {
@@ -313,7 +336,6 @@ Cube<T> detail::contain(Mat<T>&& values, SizeCube size) {
   Cube<T> result;
   result.values_.swap(values);
   result.set_size(size);
-  result.mark_as_result();
   return result;
 }
 

@@ -51,7 +51,9 @@ class Solid : public Writable<T, Derived, Form::cube> {
   auto node() const {
     const CubeShape shape(box_.size);
     if constexpr (even) {
-      return Leaf<T, Form::cube>{{}, shape, box_.flat()};
+      Leaf<T, Form::cube> all{{}, shape, box_.flat()};
+      all.region.naming = Derived::is_contiguous ? Naming::matrix : Naming::view;
+      return all;
     } else {
       return as_cube(mapped<maps::Pages>(leaf(box_.reach()), shape, n_cols, box_.period),
                      box_.size);
