@@ -70,5 +70,6 @@ List goes_on(const arma::mat& A) {
   mat Q, R;
   const bool has_qr = qr(Q, R, A);
   return List::create(det(A), log_det(A).real(), mat(inv(A)).has_nan(), has_qr, var(vec()),
-                      &A[A.n_elem] - &A[0]);
+                      &A[A.n_elem] - &A[0], mat(expmat(mat{{900, 0}, {0, 1}})),
+                      mat(expmat(mat{{900, 1}, {1, 1}})).is_finite(), math::pi() + phy::c_0());
 }

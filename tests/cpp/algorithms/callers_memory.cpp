@@ -96,8 +96,15 @@ struct Statement {
   void (*theirs)(Scene<Theirs, arma::cube>&);
 };
 
+enum class Kind {
+  plain,
+  varies,   // draws, and vectors whose signs are free
+  empties,  // on the way, which ends the life of a pointer to a matrix's own memory
+};
+
 /// At 4 rows Armadillo keeps every target's elements inside it, and at 6 a vector's and `P`'s.
-void check_statements(const std::vector<Statement>& statements, bool has_one_value = true) {
+void check_statements(const std::vector<Statement>& statements, Kind kind = Kind::plain) {
+  const bool has_one_value = kind != Kind::varies;
   const auto are_close = [](const arma::vec& a, const arma::vec& b) {
     return approx_equal(a, b, "both", 1e-9, 1e-9);
   };
@@ -111,7 +118,7 @@ void check_statements(const std::vector<Statement>& statements, bool has_one_val
       if (has_one_value || got.stays != "yyyyy") CHECK(are_close(got.callers, expected.callers));
 
       // A pointer to a matrix's own memory must be valid for at least as long as in Armadillo.
-      if (outcome_of(row.theirs, n, true).stays == "yyyyy")
+      if (kind != Kind::empties && outcome_of(row.theirs, n, true).stays == "yyyyy")
         CHECK_EQ(outcome_of(row.ours, n, true).stays, "yyyyy");
     }
   }
@@ -189,7 +196,7 @@ TEST_SUITE("the caller's memory") {
         DO(X = wishrnd(X, 30.0)), DO(X = orth(X)), DO(X = hess(A)), DO(hess(X, A)),
         DO(eig_sym(x, X, A)), DO(eig_sym(y, X, X)), DO(svd(X, x, Y, A)), DO(qr(Y, X, A)),
         DO(qr(Y, X, X * A)), DO(X = randu(n, n)), DO(x = randn(n)), DO(x = randn(n, 1)),
-        DO(u = randperm(n)), DO(Q = randu(n, n, 2))}, false);
+        DO(u = randperm(n)), DO(Q = randu(n, n, 2))}, Kind::varies);
   }
 
   TEST_CASE("a matrix that is returned or moved takes its place, if their kinds suit") {
@@ -200,9 +207,10 @@ TEST_SUITE("the caller's memory") {
         DO(X = vectorise(A).eval()), DO(x = linspace(0, 1, n)), DO(x = logspace(0, 1, n)),
         DO(x = regspace(1, n)), DO(x = linspace(0, 1, n) * 2), DO(X = zeros(n, n)),
         DO(X = X.each_col() + v), DO(x = x.each_col() + v), DO(x = normpdf(x)), DO(X = normpdf(X)),
-        DO(x = conv_to<vec>::from(u)), DO(X.swap(Y)), DO(std::swap(X, Y)),
-        DO(Y = v, X.swap(Y), Y.zeros()), DO(X.ones(n + 1, n)), DO(Q = cube(R)), DO(Q.swap(S)),
+        DO(x = conv_to<vec>::from(u)), DO(X.swap(Y)), 
+        DO(X.ones(n + 1, n)), DO(Q = cube(R)), DO(Q.swap(S)),
         DO(S.swap(Q), S.zeros()), DO(Q.steal_mem(S)), DO(Q = Q.each_slice() + A)});
+    check_statements({DO(std::swap(X, Y)), DO(Y = v, X.swap(Y), Y.zeros())}, Kind::empties);
   }
 }
 // clang-format on

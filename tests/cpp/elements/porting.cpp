@@ -71,6 +71,8 @@ TEST_CASE("the small names agree with Armadillo") {
   check_ports<float>({
     PORT(s = min(size(A)) + 100 * max(size(A)); Z = A.ht(); r = v.ht(); inplace_htrans(B)),
     PORT(Z.steal_mem(A); A.reset(); s = numel(Z)),
+    PORT(const E* first = v.mem; v *= 2; s = A.mem[7] + *(first + 1) + (A.mem == A.memptr())),
+    PORT(v += std::vector<E>(v.n_elem, 2); v %= std::vector<E>(v.n_elem, 3); A.ones(2, 2); A -= {{1, 2}, {3, 5}}),
     PORT_AS(s = is_finite(A) + 2 * is_finite(1.0F) + 4 * all(0) + 8 * any(2.5), s = A.is_finite() + 10),
     PORT_AS(k = find_nonfinite(A, 2, "last"), k = find_nonfinite(A); k = k.tail(std::min<uword>(k.n_elem, 2)).eval()),
     PORT_AS(k = find_finite(A, 3), k = find_finite(A); k = k.head(std::min<uword>(k.n_elem, 3)).eval()),
@@ -88,6 +90,7 @@ TEST_CASE("the small names agree with Armadillo") {
   other.steal_mem(one);
   CHECK_EQ(size(other), fm::size(1, 2, 3));
   CHECK(one.is_empty());
+  CHECK(other.mem == other.memptr());
 }
 
 TEST_CASE("picked elements are filled at random, and no others") {

@@ -145,10 +145,10 @@ void Mat<T>::push_back(T value) {
 }
 
 template <class T>
-void Mat<T>::swap(Mat& other) {
+void Mat<T>::swap_with(Mat& other, uword n_local) {
   // Armadillo exchanges the memory only of large matrices that own theirs.
   const auto holds = detail::holds_on(buffer()) | detail::holds_on(other.buffer());
-  const bool is_local = this->n_elem == other.n_elem && this->n_elem <= detail::local_in_matrix;
+  const bool is_local = this->n_elem == other.n_elem && this->n_elem <= n_local;
   if (fit_ != detail::Fit::any || other.fit_ != detail::Fit::any ||
       (holds & detail::by_caller) != 0 || (holds != 0 && is_local)) {
     checked_size(other.region_.size);

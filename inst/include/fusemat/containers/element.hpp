@@ -109,6 +109,22 @@ decltype(auto) as_variadic(X&& x) {
   }
 }
 
+/// Armadillo's member `mem`. A plain pointer would hold every matrix in host memory, so this asks
+/// for one at each use. A copy of it would not stay with the memory, as a pointer does.
+template <class T, class Owner>
+class MemoryOf {
+ public:
+  explicit MemoryOf(const Owner& owner) : owner_(owner) {}
+  MemoryOf(const MemoryOf&) = delete;
+  MemoryOf& operator=(const MemoryOf&) = delete;
+  ~MemoryOf() = default;
+
+  operator const T*() const { return owner_.memptr(); }  // NOLINT(google-explicit-constructor)
+
+ private:
+  const Owner& owner_;
+};
+
 /// C's formats would print the bytes of a proxy, so these overloads hand on its number.
 #define FUSEMAT_FORMAT(name)                                                                 \
   template <class... X, std::enable_if_t<(is_element_ref<std::decay_t<X>> || ...), int> = 0> \

@@ -204,7 +204,7 @@ class Mat : public detail::Owner<T> {
   Mat& resize(uword rows, uword cols);
   Mat& resize(SizeMat size) { return resize(size.n_rows, size.n_cols); }
   Mat& resize(uword n) { return resize(detail::vector_size(form_, n)); }
-  void swap(Mat& other);
+  void swap(Mat& other) { swap_with(other, detail::local_in_matrix); }
   void push_back(T value);
 
   /// A move. As in Armadillo, a matrix with pointers to it that had to be copied stays as it is.
@@ -255,6 +255,7 @@ class Mat : public detail::Owner<T> {
   // A pointer holds the matrix in host memory, and shows its values for as long as Armadillo's.
   T* memptr() { return this->colptr(0); }
   const T* memptr() const { return this->colptr(0); }
+  const detail::MemoryOf<T, Mat> mem{*this};
 
   /// Hands the matrix back to the current device. Pointers and references to it are then invalid.
   Mat& to_device() {
@@ -377,6 +378,7 @@ class Mat : public detail::Owner<T> {
   template <class Node>
   void insert(const char* function, uword dim, uword before, const Node& added);
   void shed(const char* function, uword dim, span lines);
+  void swap_with(Mat& other, uword n_local);
   template <uword dim, class Indices>
   void shed(const char* function, const Indices& indices);
 

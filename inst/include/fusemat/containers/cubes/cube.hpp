@@ -169,14 +169,13 @@ class Cube : public detail::Solid<T, Cube<T>, true> {
   void swap(Cube& other) {
     using namespace detail;
     const auto holds = holds_on(values_.buffer()) | holds_on(other.values_.buffer());
-    if ((holds & by_caller) != 0 ||
-        (holds != 0 && this->n_elem == other.n_elem && this->n_elem <= local_in_cube)) {
+    if ((holds & by_caller) != 0) {
       values_.checked_size(other.values_.region_.size);
       other.values_.checked_size(values_.region_.size);
       return swap_by_stealing(*this, other);
     }
     const SizeCube own = this->box_.size;
-    values_.swap(other.values_);
+    values_.swap_with(other.values_, local_in_cube);
     show_size(other.box_.size);
     other.show_size(own);
   }
@@ -232,6 +231,7 @@ class Cube : public detail::Solid<T, Cube<T>, true> {
   // As for a matrix.
   T* memptr() { return values_.memptr(); }
   const T* memptr() const { return values_.memptr(); }
+  const detail::MemoryOf<T, Cube> mem{*this};
   T* slice_memptr(uword i) { return this->slice_colptr(i, 0); }
   const T* slice_memptr(uword i) const { return this->slice_colptr(i, 0); }
   Cube& to_device() { return values_.to_device(), *this; }
