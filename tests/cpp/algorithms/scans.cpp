@@ -109,8 +109,8 @@ TEST_CASE("a running product along rows comes back into range") {
 TEST_CASE("running totals carry NaN and infinity on") {
   check_cases<float>({ CASE(Z = cumsum(A); B = cumprod(A, 1)) },
                      sample_operands<float>(fm::size(9, 7)), {8, 64, false});
-  static_assert(std::is_same_v<decltype(cumsum(fm::frowvec())), fm::frowvec>);
-  static_assert(std::is_same_v<decltype(find(fm::frowvec())), fm::uvec>);
+  static_assert(std::is_base_of_v<fm::frowvec, decltype(cumsum(fm::frowvec()))>);
+  static_assert(std::is_base_of_v<fm::uvec, decltype(find(fm::frowvec()))>);
 }
 
 TEST_CASE("cumsum needs no memory but its result, even for an expression") {

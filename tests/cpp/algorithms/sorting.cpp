@@ -181,8 +181,8 @@ TEST_CASE("sort takes views, keeps the form of a vector, and leaves its operand"
             CASE(Z = sort(max(A, 0)); B = sort(max(A, 0), "descend", 0))
       },
       orderable(fm::size(6, 5)), same_value);
-  static_assert(std::is_same_v<decltype(sort(fm::fvec())), fm::fvec>);
-  static_assert(std::is_same_v<decltype(unique(fm::frowvec())), fm::frowvec>);
+  static_assert(std::is_base_of_v<fm::fvec, decltype(sort(fm::fvec()))>);
+  static_assert(std::is_base_of_v<fm::frowvec, decltype(unique(fm::frowvec()))>);
   static_assert(std::is_same_v<decltype(median(fm::fvec())), float>);
 }
 

@@ -107,7 +107,7 @@ template <class Op, class A>
 inline constexpr bool is_widened<Unary<Op, Cast<float, A>>> = is_half<ElementOf<A>>;
 
 /// A node's values in the type that they are computed in.
-template <class A>
+template <class A, std::enable_if_t<A::is_node, int> = 0>
 auto widened(A a) {
   if constexpr (is_half<ElementOf<A>>) {
     const auto size = a.size;
