@@ -79,7 +79,7 @@ class VectorOfForm : public AsVector<Mat<T>, given> {
   template <class E, IfExpressionOf<E, T> = 0,
             std::enable_if_t<!std::is_base_of_v<VectorOfForm, std::decay_t<E>>, int> = 0>
   VectorOfForm(E&& x) : Parent(given) {  // NOLINT(bugprone-forwarding-reference-overload)
-    Mat<T>::operator=(std::forward<E>(x));
+    *this = std::forward<E>(x);
   }
   // NOLINTEND(google-explicit-constructor)
 
