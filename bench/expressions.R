@@ -28,6 +28,16 @@ delayedAssign("symmetric", finish(dominant + t(dominant)))
 delayedAssign("column", operand(1, n, 1))
 delayedAssign("narrow", lapply(list(x0, x1), function(x) finish(fusemat::gpu_matrix(x, "bfloat"))))
 delayedAssign("plain", fusemat::gpu_download(x0))
+delayedAssign("chances", operand(0, change = function(x) 0.98 * x - 0.48))
+delayedAssign("amounts", operand(0, change = function(x) 8 * x - 3.9))
+
+slices <- function(side) {
+  size <- c(side, side, n^2 %/% side^2)
+  values <- rep_len(0.5 + (0.618034 * (seq_len(side * 16) - 1)) %% 1, prod(size))
+  `dim<-`(upload(matrix(values + as.vector(diag(side, side)), side)), size)
+}
+delayedAssign("of_8", slices(8))
+delayedAssign("of_32", slices(32))
 
 middle <- n %/% 4 + seq_len(n %/% 2)
 centre <- function(x) x[middle, middle]
@@ -81,6 +91,16 @@ expressions <- list(
   eig_sym = quote(rev(eigen(symmetric, TRUE)$values)),
   svd = quote(svd(dominant)$d),
   upload = quote(upload(plain)),
-  download = quote(fusemat::gpu_download(x1))
+  download = quote(fusemat::gpu_download(x1)),
+  normal_cdf = quote(pnorm(amounts, 4)),
+  normal_quantile = quote(qnorm(chances, 4)),
+  gamma_cdf = quote(fusemat::with_gpu(pgamma(amounts, 2.5))),
+  permute = quote(aperm(of_32, c(3, 1, 2))),
+  products_of_8 = quote(apply(of_8, 3, function(a) a %*% a)),
+  products_of_32 = quote(apply(of_32, 3, function(a) a %*% a)),
+  systems_of_8 = quote(apply(of_8, 3, solve, rep(1, 8))),
+  systems_of_32 = quote(apply(of_32, 3, solve, rep(1, 32))),
+  inverses_of_8 = quote(apply(of_8, 3, solve)),
+  inverses_of_32 = quote(apply(of_32, 3, solve))
 )
 expressions[paste0("add", 2:16)] <- lapply(2:16, sum_of)

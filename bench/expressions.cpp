@@ -54,7 +54,7 @@ class Rows {
     name_ = name;
     use_ = use;
     if (with_terms(name, [&](auto terms) { add(terms); })) return;
-    if (multiplies() || solves() || transfers()) return;
+    if (multiplies() || solves() || transfers() || distributes() || takes_slices()) return;
     const std::size_t digit = name.find_first_of("01");
     if (digit != std::string::npos && name != "expr1") {
       return along(name.substr(0, digit), name[digit] == '1', name.substr(digit + 1));
@@ -137,7 +137,7 @@ class Rows {
     throw std::invalid_argument("no row is called " + name_);
   }
 
-  // These three return whether the row was theirs.
+  // These five return whether the row was theirs.
 
   bool multiplies() {
     if (name_ == "product" || name_ == "gram" || name_ == "matvec") {
@@ -184,6 +184,42 @@ class Rows {
     const Matrix& X = x(1);
     use_({library, [&] { X.copy_to(host.data()); }, [&] { return host.size(); },
           [&](std::size_t i) { return host[i]; }});
+#endif
+    return true;
+  }
+
+  bool distributes() {
+    if (name_ != "normal_cdf" && name_ != "normal_quantile" && name_ != "gamma_cdf") return false;
+#ifndef WITH_ARMADILLO
+    const Matrix P = operand(0, n, n, 0.98, -0.48), X = operand(0, n, n, 8, -3.9);
+    if (name_ == "normal_cdf") time({}, [&] { Z = normal_cdf(X, 4, 1); });
+    if (name_ == "normal_quantile") time({}, [&] { Z = normal_quantile(P, 4, 1); });
+    if (name_ == "gamma_cdf") time({}, [&] { Z = gamma_cdf(X, 2.5, 1); });
+#endif
+    return true;
+  }
+
+  /// Well-conditioned square slices, with about as many elements in all as the other rows have.
+  bool takes_slices() {
+    const std::size_t of = name_.find("_of_");
+    if (of == std::string::npos && name_ != "permute") return false;
+#ifndef WITH_ARMADILLO
+    const uword side = of == std::string::npos ? 32 : std::stoul(name_.substr(of + 4));
+    const uword count = n * n / (side * side);
+    std::vector<Real> values = operand_values(0, side, side * count);
+    for (uword col = 0; col < side * count; ++col) values[col * side + col % side] += Real(side);
+    const Cube<Real> A(std::as_const(values).data(), side, side, count);
+    const Matrix b(side, 1, fill::ones);
+    Cube<Real> C;
+    const auto time_cube = [&](const Job& job) {
+      use_({library, [&] { job(), synchronise(); }, [&] { return C.n_elem; },
+            [&](std::size_t i) { return std::as_const(C)(i); }});
+    };
+    const std::string function = name_.substr(0, of);
+    if (function == "permute") time_cube([&] { C = permute(A, 2, 0, 1); });
+    if (function == "products") time_cube([&] { C = cubemul(A, A); });
+    if (function == "systems") time_cube([&] { C = solve(A, b); });
+    if (function == "inverses") time_cube([&] { C = inv(A); });
 #endif
     return true;
   }

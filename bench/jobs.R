@@ -82,6 +82,35 @@ outliers <- function(x) sum(mahalanobis(x, apply(x, 2, median), cov(x)) > 40)
 
 rank_sums <- function(x, groups) rowsum(apply(x, 2, rank), groups) / tabulate(groups)
 
+in_block <- function(f) {
+  force(f)
+  function(...) if (is_gpu(..1)) with_gpu(f(...), draws = "device") else f(...)
+}
+
+# The user's own function for each row.
+robust_scores <- function(x) {
+  sum(apply(x, 1, function(v) (mean(v) - median(v)) / mad(v))^2)
+}
+
+# A regression for each slice, whose first column is the response.
+slice_fits <- function(x) {
+  dim(x) <- c(50, 5, length(x) %/% 250)
+  rowSums(apply(x, 3, function(d) solve(crossprod(d[, -1]), crossprod(d[, -1], d[, 1])))^2)
+}
+
+discoveries <- function(t_values) {
+  p <- 2 * pt(abs(t_values), 30, lower.tail = FALSE)
+  sum(p.adjust(p, "BH") < 0.1) + sum(qchisq(p[p < 0.01], 1, lower.tail = FALSE))
+}
+
+# The draws are not base R's, so the answer is rounded.
+resampled <- function(x, n_samples) {
+  draws <- matrix(sample(x, length(x) * n_samples, TRUE), length(x))
+  round(mean(colMeans(draws * rgamma(length(draws), 2))) / mean(x))
+}
+
+by_decile <- function(x, y) as.vector(tapply(y, findInterval(x, quantile(x, 1:9 / 10)), sd))
+
 set.seed(1)
 random <- function(rows, cols, draw = rnorm) matrix(draw(rows * cols), rows)
 n <- round(1e6 * scale)
@@ -98,14 +127,15 @@ jobs <- list(
   components = list(components, x),
   poisson_fit = list(poisson_fit, x, rpois(n, exp(x[, 1] / 2))),
   outliers = list(outliers, x),
-  rank_sums = list(rank_sums, x[, 1:4], sample(50, n, TRUE))
+  rank_sums = list(rank_sums, x[, 1:4], sample(50, n, TRUE)),
+  robust_scores = list(robust_scores, random(n / 50, 100)),
+  slice_fits = list(slice_fits, random(250, n / 20)),
+  discoveries = list(in_block(discoveries), 1.3 * c(x[, 1:4])),
+  resampled = list(in_block(resampled), rexp(5000), max(n / 500, 20)),
+  by_decile = list(in_block(by_decile), c(x[, 1:5]), c(x[, 6:10]))
 )
 
 # Other people's packages, unchanged, within `with_gpu()`. Each answer is free of signs and starts.
-in_block <- function(f) {
-  force(f)
-  function(...) if (is_gpu(..1)) with_gpu(f(...)) else f(...)
-}
 wide <- random(round(side / 2), side)
 signals <- random(n / 5, 10, rexp) %*% random(10, 10)
 low_rank <- random(side, 12) %*% random(12, ncol(wide)) + random(side, side) / 50

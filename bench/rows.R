@@ -3,7 +3,7 @@
 # `moved` is the whole matrices that it must read or write; it is NA for a row that arithmetic or
 # latency bounds. `floor` is the share of the limit that it should reach.
 # `from_r` is whether R has a device method for every step. `flops` are in cubes of the rows. The
-# last three kinds run only when they are named, since they want other sizes.
+# last five kinds run only when they are named, since they want other sizes.
 bench_rows <- local({
   row <- function(kind, name, moved, floor = NA, from_r = TRUE, flops = NA) {
     data.frame(kind, name, moved, floor, from_r, flops)
@@ -27,7 +27,10 @@ bench_rows <- local({
     row("products", c("product", "gram", "product_bf16"), NA, flops = c(2, 1, 2)),
     row("products", "matvec", 1, 95),
     row("solvers", c("chol", "solve", "inv", "eig_sym", "svd"), NA),
-    row("transfers", c("upload", "download"), 1)
+    row("transfers", c("upload", "download"), 1),
+    row("distributions", c("normal_cdf", "normal_quantile", "gamma_cdf"), NA),
+    row("slices", "permute", 2),
+    row("slices", paste0(rep(c("products", "systems", "inverses"), each = 2), "_of_", c(8, 32)), NA)
   )
 })
 
@@ -39,7 +42,7 @@ rows_called <- function(words) {
     if (length(words) > 0) {
       name %in% words | kind %in% words
     } else {
-      !kind %in% c("products", "solvers", "transfers")
+      !kind %in% c("products", "solvers", "transfers", "distributions", "slices")
     }
   ])
 }

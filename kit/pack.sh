@@ -22,6 +22,7 @@ Rscript -e '
   named <- read.dcf("DESCRIPTION", "Suggests")
   named <- setdiff(trimws(sub("[(].*", "", strsplit(named, ",")[[1]])), c("knitr", "rmarkdown"))
   named <- c("fusemat", named, "processx", "compiler", "datasets", "parallel", "splines", "stats4")
+  named <- c(named, intersect(c("corpcor", "fastICA", "rsvd"), known[, "Package"])) # for bench/jobs.R
   needed <- tools::package_dependencies(named, known, c("Depends", "Imports"), recursive = TRUE)
   writeLines(find.package(unique(c("base", named, unlist(needed)))))' > "$kit/packages"
 while read -r package; do
@@ -34,7 +35,7 @@ rm "$kit/packages"
 for unused in help html doc po demo examples tests tinytest test-data external scripts; do
   rm -rf "$kit"/R/*library/*/"$unused"
 done
-rm -rf "$kit/R/library/grDevices/libs/cairo.so" "$kit/R/bin/libtool" "$kit/R/share/texmf"
+rm -rf "$kit/R/site-library/rsvd/data" "$kit/R/library/grDevices/libs/cairo.so" "$kit/R/bin/libtool" "$kit/R/share/texmf"
 
 mv "$kit/R/bin/exec/R" "$kit/R/bin/Rscript" "$kit/libexec"
 cp "$3" "$kit/libexec/tests"

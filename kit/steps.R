@@ -129,6 +129,7 @@ speed_stages <- function(job) {
   small <- set("small", 1000, 32, setdiff(c(all_rows, "add2", "add4", "add16"), "sum"))
   products <- set("products", 8192, 64, c("products", "transfers"))
   solvers <- set("solvers", 2048, 40, "solvers")
+  slices <- set("slices", 3200, 64, c("distributions", "slices"))
   # A card of a few gigabytes has no room for the longest sums at the full size.
   if (job$main$memory < 1.6e10 && !job$small) large$rows <- 5000
   own <- c("fusemat", "fusemat-r")
@@ -145,6 +146,7 @@ speed_stages <- function(job) {
       lapply(c(own, "torch"), timing, products),
       # PyTorch's singular values in float are too rough to check ours by.
       lapply(c(own, "torch", "base-r"), timing, solvers),
+      lapply(c(own, "torch", "jax"), timing, slices),
       lapply(c(own, "torch", "cupy", "jax", "torch-compile", "base-r"), timing, small)
     ))
   )

@@ -198,7 +198,7 @@ check-windows:
 check-bench: $(BENCH)/fusemat-float $(INSTALLED)
 	@rm -rf $(BENCH)/results
 	$(CHECK) env FUSEMAT_DEVICE= sh -c '$(RUN_BENCH) float 96 "fusemat fusemat-r armadillo eigen viennacl" \
-	  "add4 expr3 diagsum accu chain sum1_wide sort1 products solvers transfers" && \
+	  "add4 expr3 diagsum accu chain sum1_wide sort1 products solvers transfers distributions slices" && \
 	  $(RSCRIPT) bench/report.R $(BENCH)/results'
 
 check-bench-rows-r: $(INSTALLED)

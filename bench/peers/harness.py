@@ -63,6 +63,16 @@ class Operands:
             a = dominant(n, self.dtype)
             b = self.upload(operand(1, n, 1, self.dtype)[0])
             return [self.upload(a + a.T if name in ("chol", "eig_sym") else a), b]
+        if name == "normal_quantile":
+            return [self.upload(operand(0, n, n, self.dtype, 0.98, -0.48))]
+        if name.endswith("_cdf"):
+            shape = self.upload(np.full(1, 2.5, self.dtype))
+            return [self.upload(operand(0, n, n, self.dtype, 8, -3.9)), shape]
+        if name == "permute" or "_of_" in name:
+            side = int(name.partition("_of_")[2] or 32)
+            a = operand(0, side, n * n // side**2 * side, self.dtype).reshape(-1, side, side)
+            ones = self.upload(np.ones((len(a), side, 1), self.dtype))
+            return [self.upload(a + side * np.eye(side, dtype=self.dtype)), ones]
         if name == "matvec":
             return [*self.first(1), self.upload(operand(1, n, 1, self.dtype)[0])]
         if name == "expr3":

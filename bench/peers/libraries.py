@@ -88,6 +88,27 @@ def algebra_rows(xp: Any) -> dict[str, Function]:
     }
 
 
+def slice_rows(xp: Any, packed: Function) -> dict[str, Function]:
+    """`packed` gives a view's elements in their new order."""
+    rows: dict[str, Function] = {
+        "permute": lambda a, _: packed(xp.moveaxis(a, 0, 2)),
+    }
+    for side in (8, 32):
+        rows[f"products_of_{side}"] = lambda a, _: a @ a
+        rows[f"systems_of_{side}"] = lambda a, b: xp.linalg.solve(xp.swapaxes(a, 1, 2), b)
+        rows[f"inverses_of_{side}"] = lambda a, _: xp.linalg.inv(a)
+    return rows
+
+
+def distribution_rows(special: Any) -> dict[str, Function]:
+    """For a module with the names of SciPy's special functions."""
+    return {
+        "normal_cdf": lambda x, _: special.ndtr(x - 4),
+        "normal_quantile": lambda p: special.ndtri(p) + 4,
+        "gamma_cdf": lambda x, shape: special.gammainc(shape, x),
+    }
+
+
 class Torch(Library):
     def __init__(self, device: str, compiled: bool) -> None:
         super().__init__(device)
@@ -115,6 +136,7 @@ class Torch(Library):
         if not compiled:
             self.rows["accu"] = lambda x, y: torch.dot(x.view(-1), y.view(-1))
             self.rows |= algebra_rows(torch) | {"product_bf16": lambda x, y: y @ x}
+            self.rows |= slice_rows(torch, torch.Tensor.contiguous) | distribution_rows(torch.special)
 
     def upload(self, values: np.ndarray) -> Array:
         return self.torch.from_numpy(values).to(self.device, copy=True)
@@ -140,6 +162,7 @@ class Jax(Library):
         super().__init__(device)
         os.environ["XLA_PYTHON_CLIENT_PREALLOCATE"] = "false"
         import jax
+        import jax.scipy.special
 
         jax.config.update("jax_platforms", device)
         jax.config.update("jax_default_matmul_precision", "highest")  # not TF32
@@ -148,6 +171,7 @@ class Jax(Library):
         self.rows = array_rows(
             jax.numpy, cast=jax.numpy.astype, relu=jax.nn.relu, sigmoid=jax.nn.sigmoid, gelu=jax.nn.gelu
         )
+        self.rows |= slice_rows(jax.numpy, lambda x: x) | distribution_rows(jax.scipy.special)
 
     def upload(self, values: np.ndarray) -> Array:
         return self.jax.numpy.array(values)

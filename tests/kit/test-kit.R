@@ -67,7 +67,8 @@ test_that("speed times and checks every set of rows, and causes takes its worst"
   expect_true(all(file.exists(file.path(step$folder, c("times.pdf", "bandwidth.pdf")))))
   results <- read.csv(file.path(step$folder, "results.csv"))
   expect_setequal(results$library, c("fusemat", "fusemat-r", "flat", "base-r"))
-  expect_true(all(c("relu", "mixed", "sort0", "product_bf16", "upload", "svd") %in% results$name))
+  one_of_each <- c("relu", "mixed", "sort0", "product_bf16", "upload", "svd", "permute")
+  expect_true(all(one_of_each %in% results$name))
 
   worst <- sub(
     " .*", "",
