@@ -7,8 +7,12 @@
 #include <string>
 #include <utility>
 
+#include <fusemat/eval/search.hpp>
+#include <fusemat/eval/results.hpp>
+
 #include "arithmetic.h"
 #include "graph/evaluate.h"
+#include "graph/leaves.h"
 #include "graph/strides.h"
 #include "object/transfer.h"
 #include "reduce.h"
@@ -114,9 +118,11 @@ NodePtr r::narrowed_node(const NodePtr& x, Element element, bool& overflowed) {
     const NodePtr wide = make_convert(values, computed_as(values->element));
     return reduced(apply_function("is.infinite", wide), "sum", false);
   };
-  evaluate(*result);
-  const double n = n_infinite(result);
-  if (n > 0 && n > n_infinite(x)) overflowed = true;
+  const bool has_infinite = with_narrow_type(element, [&](auto zero) {
+    const auto values = widened(array_in<decltype(zero)>(*result));
+    return ever(apply_to<ops::is_infinite_op>(values));
+  });
+  if (has_infinite && n_infinite(result) > n_infinite(x)) overflowed = true;
   return result;
 }
 

@@ -38,10 +38,6 @@ class HostInterpreter {
 
   using X = Input<T, false>;
   using Whole = Input<std::int32_t, false>;
-  template <Type format>
-  using Decoded = Apply<FromCode<format>, Convert<float, simd::Codes>>;
-  template <Type format>
-  using Encoded = Convert<std::uint16_t, Apply<ToCode<format>, Input<float, false>>>;
 
   template <class Formula>
   static constexpr HostLoop loop = simd::host_loop<Formula, Set>;
@@ -135,8 +131,8 @@ class HostInterpreter {
                      static_cast<const float*>(input) + first + n, own, to_double);
     } else {
       const void* from = static_cast<const std::uint16_t*>(input) + first;
-      const HostLoop decode =
-          storage == Program::half ? loop<Decoded<Type::f16>> : loop<Decoded<Type::bf16>>;
+      const HostLoop decode = storage == Program::half ? loop<simd::Decoded<Type::f16>>
+                                                       : loop<simd::Decoded<Type::bf16>>;
       alignas(64) float floats[block];
       decode(is_wide ? static_cast<void*>(floats) : own, &from, &ahead, nullptr, n, Output::store);
       if constexpr (is_wide) load(own, floats, 0, Program::narrower, 0, n);
@@ -155,8 +151,8 @@ class HostInterpreter {
     } else if (storage == Program::narrower) {
       std::transform(x, x + n, static_cast<float*>(out) + first, to_float);
     } else {
-      const HostLoop encode =
-          storage == Program::half ? loop<Encoded<Type::f16>> : loop<Encoded<Type::bf16>>;
+      const HostLoop encode = storage == Program::half ? loop<simd::Encoded<Type::f16>>
+                                                       : loop<simd::Encoded<Type::bf16>>;
       alignas(64) float floats[block];
       if constexpr (is_wide) {
         alignas(64) T nearest[block];

@@ -2,13 +2,15 @@
 
 #include <algorithm>
 #include <atomic>
-#include <cfloat>
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <limits>
 #include <memory>
 #include <type_traits>
 
+#include <fusemat/runtime/host/isa.hpp>
+#include <fusemat/simd/halves.hpp>
 #include <fusemat/system/system.hpp>
 
 #include "../graph/evaluate.h"
@@ -16,6 +18,43 @@
 
 namespace fusemat::r {
 namespace {
+
+constexpr uword block = 256;
+
+/// Applies a formula of one input to a block.
+template <class Formula>
+void convert_block(const void* from, void* to) {
+  constexpr HostLoop loops[] = {simd::host_loop<Formula, simd::Baseline>,
+                                simd::host_loop<Formula, simd::Avx2>,
+                                simd::host_loop<Formula, simd::Avx512>};
+  static const HostLoop loop = loops[static_cast<int>(chosen_isa())];
+  constexpr sword ahead = 0;
+  loop(to, &from, &ahead, nullptr, block, Output::store);
+}
+
+/// Whether a block has no NaN, whose bits need care, and nothing beyond the range of `T`.
+template <class T>
+bool is_ordinary(const double* values) {
+  // Beyond the limit, the difference has its sign bit set. A compiler makes vectors of this loop.
+  const auto limit = with_bits<std::uint64_t>(static_cast<double>(std::numeric_limits<T>::max()));
+  std::uint64_t signs = 0;
+  for (uword i = 0; i < block; ++i) signs |= limit - with_bits<std::uint64_t>(std::abs(values[i]));
+  return signs >> 63 == 0;
+}
+
+template <class T>
+struct Conversions {
+  static constexpr Type format = type_of<T>;
+  using Narrowing =
+      simd::Encoded<format, Convert<float, Apply<Nearest<format>, Input<double, false>>>>;
+  using Widening = Convert<double, simd::Decoded<format>>;
+};
+
+template <>
+struct Conversions<float> {
+  using Narrowing = Convert<float, Input<double, false>>;
+  using Widening = Convert<double, Input<float, false>>;
+};
 
 /// Doubles in R's memory that are a narrower `T` on the device.
 template <class T>
@@ -28,40 +67,29 @@ struct Narrow {
     const double* from = self.values + first / sizeof(T);
     auto* to = static_cast<T*>(piece);
     const uword n = bytes / sizeof(T);
-    uword i = 0;
-    if constexpr (std::is_same_v<T, float>) {
-      for (; i + block <= n; i += block) {
-        if (!narrow_block(from + i, to + i)) self.narrow_each(from + i, to + i, block);
+    for (uword i = 0; i < n; i += block) {
+      if (i + block <= n && is_ordinary<T>(from + i)) {
+        convert_block<typename Conversions<T>::Narrowing>(from + i, to + i);
+        continue;
       }
-    }
-    self.narrow_each(from + i, to + i, n - i);
-  }
-
-  static constexpr uword block = 64;
-
-  /// Returns whether all are finite. A compiler makes vectors of this loop.
-  static bool narrow_block(const double* from, float* to) {
-    std::int32_t n_finite = 0;
-    for (uword i = 0; i < block; ++i) {
-      to[i] = static_cast<float>(from[i]);
-      n_finite += std::abs(to[i]) <= FLT_MAX ? 1 : 0;
-    }
-    return n_finite == block;
-  }
-
-  void narrow_each(const double* from, T* to, uword n) {
-    for (uword i = 0; i < n; ++i) {
-      to[i] = static_cast<T>(from[i]);
-      if (std::isfinite(static_cast<float>(to[i]))) continue;
-      to[i] = narrowed_to<T>(from[i]);
-      if (std::isfinite(from[i])) overflowed = true;
+      for (uword k = i; k < std::min(i + block, n); ++k) {
+        to[k] = narrowed_to<T>(from[k]);
+        if (std::isfinite(from[k]) && std::isinf(static_cast<float>(to[k]))) self.overflowed = true;
+      }
     }
   }
 
   static void widen(void* context, void* piece, uword first, uword bytes) {
     const auto* from = static_cast<const T*>(piece);
-    std::transform(from, from + bytes / sizeof(T),
-                   static_cast<Narrow*>(context)->values + first / sizeof(T), to_double);
+    double* to = static_cast<Narrow*>(context)->values + first / sizeof(T);
+    const uword n = bytes / sizeof(T);
+    for (uword i = 0; i < n; i += block) {
+      if (i + block <= n) {
+        convert_block<typename Conversions<T>::Widening>(from + i, to + i);
+        if (is_ordinary<T>(to + i)) continue;
+      }
+      std::transform(from + i, from + std::min(i + block, n), to + i, to_double);
+    }
   }
 };
 

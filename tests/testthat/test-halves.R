@@ -48,6 +48,20 @@ test_that("a value that the type cannot hold is reported as it is stored", {
   expect_silent(gpu_vector(x * 2, "half"))
 })
 
+test_that("one odd value among many crosses as it does alone", {
+  for (type in c("float", names(formats))) {
+    for (place in c(1, 256, 257, 700)) {
+      with_one <- function(value) replace(rep(c(0.5, -3), 500), place, value)
+      for (value in c(NA, NaN, -Inf)) {
+        expect_silent(x <- gpu_vector(with_one(value), type))
+        expect_true(identical(gpu_download(x), with_one(value)))
+      }
+      expect_warning(x <- gpu_vector(with_one(-1e39), type), "beyond the range")
+      expect_identical(gpu_download(x), with_one(-Inf))
+    }
+  }
+})
+
 test_that("subscripts, assignment and t keep the type, and arithmetic gives float", {
   keeping <- expression(
     t(b), h[-1, c(5, 1, 1)], a[a > 0], "[<-"(h, 2:3, 1, 0.1), "[<-"(a, c(9, 4), b[1:2] * 2),

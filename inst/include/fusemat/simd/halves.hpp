@@ -11,6 +11,11 @@ namespace fusemat::detail::simd {
 
 using Codes = Input<std::uint16_t, false>;
 
+template <Type format>
+using Decoded = Apply<FromCode<format>, Convert<float, Codes>>;
+template <Type format, class Floats = Input<float, false>>
+using Encoded = Convert<std::uint16_t, Apply<ToCode<format>, Floats>>;
+
 template <int N, class Set>
 inline constexpr bool fills_register = Set::bytes > 16 && N * sizeof(float) == Set::bytes;
 
