@@ -29,6 +29,8 @@
 #' | `uword` and `sword` | have 32 bits, unless `ARMA_64BIT_WORD` is defined. |
 #' | Random numbers | come from R's stream on the host, so a seed gives the same values. |
 #' | `NA` and infinities | pass through `det`, `log_det`, `inv`, `lu` and `qr`. |
+#' | `expmat` | may overflow, with no error. |
+#' | `conv_to`, `linspace`, `X.each_col() - v` | give matrices, and so do not fuse. |
 #' | `sort_index`, `find_unique` | sort on the host, and order equal values as before. |
 #'
 #' `sample.h`, `fixprob.h` and `rmultinom.h` are there. The macros that return
@@ -179,7 +181,8 @@ lacking <- c(
     "spsolve|spdiags|eigs_(sym|gen|opts)|arma::svds|simple_triplet_matrix(?=\\s*[(])"
   ),
   "Armadillo's inner parts" = paste0(
-    "(auxlib|arrayops|access)::\\w+|arma::(blas|lapack|newarp)::\\w+|podarray|arma_fortran|",
+    "(auxlib|arrayops|access|arma_config)::\\w+|arma::(blas|lapack|newarp)::\\w+|podarray|",
+    "arma_(fortran|stop_\\w+|(debug|conform)_\\w+)|(?<=[.])((mem|vec)_state|aux_(row|col)1)|",
     "arma::(e?Op|e?Glue|Proxy)|armadillo_bits|RcppArmadillo(As|Wrap|Sugar|Config)[.]h"
   )
 )

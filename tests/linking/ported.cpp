@@ -66,6 +66,15 @@ IntegerVector drawn(IntegerVector x, int size, bool replace, NumericVector weigh
 }
 
 // [[Rcpp::export]]
+List changes_results(const arma::mat& A) {
+  auto grid = linspace(0, 1, 5);
+  auto whole = conv_to<uvec>::from(A.col(0));
+  auto centred = A.each_col() - A.col(0);
+  grid(0) = A.mem[1], whole.shed_row(0), centred *= 2;
+  return List::create(grid, whole, centred, RcppArmadillo::sample(regspace<uvec>(0, 9), 4, false));
+}
+
+// [[Rcpp::export]]
 List goes_on(const arma::mat& A) {
   mat Q, R;
   const bool has_qr = qr(Q, R, A);

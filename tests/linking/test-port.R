@@ -14,7 +14,7 @@ answers_of <- function(code) {
     code$shapes(matrix(rep(1:3, 10), 5), digits, cube, c(2.7, 0), c(TRUE, NA)),
     fails(code$shapes(1, 1:4, cube, 0, 1)), fails(code$shapes("a", diag(2), cube, 0, 1)),
     code$from_rcpp(rep(list(diag(2)), 4), c(1, NA, 3), matrix(1:6, 2)),
-    code$draws(diag(3) + 1),
+    code$draws(diag(3) + 1), code$changes_results(digits),
     lapply(list(numeric(), rep(1:2, 20), runif(40)), function(weights) {
       list(code$drawn(1:40, 9, FALSE, weights), code$drawn(1:40, 50, TRUE, weights))
     }),

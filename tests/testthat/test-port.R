@@ -67,11 +67,11 @@ test_that("a port names what we lack, but not in comments, strings or longer nam
   folder <- local_old_package(`src/old.cpp` = c(
     "/* sp_mat", "   cx_mat */ arma::sp_mat a; // fft(x)",
     "const char* s = \"// cx_vec\"; cx_vec z = fft(x);",
-    "int roots, my_sp_mat, fft_size;", "arma::blas::gemm(a);"
+    "int roots, my_sp_mat, fft_size, vec_state;", "arma::blas::gemm(a.mem_state);"
   ))
   expect_message(found <- fusemat_port(folder)$missing, "src/old.cpp:2: sp_mat .sparse matrices")
-  expect_identical(found$line, c(2L, 3L, 3L, 5L))
-  expect_identical(found$name, c("sp_mat", "cx_vec", "fft", "arma::blas::gemm"))
+  expect_identical(found$line, c(2L, 3L, 3L, 5L, 5L))
+  expect_identical(found$name, c("sp_mat", "cx_vec", "fft", "arma::blas::gemm", "mem_state"))
 })
 
 test_that("a port refuses what it cannot edit, and changes nothing then", {

@@ -7,6 +7,7 @@
 #include "../containers/frozen.hpp"
 #include "../expr/functions.hpp"
 #include "../expr/operators.hpp"
+#include "../expr/returned.hpp"
 #include "../expr/scalars.hpp"
 
 namespace fusemat {
@@ -44,7 +45,8 @@ auto as_operand(const X& x) {
 template <class X>
 auto as_result(const X& x) {
   if constexpr (is_expression<X>) {
-    return Kept < X, X::form == Form::cube ? Form::cube : Form::matrix > (x);
+    constexpr Form form = X::form == Form::cube ? Form::cube : Form::matrix;
+    return returned_as<form>(x);
   } else {
     return x;
   }

@@ -9,6 +9,7 @@
 #include "../expr/build.hpp"
 #include "../expr/indexing.hpp"
 #include "../expr/nodes.hpp"
+#include "../expr/returned.hpp"
 #include "cubes/cube.hpp"
 #include "frozen.hpp"
 #include "mat.hpp"
@@ -24,11 +25,11 @@ struct ConvertTo {
   static auto from(const E& x) {
     auto node = convert<T>(frozen(as_node(x)));
     if constexpr (form == Form::matrix) {
-      return kept(formed<form>(std::move(node)));
+      return returned_as<form>(formed<form>(std::move(node)));
     } else {
       require_vector("conv_to", node.size);
       const SizeMat size = vector_size(form, count(node.size));
-      return kept(formed<form>(Oriented<decltype(node)>{{}, size, std::move(node)}));
+      return returned_as<form>(formed<form>(Oriented<decltype(node)>{{}, size, std::move(node)}));
     }
   }
 
@@ -47,7 +48,7 @@ template <class T>
 struct ConvertTo<T, Form::cube> {
   template <class E, IfCube<E> = 0>
   static auto from(const E& x) {
-    return kept(convert<T>(frozen(as_node(x))));
+    return returned_as<Form::cube>(convert<T>(frozen(as_node(x))));
   }
 
   template <class X, class Host = typename ForeignResult<X>::type>

@@ -7,6 +7,7 @@
 #include "../expr/functions.hpp"
 #include "../expr/indexing.hpp"
 #include "../expr/operators.hpp"
+#include "../expr/returned.hpp"
 #include "frozen.hpp"
 
 namespace fusemat {
@@ -36,7 +37,8 @@ class Each {
   template <class V, class Operation>
   auto combined(const V& v, const Operation& operation) const {
     const auto x = frozen(as_node(view_));
-    return kept(operation(x, repeated(frozen(as_node(v), count(x.size)))));
+    constexpr Form form = dim == 2 ? Form::cube : Form::matrix;
+    return returned_as<form>(operation(x, repeated(frozen(as_node(v), count(x.size)))));
   }
 
  protected:

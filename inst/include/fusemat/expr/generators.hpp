@@ -11,6 +11,7 @@
 #include "indexing.hpp"
 #include "operators.hpp"
 #include "rearrange.hpp"
+#include "returned.hpp"
 
 namespace fusemat {
 namespace detail {
@@ -92,13 +93,13 @@ auto evenly_spaced(ElementOf<Out> start, ElementOf<Out> end, uword n) {
 
 template <class Out = Col<double>, detail::IfExpression<Out> = 0>
 auto linspace(detail::ElementOf<Out> start, detail::ElementOf<Out> end, uword n = 100) {
-  return kept(detail::evenly_spaced<Out>(start, end, n));
+  return detail::returned_as<Out::form>(detail::evenly_spaced<Out>(start, end, n));
 }
 
 /// From 10^`start` to 10^`end`.
 template <class Out = Col<double>, detail::IfExpression<Out> = 0>
 auto logspace(detail::ElementOf<Out> start, detail::ElementOf<Out> end, uword n = 50) {
-  return kept(exp10(detail::evenly_spaced<Out>(start, end, n)));
+  return detail::returned_as<Out::form>(exp10(detail::evenly_spaced<Out>(start, end, n)));
 }
 
 /// Empty if the step leads away from `end`.
@@ -123,9 +124,9 @@ auto regspace(detail::ElementOf<Out> start, Step step, detail::ElementOf<Out> en
   }
   const uword n = empty ? 0 : static_cast<uword>(n_steps) + 1;
   if constexpr (std::is_integral_v<T> && !std::is_integral_v<Step>) {
-    return kept(cast<T>(cast<sword>(counting<Out, double>(n) * stride)) + start);
+    return returned_as<Out::form>(cast<T>(cast<sword>(counting<Out, double>(n) * stride)) + start);
   } else {
-    return kept(counting<Out, T>(n) * static_cast<T>(step) + start);
+    return returned_as<Out::form>(counting<Out, T>(n) * static_cast<T>(step) + start);
   }
 }
 

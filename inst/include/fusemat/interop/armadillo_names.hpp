@@ -1,11 +1,13 @@
-// What a program asks of Armadillo itself: its version, its older constants, and where it prints.
+// What a program asks of Armadillo itself: its version, where it prints, and its older names.
 #pragma once
 
+#include <cmath>
 #include <ostream>
 #include <string>
 
 #include "../containers/datum.hpp"
 #include "../containers/print.hpp"
+#include "../containers/views.hpp"
 
 namespace fusemat::detail {
 
@@ -65,6 +67,27 @@ using phy = Phy<double>;
 using fphy = Phy<float>;
 
 inline std::ostream& get_cout_stream() { return detail::console(); }
+inline std::ostream& get_cerr_stream() { return detail::console(); }
+
+// As in Armadillo 15, these do nothing.
+inline void set_cout_stream(const std::ostream& /*stream*/) {}
+inline void set_cerr_stream(const std::ostream& /*stream*/) {}
+
+template <class T>
+using subview_cols = subview<T>;
+
+template <class T>
+bool arma_isfinite(T x) {
+  return std::isfinite(x);
+}
+template <class T>
+bool arma_isinf(T x) {
+  return std::isinf(x);
+}
+template <class T>
+bool arma_isnan(T x) {
+  return std::isnan(x);
+}
 
 }  // namespace fusemat
 
