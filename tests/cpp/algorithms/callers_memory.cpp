@@ -1,5 +1,4 @@
-// Which statements write to the caller's memory, and which leave it, against Armadillo. The tables
-// have only statements on which its versions 11.4 and 15 agree.
+// Which statements write to the caller's memory, and which leave it, against Armadillo.
 #include <string>
 #include <vector>
 
@@ -99,7 +98,7 @@ struct Statement {
 enum class Kind {
   plain,
   varies,   // draws, and vectors whose signs are free
-  empties,  // on the way, which ends the life of a pointer to a matrix's own memory
+  resizes,  // which ends the life of a pointer to a matrix's own memory
 };
 
 /// At 4 rows Armadillo keeps every target's elements inside it, and at 6 a vector's and `P`'s.
@@ -118,7 +117,7 @@ void check_statements(const std::vector<Statement>& statements, Kind kind = Kind
       if (has_one_value || got.stays != "yyyyy") CHECK(are_close(got.callers, expected.callers));
 
       // A pointer to a matrix's own memory must be valid for at least as long as in Armadillo.
-      if (kind != Kind::empties && outcome_of(row.theirs, n, true).stays == "yyyyy")
+      if (kind != Kind::resizes && outcome_of(row.theirs, n, true).stays == "yyyyy")
         CHECK_EQ(outcome_of(row.ours, n, true).stays, "yyyyy");
     }
   }
@@ -178,10 +177,9 @@ TEST_SUITE("the caller's memory") {
   TEST_CASE("a function's result goes there, unless the function needs the target") {
     check_statements({
         DO(Y = X, X = solve(A, Y)), DO(X = solve(A, X)), DO(X = solve(X, A)), DO(x = solve(A, v)),
-        DO(x = solve(A, v + v)), DO(x = solve(A, A.col(0))), DO(x = solve(A, cumsum(v))),
         DO(x = solve(trimatl(A), v)), DO(x = solve(trimatl(A), x)), DO(solve(x, A, v)),
         DO(solve(x, A, x)), DO(X = chol(X)), DO(X = chol(X * X)), DO(chol(X, X)),
-        DO(X = chol(solve(A + A, A * A))), DO(X = inv_sympd(X)), DO(X = inv_sympd(X * X)),
+        DO(X = inv_sympd(X)), DO(X = inv_sympd(X * X)),
         DO(X = inv(A, inv_opts::allow_approx)), DO(X = pinv(X)), DO(X = expmat_sym(X)),
         DO(X = powmat(X, 2)), DO(X = powmat(X, 4)), DO(x = eig_sym(A)), DO(eig_sym(x, A)),
         DO(x = svd(A)), DO(svd(x, A)), DO(X = syl(A, A, A)), DO(syl(X, A, A, X)),
@@ -208,9 +206,17 @@ TEST_SUITE("the caller's memory") {
         DO(x = regspace(1, n)), DO(x = linspace(0, 1, n) * 2), DO(X = zeros(n, n)),
         DO(X = X.each_col() + v), DO(x = x.each_col() + v), DO(x = normpdf(x)), DO(X = normpdf(X)),
         DO(x = conv_to<vec>::from(u)), DO(X.swap(Y)), 
-        DO(X.ones(n + 1, n)), DO(Q = cube(R)), DO(Q.swap(S)),
+        DO(Q = cube(R)), DO(Q.swap(S)),
         DO(S.swap(Q), S.zeros()), DO(Q.steal_mem(S)), DO(Q = Q.each_slice() + A)});
-    check_statements({DO(std::swap(X, Y)), DO(Y = v, X.swap(Y), Y.zeros())}, Kind::empties);
+    check_statements({DO(std::swap(X, Y)), DO(Y = v, X.swap(Y), Y.zeros()), DO(X.ones(n + 1, n))},
+                     Kind::resizes);
+  }
+
+  TEST_CASE("where Armadillo 15 has changed, the older rule holds" *
+            doctest::skip(ARMA_VERSION_MAJOR > 12)) {
+    check_statements({
+        DO(x = solve(A, v + v)), DO(x = solve(A, A.col(0))), DO(x = solve(A, cumsum(v))),
+        DO(X = chol(solve(A + A, A * A))), DO(x = inv(A) * x), DO(X = flipud(X + A))});
   }
 }
 // clang-format on

@@ -1,7 +1,7 @@
 // When Armadillo builds a result apart and lets the target take its memory, and does not write into
 // the target's own. A matrix in the caller's memory shows the difference, since the caller then
-// never sees the result. Each rule restates, for our nodes, a test for aliasing that Armadillo
-// makes.
+// never sees the result. Each rule restates, for our nodes, a test for aliasing in Armadillo
+// 11.4 and 12. A few have changed since.
 #pragma once
 
 #include <type_traits>
@@ -300,7 +300,7 @@ bool is_built_apart(const Product<A, B>& x, const Storage& target) {
   } else if constexpr (n_factors<A> == 3) {
     return is_in_chain(x, target);
   } else {
-    return is_factor_beside<B>(x.a, target) || is_factor_beside<A>(x.b, target);
+    return !is_inverse<A> && (is_factor_beside<B>(x.a, target) || is_factor_beside<A>(x.b, target));
   }
 }
 
