@@ -44,6 +44,8 @@ of RcppArmadillo 0.12 in place of those in \link{fusemat-cpp}.\tabular{ll}{
    \code{uword} and \code{sword} \tab have 32 bits, unless \code{ARMA_64BIT_WORD} is defined. \cr
    Random numbers \tab come from R's stream on the host, so a seed gives the same values. \cr
    \code{NA} and infinities \tab pass through \code{det}, \code{log_det}, \code{inv}, \code{lu} and \code{qr}. \cr
+   \code{expmat} \tab may overflow, with no error. \cr
+   \code{conv_to}, \code{linspace}, \code{X.each_col() - v} \tab give matrices, and so do not fuse. \cr
    \code{sort_index}, \code{find_unique} \tab sort on the host, and order equal values as before. \cr
 }
 
