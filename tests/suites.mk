@@ -14,7 +14,7 @@ check_checks := gpu-cost cuda-compiler tidy cpp-oclgrind robust-opencl as-cran s
   robust-opencl-gpu r-intel lint client no-headers warnings-clang++ warnings-g++ windows-r \
   $(CONFIGURATIONS) r-oclgrind cpp-intel own-products $(NARROWER_ISAS:%=isa-%) port cmake windows arm \
   $(DECLARATIONS) configure threads small-cuda memory-address memory-thread \
-  armadillo-15 api-list bench-rows-r format layers
+  armadillo-15 api-list bench-rows-r bench-rows-cpp format layers
 check_programs := $(test_programs) $(SANITIZED) $(CPP_TESTS)-lean $(BUILD)/tests/cuda/inspect \
   $(BUILD)/package.cpp $(GAUGE)/operations $(GAUGE)/sources $(GAUGE)/kernels/made \
   $(ARMADILLO_15)/made $(DECLARATIONS:declarations-%=$(WHEELS)/headers-%/made)

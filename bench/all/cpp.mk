@@ -17,3 +17,6 @@ $(ALL)/own-main.o: bench/timing.hpp
 $(ALL)/cpp: $(ALL_TABLES:%=$(ALL)/own-%.o) $(ALL)/own-main.o $(BENCH)/runtime.o \
   $(ALL_TABLES:%=$(ALL)/peer-%.o)
 	$(CXX) $^ -o $@ $(CPP_LIBRARIES)
+
+check-bench-rows-cpp:
+	$(CHECK) bench/all/check.sh

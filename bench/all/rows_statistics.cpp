@@ -91,7 +91,7 @@ ROW(d + f, pass, s = median(x))
 ROW(d, heavy, Z = median(A))
 ROW(d, heavy, Z = median(A, 1))
 ROW(d, heavy, Z = quantile(A, V{0.1, 0.5, 0.9}))
-ROW(d + w, pass, u = hist(x, 20))
+ROW(d + f, pass, u = hist(x, 20))
 ROW(d, heavy, U = histc(A, linspace<V>(-1, 1, 12)))
 
 ROW(d + f + h + w, pass, z = cumsum(x / 8))

@@ -37,6 +37,16 @@ TEST_CASE("trapz, interp1, interp2 and polyval agree with Armadillo") {
   // clang-format on
 }
 
+LARGE_TEST_CASE("interpolation agrees over many spans of points and lines") {
+  // clang-format off
+  check_ports<double>({
+    PORT(const vec x = cumsum(abs(r.t()) + 1); const vec y = cumsum(abs(v) + 1);
+         interp2(x, y, A, linspace(0, x.max(), 37), linspace(y(0), y.max() + 1, 1100), Z);
+         interp1(y, v, linspace(0, y.max(), 5000), B); interp1(y, v, linspace(y.max(), 0, 99), A)),
+  }, {fm::size(700, 35)}, Values::whole, rounding);
+  // clang-format on
+}
+
 TEST_CASE("interpolation takes the first of equal points, and a point's own value beside NaN") {
   const double nan = fm::datum::nan;
   fm::vec got;

@@ -75,6 +75,8 @@ const Cases<float> folded_cases {
       CASE(Z -= diagmat(A) * diagmat(B); C = (diagmat(A) * B).t()),
       CASE(Z = diagmat(A.rows(0, 4)) * B; C = diagmat(A.rows(0, 18), 2) * B),
       CASE(Z = trace(A * B); C = trace(2 * A.t() * B.cols(0, 4))),
+      CASE(Z = diagvec(A.t() * B); C = diagvec(2 * A * B.t() * C, 2);
+           B = diagvec(diagmat(A) * B, -1)),
       CASE(Z = trace(A * B.t() * C); C = trace(diagmat(A) * B)),
 };
 

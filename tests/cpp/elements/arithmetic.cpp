@@ -134,6 +134,21 @@ TEST_CASE_TEMPLATE("division by a scalar is correctly rounded, powers of 2 inclu
   }
 }
 
+TEST_CASE("quotients of 32-bit integers are exact just below and at a multiple") {
+  std::vector<s32> a;
+  std::vector<s32> b;
+  std::vector<s32> expected;
+  for (s32 size = 1; size < INT32_MAX / 3; size = size * 3 + 1) {
+    const s32 multiple = INT32_MAX / size * size;
+    for (const s32 value : {multiple, multiple - 1, -multiple, 1 - multiple, -INT32_MAX}) {
+      a.push_back(value);
+      b.push_back(a.size() % 2 == 0 ? size : -size);
+      expected.push_back(value / b.back());
+    }
+  }
+  check_values<s32>(fm::Col<s32>(a) / fm::Col<s32>(b), expected);
+}
+
 TEST_CASE_TEMPLATE("integer division never traps", T, s32, sword) {
   constexpr T lowest = std::numeric_limits<T>::lowest();
   const fm::Col<T> a{7, 0, lowest, lowest, -7};

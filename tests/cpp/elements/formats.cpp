@@ -146,6 +146,29 @@ TEST_CASE("a matrix over the caller's memory is loaded there") {
   CHECK_EQ(own[1], 3);
 }
 
+TEST_CASE("a binary file of several pieces comes back whole, or not at all") {
+  Warnings warnings;
+  arma::fmat X = sample<float>(fm::size(tiny_sizes ? 21 : 351, 201), 1, Values::whole);
+  check_file(to_device(X), X, arma::arma_binary);
+  check_file(to_device(X), X, arma::raw_binary);
+  const auto loaded = [](auto& target, const std::string& bytes) {
+    std::istringstream in(bytes);
+    return target.load(in);
+  };
+  std::vector<float> own(X.n_elem);
+  fm::fmat wrapped(own.data(), X.n_rows, X.n_cols, false);
+  REQUIRE(loaded(wrapped, saved(X)));
+  CHECK_EQ(own, std::vector<float>(X.begin(), X.end()));
+  fm::hmat halves;
+  REQUIRE(loaded(halves, saved(X)));
+  check_same<float>(fm::fmat(halves), X);
+  CHECK_FALSE(loaded(halves, saved(X).substr(0, 4 * X.n_elem)));
+  CHECK(contains(warnings.take(), "shorter than its header says"));
+  X(4000) = 1e6;
+  CHECK_FALSE(loaded(halves, saved(X)));
+  CHECK(contains(warnings.take(), "is too large"));
+}
+
 TEST_CASE("a binary file loads only into a type that holds its values") {
   Warnings warnings;
   const auto loaded = [](auto target, const std::string& bytes, arma::file_type type) {

@@ -26,6 +26,10 @@ Ports<T> rearranging() {
     PORT(Z = join_cols(A, r, B)),
     PORT(Z = join_rows(A, v, B, v)),
     PORT(Z = join_rows(A, r)),
+    PORT(Z = repelem(A, 11, 1); B = repelem(r, 1, 3); A = repelem(v, 70, 1)),
+    PORT(B = repmat(A.head_rows(A.n_rows / 100 + 1), 17, 2); Z = repmat(r, 1, 3)),
+    PORT(Z = join_cols(r, r); B = join_rows(resize(A, A.n_rows, A.n_cols + 2), B)),
+    PORT(Z = join_rows(A, B).t(); B = resize(join_cols(A, r), size(A) + 3)),
     PORT(Z = repmat(A.t(), 2, 1).t()),
     PORT(Z = flipud(shift(reshape(A, A.n_cols, A.n_rows), 1)).t() + B),
   };
@@ -46,6 +50,7 @@ Ports<T> structuring() {
     PORT(Z = toeplitz(v); B = toeplitz(v, r)),
     PORT(Z = circ_toeplitz(v); B = circ_toeplitz(r)),
     PORT(Z = toeplitz(A)),
+    PORT(Z = symmatu(trimatl(A)); B = symmatu(join_rows(A.head_cols(1), A.tail_cols(A.n_cols - 1)))),
     PORT(Z = kron(A, B.head_cols(B.n_cols / 3)); A = kron(r, v)),
   };
 }

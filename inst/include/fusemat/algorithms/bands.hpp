@@ -1,4 +1,4 @@
-// Matrices that are given by their diagonals.
+// Matrices that are given by their diagonals, and the diagonals of a product.
 #pragma once
 
 #include <algorithm>
@@ -10,6 +10,7 @@
 #include "../containers/mat.hpp"
 #include "../eval/arrays.hpp"
 #include "../expr/structure.hpp"
+#include "../linalg/trace.hpp"
 
 namespace fusemat {
 
@@ -38,6 +39,16 @@ auto diags(const A& values, const D& which, uword n_rows, uword n_cols) {
                   block_of(source, corner.col, i, n, 1));
   }
   return contain<Form::matrix>(std::move(out));
+}
+
+/// Only that diagonal of the product is computed.
+template <class A, class B>
+auto diagvec(const detail::Product<A, B>& a, detail::PublicSword k = 0) {
+  using namespace detail;
+  const Corner corner(k);
+  const uword n = corner.length_in("diagvec", a.size);
+  return formed<Form::column>(
+      diagonal_of(Factors<ElementOf<Product<A, B>>>::of(a), corner.row, corner.col, n));
 }
 
 }  // namespace fusemat

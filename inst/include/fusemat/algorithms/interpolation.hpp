@@ -38,8 +38,16 @@ Leaf<T> interpolated(const Leaf<T>& knots, const Leaf<T>& table, const Leaf<T>& 
   Leaf<T> result = new_array_beside<T>(table, size);
   const auto run = nearest ? run_routine<routines::ReadTable<T, T, 1>>
                            : run_routine<routines::ReadTable<T, T, 0>>;
-  run(count(size), 8, result.buffer(), table.buffer(), knots.buffer(), points.buffer(),
-      count(knots.size), size.n_rows, dim == 1, outside, 0);
+  if (count(size) == 0) return result;
+  // Down columns, the lines of a unit are streams of their own.
+  const uword n_lines = size[1 - dim];
+  const uword width = span_on(result.buffer(), std::min<uword>(n_lines, dim == 0 ? 16 : 1024));
+  const uword span = span_on(result.buffer(), std::min<uword>(n, 4096 / width));
+  const uword n_spans = divide_up(n, span);
+  const uword n_bands = divide_up(n_lines, width);
+  run(n_spans * n_bands, span * (width + 7), result.buffer(), table.buffer(), knots.buffer(),
+      points.buffer(), count(knots.size), n, n_lines, span, width, dim == 0 ? n_spans : n_bands,
+      dim == 1, outside, 0);
   return result;
 }
 

@@ -68,8 +68,12 @@ auto polyval(const P& p, const X& x) {
   if (n == 0)
     return result_of<X::form>(filled_array<T>(device_of(points.buffer()), points.size, 0));
   Leaf<T> values = new_array_beside<T>(points, points.size);
-  run_routine<routines::EvaluatePolynomial<T>>(count(points.size), n, values.buffer(),
-                                               points.buffer(), coefficients.buffer(), n);
+  const uword n_points = count(points.size);
+  const uword span = span_on(points.buffer(), n_points) >= 8 ? 8 : 1;
+  const auto run = span == 8 ? run_routine<routines::EvaluatePolynomial<T, T, 8>>
+                             : run_routine<routines::EvaluatePolynomial<T, T, 1>>;
+  run(divide_up(n_points, span), n * span, values.buffer(), points.buffer(), coefficients.buffer(),
+      n, n_points);
   return result_of<X::form>(std::move(values), BuiltApart::if_operand(p, x));
 }
 

@@ -1,7 +1,7 @@
 // Linear indices: to and from subscripts, and those of a triangle.
 #pragma once
 
-#include <cstdint>
+#include <algorithm>
 #include <string>
 #include <type_traits>
 #include <utility>
@@ -9,10 +9,11 @@
 #include "../containers/mat.hpp"
 #include "../containers/vectors.hpp"
 #include "../eval/arrays.hpp"
+#include "../eval/routine.hpp"
 #include "../eval/transfer.hpp"
 #include "../expr/operators.hpp"
 #include "../expr/structure.hpp"
-#include "../primitives/find/find.hpp"
+#include "../kernels/subscripts.hpp"
 
 namespace fusemat {
 namespace detail {
@@ -47,15 +48,21 @@ auto index_array(const A& a) {
   return array_of(cast<uword>(as_node(a)));
 }
 
-template <class Flag>
-auto triangle_indices(const char* function, SizeMat size, sword k, bool upper) {
-  const auto diagonal = static_cast<uword>(k);
+template <class Index, bool upper>
+auto triangle_indices(const char* function, SizeMat size, sword k) {
+  using List = routines::ListTriangle<Index, Index, upper>;
   Corner(k).length_in(function, size);
-  checked_count(size);
-  const auto band = mapped<maps::Band>(Position<Flag>{{}, size, 1, 0, 0}, size,
-                                       upper ? diagonal : 0 - size.n_rows,
-                                       upper ? size.n_cols - diagonal : size.n_rows + diagonal + 1);
-  return contain<Form::column>(public_indices(places_of(copied(band))));
+  const sword shift = upper ? 1 - k : -k;
+  const uword n = checked_count(size) > 0 ? List().n_before(size.n_cols, size.n_rows, shift) : 0;
+  auto indices = new_leaf<Index>(nullptr, SizeMat(n, 1));
+  if (n > 0) {
+    const uword longest = upper ? std::min(size.n_rows, size.n_cols - k) : size.n_rows;
+    const uword span = span_on(indices.buffer(), longest);
+    const uword n_spans = divide_up(longest, span);
+    run_routine<List>(n_spans * size.n_cols, span, indices.buffer(), size.n_rows, shift, span,
+                      n_spans);
+  }
+  return contain<Form::column>(public_indices(std::move(indices)));
 }
 
 }  // namespace detail
@@ -79,10 +86,8 @@ auto ind2sub(Size size, const A& indices) {
   auto out = new_array_beside<uword>(x, SizeMat(n_dims_of<Size>, x.size.n_cols));
   if (count(x.size) > 0) {
     require_index(size, reduce<Max>(x));
-    for (uword dim = 0, stride = 1; dim < n_dims_of<Size>; stride *= size[dim++]) {
-      assign_region(lines_of(out, 0, dim, 1).region,
-                    x / stride - x / (stride * size[dim]) * size[dim]);
-    }
+    run_routine<routines::SplitIndex<IndexFor<Size>, uword, n_dims_of<Size>>>(
+        count(x.size), 2, out.buffer(), x.buffer(), size[0], size[1]);
   }
   return contain<Form::matrix>(public_indices(std::move(out)));
 }
@@ -107,25 +112,25 @@ auto sub2ind(Size size, const A& subscripts) {
   constexpr uword n_dims = n_dims_of<Size>;
   const auto x = index_array(subscripts);
   if (x.size.n_rows != n_dims) refuse("sub2ind", std::to_string(n_dims) + " rows", x.size);
-  for (uword dim = 0; dim < n_dims && x.size.n_cols > 0; ++dim) {
-    require_subscript(size, dim, reduce<Max>(lines_of(x, 0, dim, 1)));
+  auto indices = new_array_beside<uword>(x, SizeMat(x.size.n_cols, 1));
+  run_routine<routines::JoinSubscripts<IndexFor<Size>, uword, n_dims>>(
+      x.size.n_cols, 2, indices.buffer(), x.buffer(), size[0], size[1], size[2]);
+  if (reduce<Max>(indices) == highest<uword>) {
+    for (uword dim = 0; dim < n_dims; ++dim)
+      require_subscript(size, dim, reduce<Max>(lines_of(x, 0, dim, 1)));
   }
-  auto indices = lines_of(x, 0, n_dims - 1, 1);
-  for (uword dim = n_dims - 1; dim-- > 0;) {
-    indices = copied(lines_of(x, 0, dim, 1) + indices * size[dim]);
-  }
-  return contain<Form::column>(public_indices(as_column(std::move(indices))));
+  return contain<Form::column>(public_indices(std::move(indices)));
 }
 
 /// The indices on and above diagonal `k`. A template, so that its kernels wait until it is used.
-template <class Flag = std::uint8_t>
+template <class Index = uword>
 auto trimatu_ind(SizeMat size, detail::PublicSword k = 0) {
-  return detail::triangle_indices<Flag>("trimatu_ind", size, k, true);
+  return detail::triangle_indices<Index, true>("trimatu_ind", size, k);
 }
 
-template <class Flag = std::uint8_t>
+template <class Index = uword>
 auto trimatl_ind(SizeMat size, detail::PublicSword k = 0) {
-  return detail::triangle_indices<Flag>("trimatl_ind", size, k, false);
+  return detail::triangle_indices<Index, false>("trimatl_ind", size, k);
 }
 
 }  // namespace fusemat

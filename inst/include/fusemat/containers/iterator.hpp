@@ -73,7 +73,13 @@ void visit_each(Buffer* buffer, const Walk walk, F& function) {
     for (uword slice = 0; slice < walk.n_slices; ++slice) {
       for (uword col = 0; col < walk.n_cols; ++col) {
         T* const column = memory + walk.offset + slice * walk.slice_step + col * walk.col_step;
-        for (uword row = 0; row < walk.n_rows; ++row) function(column[row * walk.row_step]);
+        uword row = 0;
+        // In groups, of which compilers make vectors.
+        for (; row + 16 <= walk.n_rows && walk.row_step == 1; row += 16) {
+#pragma GCC unroll 16
+          for (uword i = 0; i < 16; ++i) function(column[row + i]);
+        }
+        for (; row < walk.n_rows; ++row) function(column[row * walk.row_step]);
       }
     }
   });

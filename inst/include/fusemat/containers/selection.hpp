@@ -98,15 +98,7 @@ class Selection : public Writable<ElementOf<Node>, Selection<Node>, Node::form> 
 
   template <class Op, class X>
   Selection& write(const X& x) {
-    const auto target = formed<Form::matrix>(node_);
-    // For single elements, that is cheaper than asking whether any index repeats.
-    if ((is_vector(Node::form) && finds_last_writers<Op>(target)) || !picks_each_once(target)) {
-      scatter_in_order<Op>(target, x);
-    } else if constexpr (std::is_same_v<Op, ops::second_op>) {
-      scatter(target, narrowed<T>(x));
-    } else {
-      scatter(target, narrowed<T>(binary<Op>("", widened(target), x)));
-    }
+    combine_picked<Op, is_vector(Node::form)>(formed<Form::matrix>(node_), x);
     return *this;
   }
 

@@ -63,7 +63,7 @@ void write_arrays(std::ostream& out, const field<X>& arrays, Format format) {
                std::to_string(arrays.n_slices > 0 ? arrays.n_rows : 0) + '\n' +
                std::to_string(arrays.n_cols) + '\n' +
                (is_deep ? std::to_string(arrays.n_slices) + '\n' : "");
-    for (const X& x : arrays) WriterFor<X>::write(out, contents_of(x), format);
+    for (const X& x : arrays) WriterFor<X>::write(out, contents_of(x, format), format);
     return;
   }
   if (format != Format::ppm_binary || X::form == Form::cube || arrays.n_elem != 3) {
@@ -72,7 +72,7 @@ void write_arrays(std::ostream& out, const field<X>& arrays, Format format) {
   Contents<ElementOf<X>> image{SizeCube(arrays(0).n_rows, arrays(0).n_cols, 3), {}};
   for (const X& colour : arrays) {
     if (size(colour) != size(arrays(0))) throw Fault{0, "the colours of an image need one size"};
-    const auto values = contents_of(colour).values;
+    const auto values = downloaded(as_node(colour));
     image.values.insert(image.values.end(), values.begin(), values.end());
   }
   Writer<ElementOf<X>, true>::write(out, image, format);

@@ -1,11 +1,14 @@
 // A matrix or a cube on its way to or from a file.
 #pragma once
 
+#include <algorithm>
+#include <optional>
 #include <string>
 #include <type_traits>
 #include <vector>
 
 #include "../containers/number_text.hpp"
+#include "../expr/nodes.hpp"
 #include "../expr/size.hpp"
 #include "file_names.hpp"
 
@@ -17,7 +20,8 @@ using text::Fault;
 template <class T>
 struct Contents {
   SizeCube size;
-  std::vector<T> values;  // column by column
+  std::vector<T> values;              // column by column
+  std::optional<Leaf<T>> array = {};  // or on a device, from which a binary file takes pieces
 
   /// Where the `i`th value of a text is, which goes row by row.
   uword place_in_text(uword i) const {
@@ -30,6 +34,14 @@ struct Contents {
     return place_in_text(i / size.n_slices) + i % size.n_slices * size.n_rows * size.n_cols;
   }
 };
+
+/// Calls `move(piece, first, length)` for each piece of `n` values. A piece stays in the cache.
+template <class T, class Move>
+void in_pieces(uword n, const Move& move) {
+  std::vector<T> piece(std::min<uword>(n, (1 << 18) / sizeof(T)));
+  for (uword first = 0; first < n; first += piece.size())
+    move(piece.data(), first, std::min<uword>(piece.size(), n - first));
+}
 
 /// Of a matrix.
 template <class T>
@@ -56,6 +68,10 @@ std::string type_mark() {
 
 constexpr bool is_table(Format format) {
   return format == Format::csv_ascii || format == Format::ssv_ascii;
+}
+
+constexpr bool is_binary(Format format) {
+  return format == Format::arma_binary || format == Format::raw_binary;
 }
 
 constexpr bool is_hdf5(Format format) {

@@ -13,7 +13,10 @@
 #include <utility>
 #include <vector>
 
+#include "../eval/search.hpp"
+#include "../eval/transfer.hpp"
 #include "../expr/cubes.hpp"
+#include "../expr/operators.hpp"
 #include "file_contents.hpp"
 #include "text_table.hpp"
 
@@ -64,23 +67,42 @@ class Source {
     return SizeCube(rows, cols, has_slices ? side() : 1);
   }
 
-  /// The `n` values that follow the one byte which ends a header.
-  template <class T>
-  std::vector<T> values(uword n) {
-    if (in_.get() == '\r' && in_.peek() == '\n' && bytes_left() != n * sizeof(T)) {
+  /// Takes the one byte which ends a header, before so many `bytes` of values.
+  void end_header(uword bytes) {
+    if (in_.get() == '\r' && in_.peek() == '\n' && bytes_left() != bytes) {
       in_.get();
-      if (bytes_left() != n * sizeof(T)) {
+      if (bytes_left() != bytes) {
         throw Fault{0, "its line endings have been changed: copy it as binary, and not as text"};
       }
     }
+  }
+
+  /// Many values that are known to be there go straight to the device.
+  template <class T>
+  Contents<T> contents(SizeCube size) {
+    const uword n = checked_count(CubeShape(size));
+    if (n < 4096 || bytes_left() / sizeof(T) < n) return {size, values<T>(n)};
+    Leaf<T> array = new_leaf<T>(nullptr, SizeMat(n, 1));
+    if (void* const own = writable(array.buffer())) {
+      read(static_cast<T*>(own), n);
+    } else {
+      in_pieces<T>(n, [&](T* piece, uword first, uword length) {
+        read(piece, length);
+        upload(array.buffer(), first, piece, length);
+      });
+    }
+    return {size, {}, std::move(array)};
+  }
+
+  template <class T>
+  std::vector<T> values(uword n) {
     std::vector<T> all;
     constexpr uword piece = 1 << 20;
     if (n > piece && bytes_left() / sizeof(T) >= n) all.reserve(n);
     while (all.size() < n) {
       const uword n_read = all.size();
       all.resize(n_read + std::min(piece, n - n_read));
-      const auto n_bytes = static_cast<std::streamsize>((all.size() - n_read) * sizeof(T));
-      if (!in_.read(reinterpret_cast<char*>(&all[n_read]), n_bytes)) throw Fault{0, too_short};
+      read(&all[n_read], all.size() - n_read);
     }
     return all;
   }
@@ -98,13 +120,6 @@ class Source {
     return head.erase(0, head.find_first_not_of(" \t\r\n"));
   }
 
- private:
-  static bool is_space(int c) { return c == ' ' || (c >= '\t' && c <= '\r'); }
-
-  void skip_spaces() {
-    while (is_space(in_.peek())) line_ += in_.get() == '\n' ? 1 : 0;
-  }
-
   /// 0 if the stream cannot say.
   uword bytes_left() {
     const auto start = in_.tellg();
@@ -113,6 +128,19 @@ class Source {
     in_.clear();
     in_.seekg(start);
     return end > start ? end - start : 0;
+  }
+
+ private:
+  static bool is_space(int c) { return c == ' ' || (c >= '\t' && c <= '\r'); }
+
+  void skip_spaces() {
+    while (is_space(in_.peek())) line_ += in_.get() == '\n' ? 1 : 0;
+  }
+
+  template <class T>
+  void read(T* to, uword n) {
+    if (!in_.read(reinterpret_cast<char*>(to), static_cast<std::streamsize>(n * sizeof(T))))
+      throw Fault{0, too_short};
   }
 
   Stream& in_;
@@ -136,7 +164,7 @@ class Reader {
     if (format == Format::auto_detect) format = guess(in.opening());
     if (format == Format::arma_ascii) return read_sized(in);
     if (format == Format::arma_binary) return read_binary(in);
-    if (format == Format::raw_binary) return read_raw(in.bytes());
+    if (format == Format::raw_binary) return read_raw(in);
     if (format == Format::coord_ascii && !is_cube) return read_coordinates(in.text());
     if (format == image) return read_image(in, in.word());
     if (!is_table(format) && format != Format::raw_ascii) refuse_format<is_cube>(format);
@@ -162,7 +190,9 @@ class Reader {
     if (brightest == 0 || brightest > 65535) throw Fault{0, "a pixel needs 1 to 16 bits"};
     const uword n = checked_count(CubeShape(size));
     const bool is_wide = brightest > 255;
-    const auto bytes = in.template values<u8>(checked_count(SizeMat(n, is_wide ? 2 : 1)));
+    const uword n_bytes = checked_count(SizeMat(n, is_wide ? 2 : 1));
+    in.end_header(n_bytes);
+    const auto bytes = in.template values<u8>(n_bytes);
     Contents<T> x{size, std::vector<T>(n)};
     for (uword i = 0; i < n; ++i) {
       const int pixel = is_wide ? bytes[2 * i] << 8 | bytes[2 * i + 1] : bytes[i];
@@ -176,6 +206,12 @@ class Reader {
   /// Throws if a float is too large for 16 bits.
   static Contents<T> fitted(Contents<T> x) {
     if constexpr (is_half<Element>) {
+      if (x.array) {
+        const auto stored = widened(narrowed<Element>(*x.array));
+        if (!ever(unary<ops::is_infinite_op>(stored) % unary<ops::is_finite_op>(*x.array)))
+          return x;
+        x.values = downloaded(*x.array);
+      }
       for (const float value : x.values) {
         if (std::isfinite(value) && std::isinf(static_cast<float>(Element(value)))) {
           refuse_value(std::to_string(value));
@@ -221,16 +257,23 @@ class Reader {
     const std::string type = read_mark(in, Format::arma_binary);
     const SizeCube size = in.size(is_cube);
     const uword n = checked_count(CubeShape(size));
-    if (type == type_mark<T>()) return fitted({size, in.template values<T>(n)});
+    if (type == type_mark<T>()) {
+      in.end_header(n * sizeof(T));
+      return fitted(in.template contents<T>(size));
+    }
     if (type != type_mark<Narrow>()) {
       throw Fault{0, "its elements are " + type.substr(0, 5) + ", and not " + type_mark<T>() +
                          ": load it as their type, and use conv_to"};
     }
+    in.end_header(n * sizeof(Narrow));
     const std::vector<Narrow> narrow = in.template values<Narrow>(n);
     return {size, std::vector<T>(narrow.begin(), narrow.end())};
   }
 
-  static Contents<T> read_raw(const std::string& bytes) {
+  static Contents<T> read_raw(In& in) {
+    if (const uword n = in.bytes_left(); n > 0 && n % sizeof(T) == 0)
+      return fitted(in.template contents<T>(SizeCube(n / sizeof(T), 1, 1)));
+    const std::string bytes = in.bytes();
     if (bytes.size() % sizeof(T) != 0) {
       throw Fault{0, "its length is no multiple of " + std::to_string(sizeof(T)) + " bytes"};
     }

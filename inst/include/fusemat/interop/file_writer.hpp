@@ -16,14 +16,15 @@ namespace fusemat::detail::files {
 template <class T, bool is_cube>
 class Writer {
  public:
+  /// A binary format needs the `array` of the contents, and any other their `values`.
   static void write(std::ostream& out, const Contents<T>& x, Format format) {
     if (format == Format::arma_ascii || format == Format::arma_binary) {
       put(out, kind_mark<is_cube>(format) + type_mark<T>() + '\n' + std::to_string(x.size.n_rows) +
                    ' ' + std::to_string(x.size.n_cols) +
                    (is_cube ? ' ' + std::to_string(x.size.n_slices) : "") + '\n');
     }
-    if (format == Format::arma_binary || format == Format::raw_binary) {
-      put(out, {reinterpret_cast<const char*>(x.values.data()), x.values.size() * sizeof(T)});
+    if (is_binary(format)) {
+      write_array(out, *x.array);
     } else if (format == Format::arma_ascii || format == Format::raw_ascii) {
       write_rows(out, x, ' ');
     } else if (is_table(format) && !is_cube) {
@@ -40,6 +41,17 @@ class Writer {
  private:
   static void put(std::ostream& out, std::string_view bytes) {
     out.write(bytes.data(), static_cast<std::streamsize>(bytes.size()));
+  }
+
+  static void write_array(std::ostream& out, const Leaf<T>& x) {
+    const auto put_values = [&](const void* values, uword n) {
+      put(out, {static_cast<const char*>(values), n * sizeof(T)});
+    };
+    if (const void* const own = readable(x.buffer())) return put_values(own, count(x.size));
+    in_pieces<T>(count(x.size), [&](T* piece, uword first, uword n) {
+      download(x.buffer(), first, piece, n);
+      put_values(piece, n);
+    });
   }
 
   /// With the 17 digits that give the same double back.

@@ -122,25 +122,32 @@ void write_to(Place& place, const Write& write) {
 
 /// A file has 16-bit reals as floats.
 template <class X>
-Contents<ElementOf<X>> contents_of(const X& x) {
-  if constexpr (X::form == Form::cube) {
-    return {SizeCube(x.n_rows, x.n_cols, x.n_slices), downloaded(as_node(x))};
-  } else {
-    return {SizeCube(x.n_rows, x.n_cols, 1), downloaded(as_node(x))};
-  }
+Contents<ElementOf<X>> contents_of(const X& x, Format format) {
+  SizeCube size(x.n_rows, x.n_cols, 1);
+  if constexpr (X::form == Form::cube) size.n_slices = x.n_slices;
+  if (is_binary(format)) return {size, {}, array_of(x)};
+  return {size, downloaded(as_node(x))};
 }
 
-/// Throws if the target is a vector, or has a fixed size, that does not suit. It is a copy and no
-/// move, so that a target of the same size keeps its memory.
+/// Throws if the target is a vector, or has a fixed size, that does not suit. One whose address a
+/// program may know is given a copy, and so keeps its memory.
 template <class X, class T>
-void deliver(X& target, const Contents<T>& x) {
-  const auto [rows, cols, slices] = x.size;
+void deliver(X& target, Contents<T> x) {
+  const SizeMat size(x.size.n_rows, x.size.n_cols * x.size.n_slices);
+  Leaf<T> array = x.array ? *std::exchange(x.array, {}) : uploaded(nullptr, x.values.data(), size);
+  const bool is_held = holds_on(target.node().buffer()) != 0;
+  const auto give = [&](auto values) {
+    if (is_held) {
+      target = std::as_const(values);
+    } else {
+      target = std::move(values);
+    }
+  };
+  Mat<T> values = contain<Form::matrix>(with_size(std::move(array), size));
   if constexpr (X::form == Form::cube) {
-    const Cube<T> values(x.values.data(), rows, cols, slices);
-    target = values;
+    give(contain(std::move(values), x.size));
   } else {
-    const Mat<T> values(x.values.data(), rows, cols);
-    target = values;
+    give(std::move(values));
   }
 }
 
@@ -232,7 +239,8 @@ bool save_array(OnFault on_fault, const X& x, Place& place, Type... type) {
       return static_cast<ArmadilloFor<X>>(as_node(x)).save(place, type...);
     }
   }
-  auto contents = contents_of(x);
+  auto contents = contents_of(
+      x, is_csv_name<Place> ? Format::csv_ascii : format_or(Format::arma_binary, type...));
   return reported("save", on_fault, place, [&] {
     if constexpr (is_csv_name<Place>) {
       static_assert(X::form != Form::cube, "csv_name is for matrices");

@@ -74,7 +74,14 @@ struct Pack {
       return of((Wrapping)a.raw * (Wrapping)b.raw);
     }
   }
-  friend FUSEMAT_INLINE Pack operator/(const Pack& a, const Pack& b) { return of(a.raw / b.raw); }
+  friend FUSEMAT_INLINE Pack operator/(const Pack& a, const Pack& b) {
+    if constexpr (std::is_same_v<T, std::int32_t> && N >= 4) {
+      return quotient_by_doubles(a, b, std::make_integer_sequence<int, N / 2>(),
+                                 std::make_integer_sequence<int, N>());
+    } else {
+      return of(a.raw / b.raw);
+    }
+  }
 
   friend FUSEMAT_INLINE Pack operator&(const Pack& a, const Pack& b) { return of(a.raw & b.raw); }
   friend FUSEMAT_INLINE Pack operator|(const Pack& a, const Pack& b) { return of(a.raw | b.raw); }
@@ -130,6 +137,30 @@ struct Pack {
   }
 
  private:
+  /// No instruction divides integers in vectors. The quotient of their doubles has the same whole
+  /// part.
+  template <int... Low, int... Lane>
+  static FUSEMAT_INLINE Pack quotient_by_doubles(const Pack& a, const Pack& b,
+                                                 std::integer_sequence<int, Low...> /*half*/,
+                                                 std::integer_sequence<int, Lane...> /*all*/) {
+    Vector<T, N / 2> halves[4];
+    Vector<double, N / 2> reals[4];
+    Set::template shuffle<Low...>(halves[0], a.raw, a.raw);
+    Set::template shuffle<(Low + N / 2)...>(halves[1], a.raw, a.raw);
+    Set::template shuffle<Low...>(halves[2], b.raw, b.raw);
+    Set::template shuffle<(Low + N / 2)...>(halves[3], b.raw, b.raw);
+#pragma GCC unroll 2
+    for (int k = 0; k < 2; ++k) {
+      Set::convert(reals[k], halves[k]);
+      Set::convert(reals[k + 2], halves[k + 2]);
+      reals[k] /= reals[k + 2];
+      Set::convert(halves[k], reals[k]);
+    }
+    Pack x;
+    Set::template shuffle<Lane...>(x.raw, halves[0], halves[1]);
+    return x;
+  }
+
   /// Signed integers compute as unsigned ones, so that overflow wraps.
   using Wrapping = Vector<std::conditional_t<is_real, T, UnsignedLike<T>>, N>;
 

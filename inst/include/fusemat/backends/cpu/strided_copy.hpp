@@ -24,7 +24,7 @@ template <class Word, int N>
 class StridedCopy {
  public:
   static FUSEMAT_INLINE void run(const Strided to, const Strided from, uword rows, uword cols) {
-    if (to.row_step == 1 && from.row_step == 1) {
+    if (to.row_step == 1 && from.row_step == 1 && (rows >= 4 || cols == 1)) {
       for (uword col = 0; col < cols; ++col) {
         std::memcpy(at(to, 0, col), at(from, 0, col), rows * sizeof(Word));
       }
@@ -32,6 +32,12 @@ class StridedCopy {
     }
     if (to.row_step == 1 && from.row_step == 0) {
       for (uword col = 0; col < cols; ++col) repeat(at(to, 0, col), at(from, 0, col), rows);
+      return;
+    }
+    if (to.row_step == 1 && from.row_step == ~uword{0} && rows >= N) {
+      for (uword col = 0; col < cols; ++col) {
+        reverse(at(to, 0, col), at(from, N - 1, col), rows, std::make_integer_sequence<int, N>());
+      }
       return;
     }
     if (to.row_step != 1 || from.col_step != 1 || rows < N || cols < N) {
@@ -80,7 +86,25 @@ class StridedCopy {
     for (; n > 0; --n, to += sizeof word) std::memcpy(to, &word, sizeof word);
   }
 
+  /// `from` has the first register. The last one overlaps that before it.
+  template <int... Lane>
+  static FUSEMAT_INLINE void reverse(char* to, const char* from, uword n,
+                                     std::integer_sequence<int, Lane...> /*lanes*/) {
+    for (uword next = 0; next < n; next += N) {
+      const uword bytes = std::min(next, n - N) * sizeof(Word);
+      Row x;
+      std::memcpy(&x, from - bytes, sizeof x);
+      x = __builtin_shufflevector(x, x, (N - 1 - Lane)...);
+      std::memcpy(to + bytes, &x, sizeof x);
+    }
+  }
+
   static FUSEMAT_INLINE void copy_each(Strided to, Strided from, uword rows, uword cols) {
+    if (rows < 8 && cols > rows) {
+      std::swap(rows, cols);
+      std::swap(to.row_step, to.col_step);
+      std::swap(from.row_step, from.col_step);
+    }
     for (uword col = 0; col < cols; ++col) {
 #pragma GCC unroll 4
       for (uword row = 0; row < rows; ++row) {
@@ -124,7 +148,9 @@ inline void copy_strided([[maybe_unused]] Isa isa, uword element_bytes, const St
   auto* copy = element_bytes == 4 ? copy_narrow<std::uint32_t> : copy_narrow<std::uint64_t>;
 #ifdef FUSEMAT_X86
   // A transpose needs a whole square of its registers.
-  const uword side = (from.row_step > 1 ? std::min(rows, cols) : rows) * element_bytes;
+  const uword side =
+      (static_cast<sword>(from.row_step) > 1 || from.col_step == 1 ? std::min(rows, cols) : rows) *
+      element_bytes;
   if (isa == Isa::avx512 && side >= 64) {
     copy = element_bytes == 4 ? copy_widest<std::uint32_t> : copy_widest<std::uint64_t>;
   } else if (isa != Isa::baseline && side >= 32) {

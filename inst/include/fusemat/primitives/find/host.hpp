@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <cstring>
 #include <numeric>
 #include <vector>
 
@@ -11,6 +12,22 @@
 #include "wanted.hpp"
 
 namespace fusemat::detail::host {
+
+/// A bit for each of 64 flags. One product gathers eight, whose bytes are 0 or 1.
+template <class Flag>
+FUSEMAT_INLINE uword flags_as_bits(const Flag* x) {
+  std::uint8_t bytes[64];
+  for (int i = 0; i < 64; ++i) bytes[i] = x[i] > 0;
+  uword bits = 0;
+#pragma GCC unroll 8
+  for (int i = 0; i < 64; i += 8) {
+    uword word = 0;
+    std::memcpy(&word, bytes + i, sizeof word);
+    if (__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__) word = __builtin_bswap64(word);
+    bits |= word * 0x0102040810204080 >> 56 << i;
+  }
+  return bits;
+}
 
 /// Units count their spans, and then write from where those before them end.
 template <class Index, class Flag>
@@ -38,7 +55,23 @@ Leaf<Index> places_of(const Leaf<Flag>& flags, Wanted wanted, uword origin) {
   const auto write_span = [=, starts = counts.data()](uword unit, const Flag* x, Index* out) {
     const uword stop =
         starts[unit + 1] > skipped ? std::min(starts[unit + 1], skipped + n_kept) : 0;
-    for (uword i = unit * host_grain, k = starts[unit]; k<stop; k += x[i++]> 0) {
+    uword i = unit * host_grain;
+    uword k = starts[unit];
+    for (; i + 64 <= n && k >= skipped && k < stop && (stop == starts[unit + 1] || k + 64 <= stop);
+         i += 64) {
+      uword bits = flags_as_bits(x + i);
+      Index* to = out + (k - skipped);
+      if (bits == ~uword{0}) {
+#pragma GCC unroll 8
+        for (uword j = 0; j < 64; ++j) to[j] = static_cast<Index>(i + origin + j);
+        to += 64;
+      } else {
+        for (; bits != 0; bits &= bits - 1)
+          *to++ = static_cast<Index>(i + origin + __builtin_ctzll(bits));
+      }
+      k = to - out + skipped;
+    }
+    for (; k < stop; k += (x[i++] > 0)) {
       if (k >= skipped) out[k - skipped] = static_cast<Index>(i + origin);
     }
   };

@@ -111,7 +111,8 @@ void place_extremes_across(const Leaf<T>& x, const Leaf<uword>& places) {
   constexpr uword most = 512;
   const uword n_rows = x.size.n_rows;
   const uword width = std::clamp<uword>(round_up(n_rows / 4, 16), 16, most);
-  const auto place = [=, n = x.size.n_cols](uword unit, const Own* in, uword* out) {
+  const auto place = [=, n = x.size.n_cols](uword unit, const Own* in, uword* out, auto set) {
+    constexpr uword lanes = decltype(set)::bytes / sizeof(Place);
     const uword n_own = std::min(width, n_rows - unit * width);
     in += unit * width;
     Own best[most];
@@ -119,17 +120,26 @@ void place_extremes_across(const Leaf<T>& x, const Leaf<uword>& places) {
     std::fill_n(best, n_own, Reduction::template identity<Own>);
     std::fill_n(found, n_own, 0);
     for (uword col = 1; col <= n; ++col, in += n_rows) {
-      const auto look_at = [&](uword k) {
+      uword k = 0;
+      if constexpr (sizeof(Own) == sizeof(Place)) {
+        using Values = simd::Pack<Own, lanes, decltype(set)>;
+        using Places = typename Values::Mask;
+        for (; k + lanes <= n_own; k += lanes) {
+          const Values next = Values::load(in + k);
+          const Values old = Values::load(best + k);
+          const Places at = Places::load(found + k);
+          const Places is_better = (std::is_same_v<Reduction, Max> ? old < next : next < old) |
+                                   ((at == Places(0)) & (next == old));
+          where(is_better, next, old).store(best + k);
+          where(is_better, Places(col), at).store(found + k);
+        }
+      }
+      for (; k < n_own; ++k) {
         const bool is_beyond = std::is_same_v<Reduction, Max> ? in[k] > best[k] : in[k] < best[k];
         const bool is_better = is_beyond | ((found[k] == 0) & (in[k] == best[k]));
         best[k] = is_better ? in[k] : best[k];
         found[k] = is_better ? static_cast<Place>(col) : found[k];
-      };
-      uword k = 0;
-      for (; k + 16 <= n_own; k += 16) {
-        for (uword j = 0; j < 16; ++j) look_at(k + j);  // in vectors
       }
-      for (; k < n_own; ++k) look_at(k);
     }
     std::copy_n(found, n_own, out + unit * width);
   };

@@ -182,4 +182,71 @@ void scatter_in_order(const Target& target, const E& x) {
   }
 }
 
+/// Whether the target is a matrix under a table of rows, one of columns, or both.
+template <class Target, class Maps = typename FormulaOf<Target>::MapList>
+inline constexpr bool has_only_tables =
+    std::is_same_v<Maps, maps::List<maps::PickRows>> ||
+    std::is_same_v<Maps, maps::List<maps::PickCols>> ||
+    std::is_same_v<Maps, maps::List<maps::PickRows, maps::PickCols>>;
+
+/// Checks the tables, and copies any that a write could change.
+template <class Node>
+void take_tables(const Node& node, const Buffer* memory, Leaf<uword>& rows, Leaf<uword>& cols) {
+  if constexpr (is_picked<Node>) {
+    check_indices(node);
+    const bool is_rows = std::is_same_v<Node, Picked<maps::PickRows, decltype(node.a)>>;
+    (is_rows ? rows : cols) =
+        share_memory(node.indices.buffer(), memory) ? copied(node.indices) : node.indices;
+  }
+  if constexpr (!is_leaf<Node>) take_tables(node.a, memory, rows, cols);
+}
+
+/// The host needs no search for repeats.
+template <class Op, class Target, class E>
+void scatter_by_loop(const Target& target, const E& x) {
+  using T = ElementOf<Target>;
+  const Region& home = region_under(target);
+  Buffer* const memory = home.storage->buffer.get();
+  Leaf<uword> rows = new_leaf<uword>(nullptr, SizeMat());
+  Leaf<uword> cols = rows;
+  take_tables(target, memory, rows, cols);
+  Leaf<T> values = new_leaf<T>(nullptr, SizeMat());
+  if constexpr (std::is_same_v<E, Constant<ElementOf<E>>>) {
+    values = filled_array(device_of(memory), SizeMat(1, 1), static_cast<T>(x.a.value));
+  } else {
+    values = stored(narrowed<T>(x));
+  }
+  if (share_memory(values.buffer(), memory)) values = copied(values);
+  host::combine_in_order<Op>(home, target.size, rows, cols, values);
+}
+
+/// Gives each element of `target` the result of `Op` for it and one of `x`, as a loop over them
+/// would. With `is_list`, the elements are picked one by one.
+template <class Op, bool is_list, class Target, class E>
+void combine_picked(const Target& target, const E& x) {
+  using T = ElementOf<Target>;
+  constexpr bool replaces = std::is_same_v<Op, ops::second_op>;
+  if (count(target.size) == 0) return;
+  if constexpr (std::is_same_v<Op, ops::quotient_op> && !std::is_same_v<E, Constant<T>>) {
+    check_divisors(x);
+  }
+  // 16-bit reals are rounded once, after all their steps.
+  if constexpr (has_only_tables<Target> && (replaces || !is_half<T>)) {
+    constexpr bool takes_columns =
+        std::is_same_v<typename FormulaOf<Target>::MapList, maps::List<maps::PickCols>>;
+    if (is_on_host_side(region_under(target).storage->buffer.get()) &&
+        !(takes_columns && picks_each_once(target))) {
+      return scatter_by_loop<Op>(target, x);
+    }
+  }
+  // For single elements, that is cheaper than asking whether any index repeats.
+  if ((is_list && finds_last_writers<Op>(target)) || !picks_each_once(target)) {
+    scatter_in_order<Op>(target, x);
+  } else if constexpr (replaces) {
+    scatter(target, narrowed<T>(x));
+  } else {
+    scatter(target, narrowed<T>(binary<Op>("", widened(target), x)));
+  }
+}
+
 }  // namespace fusemat::detail

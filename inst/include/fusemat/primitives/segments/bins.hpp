@@ -8,7 +8,7 @@
 // The `marks` increase. They are the centres of the bins if `centred`, and else their lower edges.
 FUSEMAT_ROUTINE(Bins,
 
-// Gives `n_bins` for a value that is in none. `zero` keeps branches out, as in sort/host.hpp.
+// Gives `n_bins` for a value that is in none. `zero` is 0, and keeps a compiler from making branches.
 FUSEMAT_INLINE u64 bin_of(T x, Values marks, u64 n_bins, bool centred, u64 zero) {
   u64 bin = 0;
   for (u64 n = n_bins; n > 1; n -= n / 2) {
