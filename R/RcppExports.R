@@ -37,8 +37,8 @@ is_operand <- function(x) {
     .Call(`_fusemat_is_operand`, x)
 }
 
-is_array <- function(x) {
-    .Call(`_fusemat_is_array`, x)
+is_mat_or_vec <- function(x) {
+    .Call(`_fusemat_is_mat_or_vec`, x)
 }
 
 is_indexable <- function(x) {
@@ -51,6 +51,30 @@ longest <- function(values) {
 
 is_flag <- function(x) {
     .Call(`_fusemat_is_flag`, x)
+}
+
+is_whole_number <- function(x, lowest = 0) {
+    .Call(`_fusemat_is_whole_number`, x, lowest)
+}
+
+is_filled_matrix <- function(x) {
+    .Call(`_fusemat_is_filled_matrix`, x)
+}
+
+is_square <- function(x) {
+    .Call(`_fusemat_is_square`, x)
+}
+
+is_right_side <- function(x, n) {
+    .Call(`_fusemat_is_right_side`, x, n)
+}
+
+plain_if_single <- function(x) {
+    .Call(`_fusemat_plain_if_single`, x)
+}
+
+math_type <- function(x) {
+    .Call(`_fusemat_math_type`, x)
 }
 
 native_common_type <- function(values, at_least, care) {
@@ -90,11 +114,7 @@ folded <- function(x, n_rows) {
 }
 
 diagonal_of <- function(x) {
-    .Call(`_fusemat_diagonal_of`, x)
-}
-
-native_bind <- function(pieces, margin, dim) {
-    .Call(`_fusemat_native_bind`, pieces, margin, dim)
+    .Call(`_fusemat_native_diagonal`, x)
 }
 
 native_is_remote <- function(x) {
@@ -103,6 +123,14 @@ native_is_remote <- function(x) {
 
 native_assign <- function(x, i, j, n_subscripts, value) {
     .Call(`_fusemat_native_assign`, x, i, j, n_subscripts, value)
+}
+
+native_diagonal_matrix <- function(x, dim, dimnames) {
+    .Call(`_fusemat_native_diagonal_matrix`, x, dim, dimnames)
+}
+
+native_bare_diag <- function(x) {
+    .Call(`_fusemat_native_bare_diag`, x)
 }
 
 native_write <- function(x, dim, part, value) {
@@ -177,6 +205,18 @@ native_parallel_extreme <- function(name, values, na_rm) {
     .Call(`_fusemat_native_parallel_extreme`, name, values, na_rm)
 }
 
+solve_triangle <- function(a, b, size, upper, transposed) {
+    .Call(`_fusemat_native_solve_triangle`, a, b, size, upper, transposed)
+}
+
+native_chol2inv <- function(a, size) {
+    .Call(`_fusemat_native_chol2inv`, a, size)
+}
+
+native_system_type <- function(a, b) {
+    .Call(`_fusemat_native_system_type`, a, b)
+}
+
 native_decompose <- function(name, operands, options) {
     .Call(`_fusemat_native_decompose`, name, operands, options)
 }
@@ -241,6 +281,10 @@ native_extract <- function(x, i, j, n_subscripts, drop) {
     .Call(`_fusemat_native_extract`, x, i, j, n_subscripts, drop)
 }
 
+native_end <- function(x, n, is_tail) {
+    .Call(`_fusemat_native_end`, x, n, is_tail)
+}
+
 native_drop <- function(x) {
     .Call(`_fusemat_native_drop`, x)
 }
@@ -267,6 +311,22 @@ native_tabulate <- function(a, n_bins) {
 
 native_group_sums <- function(a, b, n_groups) {
     .Call(`_fusemat_native_group_sums`, a, b, n_groups)
+}
+
+native_bind <- function(pieces, margin, dim) {
+    .Call(`_fusemat_native_bind`, pieces, margin, dim)
+}
+
+native_bind_values <- function(values, tags, margin) {
+    .Call(`_fusemat_native_bind_values`, values, tags, margin)
+}
+
+native_rep <- function(x, times, length_out, each) {
+    .Call(`_fusemat_native_rep`, x, times, length_out, each)
+}
+
+native_outer_operands <- function(x, y, as_reals, flat) {
+    .Call(`_fusemat_native_outer_operands`, x, y, as_reals, flat)
 }
 
 native_mean <- function(x, skip_missing) {
@@ -317,6 +377,22 @@ native_scan <- function(a, name) {
     .Call(`_fusemat_native_scan`, a, name)
 }
 
+native_cumulate <- function(a, name) {
+    .Call(`_fusemat_native_cumulate`, a, name)
+}
+
+native_qr <- function(x) {
+    .Call(`_fusemat_native_qr`, x)
+}
+
+native_reflect <- function(array, qraux, rank, y, what) {
+    .Call(`_fusemat_native_reflect`, array, qraux, rank, y, what)
+}
+
+upper_factor <- function(array, is_complete) {
+    .Call(`_fusemat_native_upper_factor`, array, is_complete)
+}
+
 native_random <- function(dim, type, is_normal) {
     .Call(`_fusemat_native_random`, dim, type, is_normal)
 }
@@ -347,6 +423,10 @@ native_duplicated <- function(a, from_last) {
 
 native_match <- function(a, b, wanted) {
     .Call(`_fusemat_native_match`, a, b, wanted)
+}
+
+native_any_missing <- function(x) {
+    .Call(`_fusemat_native_any_missing`, x)
 }
 
 reduce <- function(x, name, skip_missing = FALSE) {

@@ -130,7 +130,7 @@ slice_rule(c(total_functions, partial_functions), takes = "ragged", function(.na
 
 slice_rule("log", takes = "ragged", function(x, base = NULL) {
   insist(is_per_slice(x))
-  if (!missing(base)) insist(is_array(base), is.null(attributes(base)), base > 1)
+  if (!missing(base)) insist(is_mat_or_vec(base), is.null(attributes(base)), base > 1)
   compute <- if (missing(base)) log else function(x) log(x, base)
   element_wise(list(x), compute, identity, doubt = doubt_missing)
 })

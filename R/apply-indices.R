@@ -148,7 +148,7 @@ override("simplify2array", "base", simplified(x, higher))
 # For long results. Base R's own `vapply` words the error for one that does not fit.
 vapply_on_device <- function(f, inputs, template, uses_names) {
   force(inputs)
-  usable <- holds(is_array(template), is.null(dim(template)), length(template) >= 256)
+  usable <- holds(is_mat_or_vec(template), is.null(dim(template)), length(template) >= 256)
   if (!holds(usable, is_flag(uses_names), length(inputs) > 0)) {
     return(NULL)
   }

@@ -97,7 +97,7 @@ slice_rule("range", takes = "ragged", function(..., na.rm = FALSE, finite = FALS
 slice_rule("anyNA", takes = "ragged", function(x) on_slices("any", on_slices("is.na", x)))
 
 slice_rule("mean", takes = "ragged", function(x, trim = 0, na.rm = FALSE) {
-  insist(is_array(trim), is_flag(trim >= 0), trim >= 0, trim < 0.5, is_flag(na.rm))
+  insist(is_mat_or_vec(trim), is_flag(trim >= 0), trim >= 0, trim < 0.5, is_flag(na.rm))
   if (trim > 0) {
     x <- as_taken(x)
     insist(!anyNA(x$data))
@@ -269,5 +269,5 @@ slice_rule(c("cumsum", "cumprod", "cummax", "cummin"), function(.name, x) {
       any(abs(native_scan(as_real(columns), "cumsum")) > .Machine$integer.max, na.rm = TRUE)
     })
   }
-  per_slice(cumulate_columns(columns, .name), 2, named_as(slice_names(x)), x$shows)
+  per_slice(native_scan(columns, .name), 2, named_as(slice_names(x)), x$shows)
 })

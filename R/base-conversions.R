@@ -9,8 +9,8 @@ is_gpu_numbers <- function(x) {
 }
 
 # Such a vector or matrix.
-is_gpu_array <- function(x) {
-  is_gpu_numbers(x) && is_array(x)
+is_gpu_mat_or_vec <- function(x) {
+  is_gpu_numbers(x) && is_mat_or_vec(x)
 }
 
 # A disguised object has the elements of a gpu one and these attributes, and downloads when it is

@@ -5,7 +5,7 @@ NULL
 
 # NULL for what base R must look at, such as values that no integer holds.
 bin_counts <- function(bin, n_bins) {
-  if (!holds(is_array(bin), is.numeric(bin), length(bin) > 0)) {
+  if (!holds(is_mat_or_vec(bin), is.numeric(bin), length(bin) > 0)) {
     return(NULL)
   }
   if (is.double(bin) && reduce(abs(bin), "max", TRUE) >= 2^31) {
@@ -62,7 +62,7 @@ group_sums <- function(x, groups, skip_missing) {
 
 rowsum_method <- function(x, group, reorder = TRUE, na.rm = FALSE, ...) {
   usable <- holds(
-    is_array(x), is.numeric(x), length(x) > 0, is_grouping(group), length(group) == NROW(x),
+    is_mat_or_vec(x), is.numeric(x), length(x) > 0, is_grouping(group), length(group) == NROW(x),
     is_flag(reorder), is_flag(na.rm)
   )
   groups <- if (usable) group_codes(group, reorder, x)

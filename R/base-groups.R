@@ -6,7 +6,7 @@ NULL
 # Flat vectors of one exact type on one device, or NULL.
 as_keys <- function(x, table) {
   values <- list(x, table)
-  is_key <- function(z) (is_gpu_array(z) || is_bare(z)) && length(z) > 0
+  is_key <- function(z) (is_gpu_mat_or_vec(z) || is_bare(z)) && length(z) > 0
   if (is.null(first_gpu(values)) || !all(vapply(values, is_key, NA))) {
     return(NULL)
   }
@@ -41,7 +41,7 @@ override("%in%", "base", is_among(x, table))
 # How many of the `edges` are at most each of `x`, or with `left_open` below it. With `closes`, the
 # outer edge on the open side belongs to its interval. NULL for what base R must look at.
 intervals_of <- function(x, edges, left_open, closes) {
-  usable <- holds(is_gpu_array(x), length(edges) > 1, is_flag(left_open), is_flag(closes))
+  usable <- holds(is_gpu_mat_or_vec(x), length(edges) > 1, is_flag(left_open), is_flag(closes))
   keys <- if (usable && is_operand(edges)) as_keys(as_real(x), edges)
   if (is.null(keys) || !isTRUE(all(diff(shaped(edges)) >= 0))) {
     return(NULL)
@@ -75,7 +75,7 @@ override(".bincode", "base", bin_codes(x, breaks, right, include.lowest))
 
 # Base R makes the factor of the distinct values, and so has all its options.
 factor_on_device <- function(x, frame) {
-  values <- if (is_gpu_array(x) && length(x) > 1) unique(shaped(x))
+  values <- if (is_gpu_mat_or_vec(x) && length(x) > 1) unique(shaped(x))
   if (is.null(values) || length(values) > max(length(x) / 8, 1024)) {
     return(NULL)
   }
@@ -165,7 +165,7 @@ ranked_by_cell <- function(x, codes, sizes, name) {
 
 # The `cells` of a gpu object and their `values`, or NULL.
 summarised <- function(x, index, f, options = list()) {
-  name <- if (is.function(f) && is_gpu_array(x) && length(x) > 1) name_among(f, group_summaries)
+  name <- if (is.function(f) && is_gpu_mat_or_vec(x) && length(x) > 1) name_among(f, group_summaries)
   allowed <- if (identical(name, "length")) NA else "na.rm"
   usable <- holds(!is.null(name), length(options) == 0 || identical(names(options), allowed))
   cells <- if (usable) cells_of(index, length(x), x)

@@ -12,7 +12,7 @@ maker_names <- c(
 )
 
 is_bare <- function(x) {
-  !is.object(x) && is_array(x) && all(names(attributes(x)) %in% c("dim", "dimnames", "names"))
+  !is.object(x) && is_mat_or_vec(x) && all(names(attributes(x)) %in% c("dim", "dimnames", "names"))
 }
 
 is_count <- function(x) is_whole_number(x, 1) && x <= .Machine$integer.max

@@ -61,17 +61,23 @@ math_method <- function(x) {
   } else if (.Generic %in% names(composed_functions) && is_operand(x)) {
     composed_functions[[.Generic]](as_real(x))
   } else if (startsWith(.Generic, "cum") && is_indexable(x)) {
-    cumulate(x, .Generic)
+    native_cumulate(x, .Generic)
   } else {
     compute_on_host(.Generic, x)
   }
 }
 
 complex_method <- function(z) {
-  if (!is_operand(z) || !.Generic %in% c("Re", "Conj", "Mod") || lacks(real_type(z), list(z))) {
+  if (!is_operand(z) || lacks(real_type(z), list(z))) {
     return(compute_on_host(.Generic, z))
   }
-  if (.Generic == "Mod") abs(as_real(z)) else as_real(z)
+  z <- as_real(z)
+  switch(.Generic,
+    Mod = abs(z),
+    Im = operate("pmin_known", abs(z), 0),
+    Arg = 0 - pi * operate("pmin", sign(z), 0),
+    z
+  )
 }
 
 # The Math group would drop the base.

@@ -32,26 +32,12 @@ s4_method("which", function(x, arr.ind = FALSE, useNames = TRUE) { # nolint: obj
   plain_if_single(shaped(places, names = names_at(x, places)))
 })
 
-# NULL for what is left to base R.
-place_of_extreme <- function(x, extreme) {
-  if (!is_indexable(x) || length(x) == 0) {
-    return(NULL)
-  }
-  place <- if (is.integer(x)) {
-    gpu_download(true_places(x == reduce(x, extreme, TRUE), 1L))
-  } else {
-    native_place_of_extreme(if (is.logical(x)) as_type(x, "float") else x, extreme == "min")
-  }
-  place <- place[place > 0]
-  stats::setNames(place, names_at(x, place))
-}
-
 mask("which.min", "base", "x", function(x) {
-  place_of_extreme(x, "min") %||% leave_to_base("which.min")
+  native_place_of_extreme(x, TRUE) %||% leave_to_base("which.min")
 })
 
 mask("which.max", "base", "x", function(x) {
-  place_of_extreme(x, "max") %||% leave_to_base("which.max")
+  native_place_of_extreme(x, FALSE) %||% leave_to_base("which.max")
 })
 
 # NA for a row or column that is all missing. Only rows can be searched for the `last` place.
@@ -78,7 +64,7 @@ with_random_ties <- function(places, x) {
 
 mask("max.col", "base", "m", forces = list("ties.method"), function(m, ties.method, ...) {
   ties <- chosen(ties.method, c("random", "first", "last"))
-  if (!holds(is_array(m), length(m) > 0, !is.na(ties))) {
+  if (!holds(is_mat_or_vec(m), length(m) > 0, !is.na(ties))) {
     return(leave_to_base("max.col"))
   }
   x <- as_columns(m, math_type(m))
@@ -145,9 +131,8 @@ values_of_rank <- function(values, ranks) {
 
 # None of `x` is missing.
 sorted_columns <- function(x, decreasing) {
-  sorted <- native_sort(as_real(x))
-  if (decreasing) sorted <- part(sorted, dim(sorted), c(nrow(sorted) - 1, 0), c(-1, 0))
-  as_type(sorted, math_type(x))
+  sorted <- native_sort(x)
+  if (decreasing) part(sorted, dim(sorted), c(nrow(sorted) - 1, 0), c(-1, 0)) else sorted
 }
 
 # A whole sort also meets a request for a `partial` one.
@@ -241,19 +226,19 @@ s3_method("quantile", home = "stats", scoped(function(x, ...) {
     gpu_download(with_user_call(utils::getS3method("quantile", "default")(x, ...)))
 }))
 
-# Integers are added exactly in double, and stay NA from their first overflow.
-cumulate_columns <- function(x, name) {
-  values <- as_real(x)
-  totals <- if (name == "cummin") -native_scan(-values, "cummax") else native_scan(values, name)
-  if (is.double(x) || name == "cumprod") {
-    return(totals)
+# The values at the two ends of what is kept count as often as they are kept. NULL for what base R
+# must look at.
+trimmed_mean <- scoped(function(x, trim, skip_missing) {
+  usable <- holds(is_indexable(x), is.double(x), is.double(trim), trim > 0, trim < 0.5)
+  values <- if (usable) orderable_values(x, skip_missing)
+  n <- length(values)
+  if (n < 2) {
+    return(NULL)
   }
-  if (name == "cumsum") {
-    totals <- totals + 0L * as_type(native_scan(abs(totals), "cummax"), "integer")
-  }
-  as_type(totals, "integer")
-}
-
-cumulate <- scoped(function(x, name) {
-  shaped(cumulate_columns(shaped(x), name), names = names(x))
+  n_cut <- floor(n * as.vector(trim))
+  ends <- values_of_rank(values, c(n_cut + 1, n - n_cut))
+  times <- c(sum(values <= ends[[1]]), sum(values >= ends[[2]])) - n_cut
+  between <- sum(choose_by(values > ends[[1]] & values < ends[[2]], values, 0))
+  result <- if (ends[[1]] == ends[[2]]) ends[[1]] else (between + sum(times * ends)) / (n - 2 * n_cut)
+  if (is.finite(result)) result
 })

@@ -8,9 +8,7 @@ NULL
 # These S3 generics choose their method by shape or type. The class cannot be trusted for that: base
 # R's own code may leave a gpu_matrix with no dimensions, and a gpu_vector may hold any type.
 plain_generics <- list(
-  base = c(
-    "anyDuplicated", "as.Date", "as.POSIXct", "as.POSIXlt", "as.table", "subset"
-  ),
+  base = c("as.Date", "as.POSIXct", "as.POSIXlt", "as.table", "subset"),
   graphics = c("barplot", "boxplot"),
   stats = c("as.ts", "diffinv")
 )
@@ -35,7 +33,7 @@ s3_method("split", function(x, f, ...) {
   if (identical(caller, base::tapply) && any(lengths(parent.frame()$INDEX) != length(x))) {
     stop(simpleError(gettext("arguments must have same length", domain = "R-base"), sys.call(-2)))
   }
-  split(gpu_download(x), f, ...)
+  split(gpu_download(x), gpu_download(f), ...)
 })
 
 # A vector's column is named after the caller's expression.
@@ -58,7 +56,11 @@ local(for (name in c("names<-", "dimnames<-")) {
 
 # Base R would ask for each element of an object in turn.
 s3_method("lengths", function(x, use.names = TRUE) {
-  lengths(if (is_indexable(x)) numbered_like(x) else gpu_download(x), use.names)
+  if (!is_indexable(x) || !is_flag(use.names)) {
+    return(lengths(gpu_download(x), use.names))
+  }
+  kept <- attributes(x)[c("dim", if (use.names) c("dimnames", "names"))]
+  `attributes<-`(rep.int(1L, length(x)), kept[lengths(kept) > 0])
 })
 s3_method("xtfrm", function(x) xtfrm(gpu_download(x)))
 
@@ -68,8 +70,25 @@ mask("is.vector", "base", "x", function(x, mode) {
   all(names(attributes(x)) %in% c("class", "names")) && base::is.vector(typed, mode)
 })
 mask("rle", "base", "x", function(x) leave_to_base("rle"))
-mask("embed", "stats", "x", function(x, dimension) leave_to_base("embed"))
-s4_method("toeplitz", function(x, ...) leave_to_base("toeplitz"))
+
+is_bare_vector <- function(x) is_mat_or_vec(x) && all(names(attributes(x)) == "class")
+
+# Both are views, whose columns start one element earlier each.
+mask("embed", "stats", "x", function(x, dimension) {
+  if (!holds(is_bare_vector(x), is_whole_number(dimension, 1), dimension <= length(x))) {
+    return(leave_to_base("embed"))
+  }
+  part(x, c(length(x) - dimension + 1, dimension), c(dimension - 1, 0), across = c(-1, 0))
+})
+
+s4_method("toeplitz", function(x, ...) {
+  n <- length(x)
+  if (!holds(is_bare_vector(x), n > 1, ...length() == 0)) {
+    return(leave_to_base("toeplitz"))
+  }
+  both_ways <- join(list(part(x, c(n - 1, 1), c(n - 1, 0), c(-1, 0)), x), math_type(x))
+  part(both_ways, c(n, n), c(n - 1, 0), across = c(-1, 0))
+})
 
 #' @method all.equal gpu_matrix
 #' @export

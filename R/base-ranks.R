@@ -30,7 +30,7 @@ rank_of <- function(x, na_last, ties) {
 }
 
 mask("rank", "base", "x", forces = list("na.last"), function(x, na.last, ties.method, ...) {
-  ranks <- if (is_array(x)) rank_of(x, na.last, ties.method)
+  ranks <- if (is_mat_or_vec(x)) rank_of(x, na.last, ties.method)
   if (is.null(ranks)) leave_to_base("rank") else ranks
 })
 
@@ -38,7 +38,7 @@ mask("rank", "base", "x", forces = list("na.last"), function(x, na.last, ties.me
 repeats_in <- function(x, incomparables, fromLast = FALSE, nmax = NA, # nolint: object_name_linter.
                        ...) {
   usable <- holds(
-    is_array(x), is.null(dim(x)), length(x) > 1, isFALSE(incomparables), is_flag(fromLast),
+    is_mat_or_vec(x), is.null(dim(x)), length(x) > 1, isFALSE(incomparables), is_flag(fromLast),
     identical(nmax, NA), ...length() == 0
   )
   if (usable) shaped(native_duplicated(x, fromLast))
@@ -55,3 +55,10 @@ s3_method("unique", scoped(function(x, incomparables = FALSE, ...) {
   }
   plain_if_single(pick(shaped(x), true_places(!repeats)))
 }))
+
+# A repeat among the first few spares the download.
+s3_method("anyDuplicated", function(x, ...) {
+  is_long <- ...length() == 0 && is_mat_or_vec(x) && is.null(dim(x)) && length(x) > 4096
+  early <- if (is_long) anyDuplicated(native_first_elements(x, 512)) else 0
+  if (early > 0) early else anyDuplicated(gpu_download(x), ...)
+})

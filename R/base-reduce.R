@@ -5,7 +5,7 @@
 NULL
 
 s3_method("anyNA", function(x, recursive = FALSE) {
-  if (is_operand(x)) reduce(is.na(x), "sum") > 0 else anyNA(gpu_download(x))
+  native_any_missing(x) %||% anyNA(gpu_download(x))
 })
 
 # Several arguments are each summarised first, on the device where it can.
@@ -23,6 +23,11 @@ summarise_all <- function(name, values, skip_missing) {
   if (is_total) {
     return(do.call(name, parts))
   }
+  # Base R has nothing to warn of in single plain numbers.
+  is_number <- function(x) is.numeric(x) && !is.object(x) && length(x) == 1 && !is.na(x)
+  if (name %in% c("min", "max") && all(vapply(parts, is_number, NA))) {
+    return(do.call(name, unname(parts)))
+  }
   call_on_host(name, c(parts, list(na.rm = skip_missing)), are_made(values))
 }
 
@@ -32,20 +37,17 @@ s4_method("Summary", function(x, ..., na.rm = FALSE) {
 })
 
 s3_method("mean", function(x, trim = 0, na.rm = FALSE, ...) {
-  if (!missing(trim) && !identical(trim, 0)) {
-    return(leave_to_base("mean"))
+  result <- if (missing(trim) || identical(trim, 0)) {
+    native_mean(x, !missing(na.rm) && isTRUE(na.rm))
+  } else {
+    trimmed_mean(x, trim, isTRUE(na.rm))
   }
-  result <- native_mean(x, !missing(na.rm) && isTRUE(na.rm))
   if (is.null(result)) leave_to_base("mean") else result
 })
 
-is_filled_matrix <- function(x) {
-  is_operand(x) && is.matrix(x) && length(x) > 0
-}
-
 # With one of the lengths `n`.
 is_vector_of <- function(x, n) {
-  is_array(x) && is.null(dim(x)) && any(length(x) == n)
+  is_mat_or_vec(x) && is.null(dim(x)) && any(length(x) == n)
 }
 
 is_margin <- function(x) {

@@ -39,19 +39,15 @@ diagonal_names <- function(x) {
 diagonal_matrix <- function(x, size, named) {
   # Not every version of R passes the names on.
   named <- named && !is.null(names(x)) && !is.null(dimnames(base::diag(c(a = 1, b = 1))))
-  labels <- if (named && all(size == length(x))) list(names(x), names(x))
-  shaped(with_diagonal(filled(0, size, x), x), dim = size, dimnames = labels)
-}
-
-is_bare_matrix <- function(x) {
-  is.matrix(x) && is.null(dimnames(x)) && is_array(x) && all(dim(x) > 1)
+  native_diagonal_matrix(x, size, if (named && all(size == length(x))) list(names(x), names(x)))
 }
 
 s4_method("diag", function(x = 1, nrow, ncol, names = TRUE) {
-  if (nargs() == 1 && is_bare_matrix(x)) {
-    return(diagonal_of(x))
+  result <- if (nargs() == 1) native_bare_diag(x)
+  if (!is.null(result)) {
+    return(result)
   }
-  usable <- holds(is_array(x), length(x) > 1, is_flag(names))
+  usable <- holds(is_mat_or_vec(x), length(x) > 1, is_flag(names))
   if (holds(usable, is.matrix(x), missing(nrow), missing(ncol))) {
     return(plain_if_single(shaped(diagonal_of(x), names = if (names) diagonal_names(x))))
   }
@@ -64,7 +60,7 @@ s4_method("diag", function(x = 1, nrow, ncol, names = TRUE) {
 })
 
 s4_method("diag<-", function(x, value) {
-  usable <- is.matrix(x) && is_array(x) && is_array(value) && length(x) > 0
+  usable <- is.matrix(x) && is_mat_or_vec(x) && is_mat_or_vec(value) && length(x) > 0
   if (!usable || !length(value) %in% c(1, min(dim(x)))) {
     return(leave_to_base("diag<-"))
   }
@@ -76,47 +72,49 @@ s3_method("rev", function(x) if (length(x) > 0) x[length(x):1L] else x) # nolint
 
 # NULL unless each count is one whole number.
 repeated_evenly <- function(x, times = 1, length.out = NULL, each = 1, ...) {
-  usable <- holds(
-    is_whole_number(times, 1), is_whole_number(each, 1), ...length() == 0, length(x) > 0,
-    is.null(length.out) || is_whole_number(length.out, 1)
-  )
-  n <- if (usable) c(length.out, length(x) * each * as.double(times))[[1]]
-  if (usable && max(n, length(x) * as.double(each)) <= .Machine$integer.max) {
-    stretched <- shaped(spread(x, c(each, length(x)), 2))
-    plain_if_single(shaped(recycled(stretched, c(n, 1))))
-  }
+  if (...length() == 0) native_rep(x, times, length.out, each)
 }
 
 s3_method("rep", function(x, ...) {
-  if (!is_indexable(x) || length(dim(x)) == 1) {
-    return(leave_to_base("rep"))
-  }
-  result <- if (is.null(names(x))) repeated_evenly(x, ...)
+  result <- if (is.null(attr(x, "names")) && length(attr(x, "dim")) != 1) repeated_evenly(x, ...)
   if (!is.null(result)) {
     return(result)
+  }
+  if (!is_indexable(x) || length(dim(x)) == 1) {
+    return(leave_to_base("rep"))
   }
   places <- with_user_call(rep(seq_along(x), ...))
   x[places]
 })
-s3_method("rep.int", function(x, times) {
-  usable <- is_indexable(x) && is_whole_number(times, 1)
-  if (usable) rep(shaped(x), times) else leave_to_base("rep.int")
-})
+s3_method("rep.int", function(x, times) native_rep(x, times, NULL, 1) %||% leave_to_base("rep.int"))
 s3_method("rep_len", function(x, length.out) {
-  usable <- is_indexable(x) && is_whole_number(length.out, 1) && length(x) > 0
-  if (usable) rep(shaped(x), length.out = length.out) else leave_to_base("rep_len")
+  (if (!is.null(length.out)) native_rep(x, 1, length.out, 1)) %||% leave_to_base("rep_len")
 })
 
 # Base R's own methods do their work through `[`.
-local(for (name in c("head", "tail")) {
-  s3_method(name, home = "utils", function(x, ...) {
-    method <- utils::getS3method(.Generic, if (is.null(dim(x))) "default" else "array")
-    with_user_call(method(x, ...))
-  })
+end_by_base_r <- function(generic, x, ...) {
+  method <- utils::getS3method(generic, if (is.null(dim(x))) "default" else "array")
+  with_user_call(method(x, ...))
+}
+
+s3_method("head", home = "utils", function(x, n = 6L, ...) {
+  (if (...length() == 0) native_end(x, n, FALSE)) %||% end_by_base_r("head", x, n, ...)
+})
+
+# Base R numbers the rows of a matrix that has no names for them. One with no columns shows how.
+s3_method("tail", home = "utils", function(x, n = 6L, ...) {
+  result <- if (...length() == 0) native_end(x, n, TRUE)
+  labels <- attr(x, "dimnames")
+  if (is_filled_matrix(result) && is.null(labels[[1]])) {
+    numbers <- rownames(utils::tail.matrix(matrix(NA, attr(x, "dim")[[1]], 0), n))
+    labels <- replace(labels %||% list(NULL, NULL), 1, list(numbers))
+    result <- shaped(result, dim = attr(result, "dim"), dimnames = labels)
+  }
+  result %||% end_by_base_r("tail", x, n, ...)
 })
 
 s3_method("diff", scoped(function(x, lag = 1L, differences = 1L, ...) {
-  usable <- is_array(x) && is_whole_number(lag, 1) && is_whole_number(differences, 1)
+  usable <- is_mat_or_vec(x) && is_whole_number(lag, 1) && is_whole_number(differences, 1)
   may_warn <- holds(usable, is_made(x), is.integer(x), leaves_range(x, 2^(31 - differences) - 1))
   if (!holds(usable, !may_warn, lag * differences < NROW(x) - 1, ...length() == 0)) {
     return(leave_to_base("diff"))

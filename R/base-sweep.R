@@ -62,7 +62,7 @@ standardise_columns <- function(x, centre) {
 # The attributes look like plain vectors, and are downloaded if they are read.
 s3_method("scale", scoped(function(x, center = TRUE, scale = TRUE) {
   fits <- function(given) {
-    is_flag(given) || holds(is_array(given), is.numeric(given), length(given) == ncol(x))
+    is_flag(given) || holds(is_mat_or_vec(given), is.numeric(given), length(given) == ncol(x))
   }
   if (!holds(is_filled_matrix(x), fits(center), fits(scale))) {
     return(leave_to_base("scale"))

@@ -8,8 +8,15 @@ is_made <- function(x) !is.null(attr(oldClass(x), "made"))
 
 # Whether some are made, and none is the user's own.
 are_made <- function(values) {
-  on_device <- Filter(is_gpu, values)
-  length(on_device) > 0 && all(vapply(on_device, is_made, NA))
+  has_any <- FALSE
+  for (x in values) {
+    if (!is.object(x) || !is_gpu(x)) next
+    if (!is_made(x)) {
+      return(FALSE)
+    }
+    has_any <- TRUE
+  }
+  has_any
 }
 
 # From now on, what hides the class stays awake.

@@ -6,19 +6,16 @@ NULL
 # Whether each condition is TRUE. None is evaluated after one that is not.
 holds <- function(...) {
   for (k in seq_len(...length())) {
-    if (!isTRUE(...elt(k))) {
+    truth <- ...elt(k)
+    if (!is.logical(truth) || length(truth) != 1L || is.na(truth) || !truth) {
       return(FALSE)
     }
   }
   TRUE
 }
 
-# src/arrays.cpp has more, among them `is_flag`, `is_operand` for numbers with no class but ours,
-# `is_indexable` for those that integers can index, and `is_array` for such a matrix or vector.
-
-is_whole_number <- function(x, lowest = 0) {
-  is.numeric(x) && !is.object(x) && holds(is.finite(x), x >= lowest, x == trunc(x))
-}
+# src/arrays.cpp has more, among them `is_flag`, `is_whole_number`, `is_operand` for numbers with no
+# class but ours, and `is_indexable` and `is_mat_or_vec` for those that integers can index.
 
 # The type that holds all of these. A plain double gives way to a float object if it is within a
 # float's range, and with `whole` if that changes no whole number.
@@ -43,12 +40,6 @@ lacks <- function(type, values) {
 exact_type <- function(values) {
   type <- native_common_type(values, "real", 2L)
   if (!lacks(type, values)) type
-}
-
-# The type that a gpu object is computed in.
-math_type <- function(x) {
-  type <- gpu_type(x)
-  if (type %in% short_types) "float" else type
 }
 
 real_type <- function(...) {
@@ -84,11 +75,6 @@ dimnames_or_null <- function(labels) {
 # As a vector, an operand is one column.
 as_columns <- function(x, type, beside = x) {
   as_type(x, type, list(dim = c(NROW(x), NCOL(x))), beside)
-}
-
-# A single number is a plain value.
-plain_if_single <- function(x) {
-  if (length(x) == 1 && is.null(dim(x))) gpu_download(x) else x
 }
 
 # Element (r, c), from 0, is that of `x` at `first + r * down + c * across`, each a row and a
@@ -168,30 +154,33 @@ scoped <- function(f, on = names(formals(f))[[1]]) {
 # of a class that has a method for it is left to that.
 call_on_host <- function(name, arguments, is_for_made = are_made(arguments)) {
   is_operator <- function() name %in% getGroupMembers("Ops", recursive = TRUE)
-  prepare <- function(x) {
-    if (is_foreign(x) && is_operator() && has_method(x, c(name, "Ops"))) x else on_host(x)
-  }
-  tags <- if (is.null(names(arguments))) character(length(arguments)) else names(arguments)
   # Variables keep the values out of the call that an error would print.
-  variables <- ifelse(nzchar(tags), tags, paste0("x", seq_along(arguments)))
+  tags <- names(arguments) %||% character(length(arguments))
+  variables <- tags
+  variables[tags == ""] <- paste0("x", seq_along(tags))[tags == ""]
   variables <- make.unique(variables)
-  home <- list2env(
-    stats::setNames(lapply(arguments, prepare), variables), parent = asNamespace("stats")
-  )
-  call <- as.call(c(as.name(name), stats::setNames(lapply(variables, as.name), tags)))
+  home <- new.env(FALSE, .getNamespace("stats"))
+  call <- list(as.name(name))
+  for (k in seq_along(arguments)) {
+    x <- arguments[[k]]
+    is_theirs <- is_foreign(x) && is_operator() && has_method(x, c(name, "Ops"))
+    home[[variables[[k]]]] <- if (is_theirs) x else on_host(x)
+    call[[k + 1]] <- as.name(variables[[k]])
+  }
+  call <- as.call(`names<-`(call, c("", tags)))
   if (is_for_made) with_base_calls(call, home) else with_user_call(eval(call, home))
 }
 
 # Numbers go back to the device, if it can hold them as they are. An array of one dimension is
 # mostly a small table, and does not.
 back_on_device <- function(value, operands) {
-  on_device <- Filter(function(x) is_gpu(x) && is_numbers(x), operands)
-  fits <- holds(!is.object(value), is_indexable(value), length(dim(value)) != 1)
-  if (!fits || length(on_device) == 0) {
+  fits <- !is.object(value) && is_indexable(value) && length(dim(value)) != 1
+  on_device <- if (fits) Filter(function(x) is_gpu(x) && is_operand(x), operands)
+  if (length(on_device) == 0) {
     return(value)
   }
   type <- if (is.double(value)) native_result_type(value, on_device) else typeof(value)
-  beside <- Find(Negate(is_made), on_device) %||% on_device[[1]]
+  beside <- Find(function(x) !is_made(x), on_device) %||% on_device[[1]]
   if (lacks(type, on_device)) value else as_type(value, type, beside = beside)
 }
 
@@ -211,7 +200,7 @@ is_given <- function(name, frame) name == "..." || !eval(call("missing", as.name
 leave_to_base <- function(name) {
   frame <- parent.frame()
   formal <- names(formals(sys.function(sys.parent())))
-  arguments <- mget(Filter(\(each) is_given(each, frame), setdiff(formal, "...")), frame)
+  arguments <- mget(formal[formal != "..." & vapply(formal, is_given, NA, frame)], frame)
   if ("..." %in% formal) arguments <- c(arguments, eval(quote(list(...)), frame))
   as_result(call_on_host(name, arguments), arguments)
 }

@@ -29,14 +29,6 @@ s4_method("tcrossprod", either = TRUE, function(x, y = NULL, ...) {
   if (is.null(result)) leave_to_base("tcrossprod") else result
 })
 
-# Operands keep their own types, but for plain doubles beside floats and the doubles of a product.
-pair_on_device <- function(x, y, as_reals) {
-  lapply(list(x, y), function(z) {
-    type <- if (as_reals || is.double(z)) real_type(x, y) else typeof(z)
-    as_type(z, type, beside = if (is_gpu(x)) x else y)
-  })
-}
-
 # Those of each dimension, of which a vector has one. With `always` they are a list even if none.
 labels_of <- function(x, always = FALSE) {
   labels <- if (is.array(x)) dimnames(x) else if (!is.null(names(x))) list(names(x))
@@ -45,16 +37,18 @@ labels_of <- function(x, always = FALSE) {
 
 # Other functions than operators may count on being given vectors.
 mask("outer", "base", c("X", "Y"), scoped(on = c("X", "Y"), function(X, Y, FUN, ...) {
-  f <- match.fun(FUN)
-  if (!holds(is_indexable(X), is_indexable(Y), length(X) > 0, length(Y) > 0)) {
+  is_product <- identical(FUN, "*")
+  f <- if (is_product) `*` else match.fun(FUN)
+  sides <- native_outer_operands(X, Y, is_product, !is.primitive(f))
+  if (is.null(sides)) {
     value <- with_user_call(base::outer(X = on_host(X), Y = on_host(Y), FUN = FUN, ...))
     return(back_on_device(value, list(X, Y)))
   }
-  size <- c(length(X), length(Y))
-  sides <- Map(spread, pair_on_device(X, Y, identical(FUN, "*")), list(size), 1:2)
-  if (!is.primitive(f)) sides <- lapply(sides, shaped)
   f <- as_fun_of(base::outer, f, X, Y)
   value <- f(sides[[1]], sides[[2]], ...)
+  if (all(c(names(attributes(X)), names(attributes(Y))) == "class") && is_product) {
+    return(value)
+  }
   dim(value) <- c(dim(X) %||% length(X), dim(Y) %||% length(Y))
   if (!is.null(labels_of(X) %||% labels_of(Y))) {
     dimnames(value) <- c(labels_of(X, TRUE), labels_of(Y, TRUE))
@@ -65,16 +59,18 @@ mask("outer", "base", c("X", "Y"), scoped(on = c("X", "Y"), function(X, Y, FUN, 
 mask("%o%", "base", c("X", "Y"), function(X, Y) outer(X, Y))
 
 kronecker_method <- function(X, Y, FUN = "*", make.dimnames = FALSE, ...) {
-  is_filled <- function(x) is_array(x) && length(x) > 0
+  is_filled <- function(x) is_mat_or_vec(x) && length(x) > 0
   usable <- is_filled(X) && is_filled(Y) && (is.matrix(X) || is.matrix(Y))
   if (!usable || !identical(FUN, "*") || !isFALSE(make.dimnames)) {
     return(leave_to_base("kronecker"))
   }
-  pair <- lapply(pair_on_device(X, Y, TRUE), function(z) shaped(z, dim = c(NROW(z), NCOL(z))))
+  pair <- lapply(list(X, Y), as_columns, real_type(X, Y), if (is_gpu(X)) X else Y)
+  a <- dim(pair[[1]])
+  b <- dim(pair[[2]])
   stretched <- function(n, times) rep(seq_len(n), each = times)
   repeated <- function(n, times) rep(seq_len(n), times)
-  left <- pair[[1]][stretched(NROW(X), NROW(Y)), stretched(NCOL(X), NCOL(Y)), drop = FALSE]
-  right <- pair[[2]][repeated(NROW(Y), NROW(X)), repeated(NCOL(Y), NCOL(X)), drop = FALSE]
+  left <- pair[[1]][stretched(a[[1]], b[[1]]), stretched(a[[2]], b[[2]]), drop = FALSE]
+  right <- pair[[2]][repeated(b[[1]], a[[1]]), repeated(b[[2]], a[[2]]), drop = FALSE]
   left * right
 }
 

@@ -24,15 +24,10 @@ is_tall <- function(x) {
   nrow(x) >= 50 * ncol(x)
 }
 
-# A system magnifies the rounding of its matrix, the first operand, so a plain one keeps its digits.
-# NULL if the device lacks the type.
+# That in which a matrix and perhaps a right side are solved. NULL if the device lacks it.
 system_type <- function(operands) {
-  type <- if (is_gpu(operands[[1]])) common_type(operands, "real") else exact_type(operands)
-  if (!is.null(type) && !lacks(type, operands)) type
-}
-
-is_right_side <- function(b, n) {
-  is_array(b) && length(b) > 0 && NROW(b) == n
+  type <- native_system_type(operands[[1]], operands[[length(operands)]])
+  if (!lacks(type, operands)) type
 }
 
 # A solution has the form of its right side.
@@ -72,22 +67,6 @@ s3_method("chol", scoped(function(x, ...) {
   if (is.null(factor)) leave_to_base("chol") else with_attributes(factor, attributes(x))
 }))
 
-# NULL unless the first `k` rows and columns are a triangle with no 0 on its diagonal.
-solve_triangle <- scoped(on = c("r", "x"), function(r, x, k, upper, transposed) {
-  usable <- holds(is_filled_matrix(r), is_array(x), length(x) > 0, is_whole_number(k, 1))
-  usable <- holds(usable, k <= min(dim(r), NROW(x)), is_flag(upper), is_flag(transposed))
-  type <- if (usable) system_type(list(r, x))
-  if (is.null(type)) {
-    return(NULL)
-  }
-  triangle <- part(as_columns(r, type, x), c(k, k))
-  if (any(diagonal_of(triangle) == 0, na.rm = TRUE)) {
-    return(NULL)
-  }
-  sides <- part(as_columns(x, type, r), c(k, NCOL(x)))
-  like_right_side(solution_by("triangle", list(triangle, sides), c(upper, transposed)), x)
-})
-
 mask("backsolve", "base", c("r", "x"), function(r, x, k, upper.tri, transpose, ...) {
   solve_triangle(r, x, k, upper.tri, transpose) %||% leave_to_base("backsolve")
 })
@@ -96,16 +75,8 @@ mask("forwardsolve", "base", c("l", "x"), function(l, x, k, upper.tri, transpose
   solve_triangle(l, x, k, upper.tri, transpose) %||% leave_to_base("forwardsolve")
 })
 
-inverse_from_factor <- scoped(function(x, size) {
-  usable <- is_filled_matrix(x) && is_whole_number(size, 1) && size <= min(dim(x))
-  inverse <- if (usable) {
-    solve_triangle(x, identity_like(as_real(x), c(size, size)), size, TRUE, FALSE)
-  }
-  if (!is.null(inverse)) inverse %*% t(inverse)
-})
-
 s4_method("chol2inv", function(x, size = NCOL(x), ...) {
-  inverse_from_factor(x, size) %||% leave_to_base("chol2inv")
+  native_chol2inv(x, size) %||% leave_to_base("chol2inv")
 })
 
 # `det` calls this.

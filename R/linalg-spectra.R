@@ -28,8 +28,23 @@ is_surely_symmetric <- function(x) {
   isTRUE(all(gaps <= 50 * epsilon_of(math_type(x)) * reduce_along(abs(x) * (x != t(x)), "sum", 2)))
 }
 
+# Whether it is not square, or its first row and column are further apart than base R allows.
+is_surely_unsymmetric <- function(x) {
+  n <- nrow(x)
+  if (n != ncol(x)) {
+    return(TRUE)
+  }
+  row <- gpu_download(part(x, c(n, 1), down = c(0, 1)))
+  gaps <- abs(as.double(row) - native_first_elements(x, n))
+  isTRUE(sum(gaps) > 1000 * epsilon_of(math_type(x)) * max(sum(abs(row)), n))
+}
+
 s3_method("isSymmetric", function(object, ...) {
-  (...length() == 0 && is_surely_symmetric(object)) || leave_to_base("isSymmetric")
+  is_usual <- ...length() == 0 && is_filled_matrix(object)
+  if (is_usual && nrow(object) > 2 && is_surely_unsymmetric(object)) {
+    return(FALSE)
+  }
+  (is_usual && is_surely_symmetric(object)) || leave_to_base("isSymmetric")
 })
 
 # Base R reads the lower triangle, and gives the largest value first.

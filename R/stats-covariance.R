@@ -26,7 +26,7 @@ in_plain_units <- function(covariances, units, is_single) {
 
 # Whether the columns of `x` can be paired with those of `y`, or if that is NULL with each other.
 are_paired <- function(x, y) {
-  usable <- function(side) holds(is_array(side), length(side) > 0, NROW(side) == NROW(x))
+  usable <- function(side) holds(is_mat_or_vec(side), length(side) > 0, NROW(side) == NROW(x))
   holds(usable(x), NROW(x) > 1, if (is.null(y)) is.matrix(x) else usable(y))
 }
 
@@ -108,10 +108,6 @@ mask("sd", "stats", "x", forces = list("na.rm"), scoped(function(x, na.rm) {
     leave_to_base("sd")
   }
 }))
-
-is_square <- function(x) {
-  is_filled_matrix(x) && nrow(x) == ncol(x)
-}
 
 s4_method("cov2cor", function(V) {
   result <- if (is_square(V) && is.numeric(V)) as_correlations(V, list(diagonal_of(V)), FALSE)

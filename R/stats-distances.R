@@ -9,7 +9,7 @@ metrics <- c("euclidean", "maximum", "manhattan", "canberra", "binary", "minkows
 # Outside a block, whatever takes a "dist" object reads all of it in R's memory, so it is downloaded
 # at once.
 distances <- function(x, method, diag, upper, p, ...) {
-  if (!holds(is_array(x), NROW(x) > 1, NROW(x) <= 2^16, length(x) > 0)) {
+  if (!holds(is_mat_or_vec(x), NROW(x) > 1, NROW(x) <= 2^16, length(x) > 0)) {
     return(leave_to_base("dist"))
   }
   labels <- if (is.matrix(x)) rownames(x) else names(x)

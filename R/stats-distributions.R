@@ -39,7 +39,7 @@ parameters_among <- function(formal) {
 # and `on_other_row` likewise for the negative binomial by its mean.
 row_conditions <- alist(
   mu = if (missing(mu)) on_row else if (missing(prob)) on_other_row,
-  rate_and_scale = if (missing(rate) || (missing(scale) && is_array(rate))) on_row,
+  rate_and_scale = if (missing(rate) || (missing(scale) && is_mat_or_vec(rate))) on_row,
   ncp = if (missing(ncp)) on_row,
   none = on_row
 )

@@ -51,7 +51,7 @@ suits_glm <- function(given) {
   is_optional <- function(each) is.null(each) || is_vector_of(each, nrow(x))
   needed <- c("linkfun", "linkinv", "mu.eta", "variance", "dev.resids", "aic")
   holds(
-    is_filled_matrix(x), is_array(x), nrow(x) > 1, NROW(given$y) == nrow(x),
+    is_filled_matrix(x), is_mat_or_vec(x), nrow(x) > 1, NROW(given$y) == nrow(x),
     all(vapply(given[c("weights", "etastart", "mustart", "offset")], is_optional, logical(1))),
     is.null(given$start) || is_vector_of(given$start, ncol(x)), is.list(given$family),
     all(vapply(given$family[needed], is.function, logical(1))), is_flag(given$intercept),

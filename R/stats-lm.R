@@ -55,7 +55,7 @@ reflected_fit <- function(x, y, tol) {
   if (!inherits(factors, "gpu_qr") || factors$rank == 0) {
     return(NULL)
   }
-  effects <- reflect(factors, y, TRUE)
+  effects <- reflect(factors, y, "qty")
   coefficients <- solve_triangle(factors$qr, effects, factors$rank, TRUE, FALSE)
   if (is.null(coefficients)) {
     return(NULL)
@@ -63,7 +63,7 @@ reflected_fit <- function(x, y, tol) {
   c(factors[c("rank", "pivot", "qraux")], list(
     coefficients = gpu_download(coefficients), qr = function() factors$qr,
     effects = function() effects,
-    residuals = function() reflect(factors, write_part(effects, 0, dim(coefficients)), FALSE)
+    residuals = function() reflect(factors, write_part(effects, 0, dim(coefficients)), "qy")
   ))
 }
 
@@ -78,7 +78,7 @@ effect_names <- function(fit, labels, n) {
 
 suits_linear_model <- function(x, y, offset, method, tol, singular.ok) {
   holds(
-    is_filled_matrix(x), is_array(x), nrow(x) > 1, is_right_side(y, nrow(x)),
+    is_filled_matrix(x), is_mat_or_vec(x), nrow(x) > 1, is_right_side(y, nrow(x)),
     is.null(offset) || is_vector_of(offset, c(1, nrow(x))), identical(method, "qr"),
     is.numeric(tol), is_flag(tol > 0), tol > 0, is_flag(singular.ok)
   )

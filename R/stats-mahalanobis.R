@@ -24,7 +24,7 @@ distances_in <- function(type, operands, size, inverted, ...) {
 squared_distances <- scoped(function(x, center, cov, inverted, ...) {
   size <- if (is.matrix(x)) dim(x) else c(1, length(x))
   usable <- holds(
-    is_array(x), length(x) > 0, is_square(cov), nrow(cov) == size[[2]], is_flag(inverted),
+    is_mat_or_vec(x), length(x) > 0, is_square(cov), nrow(cov) == size[[2]], is_flag(inverted),
     isFALSE(center) || is_vector_of(center, size[[2]]), is.matrix(x) || is.vector(x)
   )
   operands <- list(x = x, center = center, cov = cov)

@@ -8,7 +8,7 @@ override_by_copy("stats", c(
 ))
 
 shares_of <- function(x, margin) {
-  if (!is_gpu_array(x)) {
+  if (!is_gpu_mat_or_vec(x)) {
     NULL
   } else if (length(margin) == 0) {
     x / sum(x)
@@ -21,7 +21,7 @@ override("proportions", "base", shares_of(x, margin))
 override("prop.table", "base", shares_of(x, margin))
 
 adjusted_p_values <- function(p, method, has_count) {
-  method <- if (is_gpu_array(p) && !has_count) chosen(method, stats::p.adjust.methods) else NA
+  method <- if (is_gpu_mat_or_vec(p) && !has_count) chosen(method, stats::p.adjust.methods) else NA
   if (!holds(method != "hommel", is.double(p))) {
     return(NULL)
   }
@@ -56,7 +56,7 @@ adjusted_in_steps <- function(p, method) {
 override("p.adjust", "stats", adjusted_p_values(p, method, !missing(n)))
 
 svd_with_vt <- function(x, frame) {
-  if (is_gpu_array(x) && is_filled_matrix(x)) {
+  if (is_gpu_mat_or_vec(x) && is_filled_matrix(x)) {
     parts <- call_again(svd, frame)
     Filter(Negate(is.null), list(d = parts$d, u = parts$u, vt = if (!is.null(parts$v)) t(parts$v)))
   }
@@ -65,7 +65,7 @@ svd_with_vt <- function(x, frame) {
 # A `qr` of base R's, in LINPACK's form, goes to the device of `y`.
 qr_beside <- function(f, qr, y, frame) {
   usable <- holds(
-    identical(class(qr), "qr"), is.null(attr(qr, "useLAPACK")), is.double(qr$qr), is_gpu_array(y)
+    identical(class(qr), "qr"), is.null(attr(qr, "useLAPACK")), is.double(qr$qr), is_gpu_mat_or_vec(y)
   )
   if (usable && has_double(y)) {
     qr$qr <- as_type(qr$qr, "double", beside = y)

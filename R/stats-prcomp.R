@@ -20,7 +20,7 @@ right_singular <- function(x, k) {
     if (length(parts) == 0) {
       return(NULL)
     }
-    x <- split_at_diagonal(0, part(parts[[1]], dim(x)[c(2, 2)]))
+    x <- parts[[1]]
   }
   parts <- decompose("svd", list(if (is_wide) t(x) else x), 1)
   if (length(parts) > 0) list(d = as.vector(parts[[1]]), v = parts[[if (is_wide) 2 else 3]])
@@ -59,7 +59,7 @@ s3_method("prcomp", home = "stats", function(x, retx = TRUE, center = TRUE, scal
                                              tol = NULL, rank. = NULL, ...) {
   # nolint end
   usable <- holds(
-    is_array(x), length(x) > 0, is_flag(retx), ...length() == 0,
+    is_mat_or_vec(x), length(x) > 0, is_flag(retx), ...length() == 0,
     is.null(tol) || (is.numeric(tol) && is_flag(tol > 0)),
     is.null(rank.) || is_whole_number(rank., 1)
   )

@@ -44,7 +44,7 @@ random_matrix <- function(nrow, ncol, type, normal) {
 
 # A number as base R reads a size, or NULL unless that is from 1 to the largest integer.
 positive_size <- function(n) {
-  if (!holds(is_array(n), is.numeric(n), length(n) == 1)) {
+  if (!holds(is_mat_or_vec(n), is.numeric(n), length(n) == 1)) {
     return(NULL)
   }
   n <- as.vector(gpu_download(n))

@@ -17,7 +17,7 @@ sampled_values <- function(x, size, replace, prob, takes_all) {
   }
   # Plain values go to the device, unless far fewer are picked.
   stays <- holds(
-    is_gpu(places), length(places) >= length(x) / 4, is_array(x), is.null(names(x)),
+    is_gpu(places), length(places) >= length(x) / 4, is_mat_or_vec(x), is.null(names(x)),
     !lacks(typeof(x), list(places))
   )
   if (stays) as_type(x, typeof(x), NULL, places)[places] else x[gpu_download(places)]
@@ -35,7 +35,7 @@ sampled_places <- scoped(on = "others", function(n, size, replace, prob, others)
   }
   places <- if (is.null(prob)) {
     if (replace) native_even_places(size, count, beside) else distinct_places(count, size, beside)
-  } else if (holds(is_array(prob), length(prob) == count, has_double(beside))) {
+  } else if (holds(is_mat_or_vec(prob), length(prob) == count, has_double(beside))) {
     places_by_weight(as_type(prob, "double", NULL, beside), size, replace)
   }
   if (!is.null(places)) plain_if_single(places)

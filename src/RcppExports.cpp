@@ -107,13 +107,13 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// is_array
-bool is_array(const Glimpse& x);
-RcppExport SEXP _fusemat_is_array(SEXP xSEXP) {
+// is_mat_or_vec
+bool is_mat_or_vec(const Glimpse& x);
+RcppExport SEXP _fusemat_is_mat_or_vec(SEXP xSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Glimpse& >::type x(xSEXP);
-    rcpp_result_gen = Rcpp::wrap(is_array(x));
+    rcpp_result_gen = Rcpp::wrap(is_mat_or_vec(x));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -144,6 +144,68 @@ BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Object& >::type x(xSEXP);
     rcpp_result_gen = Rcpp::wrap(is_flag(x));
+    return rcpp_result_gen;
+END_RCPP
+}
+// is_whole_number
+bool is_whole_number(const Glimpse& x, double lowest);
+RcppExport SEXP _fusemat_is_whole_number(SEXP xSEXP, SEXP lowestSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Glimpse& >::type x(xSEXP);
+    Rcpp::traits::input_parameter< double >::type lowest(lowestSEXP);
+    rcpp_result_gen = Rcpp::wrap(is_whole_number(x, lowest));
+    return rcpp_result_gen;
+END_RCPP
+}
+// is_filled_matrix
+bool is_filled_matrix(const Glimpse& x);
+RcppExport SEXP _fusemat_is_filled_matrix(SEXP xSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Glimpse& >::type x(xSEXP);
+    rcpp_result_gen = Rcpp::wrap(is_filled_matrix(x));
+    return rcpp_result_gen;
+END_RCPP
+}
+// is_square
+bool is_square(const Glimpse& x);
+RcppExport SEXP _fusemat_is_square(SEXP xSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Glimpse& >::type x(xSEXP);
+    rcpp_result_gen = Rcpp::wrap(is_square(x));
+    return rcpp_result_gen;
+END_RCPP
+}
+// is_right_side
+bool is_right_side(const Glimpse& x, double n);
+RcppExport SEXP _fusemat_is_right_side(SEXP xSEXP, SEXP nSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Glimpse& >::type x(xSEXP);
+    Rcpp::traits::input_parameter< double >::type n(nSEXP);
+    rcpp_result_gen = Rcpp::wrap(is_right_side(x, n));
+    return rcpp_result_gen;
+END_RCPP
+}
+// plain_if_single
+SEXP plain_if_single(const Glimpse& x);
+RcppExport SEXP _fusemat_plain_if_single(SEXP xSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Glimpse& >::type x(xSEXP);
+    rcpp_result_gen = Rcpp::wrap(plain_if_single(x));
+    return rcpp_result_gen;
+END_RCPP
+}
+// math_type
+std::string math_type(const Object& x);
+RcppExport SEXP _fusemat_math_type(SEXP xSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Object& >::type x(xSEXP);
+    rcpp_result_gen = Rcpp::wrap(math_type(x));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -249,25 +311,13 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// diagonal_of
-RObject diagonal_of(const Object& x);
-RcppExport SEXP _fusemat_diagonal_of(SEXP xSEXP) {
+// native_diagonal
+RObject native_diagonal(const Object& x);
+RcppExport SEXP _fusemat_native_diagonal(SEXP xSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Object& >::type x(xSEXP);
-    rcpp_result_gen = Rcpp::wrap(diagonal_of(x));
-    return rcpp_result_gen;
-END_RCPP
-}
-// native_bind
-RObject native_bind(const Rcpp::List& pieces, int margin, const Rcpp::NumericVector& dim);
-RcppExport SEXP _fusemat_native_bind(SEXP piecesSEXP, SEXP marginSEXP, SEXP dimSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type pieces(piecesSEXP);
-    Rcpp::traits::input_parameter< int >::type margin(marginSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type dim(dimSEXP);
-    rcpp_result_gen = Rcpp::wrap(native_bind(pieces, margin, dim));
+    rcpp_result_gen = Rcpp::wrap(native_diagonal(x));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -292,6 +342,28 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< int >::type n_subscripts(n_subscriptsSEXP);
     Rcpp::traits::input_parameter< const Object& >::type value(valueSEXP);
     rcpp_result_gen = Rcpp::wrap(native_assign(x, i, j, n_subscripts, value));
+    return rcpp_result_gen;
+END_RCPP
+}
+// native_diagonal_matrix
+RObject native_diagonal_matrix(const Object& x, const Rcpp::NumericVector& dim, SEXP dimnames);
+RcppExport SEXP _fusemat_native_diagonal_matrix(SEXP xSEXP, SEXP dimSEXP, SEXP dimnamesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Object& >::type x(xSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type dim(dimSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type dimnames(dimnamesSEXP);
+    rcpp_result_gen = Rcpp::wrap(native_diagonal_matrix(x, dim, dimnames));
+    return rcpp_result_gen;
+END_RCPP
+}
+// native_bare_diag
+RObject native_bare_diag(const Object& x);
+RcppExport SEXP _fusemat_native_bare_diag(SEXP xSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Object& >::type x(xSEXP);
+    rcpp_result_gen = Rcpp::wrap(native_bare_diag(x));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -489,6 +561,42 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// native_solve_triangle
+RObject native_solve_triangle(const Object& a, const Object& b, const Object& size, const Object& upper, const Object& transposed);
+RcppExport SEXP _fusemat_native_solve_triangle(SEXP aSEXP, SEXP bSEXP, SEXP sizeSEXP, SEXP upperSEXP, SEXP transposedSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Object& >::type a(aSEXP);
+    Rcpp::traits::input_parameter< const Object& >::type b(bSEXP);
+    Rcpp::traits::input_parameter< const Object& >::type size(sizeSEXP);
+    Rcpp::traits::input_parameter< const Object& >::type upper(upperSEXP);
+    Rcpp::traits::input_parameter< const Object& >::type transposed(transposedSEXP);
+    rcpp_result_gen = Rcpp::wrap(native_solve_triangle(a, b, size, upper, transposed));
+    return rcpp_result_gen;
+END_RCPP
+}
+// native_chol2inv
+RObject native_chol2inv(const Object& a, const Object& size);
+RcppExport SEXP _fusemat_native_chol2inv(SEXP aSEXP, SEXP sizeSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Object& >::type a(aSEXP);
+    Rcpp::traits::input_parameter< const Object& >::type size(sizeSEXP);
+    rcpp_result_gen = Rcpp::wrap(native_chol2inv(a, size));
+    return rcpp_result_gen;
+END_RCPP
+}
+// native_system_type
+std::string native_system_type(const Object& a, const Object& b);
+RcppExport SEXP _fusemat_native_system_type(SEXP aSEXP, SEXP bSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Object& >::type a(aSEXP);
+    Rcpp::traits::input_parameter< const Object& >::type b(bSEXP);
+    rcpp_result_gen = Rcpp::wrap(native_system_type(a, b));
+    return rcpp_result_gen;
+END_RCPP
+}
 // native_decompose
 Rcpp::List native_decompose(const std::string& name, const Rcpp::List& operands, const std::vector<double>& options);
 RcppExport SEXP _fusemat_native_decompose(SEXP nameSEXP, SEXP operandsSEXP, SEXP optionsSEXP) {
@@ -661,6 +769,18 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// native_end
+RObject native_end(const Glimpse& x, const Object& n, bool is_tail);
+RcppExport SEXP _fusemat_native_end(SEXP xSEXP, SEXP nSEXP, SEXP is_tailSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Glimpse& >::type x(xSEXP);
+    Rcpp::traits::input_parameter< const Object& >::type n(nSEXP);
+    Rcpp::traits::input_parameter< bool >::type is_tail(is_tailSEXP);
+    rcpp_result_gen = Rcpp::wrap(native_end(x, n, is_tail));
+    return rcpp_result_gen;
+END_RCPP
+}
 // native_drop
 RObject native_drop(const Object& x);
 RcppExport SEXP _fusemat_native_drop(SEXP xSEXP) {
@@ -741,6 +861,56 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// native_bind
+RObject native_bind(const Rcpp::List& pieces, int margin, const Rcpp::NumericVector& dim);
+RcppExport SEXP _fusemat_native_bind(SEXP piecesSEXP, SEXP marginSEXP, SEXP dimSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type pieces(piecesSEXP);
+    Rcpp::traits::input_parameter< int >::type margin(marginSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type dim(dimSEXP);
+    rcpp_result_gen = Rcpp::wrap(native_bind(pieces, margin, dim));
+    return rcpp_result_gen;
+END_RCPP
+}
+// native_bind_values
+RObject native_bind_values(const Rcpp::List& values, const Rcpp::CharacterVector& tags, int margin);
+RcppExport SEXP _fusemat_native_bind_values(SEXP valuesSEXP, SEXP tagsSEXP, SEXP marginSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type values(valuesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::CharacterVector& >::type tags(tagsSEXP);
+    Rcpp::traits::input_parameter< int >::type margin(marginSEXP);
+    rcpp_result_gen = Rcpp::wrap(native_bind_values(values, tags, margin));
+    return rcpp_result_gen;
+END_RCPP
+}
+// native_rep
+RObject native_rep(const Object& x, const Object& times, const Object& length_out, const Object& each);
+RcppExport SEXP _fusemat_native_rep(SEXP xSEXP, SEXP timesSEXP, SEXP length_outSEXP, SEXP eachSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Object& >::type x(xSEXP);
+    Rcpp::traits::input_parameter< const Object& >::type times(timesSEXP);
+    Rcpp::traits::input_parameter< const Object& >::type length_out(length_outSEXP);
+    Rcpp::traits::input_parameter< const Object& >::type each(eachSEXP);
+    rcpp_result_gen = Rcpp::wrap(native_rep(x, times, length_out, each));
+    return rcpp_result_gen;
+END_RCPP
+}
+// native_outer_operands
+RObject native_outer_operands(const Object& x, const Object& y, bool as_reals, bool flat);
+RcppExport SEXP _fusemat_native_outer_operands(SEXP xSEXP, SEXP ySEXP, SEXP as_realsSEXP, SEXP flatSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Object& >::type x(xSEXP);
+    Rcpp::traits::input_parameter< const Object& >::type y(ySEXP);
+    Rcpp::traits::input_parameter< bool >::type as_reals(as_realsSEXP);
+    Rcpp::traits::input_parameter< bool >::type flat(flatSEXP);
+    rcpp_result_gen = Rcpp::wrap(native_outer_operands(x, y, as_reals, flat));
+    return rcpp_result_gen;
+END_RCPP
+}
 // native_mean
 RObject native_mean(const Object& x, bool skip_missing);
 RcppExport SEXP _fusemat_native_mean(SEXP xSEXP, SEXP skip_missingSEXP) {
@@ -810,7 +980,7 @@ BEGIN_RCPP
 END_RCPP
 }
 // native_place_of_extreme
-int native_place_of_extreme(const Object& a, bool smallest);
+RObject native_place_of_extreme(const Object& a, bool smallest);
 RcppExport SEXP _fusemat_native_place_of_extreme(SEXP aSEXP, SEXP smallestSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
@@ -873,6 +1043,52 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< const Object& >::type a(aSEXP);
     Rcpp::traits::input_parameter< const std::string& >::type name(nameSEXP);
     rcpp_result_gen = Rcpp::wrap(native_scan(a, name));
+    return rcpp_result_gen;
+END_RCPP
+}
+// native_cumulate
+RObject native_cumulate(const Object& a, const std::string& name);
+RcppExport SEXP _fusemat_native_cumulate(SEXP aSEXP, SEXP nameSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Object& >::type a(aSEXP);
+    Rcpp::traits::input_parameter< const std::string& >::type name(nameSEXP);
+    rcpp_result_gen = Rcpp::wrap(native_cumulate(a, name));
+    return rcpp_result_gen;
+END_RCPP
+}
+// native_qr
+RObject native_qr(const Object& x);
+RcppExport SEXP _fusemat_native_qr(SEXP xSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Object& >::type x(xSEXP);
+    rcpp_result_gen = Rcpp::wrap(native_qr(x));
+    return rcpp_result_gen;
+END_RCPP
+}
+// native_reflect
+RObject native_reflect(const Object& array, const Object& qraux, const Object& rank, const Object& y, const std::string& what);
+RcppExport SEXP _fusemat_native_reflect(SEXP arraySEXP, SEXP qrauxSEXP, SEXP rankSEXP, SEXP ySEXP, SEXP whatSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Object& >::type array(arraySEXP);
+    Rcpp::traits::input_parameter< const Object& >::type qraux(qrauxSEXP);
+    Rcpp::traits::input_parameter< const Object& >::type rank(rankSEXP);
+    Rcpp::traits::input_parameter< const Object& >::type y(ySEXP);
+    Rcpp::traits::input_parameter< const std::string& >::type what(whatSEXP);
+    rcpp_result_gen = Rcpp::wrap(native_reflect(array, qraux, rank, y, what));
+    return rcpp_result_gen;
+END_RCPP
+}
+// native_upper_factor
+RObject native_upper_factor(const Object& array, bool is_complete);
+RcppExport SEXP _fusemat_native_upper_factor(SEXP arraySEXP, SEXP is_completeSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Object& >::type array(arraySEXP);
+    Rcpp::traits::input_parameter< bool >::type is_complete(is_completeSEXP);
+    rcpp_result_gen = Rcpp::wrap(native_upper_factor(array, is_complete));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -974,6 +1190,16 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< const Object& >::type b(bSEXP);
     Rcpp::traits::input_parameter< const std::string& >::type wanted(wantedSEXP);
     rcpp_result_gen = Rcpp::wrap(native_match(a, b, wanted));
+    return rcpp_result_gen;
+END_RCPP
+}
+// native_any_missing
+RObject native_any_missing(const Object& x);
+RcppExport SEXP _fusemat_native_any_missing(SEXP xSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Object& >::type x(xSEXP);
+    rcpp_result_gen = Rcpp::wrap(native_any_missing(x));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -1118,10 +1344,16 @@ static const R_CallMethodDef CallEntries[] = {
     {"_fusemat_native_first_elements", (DL_FUNC) &_fusemat_native_first_elements, 2},
     {"_fusemat_native_type", (DL_FUNC) &_fusemat_native_type, 1},
     {"_fusemat_is_operand", (DL_FUNC) &_fusemat_is_operand, 1},
-    {"_fusemat_is_array", (DL_FUNC) &_fusemat_is_array, 1},
+    {"_fusemat_is_mat_or_vec", (DL_FUNC) &_fusemat_is_mat_or_vec, 1},
     {"_fusemat_native_is_indexable", (DL_FUNC) &_fusemat_native_is_indexable, 1},
     {"_fusemat_longest", (DL_FUNC) &_fusemat_longest, 1},
     {"_fusemat_is_flag", (DL_FUNC) &_fusemat_is_flag, 1},
+    {"_fusemat_is_whole_number", (DL_FUNC) &_fusemat_is_whole_number, 2},
+    {"_fusemat_is_filled_matrix", (DL_FUNC) &_fusemat_is_filled_matrix, 1},
+    {"_fusemat_is_square", (DL_FUNC) &_fusemat_is_square, 1},
+    {"_fusemat_is_right_side", (DL_FUNC) &_fusemat_is_right_side, 2},
+    {"_fusemat_plain_if_single", (DL_FUNC) &_fusemat_plain_if_single, 1},
+    {"_fusemat_math_type", (DL_FUNC) &_fusemat_math_type, 1},
     {"_fusemat_native_common_type", (DL_FUNC) &_fusemat_native_common_type, 3},
     {"_fusemat_native_result_type", (DL_FUNC) &_fusemat_native_result_type, 2},
     {"_fusemat_has_double", (DL_FUNC) &_fusemat_has_double, 1},
@@ -1131,10 +1363,11 @@ static const R_CallMethodDef CallEntries[] = {
     {"_fusemat_recycled", (DL_FUNC) &_fusemat_recycled, 2},
     {"_fusemat_native_strided", (DL_FUNC) &_fusemat_native_strided, 3},
     {"_fusemat_native_folded", (DL_FUNC) &_fusemat_native_folded, 2},
-    {"_fusemat_diagonal_of", (DL_FUNC) &_fusemat_diagonal_of, 1},
-    {"_fusemat_native_bind", (DL_FUNC) &_fusemat_native_bind, 3},
+    {"_fusemat_native_diagonal", (DL_FUNC) &_fusemat_native_diagonal, 1},
     {"_fusemat_native_is_remote", (DL_FUNC) &_fusemat_native_is_remote, 1},
     {"_fusemat_native_assign", (DL_FUNC) &_fusemat_native_assign, 5},
+    {"_fusemat_native_diagonal_matrix", (DL_FUNC) &_fusemat_native_diagonal_matrix, 3},
+    {"_fusemat_native_bare_diag", (DL_FUNC) &_fusemat_native_bare_diag, 1},
     {"_fusemat_native_write", (DL_FUNC) &_fusemat_native_write, 4},
     {"_fusemat_native_batch_product", (DL_FUNC) &_fusemat_native_batch_product, 3},
     {"_fusemat_native_batch_solve", (DL_FUNC) &_fusemat_native_batch_solve, 4},
@@ -1153,6 +1386,9 @@ static const R_CallMethodDef CallEntries[] = {
     {"_fusemat_native_ifelse", (DL_FUNC) &_fusemat_native_ifelse, 3},
     {"_fusemat_has_harmless_branches", (DL_FUNC) &_fusemat_has_harmless_branches, 4},
     {"_fusemat_native_parallel_extreme", (DL_FUNC) &_fusemat_native_parallel_extreme, 3},
+    {"_fusemat_native_solve_triangle", (DL_FUNC) &_fusemat_native_solve_triangle, 5},
+    {"_fusemat_native_chol2inv", (DL_FUNC) &_fusemat_native_chol2inv, 2},
+    {"_fusemat_native_system_type", (DL_FUNC) &_fusemat_native_system_type, 2},
     {"_fusemat_native_decompose", (DL_FUNC) &_fusemat_native_decompose, 3},
     {"_fusemat_native_condense", (DL_FUNC) &_fusemat_native_condense, 1},
     {"_fusemat_native_distribution", (DL_FUNC) &_fusemat_native_distribution, 8},
@@ -1169,6 +1405,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_fusemat_native_unary", (DL_FUNC) &_fusemat_native_unary, 3},
     {"_fusemat_native_explain", (DL_FUNC) &_fusemat_native_explain, 1},
     {"_fusemat_native_extract", (DL_FUNC) &_fusemat_native_extract, 5},
+    {"_fusemat_native_end", (DL_FUNC) &_fusemat_native_end, 3},
     {"_fusemat_native_drop", (DL_FUNC) &_fusemat_native_drop, 1},
     {"_fusemat_native_pick", (DL_FUNC) &_fusemat_native_pick, 2},
     {"_fusemat_names_one_element", (DL_FUNC) &_fusemat_names_one_element, 4},
@@ -1176,6 +1413,10 @@ static const R_CallMethodDef CallEntries[] = {
     {"_fusemat_native_codes", (DL_FUNC) &_fusemat_native_codes, 1},
     {"_fusemat_native_tabulate", (DL_FUNC) &_fusemat_native_tabulate, 2},
     {"_fusemat_native_group_sums", (DL_FUNC) &_fusemat_native_group_sums, 3},
+    {"_fusemat_native_bind", (DL_FUNC) &_fusemat_native_bind, 3},
+    {"_fusemat_native_bind_values", (DL_FUNC) &_fusemat_native_bind_values, 3},
+    {"_fusemat_native_rep", (DL_FUNC) &_fusemat_native_rep, 4},
+    {"_fusemat_native_outer_operands", (DL_FUNC) &_fusemat_native_outer_operands, 4},
     {"_fusemat_native_mean", (DL_FUNC) &_fusemat_native_mean, 2},
     {"_fusemat_native_means", (DL_FUNC) &_fusemat_native_means, 3},
     {"_fusemat_native_moments", (DL_FUNC) &_fusemat_native_moments, 4},
@@ -1188,6 +1429,10 @@ static const R_CallMethodDef CallEntries[] = {
     {"_fusemat_native_ranked", (DL_FUNC) &_fusemat_native_ranked, 2},
     {"_fusemat_native_pick_in_columns", (DL_FUNC) &_fusemat_native_pick_in_columns, 2},
     {"_fusemat_native_scan", (DL_FUNC) &_fusemat_native_scan, 2},
+    {"_fusemat_native_cumulate", (DL_FUNC) &_fusemat_native_cumulate, 2},
+    {"_fusemat_native_qr", (DL_FUNC) &_fusemat_native_qr, 1},
+    {"_fusemat_native_reflect", (DL_FUNC) &_fusemat_native_reflect, 5},
+    {"_fusemat_native_upper_factor", (DL_FUNC) &_fusemat_native_upper_factor, 2},
     {"_fusemat_native_random", (DL_FUNC) &_fusemat_native_random, 3},
     {"_fusemat_native_draws", (DL_FUNC) &_fusemat_native_draws, 4},
     {"_fusemat_native_even_places", (DL_FUNC) &_fusemat_native_even_places, 3},
@@ -1196,6 +1441,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_fusemat_native_rank", (DL_FUNC) &_fusemat_native_rank, 5},
     {"_fusemat_native_duplicated", (DL_FUNC) &_fusemat_native_duplicated, 2},
     {"_fusemat_native_match", (DL_FUNC) &_fusemat_native_match, 3},
+    {"_fusemat_native_any_missing", (DL_FUNC) &_fusemat_native_any_missing, 1},
     {"_fusemat_native_reduce", (DL_FUNC) &_fusemat_native_reduce, 3},
     {"_fusemat_native_reduce_along", (DL_FUNC) &_fusemat_native_reduce_along, 4},
     {"_fusemat_native_summary", (DL_FUNC) &_fusemat_native_summary, 4},

@@ -10,7 +10,7 @@ using namespace fusemat::r;
 
 namespace {
 
-bool is_factor(const Object& x) { return x.is_numeric && (x.is_matrix() || x.is_array()); }
+bool is_factor(const Object& x) { return x.is_numeric && (x.is_matrix() || x.is_mat_or_vec()); }
 
 /// One side of a product, which is `x` as a matrix of `size`, perhaps transposed.
 struct Multiplicand {
@@ -85,13 +85,13 @@ RObject native_product(const Object& x, const Object& y) {
 // A vector is a column. Where that does not conform, base R may find another way.
 // [[Rcpp::export(rng = false)]]
 RObject native_crossprod(const Object& x, const Object& y) {
-  if (!x.is_array() || !y.is_array() || x.size.n_rows != y.size.n_rows) return R_NilValue;
+  if (!x.is_mat_or_vec() || !y.is_mat_or_vec() || x.size.n_rows != y.size.n_rows) return R_NilValue;
   return matrix_product({x, x.size, true}, {y, y.size});
 }
 
 // [[Rcpp::export(rng = false)]]
 RObject native_tcrossprod(const Object& x, const Object& y) {
-  if (!x.is_array() || !y.is_array()) return R_NilValue;
+  if (!x.is_mat_or_vec() || !y.is_mat_or_vec()) return R_NilValue;
   const bool is_row = !x.is_matrix() && y.is_matrix() && x.length() == y.size.n_cols;
   const SizeMat left = is_row ? transposed(x.size) : x.size;
   if (left.n_cols != y.size.n_cols) return R_NilValue;

@@ -31,6 +31,12 @@ std::optional<bool> r::flag_in(const Object& x) {
   return value == NA_LOGICAL ? std::nullopt : std::optional(value != 0);
 }
 
+std::optional<double> r::whole_number_in(const Object& x) {
+  if (!x.is_numeric || x.is_gpu || x.element == Element::logical || x.length() != 1) return {};
+  const auto value = Rcpp::as<double>(x.value);
+  return std::isfinite(value) && value == std::trunc(value) ? std::optional(value) : std::nullopt;
+}
+
 Side Side::of(const Object& x, int side) {
   if (!x.is_matrix() || x.dimnames() == R_NilValue) return {};
   SEXP titles = Object(x.dimnames()).names();
@@ -194,7 +200,7 @@ std::string native_type(const Object& x) { return x.is_numeric ? r::name_of(x.st
 bool is_operand(const Glimpse& x) { return x.is_numeric; }
 
 // [[Rcpp::export(rng = false)]]
-bool is_array(const Glimpse& x) { return x.is_array(); }
+bool is_mat_or_vec(const Glimpse& x) { return x.is_mat_or_vec(); }
 
 // [[Rcpp::export(name = "is_indexable", rng = false)]]
 bool native_is_indexable(const Glimpse& x) { return is_indexable(x); }
@@ -215,6 +221,34 @@ RObject longest(const Rcpp::List& values) {
 
 // [[Rcpp::export(rng = false)]]
 bool is_flag(const Object& x) { return flag_in(x).has_value(); }
+
+// [[Rcpp::export(rng = false)]]
+bool is_whole_number(const Glimpse& x, double lowest = 0) {
+  const std::optional<double> value = whole_number_in(x);
+  return value && *value >= lowest;
+}
+
+// [[Rcpp::export(rng = false)]]
+bool is_filled_matrix(const Glimpse& x) { return x.is_numeric && x.is_matrix() && x.length() > 0; }
+
+// [[Rcpp::export(rng = false)]]
+bool is_square(const Glimpse& x) { return is_filled_matrix(x) && x.size.n_rows == x.size.n_cols; }
+
+// Whether it is a matrix or a vector with elements, in `n` rows.
+// [[Rcpp::export(rng = false)]]
+bool is_right_side(const Glimpse& x, double n) {
+  return x.is_mat_or_vec() && x.length() > 0 && static_cast<double>(x.size.n_rows) == n;
+}
+
+// A single number is a plain value.
+// [[Rcpp::export(rng = false)]]
+SEXP plain_if_single(const Glimpse& x) {
+  return x.is_gpu && x.rank == 0 && x.length() == 1 ? SEXP(plain_copy(x)) : x.value;
+}
+
+// The type that it is computed in.
+// [[Rcpp::export(rng = false)]]
+std::string math_type(const Object& x) { return r::name_of(x.element); }
 
 // With `at_least` "real", it is float or double. `care` counts from 0 through those of `Care`.
 // [[Rcpp::export(rng = false)]]
@@ -301,35 +335,13 @@ RObject native_folded(const Object& x, double n_rows) {
   return new_matrix(x.bytes(), [&] { return make_refolded(x.stored_node(), size); });
 }
 
-// As a vector with no names.
-// [[Rcpp::export(rng = false)]]
-RObject diagonal_of(const Object& x) {
+RObject r::diagonal_vector(const Object& x) {
   const SizeMat size(std::min(x.size.n_rows, x.size.n_cols), 1);
   return new_vector(x.bytes(), [&] { return make_part(x.node(), size, {0, 1, 0, 0, 1, 0}); });
 }
 
-// Puts matrices of one type one under another if `margin` is 1, and side by side if it is 2.
-// [[Rcpp::export(rng = false)]]
-RObject native_bind(const Rcpp::List& pieces, int margin, const Rcpp::NumericVector& dim) {
-  const SizeMat size = size_in(dim);
-  const std::vector<Object> objects(pieces.begin(), pieces.end());
-  Device* const device = device_among(objects);
-  const auto bind = [=, element = objects[0].element](const Nodes& nodes) {
-    const NodePtr result = make_new(element, size, device);
-    Window window = Window::whole(size);
-    for (const NodePtr& node : nodes) {
-      if (result->device != nullptr) common_device(*result, node.get());
-      evaluate_into(*node, *result, window);
-      window.offset += margin == 1 ? node->size.n_rows : count(node->size);
-    }
-    return Nodes{result};
-  };
-  return new_matrix(bytes_of(objects[0].element, size), [&] {
-    Nodes nodes;
-    for (const Object& piece : objects) nodes.push_back(piece.node());
-    return derive_all(nodes, bind).front();
-  });
-}
+// [[Rcpp::export(name = "diagonal_of", rng = false)]]
+RObject native_diagonal(const Object& x) { return diagonal_vector(x); }
 
 // [[Rcpp::export(rng = false)]]
 bool native_is_remote(const Glimpse& x) { return x.is_remote(); }

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <climits>
+#include <cmath>
 #include <initializer_list>
 #include <optional>
 #include <string_view>
@@ -55,8 +56,20 @@ inline RObject vector_or_number(const NodePtr& node, SEXP names) {
                                 : gpu_object(node, Attributes::vector(names));
 }
 
+/// That of a matrix, with no names.
+RObject diagonal_vector(const Object& x);
+
 /// None unless it is one plain TRUE or FALSE.
 std::optional<bool> flag_in(const Object& x);
+
+/// None unless it is one plain whole number.
+std::optional<double> whole_number_in(const Object& x);
+
+/// The same, from `least` to the largest integer.
+inline std::optional<uword> count_in(const Object& x, double least) {
+  const double value = whole_number_in(x).value_or(-HUGE_VAL);
+  return value >= least && value <= INT_MAX ? std::optional(to_uword(value)) : std::nullopt;
+}
 
 /// What a plain double must keep, and so where it does not give way to a float object.
 enum class Care { range, whole_numbers, digits };

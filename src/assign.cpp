@@ -9,6 +9,7 @@
 
 #include "arithmetic.h"
 #include "graph/indices.h"
+#include "object/transfer.h"
 #include "subscripts.h"
 
 using namespace fusemat;
@@ -67,8 +68,8 @@ Element type_after(const Object& x, const Object& value) {
 /// The first place, from 0, if the subscript is a plain run of neighbours in a vector with no names
 /// that grows by it, or has room to grow.
 std::optional<uword> start_of_run(const Object& x, const Object& i) {
-  if (x.rank > 0 || !i.is_array() || i.is_gpu || i.element == Element::logical || i.length() == 0 ||
-      x.names() != R_NilValue)
+  if (x.rank > 0 || !i.is_mat_or_vec() || i.is_gpu || i.element == Element::logical ||
+      i.length() == 0 || x.names() != R_NilValue)
     return {};
   const bool has_room = x.handle != nullptr && x.handle->node && has_spare_room(*x.handle->node);
   if (!has_room && !(index_at(i, i.length() - 1) >= static_cast<double>(x.length()) + 1)) return {};
@@ -152,13 +153,42 @@ RObject native_assign(const Object& x, const Object& i, const Object& j, int n_s
   drop_dead_versions(x, count(selection->size()));
   return finish([&](const NodePtr& old) {
     if (count(selection->size()) == 0) return old;
-    for (std::size_t side = 0; side < selection->axes.size(); ++side) {
+    // The host writes a table's rows in order, which costs less than finding those that repeat.
+    const Axis& rows = selection->axes[0];
+    const bool rows_repeat = old->device == host_device() && selection->axes.size() == 2 &&
+                             !rows.is_spaced() && !rows.is_distinct && value.length() > 1;
+    for (std::size_t side = rows_repeat ? 1 : 0; side < selection->axes.size(); ++side) {
       Axis& axis = selection->axes[side];
       if (value.length() > 1 || axis.is_spaced()) keep_last(axis, selection->extents[side]);
     }
-    return replaced(old, selection->part(old->device),
-                    recycled_node(value, element, value.size, old->device, &overflowed));
+    Part part = selection->part(old->device);
+    part.rows_repeat = rows_repeat;
+    return replaced(old, part, recycled_node(value, element, value.size, old->device, &overflowed));
   });
+}
+
+// A matrix with `x` on its diagonal, recycled.
+// [[Rcpp::export(rng = false)]]
+RObject native_diagonal_matrix(const Object& x, const Rcpp::NumericVector& dim, SEXP dimnames) {
+  const SizeMat size = size_in(dim);
+  const Part diagonal{SizeMat(std::min(size.n_rows, size.n_cols), 1), {0, size.n_rows + 1, 0}};
+  const NodePtr node = with_memory(bytes_of(x.element, size), [&] {
+    const NodePtr values = x.node();
+    const double zero = 0;  // whose bits are also those of an integer 0
+    const NodePtr one_zero = upload_values(&zero, x.element, SizeMat(1, 1), values->device);
+    return replaced(make_repeat(one_zero, size), diagonal, values);
+  });
+  return gpu_object(node, Attributes::matrix(dimnames));
+}
+
+// `diag` of a matrix or a vector that has no names, and no side of one element. Otherwise NULL.
+// [[Rcpp::export(rng = false)]]
+RObject native_bare_diag(const Object& x) {
+  const auto n = static_cast<double>(x.size.n_rows);
+  if (!x.is_mat_or_vec() || n < 2 || x.names() != R_NilValue || x.dimnames() != R_NilValue)
+    return R_NilValue;
+  if (!x.is_matrix()) return native_diagonal_matrix(x, {n, n}, R_NilValue);
+  return x.size.n_cols > 1 ? r::diagonal_vector(x) : RObject();
 }
 
 // `x` as a matrix of `dim`, with a regular part replaced by `value`, which is recycled.

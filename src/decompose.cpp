@@ -1,5 +1,6 @@
 // Solvers and decompositions, by the C++ library. The R side has checked sizes, and made the
 // operands matrices of one real type that have elements.
+#include <algorithm>
 #include <cmath>
 #include <stdexcept>
 #include <string>
@@ -10,7 +11,9 @@
 #include <fusemat/algorithms/solvers/spectra.hpp>
 #include <fusemat/algorithms/solvers/square_system.hpp>
 #include <fusemat/linalg/condense.hpp>
+#include <fusemat/linalg/inverses.hpp>
 
+#include "arithmetic.h"
 #include "arrays.h"
 #include "graph/devices.h"
 #include "graph/leaves.h"
@@ -36,13 +39,6 @@ Nodes run_solver(std::string_view name, const Nodes& operands, const std::vector
     return {node_for(operands.size() > 1 ? system.solve(shared(1)) : system.inverse())};
   }
 
-  // The options say whether it is upper, and whether transposed.
-  if (name == "triangle") {
-    const Leaf<T> x = own(1);
-    solve_triangle(shared(0), {flag(0), flag(1)}, x);
-    return {node_for(x)};
-  }
-
   // A fraction with its sign, and the power of two in two parts, which floats hold exactly.
   if (name == "determinant") {
     const Leaf<T> a = shared(0);
@@ -57,16 +53,10 @@ Nodes run_solver(std::string_view name, const Nodes& operands, const std::vector
     return {node_for(keep_triangle(a, true))};
   }
 
+  // Only R.
   if (name == "qr") {
     const Householder<T> qr(checked_finite("qr", own(0)));
-    return {node_for(qr.array()), node_for(qr.scales())};
-  }
-
-  // Applies the results of "qr", transposed if the option says so.
-  if (name == "reflect") {
-    const Leaf<T> x = own(2);
-    Householder<T>(own(0), shared(1)).apply(x, flag(0));
-    return {node_for(x)};
+    return {node_for(qr.r(qr.scales().size.n_rows))};
   }
 
   // Of the upper triangle, with the vectors if the option says so.
@@ -89,7 +79,77 @@ Nodes run_solver(std::string_view name, const Nodes& operands, const std::vector
   throw std::invalid_argument("no solver is called " + std::string(name));
 }
 
+/// A system magnifies the rounding of its matrix, so a plain one keeps its digits.
+Element system_type(const Object& a, const Object& b) {
+  return (CommonType(Element::real, a.is_gpu ? Care::range : Care::digits) << a << b).get();
+}
+
+/// Gives `solve` the first `k` rows and columns of the first operand. Null if their diagonal has a
+/// 0.
+template <class Solve>
+NodePtr with_triangle(const Nodes& operands, uword k, const Solve& solve) {
+  const auto make = [=](const Nodes& nodes) {
+    common_device(*nodes.front(), nodes.back().get());
+    return with_precision(*nodes[0], [&](auto zero) {
+      const auto a = block_of(array_in<decltype(zero)>(*nodes[0]), 0, 0, k, k);
+      const auto diagonal = downloaded(detail::diagonal_of(a));
+      const bool is_singular = std::count(diagonal.begin(), diagonal.end(), zero) > 0;
+      return Nodes{is_singular ? nullptr : node_for(solve(a, nodes.back(), zero))};
+    });
+  };
+  return derive_all(operands, make).front();
+}
+
 }  // namespace
+
+// `backsolve`, or NULL for what is left to base R.
+// [[Rcpp::export(name = "solve_triangle", rng = false)]]
+RObject native_solve_triangle(const Object& a, const Object& b, const Object& size,
+                              const Object& upper, const Object& transposed) {
+  const uword k = count_in(size, 1).value_or(0);
+  if (!a.is_numeric || !a.is_matrix() || !b.is_mat_or_vec() || b.length() == 0 || k == 0 ||
+      k > std::min({a.size.n_rows, a.size.n_cols, b.size.n_rows}) || !flag_in(upper) ||
+      !flag_in(transposed)) {
+    return R_NilValue;
+  }
+  const Element element = system_type(a, b);
+  Device* device = device_among({a, b});
+  if (device == nullptr) device = guarded(current_device);
+  if (element == Element::real && lacks_double(device)) return R_NilValue;
+  const auto solve = [triangle = Triangle{*flag_in(upper), *flag_in(transposed)}](
+                         const auto& leaf, const NodePtr& sides, auto zero) {
+    auto x = array_in<decltype(zero)>(*copy_of(*sides));
+    solve_triangle(leaf, triangle, x);
+    return x;
+  };
+  const NodePtr x = with_memory(b.bytes(), [&] {
+    const NodePtr sides = b.node_as(element, b.device != nullptr ? b.device : device);
+    return with_triangle(
+        {a.node_as(element, device), make_part(sides, SizeMat(k, b.size.n_cols), {})}, k, solve);
+  });
+  if (!x) return R_NilValue;
+  return b.is_matrix() ? gpu_object(x, Attributes::matrix()) : vector_or_number(x, R_NilValue);
+}
+
+// NULL for what is left to base R.
+// [[Rcpp::export(rng = false)]]
+RObject native_chol2inv(const Object& a, const Object& size) {
+  const uword k = count_in(size, 1).value_or(0);
+  if (!a.is_numeric || !a.is_matrix() || k == 0 || k > std::min(a.size.n_rows, a.size.n_cols))
+    return R_NilValue;
+  const auto invert = [](const auto& leaf, const NodePtr& /*same*/, auto /*zero*/) {
+    return triangle_times_transpose(inverse_of_triangle(leaf, true));
+  };
+  const NodePtr x = with_memory(2 * a.bytes(), [&] {
+    return with_triangle({a.node_as(real_type(a.element, a.element), nullptr)}, k, invert);
+  });
+  return x ? gpu_object(x, Attributes::matrix()) : RObject();
+}
+
+// [[Rcpp::export(rng = false)]]
+std::string native_system_type(const Object& a, const Object& b) {
+  return r::name_of(system_type(a, b));
+}
 
 // A list of matrices, which is empty if the values do not suit.
 // [[Rcpp::export(rng = false)]]

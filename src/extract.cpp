@@ -143,24 +143,15 @@ std::optional<uword> place_of_element(const Object& x, const Object& i, const Ob
   return *row + *col * x.size.n_rows;
 }
 
-}  // namespace
-
-// NULL for what is left to base R. A subscript that is missing is TRUE.
-// [[Rcpp::export(rng = false)]]
-RObject native_extract(const Glimpse& x, const Object& i, const Object& j, int n_subscripts,
-                       const Object& drop) {
-  if (!drop.is_numeric || drop.is_gpu || drop.length() != 1 || x.is_better_plain())
-    return R_NilValue;
-  const bool drops = Rcpp::as<double>(drop.value) != 0;
-  const std::optional<Subscripts> selection = select(x, i, j, n_subscripts);
-  if (!selection) return R_NilValue;
-  const auto [first, last] = range_of(*selection);
+/// NULL for what is left to base R.
+RObject extracted(const Object& x, const Subscripts& selection, int n_subscripts, bool drops) {
+  const auto [first, last] = range_of(selection);
   const uword n_in_range = last - first + 1;
-  if (is_sooner_in_r(x, *selection, n_in_range)) return R_NilValue;
+  if (is_sooner_in_r(x, selection, n_in_range)) return R_NilValue;
 
-  const SizeMat size = selection->size();
+  const SizeMat size = selection.size();
   std::vector<uword> extents;
-  for (const Axis& axis : selection->axes) extents.push_back(axis.n);
+  for (const Axis& axis : selection.axes) extents.push_back(axis.n);
   const bool is_flat = n_subscripts != x.rank;
   if (!is_flat && *std::max_element(extents.begin(), extents.end()) > INT_MAX) return R_NilValue;
   // Base R has rules of its own for the names of nothing.
@@ -169,19 +160,46 @@ RObject native_extract(const Glimpse& x, const Object& i, const Object& j, int n
   std::optional<Outline> outline;
   if (!is_flat) {
     outline.emplace(x, extents, drops,
-                    [&](int side) { return selection->axes[side].labels_in(x.labels(side)); });
+                    [&](int side) { return selection.axes[side].labels_in(x.labels(side)); });
   }
   const std::optional<unsigned> n_uses = x.small_uses_after(count(size));
   const NodePtr node = with_memory(bytes_of(x.element, size), [&, start = first] {
-    const bool is_array = n_subscripts > 2;
-    const NodePtr part = selected(
-        is_array && x.handle != nullptr ? x.stored_node() : x.node_for_range(start, n_in_range),
-        *selection);
-    return is_array ? outline->fitted(part, extents) : part;
+    const bool is_mat_or_vec = n_subscripts > 2;
+    const NodePtr part =
+        selected(is_mat_or_vec && x.handle != nullptr ? x.stored_node()
+                                                      : x.node_for_range(start, n_in_range),
+                 selection);
+    return is_mat_or_vec ? outline->fitted(part, extents) : part;
   });
   if (n_uses) x.handle->n_small_uses = n_uses;
-  return is_flat ? vector_or_number(node, selection->axes[0].labels_in(x.names()))
+  return is_flat ? vector_or_number(node, selection.axes[0].labels_in(x.names()))
                  : outline->object(node);
+}
+
+}  // namespace
+
+// NULL for what is left to base R. A subscript that is missing is TRUE.
+// [[Rcpp::export(rng = false)]]
+RObject native_extract(const Glimpse& x, const Object& i, const Object& j, int n_subscripts,
+                       const Object& drop) {
+  if (!drop.is_numeric || drop.is_gpu || drop.length() != 1 || x.is_better_plain())
+    return R_NilValue;
+  const std::optional<Subscripts> selection = select(x, i, j, n_subscripts);
+  if (!selection) return R_NilValue;
+  return extracted(x, *selection, n_subscripts, Rcpp::as<double>(drop.value) != 0);
+}
+
+// The `head` of a matrix or a vector, or the elements of its `tail`. NULL for what is left to base
+// R.
+// [[Rcpp::export(rng = false)]]
+RObject native_end(const Glimpse& x, const Object& n, bool is_tail) {
+  const auto n_rows = static_cast<double>(x.size.n_rows);
+  const double wanted = whole_number_in(n).value_or(0);
+  const double n_kept = wanted < 0 ? n_rows + wanted : std::min(wanted, n_rows);
+  if (!x.is_gpu || !x.is_mat_or_vec() || x.length() == 0 || n_kept < 1) return R_NilValue;
+  const Axis rows{to_uword(n_kept), is_tail ? to_uword(n_rows - n_kept) : 0};
+  const Subscripts selection{{x.size.n_rows, x.size.n_cols}, {rows, {x.size.n_cols}}};
+  return extracted(x, selection, x.is_matrix() ? 2 : 1, false);
 }
 
 // `x` has elements, and a dimension of 1.

@@ -1,4 +1,5 @@
 // Finding, sorting and running totals, by the C++ library's primitives.
+#include <algorithm>
 #include <cstdint>
 #include <string>
 #include <utility>
@@ -6,9 +7,10 @@
 
 #include <fusemat/primitives/folds/folds.hpp>
 #include <fusemat/primitives/gather/gather.hpp>
-#include <fusemat/primitives/scan/scan.hpp>
+#include <fusemat/primitives/scan/integers.hpp>
 #include <fusemat/primitives/select/select.hpp>
 
+#include "arithmetic.h"
 #include "arrays.h"
 #include "graph/indices.h"
 #include "graph/leaves.h"
@@ -33,6 +35,40 @@ Leaf<uword> extremes_along(Node& node, uword dim, bool smallest) {
   });
 }
 
+/// The same for a column of whole numbers, of which NA is the lowest.
+uword place_of_whole_extreme(Node& node, bool smallest) {
+  const Leaf<std::int32_t> x = array_in<std::int32_t>(node);
+  const auto* flags = static_cast<const std::int32_t*>(readable(x.buffer()));
+  if (node.element == Element::logical && flags != nullptr) {
+    const uword before = std::find(flags, flags + count(x.size), smallest ? 0 : 1) - flags;
+    if (before < count(x.size)) return before + 1;
+  }
+  const auto unless_missing = [&](const Leaf<uword>& places) {
+    const uword place = only_value(places);
+    return place > 0 && only_value(lines_of(x, 0, place - 1, 1)) != INT32_MIN ? place : 0;
+  };
+  const uword least = smallest ? unless_missing(places_of_extremes<Min>(x, 0)) : 0;
+  // Negation wraps, and so leaves NA the lowest.
+  return least > 0 ? least : unless_missing(places_of_extremes<Max>(smallest ? copied(-x) : x, 0));
+}
+
+NodePtr running_totals(const NodePtr& node, const std::string& name) {
+  if (is_whole(node->element) && name != "cumprod") {
+    Leaf<std::int32_t> x = array_in<std::int32_t>(*node);
+    if (name == "cumsum") return node_for(scanned_integers<Sum>(std::move(x)));
+    return node_for(name == "cummin" ? scanned_integers<Min>(std::move(x))
+                                     : scanned_integers<Max>(std::move(x)));
+  }
+  const NodePtr reals = make_convert(node, real_type(node->element, node->element));
+  if (name == "cumsum") return running_sums_in_range(reals);
+  return with_precision(*reals, [&](auto zero) {
+    auto x = array_in<decltype(zero)>(*reals);
+    if (name == "cumprod") return node_for(scanned<Prod>(std::move(x), 0));
+    return node_for(name == "cummin" ? scanned<Smallest>(std::move(x), 0)
+                                     : scanned<Largest>(std::move(x), 0));
+  });
+}
+
 }  // namespace
 
 // The places of the first `limit` values that are TRUE, or with 0 of all.
@@ -42,13 +78,22 @@ RObject native_which(const Object& a, int limit = 0) {
   return new_vector(a.bytes(), [&] { return derive(a.bytes(), find, a.node()); });
 }
 
-// The first place of the largest or the `smallest` of some reals, or 0 if all are missing.
+// `which.max`, or `which.min` for the `smallest`. NULL for what is left to base R.
 // [[Rcpp::export(rng = false)]]
-int native_place_of_extreme(const Object& a, bool smallest) {
-  return with_memory(a.bytes(), [&] {
+RObject native_place_of_extreme(const Object& a, bool smallest) {
+  if (!is_indexable(a) || a.length() == 0) return R_NilValue;
+  const auto place = static_cast<int>(with_memory(a.bytes(), [&] {
     const NodePtr column = make_reshape(a.node(), SizeMat(a.length(), 1));
-    return static_cast<int>(only_value(extremes_along(*column, 0, smallest)));
-  });
+    return is_whole(a.element) ? place_of_whole_extreme(*column, smallest)
+                               : only_value(extremes_along(*column, 0, smallest));
+  }));
+  Rcpp::IntegerVector result(place > 0 ? 1 : 0, place);
+  if (a.names() != R_NilValue) {
+    Rcpp::CharacterVector name(result.size());
+    if (place > 0) name[0] = Rcpp::CharacterVector(a.names())[place - 1];
+    result.names() = name;
+  }
+  return SEXP(result);
 }
 
 // For each row of reals if `margin` is 1, or each column: the first place of the largest or the
@@ -65,12 +110,13 @@ RObject native_places_of_extremes(const Object& a, int margin, bool smallest, bo
   return derived_matrix(a.bytes(), find, a);
 }
 
-// The rising values of each column of reals with none missing.
+// The rising values of each column, with none missing.
 // [[Rcpp::export(rng = false)]]
 RObject native_sort(const Object& a) {
   const auto sort = [](const NodePtr& node) {
-    return with_precision(*node, [&](auto zero) {
-      return node_for(sort_columns<Keep::values>(array_to_sort<decltype(zero)>(*node)).values);
+    return with_type(*node, [&](auto zero) {
+      const auto sorted = sort_columns<Keep::values>(array_to_sort<decltype(zero)>(*node));
+      return make_twin(node->element, node->size, sorted.values.buffer());
     });
   };
   return derived_matrix(3 * a.bytes(), sort, a);
@@ -106,16 +152,19 @@ RObject native_pick_in_columns(const Object& a, const Object& rows) {
   return derived_matrix(bytes_of(a.element, rows.size), pick, a, rows);
 }
 
-// "cumsum", "cumprod" or "cummax" of each column of reals.
+// "cumsum", "cumprod", "cummin" or "cummax" of each column.
 // [[Rcpp::export(rng = false)]]
 RObject native_scan(const Object& a, const std::string& name) {
-  const auto scan = [name](const NodePtr& node) {
-    if (name == "cumsum") return running_sums_in_range(node);
-    return with_precision(*node, [&](auto zero) {
-      auto columns = array_in<decltype(zero)>(*node);
-      if (name == "cumprod") return node_for(scanned<Prod>(std::move(columns), 0));
-      return node_for(scanned<Largest>(std::move(columns), 0));
-    });
-  };
-  return derived_matrix(a.bytes(), scan, a);
+  return derived_matrix(
+      a.bytes(), [name](const NodePtr& x) { return running_totals(x, name); }, a);
+}
+
+// The same of all the elements, as a vector with their names.
+// [[Rcpp::export(rng = false)]]
+RObject native_cumulate(const Object& a, const std::string& name) {
+  const auto scan = [name](const NodePtr& x) { return running_totals(x, name); };
+  const NodePtr totals = with_memory(a.bytes(), [&] {
+    return derive(a.bytes(), scan, make_reshape(a.node(), SizeMat(a.length(), 1)));
+  });
+  return gpu_object(totals, Attributes::vector(a.names()));
 }

@@ -14,12 +14,6 @@ using namespace fusemat::r;
 
 namespace {
 
-/// Calls `action` with a 0 of the C++ type of any node.
-template <class Action>
-NodePtr with_type(const Node& node, const Action& action) {
-  return is_whole(node.element) ? action(std::int32_t{0}) : with_precision(node, action);
-}
-
 /// Gives `action` the keys of a node that has elements.
 template <class Action>
 NodePtr with_keys(Node& node, Missing missing, bool falls, const Action& action) {

@@ -40,7 +40,8 @@ class Reduction {
     return name_ == "sum" ? Job::sums : name_ == "prod" ? Job::products : Job::largest;
   }
 
-  NodePtr before(NodePtr x) const {
+  /// With a stand-in for each missing value, where it needs one.
+  NodePtr known(NodePtr x) const {
     const bool logic = name_ == "any" || name_ == "all";
     if (skips_ || logic) {
       const double filler = !skips_                             ? 0.5
@@ -54,8 +55,10 @@ class Reduction {
                                                                : Element::real;
       x = make_operation(opcode<ops::r_nan_to_op>, element, x, make_scalar(element, filler));
     }
-    return after(x);
+    return x;
   }
+
+  NodePtr before(const NodePtr& x) const { return after(known(x)); }
 
   NodePtr after(const NodePtr& x) const {
     if (name_ != "min" && name_ != "all") return x;
@@ -101,12 +104,27 @@ std::optional<double> extreme_of(const NodePtr& x, std::string_view name, bool n
   return value;
 }
 
+bool is_on_host(const Node& x) { return count(x.size) > 0 && x.device == host_device(); }
+
+/// `any`, or with `wanted` FALSE `all`, on the host, which stops at the first that is wanted.
+int logic_by_search(const NodePtr& given, bool wanted, bool na_rm) {
+  const bool negates = !wanted && count(given->size) > uword{1} << 24;
+  const NodePtr x = negates ? apply_function("!", given) : given;
+  const bool sought = wanted || negates;
+  if (const auto is_found = evaluate_search(*x, sought)) return *is_found == wanted ? 1 : 0;
+  const NodePtr known = Reduction(sought ? "any" : "all", true).known(x);
+  if (evaluate_search(*known, sought) == true) return wanted ? 1 : 0;
+  return !na_rm ? NA_LOGICAL : wanted ? 0 : 1;
+}
+
 RObject summary_of(const NodePtr& x, std::string_view name, bool na_rm) {
   const bool whole = is_whole(x->element);
   if (name == "sum") return integer_or_real(reduced(x, name, na_rm), whole);
   if (name == "prod") return Rcpp::wrap(careful_product(x, na_rm));
   if (name == "any" || name == "all") {
     if (x->element != Element::logical) return R_NilValue;
+    if (is_on_host(*x))
+      return RObject(Rcpp::LogicalVector(1, logic_by_search(x, name == "any", na_rm)));
     const double level = reduced(x, name, na_rm);
     return RObject(Rcpp::LogicalVector(1, level == 0.5 ? NA_LOGICAL : static_cast<int>(level)));
   }
@@ -158,7 +176,16 @@ NodePtr r::reduced_along(const NodePtr& x, std::string_view name, bool na_rm, uw
 }
 
 bool r::has_missing(const NodePtr& x) {
-  return reduced(apply_function("is.na", x), "sum", false) > 0;
+  const NodePtr flags = apply_function("is.na", x);
+  return is_on_host(*flags) ? evaluate_search(*flags, true) == true
+                            : reduced(flags, "sum", false) > 0;
+}
+
+// NULL for what are not numbers.
+// [[Rcpp::export(rng = false)]]
+RObject native_any_missing(const Object& x) {
+  if (!x.is_numeric) return R_NilValue;
+  return Rcpp::wrap(with_memory(x.bytes(), [&] { return has_missing(x.own_node()); }));
 }
 
 // A plain double; reduce.h has the names.

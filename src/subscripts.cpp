@@ -36,9 +36,17 @@ bool all_indices(const Object& i, const Use& use) {
   return is_whole(i.element) ? in_pieces(0) : in_pieces(0.0);
 }
 
-Axis listed_axis(std::vector<int> places) {
+/// The whole part of an index, or 0 if that is not from 1 to `extent`.
+int place_within(int index, uword extent) {
+  return static_cast<unsigned>(index) <= extent ? index : 0;
+}
+int place_within(double index, uword extent) {
+  return index >= 1 && index < static_cast<double>(extent) + 1 ? static_cast<int>(index) : 0;
+}
+
+Axis listed_axis(std::vector<int> places, bool may_have_gaps = true) {
   Axis axis{places.size()};
-  axis.has_gaps = std::find(places.begin(), places.end(), NA_INTEGER) != places.end();
+  axis.has_gaps = may_have_gaps && std::count(places.begin(), places.end(), NA_INTEGER) > 0;
   axis.is_distinct =
       std::adjacent_find(places.begin(), places.end(), std::greater_equal<>()) == places.end();
   axis.listed = std::move(places);
@@ -79,11 +87,32 @@ std::optional<Axis> host_numbers(const Object& i, uword extent) {
   }
   if (extent > INT_MAX) return {};
   std::vector<int> places(n);
-  const bool are_inside = all_indices(i, [&](uword k, double index) {
-    places[k] = is_inside(index) ? static_cast<int>(index) : 0;
-    return places[k] > 0;
+  const bool are_inside = all_indices(i, [to = places.data(), extent](uword k, auto index) {
+    to[k] = place_within(index, extent);
+    return to[k] > 0;
   });
-  return are_inside ? std::optional(listed_axis(std::move(places))) : std::nullopt;
+  return are_inside ? std::optional(listed_axis(std::move(places), false)) : std::nullopt;
+}
+
+/// A matrix with a column of indices for each dimension, if they are all in range.
+std::optional<Axis> host_tuples(const Object& i, const std::vector<uword>& extents) {
+  const uword n = i.size.n_rows;
+  std::vector<int> places(n, 1);
+  const auto add_up = [&](const auto* indices) {
+    bool are_inside = true;
+    uword step = 1;
+    for (uword side = 0; side < extents.size(); step *= extents[side++]) {
+      for (uword k = 0; k < n; ++k) {
+        const int place = place_within(indices[side * n + k], extents[side]);
+        are_inside &= place > 0;
+        places[k] += std::max(place - 1, 0) * static_cast<int>(step);
+      }
+    }
+    return are_inside;
+  };
+  const bool are_inside = is_whole(i.element) ? add_up(static_cast<const int*>(i.values()))
+                                              : add_up(static_cast<const double*>(i.values()));
+  return are_inside ? std::optional(listed_axis(std::move(places), false)) : std::nullopt;
 }
 
 /// For TRUE, and for a value for each place.
@@ -91,11 +120,12 @@ std::optional<Axis> host_flags(const Object& i, uword extent) {
   const auto* flags = static_cast<const int*>(i.values());
   if (i.length() == 1 && flags[0] == 1) return Axis{extent};
   if (i.length() != extent || extent > INT_MAX) return {};
-  std::vector<int> places;
-  for (uword k = 0; k < extent; ++k) {
-    if (flags[k] != 0)
-      places.push_back(flags[k] == NA_LOGICAL ? NA_INTEGER : static_cast<int>(k + 1));
-  }
+  // With no branch to mispredict, each place is written, and kept only if it is picked.
+  std::vector<int> places(extent + 1 - std::count(flags, flags + extent, 0));
+  const int missing = NA_LOGICAL;
+  for (uword k = 0, n = 0; k < extent; n += flags[k++] != 0 ? 1 : 0)
+    places[n] = flags[k] == missing ? missing : static_cast<int>(k + 1);
+  places.pop_back();
   return listed_axis(std::move(places));
 }
 
@@ -198,9 +228,9 @@ std::optional<Axis> element_axis(const Object& x, const Object& i) {
   if (x.rank == 0 || !i.is_matrix() || i.element == Element::logical ||
       i.size.n_cols != static_cast<uword>(x.rank)) {
     axis = common_axis(i, x.length(), x.names() != R_NilValue);
-  } else if (i.is_gpu && i.is_array() && i.length() > 0 && is_indexable(x) &&
-             x.names() == R_NilValue) {
-    axis = with_memory(i.bytes(), [&] { return device_tuples(i.node(), extents_of(x)); });
+  } else if (i.is_mat_or_vec() && i.length() > 0 && is_indexable(x) && x.names() == R_NilValue) {
+    axis = i.is_gpu ? with_memory(i.bytes(), [&] { return device_tuples(i.node(), extents_of(x)); })
+                    : host_tuples(i, extents_of(x));
   }
   return axis ? axis : axis_by_base_r(x, i, 0, x.length());
 }

@@ -91,12 +91,13 @@ time_in_turns <- function(jobs, last, span, seconds, fewest) {
   apply(do.call(rbind, times), 2, stats::median)
 }
 
-# A block is opened once for many calls. R compiles a function at its second call, which short rows
-# would notice. Noise decides most where the sides are close, so those are timed again for longer.
+# A block is opened once for many calls. Two more calls come first, in which R compiles functions and
+# our pool fills. Noise decides most where the sides are close, so those are timed again for longer.
 timed <- function(jobs, first, is_block, is_judged) {
   span <- if (is_block) 6 else 1.5
-  if (first[["peer"]] < 10) first <- one_round(jobs, one_round(jobs, first, 0), 0)
-  times <- time_in_turns(jobs, first, span, 0.015, if (first[["peer"]] < 10) 3 else 1)
+  is_quick <- first[["peer"]] < 30
+  if (is_quick) first <- one_round(jobs, one_round(jobs, first, 0), 0) else jobs$ours(2)
+  times <- time_in_turns(jobs, first, span, 0.015, if (is_quick) 3 else 1)
   is_close <- is_judged && abs(log(times[["peer"]] / times[["ours"]] / 0.9)) < 0.3
   if (is_close) time_in_turns(jobs, times, span, 0.1, 3) else times
 }

@@ -14,6 +14,7 @@
 
 #include <fusemat/eval/assign.hpp>
 #include <fusemat/eval/results.hpp>
+#include <fusemat/eval/search.hpp>
 #include <fusemat/expr/build.hpp>
 #include <fusemat/linalg/chain.hpp>
 
@@ -40,7 +41,12 @@ void stage_cycle(const Transfer* job) {
   for (uword col = 0; col < job->n_cols; ++col) {
     uword at = (job->row * down + (job->col + col) * across) % period;
     Word* to = static_cast<Word*>(job->tile) + col * job->tile_step;
-    for (uword row = 0; row < job->n_rows; ++row) {
+    uword row = 0;
+    for (uword n = 0; step == 1 && period >= 16 && row < job->n_rows; row += n, at = 0) {
+      n = std::min<uword>(period - at, job->n_rows - row);
+      std::memcpy(to + row, static_cast<const Word*>(job->memory) + at, n * sizeof(Word));
+    }
+    for (; row < job->n_rows; ++row) {
       std::memcpy(to + row, static_cast<const Word*>(job->memory) + at, sizeof(Word));
       at += step - (at + step >= period ? period : 0);
     }
@@ -385,6 +391,21 @@ double evaluate_sum(Node& node) {
   }
   const auto sum = total_of<double>(in_double(bound.kernel()), pass);
   return sum == sum ? sum : to_double(static_cast<float>(sum));  // which finds a float's NA
+}
+
+std::optional<bool> evaluate_search(Node& flags, bool wanted) {
+  prepare_to_read(flags);
+  const Fusion fusion(flags, {});
+  const BoundPass bound(fusion, Job::sum);
+  bool has_na = false;
+  const auto has_wanted = [&](const Pass& part) {
+    const double n_true = fusion.is_wide() ? total_of<double>(bound.kernel(), part)
+                                           : total_of<float>(bound.kernel(), part);
+    has_na = n_true != n_true;
+    return n_true != static_cast<double>(wanted ? 0 : part.n_rows * part.n_cols);
+  };
+  const bool is_found = found_in_parts(bound.pass(flags.size), has_wanted, has_cycle(fusion));
+  return has_na ? std::nullopt : std::optional(is_found);
 }
 
 NodePtr evaluate_along(Node& node, Job job, uword dim, bool adds_scaled) {

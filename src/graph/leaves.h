@@ -56,4 +56,10 @@ auto with_precision(const Node& node, const Action& action) {
   return node.element == Element::single ? action(0.0F) : action(0.0);
 }
 
+/// The same for any node.
+template <class Action>
+NodePtr with_type(const Node& node, const Action& action) {
+  return is_whole(node.element) ? action(std::int32_t{0}) : with_precision(node, action);
+}
+
 }  // namespace fusemat::r

@@ -32,7 +32,8 @@ Places places_in(const Node& x, const Part& part) {
           window.row_step,
           window.col_step,
           values_beside(x, part.rows),
-          values_beside(x, part.cols)};
+          values_beside(x, part.cols),
+          part.rows_repeat};
 }
 
 Edit edit_of(const Node& x, const Part& part, const NodePtr& value) {
@@ -77,10 +78,10 @@ NodePtr edited_copy(const NodePtr& x, const Part& part, const NodePtr& value) {
 template <class Make, class... Others>
 NodePtr derive_with_part(uword bytes, Make make, const NodePtr& x, const Part& part,
                          const Others&... others) {
-  const auto run = [make, size = part.size, window = part.window](
+  const auto run = [make, size = part.size, window = part.window, repeat = part.rows_repeat](
                        const NodePtr& own, const NodePtr& rows, const NodePtr& cols,
                        const Others&... rest) {
-    return make(own, {size, window, rows, cols}, rest...);
+    return make(own, {size, window, rows, cols, repeat}, rest...);
   };
   return derive(bytes, run, x, part.rows, part.cols, others...);
 }

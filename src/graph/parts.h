@@ -11,13 +11,15 @@ struct Part {
   Window window;
   NodePtr rows = nullptr;
   NodePtr cols = nullptr;
+  bool rows_repeat = false;
 };
 
 /// A stored matrix of the part of `x`, which has elements. An index of NA picks NA.
 NodePtr gathered(const NodePtr& x, const Part& part);
 
 /// `x` with the part replaced by `value`, which has its type and is recycled. No index may occur
-/// twice, unless there is only one value. A small part of a large matrix costs only its own size.
+/// twice, unless there is only one value or the part says so. A small part of a large matrix costs
+/// only its own size.
 NodePtr replaced(const NodePtr& x, const Part& part, const NodePtr& value);
 
 /// The same for `n` neighbours in a column, which grows to hold them, with NA in any gap. The

@@ -135,6 +135,11 @@ struct Largest : Max {
   using Combine = ops::r_max_op;
 };
 
+struct Smallest : Min {
+  using Reduction = Smallest;
+  using Combine = ops::r_min_op;
+};
+
 template <class Op>
 inline constexpr Opcode opcode = Operations::index_of<Op>();
 

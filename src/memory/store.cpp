@@ -127,6 +127,9 @@ bool Store::take_buffer(const StorePtr& store, bool obliged) {
 }
 
 StorePtr Store::edited(const StorePtr& store, const Edit& edit) {
+  // A version that is needed again after one assignment will probably be after the next too.
+  store->is_reused_ = store->is_reused_ || store->patch_ != nullptr;
+  if (store->is_reused_ && count(edit.places.size) > count(store->size) / 64) return nullptr;
   if (!take_buffer(store) || !api().is_reusable(store->whole())) return nullptr;
   if ((store->saved_ ? store->saved_->now : 0) + store->cost_of(edit) > store->bytes()) {
     return nullptr;

@@ -80,6 +80,7 @@ class Store : public Storage {
   std::unique_ptr<Patch> patch_;
   std::shared_ptr<Saved> saved_;
   std::weak_ptr<Store> earlier_;  // the version before the latest run of edits to the same places
+  bool is_reused_ = false;        // it has been assigned to as an old version
   uword detours_ = 0;             // the bytes that `take_buffer` has moved for it
 
   // Makes the buffer right again if queued work fails after it was written in place.

@@ -165,7 +165,7 @@ Origin Object::origin() const {
   return !is_gpu ? Origin::plain : is_made(value) ? Origin::made : Origin::own;
 }
 
-bool Object::is_array() const {
+bool Object::is_mat_or_vec() const {
   return is_numeric && (rank == 0 || rank == 2) && length() <= INT_MAX;
 }
 

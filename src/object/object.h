@@ -51,7 +51,7 @@ struct Object {
   uword bytes() const { return bytes_of(stored, size); }
 
   /// Numbers, as a matrix or a vector that integers can index.
-  bool is_array() const;
+  bool is_mat_or_vec() const;
   bool is_matrix() const { return rank == 2; }
 
   Origin origin() const;

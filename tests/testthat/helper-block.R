@@ -17,7 +17,7 @@ user_frame <- function(...) list2env(list(...), parent = globalenv())
 # In a block and on gpu inputs, each case must give what it does on plain ones. Unless `most_bytes`
 # is infinite, no more may cross before its result is read.
 expect_same_in_block <- function(cases, inputs = list(), most_bytes = 4096, type = "double") {
-  on_device <- lapply(inputs, function(x) if (is_array(x)) to_gpu(x, type) else x)
+  on_device <- lapply(inputs, function(x) if (is_mat_or_vec(x)) to_gpu(x, type) else x)
   for (case in cases) {
     label <- deparse1(case)
     want <- outcome_of(eval(case, do.call(user_frame, inputs)))

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "../../linalg/decompose.hpp"
+#include "../../linalg/inverses.hpp"
 #include "../members.hpp"
 #include "failure.hpp"
 
@@ -124,19 +125,9 @@ class SquareSystem {
   }
 
   Leaf<T> inverse() const {
-    Leaf<T> x = identity_beside(factors_, factors_.size);
-    // The inverse of a triangle is one, so each block of columns needs only some of the rows.
-    const uword n = diagonal_.size();
-    const uword width = round_up(divide_up(n, 8), 64);
-    const bool upper = kind_ == Kind::upper;
-    for (uword col = 0; col < n; col += width) {
-      const uword n_cols = std::min(width, n - col);
-      const uword row = upper ? 0 : col;
-      const uword n_rows = upper ? col + n_cols : n - col;
-      solve_triangle(block_of(factors_, row, row, n_rows, n_rows),
-                     {upper, false, kind_ == Kind::lu}, block_of(x, row, col, n_rows, n_cols));
-    }
-    if (kind_ != Kind::lu) return kind_ == Kind::cholesky ? times(flipped(x), x) : x;
+    const Leaf<T> x = inverse_of_triangle(factors_, kind_ == Kind::upper, kind_ == Kind::lu);
+    if (kind_ != Kind::lu)
+      return kind_ == Kind::cholesky ? triangle_times_transpose(flipped(x)) : x;
     solve_triangle(factors_, {true}, x);
     const Leaf<uword> places = column_beside(x, inverse_of(pivoting_.order));
     return copied(Picked<maps::PickCols, Leaf<T>>{{}, x.size, x, places, nullptr});

@@ -24,12 +24,30 @@ FUSEMAT_INLINE void run(u64 unit, ArrayT to, Values from, ValuesU rows, ValuesU 
   const u64 start = offset + (u64)col * col_step;
   const u64 top = c * n_rows;
   const bool is_straight = (used & 5) == 0 && col >= 0;
+  // A GPU's unit is one element, so only the host gains by these loops of their own.
+  const bool is_listed = (used & 1) != 0 && col >= 0 && span > 1;
+  const u64 before = start - row_step;
   if (is_straight && period == 0) {
     FUSEMAT_UNROLL
     for (u64 r = begin; r < end; ++r) to[top + r] = from[start + r * row_step];
   } else if (is_straight && top + end <= period) {
     FUSEMAT_UNROLL
     for (u64 r = begin; r < end; ++r) to[start + r * row_step] = from[top + r];
+  } else if (is_listed && period == 0) {
+    FUSEMAT_UNROLL
+    for (u64 r = begin; r < end; ++r) {
+      to[top + r] = rows[r] > 0 ? from[before + (u64)rows[r] * row_step] : filler;
+    }
+  } else if (is_listed && (used & 4) != 0) {
+    FUSEMAT_UNROLL
+    for (u64 r = begin; r < end; ++r) {
+      if (rows[r] > 0) to[before + (u64)rows[r] * row_step] = filler;
+    }
+  } else if (is_listed && top + end <= period) {
+    FUSEMAT_UNROLL
+    for (u64 r = begin; r < end; ++r) {
+      if (rows[r] > 0) to[before + (u64)rows[r] * row_step] = from[top + r];
+    }
   } else {
     for (u64 r = begin; r < end; ++r) {
       const s64 row = (used & 1) != 0 ? (s64)rows[r] - 1 : (s64)r;
@@ -68,7 +86,7 @@ void move_indexed(Buffer* to, Buffer* from, Places at, uword period, Word filler
     at = {transposed(at.size), at.offset, at.col_step, 0, at.cols};
   }
   const unsigned used = (at.rows ? 1 : 0) | (at.cols ? 2 : 0) | (from == nullptr ? 4 : 0);
-  const uword span = span_on(to, at.size.n_rows);
+  const uword span = period > 0 && at.rows_repeat ? at.size.n_rows : span_on(to, at.size.n_rows);
   run_routine<routines::MoveIndexed<Word, std::int32_t>>(
       divide_up(at.size.n_rows, span) * at.size.n_cols, span, to, from, at.rows.get(),
       at.cols.get(), used, at.offset, at.row_step, at.col_step, at.size.n_rows, span, period,

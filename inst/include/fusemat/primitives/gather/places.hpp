@@ -21,6 +21,7 @@ struct Places {
   uword col_step = 0;
   SharedBuffer rows = nullptr;
   SharedBuffer cols = nullptr;
+  bool rows_repeat = false;  // so that one unit must write each column, in order
 
   bool operator==(const Places& x) const {
     return size == x.size && offset == x.offset && row_step == x.row_step &&
