@@ -255,12 +255,17 @@ slice_rule("rank", takes = "anything", function(x, na.last = TRUE, ties.method =
   per_slice(ranks, 2, named_as(slice_names(x)))
 })
 
-slice_rule("duplicated", is_walked = TRUE, function(x) {
-  stopifnot(is.null(dim(x)), !anyNA(x))
-  as.vector(rank(x, ties.method = "first") != rank(x, ties.method = "min"))
-})
+repeats_in_slices <- function(x) {
+  insist(is.null(slice_shape(x)$dim))
+  per_slice(native_duplicated(laid(x, 2), FALSE), 2)
+}
 
-slice_rule("unique", is_walked = TRUE, function(x) as.vector(x)[!duplicated(x)])
+slice_rule("duplicated", repeats_in_slices)
+
+slice_rule("unique", function(x) {
+  is_first <- per_slice(!laid(repeats_in_slices(x), 2), 2)
+  elements_where(on_slices("as.vector", x), is_first)
+})
 
 slice_rule(c("cumsum", "cumprod", "cummax", "cummin"), function(.name, x) {
   columns <- laid(x, 2)

@@ -16,7 +16,7 @@ attempt <- function(code, n_slices, beside) {
   outer <- as.list(walker)
   on.exit({
     rm(list = names(walker), envir = walker)
-    list2env(outer, walker)
+    if (length(outer) > 0) list2env(outer, walker)
   })
   # Base R will say the same again. What the code of an outside promise says is said only now.
   stopping <- function(condition) {

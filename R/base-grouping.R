@@ -11,14 +11,8 @@ bin_counts <- function(bin, n_bins) {
   if (is.double(bin) && reduce(abs(bin), "max", TRUE) >= 2^31) {
     return(NULL)
   }
-  codes <- if (is.double(bin)) native_codes(bin) else bin
-  if (is.null(n_bins)) {
-    # A device with no double can take the largest as a float, which is exact below 2^24.
-    n_bins <- max(1, reduce(as_type(codes, "float"), "max", TRUE))
-    if (n_bins >= 2^24) n_bins <- reduce(codes, "max", TRUE)
-  }
-  if (is_whole_number(n_bins, 1) && n_bins < .Machine$integer.max) {
-    plain_if_single(shaped(native_tabulate(codes, n_bins)))
+  if (is.null(n_bins) || (is_whole_number(n_bins, 1) && n_bins < .Machine$integer.max)) {
+    native_tabulate(if (is.double(bin)) native_codes(bin) else bin, n_bins %||% 0)
   }
 }
 

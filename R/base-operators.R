@@ -74,7 +74,7 @@ complex_method <- function(z) {
   z <- as_real(z)
   switch(.Generic,
     Mod = abs(z),
-    Im = operate("pmin_known", abs(z), 0),
+    Im = with_attributes(filled(0, c(NROW(z), length(z) / max(NROW(z), 1)), z), attributes(z)),
     Arg = 0 - pi * operate("pmin", sign(z), 0),
     z
   )

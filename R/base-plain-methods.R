@@ -60,7 +60,7 @@ s3_method("lengths", function(x, use.names = TRUE) {
     return(lengths(gpu_download(x), use.names))
   }
   kept <- attributes(x)[c("dim", if (use.names) c("dimnames", "names"))]
-  `attributes<-`(rep.int(1L, length(x)), kept[lengths(kept) > 0])
+  lengths(`attributes<-`(raw(length(x)), kept[lengths(kept) > 0]))
 })
 s3_method("xtfrm", function(x) xtfrm(gpu_download(x)))
 

@@ -83,7 +83,7 @@ s3_method("rep", function(x, ...) {
   if (!is_indexable(x) || length(dim(x)) == 1) {
     return(leave_to_base("rep"))
   }
-  places <- with_user_call(rep(seq_along(x), ...))
+  places <- with_user_call(do.call(rep, c(list(seq_along(x)), lapply(list(...), gpu_download))))
   x[places]
 })
 s3_method("rep.int", function(x, times) native_rep(x, times, NULL, 1) %||% leave_to_base("rep.int"))

@@ -158,7 +158,8 @@ count_use <- function(counter) {
   if (counter$uses > 0L) {
     return()
   }
-  is_harmless <- counter$n_tests == block$n_tests || block$round == block$first_round
+  is_harmless <- counter$n_tests == block$n_tests || block$round == block$first_round ||
+    isTRUE(counter$is_leaf)
   if (counter$round == block$round && is_harmless && may_pass_exits(counter)) {
     block$sleepers[[length(block$sleepers) + 1]] <- counter$wake
     counter$sleep()

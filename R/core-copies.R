@@ -16,10 +16,12 @@ is_foreign_closure <- function(f) {
   typeof(f) == "closure" && !is.object(f) && is_foreign_code(environment(f))
 }
 
+misleading_tests <- c("is.vector", "class", "attributes", vector_takers)
+
 # R's own functions that would be misled by a gpu object are copied too, but only for their tests.
 tests_class <- function(f) {
   typeof(f) == "closure" && !is.object(f) && !identical(topenv(environment(f), NULL), topenv()) &&
-    any(c("is.vector", "class", "attributes", vector_takers) %in% all.names(body(f)))
+    any(misleading_tests %in% all.names(body(f)))
 }
 
 is_reachable <- function(f) {
@@ -31,7 +33,7 @@ reached <- function(f) {
   if (!is.function(f) || is.null(block$draws)) {
     return(f)
   }
-  copy <- fronts$lasting[[f]] %||% fronts$recent[[f]] %||% new_copy(f)
+  copy <- gethash(fronts$lasting, f) %||% gethash(fronts$recent, f) %||% new_copy(f)
   if (is.function(copy)) {
     return(copy)
   }

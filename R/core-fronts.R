@@ -6,6 +6,7 @@
 # that holds next to nothing, and the rest is in a record here.
 
 #' @include core-overrides.R
+#' @importFrom utils gethash
 NULL
 
 fronts <- new.env()
@@ -96,8 +97,8 @@ record_behind <- function(place) {
 binding_code <- quote(function(value) {
   if (!missing(value)) {
     assign(name, value, parent.env(front), inherits = TRUE)
-  } else if (isNamespaceLoaded("fusemat")) {
-    getNamespace("fusemat")$bound_value(name, front)
+  } else if (!is.null(own <- .getNamespace("fusemat"))) {
+    own$bound_value(name, front)
   } else {
     get0(name, parent.env(front))
   }
@@ -109,18 +110,44 @@ bind_reached <- function(name, front, source) {
   bind <- function() if (!is.null(front$.fusemat_front)) makeActiveBinding(name, binding, front)
   counter <- sleep_counter(\() rm(list = name, envir = front), bind)
   counter$source <- source
+  counter$is_test <- name %in% class_tests
   assign(name, counter, fronts$records[[front]]$bindings)
   bind()
 }
 
 bound_value <- function(name, front) {
-  counter <- if (!is.null(block$draws)) fronts$records[[front]]$bindings[[name]]
+  counter <- if (!is.null(block$draws)) gethash(fronts$records, front)$bindings[[name]]
   if (is.null(counter)) {
     return(get0(name, parent.env(front)))
   }
-  if (name %in% class_tests) block$n_tests <- block$n_tests + 1
+  f <- reached(get(name, counter$source))
+  if (counter$is_test) {
+    block$n_tests <- block$n_tests + 1
+  } else if (counter$uses == 49L) {
+    counter$is_leaf <- is_leaf(f)
+  }
   count_use(counter)
-  reached(get(name, counter$source))
+  f
+}
+
+# Whether it leads to no other code behind a front, and so to none of the tests beside it.
+is_leaf <- function(f) {
+  typeof(f) != "closure" || (is.null(fronts$records[[environment(f)]]) &&
+    !any(grepl("reached|as_if_plain", all.names(body(f)))))
+}
+
+# Whether this is R's default method of a generic that has ours, and tests the class only of the
+# object that is dispatched on. That is then never a gpu object.
+is_never_misled <- function(name, generic, table) {
+  f <- if (name == paste0(generic, ".default") && is.null(overrides[[name]])) table[[name]]
+  if (is.null(f) || is_foreign_closure(f) || is.null(s3_methods[[paste(generic, "gpu_matrix")]])) {
+    return(FALSE)
+  }
+  remembered(f, function() {
+    with_head <- function(heads) Filter(function(x) head_of(x) %in% heads, calls_in(body(f)))
+    tests <- setdiff(with_head(misleading_tests), lapply(with_head(assignments), `[[`, 2))
+    all(unlist(lapply(tests, all.vars)) == names(formals(f))[[1]])
+  })
 }
 
 # Those that only show an object have hundreds of methods, and nothing to gain.
@@ -145,6 +172,7 @@ bind_methods <- function(generic, f, front) {
   for (name in starting(union(names(table), names(near)))) {
     home <- home_of(name, behind)
     is_near <- !is.null(home) && identical(topenv(home, NULL), near)
+    if (!is_near && is_never_misled(name, generic, table)) next
     bind_reached(name, front, if (is_near) behind else table)
   }
 }

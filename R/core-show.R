@@ -84,6 +84,9 @@ s3_method("summary", function(object, ...) {
   if (!is.matrix(x)) {
     return(summary.default(x, ...))
   }
+  if (nrow(x) < small_length / 16 && ncol(x) > 8) {
+    return(summary(gpu_download(x), ...))
+  }
   columns <- lapply(seq_len(ncol(x)), function(j) shaped(part(x, c(nrow(x), 1), c(0, j - 1))))
   names(columns) <- names(as.data.frame(matrix(0, 0, ncol(x), dimnames = list(NULL, colnames(x)))))
   summary.data.frame(columns, ...)

@@ -17,6 +17,9 @@ holds <- function(...) {
 # src/arrays.cpp has more, among them `is_flag`, `is_whole_number`, `is_operand` for numbers with no
 # class but ours, and `is_indexable` and `is_mat_or_vec` for those that integers can index.
 
+# Below this many elements, base R has done a job of many steps before those would be recorded.
+small_length <- 65536
+
 # The type that holds all of these. A plain double gives way to a float object if it is within a
 # float's range, and with `whole` if that changes no whole number.
 common_type <- function(values, at_least = "logical", whole = FALSE) {

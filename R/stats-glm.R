@@ -38,9 +38,13 @@ gpu_glm_fit <- function(x, y, weights = NULL, start = NULL, etastart = NULL, mus
     held[[length(held) + 1]] <<- condition
     invokeRestart("muffleWarning")
   }
-  fit <- if (suits_glm(given)) withCallingHandlers(fit_glm(given), warning = hold)
+  usable <- suits_glm(given)
+  fit <- if (usable && length(x) >= small_length) withCallingHandlers(fit_glm(given), warning = hold)
   if (is.null(fit)) {
-    return(call_on_host("glm.fit", given))
+    fit <- call_on_host("glm.fit", given)
+    beside <- if (usable) first_gpu(list(x, y))
+    parts <- c(linear_parts, "linear.predictors", "weights", "prior.weights", "y")
+    return(if (is.null(beside)) fit else with_parts_on_device(fit, parts, beside))
   }
   for (condition in held) warning(condition)
   fit

@@ -125,6 +125,24 @@ with_offset <- function(fitted, offset) {
   if (is.null(offset)) fitted else fitted + offset
 }
 
+# Whether base R should fit a model of these operands in double, of which the first is its matrix.
+is_small_model <- function(operands) {
+  length(operands[[1]]) < small_length && identical(exact_type(operands), "double")
+}
+
+# Base R's `fit`, with those of its `parts` and its decomposition on the device of `beside`.
+with_parts_on_device <- function(fit, parts, beside) {
+  for (name in parts) {
+    part <- fit[[name]]
+    if (is_operand(part)) fit[[name]] <- as_type(part, typeof(part), beside = beside)
+  }
+  if (!is.null(fit$qr)) {
+    fit$qr$qr <- as_type(fit$qr$qr, "double", beside = beside)
+    class(fit$qr) <- c("gpu_qr", "qr")
+  }
+  fit
+}
+
 # What `fit` makes of such operands. Only double can tell whether a column is aliased.
 fit_in_precision <- function(fit, ...) {
   given <- model_operands(...)
@@ -185,10 +203,15 @@ weighted_fit <- function(given, weights, tol, singular.ok) {
   )]
 }
 
+linear_parts <- c("residuals", "effects", "fitted.values")
+
 mask(
   "lm.fit", "stats", c("x", "y"),
   scoped(on = c("x", "y"), function(x, y, offset, method, tol, singular.ok, ...) {
     usable <- ...length() == 0 && suits_linear_model(x, y, offset, method, tol, singular.ok)
+    if (usable && is_small_model(list(x, y))) {
+      return(with_parts_on_device(leave_to_base("lm.fit"), linear_parts, first_gpu(list(x, y))))
+    }
     fit <- if (usable) {
       fitting <- function(given) unweighted_fit(given, tol, singular.ok)
       fit_in_precision(fitting, x = x, y = y, offset = offset)
@@ -201,8 +224,14 @@ mask(
   "lm.wfit", "stats", c("x", "y", "w"),
   forces = list("x", "y", "offset"),
   scoped(on = c("x", "y"), function(x, y, w, offset, method, tol, singular.ok, ...) {
-    usable <- ...length() == 0 && suits_linear_model(x, y, offset, method, tol, singular.ok)
-    fit <- if (usable && is_vector_of(w, nrow(x))) {
+    usable <- ...length() == 0 && suits_linear_model(x, y, offset, method, tol, singular.ok) &&
+      is_vector_of(w, nrow(x))
+    if (usable && is_small_model(list(x, y, w))) {
+      fit <- leave_to_base("lm.wfit")
+      if (length(fit$weights) == length(w)) fit$weights <- w
+      return(with_parts_on_device(fit, linear_parts, first_gpu(list(x, y, w))))
+    }
+    fit <- if (usable) {
       fitting <- function(given) weighted_fit(given, w, tol, singular.ok)
       fit_in_precision(fitting, x = x, y = y, w = w, offset = offset)
     }

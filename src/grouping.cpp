@@ -1,4 +1,5 @@
 // Counts and sums by group. A group's code counts from 1.
+#include <algorithm>
 #include <cmath>
 #include <cstdint>
 
@@ -25,13 +26,16 @@ RObject native_codes(const Object& a) {
   return new_vector(a.bytes(), [&] { return derive(a.bytes(), truncate, a.node()); });
 }
 
-// How often each of 1 to `n_bins` is among these integers. There are some of both.
+// How often each of 1 to `n_bins` is among some integers. With 0 they go up to the largest.
 // [[Rcpp::export(rng = false)]]
 RObject native_tabulate(const Object& a, int n_bins) {
   const auto tabulate = [=](const NodePtr& node) {
-    return node_for(count_codes(as_column(array_in<std::int32_t>(*node)), n_bins));
+    const auto codes = as_column(array_in<std::int32_t>(*node));
+    return node_for(count_codes(codes, n_bins > 0 ? n_bins : std::max(reduce<Max>(codes), 1)));
   };
-  return derived_matrix(a.bytes() + uword{12} * n_bins, tabulate, a);
+  const uword bytes = a.bytes() + uword{12} * n_bins;
+  return vector_or_number(with_memory(bytes, [&] { return derive(bytes, tabulate, a.node()); }),
+                          R_NilValue);
 }
 
 // The sums of the rows of reals that have each code in `b`, all of which occur.

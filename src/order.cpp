@@ -15,6 +15,7 @@
 #include "graph/indices.h"
 #include "graph/leaves.h"
 #include "graph/sums.h"
+#include "subscripts.h"
 
 using namespace fusemat;
 using namespace fusemat::r;
@@ -45,7 +46,7 @@ uword place_of_whole_extreme(Node& node, bool smallest) {
   }
   const auto unless_missing = [&](const Leaf<uword>& places) {
     const uword place = only_value(places);
-    return place > 0 && only_value(lines_of(x, 0, place - 1, 1)) != INT32_MIN ? place : 0;
+    return place > 0 && downloaded(lines_of(x, 0, place - 1, 1))[0] != INT32_MIN ? place : 0;
   };
   const uword least = smallest ? unless_missing(places_of_extremes<Min>(x, 0)) : 0;
   // Negation wraps, and so leaves NA the lowest.
@@ -88,11 +89,8 @@ RObject native_place_of_extreme(const Object& a, bool smallest) {
                                : only_value(extremes_along(*column, 0, smallest));
   }));
   Rcpp::IntegerVector result(place > 0 ? 1 : 0, place);
-  if (a.names() != R_NilValue) {
-    Rcpp::CharacterVector name(result.size());
-    if (place > 0) name[0] = Rcpp::CharacterVector(a.names())[place - 1];
-    result.names() = name;
-  }
+  if (place > 0 && a.names() != R_NilValue)
+    result.names() = Axis{1, static_cast<uword>(place - 1)}.labels_in(a.names());
   return SEXP(result);
 }
 

@@ -56,7 +56,7 @@ RObject native_rank(const Object& a, int ties, bool missing_last, bool keeps_mis
   return derived_matrix(6 * a.bytes(), rank, a);
 }
 
-// `duplicated` of a flat vector.
+// `duplicated` of each column.
 // [[Rcpp::export(rng = false)]]
 RObject native_duplicated(const Object& a, bool from_last) {
   const auto mark = [=](const NodePtr& x) {

@@ -112,6 +112,7 @@ measure <- function(row, inputs, cell, is_timed = TRUE) {
   agrees <- match.fun(row$compare)(values$ours, values$peer, tolerances[[cell$type]])
   values <- NULL
   if (is_timed) times <- timed(jobs, times, row$block, cell$size != "small")
+  times <- times / eval(row$n_calls, inputs)
   data.frame(
     name = row$name, cell[c("type", "shape", "size")], ours_ms = signif(times[["ours"]], 4),
     peer_ms = signif(times[["peer"]], 4), agrees = agrees

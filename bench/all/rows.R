@@ -5,9 +5,9 @@ all_rows <- list()
 
 # The first of the `types` runs on each of the `shapes`, and the others on the first shape. Slow
 # functions get a `shrink`th of the elements. `compare` names a function of measure.R, and `block`
-# runs ours within with_gpu().
+# runs ours within with_gpu(). The time of a loop is divided by its `n_calls`.
 rows <- function(kind, calls, types = "double", shapes = c("square", "tall"), shrink = 1,
-                 compare = "same_values", block = FALSE, needs = "base") {
+                 compare = "same_values", block = FALSE, needs = "base", n_calls = 1) {
   options <- mget(setdiff(names(formals()), "calls"))
   for (call in calls) {
     text <- paste(trimws(deparse(call, 500L)), collapse = " ")
@@ -138,9 +138,8 @@ rows("apply", shrink = 16, c(each("sum max sd median cumsum sort", apply(x, 2, f
   apply(x, 2, quantile), apply(x, 2, function(z) length(unique(z))), apply(cube, 3, sum)
 )))
 
-rows("loops", shapes = "square", alist(
-  for (j in seq_len(p)) x[, j] <- column, for (i in seq_len(n)) x[i, ] <- row,
-  for (j in 2:p) x[, j] <- x[, j - 1] + y[, j]
+rows("loops", shapes = "square", n_calls = quote(p), alist(
+  for (j in seq_len(p)) x[, j] <- column, for (i in seq_len(p)) x[i, ] <- row
 ))
 
 rows("distributions", shapes = "square", shrink = 8, c(

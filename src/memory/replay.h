@@ -22,7 +22,7 @@ struct Recipe {
 };
 
 /// With smaller results, R's collector runs seldom enough.
-inline bool is_worth_releasing(uword bytes) { return bytes >= uword{1} << 20; }
+inline bool is_worth_releasing(uword bytes) { return bytes >= uword{1} << 18; }
 
 StorePtr compute(Work work, Device* device, Type type, SizeMat size);
 

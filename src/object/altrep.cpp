@@ -32,7 +32,10 @@ R_altrep_class_t end_mark_class;
 /// The last of our vectors that was asked whether it has a pointer.
 SEXP last_asked = nullptr;
 
-Handle& handle_of(SEXP x) { return handle_in(R_altrep_data1(x)); }
+Handle& handle_of(SEXP x) {
+  auto* handle = static_cast<Handle*>(R_ExternalPtrAddr(R_altrep_data1(x)));
+  return handle != nullptr ? *handle : handle_in(R_altrep_data1(x));
+}
 
 bool is_ours(SEXP x) {
   return R_altrep_inherits(x, real_class) || R_altrep_inherits(x, logical_class) ||
@@ -76,9 +79,11 @@ void* host_copy(SEXP x) {
 
 /// A caller that asks only to read may write all the same, as Rcpp 1.1 does.
 void* data_pointer(SEXP x, Rboolean /*writeable*/) {
-  void* elements = host_copy(x);
-  handle_of(x).node = nullptr;
-  return elements;
+  // R's own loops ask for each element.
+  Handle& handle = handle_of(x);
+  if (handle.copy == nullptr) host_copy(x);
+  if (handle.node) handle.node = nullptr;
+  return handle.copy;
 }
 
 const void* data_pointer_or_null(SEXP x) {
@@ -88,7 +93,8 @@ const void* data_pointer_or_null(SEXP x) {
 
 template <class T>
 T element_at(SEXP x, R_xlen_t i) {
-  return static_cast<const T*>(host_copy(x))[i];
+  const void* own = handle_of(x).copy;
+  return static_cast<const T*>(own != nullptr ? own : host_copy(x))[i];
 }
 
 /// Nodes never change, so a duplicate shares one. Returning null has R copy the elements.

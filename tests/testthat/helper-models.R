@@ -35,3 +35,10 @@ bytes_moved <- function(code) {
   cost <- cost_of(code)
   cost$bytes_uploaded + cost$bytes_downloaded
 }
+
+# Until the caller ends, even small models are fitted on the device.
+local_device_fits <- function(frame = parent.frame()) {
+  usual <- asNamespace("fusemat")$small_length
+  withr::defer(utils::assignInNamespace("small_length", usual, "fusemat"), frame)
+  utils::assignInNamespace("small_length", 0, "fusemat")
+}

@@ -36,6 +36,16 @@ odd_family <- function(shift) {
   family
 }
 
+test_that("a small fit is base R's, with its large parts on the device", {
+  data <- glm_data(40)
+  x <- cbind(one = 1, a = data$a)
+  got <- gpu_glm_fit(gpu_matrix(x), data$count, family = poisson())
+  expect_true(all(vapply(c(got[c("fitted.values", "weights", "y")], got$qr["qr"]), is_gpu, NA)))
+  expect_components(got, glm.fit(x, data$count, family = poisson()), 0, "the fit")
+})
+
+local_device_fits()
+
 test_that("glm gives the fits and the warnings that it does with glm.fit", {
   cases <- expression(
     glm(hit ~ a + group, binomial), glm(factor(hit) ~ a, binomial("probit"), weights = w),

@@ -24,6 +24,18 @@ model_cases <- expression(
   lm.wfit(gpu_download(x), gpu_download(y), w)
 )
 
+test_that("a small fit is base R's, with its large parts on the device", {
+  inputs <- model_inputs(30)
+  on_device <- lapply(inputs, to_gpu)
+  for (case in c(model_cases, quote(lm.wfit(x, y, 0 * w)), quote(lm.fit(0 * x, y)))) {
+    got <- eval(case, on_device, globalenv())
+    expect_true(is_gpu(got$residuals) && (is.null(got$qr) || is_gpu(got$qr$qr)))
+    expect_components(got, eval(case, inputs, globalenv()), 0, deparse1(case))
+  }
+})
+
+local_device_fits()
+
 test_that("fits have base R's components, by reflections and by products", {
   for (n in c(30, 400)) {
     inputs <- model_inputs(n)

@@ -13,6 +13,14 @@
 #include "../expr/nodes.hpp"
 #include "../simd/instruction_sets.hpp"
 
+// For a function that an instruction set's `run` must take in. GCC flattens all that `run` calls,
+// but for what lies below a function that is always inlined. Clang goes only one call deep.
+#ifdef __clang__
+#define FUSEMAT_IN_RUN FUSEMAT_INLINE
+#else
+#define FUSEMAT_IN_RUN
+#endif
+
 namespace fusemat::detail::host {
 
 /// A buffer as an array that is written, or only read if `T` is const.
@@ -33,7 +41,7 @@ Array<T> writing(const Leaf<T>& x) {
 
 template <class Body, class Set, class... T>
 struct Units {
-  static FUSEMAT_INLINE void run(uword begin, uword end, void* const* buffers,
+  static FUSEMAT_IN_RUN void run(uword begin, uword end, void* const* buffers,
                                  const Value* values) {
     loop(*static_cast<const Body*>(values->data), begin, end, buffers,
          std::index_sequence_for<T...>());
@@ -41,7 +49,7 @@ struct Units {
 
   /// With its own copy of the body, which the compiler knows that no store changes.
   template <std::size_t... Index>
-  static FUSEMAT_INLINE void loop(const Body body, uword begin, uword end, void* const* buffers,
+  static FUSEMAT_IN_RUN void loop(const Body body, uword begin, uword end, void* const* buffers,
                                   std::index_sequence<Index...> /*all*/) {
     for (uword unit = begin; unit < end; ++unit) {
       if constexpr (std::is_invocable_v<const Body&, uword, T*...>) {

@@ -77,12 +77,13 @@ FUSEMAT_INLINE void run(u64 unit, ArrayU out, Values keys, Indices places, u64 n
 
 )
 
-// For sorted keys: whether each has an equal before it, or with `from_last` after it.
+// For sorted columns of `n` keys: whether each has an equal before it, or with `from_last` after it.
 FUSEMAT_ROUTINE(MarkRepeats,
 
 FUSEMAT_INLINE void run(u64 i, ArrayU out, Values keys, Indices places, u64 n, u32 from_last) {
+  const u64 top = i < n ? 0 : i / n * n;
   const u64 other = from_last != 0 ? i + 1 : i - 1;
-  out[places[i]] = other < n && keys[other] == keys[i];
+  out[top + places[i]] = other - top < n && keys[other] == keys[i];
 }
 
 )
@@ -124,18 +125,19 @@ auto shared_runs(const Leaf<T>& a, const Leaf<T>& b) {
   return std::pair(places_of(marks), matches);
 }
 
-/// For a column of fewer than 2^31 keys: 1 for each that has an equal before it, or `from_last`
+/// For columns of fewer than 2^31 keys: 1 for each that has an equal before it, or `from_last`
 /// after it, and otherwise 0.
 template <class Key>
 Leaf<std::int32_t> repeats_in(Leaf<Key> keys, bool from_last) {
-  const uword n = count(keys.size);
+  const uword n = keys.size.n_rows;
   Leaf<std::int32_t> marks = new_array_beside<std::int32_t>(keys, keys.size);
   if (is_on_host_side(keys.buffer())) {
     host::mark_repeats(keys, from_last, marks);
   } else {
     const Sorted<Key> sorted = sort_columns<Keep::places>(std::move(keys));
-    run_routine<routines::MarkRepeats<Key, std::int32_t>>(
-        n, 1, marks.buffer(), sorted.values.buffer(), sorted.places.buffer(), n, from_last);
+    run_routine<routines::MarkRepeats<Key, std::int32_t>>(count(marks.size), 1, marks.buffer(),
+                                                          sorted.values.buffer(),
+                                                          sorted.places.buffer(), n, from_last);
   }
   return marks;
 }
@@ -163,8 +165,12 @@ enum class LookUp { place, n_below, n_at_most };
 /// That for each of the `keys`, in a column of others. To be counted, they are the keys of reals.
 template <class Key>
 Leaf<std::int32_t> look_up(const Leaf<Key>& keys, Leaf<Key> table, LookUp wanted) {
-  const Sorted<Key> sorted = sort_columns<Keep::places>(std::move(table));
   Leaf<std::int32_t> places = new_array_beside<std::int32_t>(keys, keys.size);
+  if (wanted == LookUp::place && count(keys.size) > 0 && is_on_host_side(keys.buffer())) {
+    host::look_up(keys, table, places);
+    return places;
+  }
+  const Sorted<Key> sorted = sort_columns<Keep::places>(std::move(table));
   run_routine<routines::LookUpKeys<Key, std::int32_t>>(
       count(keys.size), 8, places.buffer(), keys.buffer(), sorted.values.buffer(),
       sorted.places.buffer(), count(sorted.values.size), static_cast<std::uint32_t>(wanted));
