@@ -337,6 +337,10 @@ means_along <- function(a, margin, skip_missing = FALSE) {
     .Call(`_fusemat_native_means`, a, margin, skip_missing)
 }
 
+native_named_means <- function(x, margin, na_rm, dims) {
+    .Call(`_fusemat_native_named_means`, x, margin, na_rm, dims)
+}
+
 measures_along <- function(a, margin, skip_missing = FALSE, is_strict = FALSE) {
     .Call(`_fusemat_native_moments`, a, margin, skip_missing, is_strict)
 }

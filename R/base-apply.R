@@ -190,9 +190,28 @@ as_applied <- function(results, x, margins, is_flat) {
   with_shape(results$values, list(dim = size, dimnames = labels))
 }
 
+# One of R's summaries, with no options, for each line of a matrix of reals needs no walk. That is
+# still left the missing results, whose kind it knows. NULL for any other call.
+summaries_of_lines <- function(x, margin, f, dots) {
+  is_usual <- holds(
+    length(margin) == 1, is.double(x), is_filled_matrix(x), eval(quote(...length()), dots) == 0
+  )
+  name <- if (is_usual) name_of_known(f)
+  if (!isTRUE(name %in% c("sum", "mean", "min", "max", "var", "sd")) ||
+        (name == "mean" && has_users_method(name, globalenv()))) {
+    return(NULL)
+  }
+  values <- line_summaries(x, name, margin, FALSE)
+  if (name %in% c("sum", "mean") || !anyNA(values)) named_along(values, x, margin)
+}
+
 # A list with the `value` of `apply`, or else the `cause`. Single results make a vector if one
 # margin was named, even if that was the one to leave out.
 applied_on_device <- function(x, margins, f, dots, is_flat = TRUE) {
+  summaries <- if (is_flat) summaries_of_lines(x, margins, f, dots)
+  if (!is.null(summaries)) {
+    return(list(value = summaries))
+  }
   input <- slices_along(x, margins)
   results <- results_for(f, prod(dim(x)[margins]), input, dots, x, shared_names)
   if (is.null(results$values)) results else list(value = as_applied(results, x, margins, is_flat))

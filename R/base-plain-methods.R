@@ -60,7 +60,9 @@ s3_method("lengths", function(x, use.names = TRUE) {
     return(lengths(gpu_download(x), use.names))
   }
   kept <- attributes(x)[c("dim", if (use.names) c("dimnames", "names"))]
-  lengths(`attributes<-`(raw(length(x)), kept[lengths(kept) > 0]))
+  ones <- rep.int(1L, length(x))
+  attributes(ones) <- kept[lengths(kept) > 0]
+  ones
 })
 s3_method("xtfrm", function(x) xtfrm(gpu_download(x)))
 

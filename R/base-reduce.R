@@ -71,12 +71,8 @@ local(for (name in c("rowSums", "colSums")) {
 local(for (name in c("rowMeans", "colMeans")) {
   s4_method(name, function(x, na.rm = FALSE, dims = 1, ...) {
     margin <- if (.Generic == "rowMeans") 1 else 2
-    means <- if (!is_flag(na.rm) || ...length() > 0) {
-      NULL
-    } else if (holds(is_filled_matrix(x), dims == 1)) {
-      named_along(means_along(x, margin, na.rm), x, margin)
-    } else {
-      array_totals(x, margin, na.rm, dims, TRUE)
+    means <- if (...length() == 0) {
+      native_named_means(x, margin, na.rm, dims) %||% array_totals(x, margin, na.rm, dims, TRUE)
     }
     if (is.null(means)) leave_to_base(.Generic) else means
   })

@@ -4,12 +4,12 @@
 NULL
 
 # These two are walked. A line that they have no value for sends the call to matrixStats.
-log_sum_exp <- function(x, na.rm) {
+log_sum_exp <- function(x, na.rm = FALSE) {
   largest <- max(x, na.rm = na.rm)
   if (!is.infinite(largest)) largest + log(sum(exp(x - largest), na.rm = na.rm))
 }
 
-median_deviation <- function(x, na.rm) {
+median_deviation <- function(x, na.rm = FALSE) {
   centre <- stats::median(x, na.rm = na.rm)
   if (!is.infinite(centre)) 1.4826 * stats::median(abs(x - centre), na.rm = na.rm)
 }
@@ -34,12 +34,16 @@ matrix_statistic <- function(name, x, frame) {
     eval(quote(...length()), frame) == 0, is_flag(frame$na.rm)
   )
   margin <- if (startsWith(name, "row")) 1 else 2
+  own <- matrix_statistics[[substring(name, 4)]]
   values <- if (usable) {
-    for_each_line(matrix_statistics[[substring(name, 4)]], x, margin, na.rm = frame$na.rm)
+    if (frame$na.rm) for_each_line(own, x, margin, na.rm = TRUE) else for_each_line(own, x, margin)
   }
   # It has its own rules for a line with too few values.
   if (is.null(values) || (frame$na.rm && anyNA(values))) {
     return(NULL)
+  }
+  if (is.null(dimnames(x)[[margin]])) {
+    return(values)
   }
   # Whether results have names depends on its version.
   sample <- list(matrix(1, 1, 1, dimnames = list("a", "a")))

@@ -10,9 +10,9 @@
 #' * **Element-wise, in a pass of their own:** `qnorm`, `qlogis`, `dbinom`, `dpois`, `dgamma`,
 #'   `dbeta`, `dt`, and `pnorm` with `log.p`.
 #' * **Parts and shapes:** `[`, `[[` and their assignments, `dim<-`, `dimnames<-`, `names<-`, `t`,
-#'   `drop`, `diag`, `diag<-`, `cbind`, `rbind`, `head`, `tail`, `rev`, `rep`, `diff`. Evenly spaced
-#'   indices give a view, which fuses into what reads it. An assignment costs what its part does.
-#'   [Arrays][gpu_array] of any rank also have `aperm`.
+#'   `drop`, `diag`, `diag<-`, `cbind`, `rbind`, `head`, `tail`, `rev`, `rep`, `diff`, and `embed`
+#'   and `toeplitz` of a vector. Evenly spaced indices give a view, which fuses into what reads it.
+#'   An assignment costs what its part does. [Arrays][gpu_array] of any rank also have `aperm`.
 #' * **Reductions, which read a deferred value in the pass that computes it:** the `Summary` group,
 #'   `anyNA`, `mean`, `colSums`, `rowSums`, `colMeans` and `rowMeans`.
 #' * **`apply`,** with R's functions or [your own][gpu-apply].
@@ -20,7 +20,9 @@
 #'   `cov2cor`, `scale`, `norm`, `summary`, `dist`, `mahalanobis`, `rowsum`, `tabulate`.
 #' * **Order:** `median`, `quantile`, `range`, `sort`, `rank`, `which.min`, `which.max` and the
 #'   cumulative functions; `order`, `which`, `max.col`, and `unique` and `duplicated` of a vector.
-#' * **Models:** `prcomp` and its `predict`, `lm.fit`, `lm.wfit`, and [gpu_glm_fit()].
+#' * **Models:** `prcomp` and its `predict`, `lm.fit`, `lm.wfit`, and [gpu_glm_fit()]. Base R is
+#'   sooner done with a fit in double whose matrix has under 65,536 elements, so it gets those. The
+#'   result has the same components on the device.
 #' * **Linear algebra:** `%*%`, `crossprod`, `tcrossprod`, `kronecker`, `solve`, `chol`, `chol2inv`,
 #'   `backsolve`, `forwardsolve`, `det`, `determinant`, `qr` and the `qr.*` functions, `svd`, and
 #'   `eigen` of a symmetric matrix.

@@ -67,6 +67,9 @@
 #' @export
 gpu_matrix <- function(x = NA, type = NULL, nrow = NULL, ncol = NULL, byrow = FALSE,
                        dimnames = NULL) {
+  if (nargs() == 1 && !is.object(x) && is_filled_matrix(x)) {
+    return(native_upload(x, typeof(x)))
+  }
   is_filled <- !is.null(nrow) || !is.null(ncol) || !missing(byrow) || !is.null(dimnames)
   x <- as_numbers(x, as_matrix = !is_filled)
   if (is_filled) {

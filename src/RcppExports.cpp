@@ -934,6 +934,19 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// native_named_means
+RObject native_named_means(const Object& x, int margin, const Object& na_rm, const Object& dims);
+RcppExport SEXP _fusemat_native_named_means(SEXP xSEXP, SEXP marginSEXP, SEXP na_rmSEXP, SEXP dimsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Object& >::type x(xSEXP);
+    Rcpp::traits::input_parameter< int >::type margin(marginSEXP);
+    Rcpp::traits::input_parameter< const Object& >::type na_rm(na_rmSEXP);
+    Rcpp::traits::input_parameter< const Object& >::type dims(dimsSEXP);
+    rcpp_result_gen = Rcpp::wrap(native_named_means(x, margin, na_rm, dims));
+    return rcpp_result_gen;
+END_RCPP
+}
 // native_moments
 Rcpp::List native_moments(const Object& a, int margin, bool skip_missing, bool is_strict);
 RcppExport SEXP _fusemat_native_moments(SEXP aSEXP, SEXP marginSEXP, SEXP skip_missingSEXP, SEXP is_strictSEXP) {
@@ -1419,6 +1432,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_fusemat_native_outer_operands", (DL_FUNC) &_fusemat_native_outer_operands, 4},
     {"_fusemat_native_mean", (DL_FUNC) &_fusemat_native_mean, 2},
     {"_fusemat_native_means", (DL_FUNC) &_fusemat_native_means, 3},
+    {"_fusemat_native_named_means", (DL_FUNC) &_fusemat_native_named_means, 4},
     {"_fusemat_native_moments", (DL_FUNC) &_fusemat_native_moments, 4},
     {"_fusemat_native_units", (DL_FUNC) &_fusemat_native_units, 2},
     {"_fusemat_native_least_sound_sum", (DL_FUNC) &_fusemat_native_least_sound_sum, 1},

@@ -7,8 +7,8 @@
 #include <string>
 #include <utility>
 
-#include <fusemat/eval/search.hpp>
 #include <fusemat/eval/results.hpp>
+#include <fusemat/eval/search.hpp>
 
 #include "arithmetic.h"
 #include "graph/evaluate.h"

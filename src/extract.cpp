@@ -184,6 +184,15 @@ RObject native_extract(const Glimpse& x, const Object& i, const Object& j, int n
                        const Object& drop) {
   if (!drop.is_numeric || drop.is_gpu || drop.length() != 1 || x.is_better_plain())
     return R_NilValue;
+  // Made from the mask, and not from places that nothing keeps, the result can be released.
+  if (n_subscripts == 1 && x.is_remote() && is_indexable(x) && x.length() > 0 &&
+      x.names() == R_NilValue && x.rank != 1 && i.is_gpu && i.is_numeric &&
+      i.element == Element::logical && i.length() == x.length()) {
+    const auto pick = [&] {
+      return derive(x.bytes(), &masked, x.node_for_range(0, x.length()), i.own_node());
+    };
+    return vector_or_number(with_memory(x.bytes(), pick), R_NilValue);
+  }
   const std::optional<Subscripts> selection = select(x, i, j, n_subscripts);
   if (!selection) return R_NilValue;
   return extracted(x, *selection, n_subscripts, Rcpp::as<double>(drop.value) != 0);

@@ -2,6 +2,7 @@
 // pass that computes it.
 #include <algorithm>
 #include <cmath>
+#include <optional>
 #include <utility>
 
 #include <fusemat/primitives/folds/moments.hpp>
@@ -107,6 +108,20 @@ NodePtr with_kind_of_missing(const NodePtr& results, const NodePtr& x, uword dim
   return make_choice(apply_function("is.na", results), both, results);
 }
 
+NodePtr line_means(const Object& a, int margin, bool skip_missing) {
+  const uword dim = 2 - margin;
+  const auto average = [=, is_exact = is_whole(a.element)](const NodePtr& x) {
+    return with_precision(*x, [&](auto zero) {
+      const Lines<decltype(zero)> lines(x, dim, skip_missing);
+      return node_for(is_exact ? lines.means(false) : sound_means<decltype(zero)>(lines));
+    });
+  };
+  return with_memory(a.bytes(), [&] {
+    return derive(a.size[1 - dim] * sizeof(double), average,
+                  a.node_as(real_type(a.element, a.element), nullptr));
+  });
+}
+
 }  // namespace
 
 // NULL for what are not numbers. A total of floats or whole numbers has digits to spare, and needs
@@ -129,17 +144,16 @@ RObject native_mean(const Object& x, bool skip_missing) {
 // Of each row if `margin` is 1, and each column if it is 2, as a vector with no names.
 // [[Rcpp::export(name = "means_along", rng = false)]]
 RObject native_means(const Object& a, int margin, bool skip_missing = false) {
-  const uword dim = 2 - margin;
-  const auto average = [=, is_exact = is_whole(a.element)](const NodePtr& x) {
-    return with_precision(*x, [&](auto zero) {
-      const Lines<decltype(zero)> lines(x, dim, skip_missing);
-      return node_for(is_exact ? lines.means(false) : sound_means<decltype(zero)>(lines));
-    });
-  };
-  return new_vector(a.bytes(), [&] {
-    return derive(a.size[1 - dim] * sizeof(double), average,
-                  a.node_as(real_type(a.element, a.element), nullptr));
-  });
+  return gpu_object(line_means(a, margin, skip_missing), {});
+}
+
+// `rowMeans` or `colMeans` of a matrix, or NULL for anything else.
+// [[Rcpp::export(rng = false)]]
+RObject native_named_means(const Object& x, int margin, const Object& na_rm, const Object& dims) {
+  const std::optional<bool> skips = flag_in(na_rm);
+  if (!x.is_numeric || !x.is_matrix() || x.length() == 0 || !skips || whole_number_in(dims) != 1)
+    return R_NilValue;
+  return vector_or_number(line_means(x, margin, *skips), x.labels(margin - 1));
 }
 
 // For each row or column of reals as above, its `centres`, `squares`, `counts` and `unit`, as in

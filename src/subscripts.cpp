@@ -242,6 +242,13 @@ NodePtr table_of(const Axis& axis, Device* device) {
 
 }  // namespace
 
+NodePtr masked(const NodePtr& x, const NodePtr& flags) {
+  const SizeMat size(count(x->size), 1);
+  const NodePtr places = device_flags(flags, size.n_rows)->on_device;
+  return count(places->size) > 0 ? picked_from(make_reshape(x, size), places)
+                                 : make_stored(x->element, places->size, nullptr);
+}
+
 RObject Axis::labels_in(SEXP labels) const {
   if (!names.isNULL() || labels == R_NilValue) return names;
   const Rcpp::CharacterVector all(labels);

@@ -65,6 +65,9 @@ struct Subscripts {
 std::optional<Subscripts> select(const Object& x, const Object& i, const Object& j,
                                  int n_subscripts);
 
+/// A column of the elements of `x` that as many `flags` on its device pick.
+NodePtr masked(const NodePtr& x, const NodePtr& flags);
+
 /// Those of its `dim`.
 std::vector<uword> extents_of(const Object& x);
 
