@@ -15,7 +15,8 @@ test_that("searches find a value wherever it is, and weigh NA as base R does", {
 })
 
 test_that("the host stops a search early", {
-  skip_if_not(current_device() == "cpu")
+  before <- gpu_use("cpu")
+  withr::defer(gpu_use(before))
   x <- gpu_sync(gpu_matrix(1, nrow = 1000, ncol = 1000))
   expect_equal(cost_of(expect_true(any(x > 0)))$kernels_launched, 1)
   expect_gt(cost_of(expect_false(any(x < 0)))$kernels_launched, 1)
