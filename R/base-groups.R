@@ -165,7 +165,8 @@ ranked_by_cell <- function(x, codes, sizes, name) {
 
 # The `cells` of a gpu object and their `values`, or NULL.
 summarised <- function(x, index, f, options = list()) {
-  name <- if (is.function(f) && is_gpu_mat_or_vec(x) && length(x) > 1) name_among(f, group_summaries)
+  is_usual <- is.function(f) && is_gpu_mat_or_vec(x) && length(x) > 1
+  name <- if (is_usual) name_among(f, group_summaries)
   allowed <- if (identical(name, "length")) NA else "na.rm"
   usable <- holds(!is.null(name), length(options) == 0 || identical(names(options), allowed))
   cells <- if (usable) cells_of(index, length(x), x)

@@ -5,7 +5,7 @@
 #' @exportMethod Math2
 NULL
 
-# One of the operators of src/arithmetic.cpp.
+# One of the operators of src/graph/arithmetic.cpp.
 operate <- function(symbol, a, b) {
   native_binary(symbol, a, b, FALSE)
 }

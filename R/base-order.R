@@ -239,6 +239,7 @@ trimmed_mean <- scoped(function(x, trim, skip_missing) {
   ends <- values_of_rank(values, c(n_cut + 1, n - n_cut))
   times <- c(sum(values <= ends[[1]]), sum(values >= ends[[2]])) - n_cut
   between <- sum(choose_by(values > ends[[1]] & values < ends[[2]], values, 0))
-  result <- if (ends[[1]] == ends[[2]]) ends[[1]] else (between + sum(times * ends)) / (n - 2 * n_cut)
+  total <- between + sum(times * ends)
+  result <- if (ends[[1]] == ends[[2]]) ends[[1]] else total / (n - 2 * n_cut)
   if (is.finite(result)) result
 })

@@ -8,6 +8,11 @@ s3_method("anyNA", function(x, recursive = FALSE) {
   native_any_missing(x) %||% anyNA(gpu_download(x))
 })
 
+# Base R has nothing to warn of in such parts of an extreme.
+are_single_numbers <- function(parts) {
+  all(vapply(parts, function(x) holds(is.numeric(x), !is.object(x), !is.na(x)), NA))
+}
+
 # Several arguments are each summarised first, on the device where it can.
 summarise_all <- function(name, values, skip_missing) {
   if (!is_flag(skip_missing) || (name == "range" && "finite" %in% names(values))) {
@@ -20,13 +25,8 @@ summarise_all <- function(name, values, skip_missing) {
     native_summary(x, name, skip_missing, 0L) %||%
       if (is_total) call_on_host(name, list(x, na.rm = skip_missing)) else x
   })
-  if (is_total) {
+  if (is_total || holds(name %in% c("min", "max"), are_single_numbers(parts))) {
     return(do.call(name, parts))
-  }
-  # Base R has nothing to warn of in single plain numbers.
-  is_number <- function(x) is.numeric(x) && !is.object(x) && length(x) == 1 && !is.na(x)
-  if (name %in% c("min", "max") && all(vapply(parts, is_number, NA))) {
-    return(do.call(name, unname(parts)))
   }
   call_on_host(name, c(parts, list(na.rm = skip_missing)), are_made(values))
 }

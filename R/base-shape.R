@@ -93,8 +93,7 @@ s3_method("rep_len", function(x, length.out) {
 
 # Base R's own methods do their work through `[`.
 end_by_base_r <- function(generic, x, ...) {
-  method <- utils::getS3method(generic, if (is.null(dim(x))) "default" else "array")
-  with_user_call(method(x, ...))
+  with_user_call(utils::getS3method(generic, if (is.null(dim(x))) "default" else "array")(x, ...))
 }
 
 s3_method("head", home = "utils", function(x, n = 6L, ...) {

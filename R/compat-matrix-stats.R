@@ -30,8 +30,9 @@ matrix_statistic <- function(name, x, frame) {
   original <- getExportedValue("matrixStats", name)
   others <- setdiff(names(formals(original))[-1], c("na.rm", "useNames", "..."))
   usable <- holds(
-    is_gpu_mat_or_vec(x), is_filled_matrix(x), is.double(x), !any(vapply(others, is_given, NA, frame)),
-    eval(quote(...length()), frame) == 0, is_flag(frame$na.rm)
+    is_gpu_mat_or_vec(x), is_filled_matrix(x), is.double(x),
+    !any(vapply(others, is_given, NA, frame)), eval(quote(...length()), frame) == 0,
+    is_flag(frame$na.rm)
   )
   margin <- if (startsWith(name, "row")) 1 else 2
   own <- matrix_statistics[[substring(name, 4)]]

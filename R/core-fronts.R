@@ -172,7 +172,7 @@ bind_methods <- function(generic, f, front) {
   for (name in starting(union(names(table), names(near)))) {
     home <- home_of(name, behind)
     is_near <- !is.null(home) && identical(topenv(home, NULL), near)
-    if (!is_near && is_never_misled(name, generic, table)) next
-    bind_reached(name, front, if (is_near) behind else table)
+    source <- if (is_near) behind else table
+    if (!holds(!is_near, is_never_misled(name, generic, table))) bind_reached(name, front, source)
   }
 }

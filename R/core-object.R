@@ -67,7 +67,7 @@
 #' @export
 gpu_matrix <- function(x = NA, type = NULL, nrow = NULL, ncol = NULL, byrow = FALSE,
                        dimnames = NULL) {
-  if (nargs() == 1 && !is.object(x) && is_filled_matrix(x)) {
+  if (all(nargs() == 1, !is.object(x), is_filled_matrix(x))) {
     return(native_upload(x, typeof(x)))
   }
   is_filled <- !is.null(nrow) || !is.null(ncol) || !missing(byrow) || !is.null(dimnames)

@@ -78,14 +78,13 @@ s3_method("str", home = "utils", function(object, ...) {
 # Base R's methods do their work through `mean`, `quantile` and `[`, one column at a time.
 s3_method("summary", function(object, ...) {
   x <- object
-  if (!is_indexable(x) || length(dim(x)) == 1 || is.logical(x) || length(x) == 0) {
+  has_short_columns <- holds(is.matrix(x), nrow(x) < small_length / 16, ncol(x) > 8)
+  usable <- holds(is_indexable(x), length(dim(x)) != 1, !is.logical(x), length(x) > 0)
+  if (!usable || has_short_columns) {
     return(summary(gpu_download(x), ...))
   }
   if (!is.matrix(x)) {
     return(summary.default(x, ...))
-  }
-  if (nrow(x) < small_length / 16 && ncol(x) > 8) {
-    return(summary(gpu_download(x), ...))
   }
   columns <- lapply(seq_len(ncol(x)), function(j) shaped(part(x, c(nrow(x), 1), c(0, j - 1))))
   names(columns) <- names(as.data.frame(matrix(0, 0, ncol(x), dimnames = list(NULL, colnames(x)))))

@@ -6,8 +6,7 @@ NULL
 # Whether each condition is TRUE. None is evaluated after one that is not.
 holds <- function(...) {
   for (k in seq_len(...length())) {
-    truth <- ...elt(k)
-    if (!is.logical(truth) || length(truth) != 1L || is.na(truth) || !truth) {
+    if (!isTRUE(...elt(k))) {
       return(FALSE)
     }
   }

@@ -39,7 +39,8 @@ gpu_glm_fit <- function(x, y, weights = NULL, start = NULL, etastart = NULL, mus
     invokeRestart("muffleWarning")
   }
   usable <- suits_glm(given)
-  fit <- if (usable && length(x) >= small_length) withCallingHandlers(fit_glm(given), warning = hold)
+  is_large <- usable && length(x) >= small_length
+  fit <- if (is_large) withCallingHandlers(fit_glm(given), warning = hold)
   if (is.null(fit)) {
     fit <- call_on_host("glm.fit", given)
     beside <- if (usable) first_gpu(list(x, y))

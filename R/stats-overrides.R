@@ -65,7 +65,8 @@ svd_with_vt <- function(x, frame) {
 # A `qr` of base R's, in LINPACK's form, goes to the device of `y`.
 qr_beside <- function(f, qr, y, frame) {
   usable <- holds(
-    identical(class(qr), "qr"), is.null(attr(qr, "useLAPACK")), is.double(qr$qr), is_gpu_mat_or_vec(y)
+    identical(class(qr), "qr"), is.null(attr(qr, "useLAPACK")), is.double(qr$qr),
+    is_gpu_mat_or_vec(y)
   )
   if (usable && has_double(y)) {
     qr$qr <- as_type(qr$qr, "double", beside = y)

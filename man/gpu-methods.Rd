@@ -178,9 +178,9 @@ option that is not on the device, gives base R's answer after a download.
 \item \strong{Element-wise, in a pass of their own:} \code{qnorm}, \code{qlogis}, \code{dbinom}, \code{dpois}, \code{dgamma},
 \code{dbeta}, \code{dt}, and \code{pnorm} with \code{log.p}.
 \item \strong{Parts and shapes:} \code{[}, \code{[[} and their assignments, \verb{dim<-}, \verb{dimnames<-}, \verb{names<-}, \code{t},
-\code{drop}, \code{diag}, \verb{diag<-}, \code{cbind}, \code{rbind}, \code{head}, \code{tail}, \code{rev}, \code{rep}, \code{diff}. Evenly spaced
-indices give a view, which fuses into what reads it. An assignment costs what its part does.
-\link[=gpu_array]{Arrays} of any rank also have \code{aperm}.
+\code{drop}, \code{diag}, \verb{diag<-}, \code{cbind}, \code{rbind}, \code{head}, \code{tail}, \code{rev}, \code{rep}, \code{diff}, and \code{embed}
+and \code{toeplitz} of a vector. Evenly spaced indices give a view, which fuses into what reads it.
+An assignment costs what its part does. \link[=gpu_array]{Arrays} of any rank also have \code{aperm}.
 \item \strong{Reductions, which read a deferred value in the pass that computes it:} the \code{Summary} group,
 \code{anyNA}, \code{mean}, \code{colSums}, \code{rowSums}, \code{colMeans} and \code{rowMeans}.
 \item \strong{\code{apply},} with R's functions or \link[=gpu-apply]{your own}.
@@ -188,7 +188,9 @@ indices give a view, which fuses into what reads it. An assignment costs what it
 \code{cov2cor}, \code{scale}, \code{norm}, \code{summary}, \code{dist}, \code{mahalanobis}, \code{rowsum}, \code{tabulate}.
 \item \strong{Order:} \code{median}, \code{quantile}, \code{range}, \code{sort}, \code{rank}, \code{which.min}, \code{which.max} and the
 cumulative functions; \code{order}, \code{which}, \code{max.col}, and \code{unique} and \code{duplicated} of a vector.
-\item \strong{Models:} \code{prcomp} and its \code{predict}, \code{lm.fit}, \code{lm.wfit}, and \code{\link[=gpu_glm_fit]{gpu_glm_fit()}}.
+\item \strong{Models:} \code{prcomp} and its \code{predict}, \code{lm.fit}, \code{lm.wfit}, and \code{\link[=gpu_glm_fit]{gpu_glm_fit()}}. Base R is
+sooner done with a fit in double whose matrix has under 65,536 elements, so it gets those. The
+result has the same components on the device.
 \item \strong{Linear algebra:} \code{\%*\%}, \code{crossprod}, \code{tcrossprod}, \code{kronecker}, \code{solve}, \code{chol}, \code{chol2inv},
 \code{backsolve}, \code{forwardsolve}, \code{det}, \code{determinant}, \code{qr} and the \verb{qr.*} functions, \code{svd}, and
 \code{eigen} of a symmetric matrix.

@@ -10,7 +10,7 @@
 #include <fusemat/eval/results.hpp>
 #include <fusemat/eval/search.hpp>
 
-#include "arithmetic.h"
+#include "graph/arithmetic.h"
 #include "graph/evaluate.h"
 #include "graph/leaves.h"
 #include "graph/strides.h"

@@ -7,7 +7,7 @@
 #include <unordered_set>
 #include <vector>
 
-#include "arithmetic.h"
+#include "graph/arithmetic.h"
 #include "graph/indices.h"
 #include "object/transfer.h"
 #include "subscripts.h"

@@ -6,8 +6,8 @@
 #include <string_view>
 #include <vector>
 
-#include "arithmetic.h"
 #include "arrays.h"
+#include "graph/arithmetic.h"
 #include "object/harmless.h"
 #include "reduce.h"
 

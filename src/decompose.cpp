@@ -13,8 +13,8 @@
 #include <fusemat/linalg/condense.hpp>
 #include <fusemat/linalg/inverses.hpp>
 
-#include "arithmetic.h"
 #include "arrays.h"
+#include "graph/arithmetic.h"
 #include "graph/devices.h"
 #include "graph/leaves.h"
 #include "object/report.h"

@@ -4,8 +4,8 @@
 #include <string>
 #include <string_view>
 
-#include "arithmetic.h"
 #include "arrays.h"
+#include "graph/arithmetic.h"
 #include "object/idle.h"
 
 using namespace fusemat;

@@ -7,8 +7,8 @@
 #include <unordered_map>
 #include <vector>
 
-#include "arithmetic.h"
 #include "arrays.h"
+#include "graph/arithmetic.h"
 #include "graph/match.h"
 #include "graph/plan.h"
 

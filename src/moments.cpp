@@ -7,8 +7,8 @@
 
 #include <fusemat/primitives/folds/moments.hpp>
 
-#include "arithmetic.h"
 #include "arrays.h"
+#include "graph/arithmetic.h"
 #include "graph/leaves.h"
 #include "object/transfer.h"
 #include "reduce.h"

@@ -10,8 +10,8 @@
 #include <fusemat/primitives/scan/integers.hpp>
 #include <fusemat/primitives/select/select.hpp>
 
-#include "arithmetic.h"
 #include "arrays.h"
+#include "graph/arithmetic.h"
 #include "graph/indices.h"
 #include "graph/leaves.h"
 #include "graph/sums.h"

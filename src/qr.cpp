@@ -6,8 +6,8 @@
 #include <fusemat/algorithms/solvers/failure.hpp>
 #include <fusemat/linalg/linpack.hpp>
 
-#include "arithmetic.h"
 #include "arrays.h"
+#include "graph/arithmetic.h"
 #include "graph/devices.h"
 #include "graph/leaves.h"
 #include "object/report.h"

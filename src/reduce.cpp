@@ -10,8 +10,8 @@
 
 #include <fusemat/primitives/folds/folds.hpp>
 
-#include "arithmetic.h"
 #include "arrays.h"
+#include "graph/arithmetic.h"
 #include "graph/evaluate.h"
 #include "graph/leaves.h"
 #include "graph/sums.h"

@@ -8,7 +8,7 @@
 #include <type_traits>
 #include <utility>
 
-#include "arithmetic.h"
+#include "graph/arithmetic.h"
 #include "graph/evaluate.h"
 #include "graph/indices.h"
 #include "object/transfer.h"

@@ -2,7 +2,7 @@
 # ONLY names functions or kinds of rows, SEED draws the sizes, and FROM is cpp, r or both.
 
 SEED ?= $(shell date +%j)
-FROM ?= $(if $(wildcard bench/all/cpp.mk),cpp) r
+FROM ?= cpp r
 
 ALL := $(BENCH)/all
 all_program_cpp := $(ALL)/cpp
@@ -18,4 +18,4 @@ bench-all:
 	@$(foreach from,$(FROM),$(all_run_$(from)) $(SEED) $(ONLY:%='%') > $(ALL)/$(from).csv &&) :
 	@Rscript bench/all/report.R $(FROM:%=$(ALL)/%.csv)
 
--include bench/all/cpp.mk
+include bench/all/cpp.mk

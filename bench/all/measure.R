@@ -74,7 +74,7 @@ same_spread <- function(got, want, tolerance) {
     all(abs(moments(got) - moments(want)) < 6 * stats::sd(want) * sqrt(2 / length(want)))
 }
 
-# Each side's milliseconds for a call, from as many calls as fill `span` ms by the `last` times.
+# Each side's milliseconds for a call, from as many as fill `span` ms by the `last` times.
 one_round <- function(jobs, last, span) {
   repeats <- 1 + span %/% pmax(last, 0.002)
   mapply(function(job, n) milliseconds_of(function() job(n)) / n, jobs, repeats)
@@ -91,7 +91,7 @@ time_in_turns <- function(jobs, last, span, seconds, fewest) {
   apply(do.call(rbind, times), 2, stats::median)
 }
 
-# A block is opened once for many calls. Two more calls come first, in which R compiles functions and
+# A block is opened once for many calls. Two calls come first, in which R compiles functions and
 # our pool fills. Noise decides most where the sides are close, so those are timed again for longer.
 timed <- function(jobs, first, is_block, is_judged) {
   span <- if (is_block) 6 else 1.5

@@ -3,7 +3,7 @@
 
 #include <string_view>
 
-#include "graph/node.h"
+#include "node.h"
 
 namespace fusemat::r {
 
