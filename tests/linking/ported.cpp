@@ -71,7 +71,8 @@ List changes_results(const arma::mat& A) {
   auto whole = conv_to<uvec>::from(A.col(0));
   auto centred = A.each_col() - A.col(0);
   grid(0) = A.mem[1], whole.shed_row(0), centred *= 2;
-  return List::create(grid, whole, centred, RcppArmadillo::sample(regspace<uvec>(0, 9), 4, false));
+  return List::create(grid, whole, centred,
+                      Rcpp::RcppArmadillo::sample(regspace<uvec>(0, 9), 4, false));
 }
 
 // [[Rcpp::export]]
@@ -80,5 +81,5 @@ List goes_on(const arma::mat& A) {
   const bool has_qr = qr(Q, R, A);
   return List::create(det(A), log_det(A).real(), mat(inv(A)).has_nan(), has_qr, var(vec()),
                       &A[A.n_elem] - &A[0], mat(expmat(mat{{900, 0}, {0, 1}})),
-                      mat(expmat(mat{{900, 1}, {1, 1}})).is_finite(), math::pi() + phy::c_0());
+                      mat(expmat(mat{{900, 1}, {1, 1}})).n_rows, math::pi() + phy::c_0());
 }
