@@ -140,7 +140,7 @@ memory-thread := thread
 check-memory-address check-memory-thread: check-%: $(STAND_IN)/kernels/made
 	$(CHECK) sh -c 'clang++ $(filter-out %NO_CUDA,$(SANITIZED_FLAGS)) -fsanitize=$($*) \
 	  -fno-sanitize-recover=all -fsanitize-ignorelist=tests/cpp/unsanitized.txt tests/cpp/memory.cpp \
-	  tests/cpp/elements/iterators.cpp tests/cpp/main.cpp tests/cpp/support.cpp \
+	  tests/cpp/elements/iterators.cpp tests/cpp/elements/few.cpp tests/cpp/main.cpp tests/cpp/support.cpp \
 	  -o $(BUILD)/$* $(CPP_LIBRARIES) && \
 	  export $(SMALL_ON_HOST) OPENBLAS_NUM_THREADS=1 && $(path_cpu) $(BUILD)/$* && \
 	  FUSEMAT_DEVICE=cuda ASAN_OPTIONS=detect_leaks=0 $(WITH_STAND_IN) $(BUILD)/$*'

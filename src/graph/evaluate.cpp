@@ -164,7 +164,7 @@ bool is_in_range(const Factor<T>& a, const Factor<T>& b, const Factor<T>& produc
     return always(apply_to<ops::between_op>(abs(product.leaf()), low, Limits::max()));
   };
   const auto smallest = [](Factor<T> x) {
-    if (!x.owner) x.owner = std::make_shared<Storage>(Storage{share(x.operand.buffer), x.size});
+    if (!x.owner) x.owner = Counted(Storage{share(x.operand.buffer), x.size});
     return reduce<Min>(apply_to<ops::replaced_op>(abs(x.leaf()), 0, 1));
   };
   return all_from(least) || (all_from(0) && smallest(a) * smallest(b) >= least);

@@ -21,8 +21,8 @@ fm::subview<float> on_spare_device() {
   static auto* const spare = new detail::cpu::HostDevice(detail::Isa::baseline, *threads);
   spare->identify("spare", "spare");
   const fm::SizeMat size(2, 2);
-  auto storage = std::make_shared<detail::Storage>(
-      detail::Storage{detail::allocate(spare, detail::Type::f32, 4), size});
+  auto storage =
+      detail::Counted(detail::Storage{detail::allocate(spare, detail::Type::f32, 4), size});
   return fm::subview<float>({std::move(storage), size, size, 0, 1, 2});
 }
 

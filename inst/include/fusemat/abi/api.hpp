@@ -73,6 +73,7 @@ inline constexpr std::uint32_t one_iterator = 8;
 struct BufferHead {
   void* readable;  // its elements, if the host may read them as they are
   void* writable;  // the same, if nothing needs to know of a write
+  Device* host;    // its device, while it is `readable`
   uword bytes;
   std::uint32_t holds;
   std::uint32_t iterators;

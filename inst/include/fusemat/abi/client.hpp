@@ -35,16 +35,18 @@ inline constexpr bool has_small_matrices = false;
 inline constexpr bool has_small_matrices = true;
 #endif
 
-FUSEMAT_HIDDEN inline const SmallWork& small_work() {
-  static const SmallWork work = [] {
-    SmallWork given{};
-    check(api().small_work(&given));
-    return given;
-  }();
+FUSEMAT_RARE inline SmallWork ask_small_work() {
+  SmallWork given{};
+  check(api().small_work(&given));
+  return given;
+}
+
+FUSEMAT_HIDDEN FUSEMAT_BRIEF const SmallWork& small_work() {
+  static const SmallWork work = ask_small_work();
   return work;
 }
 
-inline bool is_small(uword n_elem) {
+FUSEMAT_BRIEF bool is_small(uword n_elem) {
   return has_small_matrices && n_elem <= small_work().n_elements;
 }
 
@@ -81,8 +83,12 @@ Field from_head(const Buffer* buffer, Field BufferHead::*field) {
   return __atomic_load_n(&(reinterpret_cast<const BufferHead*>(buffer)->*field), __ATOMIC_ACQUIRE);
 }
 
-inline void* readable(const Buffer* buffer) { return from_head(buffer, &BufferHead::readable); }
-inline void* writable(const Buffer* buffer) { return from_head(buffer, &BufferHead::writable); }
+FUSEMAT_BRIEF void* readable(const Buffer* buffer) {
+  return from_head(buffer, &BufferHead::readable);
+}
+FUSEMAT_BRIEF void* writable(const Buffer* buffer) {
+  return from_head(buffer, &BufferHead::writable);
+}
 inline std::uint32_t holds_on(const Buffer* buffer) {
   return from_head(buffer, &BufferHead::holds);
 }
@@ -108,6 +114,7 @@ inline OwnedBuffer share(Buffer* buffer) {
 }
 
 inline Device* device_of(const Buffer* buffer) {
+  if (writable(buffer) != nullptr) return from_head(buffer, &BufferHead::host);
   return buffer != nullptr ? api().device_of(buffer) : nullptr;
 }
 

@@ -33,9 +33,14 @@ inline bool are_partners(const Operand& plain, const Operand& turned, const Pass
          plain.col_step == turned.row_step && plain.col_step > 1;
 }
 
-/// Whether an unmapped operand's elements lie side by side, column after column.
+/// Whether elements with these steps lie side by side, column after column.
+constexpr bool is_packed(uword n_rows, uword n_cols, uword row_step, uword col_step) {
+  return (n_rows <= 1 || row_step == 1) && (n_cols <= 1 || col_step == n_rows);
+}
+
+/// The same for an unmapped operand.
 inline bool is_packed(const Operand& x, uword n_rows, uword n_cols) {
-  return (n_rows == 1 || x.row_step == 1) && (n_cols == 1 || x.col_step == n_rows);
+  return is_packed(n_rows, n_cols, x.row_step, x.col_step);
 }
 
 /// Copies an unmapped operand from its buffer's host `memory` to `packed`, or with `stores` back.

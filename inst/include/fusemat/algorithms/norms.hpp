@@ -97,17 +97,20 @@ T spectral_norm(Leaf<T> x) {
 /// Calls `use` with the two operands in one size, if they have as many elements.
 template <class A, class B, class Use>
 auto with_one_size(const char* function, const A& a, const B& b, const Use& use) {
-  const auto x = formed<Form::matrix>(lent(a));
-  const auto y = formed<Form::matrix>(lent(b));
+  const auto& x = lent(a);
+  const auto& y = lent(b);
   if (count(x.size) != count(y.size)) {
     refuse(function, "operands with as many elements", to_text(x.size) + " and " + to_text(y.size));
   }
-  if constexpr (!(is_vector(A::form) && is_vector(B::form))) {
-    if (x.size != y.size && !(is_vector(x.size) && is_vector(y.size))) {
-      return use(x, Leaf<ElementOf<B>>{{}, x.size, stored(y).region.reshaped(x.size)});
+  if constexpr (A::form == B::form && (A::form == Form::column || A::form == Form::row)) {
+    return use(x, y);
+  } else {
+    if constexpr (!(is_vector(A::form) && is_vector(B::form))) {
+      if (x.size != y.size && !(is_vector(x.size) && is_vector(y.size)))
+        return use(x, Leaf<ElementOf<B>>{{}, x.size, stored(y).region.reshaped(x.size)});
     }
+    return use(x, Oriented<std::decay_t<decltype(y)>>{{}, x.size, y});
   }
-  return use(x, Oriented<std::decay_t<decltype(y)>>{{}, x.size, y});
 }
 
 /// Tells the rules of containers/stealing.hpp that this is a function's result, and not arithmetic.
@@ -267,6 +270,7 @@ template <class A, detail::IfExpression<A> = 0>
 detail::ElementOf<A> as_scalar(const A& a) {
   const auto& x = detail::lent(a);
   if (detail::count(x.size) != 1) detail::refuse("as_scalar", "exactly one element", x.size);
+  if (detail::ElementOf<A> value{}; detail::read_few(x, value)) return value;
   return detail::read_element<detail::ElementOf<A>>(detail::stored(x).buffer(), 0);
 }
 

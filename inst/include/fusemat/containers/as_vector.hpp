@@ -23,7 +23,7 @@ class AsVector : public Parent {
 
   using Parent::operator=;
 
-  Leaf<T, form> node() const { return formed<form>(Parent::node()); }
+  FUSEMAT_BRIEF Leaf<T, form> node() const { return {{}, this->region_.size, this->region_}; }
 
   auto t() const { return trans(*this); }
   auto st() const { return t(); }
@@ -65,7 +65,7 @@ class AsVector : public Parent {
  protected:
   explicit AsVector(Form own) noexcept : Parent(own) {}
   AsVector(Borrowed part, Form own) : Parent(std::move(part), own) {}
-  explicit AsVector(Region region) : Parent(std::move(region)) {}
+  FUSEMAT_BRIEF explicit AsVector(Region&& region) : Parent(std::move(region)) {}
 
  private:
   static constexpr uword dim = form == Form::row ? 1 : 0;

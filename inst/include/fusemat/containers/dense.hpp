@@ -108,8 +108,9 @@ class Dense : public Writable<T, Derived> {
   Dense(const Dense&) = delete;
   Dense& operator=(const Dense&) = delete;
 
-  Leaf<T> node() const { return {{}, region_.size, region_}; }
-  Region lent_region() const { return region_.lent(); }
+  FUSEMAT_BRIEF Leaf<T> node() const { return {{}, region_.size, region_}; }
+  FUSEMAT_BRIEF SizeMat region_size() const { return region_.size; }
+  FUSEMAT_BRIEF Region lent_region() const { return region_.lent(); }
 
   PublicUword size() const { return n_elem; }
   bool empty() const { return n_elem == 0; }
@@ -244,7 +245,7 @@ class Dense : public Writable<T, Derived> {
   }
 
  protected:
-  explicit Dense(Region region) noexcept : region_(std::move(region)) {
+  FUSEMAT_BRIEF explicit Dense(Region&& region) noexcept : region_(std::move(region)) {
     region_.naming = Derived::is_contiguous ? Naming::matrix : Naming::view;
     show_own_size();
   }

@@ -37,7 +37,7 @@ void freeze(Leaf<T, form>& leaf, uword n_results) {
              (count(own.size) < count(own.whole) && readable(leaf.buffer()) != nullptr)) {
     own = copied(Leaf<T>{{}, own.size, own}).region;
   } else {
-    own.storage = std::make_shared<Storage>(Storage{share(leaf.buffer()), own.whole});
+    own.storage = Counted(Storage{share(leaf.buffer()), own.whole});
   }
   own.naming = Naming::matrix;
 }

@@ -133,7 +133,7 @@ class Mat : public detail::Owner<T> {
   template <class E, detail::IfExpression<E> = 0,
             std::enable_if_t<!std::is_base_of_v<Mat, std::decay_t<E>>, int> = 0>
   Mat& operator=(E&& x) {
-    const auto node = node_for(std::forward<E>(x));
+    const auto& node = node_for(std::forward<E>(x));
     if constexpr (detail::is_kept<std::decay_t<E>>) {
       return assign(node, this->may_leave_caller() && this->suits(std::decay_t<E>::returned_form));
     } else {
@@ -253,8 +253,8 @@ class Mat : public detail::Owner<T> {
 #undef FUSEMAT_SIZED
 
   // A pointer holds the matrix in host memory, and shows its values for as long as Armadillo's.
-  T* memptr() { return this->colptr(0); }
-  const T* memptr() const { return this->colptr(0); }
+  T* memptr() { return this->template memory<T>(); }
+  const T* memptr() const { return this->template memory<T>(); }
   const detail::MemoryOf<T, Mat> mem{*this};
 
   /// Hands the matrix back to the current device. Pointers and references to it are then invalid.
@@ -349,9 +349,14 @@ class Mat : public detail::Owner<T> {
   friend void detail::take_over<T>(Mat& matrix, detail::Leaf<T>&& values);
 
   template <class E>
-  auto node_for(E&& x) const {
-    detail::require_element_type<T, E>();
-    return detail::narrowed<T>(detail::as_matrix(detail::as_node(std::forward<E>(x)), form_));
+  FUSEMAT_BRIEF decltype(auto) node_for(E&& x) const {
+    using namespace detail;
+    require_element_type<T, E>();
+    if constexpr (is_half<T> || std::decay_t<E>::form == Form::cube) {
+      return narrowed<T>(as_matrix(as_node(std::forward<E>(x)), form_));
+    } else {
+      return lent(x);
+    }
   }
 
   void steal(Mat& other, bool may_take, uword n_local) {
@@ -361,7 +366,13 @@ class Mat : public detail::Owner<T> {
 
   /// If it `leaves`, the caller's memory stays as it is.
   template <class Node>
-  Mat& assign(const Node& node, bool leaves) {
+  FUSEMAT_BRIEF Mat& assign(const Node& node, bool leaves) {
+    const bool fits = !leaves && node.size == this->region_.size;
+    return fits && detail::assigned_few(this->region_, node) ? *this : assign_anew(node, leaves);
+  }
+
+  template <class Node>
+  __attribute__((noinline)) Mat& assign_anew(const Node& node, bool leaves) {
     const SizeMat size = checked_size(node.size);
     if (borrowed_) {
       detail::assign_region(this->region_, node);
@@ -383,19 +394,20 @@ class Mat : public detail::Owner<T> {
   void shed(const char* function, const Indices& indices);
 
   template <class U>
-  U& reference(uword i) const {
+  FUSEMAT_BRIEF U& reference(uword i) const {
     if (i >= this->n_elem_) detail::refuse_element(this->region_.size, i);
-    return this->template memory<U>()[i];
+    return this->template elements<U>()[i];
   }
   template <class U>
-  U& reference(detail::IndexOrEnd i) const {
+  FUSEMAT_BRIEF U& reference(detail::IndexOrEnd i) const {
     if (i > this->n_elem_) detail::refuse_element(this->region_.size, i);
     return this->template memory<U>()[i.index];
   }
   template <class U>
-  U& reference(uword row, uword col) const {
+  FUSEMAT_BRIEF U& reference(uword row, uword col) const {
     const SizeMat size = this->region_.size;
-    return this->template memory<U>()[detail::element_index(size, 1, size.n_rows, row, col)];
+    const uword index = detail::element_index(size, 1, size.n_rows, row, col);
+    return this->template elements<U>()[index];
   }
 
   template <class U, bool is_pointer>
@@ -412,7 +424,7 @@ class Mat : public detail::Owner<T> {
 template <class T>
 void detail::take_over(Mat<T>& matrix, Leaf<T>&& values) {
   Region& region = values.region;
-  if (region.storage.use_count() != 1 || count(region.whole) != count(region.size) ||
+  if (!region.storage.is_only_owner() || count(region.whole) != count(region.size) ||
       !region.is_contiguous() || holds_on(values.buffer()) != 0) {
     matrix.change(std::move(values));
   } else {

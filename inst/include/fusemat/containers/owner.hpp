@@ -2,7 +2,7 @@
 #pragma once
 
 #include <exception>
-#include <memory>
+#include <new>
 #include <stdexcept>
 #include <type_traits>
 #include <utility>
@@ -48,7 +48,7 @@ class Owner : public Dense<T, Mat<T>> {
     }
     if (other.fit_ == Fit::size) return copy_or_spoil(other);
     auto& theirs = other.region_.storage;
-    if (theirs.use_count() > 1) {
+    if (theirs && !theirs.is_only_owner()) {
       storage() = std::exchange(*theirs, {nullptr, nothing});
     } else {
       this->region_.storage = std::move(theirs);
@@ -88,14 +88,14 @@ class Owner : public Dense<T, Mat<T>> {
   }
 
   /// The size that this matrix takes for `size`.
-  SizeMat checked_size(SizeMat size) const {
+  FUSEMAT_BRIEF SizeMat checked_size(SizeMat size) const {
     size = size_in_form(form_, size);
     require_countable(size);
     if (fit_ != Fit::any && size != this->region_.size) require_fit(size);
     return size;
   }
 
-  void require_fit(SizeMat size) const {
+  __attribute__((noinline)) void require_fit(SizeMat size) const {
     if (fit_ == Fit::count && checked_count(size) == this->n_elem) return;
     const char* const reason = fit_ == Fit::count ? "works in the caller's memory"
                                : borrowed_        ? "is a slice or a column of another"
@@ -106,7 +106,8 @@ class Owner : public Dense<T, Mat<T>> {
 
   /// Whether it works in the caller's memory, and Armadillo would let it take another's instead.
   bool may_leave_caller(uword n_local = local_in_matrix) const {
-    return fit_ == Fit::any && this->n_elem > n_local && is_callers(this->buffer());
+    return fit_ == Fit::any && this->n_elem_ > n_local &&
+           is_callers(this->region_.current_buffer());
   }
 
   /// Whether a move must copy. Where Armadillo would take the memory, pointers to this matrix's own
@@ -119,21 +120,41 @@ class Owner : public Dense<T, Mat<T>> {
     return holds_on(other.buffer()) == 0 && !is_callers(this->buffer());
   }
 
-  /// The first element, once it is held. Threads may come here at once.
+  /// The first element, once it is held. Threads may come here at once. A part cannot know when its
+  /// owner lets go of the memory, so it asks each time.
   template <class U>
-  U* memory() const {
+  FUSEMAT_BRIEF U* elements() const {
     T*& known = std::is_const_v<U> ? to_read_ : to_write_;
-    T* const memory = __atomic_load_n(&known, __ATOMIC_ACQUIRE);
-    return __builtin_expect(memory != nullptr, 1) ? memory : find_memory<U>(known);
+    T* first = load_published(known);
+    if (__builtin_expect(first == nullptr, 0)) {
+      first = find_elements<U>();
+      if (first == nullptr) refuse_elements<U>();
+      if (!borrowed_) publish(known, first);
+    }
+    return first;
   }
 
-  /// A part cannot know when its owner lets go of the memory, so it asks each time.
+  /// The same, or null for an empty matrix.
   template <class U>
-  __attribute__((noinline)) U* find_memory(T*& known) const {
-    U* const all = held<U>(this->buffer());
-    if (all == nullptr || borrowed_) return all != nullptr ? all + this->region_.offset : all;
-    __atomic_store_n(&known, const_cast<T*>(all), __ATOMIC_RELEASE);
-    return all;
+  U* memory() const {
+    return this->n_elem_ > 0 ? elements<U>() : nullptr;
+  }
+
+  /// Null after an error. It changes nothing that its caller reads without an atomic operation or a
+  /// call. As `pure`, it lets a loop over elements keep the sizes and the pointer in registers.
+  template <class U>
+  __attribute__((noinline, pure)) T* find_elements() const noexcept {
+    try {
+      return const_cast<T*>(held<U>(this->buffer())) + this->region_.offset;
+    } catch (const std::exception&) {
+      return nullptr;
+    }
+  }
+
+  template <class U>
+  [[noreturn]] FUSEMAT_RARE void refuse_elements() const {
+    held<U>(this->buffer());
+    throw std::bad_alloc();  // the only error that may not happen twice
   }
 
   /// A move cannot throw. If there is no memory for the copy, the size is left at odds with the
@@ -146,19 +167,19 @@ class Owner : public Dense<T, Mat<T>> {
     }
   }
 
-  Mat<T>& take_size(SizeMat size) {
+  FUSEMAT_BRIEF Mat<T>& take_size(SizeMat size) {
     storage().size = size;
     return show_size(size);
   }
 
   Storage& storage() {
     auto& shared = this->region_.storage;
-    if (!shared) shared = std::make_shared<Storage>(Storage{{}, this->region_.size});
+    if (!shared) shared = Counted(Storage{{}, this->region_.size});
     return *shared;
   }
 
   /// Copies the storage's size into the region that stands for all of it.
-  Mat<T>& show_size(SizeMat size) noexcept {
+  FUSEMAT_BRIEF Mat<T>& show_size(SizeMat size) noexcept {
     this->region_.whole = this->region_.size = size;
     this->region_.col_step = size.n_rows;
     this->show_own_size();

@@ -51,13 +51,16 @@ inline std::string to_text(const std::string& name, span s) {
   return s.whole ? "all " + name : name + " " + std::to_string(s.a) + " to " + std::to_string(s.b);
 }
 
-inline Region rectangle(const char* function, const Region& region, span rows, span cols) {
+[[noreturn]] FUSEMAT_RARE inline void refuse_part(const char* function, SizeMat size, span rows,
+                                                  span cols) {
+  throw std::out_of_range(std::string(function) + "(): " + to_text("rows", rows) + " and " +
+                          to_text("columns", cols) + " are not a part of a " + to_text(size) +
+                          " matrix");
+}
+
+FUSEMAT_BRIEF Region rectangle(const char* function, const Region& region, span rows, span cols) {
   const SizeMat size = region.size;
-  if (!fits(rows, size.n_rows) || !fits(cols, size.n_cols)) {
-    throw std::out_of_range(std::string(function) + "(): " + to_text("rows", rows) + " and " +
-                            to_text("columns", cols) + " are not a part of a " + to_text(size) +
-                            " matrix");
-  }
+  if (!fits(rows, size.n_rows) || !fits(cols, size.n_cols)) refuse_part(function, size, rows, cols);
   return region.part(rows.a, cols.a,
                      SizeMat(length_of(rows, size.n_rows), length_of(cols, size.n_cols)));
 }

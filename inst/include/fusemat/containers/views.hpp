@@ -15,8 +15,9 @@ namespace fusemat {
 template <class T>
 class subview : public detail::Dense<T, subview<T>> {
  public:
-  explicit subview(detail::Region region) : subview::Dense(std::move(region)) {}
-  subview(const subview& other) : subview::Dense(other.region_) {}
+  FUSEMAT_BRIEF explicit subview(detail::Region&& region) : subview::Dense(std::move(region)) {}
+  explicit subview(const detail::Region& region) : subview(detail::Region(region)) {}
+  subview(const subview& other) : subview(other.region_) {}
   ~subview() = default;
 
   subview& operator=(const subview& other) {  // NOLINT(bugprone-unhandled-self-assignment)
@@ -27,9 +28,13 @@ class subview : public detail::Dense<T, subview<T>> {
   template <class E, detail::IfExpression<E> = 0>
   subview& operator=(E&& x) {
     detail::require_element_type<T, E>();
-    auto node = fit(detail::as_node(std::forward<E>(x)));
+    auto node = fit(detail::lent_or_given(std::forward<E>(x)));
     detail::require_same_size("operator=", this->region_.size, node.size);
-    detail::assign_region(this->region_, detail::narrowed<T>(std::move(node)));
+    if constexpr (detail::is_half<T>) {
+      detail::assign_region(this->region_, detail::narrowed<T>(std::move(node)));
+    } else {
+      detail::assign_region(this->region_, node);
+    }
     return *this;
   }
 
@@ -61,31 +66,36 @@ class subview : public detail::Dense<T, subview<T>> {
 
   using detail::Writable<T, subview>::update;
   template <class Op, class Node>
-  subview& update(const char* function, Node x) {
-    return *this = detail::binary<Op>(function, detail::lent(*this), fit(std::move(x)));
+  subview& update(const char* function, Node&& x) {
+    return *this = detail::binary<Op>(function, detail::lent(*this), fit(std::forward<Node>(x)));
   }
 
   /// A diagonal takes a row as well as a column.
   template <class Node>
-  auto fit(Node operand) const {
+  FUSEMAT_BRIEF auto fit(Node&& x) const {
     const SizeMat size = this->region_.size;
-    auto matrix = detail::as_matrix(std::move(operand), size);
-    const SizeMat given = matrix.size;
-    return detail::oriented(std::move(matrix), this->region_.row_step != 1 ? size : given);
+    if constexpr (std::decay_t<Node>::form == detail::Form::cube) {
+      return fit(detail::as_matrix(std::forward<Node>(x), size));
+    } else {
+      const SizeMat given = x.size;
+      return detail::oriented(std::forward<Node>(x), this->region_.row_step != 1 ? size : given);
+    }
   }
 };
 
 template <class T>
 class subview_col : public detail::AsVector<subview<T>, detail::Form::column> {
  public:
-  explicit subview_col(detail::Region region) : subview_col::AsVector(std::move(region)) {}
+  FUSEMAT_BRIEF explicit subview_col(detail::Region region)
+      : subview_col::AsVector(std::move(region)) {}
   using subview_col::AsVector::operator=;
 };
 
 template <class T>
 class subview_row : public detail::AsVector<subview<T>, detail::Form::row> {
  public:
-  explicit subview_row(detail::Region region) : subview_row::AsVector(std::move(region)) {}
+  FUSEMAT_BRIEF explicit subview_row(detail::Region region)
+      : subview_row::AsVector(std::move(region)) {}
   using subview_row::AsVector::operator=;
 };
 

@@ -57,19 +57,19 @@ class Writable : public BaseInForm<T, Derived, given> {
   }
 
 // The second form takes what converts to a matrix, such as a `std::vector` or a list.
-#define FUSEMAT_COMPOUND(symbol, Op)                                                     \
-  template <class E, IfExpression<E> = 0>                                                \
-  Derived& operator symbol(E&& x) {                                                      \
-    return self().template update<Op>("operator" #symbol, as_node(std::forward<E>(x)));  \
-  }                                                                                      \
-  template <class = void>                                                                \
-  Derived& operator symbol(Mat<T>&& converted) {                                         \
-    return self() symbol converted;                                                      \
-  }                                                                                      \
-  template <class X, IfHostSequence<X> = 0>                                              \
-  Derived& operator symbol(const X& x) {                                                 \
-    const Form form = size_of_expression(self()).n_rows == 1 ? Form::row : Form::column; \
-    return self() symbol HostSequence<X>::template read<T>(x, form);                     \
+#define FUSEMAT_COMPOUND(symbol, Op)                                                          \
+  template <class E, IfExpression<E> = 0>                                                     \
+  Derived& operator symbol(E&& x) {                                                           \
+    return self().template update<Op>("operator" #symbol, lent_or_given(std::forward<E>(x))); \
+  }                                                                                           \
+  template <class = void>                                                                     \
+  Derived& operator symbol(Mat<T>&& converted) {                                              \
+    return self() symbol converted;                                                           \
+  }                                                                                           \
+  template <class X, IfHostSequence<X> = 0>                                                   \
+  Derived& operator symbol(const X& x) {                                                      \
+    const Form form = size_of_expression(self()).n_rows == 1 ? Form::row : Form::column;      \
+    return self() symbol HostSequence<X>::template read<T>(x, form);                          \
   }
   FUSEMAT_COMPOUND(+=, ops::plus_op)
   FUSEMAT_COMPOUND(-=, ops::minus_op)
@@ -117,17 +117,15 @@ class Writable : public BaseInForm<T, Derived, given> {
   Derived& self() { return static_cast<Derived&>(*this); }
 
   template <class Op, class Node>
-  Derived& update(const char* function, Node x) {
-    auto own = lent(self());
-    if constexpr (given == Form::cube) {
-      return self().change(binary<Op>(function, std::move(own), std::move(x)));
+  FUSEMAT_BRIEF Derived& update(const char* function, Node&& x) {
+    if constexpr (given == Form::cube || std::decay_t<Node>::form != Form::cube) {
+      return self().change(binary<Op>(function, lent(self()), std::forward<Node>(x)));
     } else {
-      const SizeMat size = own.size;
-      return self().change(binary<Op>(function, std::move(own), as_matrix(std::move(x), size)));
+      return self().change(binary<Op>(function, lent(self()), as_matrix(x, shape_of(self()))));
     }
   }
   template <class Op>
-  Derived& update(Number value) {
+  FUSEMAT_BRIEF Derived& update(Number value) {
     return self().change(with_scalar_after<Op>(lent(self()), value));
   }
 

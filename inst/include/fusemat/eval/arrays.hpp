@@ -52,7 +52,7 @@ bool is_array([[maybe_unused]] const E& x) {
 /// Whether no matrix, twin or other leaf refers to the array, so that it may be overwritten.
 template <class T>
 bool is_spare(const Leaf<T>& x) {
-  return x.region.storage.use_count() == 1 &&
+  return x.region.storage.is_only_owner() &&
          (x.buffer() == nullptr || api().is_reusable(x.buffer()));
 }
 

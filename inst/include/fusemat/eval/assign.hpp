@@ -15,6 +15,7 @@
 #include "../linalg/factors.hpp"
 #include "aliasing.hpp"
 #include "arguments.hpp"
+#include "few.hpp"
 #include "host_memory.hpp"
 #include "kernel.hpp"
 #include "lower.hpp"
@@ -27,13 +28,17 @@ const Kernel& assign_kernel() {
   return KernelOf<Formula, Assignment>::value;
 }
 
+inline void launch_on_device(const Kernel& kernel, const Pass& pass, const Operand& target) {
+  check(api().assign(&kernel, &pass, &target));
+}
+
 inline void launch(const Kernel& kernel, const Pass& pass, const Operand& target) {
-  if (!assigned_small(kernel, pass, target)) check(api().assign(&kernel, &pass, &target));
+  if (!assigned_small(kernel, pass, target)) launch_on_device(kernel, pass, target);
 }
 
 template <class T>
 void fill_operand(const Operand& target, SizeMat size, T value) {
-  if (count(size) == 0) return;
+  if (count(size) == 0 || filled_few(target, size, value)) return;
   const Value scalar{&value, sizeof value};
   launch(assign_kernel<Parameter<Canonical<T>>>(),
          {size.n_rows, size.n_cols, nullptr, &scalar, 0, 1}, target);
@@ -50,8 +55,8 @@ void write_to(const Operand& target, const E& expression) {
 /// Where the pass would best leave a new result.
 inline Device* device_for(const Pass& pass, Buffer* held = nullptr) {
   if (first_buffer(pass) == nullptr) return device_for_new(pass.n_rows * pass.n_cols);
-  Device* device = nullptr;
-  check(api().device_for_pass(&pass, held, &device));
+  Device* device = host_for_small(pass);
+  if (device == nullptr) check(api().device_for_pass(&pass, held, &device));
   return device;
 }
 
@@ -98,8 +103,10 @@ inline void assign_pass(Storage& target, const Kernel& kernel, const Pass& pass)
   }
   overwrite(target, size, kernel.result,
             device_for(pass, keeps_address(target, size) ? own.buffer : nullptr),
-            fits && safe_in_place(pass, own, target.size.n_rows),
-            [&](const Operand& out) { launch(kernel, pass, out); });
+            fits && safe_in_place(pass, own, target.size.n_rows), [&](const Operand& out) {
+              const bool has_tried = out.buffer == own.buffer && pass.n_inputs > 0;
+              (has_tried ? launch_on_device : launch)(kernel, pass, out);
+            });
 }
 
 template <class T>
@@ -183,9 +190,8 @@ void assign_inverse(Storage& target, const Inverse<A, Solver>& node) {
   replace_values(target, std::move(*Solver::of(node).leaf().region.storage), type_of<ElementOf<A>>);
 }
 
-/// The target takes the expression's size, and moves to the device of its operands.
 template <class E>
-void assign(Storage& target, const E& expression) {
+void assign_any(Storage& target, const E& expression) {
   if (count(expression.size) == 0) {
     target = {nullptr, expression.size};
   } else if constexpr (is_product<E>) {
@@ -205,6 +211,12 @@ void assign(Storage& target, const E& expression) {
   }
 }
 
+/// The target takes the expression's size, and moves to the device of its operands.
+template <class E>
+void assign(Storage& target, const E& expression) {
+  if (!assigned_few(target, expression)) assign_any(target, expression);
+}
+
 template <class T>
 void copy_into(const Operand& target, const Storage& values) {
   const Operand input = whole_operand(values.buffer.get(), values.size, type_of<T>);
@@ -217,12 +229,12 @@ template <class E>
 void assign_region(const Region& target, const E& expression) {
   using T = ElementOf<E>;
   const SizeMat size = target.size;
-  if (count(size) == 0) return;
+  if (count(size) == 0 || assigned_few(target, expression)) return;
   const Operand out = target.operand(type_of<T>);
   Storage result;
   [[maybe_unused]] const auto run = [&](const Kernel& kernel, const Pass& pass) {
     if (assigned_small(kernel, pass, out)) return;
-    if (safe_in_place(pass, out, target.whole.n_rows)) return launch(kernel, pass, out);
+    if (safe_in_place(pass, out, target.whole.n_rows)) return launch_on_device(kernel, pass, out);
     assign_pass(result, kernel, pass);
     copy_into<T>(out, result);
   };

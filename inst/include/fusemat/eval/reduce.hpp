@@ -12,6 +12,7 @@
 #include "../expr/reductions.hpp"
 #include "arguments.hpp"
 #include "assign.hpp"
+#include "few.hpp"
 #include "kernel.hpp"
 #include "lower.hpp"
 #include "small.hpp"
@@ -51,7 +52,8 @@ Leaf<ElementOf<E>> reduce_pass(const Pass& pass, Dim along) {
 
 template <class Reduction, class E>
 ElementOf<E> reduce(const E& expression, Whole /*all*/ = {}) {
-  if (count(expression.size) == 0) return Reduction::template identity<ElementOf<E>>;
+  auto result = Reduction::template identity<ElementOf<E>>;
+  if (count(expression.size) == 0 || reduced_few<Reduction>(expression, result)) return result;
   Arguments arguments;
   bind_all(expression, arguments);
   return reduce_pass<Reduction, E>(arguments.pass(expression.size));

@@ -6,6 +6,7 @@
 #include <type_traits>
 #include <utility>
 
+#include "../abi/compiler.hpp"
 #include "../abi/types.hpp"
 #include "form.hpp"
 #include "size.hpp"
@@ -107,7 +108,7 @@ using IfCube =
 
 /// Matrices and views turn into a node, of floats if they store 16-bit reals. A node is passed on.
 template <class E>
-auto as_node(E&& x) {
+FUSEMAT_BRIEF auto as_node(E&& x) {
   if constexpr (std::decay_t<E>::is_node) {
     return std::forward<E>(x);
   } else if constexpr (is_half<typename std::decay_t<E>::elem_type>) {
@@ -129,19 +130,39 @@ struct Leaf;
 
 /// `as_node`, for a caller that is done with the node before it returns.
 template <class E>
-decltype(auto) lent(const E& x) {
+FUSEMAT_BRIEF decltype(auto) lent(const E& x) {
   if constexpr (E::is_node) {
     return (x);
   } else if constexpr (can_lend<E>) {
-    return Leaf<typename E::elem_type, E::form>{{}, x.lent_region().size, x.lent_region()};
+    return Leaf<typename E::elem_type, E::form>{{}, x.region_size(), x.lent_region()};
   } else {
     return as_node(x);
   }
 }
 
+/// The same, but a node that may be moved from stays so.
 template <class E>
-SizeMat size_of_expression(const E& x) {
-  return lent(x).size;
+FUSEMAT_BRIEF decltype(auto) lent_or_given(E&& x) {
+  if constexpr (std::decay_t<E>::is_node) {
+    return std::forward<E>(x);
+  } else {
+    return lent(x);
+  }
+}
+
+/// A cube's is a `CubeShape`.
+template <class E>
+FUSEMAT_BRIEF auto shape_of(const E& x) {
+  if constexpr (!E::is_node && can_lend<E>) {
+    return x.region_size();
+  } else {
+    return lent(x).size;
+  }
+}
+
+template <class E>
+FUSEMAT_BRIEF SizeMat size_of_expression(const E& x) {
+  return shape_of(x);
 }
 
 }  // namespace detail

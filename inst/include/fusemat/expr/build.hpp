@@ -34,7 +34,7 @@ template <class A, class B>
 using Promoted = decltype(promoted_value<ElementOf<A>, ElementOf<B>>());
 
 template <class T, class A>
-auto cast(A a) {
+FUSEMAT_BRIEF auto cast(A a) {
   if constexpr (std::is_same_v<T, ElementOf<A>>) {
     return a;
   } else {
@@ -48,7 +48,7 @@ auto cast(Truth<U, A> truth) {
 }
 
 template <Form form, class A>
-auto formed(A a) {
+FUSEMAT_BRIEF auto formed(A a) {
   if constexpr (form == A::form) {
     return a;
   } else if constexpr (is_leaf<A>) {
@@ -58,32 +58,37 @@ auto formed(A a) {
   }
 }
 
+/// The builders that forward their operands also take matrices and views.
+template <class E>
+using NodeOf = decltype(as_node(std::declval<E>()));
+
 template <class Op, class A>
-auto unary(A a) {
-  return Unary<Op, A>{{}, a.size, std::move(a)};
+FUSEMAT_BRIEF auto unary(A&& a) {
+  return Unary<Op, NodeOf<A>>{{}, shape_of(a), std::forward<A>(a)};
 }
 
 template <class Op, class A>
-auto with_scalar_after(A a, ElementOf<A> value) {
-  return Binary<Op, A, Scalar<ElementOf<A>>>{{}, a.size, std::move(a), {value}};
+FUSEMAT_BRIEF auto with_scalar_after(A&& a, ElementOf<A> value) {
+  return Binary<Op, NodeOf<A>, Scalar<ElementOf<A>>>{{}, shape_of(a), std::forward<A>(a), {value}};
 }
 
 template <class Op, class B>
-auto with_scalar_before(ElementOf<B> value, B b) {
-  return Binary<Op, Scalar<ElementOf<B>>, B>{{}, b.size, {value}, std::move(b)};
+FUSEMAT_BRIEF auto with_scalar_before(ElementOf<B> value, B&& b) {
+  return Binary<Op, Scalar<ElementOf<B>>, NodeOf<B>>{{}, shape_of(b), {value}, std::forward<B>(b)};
 }
 
 template <class Op, class A, class B>
-auto binary(std::string_view function, A a, B b) {
+FUSEMAT_BRIEF auto binary(std::string_view function, A&& a, B&& b) {
   static_assert(
-      (A::form == Form::cube) == (B::form == Form::cube),
+      (NodeOf<A>::form == Form::cube) == (NodeOf<B>::form == Form::cube),
       "a cube and a matrix cannot be combined: use each_slice(), or assign the cube to a matrix");
-  require_same_size(function, a.size, b.size);
+  require_same_size(function, shape_of(a), shape_of(b));
   if constexpr (std::is_same_v<ElementOf<A>, ElementOf<B>>) {
-    return Binary<Op, A, B>{{}, a.size, std::move(a), std::move(b)};
+    return Binary<Op, NodeOf<A>, NodeOf<B>>{
+        {}, shape_of(a), std::forward<A>(a), std::forward<B>(b)};
   } else {
-    return binary<Op>(function, cast<Promoted<A, B>>(std::move(a)),
-                      cast<Promoted<A, B>>(std::move(b)));
+    return binary<Op>(function, cast<Promoted<A, B>>(as_node(std::forward<A>(a))),
+                      cast<Promoted<A, B>>(as_node(std::forward<B>(b))));
   }
 }
 
@@ -95,15 +100,18 @@ auto ternary(A a, B b, C c) {
 
 /// Narrow integers are multiplied in 32 bits, which wraps to the same result.
 template <class A, class B>
-auto product(A a, B b) {
-  static_assert(A::form != Form::cube && B::form != Form::cube, "cubes have no matrix product");
+FUSEMAT_BRIEF auto product(A&& a, B&& b) {
+  static_assert(NodeOf<A>::form != Form::cube && NodeOf<B>::form != Form::cube,
+                "cubes have no matrix product");
   using T = Promoted<A, B>;
   using Wide = std::conditional_t<(sizeof(T) < 4), std::uint32_t, T>;
-  const SizeMat size = product_size(a.size, b.size);
-  auto left = cast<Wide>(cast<T>(std::move(a)));
-  auto right = cast<Wide>(cast<T>(std::move(b)));
-  return cast<T>(
-      Product<decltype(left), decltype(right)>{{}, size, std::move(left), std::move(right)});
+  const SizeMat size = product_size(shape_of(a), shape_of(b));
+  if constexpr (std::is_same_v<ElementOf<A>, Wide> && std::is_same_v<ElementOf<B>, Wide>) {
+    return Product<NodeOf<A>, NodeOf<B>>{{}, size, std::forward<A>(a), std::forward<B>(b)};
+  } else {
+    return cast<T>(product(cast<Wide>(cast<T>(as_node(std::forward<A>(a)))),
+                           cast<Wide>(cast<T>(as_node(std::forward<B>(b))))));
+  }
 }
 
 template <class A, class T = Canonical<ElementOf<A>>>
@@ -182,14 +190,14 @@ auto replaced(A a, ElementOf<A> old_value, ElementOf<A> new_value) {
 }
 
 template <class Op, OnIntegers rule, class A>
-auto function(A a) {
+FUSEMAT_BRIEF auto function(A&& a) {
   using T = ElementOf<A>;
   if constexpr (std::is_floating_point_v<T> || rule == OnIntegers::same_formula) {
-    return unary<Op>(std::move(a));
+    return unary<Op>(std::forward<A>(a));
   } else if constexpr (rule == OnIntegers::unchanged) {
-    return a;
+    return as_node(std::forward<A>(a));
   } else {
-    return convert<T>(unary<Op>(cast<double>(std::move(a))));
+    return convert<T>(unary<Op>(cast<double>(as_node(std::forward<A>(a)))));
   }
 }
 

@@ -37,15 +37,15 @@ constexpr SizeMat empty_size(Form form) {
   return form == Form::column || form == Form::row ? vector_size(form, 0) : SizeMat();
 }
 
+[[noreturn]] FUSEMAT_RARE inline void refuse_form(const char* needed, SizeMat size) {
+  throw std::logic_error(needed + (", but is " + to_text(size)));
+}
+
 /// The size that a container of this form takes for `size`.
-inline SizeMat size_in_form(Form form, SizeMat size) {
+FUSEMAT_BRIEF SizeMat size_in_form(Form form, SizeMat size) {
   if (size == SizeMat()) return empty_size(form);
-  if (form == Form::column && size.n_cols != 1) {
-    throw std::logic_error("Col(): the size must be Nx1, but is " + to_text(size));
-  }
-  if (form == Form::row && size.n_rows != 1) {
-    throw std::logic_error("Row(): the size must be 1xN, but is " + to_text(size));
-  }
+  if (form == Form::column && size.n_cols != 1) refuse_form("Col(): the size must be Nx1", size);
+  if (form == Form::row && size.n_rows != 1) refuse_form("Row(): the size must be 1xN", size);
   return size;
 }
 

@@ -14,9 +14,9 @@ namespace fusemat {
 
 #define FUSEMAT_ROW(name, on_integers, formula)                                       \
   template <class A, detail::IfExpression<A> = 0>                                     \
-  auto name(A&& a) {                                                                  \
+  FUSEMAT_BRIEF auto name(A&& a) {                                                    \
     return detail::function<fusemat_ops::name##_op, detail::OnIntegers::on_integers>( \
-        detail::as_node(std::forward<A>(a)));                                         \
+        std::forward<A>(a));                                                          \
   }
 FUSEMAT_FUNCTIONS(FUSEMAT_ROW)
 FUSEMAT_ROW(cbrt, through_double, /* its formula is among the other operations */)

@@ -13,9 +13,9 @@ namespace fusemat::detail {
 inline constexpr uword backwards = ~uword{0};
 
 template <class A>
-auto transpose(A a) {
-  static_assert(A::form != Form::cube, "a cube has no transpose");
-  return Transpose<A>{{}, transposed(a.size), std::move(a)};
+FUSEMAT_BRIEF auto transpose(A&& a) {
+  static_assert(NodeOf<A>::form != Form::cube, "a cube has no transpose");
+  return Transpose<NodeOf<A>>{{}, transposed(shape_of(a)), std::forward<A>(a)};
 }
 
 template <class A>
@@ -25,14 +25,14 @@ auto strided(A a, SizeMat size, const Affine& affine) {
 
 /// Transposes a vector if that gives it this size.
 template <class A>
-auto oriented(A a, SizeMat size) {
+FUSEMAT_BRIEF auto oriented(A&& a, SizeMat size) {
   const bool turn = is_vector(size) && a.size == transposed(size);
-  return Oriented<A>{{}, turn ? size : a.size, std::move(a)};
+  return Oriented<NodeOf<A>>{{}, turn ? size : a.size, std::forward<A>(a)};
 }
 
 /// A cube that is assigned to a matrix of this `Form`, or to a view of this size, becomes a matrix.
 template <class A, class Target>
-auto as_matrix(A a, [[maybe_unused]] Target target) {
+FUSEMAT_BRIEF auto as_matrix(A a, [[maybe_unused]] Target target) {
   if constexpr (A::form == Form::cube) {
     return cube_as_matrix(std::move(a), target);
   } else {

@@ -14,11 +14,27 @@
 
 namespace fusemat::detail {
 
+// The commonest nodes have constructors, since GCC clears an aggregate before it fills it. These
+// also take a matrix or a view as a child, whose leaf is then made in place.
+#define FUSEMAT_WITH_ONE_CHILD(Node)                                    \
+  template <class X = A>                                                \
+  FUSEMAT_BRIEF Node(ExpressionTag /*base*/, decltype(size) own, X&& x) \
+      : size(own), a(as_node(std::forward<X>(x))) {}
+#define FUSEMAT_WITH_TWO_CHILDREN(Node)                                        \
+  template <class X = A, class Y = B>                                          \
+  FUSEMAT_BRIEF Node(ExpressionTag /*base*/, decltype(size) own, X&& x, Y&& y) \
+      : size(own), a(as_node(std::forward<X>(x))), b(as_node(std::forward<Y>(y))) {}
+
 /// Elements in memory.
 template <class T, Form given = Form::matrix>
 struct Leaf : BaseInForm<T, Leaf<T, given>, given> {
   Shape<given> size;
   Region region;
+
+  Leaf() = default;
+  template <class X = Region>
+  FUSEMAT_BRIEF Leaf(ExpressionTag /*base*/, Shape<given> own, X&& x)
+      : size(own), region(std::forward<X>(x)) {}
 
   Buffer* buffer() const { return region.operand(type_of<T>).buffer; }
 };
@@ -31,7 +47,7 @@ inline constexpr bool is_leaf<Leaf<T, form>> = true;
 template <class T>
 Leaf<T> leaf_of(Storage storage) {
   const SizeMat size = storage.size;
-  return {{}, size, {std::make_shared<Storage>(std::move(storage)), size, size, 0, 1, size.n_rows}};
+  return {{}, size, {Counted(std::move(storage)), size, size, 0, 1, size.n_rows}};
 }
 
 /// The transpose as a leaf, whose strides are exchanged.
@@ -69,6 +85,7 @@ template <class Op, class A>
 struct Unary : BaseInForm<ElementOf<A>, Unary<Op, A>, A::form> {
   Shape<A::form> size;
   A a;
+  FUSEMAT_WITH_ONE_CHILD(Unary)
 };
 
 /// Both operands have one element type.
@@ -77,6 +94,7 @@ struct Binary : BaseInForm<ElementOf<A>, Binary<Op, A, B>, common_form(A::form, 
   Shape<common_form(A::form, B::form)> size;
   A a;
   B b;
+  FUSEMAT_WITH_TWO_CHILDREN(Binary)
 };
 
 template <class Op, class A, class B, class C>
@@ -112,6 +130,7 @@ template <class A>
 struct Transpose : BaseInForm<ElementOf<A>, Transpose<A>, transposed(A::form)> {
   SizeMat size;
   A a;
+  FUSEMAT_WITH_ONE_CHILD(Transpose)
 };
 
 /// A vector, transposed if that gives it this size.
@@ -119,6 +138,7 @@ template <class A>
 struct Oriented : Base<ElementOf<A>, Oriented<A>> {
   SizeMat size;
   A a;
+  FUSEMAT_WITH_ONE_CHILD(Oriented)
 };
 
 /// Element (r, c) is the source's (row + r * row_by_row + c * row_by_col, col + r * col_by_row +
@@ -191,7 +211,11 @@ struct Product : BaseInForm<ElementOf<A>, Product<A, B>, product_form(A::form, B
   SizeMat size;
   A a;
   B b;
+  FUSEMAT_WITH_TWO_CHILDREN(Product)
 };
+
+#undef FUSEMAT_WITH_ONE_CHILD
+#undef FUSEMAT_WITH_TWO_CHILDREN
 
 // A node's children are called `a`, `b` and `c`.
 #define FUSEMAT_CHILD(name)                 \

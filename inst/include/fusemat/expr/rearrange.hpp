@@ -41,7 +41,7 @@ detail::PublicUword numel(const A& a) {
 
 template <class A, detail::IfMatrix<A> = 0>
 auto trans(const A& a) {
-  return detail::transpose(detail::as_node(a));
+  return detail::transpose(a);
 }
 
 template <class A, detail::IfMatrix<A> = 0>

@@ -7,6 +7,7 @@
 #include <string_view>
 
 #include "../abi/api.hpp"
+#include "../abi/compiler.hpp"
 
 namespace fusemat {
 
@@ -130,20 +131,22 @@ enum class End { head, tail };
 
 constexpr bool is_vector(SizeMat size) { return size.n_rows == 1 || size.n_cols == 1; }
 
+[[noreturn]] FUSEMAT_RARE inline void refuse_count(SizeMat size, const char* reason) {
+  throw std::logic_error("a " + to_text(size) + " matrix " + reason);
+}
+
 /// `count`, for a size that has not been checked yet.
 inline uword checked_count(SizeMat size) {
   uword n = 0;
-  if (__builtin_mul_overflow(size.n_rows, size.n_cols, &n)) {
-    throw std::logic_error("a " + to_text(size) + " matrix has too many elements to count");
-  }
+  if (__builtin_mul_overflow(size.n_rows, size.n_cols, &n))
+    refuse_count(size, "has too many elements to count");
   return n;
 }
 
 /// A container's `n_elem` must hold its number of elements.
 inline void require_countable([[maybe_unused]] SizeMat size) {
   if constexpr (sizeof(PublicUword) < sizeof(uword)) {
-    if (checked_count(size) >> 32 == 0) return;
-    throw std::logic_error("a " + to_text(size) + " matrix needs ARMA_64BIT_WORD to be defined");
+    if (checked_count(size) >> 32 != 0) refuse_count(size, "needs ARMA_64BIT_WORD to be defined");
   }
 }
 
@@ -155,12 +158,12 @@ struct CubeShape : SizeMat {
 };
 
 template <class Size>
-[[noreturn]] void throw_size_mismatch(std::string_view function, Size a, Size b) {
+[[noreturn]] FUSEMAT_RARE void throw_size_mismatch(std::string_view function, Size a, Size b) {
   throw std::logic_error(std::string(function) + "(): the sizes must match, but are " + to_text(a) +
                          " and " + to_text(b));
 }
 
-inline void require_same_size(std::string_view function, SizeMat a, SizeMat b) {
+FUSEMAT_BRIEF void require_same_size(std::string_view function, SizeMat a, SizeMat b) {
   if (a != b) throw_size_mismatch(function, a, b);
 }
 
@@ -197,11 +200,13 @@ inline void require_elements(std::string_view function, SizeMat size) {
   if (count(size) == 0) refuse(function, "at least one element", size);
 }
 
+[[noreturn]] FUSEMAT_RARE inline void refuse_product(SizeMat a, SizeMat b) {
+  throw std::logic_error("matrix product: A is " + to_text(a) + ", so B needs " +
+                         std::to_string(a.n_cols) + " rows, but it is " + to_text(b));
+}
+
 inline SizeMat product_size(SizeMat a, SizeMat b) {
-  if (a.n_cols != b.n_rows) {
-    throw std::logic_error("matrix product: A is " + to_text(a) + ", so B needs " +
-                           std::to_string(a.n_cols) + " rows, but it is " + to_text(b));
-  }
+  if (a.n_cols != b.n_rows) refuse_product(a, b);
   const SizeMat result(a.n_rows, b.n_cols);
   checked_count(result);
   return result;

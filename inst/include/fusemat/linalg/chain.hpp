@@ -43,7 +43,7 @@ template <class T>
 struct Factor {
   Operand operand;  // of an implicit factor, what it reads
   SizeMat size;
-  std::shared_ptr<Storage> owner = nullptr;  // needed for `leaf`
+  Counted<Storage> owner = nullptr;  // needed for `leaf`
   std::shared_ptr<const Implicit<T>> implicit = nullptr;
   bool flipped = false;
 
@@ -209,6 +209,9 @@ struct Chain {
   static Device* device_for(const Factor<T>& a, const Factor<T>& b) {
     Device* device = device_of(a.operand.buffer);
     if (device == nullptr || b.operand.buffer == nullptr) return device;
+    if (is_small_product(a.size.n_rows, b.size.n_cols, a.size.n_cols) &&
+        writable(a.operand.buffer) != nullptr && writable(b.operand.buffer) != nullptr)
+      return device;
     const Gemm gemm{a.size.n_rows, b.size.n_cols, a.size.n_cols, a.operand, b.operand, {}, {},
                     false};
     check(api().device_for_product(&gemm, &device));

@@ -39,6 +39,7 @@ struct Block {
 /// card the slack is half of what is free.
 class BufferPool {
  public:
+  static constexpr uword least_step = 256;  // between the capacities of blocks
   static constexpr uword least_slack = uword{32} << 20;
   static constexpr std::size_t max_idle_blocks = 256;
   // R's collector gives back the results of thousands of small steps at once.
@@ -105,7 +106,7 @@ class BufferPool {
 
   /// Rounds up by at most 1/64, or to 256 bytes, so that near sizes share blocks.
   static uword size_class(uword bytes) {
-    uword step = 256;
+    uword step = least_step;
     while (step * 128 <= bytes) step *= 2;
     return round_up(bytes, step);
   }

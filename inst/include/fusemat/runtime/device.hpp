@@ -153,7 +153,7 @@ class Device : public Allocator {
 
 struct Buffer : BufferHead {
   Buffer(Device* on, Block own, uword n_bytes)
-      : BufferHead{nullptr, nullptr, n_bytes, 0, 0}, device(on), block(own) {}
+      : BufferHead{nullptr, nullptr, nullptr, n_bytes, 0, 0}, device(on), block(own) {}
 
   Device* device;
   Block block;                             // has no capacity if the memory is the caller's
@@ -180,6 +180,7 @@ struct Buffer : BufferHead {
   void publish() {
     void* const memory =
         device->is_host() && !half_written && !is_partial() ? block.memory : nullptr;
+    if (memory != nullptr) __atomic_store_n(&host, device, __ATOMIC_RELAXED);
     __atomic_store_n(&readable, memory, __ATOMIC_RELEASE);
     __atomic_store_n(&writable, is_shared() || copy != nullptr ? nullptr : memory,
                      __ATOMIC_RELEASE);

@@ -25,6 +25,7 @@
 #include "reduction_plan.hpp"
 #include "request.hpp"
 #include "simple_pass.hpp"
+#include "spare_buffers.hpp"
 #include "thread_pool.hpp"
 #include "transfers.hpp"
 
@@ -50,41 +51,14 @@ class Runtime {
   ThreadPool& threads() { return threads_; }
 
   Buffer* allocate(Device& device, Type type, uword n_elem) {
-    const DeviceInfo& info = device.info();
     devices_.show_note();
-    require_usable(device);
-    require_type(device, type);
-    constexpr uword most_bytes = std::numeric_limits<std::size_t>::max() / 4;
-    if (n_elem > most_bytes / size_of(type)) {
-      throw OutOfMemory("cannot allocate " + std::to_string(n_elem) + " elements: too many bytes");
-    }
-    auto buffer = std::make_unique<Buffer>(&device, Block{}, n_elem * size_of(type));
-    // Systems that overcommit would grant more than they have, and kill the process later.
-    if (info.memory == 0 || buffer->bytes <= info.memory) {
-      buffer->block = device.pool().take(buffer->bytes);
-    }
-    if (buffer->block.memory == nullptr) {
-      std::string room = describe_room(device);
-      if (BufferPool::size_class(buffer->bytes) > device.largest_buffer()) {
-        room += "; its driver's largest buffer has " + size_text(device.largest_buffer());
-      }
-      throw OutOfMemory("cannot allocate " + size_text(buffer->bytes) + room);
-    }
-    counters_.add_in_use(buffer->bytes);
-    buffer->publish();
-    return buffer.release();
+    Buffer* const spare =
+        n_elem <= most_small_elements ? spares_.take(device, n_elem * size_of(type)) : nullptr;
+    return spare != nullptr ? spare : allocate_from_pool(device, type, n_elem);
   }
 
   void release(Buffer* buffer) noexcept {
-    const std::unique_ptr<Buffer> owner(buffer);
-    for (Buffer* other : {buffer->copy, buffer->left, buffer->home}) {
-      if (other != nullptr) release(other);
-    }
-    if ((buffer->holds & by_caller) != 0) return;
-    if (buffer->n_owners != nullptr && --*buffer->n_owners > 0) return;
-    delete buffer->n_owners;
-    counters_.bytes_in_use -= buffer->bytes;
-    buffer->device->pool().give_back(buffer->block);
+    if (!spares_.keep(buffer)) release_to_pool(buffer);
   }
 
   Buffer* share(Buffer& buffer) {
@@ -257,6 +231,43 @@ class Runtime {
   }
 
  private:
+  __attribute__((noinline)) Buffer* allocate_from_pool(Device& device, Type type, uword n_elem) {
+    const DeviceInfo& info = device.info();
+    require_usable(device);
+    require_type(device, type);
+    constexpr uword most_bytes = std::numeric_limits<std::size_t>::max() / 4;
+    if (n_elem > most_bytes / size_of(type)) {
+      throw OutOfMemory("cannot allocate " + std::to_string(n_elem) + " elements: too many bytes");
+    }
+    auto buffer = std::make_unique<Buffer>(&device, Block{}, n_elem * size_of(type));
+    // Systems that overcommit would grant more than they have, and kill the process later.
+    if (info.memory == 0 || buffer->bytes <= info.memory) {
+      buffer->block = device.pool().take(buffer->bytes);
+    }
+    if (buffer->block.memory == nullptr) {
+      std::string room = describe_room(device);
+      if (BufferPool::size_class(buffer->bytes) > device.largest_buffer()) {
+        room += "; its driver's largest buffer has " + size_text(device.largest_buffer());
+      }
+      throw OutOfMemory("cannot allocate " + size_text(buffer->bytes) + room);
+    }
+    counters_.add_in_use(buffer->bytes);
+    buffer->publish();
+    return buffer.release();
+  }
+
+  void release_to_pool(Buffer* buffer) noexcept {
+    const std::unique_ptr<Buffer> owner(buffer);
+    for (Buffer* other : {buffer->copy, buffer->left, buffer->home}) {
+      if (other != nullptr) release(other);
+    }
+    if ((buffer->holds & by_caller) != 0) return;
+    if (buffer->n_owners != nullptr && --*buffer->n_owners > 0) return;
+    delete buffer->n_owners;
+    counters_.bytes_in_use -= buffer->bytes;
+    buffer->device->pool().give_back(buffer->block);
+  }
+
   /// Every write comes through here, so no twin can see one. One that replaces every byte of a lost
   /// buffer makes it sound again.
   void add_target(Request& request, Buffer& buffer, uword bytes_replaced = 0) {
@@ -316,6 +327,7 @@ class Runtime {
 
   std::mutex twins_mutex_;
   Counters& counters_;
+  SpareBuffers spares_{counters_};
   ThreadPool threads_{thread_count()};
   DiskCache disk_;
   DeviceList devices_;

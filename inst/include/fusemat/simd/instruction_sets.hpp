@@ -14,17 +14,6 @@
 #include <emmintrin.h>
 #endif
 
-// GCC would fuse a product into the sum that uses it, and so change the rounding.
-#if defined(__clang__)
-#define FUSEMAT_KEEP_ROUNDED(x) static_cast<void>(x)
-#elif defined(FUSEMAT_X86)
-#define FUSEMAT_KEEP_ROUNDED(x) __asm__("" : "+v"(x))
-#elif defined(__aarch64__)
-#define FUSEMAT_KEEP_ROUNDED(x) __asm__("" : "+w"(x))
-#else
-#define FUSEMAT_KEEP_ROUNDED(x) __asm__("" : "+m"(x))
-#endif
-
 // Vectors go by reference, which is passed the same way under every instruction set.
 #define FUSEMAT_COMMON_STEPS(TARGET, REGISTER_BYTES)                            \
   template <class R, class T>                                                   \
@@ -244,4 +233,3 @@ using Avx512 = Baseline;
 }  // namespace fusemat::detail::simd
 
 #undef FUSEMAT_COMMON_STEPS
-#undef FUSEMAT_KEEP_ROUNDED

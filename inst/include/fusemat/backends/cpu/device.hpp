@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "../../abi/small_pass.hpp"
 #include "../../abi/types.hpp"
 #include "../../runtime/device.hpp"
 #include "../../runtime/host/isa.hpp"
@@ -16,7 +17,6 @@
 #include "../../runtime/host/units.hpp"
 #include "../../system/system.hpp"
 #include "sweep.hpp"
-#include "tiny_pass.hpp"
 
 namespace fusemat::detail::cpu {
 
@@ -45,9 +45,9 @@ class HostDevice final : public Device {
   void copy(void* to, void* from, uword bytes) override { upload(to, 0, from, bytes); }
 
   void assign(const Kernel& kernel, const Pass& pass, const Operand& target) override {
-    if (TinyPass::suits(pass) && target.map == nullptr) {
-      return TinyPass(kernel.loops[static_cast<int>(isa_)], pass).store(target);
-    }
+    if (SmallResults results;
+        target.map == nullptr && computed_small(results, kernel, pass, target.type))
+      return results.store(target.buffer->block.memory, target, pass);
     const Sweep sweep(kernel, pass, &target, Direction::whole, isa_, scratch_);
     if (sweep.takes_scratch()) {
       scratch_.reserve(std::min<uword>(sweep.n_tiles(), threads_.size()));
@@ -85,12 +85,10 @@ class HostDevice final : public Device {
 
   void reduce_to_host(const Kernel& kernel, const Pass& pass, void* out) override {
     const HostFold fold = kernel.folds[static_cast<int>(isa_)];
-    if (TinyPass::suits(pass)) {
-      const TinyPass tiny(kernel.loops[static_cast<int>(isa_)], pass);
-      return fold(out, tiny.results(), pass.n_rows * pass.n_cols, 1);
-    }
-    const Sweep sweep(kernel.in_float != nullptr ? *kernel.in_float : kernel, pass, nullptr,
-                      Direction::whole, isa_, scratch_);
+    const Kernel& own = kernel.in_float != nullptr ? *kernel.in_float : kernel;
+    if (SmallResults results; computed_small(results, kernel, pass, own.result))
+      return fold(out, results.values(), pass.n_rows * pass.n_cols, 1);
+    const Sweep sweep(own, pass, nullptr, Direction::whole, isa_, scratch_);
     const auto reduce_tile = [&](uword tile, void* result) {
       if (kernel.in_float == nullptr) return sweep.reduce_tile(tile, result);
       const double sum = sweep.sum_in_double(tile, fold);
@@ -131,6 +129,12 @@ class HostDevice final : public Device {
   std::string libraries() override { return describe_host_libraries(); }
 
  private:
+  bool computed_small(SmallResults& results, const Kernel& kernel, const Pass& pass,
+                      Type type) const {
+    return pass.n_rows * pass.n_cols <= most_small_elements / 2 &&
+           results.compute(kernel, pass, type, isa_);
+  }
+
   void copy_bytes(char* to, const char* from, uword bytes) {
     constexpr uword piece = uword{1} << 20;
     if (bytes <= piece) return static_cast<void>(std::memcpy(to, from, bytes));

@@ -260,11 +260,12 @@ class Cube : public detail::Solid<T, Cube<T>, true> {
   template <class U>
   U& reference(uword i) const {
     if (i >= this->n_elem_) detail::element_index(this->box_, i);
-    return values_.template memory<U>()[i];
+    return values_.template elements<U>()[i];
   }
   template <class U>
   U& reference(uword row, uword col, uword slice) const {
-    return values_.template memory<U>()[detail::element_index(this->box_, row, col, slice)];
+    const uword index = detail::element_index(this->box_, row, col, slice);
+    return values_.template elements<U>()[index];
   }
 
   template <class U, bool is_pointer>

@@ -74,12 +74,12 @@ class CubeView : public Solid<T, CubeView<T, even>, even> {
 
   using Writable<T, CubeView, Form::cube>::update;
   template <class Op, class Node>
-  CubeView& update(const char* function, Node x) {
-    if constexpr (Node::form == Form::cube) {
-      return *this = binary<Op>(function, as_node(*this), std::move(x));
+  CubeView& update(const char* function, Node&& x) {
+    if constexpr (std::decay_t<Node>::form == Form::cube) {
+      return *this = binary<Op>(function, as_node(*this), std::forward<Node>(x));
     } else {
       const Leaf<T> own = this->leaf(plane_for(function, x.size));
-      return *this = binary<Op>(function, widened(own), std::move(x));
+      return *this = binary<Op>(function, widened(own), std::forward<Node>(x));
     }
   }
 

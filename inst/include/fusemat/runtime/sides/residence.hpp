@@ -35,7 +35,7 @@ inline char* host_bytes(const Buffer& buffer) { return static_cast<char*>(buffer
 inline bool may_have_copy(std::uint32_t holds) { return holds <= to_read; }
 
 inline bool has_iterators(const Buffer& buffer) {
-  return from_head(&buffer, &BufferHead::iterators) >= one_iterator;
+  return __atomic_load_n(&buffer.iterators, __ATOMIC_ACQUIRE) >= one_iterator;
 }
 
 /// Those that would be left after `let_go`.
@@ -100,10 +100,12 @@ class Residence {
 
   void* hold(Buffer& buffer, bool writes) {
     const Alone lock(mutex_);
-    fix_address(buffer, all_of(buffer));
-    complete(buffer);
-    if (writes) drop_copy(buffer);
-    __atomic_fetch_or(&buffer.holds, access(writes), __ATOMIC_RELEASE);
+    if (writable(&buffer) == nullptr) {
+      fix_address(buffer, all_of(buffer));
+      complete(buffer);
+      if (writes) drop_copy(buffer);
+    }
+    add_holds(buffer, access(writes));
     return buffer.block.memory;
   }
 
@@ -189,7 +191,7 @@ class Residence {
 
   /// Ends the hold of iterators, and says so, if they have all gone.
   static bool let_go(Buffer& buffer) {
-    std::uint32_t seen = from_head(&buffer, &BufferHead::iterators);
+    std::uint32_t seen = __atomic_load_n(&buffer.iterators, __ATOMIC_ACQUIRE);
     if (seen >= one_iterator || !__atomic_compare_exchange_n(&buffer.iterators, &seen, 0, false,
                                                              __ATOMIC_ACQ_REL, __ATOMIC_RELAXED))
       return false;
@@ -272,6 +274,11 @@ class Residence {
 
   static std::uint32_t access(bool writes) { return writes ? to_read | to_write : to_read; }
 
+  /// Only the thread that has the lock changes them.
+  static void add_holds(Buffer& buffer, std::uint32_t holds) {
+    __atomic_store_n(&buffer.holds, buffer.holds | holds, __ATOMIC_RELEASE);
+  }
+
   static Parts parts_ashore(const Buffer& x) {
     return x.is_partial() ? x.fetched : Parts{all_of(x)};
   }
@@ -295,7 +302,7 @@ class Residence {
     const bool comes = !buffer.device->is_host();
     fix_address(buffer, part);
     if (!is_on_shore(buffer)) {
-      __atomic_fetch_or(&buffer.holds, access(writes), __ATOMIC_RELEASE);
+      add_holds(buffer, access(writes));
       return;
     }
     if (part.length == buffer.bytes) complete(buffer);
@@ -304,7 +311,7 @@ class Residence {
     buffer.is_watched = buffer.copy != nullptr;
     buffer.came_for_iterators |= comes;
     buffer.keeps_home = true;
-    __atomic_fetch_or(&buffer.holds, by_iterators, __ATOMIC_RELEASE);
+    add_holds(buffer, by_iterators);
     if (!buffer.is_partial())
       __atomic_fetch_or(&buffer.iterators, access(writes), __ATOMIC_RELEASE);
   }
@@ -338,7 +345,7 @@ class Residence {
         return_to_copy(buffer);
       return;
     }
-    if (have_gone) __atomic_fetch_or(&buffer.holds, access(true), __ATOMIC_RELEASE);
+    if (have_gone) add_holds(buffer, access(true));
     buffer.is_copy_stale = buffer.is_partial();
     if (!buffer.is_partial()) drop_copy(buffer);
   }
