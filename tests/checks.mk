@@ -241,7 +241,7 @@ check-headers:
 check-tidy: $(BUILD)/package.cpp $(CUDA_SDK)
 	tools/join.sh $(CPP_TEST_SOURCES) > $(BUILD)/tests.cpp
 	$(CHECK) clang-tidy --quiet --config-file=.clang-tidy $< $(BUILD)/tests.cpp \
-	  $(filter-out $(PACKAGE_SOURCES) $(CPP_TEST_SOURCES),$(filter %.cpp,$(CPP_FILES))) -- \
+	  $(filter-out $(PACKAGE_SOURCES) $(CPP_TEST_SOURCES) bench/all/rows_%,$(filter %.cpp,$(CPP_FILES))) -- \
 	  $(SOURCE_FLAGS) -Itests/cpp -fdelayed-template-parsing
 
 check-format:

@@ -138,7 +138,8 @@ struct Transfer {
   uword n_rows;
   uword n_cols;
   bool turned;
-  bool store;  // from the tile to the memory
+  bool store;                  // from the tile to the memory
+  bool keeps_outside = false;  // the tile gets no zeros where the maps find no element
 };
 
 /// A kernel argument that is passed by value.
@@ -216,6 +217,11 @@ inline constexpr char pairs_tiles[] = "#define PAIRS_TILES\n";
 /// Only so many of a pass's first inputs can be read from a partner.
 inline constexpr std::uint32_t max_partners = 8;
 
+/// Whether a formula's results are the elements of its inputs. Each is then that of the first input
+/// whose maps find one there, and those with no buffer do not count. They may leave no place out,
+/// or lie on the last input, with its zeros.
+enum class Layers : std::uint8_t { none, side_by_side, on_last };
+
 /// One fused expression, in the forms that the back ends run.
 struct Kernel {
   KernelText text;
@@ -232,7 +238,8 @@ struct Kernel {
   std::uint32_t n_totals = 1;  // side by side, for each column or row
   // The multiples that each of `loops` can also take, if it is a formula's own.
   std::uint8_t lanes[n_isas] = {host_granule, host_granule, host_granule};
-  Isa shortest = Isa::avx512;  // the narrowest set whose results are those of every wider one
+  Isa shortest = Isa::avx512;    // the narrowest set whose results are those of every wider one
+  Layers layers = Layers::none;  // assignments only
 };
 
 /// Does the units of a routine from `begin` to before `end`.

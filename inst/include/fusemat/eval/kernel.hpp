@@ -11,6 +11,7 @@
 #include "../simd/folds.hpp"
 #include "../simd/halves.hpp"
 #include "../simd/loops.hpp"
+#include "layers.hpp"
 
 namespace fusemat::detail {
 
@@ -98,6 +99,7 @@ constexpr Kernel kernel_of() {
   kernel.lanes[1] = Loop<Host, Avx2>::lanes;
   kernel.lanes[2] = Loop<Host, Avx512>::lanes;
   if (only_rounds<Host>()) kernel.shortest = Isa::baseline;
+  if (is_assignment<Purpose>) kernel.layers = layers_of<Formula>;
   return kernel;
 }
 

@@ -53,6 +53,7 @@ class HostMaps<T, counts, maps::List<Maps...>> {
   struct Lookup {
     Operand x;
     T* memory;
+    bool keeps_outside;
     uword words[n_words + 1];
     const uword* tables[n_tables + 1];
   };
@@ -60,11 +61,11 @@ class HostMaps<T, counts, maps::List<Maps...>> {
   template <bool turned, bool stores>
   static void follow(const Transfer& given) {
     const Transfer job = given;
-    Lookup lookup{*job.operand, static_cast<T*>(job.memory), {}, {}};
+    Lookup lookup{*job.operand, static_cast<T*>(job.memory), job.keeps_outside, {}, {}};
     std::copy_n(job.words, n_words, lookup.words);
     std::copy_n(job.tables, n_tables, lookup.tables);
     const bool store = turned ? job.store : stores;
-    [[maybe_unused]] const bool fills_tile = !store;
+    [[maybe_unused]] const bool fills_tile = !store && !job.keeps_outside;
     if constexpr (begins_with<maps::Stretch>) {
       if (fills_tile) return stretch<turned>(job, lookup);
     }
@@ -110,7 +111,7 @@ class HostMaps<T, counts, maps::List<Maps...>> {
     const uword n_rows = is_empty ? 0 : end[0] - first[0];
     const uword n_cols = is_empty ? 0 : end[1] - first[1];
     T* const tile = static_cast<T*>(job.tile);
-    if (n_rows * n_cols < job.n_rows * job.n_cols) {
+    if (!job.keeps_outside && n_rows * n_cols < job.n_rows * job.n_cols) {
       const bool is_packed = job.tile_step == job.n_rows && job.n_rows < short_run;
       if (is_packed) repeat(tile, 0, job.n_rows * job.n_cols);
       for (sword col = 0; col < static_cast<sword>(job.n_cols) && !is_packed; ++col) {
@@ -242,7 +243,7 @@ class HostMaps<T, counts, maps::List<Maps...>> {
       const uword index = x.offset + c.row * x.row_step + c.col * x.col_step;
       const uword step = c.row_step * x.row_step + c.col_step * x.col_step;
       if (!c.inside) {
-        if (!store) repeat(tile + row, 0, c.count);
+        if (!store && !lookup.keeps_outside) repeat(tile + row, 0, c.count);
       } else if constexpr (counts) {
         count(tile + row, index, step, c.count);
       } else if (store) {

@@ -39,6 +39,7 @@ class Sweep {
   auto paired() const { return tiles_.paired(); }
 
   void assign_tile(uword index) const {
+    if (tiles_.moves()) return tiles_.move(index);
     const Tile tile = tiles_.open(index);
     const Strided out = tiles_.output(tile);
     for (uword i = 0; i < tile.n_runs; ++i) {

@@ -54,7 +54,8 @@ class Tiles {
     for (std::uint32_t i = 0; i < pass.n_inputs; ++i) inputs_[i] = add(pass.inputs[i]);
     if (target != nullptr) {
       target_ = add(*target);
-      streams_ = !target_.staged && outgrows_cache(pass, *target);
+      if (can_move_directly(*target)) layers_ = kernel.layers;
+      streams_ = !moves() && !target_.staged && outgrows_cache(pass, *target);
     }
     choose_size();
     plan_runs(kernel, target != nullptr ? target->type : kernel.result);
@@ -63,7 +64,8 @@ class Tiles {
   uword n_down() const { return n_down_; }
   uword n_across() const { return divide_up(pass_.n_cols, cols_); }
   bool is_packed() const { return packed_; }
-  bool takes_scratch() const { return staged_bytes_ > 0; }
+  bool moves() const { return layers_ != Layers::none; }
+  bool takes_scratch() const { return staged_bytes_ > 0 && !moves(); }
   bool streams() const { return streams_; }
 
   /// If the tiles are best taken in pairs.
@@ -72,13 +74,21 @@ class Tiles {
     return PairedSquares(n_down_, n_across(), rows_ / cols_);
   }
 
+  /// Assigns a tile with no staging, if the pass only `moves` elements.
+  void move(uword index) const {
+    Tile tile;
+    locate(index, tile);
+    for (std::uint32_t i = pass_.n_inputs; i-- > 0;) {
+      const bool is_base = i + 1 == pass_.n_inputs && layers_ == Layers::on_last;
+      if (is_base || pass_.inputs[i].buffer != nullptr)
+        transfer(inputs_[i], tile, place(target_, tile), false, !is_base);
+    }
+  }
+
   /// Locates a tile and stages its inputs.
   Tile open(uword index) const {
     Tile tile;
-    tile.row = index % n_down_ * rows_;
-    tile.col = index / n_down_ * cols_;
-    tile.rows = std::min(rows_ + overlap_, pass_.n_rows - tile.row);
-    tile.cols = std::min(cols_, pass_.n_cols - tile.col);
+    locate(index, tile);
     tile.n_runs = packed_ ? 1 : tile.cols;
     tile.run_length = packed_ ? tile.rows * tile.cols : tile.rows;
     if (takes_scratch()) tile.scratch = scratch_.take();
@@ -86,7 +96,7 @@ class Tiles {
     for (std::uint32_t i = 0; i < pass_.n_inputs; ++i) {
       const Source& x = inputs_[i];
       tile.inputs[i] = x.staged ? stage(x, tile) : place(x, tile);
-      if (x.staged && !x.repeats) transfer(x, tile, false);
+      if (x.staged && !x.repeats) transfer(x, tile, tile.inputs[i], false);
       const uword to_next = tile.inputs[i].col_step - (own_rows - std::min(own_rows, plan_.lead));
       tile.turn[i] = static_cast<sword>(to_next * plan_.strides[i]);
     }
@@ -130,7 +140,7 @@ class Tiles {
   }
 
   void close(const Tile& tile) const {
-    if (target_.staged) transfer(target_, tile, true);
+    if (target_.staged) transfer(target_, tile, stage(target_, tile), true);
   }
 
  private:
@@ -159,6 +169,22 @@ class Tiles {
     return pass.n_rows < short_column ||
            (direction == Direction::down && pass.n_rows <= piece / 2 &&
             std::all_of(pass.inputs, pass.inputs + pass.n_inputs, is_whole));
+  }
+
+  /// A large transpose is faster through a tile in the cache, and streamed from there.
+  bool can_move_directly(const Operand& target) const {
+    const auto is_target = [&](const Operand& x) { return x.buffer == target.buffer; };
+    const bool is_wide = std::min(pass_.n_rows, pass_.n_cols) >= line && pass_.n_inputs == 1;
+    return staged_bytes_ > 0 && target.map == nullptr && target.row_step == 1 &&
+           std::none_of(pass_.inputs, pass_.inputs + pass_.n_inputs, is_target) &&
+           !(transposing_ && is_wide && pass_.n_rows * pass_.n_cols > 2 * max_area);
+  }
+
+  void locate(uword index, Tile& tile) const {
+    tile.row = index % n_down_ * rows_;
+    tile.col = index / n_down_ * cols_;
+    tile.rows = std::min(rows_ + overlap_, pass_.n_rows - tile.row);
+    tile.cols = std::min(cols_, pass_.n_cols - tile.col);
   }
 
   Source add(const Operand& x) {
@@ -244,9 +270,9 @@ class Tiles {
   }
 
   /// Fills an operand's staged tile, or with `store` empties it.
-  void transfer(const Source& x, const Tile& tile, bool store) const {
+  void transfer(const Source& x, const Tile& tile, const Strided& staged, bool store,
+                bool keeps_outside = false) const {
     const Operand& operand = *x.operand;
-    const Strided staged = stage(x, tile);
     if (operand.map == nullptr) {
       const Strided home = place(x, tile);
       return copy_strided(isa_, x.bytes, store ? home : staged, store ? staged : home, tile.rows,
@@ -263,7 +289,8 @@ class Tiles {
                        tile.rows,
                        tile.cols,
                        pass_.turned,
-                       store};
+                       store,
+                       keeps_outside};
     operand.map(&job);
   }
 
@@ -273,6 +300,7 @@ class Tiles {
   bool across_;
   bool packed_;  // a tile's columns lie end to end, and are one run
   uword paired_side_;
+  Layers layers_ = Layers::none;
   bool streams_ = false;  // the results bypass the cache
   bool transposing_ = false;
   bool scattered_ = false;
