@@ -91,6 +91,22 @@ TEST_CASE("the small names agree with Armadillo") {
   CHECK_EQ(size(other), fm::size(1, 2, 3));
   CHECK(one.is_empty());
   CHECK(other.mem == other.memptr());
+  CHECK(static_cast<float*>(other.mem) == other.memptr());
+}
+
+namespace own {
+int product(const fm::fmat& /*a*/, const fm::fmat& /*b*/) { return 1; }
+int transpose(const fm::fmat& /*a*/) { return 2; }
+int scatter(const fm::fmat& /*a*/, const fm::fvec& /*centre*/) { return 4; }
+int measure(const fm::fmat& /*a*/, int /*kind*/) { return 8; }
+}  // namespace own
+
+TEST_CASE("our inner functions do not take calls to a program's own") {
+  using namespace own;
+  const fm::fmat a(2, 2);
+  CHECK_EQ(
+      product(a.t(), sort(a)) + transpose(a + a) + scatter(a.t(), a.col(0)) + measure(2 * a, 0),
+      15);
 }
 
 TEST_CASE("picked elements are filled at random, and no others") {

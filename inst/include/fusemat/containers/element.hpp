@@ -120,6 +120,7 @@ class MemoryOf {
   ~MemoryOf() = default;
 
   operator const T*() const { return owner_.memptr(); }  // NOLINT(google-explicit-constructor)
+  explicit operator T*() const { return const_cast<T*>(owner_.memptr()); }
 
  private:
   const Owner& owner_;

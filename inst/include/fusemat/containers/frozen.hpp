@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "../abi/client.hpp"
+#include "../abi/words.hpp"
 #include "../eval/assign.hpp"
 #include "../expr/nodes.hpp"
 #include "lazy.hpp"
@@ -42,10 +43,11 @@ void freeze(Leaf<T, form>& leaf, uword n_results) {
   own.naming = Naming::matrix;
 }
 
-/// The same expression, which no longer sees what is assigned to its matrices.
+/// The same expression, which no longer sees what is assigned to its matrices. A ported package
+/// computes it at once instead.
 template <class E>
-E frozen(E node, uword n_results = 0) {
-  for_leaves(node, [&](auto& leaf) { freeze(leaf, n_results); });
+E frozen(E node, [[maybe_unused]] uword n_results = 0) {
+  if constexpr (!is_ported) for_leaves(node, [&](auto& leaf) { freeze(leaf, n_results); });
   return node;
 }
 
@@ -111,10 +113,5 @@ template <class E>
 inline constexpr bool is_kept = false;
 template <class Node, Form returned>
 inline constexpr bool is_kept<Kept<Node, returned>> = true;
-
-template <class Node>
-Kept<Node> kept(Node node) {
-  return Kept<Node>(std::move(node));
-}
 
 }  // namespace fusemat::detail

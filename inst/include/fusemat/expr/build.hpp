@@ -98,6 +98,10 @@ auto ternary(A a, B b, C c) {
   return Ternary<Op, A, B, C>{{}, a.size, std::move(a), std::move(b), std::move(c)};
 }
 
+// A program may have its own function of so plain a name. Lookup by arguments would prefer a
+// template of ours to that, but it does not follow a using-directive.
+namespace unseen {
+
 /// Narrow integers are multiplied in 32 bits, which wraps to the same result.
 template <class A, class B>
 FUSEMAT_BRIEF auto product(A&& a, B&& b) {
@@ -113,6 +117,9 @@ FUSEMAT_BRIEF auto product(A&& a, B&& b) {
                            cast<Wide>(cast<T>(as_node(std::forward<B>(b))))));
   }
 }
+
+}  // namespace unseen
+using namespace unseen;
 
 template <class A, class T = Canonical<ElementOf<A>>>
 inline constexpr bool has_indices =

@@ -12,11 +12,16 @@ namespace fusemat::detail {
 /// A step of -1.
 inline constexpr uword backwards = ~uword{0};
 
+namespace unseen {
+
 template <class A>
 FUSEMAT_BRIEF auto transpose(A&& a) {
   static_assert(NodeOf<A>::form != Form::cube, "a cube has no transpose");
   return Transpose<NodeOf<A>>{{}, transposed(shape_of(a)), std::forward<A>(a)};
 }
+
+}  // namespace unseen
+using namespace unseen;
 
 template <class A>
 auto strided(A a, SizeMat size, const Affine& affine) {

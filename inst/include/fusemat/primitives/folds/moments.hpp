@@ -149,10 +149,15 @@ class Measurer {
   T n_;
 };
 
+namespace unseen {
+
 template <bool skips = false, class X, class Axis>
 auto measure(const X& x, Axis axis) {
   return Measurer<skips, X, Axis>(x, axis);
 }
+
+}  // namespace unseen
+using namespace unseen;
 
 /// The means of a source, which has
 ///   means(divides_first)   the sums over the counts, or the sums of terms that are each divided

@@ -65,6 +65,8 @@ inline bool reads(const Pass& pass, const Buffer* buffer) {
          has_table_in(pass, buffer);
 }
 
+namespace unseen {
+
 /// `target` is a leaf under maps, has the size of `x`, and its indices lie in other buffers. Where
 /// it names an element twice, `x` must have one value for both.
 template <class Target, class E>
@@ -83,6 +85,9 @@ void scatter(const Target& target, const E& x) {
   }
   if constexpr (FormulaOf<E>::n_inputs > 0) scatter(target, copied(x));
 }
+
+}  // namespace unseen
+using namespace unseen;
 
 /// Whether no index occurs twice.
 template <class Index>
