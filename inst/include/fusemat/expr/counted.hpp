@@ -24,9 +24,10 @@ class Counted {
 
   FUSEMAT_BRIEF Counted(const Counted& other) noexcept
       : record_(other.record_), kind_(other.kind_) {
+    if (kind_ == no_owner) return;
     if (kind_ == this_thread()) {
       __atomic_store_n(&record_->n_in_group, record_->n_in_group + 1, __ATOMIC_RELAXED);
-    } else if (kind_ != no_owner) {
+    } else {
       __atomic_fetch_add(&record_->n_owners, 1, __ATOMIC_RELAXED);
       kind_ = lone_owner;
     }
