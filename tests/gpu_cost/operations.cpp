@@ -73,9 +73,9 @@ void rounds(const Round& round) {
 }
 
 template <class Range>
-float total(Range&& range) {
+float total(const Range& range) {
   float sum = 0;
-  for (const float x : range) sum += x;
+  range.for_each([&](float x) { sum += x; });
   return sum;
 }
 

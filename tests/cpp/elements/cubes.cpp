@@ -250,7 +250,7 @@ TEST_CASE("a cube finds the place of its extreme") {
   CHECK_LT(col, 4);
 }
 
-TEST_CASE("the slices and iterators of a subcube outlive it, and need one pass at most") {
+TEST_CASE("the slices and iterators of a subcube outlive it, and need no pass") {
   fm::fcube x(8, 6, 4, fm::fill::ones);
   auto each = x.slices(0, 1).each_slice();
   each += fm::fmat(8, 6, fm::fill::ones);
@@ -259,7 +259,7 @@ TEST_CASE("the slices and iterators of a subcube outlive it, and need one pass a
   float total = 0;
   for (auto at = part.begin(); at != part.end(); ++at) total += *at;
   CHECK_EQ(total, 8 * 2 * (2 + 2 + 1 + 1));
-  CHECK_LE(usage.launches(), 1);
+  CHECK_EQ(usage.launches(), 0);
 }
 
 COUNTING_TEST_CASE("views, joins and sums of cubes take one pass and no temporary") {

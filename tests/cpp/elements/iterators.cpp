@@ -1,4 +1,4 @@
-// Iterators where elements are no references, so that they hold a matrix only while they live.
+// Iterators where elements are no references, and functions that visit a view.
 #include <algorithm>
 #include <cstring>
 #include <numeric>
@@ -117,7 +117,8 @@ TEST_CASE("random loops between large steps do what they do in Armadillo") {
   }
 }
 
-TEST_CASE("a loop that only reads moves its own elements, and leaves the matrix on the device") {
+TEST_CASE(
+    "a function that only reads moves its own elements, and leaves the matrix on the device") {
   if (is_on_host()) return;
   constexpr uword n = 200;
   fm::mat a(n, n, fm::fill::ones);
@@ -130,47 +131,35 @@ TEST_CASE("a loop that only reads moves its own elements, and leaves the matrix 
     CHECK_EQ(usage.bytes_downloaded(), n_read * sizeof(double));
     CHECK_EQ(usage.bytes_uploaded(), 0);
   };
-  const auto total = [](auto&& x) { return std::accumulate(x.begin(), x.end(), 0.0); };
+  const auto total = [](const auto& x) {
+    double sum = 0;
+    x.for_each([&](double value) { sum += value; });
+    return sum;
+  };
   check_loop(n * n, [&] { return total(a); });
   check_loop(n, [&] { return total(a.col(3)); });
-  check_loop(n, [&] { return total(a.diag()); });
+  check_loop(n, [&] { return total(a.row(3)); });
   check_loop(12, [&] { return total(a.submat(1, 2, 3, 5)); });
-  check_loop(2 * n, [&] {
-    return std::inner_product(a.row(1).begin(), a.row(1).end(), a.row(7).begin(), 1.0 * n);
-  });
-  check_loop(n * n, [&] {
-    double sum = 0;
-    for (auto it = a.begin(); it != a.end();) sum += *it++;
-    return sum;
-  });
 }
 
-TEST_CASE("an iterator serves as a pointer") {
-  fm::vec v = fm::regspace(1, 400);
-  double copy[2];
-  std::memcpy(copy, v.begin() + 5, sizeof copy);
-  const fm::vec::const_iterator first = v.memptr();
-  uword n = 0;
-  for (const double* at = v.begin(); at != v.end(); ++at) ++n;
-  CHECK_EQ(copy[1] + *first + n + (v.end() - first), 7 + 1 + 400 + 400);
-
-  fm::vec w = fm::regspace(1, 400);
-  double& largest = *std::max_element(w.begin(), w.end());
-  w *= 2;
-  largest += 1;
-  CHECK_EQ(w.max(), 801);
-  std::sort(w.begin(), w.end(), [](double x, double y) { return x > y; });
-  CHECK_EQ(w(1), 798);
+TEST_CASE("a function that visits a view may use the rest of its matrix") {
+  fm::mat a = reshape(fm::regspace(1, 1200), 30, 40) + 0;
+  double total = 0;
+  a.submat(2, 3, 4, 6).for_each([&](double& x) { x = 0, total = accu(a); });
+  arma::mat expected = reshape(arma::regspace(1, 1200), 30, 40);
+  expected.submat(2, 3, 4, 6).zeros();
+  CHECK_EQ(total, accu(expected));
+  CHECK(std::equal(expected.begin(), expected.end(), a.begin()));
 }
 
-TEST_CASE("a matrix may go, or go back to the device, before its iterator does") {
-  fm::vec v(500, fm::fill::ones);
-  auto it = v.begin();
-  it[3] = 2;
-  v.to_device();
-  CHECK_EQ(accu(v), 501);
-  it = v.begin();
-  v.reset();
+TEST_CASE("a reference from a loop outlasts the loop, and later work") {
+  fm::vec v = fm::regspace(1, 40000) + 0;
+  double* largest = nullptr;
+  for (double& x : v) largest = largest == nullptr || x > *largest ? &x : largest;
+  v *= 2;
+  CHECK_EQ(*largest, 80000);
+  *largest = 0;
+  CHECK_EQ(v.max(), 79998);
 }
 
 TEST_CASE("threads may loop over their own rows") {

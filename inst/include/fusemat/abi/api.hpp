@@ -56,18 +56,7 @@ class Device;
 struct Buffer;
 
 /// Why a buffer's address in host memory must not change. Each visit under way adds `by_visit`.
-enum Hold : std::uint32_t {
-  to_read = 1,
-  to_write = 2,
-  by_caller = 4,
-  by_iterators = 8,  // which the runtime may end once they have all gone
-  by_visit = 16
-};
-
-/// A head's `iterators` counts those that live. It has `to_read` and `to_write` while a new one
-/// need not tell the runtime, and `is_orphan` once the last must release the buffer.
-inline constexpr std::uint32_t is_orphan = 4;
-inline constexpr std::uint32_t one_iterator = 8;
+enum Hold : std::uint32_t { to_read = 1, to_write = 2, by_caller = 4, by_visit = 8 };
 
 /// The start of every `Buffer`, which templates read with no call. Any thread may change it.
 struct BufferHead {
@@ -76,7 +65,6 @@ struct BufferHead {
   Device* host;    // its device, while it is `readable`
   uword bytes;
   std::uint32_t holds;
-  std::uint32_t iterators;
 };
 
 /// The bytes of a buffer from `first` to before `end`.
@@ -419,15 +407,13 @@ struct Api {
   Status (*memory_of)(Buffer* buffer, void** memory);  // the driver's own handle
 
   // Host memory. `hold` gives an address that lasts until the buffer is released or settled. That
-  // of a visit lasts until its end, and that of an iterator while it is counted. Both are good for
-  // `part`. `settle` moves to the current device.
+  // of a visit lasts until its end, and is good for `part`. `settle` moves to the current device.
   Status (*small_work)(SmallWork* work);
   Status (*small_device)(Device** device);
   Status (*wrap)(void* memory, uword bytes, Buffer** buffer);  // which the caller keeps alive
   Status (*hold)(Buffer* buffer, bool writes, void** memory);
   Status (*begin_visit)(Buffer* buffer, const Runs* part, bool writes, void** memory);
   Status (*end_visit)(Buffer* buffer);
-  Status (*add_iterator)(Buffer* buffer, const Runs* part, bool writes, void** memory);
   Status (*settle)(Buffer* buffer);
 
   // Where to put a new result. That of a pass may be bound for a held buffer, or else that is null.

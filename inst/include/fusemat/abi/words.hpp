@@ -19,14 +19,11 @@ inline constexpr bool is_ported = true;
 inline constexpr bool is_ported = false;
 #endif
 
-/// Whether `A(i)` is a reference, and an iterator a pointer. The tag keeps the two kinds of such a
-/// member apart in a program whose files differ.
+/// Whether `A(i)` is a reference.
 #if defined(FUSEMAT_AS_ARMA) || defined(FUSEMAT_REFERENCES)
 inline constexpr bool has_references = true;
-#define FUSEMAT_BY_KIND [[gnu::abi_tag("reference")]]
 #else
 inline constexpr bool has_references = false;
-#define FUSEMAT_BY_KIND
 #endif
 
 /// What a program knows as `uword` and `sword`: the type of `n_rows`, of a `uvec` and of an index

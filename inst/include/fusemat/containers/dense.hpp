@@ -142,8 +142,8 @@ class Dense : public Writable<T, Derived> {
   FUSEMAT_ITERATOR(end_row, (uword i), by_rows, line_start("end_row", 0, i) + n_cols)
   FUSEMAT_ITERATOR(begin_row_col, (), by_places, 0)
   FUSEMAT_ITERATOR(end_row_col, (), by_places, n_elem)
-  FUSEMAT_BY_KIND auto cbegin() const { return begin(); }
-  FUSEMAT_BY_KIND auto cend() const { return end(); }
+  auto cbegin() const { return begin(); }
+  auto cend() const { return end(); }
 
   /// Programs cast `const` away to pass these to C, so both count as written.
   T* colptr(uword j) { return column_at(j); }
@@ -266,9 +266,9 @@ class Dense : public Writable<T, Derived> {
   }
 
   /// A single row is one run too.
-  template <class U, bool is_for_good>
+  template <class U>
   Iterator<U> by_columns(uword index) const {
-    return n_rows == 1 ? by_rows<U, is_for_good>(index) : by_places<U, is_for_good>(index);
+    return n_rows == 1 ? by_rows<U>(index) : by_places<U>(index);
   }
 
   Derived& store(const T* values) {
@@ -302,13 +302,13 @@ class Dense : public Writable<T, Derived> {
     return memory != nullptr ? memory + region_.offset + j * region_.col_step : nullptr;
   }
 
-  template <class U, bool is_for_good>
+  template <class U>
   Iterator<U> by_places(uword index) const {
-    return Iterator<U>::template at<is_for_good>(buffer(), Walk::over(region_), index);
+    return {buffer(), Walk::over(region_), index};
   }
-  template <class U, bool is_for_good>
+  template <class U>
   Iterator<U> by_rows(uword index) const {
-    return Iterator<U>::template at<is_for_good>(buffer(), Walk::over(region_.transposed()), index);
+    return {buffer(), Walk::over(region_.transposed()), index};
   }
 
   /// How many elements come before a row, or with `dim` 1 a column.

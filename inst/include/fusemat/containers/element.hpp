@@ -145,13 +145,14 @@ using fusemat::detail::printf, fusemat::detail::fprintf, fusemat::detail::snprin
 }  // namespace std
 
 // Defines a member that gives an element, and its twin for a constant matrix. The class has
-// `reference<T>(indices...)` and `proxy(indices...)`.
+// `reference<T>(indices...)` and `proxy(indices...)`. The tag keeps the two kinds apart in a
+// program whose files differ.
 #if defined(FUSEMAT_AS_ARMA) || defined(FUSEMAT_REFERENCES)
 #define FUSEMAT_ELEMENT(name, parameters, ...)                       \
-  FUSEMAT_BY_KIND T& name parameters {                               \
+  [[gnu::abi_tag("reference")]] T& name parameters {                 \
     return this->get_ref().template reference<T>(__VA_ARGS__);       \
   }                                                                  \
-  FUSEMAT_BY_KIND const T& name parameters const {                   \
+  [[gnu::abi_tag("reference")]] const T& name parameters const {     \
     return this->get_ref().template reference<const T>(__VA_ARGS__); \
   }
 #else

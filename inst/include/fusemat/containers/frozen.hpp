@@ -87,10 +87,10 @@ class Kept : public BaseInForm<ElementOf<Node>, Kept<Node, returned>, Node::form
   auto each_col() const { return Each<Kept, 0>(*this); }
   auto each_row() const { return Each<Kept, 1>(*this); }
 
-#define FUSEMAT_ROW(name)                                        \
-  template <class... X>                                          \
-  FUSEMAT_BY_KIND decltype(auto) name(const X&... given) const { \
-    return value().name(given...);                               \
+#define FUSEMAT_ROW(name)                        \
+  template <class... X>                          \
+  decltype(auto) name(const X&... given) const { \
+    return value().name(given...);               \
   }
   // clang-format off
   FUSEMAT_ROW(operator()) FUSEMAT_ROW(at) FUSEMAT_ROW(front) FUSEMAT_ROW(back)

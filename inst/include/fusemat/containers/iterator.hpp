@@ -1,4 +1,4 @@
-// Goes through the elements of a matrix or a view in host memory.
+// Goes through the elements of a view in host memory, which need not lie side by side.
 #pragma once
 
 #include <algorithm>
@@ -37,11 +37,12 @@ struct Walk {
   }
 
   /// Its elements, if they are evenly spaced runs, and otherwise all from the first to the last.
-  Runs runs(uword element_bytes, const Kernel* copy) const {
+  template <class T>
+  Runs runs() const {
     std::pair<uword, uword> axes[] = {
         {row_step, n_rows}, {col_step, n_cols}, {slice_step, n_slices}};
     if (col_step < row_step) std::swap(axes[0], axes[1]);
-    Runs x{offset, 1, 1, 0, copy};
+    Runs x{offset, 1, 1, 0, &assign_kernel<Input<Canonical<std::remove_const_t<T>>, false>>()};
     for (const auto& [step, n] : axes) {
       if (n == 1) continue;
       if (x.count == 1 && step == x.length) {
@@ -54,14 +55,8 @@ struct Walk {
         break;
       }
     }
-    for (uword* length : {&x.first, &x.length, &x.step}) *length *= element_bytes;
+    for (uword* length : {&x.first, &x.length, &x.step}) *length *= sizeof(T);
     return x;
-  }
-
-  /// For a walk with elements.
-  template <class T>
-  Runs runs() const {
-    return runs(sizeof(T), &assign_kernel<Input<Canonical<std::remove_const_t<T>>, false>>());
   }
 };
 
@@ -85,60 +80,9 @@ void visit_each(Buffer* buffer, const Walk walk, F& function) {
   });
 }
 
-/// A place among elements that lie side by side.
+/// `T` may be const.
 template <class T>
-struct Adjacent {
-  T* at = nullptr;
-
-  static Runs runs(const Walk& walk) { return walk.runs(sizeof(T), nullptr); }
-  static Adjacent in(T* memory, const Walk& walk) { return {memory + walk.offset}; }
-  Adjacent<const T> constant() const { return {at}; }
-
-  T* address() const { return at; }
-  T* address(std::ptrdiff_t n) const { return at + n; }
-  const T* order() const { return at; }
-  void next() { ++at; }
-  void move(std::ptrdiff_t n) { at += n; }
-};
-
-/// A place on a walk.
-template <class T>
-struct Walking {
-  T* memory = nullptr;
-  Walk walk;
-  uword index = 0;
-  uword row = 0;
-  uword place = 0;
-
-  static Runs runs(const Walk& walk) { return walk.runs<T>(); }
-  static Walking in(T* memory, const Walk& walk) { return {memory, walk}; }
-  Walking<const T> constant() const { return {memory, walk, index, row, place}; }
-
-  T* address() const { return memory + place; }
-  T* address(std::ptrdiff_t n) const { return memory + walk.place(index + n); }
-  std::ptrdiff_t order() const { return static_cast<std::ptrdiff_t>(index); }
-
-  void next() {
-    ++index;
-    place += walk.row_step;
-    if (++row == walk.n_rows) move(0);
-  }
-  void move(std::ptrdiff_t n) {
-    index += n;
-    row = index < walk.n_rows || walk.n_rows == 0 ? index : index % walk.n_rows;
-    place = walk.place(index);
-  }
-};
-
-/// Holds its matrix while it lives. `T` may be const. Where an address is likely to outlive it, as
-/// in `&*A.begin()` or when it becomes a pointer, the hold is for good.
-template <class T, template <class> class Place = Walking>
 class Iterator {
-  template <class U>
-  using IfPointer =
-      std::enable_if_t<std::is_same_v<Place<T>, Adjacent<T>> && std::is_convertible_v<U, const T*>,
-                       int>;
-
  public:
   using iterator_category = std::random_access_iterator_tag;
   using value_type = std::remove_const_t<T>;
@@ -146,123 +90,74 @@ class Iterator {
   using pointer = T*;
   using reference = T&;
 
-  template <bool is_for_good>
-  static Iterator at(Buffer* buffer, const Walk& walk, uword index) {
-    Iterator x;
-    if (walk.count() == 0) return x;
-    if constexpr (is_for_good) {
-      x.place_ = Place<T>::in(held<T>(buffer), walk);
-    } else {
-      const auto part = [&] { return Place<T>::runs(walk); };
-      x.place_ = Place<T>::in(x.lease_.template take<T>(buffer, part), walk);
-    }
-    x.place_.move(static_cast<difference_type>(index));
-    return x;
-  }
-
   Iterator() = default;
-  Iterator(const Iterator& other) : place_(other.place_), lease_(other.lease_) {}
-  Iterator(Iterator&& other) noexcept : place_(other.place_), lease_(std::move(other.lease_)) {}
-  Iterator& operator=(Iterator other) noexcept {
-    place_ = other.place_;
-    lease_ = std::move(other.lease_);
-    return *this;
+  Iterator(Buffer* buffer, const Walk& walk, uword index) : memory_(held<T>(buffer)), walk_(walk) {
+    seek(index);
   }
-  ~Iterator() = default;
 
-  // NOLINTBEGIN(google-explicit-constructor): Armadillo's iterators are pointers
   template <class U, std::enable_if_t<std::is_same_v<const U, T>, int> = 0>
-  Iterator(const Iterator<U, Place>& other)
-      : place_(other.place_.constant()), lease_(other.lease_) {}
-
-  template <class U, IfPointer<U*> = 0, std::enable_if_t<std::is_convertible_v<U*, T*>, int> = 0>
-  Iterator(U* pointer) : place_{pointer} {}
-
-  struct NoPointer;
-  operator std::conditional_t<std::is_same_v<Place<T>, Adjacent<T>>, T*, NoPointer>() const {
-    return lease_.hold_for_good<T>(), place_.address();
+  Iterator(const Iterator<U>& other)  // NOLINT(google-explicit-constructor)
+      : memory_(other.memory_), walk_(other.walk_) {
+    seek(other.index_);
   }
-  // NOLINTEND(google-explicit-constructor)
 
-  reference operator*() const& { return *place_.address(); }
-  reference operator*() const&& { return before_end_of_life(), *place_.address(); }
-  reference operator[](difference_type n) const& { return *place_.address(n); }
-  reference operator[](difference_type n) const&& {
-    return before_end_of_life(), *place_.address(n);
-  }
-  pointer operator->() const { return lease_.hold_for_good<T>(), place_.address(); }
+  reference operator*() const { return memory_[place_]; }
+  reference operator[](difference_type n) const { return memory_[walk_.place(index_ + n)]; }
 
   /// For what `begin_row_col` gives.
-  PublicUword row() const { return place_.row; }
-  PublicUword col() const { return place_.index / place_.walk.n_rows; }
+  PublicUword row() const { return row_; }
+  PublicUword col() const { return index_ / walk_.n_rows; }
 
-  Iterator& operator++() { return place_.next(), *this; }
-  Iterator& operator--() { return *this -= 1; }
-  Iterator& operator+=(difference_type n) { return place_.move(n), *this; }
+  Iterator& operator++() {
+    ++index_;
+    place_ += walk_.row_step;
+    if (++row_ == walk_.n_rows) seek(index_);
+    return *this;
+  }
+  Iterator& operator+=(difference_type n) { return seek(index_ + n), *this; }
   Iterator& operator-=(difference_type n) { return *this += -n; }
-  Iterator operator++(int) { return {std::exchange(place_, stepped()), lease_, true}; }
-  Iterator operator--(int) { return {std::exchange(place_, moved(-1)), lease_, true}; }
+  Iterator& operator--() { return *this -= 1; }
+  Iterator operator++(int) {
+    const Iterator old = *this;
+    ++*this;
+    return old;
+  }
+  Iterator operator--(int) { return std::exchange(*this, *this - 1); }
 
-  Iterator operator+(difference_type n) const& { return {moved(n), lease_, true}; }
-  Iterator operator-(difference_type n) const& { return {moved(-n), lease_, true}; }
-  Iterator operator+(difference_type n) const&& { return {moved(n), lease_, is_beside_named_}; }
-  Iterator operator-(difference_type n) const&& { return {moved(-n), lease_, is_beside_named_}; }
-  friend Iterator operator+(difference_type n, Iterator x) { return std::move(x) + n; }
+  friend Iterator operator+(Iterator x, difference_type n) { return x += n; }
+  friend Iterator operator+(difference_type n, Iterator x) { return x += n; }
+  friend Iterator operator-(Iterator x, difference_type n) { return x -= n; }
+  friend difference_type operator-(const Iterator& a, const Iterator& b) {
+    return static_cast<difference_type>(a.index_ - b.index_);
+  }
 
-#define FUSEMAT_ROW(name, symbol)                                   \
-  template <class U>                                                \
-  auto operator symbol(const Iterator<U, Place>& other) const {     \
-    return place_.order() symbol other.place_.order();              \
-  }                                                                 \
-  template <class U, IfPointer<U*> = 0>                             \
-  auto operator symbol(U* other) const {                            \
-    return place_.order() symbol other;                             \
-  }                                                                 \
-  template <class U, IfPointer<U*> = 0>                             \
-  friend auto operator symbol(U* other, const Iterator& iterator) { \
-    return other symbol iterator.place_.order();                    \
+#define FUSEMAT_ROW(name, symbol)                                     \
+  friend bool operator symbol(const Iterator& a, const Iterator& b) { \
+    return a.index_ symbol b.index_;                                  \
   }
   FUSEMAT_COMPARISONS(FUSEMAT_ROW)
-  FUSEMAT_ROW(distance, -)
 #undef FUSEMAT_ROW
 
  private:
-  template <class U, template <class> class Other>
-  friend class Iterator;
+  friend class Iterator<const T>;
 
-  Iterator(const Place<T>& place, Lease lease, bool is_beside_named)
-      : place_(place), lease_(std::move(lease)), is_beside_named_(is_beside_named) {}
-
-  Place<T> stepped() const {
-    Place<T> other = place_;
-    return other.next(), other;
-  }
-  Place<T> moved(difference_type n) const {
-    Place<T> other = place_;
-    return other.move(n), other;
+  void seek(uword index) {
+    index_ = index;
+    row_ = index < walk_.n_rows || walk_.n_rows == 0 ? index : index % walk_.n_rows;
+    place_ = walk_.place(index);
   }
 
-  void before_end_of_life() const {
-    if (!is_beside_named_) lease_.hold_for_good<T>();
-  }
-
-  Place<T> place_;
-  Lease lease_;
-  bool is_beside_named_ = false;  // as the temporary in `*it++` is, which `it` outlives
+  T* memory_ = nullptr;
+  Walk walk_;
+  uword index_ = 0;
+  uword row_ = 0;
+  uword place_ = 0;
 };
-
-/// The iterator of a whole matrix or cube.
-template <class T, bool is_pointer = has_references>
-using Pointer = std::conditional_t<is_pointer, T*, Iterator<T, Adjacent>>;
 
 }  // namespace fusemat::detail
 
 // Defines a member that gives an iterator, and its twin for a constant matrix. The class has
-// `position<T, has_references>(arguments...)`.
-#define FUSEMAT_ITERATOR(name, parameters, position, ...)                           \
-  FUSEMAT_BY_KIND auto name parameters {                                            \
-    return this->get_ref().template position<T, has_references>(__VA_ARGS__);       \
-  }                                                                                 \
-  FUSEMAT_BY_KIND auto name parameters const {                                      \
-    return this->get_ref().template position<const T, has_references>(__VA_ARGS__); \
-  }
+// `position<T>(arguments...)`.
+#define FUSEMAT_ITERATOR(name, parameters, position, ...)                            \
+  auto name parameters { return this->get_ref().template position<T>(__VA_ARGS__); } \
+  auto name parameters const { return this->get_ref().template position<const T>(__VA_ARGS__); }

@@ -46,9 +46,9 @@ class Mat : public detail::Owner<T> {
  public:
   static constexpr bool is_contiguous = true;
 
-  using iterator = detail::Pointer<T>;
+  using iterator = T*;
   using col_iterator = iterator;
-  using const_iterator = detail::Pointer<const T>;
+  using const_iterator = const T*;
   using const_col_iterator = const_iterator;
 
   template <uword rows, uword cols>
@@ -410,14 +410,9 @@ class Mat : public detail::Owner<T> {
     return this->template elements<U>()[index];
   }
 
-  template <class U, bool is_pointer>
-  auto by_columns(uword index) const {
-    if constexpr (is_pointer) {
-      return this->template memory<U>() + index;
-    } else {
-      return detail::Pointer<U, false>::template at<false>(
-          buffer(), detail::Walk::over(this->region_), index);
-    }
+  template <class U>
+  U* by_columns(uword index) const {
+    return this->template memory<U>() + index;
   }
 };
 

@@ -153,7 +153,7 @@ class Device : public Allocator {
 
 struct Buffer : BufferHead {
   Buffer(Device* on, Block own, uword n_bytes)
-      : BufferHead{nullptr, nullptr, nullptr, n_bytes, 0, 0}, device(on), block(own) {}
+      : BufferHead{nullptr, nullptr, nullptr, n_bytes, 0}, device(on), block(own) {}
 
   Device* device;
   Block block;                             // has no capacity if the memory is the caller's
@@ -164,17 +164,16 @@ struct Buffer : BufferHead {
   // These are for residence.hpp. The buffer owns the three others.
   Buffer* copy = nullptr;       // on a GPU, of a buffer on the shore
   Buffer* left = nullptr;       // a host block that it shared, which threads may still be reading
-  Buffer* home = nullptr;       // while it is on a GPU, its own host block, if it `keeps_home`
-  std::vector<Runs> fetched;    // if not empty, only these have come from `copy` yet
+  Buffer* home = nullptr;       // while it is on a GPU, a host block that threads may still reach
+  Runs fetched = {};            // if not empty, only this has come from `copy` yet
   std::atomic<uword> rent = 0;  // what it has cost to stay on its side
   std::vector<char> snapshot;   // of its host block, while it is watched
   std::atomic<bool> is_watched = false;
-  bool keeps_home = false;  // a thread or a reference may reach its host block after it has left
-  bool came_for_iterators = false;
-  bool is_copy_stale = false;  // in the parts that are `fetched`
+  bool keeps_home = false;     // it has left the shore beside other threads
+  bool is_copy_stale = false;  // in the part that is `fetched`
   bool is_abandoned = false;   // it was released during a visit
 
-  bool is_partial() const { return !fetched.empty(); }
+  bool is_partial() const { return fetched.length > 0; }
 
   /// Sets the pointers of its head, after a change that they depend on.
   void publish() {

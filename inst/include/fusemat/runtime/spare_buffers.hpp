@@ -53,7 +53,7 @@ class SpareBuffers {
   /// Whether it is on the host, and like a new one but for its holds and its rent.
   static bool is_plain(const Buffer& x) {
     return x.writable != nullptr && x.n_owners == nullptr && x.left == nullptr && !x.keeps_home &&
-           x.iterators == 0 && !x.is_abandoned;
+           !x.is_abandoned;
   }
 
   Shelf& shelf_for(const Device& device, uword bytes) {

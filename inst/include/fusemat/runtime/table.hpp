@@ -75,9 +75,7 @@ class Table {
     table.is_reusable = [](const Buffer* buffer) {
       return router().ask([&] { return !buffer->is_shared() && !buffer->is_lost(); });
     };
-    table.device_of = [](const Buffer* buffer) {
-      return router().device_of(*const_cast<Buffer*>(buffer));
-    };
+    table.device_of = [](const Buffer* buffer) { return router().device_of(*buffer); };
     table.memory_of = [](Buffer* buffer, void** memory) {
       return call([&](Runtime& self) { *memory = self.writable(*buffer); });
     };
@@ -107,9 +105,6 @@ class Table {
     };
     table.end_visit = [](Buffer* buffer) {
       return routed([&](Router& self) { self.end_visit(*buffer); });
-    };
-    table.add_iterator = [](Buffer* buffer, const Runs* part, bool writes, void** memory) {
-      return routed([&](Router& self) { *memory = self.add_iterator(*buffer, *part, writes); });
     };
     table.settle = [](Buffer* buffer) {
       return routed([&](Router& self) { self.settle(*buffer); });

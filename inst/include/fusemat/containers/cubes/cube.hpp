@@ -42,9 +42,9 @@ class Cube : public detail::Solid<T, Cube<T>, true> {
  public:
   static constexpr bool is_contiguous = true;
 
-  using iterator = detail::Pointer<T>;
+  using iterator = T*;
   using slice_iterator = iterator;
-  using const_iterator = detail::Pointer<const T>;
+  using const_iterator = const T*;
   using const_slice_iterator = const_iterator;
 
   Cube() noexcept {}  // NOLINT(modernize-use-equals-default): a constant cube needs a body
@@ -268,9 +268,9 @@ class Cube : public detail::Solid<T, Cube<T>, true> {
     return values_.template elements<U>()[index];
   }
 
-  template <class U, bool is_pointer>
-  auto by_columns(uword index) const {
-    return values_.template by_columns<U, is_pointer>(index);
+  template <class U>
+  U* by_columns(uword index) const {
+    return values_.template memory<U>() + index;
   }
 
   template <class I>

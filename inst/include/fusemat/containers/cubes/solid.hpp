@@ -87,8 +87,8 @@ class Solid : public Writable<T, Derived, Form::cube> {
   FUSEMAT_ITERATOR(end, (), by_columns, n_elem)
   FUSEMAT_ITERATOR(begin_slice, (uword i), by_columns, slice_start("begin_slice", i))
   FUSEMAT_ITERATOR(end_slice, (uword i), by_columns, slice_start("end_slice", i) + n_elem_slice)
-  FUSEMAT_BY_KIND auto cbegin() const { return begin(); }
-  FUSEMAT_BY_KIND auto cend() const { return end(); }
+  auto cbegin() const { return begin(); }
+  auto cend() const { return end(); }
 
   T* slice_colptr(uword slice, uword col) { return column_at(slice, col); }
   const T* slice_colptr(uword slice, uword col) const { return column_at(slice, col); }
@@ -197,9 +197,9 @@ class Solid : public Writable<T, Derived, Form::cube> {
     return held<U>(buffer())[own];
   }
 
-  template <class U, bool is_for_good>
+  template <class U>
   Iterator<U> by_columns(uword index) const {
-    return Iterator<U>::template at<is_for_good>(buffer(), walk(), index);
+    return {buffer(), walk(), index};
   }
 
  private:

@@ -135,7 +135,7 @@ class Crossing {
         continue;
       }
       if (stand_in) take_home(use, *stand_in);
-      if (stand_in && use.is_all() && may_have_copy(holds_on(use.buffer))) {
+      if (stand_in && use.is_all() && may_have_copy(*use.buffer)) {
         residence_.keep_copy(*use.buffer, std::move(stand_in));
       } else {
         residence_.follow_write(*use.buffer, use.extent());
@@ -175,15 +175,14 @@ class Crossing {
   /// Whether a buffer on the shore that a GPU writes can be the GPU's from then on, with no wait.
   static bool may_stay(const Use& use, const Device& gpu) {
     const Buffer& buffer = *use.buffer;
-    return firm_holds(buffer) == 0 && (use.is_all() || has_copy_on(buffer, gpu) ||
-                                       buffer.bytes <= Residence::most_watched_bytes);
+    return holds_on(&buffer) == 0 && (use.is_all() || has_copy_on(buffer, gpu) ||
+                                      buffer.bytes <= Residence::most_watched_bytes);
   }
 
   /// One that is written in part goes first. For one that is replaced, the result takes its place.
   void send_targets(Device& gpu) {
     for (const Use& use : uses_) {
-      if (!is_on_shore(*use.buffer) || !Residence::let_go(*use.buffer)) continue;
-      if (!use.writes || use.is_all() || !may_stay(use, gpu)) continue;
+      if (!is_on_shore(*use.buffer) || !use.writes || use.is_all() || !may_stay(use, gpu)) continue;
       Runtime::require_type(gpu, use.given.type);
       residence_.send_away(*use.buffer, gpu);
     }
@@ -191,9 +190,8 @@ class Crossing {
 
   static double cost_of_going(const Use& use, const Device& gpu) {
     const Buffer& buffer = *use.buffer;
-    const bool is_paid =
-        has_copy_on(buffer, gpu) ||
-        (use.is_all() && may_have_copy(firm_holds(buffer)) && buffer.rent / 3 >= buffer.bytes);
+    const bool is_paid = has_copy_on(buffer, gpu) ||
+                         (use.is_all() && may_have_copy(buffer) && buffer.rent / 3 >= buffer.bytes);
     const bool stays = use.writes && may_stay(use, gpu);
     const auto bytes = static_cast<double>(stays ? buffer.bytes : use.bytes());
     const bool goes = use.reads || (stays && !use.is_all());
@@ -225,7 +223,7 @@ class Crossing {
   Loan taken(const Use& use, Device& gpu) {
     Buffer& buffer = *use.buffer;
     const bool has_copy = has_copy_on(buffer, gpu);
-    if (!use.writes && (has_copy || (use.is_all() && may_have_copy(holds_on(&buffer))))) {
+    if (!use.writes && (has_copy || (use.is_all() && may_have_copy(buffer)))) {
       *use.slot = &residence_.copy_on(buffer, gpu);
       return Loan(nullptr, {&runtime_});
     }

@@ -3,14 +3,10 @@
 // A buffer whose address a program knows is *held*. It is in host memory, which beside a GPU is the
 // *shore*. A buffer on the shore that no pointer can write may also have a copy on a GPU.
 //
-// A buffer is *watched* while its host memory may change with no word to us, although a GPU has its
-// values too. Each request first *reviews* it against a snapshot. There are two such cases:
-// - Iterators have a buffer with a copy. If they have gone and changed nothing, the copy is good.
-// - The buffer has left the shore while other threads may have been writing their own elements.
+// A small buffer may leave the shore while other threads are writing their own elements, with no
+// word to us. It is then *watched*: each request first *reviews* its host block against a snapshot.
 #pragma once
 
-#include <algorithm>
-#include <cstddef>
 #include <cstdint>
 #include <cstring>
 #include <mutex>
@@ -31,17 +27,8 @@ inline bool is_on_shore(const Buffer& buffer) { return buffer.device->is_shore()
 
 inline char* host_bytes(const Buffer& buffer) { return static_cast<char*>(buffer.block.memory); }
 
-/// Whether every write to a buffer with these holds goes through the runtime.
-inline bool may_have_copy(std::uint32_t holds) { return holds <= to_read; }
-
-inline bool has_iterators(const Buffer& buffer) {
-  return __atomic_load_n(&buffer.iterators, __ATOMIC_ACQUIRE) >= one_iterator;
-}
-
-/// Those that would be left after `let_go`.
-inline std::uint32_t firm_holds(const Buffer& buffer) {
-  return holds_on(&buffer) & (has_iterators(buffer) ? ~0U : ~std::uint32_t{by_iterators});
-}
+/// Whether every write to it goes through the runtime.
+inline bool may_have_copy(const Buffer& buffer) { return holds_on(&buffer) <= to_read; }
 
 inline bool has_copy_on(const Buffer& buffer, const Device& device) {
   return buffer.copy != nullptr && buffer.copy->device == &device && !buffer.copy->is_lost();
@@ -68,12 +55,8 @@ class Residence {
   }
 
   /// Where work on the buffer belongs. A large one that only rent has brought is still its GPU's.
-  Device* device_of(Buffer& buffer) {
+  Device* device_of(const Buffer& buffer) {
     if (!runtime_.devices().has_queues()) return buffer.device;
-    if (buffer.is_watched) {
-      const Alone lock(mutex_);
-      if (is_on_shore(buffer)) review_iterators(buffer, true);
-    }
     const Shared lock(mutex_);
     const bool is_away =
         buffer.copy != nullptr && holds_on(&buffer) == 0 && buffer.bytes > most_watched_bytes;
@@ -85,7 +68,6 @@ class Residence {
   void review(Buffer& buffer, bool takes_all = false) {
     if (!buffer.is_watched) return;
     const Alone lock(mutex_);
-    if (is_on_shore(buffer)) return review_iterators(buffer, true);
     send_late_writes(buffer);
     if (takes_all) stop_watching(buffer);
   }
@@ -105,7 +87,9 @@ class Residence {
       complete(buffer);
       if (writes) drop_copy(buffer);
     }
-    add_holds(buffer, access(writes));
+    const std::uint32_t access = writes ? to_read | to_write : to_read;
+    // Only the thread that has the lock changes them.
+    __atomic_store_n(&buffer.holds, buffer.holds | access, __ATOMIC_RELEASE);
     return buffer.block.memory;
   }
 
@@ -126,31 +110,13 @@ class Residence {
     const std::uint32_t others = __atomic_sub_fetch(&buffer.holds, by_visit, __ATOMIC_RELEASE);
     if (buffer.is_abandoned && others < by_visit) return runtime_.release(&buffer);
     if (!buffer.is_partial() || others != 0) return;
-    if (buffer.is_copy_stale) mover(buffer).send(buffer.fetched[0]);
+    if (buffer.is_copy_stale) mover(buffer).send(buffer.fetched);
     return_to_copy(buffer);
   }
 
-  /// As for a visit, only `part` comes. Where no GPU could want the buffer, this is a `hold`.
-  void* add_iterator(Buffer& buffer, const Runs& part, bool writes) {
-    const Alone lock(mutex_);
-    if (is_on_shore(buffer) && !has_iterators(buffer) && !has_part(buffer, part))
-      review_iterators(buffer, true);
-    if (buffer.is_watched && buffer.is_partial() && buffer.fetched.size() < most_parts &&
-        part.length < buffer.bytes) {
-      add_part(buffer, part, writes);
-    } else {
-      open_to_iterators(buffer, part, writes);
-    }
-    __atomic_fetch_add(&buffer.iterators, one_iterator, __ATOMIC_RELEASE);
-    return buffer.block.memory;
-  }
-
-  /// The last iterator calls this again. A visit's function may give its matrix another size, and
-  /// the visit then ends in the old memory.
+  /// A visit's function may give its matrix another size, and the visit then ends in the old
+  /// memory.
   void release(Buffer* buffer) noexcept {
-    if (has_iterators(*buffer) &&
-        __atomic_fetch_or(&buffer->iterators, is_orphan, __ATOMIC_ACQ_REL) >= one_iterator)
-      return;
     if (holds_on(buffer) < by_visit) return runtime_.release(buffer);
     buffer->is_abandoned = true;
   }
@@ -158,7 +124,7 @@ class Residence {
   void settle(Buffer& buffer) {
     review(buffer, true);
     const Alone lock(mutex_);
-    if (holds_on(&buffer) >= by_visit || (holds_on(&buffer) & by_caller) != 0) {
+    if (holds_on(&buffer) >= by_caller) {
       throw std::logic_error(
           "to_device(): the memory is the caller's, or a function is visiting it");
     }
@@ -170,7 +136,6 @@ class Residence {
     }
     replace(buffer.home, nullptr);
     stop_watching(buffer);
-    __atomic_fetch_and(&buffer.iterators, ~access(true), __ATOMIC_RELEASE);
     __atomic_store_n(&buffer.holds, 0, __ATOMIC_RELEASE);
   }
 
@@ -188,16 +153,6 @@ class Residence {
   }
 
   // The rest need the lock alone.
-
-  /// Ends the hold of iterators, and says so, if they have all gone.
-  static bool let_go(Buffer& buffer) {
-    std::uint32_t seen = __atomic_load_n(&buffer.iterators, __ATOMIC_ACQUIRE);
-    if (seen >= one_iterator || !__atomic_compare_exchange_n(&buffer.iterators, &seen, 0, false,
-                                                             __ATOMIC_ACQ_REL, __ATOMIC_RELAXED))
-      return false;
-    __atomic_fetch_and(&buffer.holds, ~std::uint32_t{by_iterators}, __ATOMIC_RELEASE);
-    return true;
-  }
 
   /// Moves a buffer from a GPU, where it leaves its copy.
   void bring_ashore(Buffer& buffer) {
@@ -224,10 +179,9 @@ class Residence {
 
   /// Leaves a buffer on the shore with all its values there, and no copy that may be stale.
   void complete(Buffer& buffer) {
-    if (is_on_shore(buffer)) review_iterators(buffer, false);
     if (!buffer.is_partial()) return;
     mover(buffer).receive_all_but(buffer.fetched);
-    buffer.fetched.clear();
+    buffer.fetched = {};
     if (std::exchange(buffer.is_copy_stale, false)) drop_copy(buffer);
     buffer.publish();
   }
@@ -252,8 +206,8 @@ class Residence {
     buffer.is_watched = !snapshot.empty();
     buffer.snapshot = std::move(snapshot);
     exchange_memory(buffer, *buffer.copy);
-    buffer.fetched.clear();
-    buffer.is_copy_stale = buffer.came_for_iterators = false;
+    buffer.fetched = {};
+    buffer.is_copy_stale = false;
     Loan block = drop_copy(buffer);
     Buffer*& kept = block->is_shared() ? buffer.left : buffer.home;
     if (buffer.keeps_home) replace(kept, block.release());
@@ -270,23 +224,6 @@ class Residence {
   }
 
  private:
-  static constexpr std::size_t most_parts = 8;  // before all of a buffer comes
-
-  static std::uint32_t access(bool writes) { return writes ? to_read | to_write : to_read; }
-
-  /// Only the thread that has the lock changes them.
-  static void add_holds(Buffer& buffer, std::uint32_t holds) {
-    __atomic_store_n(&buffer.holds, buffer.holds | holds, __ATOMIC_RELEASE);
-  }
-
-  static Parts parts_ashore(const Buffer& x) {
-    return x.is_partial() ? x.fetched : Parts{all_of(x)};
-  }
-
-  static bool has_part(const Buffer& buffer, const Runs& part) {
-    return std::find(buffer.fetched.begin(), buffer.fetched.end(), part) != buffer.fetched.end();
-  }
-
   static void stop_watching(Buffer& buffer) {
     buffer.snapshot = std::vector<char>();
     buffer.is_watched = false;
@@ -296,58 +233,6 @@ class Residence {
 
   void replace(Buffer*& owned, Buffer* other) {
     if (Buffer* old = std::exchange(owned, other)) runtime_.release(old);
-  }
-
-  void open_to_iterators(Buffer& buffer, const Runs& part, bool writes) {
-    const bool comes = !buffer.device->is_host();
-    fix_address(buffer, part);
-    if (!is_on_shore(buffer)) {
-      add_holds(buffer, access(writes));
-      return;
-    }
-    if (part.length == buffer.bytes) complete(buffer);
-    if (writes && buffer.copy != nullptr)
-      buffer.snapshot = packed_runs(host_bytes(buffer), parts_ashore(buffer));
-    buffer.is_watched = buffer.copy != nullptr;
-    buffer.came_for_iterators |= comes;
-    buffer.keeps_home = true;
-    add_holds(buffer, by_iterators);
-    if (!buffer.is_partial())
-      __atomic_fetch_or(&buffer.iterators, access(writes), __ATOMIC_RELEASE);
-  }
-
-  /// For iterators of several views at once.
-  void add_part(Buffer& buffer, const Runs& part, bool writes) {
-    if (writes && buffer.snapshot.empty())
-      buffer.snapshot = packed_runs(host_bytes(buffer), buffer.fetched);
-    if (has_part(buffer, part)) return;
-    const std::vector<char> values = mover(buffer).receive_beside(part, buffer.fetched);
-    buffer.fetched.reserve(most_parts);
-    if (!buffer.snapshot.empty())
-      buffer.snapshot.insert(buffer.snapshot.end(), values.begin(), values.end());
-    buffer.fetched.push_back(part);
-  }
-
-  /// A program that has written through iterators has had references, and may have kept them. So
-  /// that hold lasts.
-  void review_iterators(Buffer& buffer, bool may_return) {
-    if (!buffer.is_watched) return;
-    const bool have_gone = let_go(buffer);
-    const bool could_write = !buffer.snapshot.empty();
-    if (!have_gone && !could_write) return;
-    const bool is_same =
-        !could_write ||
-        (have_gone && runs_hold(host_bytes(buffer), parts_ashore(buffer), buffer.snapshot));
-    stop_watching(buffer);
-    const bool has_come = std::exchange(buffer.came_for_iterators, false);
-    if (is_same) {
-      if (may_return && has_come && buffer.copy != nullptr && holds_on(&buffer) == 0)
-        return_to_copy(buffer);
-      return;
-    }
-    if (have_gone) add_holds(buffer, access(true));
-    buffer.is_copy_stale = buffer.is_partial();
-    if (!buffer.is_partial()) drop_copy(buffer);
   }
 
   void send_late_writes(Buffer& buffer) {
@@ -378,7 +263,7 @@ class Residence {
       receive_changes(buffer);
     } else {
       RunMover(runtime_, buffer, host_bytes(*buffer.home)).receive(part);
-      buffer.fetched = {part};
+      buffer.fetched = part;
     }
     Loan other(std::exchange(buffer.home, nullptr), {&runtime_});
     exchange_memory(buffer, *other);
