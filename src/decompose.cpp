@@ -35,8 +35,13 @@ Nodes run_solver(std::string_view name, const Nodes& operands, const std::vector
   // With one operand, the inverse. The option is the least reciprocal condition number.
   if (name == "solve") {
     const SquareSystem<T> system("solve", shared(0));
-    if (system.is_singular() || (options[0] > 0 && system.rcond() < options[0])) return {};
-    return {node_for(operands.size() > 1 ? system.solve(shared(1)) : system.inverse())};
+    if (system.is_singular()) return {};
+    const bool inverts = operands.size() == 1;
+    const Leaf<T> x = inverts ? system.inverse() : system.solve(shared(1));
+    const auto least = static_cast<T>(options[0]);
+    if (options[0] > 0 && (inverts ? system.rcond_given(x, least) : system.rcond()) < options[0])
+      return {};
+    return {node_for(x)};
   }
 
   // A fraction with its sign, and the power of two in two parts, which floats hold exactly.

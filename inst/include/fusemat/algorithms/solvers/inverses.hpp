@@ -16,23 +16,31 @@
 namespace fusemat {
 namespace detail {
 
+template <class T>
+void require_pivots(const char* function, const SquareSystem<T>& system) {
+  if (system.is_singular()) throw Failure(function, describe_condition(0));
+}
+
 /// Armadillo inverts whatever has no pivot of 0. Where no digit of that is right, we say so,
 /// unless the package is a ported one.
 template <class T>
-void require_invertible(const char* function, const SquareSystem<T>& system) {
-  if (system.is_singular()) throw Failure(function, describe_condition(0));
-  if (is_ported) return;
-  if (const T rcond = system.rcond(); rcond < epsilon<T>) {
-    warn(function + ("(): " + describe_condition(rcond)));
-  }
+void warn_if_ugly(const char* function, T rcond) {
+  if (rcond < epsilon<T>) warn(function + ("(): " + describe_condition(rcond)));
+}
+
+template <class T>
+Leaf<T> inverse_with_warning(const char* function, const SquareSystem<T>& system) {
+  Leaf<T> x = system.inverse();
+  if (!is_ported) warn_if_ugly(function, system.rcond_given(x, epsilon<T>));
+  return x;
 }
 
 template <class T>
 class InverseFactor final : public Implicit<T> {
  public:
   InverseFactor(const char* function, const Leaf<T>& a, Methods methods)
-      : system_(function, a, methods) {
-    require_invertible(function, system_);
+      : function_(function), system_(function, a, methods) {
+    require_pivots(function, system_);
   }
 
   template <class A>
@@ -47,15 +55,17 @@ class InverseFactor final : public Implicit<T> {
   }
 
   bool is_diagonal() const override { return false; }
-  Leaf<T> formed() const override { return system_.inverse(); }
+  Leaf<T> formed() const override { return inverse_with_warning(function_, system_); }
 
   void multiply(const Leaf<T>& x, uword dim, bool turned, T alpha,
                 const Operand& out) const override {
+    if (!is_ported) warn_if_ugly(function_, system_.rcond());
     const Leaf<T> solved = dim == 0 ? system_.solve(x, turned) : system_.solve(flipped(x), !turned);
     write_to(out, (dim == 0 ? solved : flipped(solved)) * alpha);
   }
 
  private:
+  const char* function_;
   SquareSystem<T> system_;
 };
 
@@ -80,8 +90,8 @@ Leaf<T> inverse(const char* function, const Leaf<T>& a, Methods methods, inv_opt
   try {
     const SquareSystem<T> system(function, a, methods);
     if (rcond == nullptr && !options.has(no_ugly + allow_approx)) {
-      require_invertible(function, system);
-      return system.inverse();
+      require_pivots(function, system);
+      return inverse_with_warning(function, system);
     }
     const T estimate = system.rcond();
     if (system.is_singular() || (rcond == nullptr && estimate < epsilon<T>)) {

@@ -156,6 +156,14 @@ class SquareSystem {
     return static_cast<T>(scale / norm_ / state.estimate);
   }
 
+  /// `rcond()`, or a smaller number that is well above `least`. The true value is never above the
+  /// estimate, and with the inverse at hand takes one pass where that takes five solves.
+  T rcond_given(const Leaf<T>& inverse, T least) const {
+    if (probed_.buffer() != factors_.buffer()) return rcond();
+    const T exact = 1 / norm_ / one_norm(inverse);
+    return std::isfinite(exact) && exact > 16 * least ? exact : rcond();
+  }
+
  private:
   enum class Kind { upper, lower, cholesky, lu };
 
