@@ -440,6 +440,22 @@ TEST_SUITE("memory") {
     }
   }
 
+  TEST_CASE("a small matrix's copy on the device misses no thread's write") {
+    fm::mat wide(16, 300, fm::fill::ones);
+    wide.to_device();
+    fm::mat a(16, 16);
+    CHECK_EQ(accu(a * wide), 0);  // which leaves the copy
+    const uword n = tiny_sizes ? 2 : 300;
+    const auto work = [&](uword j) {
+      for (uword i = 0; i < n; ++i) a.col(j) += 1;
+    };
+    std::thread other(work, 1);
+    work(0);
+    a.col(2) += 1;
+    other.join();
+    CHECK_EQ(accu(a * wide), 300 * 16 * (2 * n + 1));
+  }
+
   TEST_CASE("fixed sizes, << and the elements of an expression") {
     CHECK(fixed_and_injected() ==
           Log{142, 188, 234, 1, 4, 2, 5, 3, 6, 1, 3, 2, 0, 4, 5, 6, 2, 3, -55131, 6});

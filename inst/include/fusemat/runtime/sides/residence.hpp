@@ -66,7 +66,9 @@ class Residence {
   /// Before a request looks at where the buffer is. No thread can be writing beside one that
   /// `takes_all` of it.
   void review(Buffer& buffer, bool takes_all = false) {
-    if (!buffer.is_watched) return;
+    if (!runtime_.devices().has_queues()) return;
+    // With the lock, since a move that is under way may have missed this thread's last write.
+    if (const Shared lock(mutex_); !buffer.is_watched) return;
     const Alone lock(mutex_);
     send_late_writes(buffer);
     if (takes_all) stop_watching(buffer);
@@ -213,14 +215,20 @@ class Residence {
     if (buffer.keeps_home) replace(kept, block.release());
   }
 
-  /// After a write on the host. A short one is made in the copy too.
+  /// After a write on the host. A short one is made in the copy too. The buffer keeps that
+  /// meanwhile, or another thread could find it writable.
   void follow_write(Buffer& buffer, Extent extent) {
     if (buffer.copy == nullptr) return;
-    Loan copy = drop_copy(buffer);
-    if (extent.end - extent.first > buffer.bytes / 4 || !copy->device->usable() || copy->is_lost())
-      return;
-    RunMover(runtime_, *copy, host_bytes(buffer)).send({extent.first, extent.end - extent.first});
-    keep_copy(buffer, std::move(copy));
+    const Buffer& copy = *buffer.copy;
+    if (extent.end - extent.first > buffer.bytes / 4 || !copy.device->usable() || copy.is_lost())
+      return static_cast<void>(drop_copy(buffer));
+    try {
+      mover(buffer).send({extent.first, extent.end - extent.first});
+      buffer.rent = 0;
+    } catch (...) {
+      drop_copy(buffer);
+      throw;
+    }
   }
 
  private:
