@@ -1,6 +1,7 @@
 // Values that a careless step would lose: to a later write, a second rounding, or an overflow.
 #include <cmath>
 #include <limits>
+#include <type_traits>
 #include <vector>
 
 #include "support.hpp"
@@ -19,6 +20,10 @@ TEST_CASE("what Armadillo returns as a matrix keeps its value in auto") {
   const auto slices = C.each_slice() % A;
   const auto whole = fm::conv_to<fm::icube>::from(C);
   const auto density = log_normpdf(A, 1.0, 2.0) - log_normpdf(A, 0.0, 2.0);
+  const auto wide = join_rows(v, A, A.col(0));
+  const auto high = join_cols(v, v + 2, v.head(1), fm::vec());
+  const auto pages = join_slices(A, 2 * A);
+  const auto deep = join_slices(C, A);
   A(0) = 50;
   A.reset();
   v.zeros();
@@ -33,6 +38,26 @@ TEST_CASE("what Armadillo returns as a matrix keeps its value in auto") {
   CHECK_EQ(accu(slices), 42);
   CHECK_EQ(accu(whole), 12);
   CHECK_EQ(accu(density), doctest::Approx((2 * 21 - 6) / 8.0));
+  check_values<double>(wide, {1, 2, 1, 4, 2, 5, 3, 6, 1, 4});
+  check_values<double>(high, {1, 2, 3, 4, 1});
+  CHECK_EQ(accu(pages), 63);
+  CHECK_EQ(accu(deep), 33);
+}
+
+TEST_CASE("a plain matrix converts to the type of a result") {
+  const auto doubled = [](const auto& x) -> std::decay_t<decltype(x)> {
+    fm::vec own = 2 * x;
+    return own;
+  };
+  const fm::vec v{3, 1, 2};
+  auto sorted = sort(v);
+  std::vector<decltype(sorted)> all(1, v);
+  all.push_back(doubled(sorted));
+  check_values<double>(all[0], {3, 1, 2});
+  check_values<double>(all[1], {2, 4, 6});
+  check_values<double>(all.empty() ? v : sort(v), {1, 2, 3});
+  sorted = v;
+  check_values<double>(sorted, {3, 1, 2});
 }
 
 COUNTING_TEST_CASE("those expressions still fuse, and may be assigned to their source") {

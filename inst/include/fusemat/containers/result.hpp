@@ -93,6 +93,10 @@ class Result : public C {
   using C::operator=;
 
   Result() = default;
+  // NOLINTBEGIN(google-explicit-constructor): a template may have taken this type for a `C`
+  Result(const C& values) : C(values) {}
+  Result(C&& values) noexcept : C(std::move(values)) {}
+  // NOLINTEND(google-explicit-constructor)
   explicit Result(BuiltApart apart) : apart_(std::move(apart)) {}
   Result(C&& values, BuiltApart apart) : C(std::move(values)), apart_(std::move(apart)) {}
 

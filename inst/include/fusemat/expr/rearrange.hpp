@@ -218,15 +218,15 @@ auto joined(const char* function, A a, B b, C c, D d) {
 }  // namespace detail
 
 // Each takes two to four operands. For more than two, Armadillo gives a matrix.
-#define FUSEMAT_JOIN(name, dim)                                         \
-  template <class... A, detail::IfMatrix<A...> = 0>                     \
-  auto name(const A&... parts) {                                        \
-    auto all = detail::joined<dim>(#name, detail::as_node(parts)...);   \
-    if constexpr (sizeof...(A) == 2) {                                  \
-      return all;                                                       \
-    } else {                                                            \
-      return detail::returned_as<detail::Form::matrix>(std::move(all)); \
-    }                                                                   \
+#define FUSEMAT_JOIN(name, dim)                                       \
+  template <class... A, detail::IfMatrix<A...> = 0>                   \
+  auto name(const A&... parts) {                                      \
+    auto all = detail::joined<dim>(#name, detail::as_node(parts)...); \
+    if constexpr (sizeof...(A) == 2) {                                \
+      return all;                                                     \
+    } else {                                                          \
+      return detail::frozen_as<detail::Form::matrix>(std::move(all)); \
+    }                                                                 \
   }
 FUSEMAT_JOIN(join_cols, 0)
 FUSEMAT_JOIN(join_vert, 0)

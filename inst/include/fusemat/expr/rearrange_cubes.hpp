@@ -6,6 +6,7 @@
 #include "cubes.hpp"
 #include "indexing.hpp"
 #include "rearrange.hpp"
+#include "returned.hpp"
 
 namespace fusemat {
 
@@ -77,7 +78,8 @@ auto repcube(const A& a, uword down, uword across, uword deep) {
   return as_cube(repmat(refolded(columns, one_high), down, 1), to);
 }
 
-/// Takes cubes and matrices. Beside a cube, an operand with no elements adds nothing.
+/// Takes cubes and matrices. Beside a cube, an operand with no elements adds nothing. Unless both
+/// are cubes, Armadillo gives a cube and no expression.
 template <class A, class B, detail::IfExpression<A, B> = 0>
 auto join_slices(const A& a, const B& b) {
   using namespace detail;
@@ -89,7 +91,12 @@ auto join_slices(const A& a, const B& b) {
     require_same_size("join_slices", slice_size(x.size.cube), slice_size(y.size.cube));
     size.n_slices = x.size.cube.n_slices + y.size.cube.n_slices;
   }
-  return as_cube(joined<1>("join_slices", to_join(x), to_join(y)), size);
+  auto all = as_cube(joined<1>("join_slices", to_join(x), to_join(y)), size);
+  if constexpr (A::form == Form::cube && B::form == Form::cube) {
+    return all;
+  } else {
+    return frozen_as<Form::cube>(std::move(all));
+  }
 }
 
 }  // namespace fusemat

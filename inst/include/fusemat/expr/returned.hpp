@@ -19,4 +19,11 @@ auto returned_as(Node node) {
   }
 }
 
+/// The same for a node that still sees its matrices. `frozen` is in containers/frozen.hpp.
+template <Form form, class Node>
+auto frozen_as(Node node) {
+  const uword n_results = count(node.size);
+  return returned_as<form>(frozen(std::move(node), n_results));
+}
+
 }  // namespace fusemat::detail
