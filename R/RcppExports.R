@@ -389,8 +389,8 @@ native_qr <- function(x) {
     .Call(`_fusemat_native_qr`, x)
 }
 
-native_reflect <- function(array, qraux, rank, y, what) {
-    .Call(`_fusemat_native_reflect`, array, qraux, rank, y, what)
+native_reflect <- function(array, qraux, rank, y, what, needs_finite) {
+    .Call(`_fusemat_native_reflect`, array, qraux, rank, y, what, needs_finite)
 }
 
 upper_factor <- function(array, is_complete) {

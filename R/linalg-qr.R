@@ -46,20 +46,26 @@ pivoted_array <- function(array, kept, pivot) {
 }
 
 # `what` is "qy", "qty", "fitted" or "resid". NULL for what is left to base R.
-reflect <- function(qr, y, what, k = .subset2(qr, "rank")) {
-  native_reflect(.subset2(qr, "qr"), .subset2(qr, "qraux"), k, y, what)
+reflect <- function(qr, y, what, k = .subset2(qr, "rank"), needs_finite = FALSE) {
+  native_reflect(.subset2(qr, "qr"), .subset2(qr, "qraux"), k, y, what, needs_finite)
 }
 
-setMethod("qr.qy", "gpu_qr", function(qr, y) reflect(qr, y, "qy") %||% leave_to_base("qr.qy"))
-setMethod("qr.qty", "gpu_qr", function(qr, y) reflect(qr, y, "qty") %||% leave_to_base("qr.qty"))
+# In these four, base R refuses a `y` that is not finite.
+setMethod("qr.qy", "gpu_qr", function(qr, y) {
+  reflect(qr, y, "qy", needs_finite = TRUE) %||% leave_to_base("qr.qy")
+})
+
+setMethod("qr.qty", "gpu_qr", function(qr, y) {
+  reflect(qr, y, "qty", needs_finite = TRUE) %||% leave_to_base("qr.qty")
+})
 
 setMethod("qr.resid", "gpu_qr", function(qr, y) {
-  reflect(qr, y, "resid") %||% leave_to_base("qr.resid")
+  reflect(qr, y, "resid", needs_finite = TRUE) %||% leave_to_base("qr.resid")
 })
 
 setMethod("qr.fitted", "gpu_qr", function(qr, y, k = qr$rank) {
   usable <- is_whole_number(k, 1) && k <= qr$rank
-  (if (usable) reflect(qr, y, "fitted", k)) %||% leave_to_base("qr.fitted")
+  (if (usable) reflect(qr, y, "fitted", k, needs_finite = TRUE)) %||% leave_to_base("qr.fitted")
 })
 
 # NULL for what is left to base R.

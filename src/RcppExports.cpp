@@ -1081,8 +1081,8 @@ BEGIN_RCPP
 END_RCPP
 }
 // native_reflect
-RObject native_reflect(const Object& array, const Object& qraux, const Object& rank, const Object& y, const std::string& what);
-RcppExport SEXP _fusemat_native_reflect(SEXP arraySEXP, SEXP qrauxSEXP, SEXP rankSEXP, SEXP ySEXP, SEXP whatSEXP) {
+RObject native_reflect(const Object& array, const Object& qraux, const Object& rank, const Object& y, const std::string& what, bool needs_finite);
+RcppExport SEXP _fusemat_native_reflect(SEXP arraySEXP, SEXP qrauxSEXP, SEXP rankSEXP, SEXP ySEXP, SEXP whatSEXP, SEXP needs_finiteSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Object& >::type array(arraySEXP);
@@ -1090,7 +1090,8 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< const Object& >::type rank(rankSEXP);
     Rcpp::traits::input_parameter< const Object& >::type y(ySEXP);
     Rcpp::traits::input_parameter< const std::string& >::type what(whatSEXP);
-    rcpp_result_gen = Rcpp::wrap(native_reflect(array, qraux, rank, y, what));
+    Rcpp::traits::input_parameter< bool >::type needs_finite(needs_finiteSEXP);
+    rcpp_result_gen = Rcpp::wrap(native_reflect(array, qraux, rank, y, what, needs_finite));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -1445,7 +1446,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_fusemat_native_scan", (DL_FUNC) &_fusemat_native_scan, 2},
     {"_fusemat_native_cumulate", (DL_FUNC) &_fusemat_native_cumulate, 2},
     {"_fusemat_native_qr", (DL_FUNC) &_fusemat_native_qr, 1},
-    {"_fusemat_native_reflect", (DL_FUNC) &_fusemat_native_reflect, 5},
+    {"_fusemat_native_reflect", (DL_FUNC) &_fusemat_native_reflect, 6},
     {"_fusemat_native_upper_factor", (DL_FUNC) &_fusemat_native_upper_factor, 2},
     {"_fusemat_native_random", (DL_FUNC) &_fusemat_native_random, 3},
     {"_fusemat_native_draws", (DL_FUNC) &_fusemat_native_draws, 4},

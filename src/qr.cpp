@@ -46,10 +46,11 @@ RObject native_qr(const Object& x) {
 }
 
 // `what` is "qy", "qty", "fitted" or "resid", by the first `rank` columns of a decomposition. The
-// result has the attributes of `y`. NULL for what is left to base R.
+// result has the attributes of `y`. NULL for what is left to base R, which with `needs_finite`
+// includes a `y` that is not finite.
 // [[Rcpp::export(rng = false)]]
 RObject native_reflect(const Object& array, const Object& qraux, const Object& rank,
-                       const Object& y, const std::string& what) {
+                       const Object& y, const std::string& what, bool needs_finite) {
   const uword n = array.size.n_rows;
   const uword k = count_in(rank, 1).value_or(0);
   const bool projects = what == "fitted" || what == "resid";
@@ -68,6 +69,7 @@ RObject native_reflect(const Object& array, const Object& qraux, const Object& r
     return with_precision(*given, [&](auto zero) {
       using T = decltype(zero);
       const Leaf<T> x = array_in<T>(*copy_of(*given));
+      if (needs_finite && !all_finite(x)) return NodePtr();
       const auto by = [&, a = array_in<T>(*reflectors)](bool transposed) {
         linpack_reflect(a, std::vector<T>(heads.begin(), heads.end()), x, transposed);
       };
@@ -85,7 +87,7 @@ RObject native_reflect(const Object& array, const Object& qraux, const Object& r
     return derive(y.bytes(), reflect, reflectors,
                   y.node_as(element, y.is_gpu ? nullptr : reflectors->device));
   });
-  return gpu_object(node, Attributes::of(y));
+  return node ? gpu_object(node, Attributes::of(y)) : RObject();
 }
 
 // `qr.R` of a decomposition's array, or NULL for what is left to base R.

@@ -66,6 +66,12 @@ test_that("the QR decomposition is base R's, at any rank", {
   expect_base_errors(alist(qr.solve(twin, 1:7), qr(h), qr.coef(qr(a), v)), inputs)
 })
 
+test_that("products with Q refuse what is not finite, as in base R", {
+  cases <- alist(qr.resid(qr(x), y), qr.fitted(qr(x), y), qr.qy(qr(x), y), qr.qty(qr(x), y))
+  for (bad in c(NA, Inf)) expect_base_errors(cases, list(x = diag(3) + 1, y = c(1, bad, 2)))
+  expect_like_base(alist(qr.coef(qr(x), y)), list(x = diag(3) + 1, y = c(1, NA, 2)))
+})
+
 test_that("least squares on the Longley data agree with lm to 9 digits", {
   x <- gpu_matrix(longley)
   got <- gpu_download(qr.solve(cbind(1, x[, -7]), x[, 7]))
