@@ -14,11 +14,12 @@ bind_tags <- function(values, expressions, level) {
   tags <- names(values) %||% character(length(values))
   for (k in seq_along(tags)) {
     is_symbol <- is.name(expressions[[k]])
-    if (nzchar(tags[[k]]) || !isTRUE(level >= 2 - is_symbol) || is_filled_matrix(values[[k]])) next
+    is_wanted <- isTRUE(level >= 2 - is_symbol) && level < 3
+    if (nzchar(tags[[k]]) || !is_wanted || is_filled_matrix(values[[k]])) next
     tags[[k]] <- if (is_symbol) {
       as.character(expressions[[k]])
     } else {
-      sub("^(.{10}).+", "\\1...", deparse(expressions[[k]], nlines = 1))
+      sub("^(.{10}).+", "\\1...", deparse(expressions[[k]], control = NULL, nlines = 1))
     }
   }
   tags
@@ -45,10 +46,11 @@ bind <- function(margin, values, expressions, level) {
     return(bind_by_method(generic, values, expressions, level))
   }
   values <- lapply(values, decoded)
-  is_vector <- vapply(values, function(x) is.atomic(x) && !is.matrix(x), NA)
+  is_vector <- vapply(values, function(x) is.null(x) || is.list(x) || is.atomic(x), NA) &
+    !vapply(values, is.matrix, NA)
   names(values) <- base::ifelse(is_vector, tags, names(values) %||% "")
   native_bind_values(values, tags, margin) %||%
-    do.call(compute_on_host, c(generic, values, deparse.level = 0))
+    back_on_device(call_on_host(generic, c(values, deparse.level = 0)), values)
 }
 
 bind_method <- function(margin) {

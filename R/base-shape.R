@@ -80,7 +80,7 @@ s3_method("rep", function(x, ...) {
   if (!is.null(result)) {
     return(result)
   }
-  if (!is_indexable(x) || length(dim(x)) == 1) {
+  if (!is_indexable(x) || length(dim(x)) == 1 || (length(x) == 0 && is.array(x))) {
     return(leave_to_base("rep"))
   }
   places <- with_user_call(do.call(rep, c(list(seq_along(x)), lapply(list(...), gpu_download))))

@@ -190,8 +190,8 @@ as_result <- function(value, operands) {
   if (length(value) == 1 && is.null(dim(value))) value else back_on_device(value, operands)
 }
 
-compute_on_host <- function(name, ...) {
-  back_on_device(call_on_host(name, list(...)), list(...))
+compute_on_host <- function(.name, ...) {
+  back_on_device(call_on_host(.name, list(...)), list(...))
 }
 
 # Whether the function of `frame` was given this argument. Its dots always count.

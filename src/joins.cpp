@@ -71,8 +71,6 @@ class Pieces {
     SEXP across = R_NilValue;
     for (const Object& x : objects) {
       if (across == R_NilValue && x.is_matrix()) across = x.labels(1 - side_);
-    }
-    for (const Object& x : objects) {
       if (across == R_NilValue && !x.is_matrix() && x.length() == breadth) across = x.names();
     }
     if (along.isNULL() && across == R_NilValue) return R_NilValue;

@@ -38,3 +38,7 @@ test_that("the distributions agree with base R, far into their tails", {
   )
   expect_like_base(alist(pnorm(x, sd = 0), dnorm(x, sd = -1), pnorm(s, x)), inputs)
 })
+
+test_that("an argument that goes to base R may have any name", {
+  expect_like_base(alist(pmin(x, name = 1:3), pmax(x, n = 1:3)), list(x = c(4, 0, 2, 7)))
+})

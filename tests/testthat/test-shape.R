@@ -25,6 +25,28 @@ test_that("binding agrees with base R, names included", {
   expect_base_errors(alist(cbind(a, named)), sample_inputs())
 })
 
+test_that("the first piece with names across a binding gives them, be it a vector or a matrix", {
+  m <- matrix(1:4, 2, dimnames = list(c("r", "s"), c("c", "d")))
+  cases <- alist(cbind(v, m), rbind(v, m), cbind(m, v), rbind(one, m, v), cbind(one, v, m))
+  expect_on_device(cases, list(m = m, v = c(a = 5, b = 6), one = c(z = 1)))
+})
+
+test_that("pieces that base R binds keep their names", {
+  cases <- alist(
+    cbind(x, name = "a"), rbind(x, n = "a"), cbind(x, items), rbind(items, x),
+    cbind(x, x + 1L, deparse.level = 2), cbind(x, x, deparse.level = 3)
+  )
+  items <- list("a", 2)
+  for (case in cases) {
+    got <- eval(case, list(x = gpu_vector(c(1, 2))))
+    expect_identical(gpu_download(got), eval(case, list(x = c(1, 2))), label = deparse1(case))
+  }
+})
+
+test_that("rep keeps the shape of an empty matrix", {
+  expect_like_base(alist(rep(x, 2), rep(x, length.out = 2)), list(x = matrix(0, 0, 3)))
+})
+
 test_that("rep stays on the device, and agrees with base R", {
   inputs <- sample_inputs()
   even <- alist(
