@@ -51,7 +51,8 @@
 #'
 #' @section What it does not reach:
 #' Such code works as it does outside a block, and so may download. [gpu_transfers()] shows where.
-#' * S4 methods, most of R's own functions, and a function that is called as `object$f()`.
+#' * S4 methods, most of R's own functions, and a function that is called as `object$f()`,
+#'   as `match.fun("f")()`, or by a second name within a function.
 #' * Code that is run by `eval()` or `source()`, or that reached `with_gpu()` as an argument of
 #'   another function.
 #' * A call written in the block itself that has a formula, an assignment, or a function such as

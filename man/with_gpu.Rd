@@ -79,7 +79,8 @@ means, variances, deviations, medians, extremes, products and \code{LogSumExps}.
 
 Such code works as it does outside a block, and so may download. \code{\link[=gpu_transfers]{gpu_transfers()}} shows where.
 \itemize{
-\item S4 methods, most of R's own functions, and a function that is called as \code{object$f()}.
+\item S4 methods, most of R's own functions, and a function that is called as \code{object$f()},
+as \code{match.fun("f")()}, or by a second name within a function.
 \item Code that is run by \code{eval()} or \code{source()}, or that reached \code{with_gpu()} as an argument of
 another function.
 \item A call written in the block itself that has a formula, an assignment, or a function such as

@@ -155,8 +155,8 @@ TEST_SUITE("large") {
         [&](uword) { return ends[random() % 6]; },
         [&](uword) { return ends[1 + random() % 5]; },
         [&](uword i) { return i == 3 ? Limits::max() : static_cast<T>(1 + random() % 99 * 0.3); },
-        [&](uword i) { return static_cast<T>(i % 32768 / 300); },
-        [&](uword i) { return static_cast<T>(i / 1000); }};
+        [&](uword i) { return static_cast<T>(std::floor(i % 32768 / 300.0)); },
+        [&](uword i) { return static_cast<T>(std::floor(i / 1000.0)); }};
     for (const auto& spread : spreads) {
       for (const uword n : {7, 8, 64, 65, 300, 5000, 70001}) {
         arma::Col<double> wide(n);
